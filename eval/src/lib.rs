@@ -1,0 +1,1 @@
+//! The parallel semi-naive evaluator of bgl's relational IR.

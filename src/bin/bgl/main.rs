@@ -1,0 +1,3 @@
+//! The `bgl` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! A Datalog engine for reasoning about graphs whose facts are uncertain.

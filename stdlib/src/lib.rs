@@ -1,0 +1,1 @@
+//! The functions, reducers, posteriors and transforms that bgl programs call.
