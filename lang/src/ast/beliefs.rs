@@ -1,0 +1,170 @@
+//! Schemas, belief models and evidence.
+
+use super::{Body, Call, Expr, Ident, NodeLiteral};
+use crate::Span;
+
+/// `schema S { node L { a: Real } edge T { } }`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Schema {
+    /// Its name.
+    pub name: Ident,
+    /// Its labels and edge types, in order.
+    pub elements: Vec<Element<Field>>,
+    /// The whole block.
+    pub span: Span,
+}
+
+/// `node L { … }` or `edge T { … }` in a schema or a model.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Element<Member> {
+    /// Which of the two it is.
+    pub kind: ElementKind,
+    /// The label or the edge type.
+    pub name: Ident,
+    /// What stands in the braces.
+    pub members: Vec<Member>,
+    /// From the keyword to the closing brace.
+    pub span: Span,
+}
+
+/// Whether an [`Element`] describes nodes or edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum ElementKind {
+    /// `node`
+    Node,
+    /// `edge`
+    Edge,
+}
+
+/// `risk: Real`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    /// The attribute.
+    pub name: Ident,
+    /// The name of its type.
+    pub type_name: Ident,
+}
+
+/// `belief_model M on S { … }`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Model {
+    /// Its name.
+    pub name: Ident,
+    /// The schema after `on`.
+    pub schema: Ident,
+    /// The labels and edge types that it gives posteriors, in order.
+    pub elements: Vec<Element<Belief>>,
+    /// The whole block.
+    pub span: Span,
+}
+
+/// `risk ~ GaussianPosterior(prior_mean = 1)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Belief {
+    /// The attribute, or `exist`.
+    pub name: Ident,
+    /// The family and its arguments.
+    pub posterior: Call,
+}
+
+/// `evidence E on M { … }`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Evidence {
+    /// Its name.
+    pub name: Ident,
+    /// The model after `on`.
+    pub model: Ident,
+    /// Its statements, in order.
+    pub observations: Vec<Observation>,
+    /// The whole block.
+    pub span: Span,
+}
+
+/// An `observe` statement, in evidence or in an action.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observation {
+    /// The node or edge that it is about.
+    pub subject: Subject,
+    /// What was seen.
+    pub outcome: Outcome,
+    /// What follows `:-`; never in an action.
+    pub body: Option<Box<Body>>,
+    /// From `observe` to the end of the statement.
+    pub span: Span,
+}
+
+/// The node or edge that an observation is about.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subject {
+    /// `A` or `ab`: a node variable or an edge variable.
+    Variable(Ident),
+    /// `Person["Ada"]`
+    Node(NodeLiteral),
+    /// `edge T(a, b)`
+    Edge(Box<EdgeLiteral>),
+}
+
+impl Subject {
+    /// Where it stands.
+    pub fn span(&self) -> Span {
+        match self {
+            Subject::Variable(variable) => variable.span,
+            Subject::Node(node) => node.span,
+            Subject::Edge(edge) => edge.span,
+        }
+    }
+}
+
+/// `edge T(a, b)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct EdgeLiteral {
+    /// The edge's type.
+    pub edge_type: Ident,
+    /// Where it starts.
+    pub source: NodeRef,
+    /// Where it ends.
+    pub target: NodeRef,
+    /// From `edge` to the closing parenthesis.
+    pub span: Span,
+}
+
+/// One end of an [`EdgeLiteral`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum NodeRef {
+    /// `A`
+    Variable(Ident),
+    /// `Person["Ada"]`
+    Literal(NodeLiteral),
+}
+
+impl NodeRef {
+    /// Where it stands.
+    pub fn span(&self) -> Span {
+        match self {
+            NodeRef::Variable(variable) => variable.span,
+            NodeRef::Literal(node) => node.span,
+        }
+    }
+}
+
+/// What an observation saw.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Outcome {
+    /// The word after an edge or a variable: `present`, `chosen` and so on. Any word parses.
+    Mode(Ident),
+    /// `.risk = 0.3`
+    Value(ObservedValue),
+}
+
+/// `.attribute = value`, perhaps with `(precision = p)` and `forced`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ObservedValue {
+    /// The attribute.
+    pub attribute: Ident,
+    /// Its value.
+    pub value: Expr,
+    /// The `p` of `(precision = p)`.
+    pub precision: Option<Box<Expr>>,
+    /// Whether `forced` follows.
+    pub forced: bool,
+}

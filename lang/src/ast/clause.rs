@@ -1,0 +1,157 @@
+//! Datalog clauses and the declarations of their predicates.
+
+use super::{CompareOp, Ident, Literal, Text};
+use crate::Span;
+
+/// A fact or a rule.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clause {
+    /// What it derives.
+    pub head: Atom,
+    /// What follows `:-`. A fact has none.
+    pub body: Option<Box<Body>>,
+    /// From the head to the closing dot.
+    pub span: Span,
+}
+
+/// What follows `:-` in a clause or an observation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Body {
+    /// The conjunctions between the `;`. There is at least one, and none is empty.
+    pub alternatives: Vec<Vec<Premise>>,
+    /// Each `|> …`, in order.
+    pub transforms: Vec<Transform>,
+    /// From the first premise to the last premise or transform.
+    pub span: Span,
+}
+
+/// One condition of a body.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Premise {
+    /// `p(X)`, `bg:edge(…)`, `:list:member(…)`
+    Atom(Atom),
+    /// `!p(X)`
+    Negated(Atom),
+    /// `X < 3`
+    Comparison(Comparison),
+}
+
+impl Premise {
+    /// Where it stands, without any `!`.
+    pub fn span(&self) -> Span {
+        match self {
+            Premise::Atom(atom) | Premise::Negated(atom) => atom.span,
+            Premise::Comparison(comparison) => comparison.left.span.to(comparison.right.span),
+        }
+    }
+}
+
+/// Two terms and the operator between them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Comparison {
+    /// The term before the operator.
+    pub left: Term,
+    /// The operator.
+    pub op: CompareOp,
+    /// The term after the operator.
+    pub right: Term,
+}
+
+/// A predicate and its arguments. `p` and `p()` are the same atom.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Atom {
+    /// The whole name: `p`, `bg:edge`, `:string:contains`.
+    pub predicate: Ident,
+    /// The arguments.
+    pub args: Vec<Term>,
+    /// From the name to the closing parenthesis.
+    pub span: Span,
+}
+
+/// A value in a clause.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Term {
+    /// What it is.
+    pub kind: TermKind,
+    /// Where it stands.
+    pub span: Span,
+}
+
+/// The forms of a [`Term`].
+#[derive(Clone, Debug, PartialEq)]
+pub enum TermKind {
+    /// A number, string or name.
+    Literal(Literal),
+    /// `X`, `_X`
+    Variable(Text),
+    /// `_`
+    Wildcard,
+    /// `fn:plus(X, 1)`
+    Call(Box<FunctionCall>),
+    /// `[1, X]`
+    List(Vec<Term>),
+    /// `Person["Ada"]`, `Person[X]`
+    Node(Box<NodeTerm>),
+}
+
+/// A function and its arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub struct FunctionCall {
+    /// The whole name, `fn:` included.
+    pub function: Ident,
+    /// The arguments.
+    pub args: Vec<Term>,
+    /// From the name to the closing parenthesis.
+    pub span: Span,
+}
+
+/// `Label[id]` in a clause.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeTerm {
+    /// The node's label.
+    pub label: Ident,
+    /// The node's id.
+    pub id: Term,
+}
+
+/// `|> do fn:group_by(K), let N = fn:count()` or `|> let Y = fn:plus(X, 1)`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Transform {
+    /// The call after `do`.
+    pub grouping: Option<FunctionCall>,
+    /// Each `let`, in order.
+    pub lets: Vec<TermBinding>,
+    /// From `|>` to the last call.
+    pub span: Span,
+}
+
+/// `let X = term`
+#[derive(Clone, Debug, PartialEq)]
+pub struct TermBinding {
+    /// The variable that it binds.
+    pub variable: Ident,
+    /// The value.
+    pub value: Term,
+}
+
+/// `Decl p(A, B) descr [file("p.csv")] bound [/number, /string].`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Decl {
+    /// The predicate and the names of its columns.
+    pub atom: Atom,
+    /// The items of `descr`.
+    pub descr: Vec<Atom>,
+    /// Each `bound`, in order.
+    pub bounds: Vec<Bound>,
+    /// From `Decl` to the closing dot.
+    pub span: Span,
+}
+
+/// `bound [/number, /string]`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bound {
+    /// The types.
+    pub types: Vec<Term>,
+    /// From `bound` to the closing bracket.
+    pub span: Span,
+}

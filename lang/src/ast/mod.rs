@@ -1,0 +1,104 @@
+//! The syntax tree. It records what was written and where, and nothing of what that means.
+
+mod beliefs;
+mod clause;
+mod expr;
+mod flow;
+mod rule;
+
+use std::sync::Arc;
+
+pub use beliefs::*;
+pub use clause::*;
+pub use expr::*;
+pub use flow::*;
+pub use rule::*;
+
+use crate::Span;
+
+/// A piece of text that is cheap to clone.
+pub type Text = Arc<str>;
+
+/// One source text.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct File {
+    /// The items that parsed, in the order written.
+    pub items: Vec<Item>,
+    /// Every comment with its delimiters, in the order written.
+    pub comments: Vec<Span>,
+}
+
+/// Something written at the top level of a file.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Item {
+    /// `schema S { … }`
+    Schema(Box<Schema>),
+    /// `belief_model M on S { … }`
+    Model(Box<Model>),
+    /// `evidence E on M { … }`
+    Evidence(Box<Evidence>),
+    /// `rule R on M { … }`
+    Rule(Box<Rule>),
+    /// `flow F on M { … }`
+    Flow(Box<Flow>),
+    /// `Decl p(A, B) … .`
+    Decl(Box<Decl>),
+    /// `p(1).` or `p(X) :- q(X).`
+    Clause(Clause),
+    /// `p(X)?`
+    Query(Atom),
+}
+
+/// Something's name where it was written. In `as "x"` and the like, the text lacks the quotes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Ident {
+    /// The name.
+    pub text: Text,
+    /// Where it stands.
+    pub span: Span,
+}
+
+impl Ident {
+    /// The name.
+    pub fn as_str(&self) -> &str {
+        &self.text
+    }
+}
+
+impl std::fmt::Display for Ident {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A constant that clauses and blocks write alike. A minus sign before a number is part of it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    /// `3`, `-3`
+    Int(i64),
+    /// `0.5`, `1e6`; always finite.
+    Float(f64),
+    /// A string, with its escapes resolved.
+    String(Text),
+    /// `/a/b`, with its leading slash.
+    Name(Text),
+}
+
+/// An operator that compares two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CompareOp {
+    /// `=`, in clauses only.
+    Unify,
+    /// `==`
+    Eq,
+    /// `!=`
+    Ne,
+    /// `<`
+    Lt,
+    /// `<=`
+    Le,
+    /// `>`
+    Gt,
+    /// `>=`
+    Ge,
+}
