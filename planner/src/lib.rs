@@ -1,1 +1,8 @@
 //! Checks bgl programs, lowers them to a relational IR and plans their joins.
+
+pub mod beliefs;
+mod catalog;
+pub mod ir;
+
+pub use bgl_lang::{Diagnostic, Span};
+pub use catalog::{Catalog, Signature};

@@ -1,0 +1,64 @@
+//! What can go wrong in a run.
+
+use bgl_planner::{Diagnostic, Span};
+
+/// Why a function or a reducer failed. The evaluator adds the rule, its place and the row.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", .0.message)]
+pub struct CallError(Box<Details>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Details {
+    message: String,
+    span: Option<Span>,
+    hint: Option<String>,
+}
+
+impl CallError {
+    /// A failure such as "division by zero".
+    #[cold]
+    pub fn new(message: impl Into<String>) -> Self {
+        CallError(Box::new(Details { message: message.into(), span: None, hint: None }))
+    }
+
+    /// Reports it at `span`, unless it has a place already.
+    pub fn at(mut self, span: Span) -> Self {
+        self.0.span.get_or_insert(span);
+        self
+    }
+
+    /// Says how to put it right.
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Ends the run, with `context` after the message.
+    pub(crate) fn into_run_error(self, context: &str) -> RunError {
+        let Details { message, span, hint } = *self.0;
+        RunError::fault(Diagnostic { hint, ..Diagnostic::error(span, format!("{message} {context}")) })
+    }
+}
+
+/// Why a run ended early.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum RunError {
+    /// The program or its data is at fault, or a limit was passed.
+    #[error("{}", .0.message)]
+    Fault(Box<Diagnostic>),
+    /// The host raised [`Settings::interrupt`](crate::Settings::interrupt).
+    #[error("interrupted in {label}")]
+    Interrupted {
+        /// The rule that was running.
+        label: String,
+        /// Where it was written.
+        span: Span,
+    },
+}
+
+impl RunError {
+    /// A fault with this message.
+    pub fn fault(diagnostic: Diagnostic) -> Self {
+        RunError::Fault(Box::new(diagnostic))
+    }
+}

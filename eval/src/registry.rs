@@ -1,0 +1,82 @@
+//! The functions and reducers that a program may call. The evaluator has none of its own.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bgl_planner::{Catalog, Signature};
+
+use crate::reducer::{AnyReducer, Reducer};
+use crate::{CallError, Interner, Value};
+
+pub(crate) type Function = Arc<dyn Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync>;
+type ReducerMaker = Arc<dyn Fn(&[Value], &Interner) -> Result<Arc<dyn AnyReducer>, CallError> + Send + Sync>;
+
+/// Functions and reducers by name. One name may be both, as `fn:min` is.
+#[derive(Clone, Default)]
+pub struct Registry {
+    functions: BTreeMap<String, (Signature, Function)>,
+    reducers: BTreeMap<String, (Signature, ReducerMaker)>,
+}
+
+impl Registry {
+    /// Enters a pure function. It is only ever called with a number of arguments that `signature` allows.
+    pub fn add_function(
+        &mut self,
+        name: &str,
+        signature: Signature,
+        function: impl Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync + 'static,
+    ) {
+        self.functions.insert(name.to_owned(), (signature, Arc::new(function)));
+    }
+
+    /// Enters a reducer, which `make` sets up from the parameters of each use.
+    pub fn add_reducer<R: Reducer>(
+        &mut self,
+        name: &str,
+        signature: Signature,
+        make: impl Fn(&[Value], &Interner) -> Result<R, CallError> + Send + Sync + 'static,
+    ) {
+        let make: ReducerMaker =
+            Arc::new(move |parameters, interner| Ok(Arc::new(make(parameters, interner)?)));
+        self.reducers.insert(name.to_owned(), (signature, make));
+    }
+
+    pub(crate) fn callable(&self, name: &str, arguments: usize) -> Result<Function, CallError> {
+        lookup(&self.functions, name, arguments).cloned()
+    }
+
+    pub(crate) fn make_reducer(
+        &self,
+        reduction: &bgl_planner::ir::Reduction,
+        interner: &Interner,
+    ) -> Result<Arc<dyn AnyReducer>, CallError> {
+        let parameters: Vec<Value> =
+            reduction.parameters.iter().map(|value| interner.constant(value)).collect();
+        lookup(&self.reducers, &reduction.reducer, reduction.inputs)?(&parameters, interner)
+    }
+}
+
+fn lookup<'a, T>(
+    entries: &'a BTreeMap<String, (Signature, T)>,
+    name: &str,
+    arguments: usize,
+) -> Result<&'a T, CallError> {
+    match entries.get(name) {
+        Some((signature, entry)) if signature.arity.contains(&arguments) => Ok(entry),
+        _ => Err(CallError::new(format!("no `{name}` of {arguments} arguments is registered"))),
+    }
+}
+
+impl Catalog for Registry {
+    fn function(&self, name: &str) -> Option<&Signature> {
+        self.functions.get(name).map(|(signature, _)| signature)
+    }
+
+    fn reducer(&self, name: &str) -> Option<&Signature> {
+        self.reducers.get(name).map(|(signature, _)| signature)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.functions.keys().chain(self.reducers.keys()).map(String::as_str).collect()
+    }
+}

@@ -1,0 +1,31 @@
+//! The limits and tolerances of a run.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// How a [`Database`](crate::Database) runs. Its threads are those of the current rayon pool.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// A repeated fold ends when a round moves no value by more than this.
+    pub tolerance: f64,
+    /// A cell that ends this many rounds of a repeated fold changed is an error.
+    pub max_changes: u32,
+    /// The most facts that rules may derive.
+    pub max_facts: Option<u64>,
+    /// The most rounds for recursion that computes new values, which might otherwise never end.
+    pub max_rounds: u64,
+    /// Raising this, from any thread, ends the run soon after.
+    pub interrupt: Arc<AtomicBool>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Settings {
+            tolerance: 1e-9,
+            max_changes: 10_000,
+            max_facts: None,
+            max_rounds: 10_000_000,
+            interrupt: Arc::default(),
+        }
+    }
+}

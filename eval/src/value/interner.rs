@@ -1,0 +1,187 @@
+//! The table that gives every value one id. Many threads add to it at once.
+
+use std::hash::BuildHasher;
+use std::sync::{Mutex, PoisonError};
+
+use bgl_planner::ir::Constant;
+use foldhash::fast::RandomState;
+use hashbrown::HashTable;
+use lasso::{Key, Spur, ThreadedRodeo};
+use ordered_float::OrderedFloat;
+
+use super::{Id, Value};
+
+/// Whole numbers below this are their own ids. Larger ones are interned, which keeps sets of them compact.
+const INLINE_INTEGERS: u32 = 1 << 24;
+const NULL: u32 = INLINE_INTEGERS;
+const FALSE: u32 = NULL + 1;
+const TRUE: u32 = NULL + 2;
+/// Strings have a range of their own, so that a column of them is dense.
+const FIRST_STRING: u32 = INLINE_INTEGERS + 64;
+const FIRST_ENTRY: u32 = 1 << 31;
+const SHARDS: usize = 64;
+
+/// An interned value other than a string.
+#[derive(Debug, PartialEq, Eq, Hash)]
+enum Entry {
+    Int(i64),
+    Float(OrderedFloat<f64>),
+    Name(Id),
+    Node { label: Id, id: Id },
+    List(Box<[Value]>),
+}
+
+/// Owns the strings, names, nodes and lists of a run, and converts between [`Value`] and [`Id`].
+#[derive(Debug)]
+pub struct Interner {
+    strings: ThreadedRodeo<Spur, RandomState>,
+    entries: boxcar::Vec<Entry>,
+    /// Places in `entries` with their hashes, split by hash so that threads seldom wait for each other.
+    shards: Box<[Mutex<HashTable<(u32, u32)>>]>,
+    hasher: RandomState,
+}
+
+impl Default for Interner {
+    fn default() -> Self {
+        Interner {
+            strings: ThreadedRodeo::with_hasher(RandomState::default()),
+            entries: boxcar::Vec::new(),
+            shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            hasher: RandomState::default(),
+        }
+    }
+}
+
+impl Interner {
+    /// The id of a value.
+    #[inline]
+    pub fn id(&self, value: Value) -> Id {
+        match value {
+            Value::Int(number) if (0..i64::from(INLINE_INTEGERS)).contains(&number) => Id(number as u32),
+            Value::String(id) | Value::Name(id) | Value::Node(id) | Value::List(id) => id,
+            Value::Null => Id(NULL),
+            Value::Bool(truth) => Id(if truth { TRUE } else { FALSE }),
+            Value::Int(number) => self.intern(Entry::Int(number)),
+            // Adding zero turns -0.0 into 0.0, which it equals.
+            Value::Float(number) => self.intern(Entry::Float(OrderedFloat(number + 0.0))),
+        }
+    }
+
+    /// The value of an id.
+    #[inline]
+    pub fn value(&self, id: Id) -> Value {
+        match id.0 {
+            number @ ..INLINE_INTEGERS => Value::Int(number.into()),
+            NULL => Value::Null,
+            FALSE | TRUE => Value::Bool(id.0 == TRUE),
+            FIRST_ENTRY.. => match *self.entry(id) {
+                Entry::Int(number) => Value::Int(number),
+                Entry::Float(number) => Value::Float(number.0),
+                Entry::Name(_) => Value::Name(id),
+                Entry::Node { .. } => Value::Node(id),
+                Entry::List(_) => Value::List(id),
+            },
+            _ => Value::String(id),
+        }
+    }
+
+    /// A string.
+    pub fn string(&self, text: &str) -> Value {
+        Value::String(self.string_id(text))
+    }
+
+    /// A name, given with its leading slash. `/null`, `/true` and `/false` are null and the booleans.
+    pub fn name(&self, name: &str) -> Value {
+        self.constant(&Constant::name(name))
+    }
+
+    /// The node `label[id]`, if the label is a string and the id an integer or a string.
+    /// A string that spells an integer is that integer.
+    pub fn node(&self, label: Value, id: Value) -> Option<Value> {
+        let Value::String(label) = label else { return None };
+        let id = match id {
+            Value::Int(_) => id,
+            Value::String(text) => Constant::plain_integer(self.text(text)).map_or(id, Value::Int),
+            _ => return None,
+        };
+        Some(Value::Node(self.intern(Entry::Node { label, id: self.id(id) })))
+    }
+
+    /// A list.
+    pub fn list(&self, items: impl IntoIterator<Item = Value>) -> Value {
+        Value::List(self.intern(Entry::List(items.into_iter().collect())))
+    }
+
+    /// The value of a constant of the program.
+    pub fn constant(&self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Null => Value::Null,
+            Constant::Bool(truth) => Value::Bool(*truth),
+            Constant::Int(number) => Value::Int(*number),
+            Constant::Float(number) => Value::Float(number.0),
+            Constant::String(text) => self.string(text),
+            Constant::Name(name) => Value::Name(self.intern(Entry::Name(self.string_id(name)))),
+            Constant::Node(node) => {
+                let (label, id) = (self.string_id(&node.0), self.id(self.constant(&node.1)));
+                Value::Node(self.intern(Entry::Node { label, id }))
+            }
+            Constant::List(items) => self.list(items.iter().map(|item| self.constant(item))),
+        }
+    }
+
+    /// The text of a [`Value::String`], or of a [`Value::Name`] with its slash. Other ids have none.
+    pub fn text(&self, id: Id) -> &str {
+        match id.0 {
+            ..FIRST_STRING => "",
+            FIRST_ENTRY.. => match *self.entry(id) {
+                Entry::Name(text) => self.text(text),
+                _ => "",
+            },
+            _ => Spur::try_from_usize((id.0 - FIRST_STRING) as usize)
+                .map_or("", |key| self.strings.resolve(&key)),
+        }
+    }
+
+    /// The label (a string) and the id of a [`Value::Node`]. Other ids give nulls.
+    pub fn node_parts(&self, node: Id) -> (Value, Value) {
+        match self.try_entry(node) {
+            Some(&Entry::Node { label, id }) => (Value::String(label), self.value(id)),
+            _ => (Value::Null, Value::Null),
+        }
+    }
+
+    /// The items of a [`Value::List`]. Other ids have none.
+    pub fn items(&self, list: Id) -> &[Value] {
+        match self.try_entry(list) {
+            Some(Entry::List(items)) => items,
+            _ => &[],
+        }
+    }
+
+    fn string_id(&self, text: &str) -> Id {
+        Id(FIRST_STRING + self.strings.get_or_intern(text).into_usize() as u32)
+    }
+
+    fn entry(&self, id: Id) -> &Entry {
+        &self.entries[(id.0 - FIRST_ENTRY) as usize]
+    }
+
+    fn try_entry(&self, id: Id) -> Option<&Entry> {
+        (id.0 >= FIRST_ENTRY).then(|| self.entry(id))
+    }
+
+    fn intern(&self, entry: Entry) -> Id {
+        let full_hash = self.hasher.hash_one(&entry);
+        let hash = full_hash as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let shard = &self.shards[(full_hash >> 32) as usize % SHARDS];
+        let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same = |&(place, other): &(u32, u32)| other == hash && self.entries[place as usize] == entry;
+        if let Some(&(place, _)) = shard.find(spread(hash), is_same) {
+            return Id(FIRST_ENTRY + place);
+        }
+        let place = self.entries.push(entry) as u32;
+        shard.insert_unique(spread(hash), (place, hash), |&(_, hash)| spread(hash));
+        Id(FIRST_ENTRY + place)
+    }
+}

@@ -1,0 +1,70 @@
+//! The order of values, which never depends on how they were numbered.
+
+use std::cmp::Ordering;
+
+use super::{Interner, Value};
+
+impl Interner {
+    /// The total order in which results are sorted: numbers by size (an integer before the float that equals
+    /// it), strings by bytes, booleans, names, nodes by label and then id, lists, and null last.
+    pub fn total_order(&self, left: Value, right: Value) -> Ordering {
+        let is_float = |value: Value| matches!(value, Value::Float(_));
+        match self.compare(left, right) {
+            Some(order) => order.then_with(|| is_float(left).cmp(&is_float(right))),
+            None => type_rank(left).cmp(&type_rank(right)),
+        }
+    }
+
+    /// How two numbers, or two values of one type, compare. Null and unlike types have no order.
+    #[inline]
+    pub fn compare(&self, left: Value, right: Value) -> Option<Ordering> {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => Some(left.cmp(&right)),
+            (Value::Float(left), Value::Float(right)) => left.partial_cmp(&right),
+            (Value::Int(left), Value::Float(right)) => compare_exactly(left, right),
+            (Value::Float(left), Value::Int(right)) => compare_exactly(right, left).map(Ordering::reverse),
+            _ => self.compare_non_numbers(left, right),
+        }
+    }
+
+    fn compare_non_numbers(&self, left: Value, right: Value) -> Option<Ordering> {
+        Some(match (left, right) {
+            (Value::Null, _) => return None,
+            _ if left == right => Ordering::Equal,
+            (Value::Bool(left), Value::Bool(right)) => left.cmp(&right),
+            (Value::String(left), Value::String(right)) | (Value::Name(left), Value::Name(right)) => {
+                self.text(left).cmp(self.text(right))
+            }
+            (Value::Node(left), Value::Node(right)) => {
+                let (left, right) = (self.node_parts(left), self.node_parts(right));
+                self.total_order(left.0, right.0).then_with(|| self.total_order(left.1, right.1))
+            }
+            (Value::List(left), Value::List(right)) => self.order_rows(self.items(left), self.items(right)),
+            _ => return None,
+        })
+    }
+
+    /// The total order of two sequences, item by item.
+    pub fn order_rows(&self, left: &[Value], right: &[Value]) -> Ordering {
+        let mut orders = left.iter().zip(right).map(|(&left, &right)| self.total_order(left, right));
+        orders.find(|order| order.is_ne()).unwrap_or(left.len().cmp(&right.len()))
+    }
+}
+
+/// Compares without the rounding that a large integer suffers as a float.
+fn compare_exactly(integer: i64, float: f64) -> Option<Ordering> {
+    let rounded = (integer as f64).partial_cmp(&float)?;
+    Some(rounded.then_with(|| i128::from(integer).cmp(&(float as i128))))
+}
+
+fn type_rank(value: Value) -> u8 {
+    match value {
+        Value::Int(_) | Value::Float(_) => 0,
+        Value::String(_) => 1,
+        Value::Bool(_) => 2,
+        Value::Name(_) => 3,
+        Value::Node(_) => 4,
+        Value::List(_) => 5,
+        Value::Null => 6,
+    }
+}

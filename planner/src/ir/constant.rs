@@ -1,0 +1,108 @@
+//! Values written in a program.
+
+use std::fmt::{self, Display, Formatter, Write};
+use std::sync::Arc;
+
+use ordered_float::OrderedFloat;
+
+/// A value that is known before the run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// The missing value, `null` or `/null`.
+    Null,
+    /// `true` and `false`, or `/true` and `/false`.
+    Bool(bool),
+    /// A whole number.
+    Int(i64),
+    /// A finite float.
+    Float(OrderedFloat<f64>),
+    /// Text.
+    String(Arc<str>),
+    /// Any other name, with its leading slash.
+    Name(Arc<str>),
+    /// A node's label, and its id: an integer or a string.
+    Node(Arc<(Arc<str>, Constant)>),
+    /// A list.
+    List(Arc<[Constant]>),
+}
+
+impl Constant {
+    /// A float.
+    pub fn float(number: f64) -> Self {
+        Constant::Float(OrderedFloat(number))
+    }
+
+    /// A string.
+    pub fn string(text: &str) -> Self {
+        Constant::String(text.into())
+    }
+
+    /// The value of a name, given with its leading slash.
+    pub fn name(name: &str) -> Self {
+        match name {
+            "/null" => Constant::Null,
+            "/true" => Constant::Bool(true),
+            "/false" => Constant::Bool(false),
+            _ => Constant::Name(name.into()),
+        }
+    }
+
+    /// The node `label[id]`. A string that spells an integer is that integer.
+    pub fn node(label: Arc<str>, id: Constant) -> Self {
+        let id = match &id {
+            Constant::String(text) => Self::plain_integer(text).map_or(id, Constant::Int),
+            _ => id,
+        };
+        Constant::Node(Arc::new((label, id)))
+    }
+
+    /// The integer that prints as exactly `text`: `7` and `-7` have one; `007`, `+7` and `-0` do not.
+    pub fn plain_integer(text: &str) -> Option<i64> {
+        match text.as_bytes() {
+            [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..] => text.parse().ok(),
+            _ => None,
+        }
+    }
+
+    /// Writes `text` as a string literal.
+    pub fn write_quoted(text: &str, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_char('"')?;
+        for character in text.chars() {
+            match character {
+                '"' => out.write_str("\\\""),
+                '\\' => out.write_str("\\\\"),
+                '\n' => out.write_str("\\n"),
+                '\t' => out.write_str("\\t"),
+                _ if character.is_control() => write!(out, "\\u{{{:04x}}}", u32::from(character)),
+                _ => out.write_char(character),
+            }?;
+        }
+        out.write_char('"')
+    }
+
+    /// Writes `items` as a list literal.
+    pub fn write_list(items: impl Iterator<Item = impl Display>, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_char('[')?;
+        for (place, item) in items.enumerate() {
+            write!(out, "{}{item}", if place == 0 { "" } else { ", " })?;
+        }
+        out.write_char(']')
+    }
+}
+
+/// Source text that reads back, in a clause, to the same value.
+impl Display for Constant {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Constant::Null => out.write_str("/null"),
+            Constant::Bool(truth) => write!(out, "/{truth}"),
+            Constant::Int(number) => write!(out, "{number}"),
+            // The debug form keeps the `.0` that tells a float from an integer.
+            Constant::Float(number) => write!(out, "{:?}", number.0 + 0.0),
+            Constant::String(text) => Self::write_quoted(text, out),
+            Constant::Name(name) => out.write_str(name),
+            Constant::Node(node) => write!(out, "{}[{}]", node.0, node.1),
+            Constant::List(items) => Self::write_list(items.iter(), out),
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! The relational IR. Clauses, evidence, belief rules and metrics all lower to it, and it is all that a
+//! back end has to run.
+//!
+//! A [`Program`] is a set of [`Relation`]s and the [`Rule`]s that fill them, cut into [`Stratum`]s. The one
+//! construct with an order, the [`Fold`], visits the rows of a relation and updates keyed relations.
+
+mod constant;
+mod expr;
+mod fold;
+mod relation;
+mod rule;
+
+pub use constant::Constant;
+pub use expr::{Comparison, Expr};
+pub use fold::{Action, Fold, SortKey, Write};
+pub use relation::{Merge, Reduction, Relation, RelationId, Shape};
+pub use rule::{Atom, Body, Premise, Rule, Term, Var, Variables};
+
+/// Relations, and the rules that fill them.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// Every relation, indexed by [`RelationId`].
+    pub relations: Vec<Relation>,
+    /// Every rule.
+    pub rules: Vec<Rule>,
+    /// Every relation is in exactly one stratum, and a stratum comes after all that it reads.
+    pub strata: Vec<Stratum>,
+}
+
+/// Relations that depend on each other, and so are computed together.
+#[derive(Clone, Debug, Default)]
+pub struct Stratum {
+    /// One relation, or all those of a cycle.
+    pub relations: Vec<RelationId>,
+    /// Their rules, as indexes into [`Program::rules`].
+    pub rules: Vec<usize>,
+    /// Whether a rule reads one of these relations. It may do so only in a top-level [`Premise::Atom`], and
+    /// only if the relation is a set or a lattice.
+    pub recursive: bool,
+}
+
+impl Program {
+    /// Adds a relation and gives its number.
+    pub fn add_relation(&mut self, relation: Relation) -> RelationId {
+        self.relations.push(relation);
+        RelationId(self.relations.len() as u32 - 1)
+    }
+}
+
+impl std::ops::Index<RelationId> for Program {
+    type Output = Relation;
+
+    fn index(&self, id: RelationId) -> &Relation {
+        &self.relations[id.index()]
+    }
+}
+
+impl std::ops::IndexMut<RelationId> for Program {
+    fn index_mut(&mut self, id: RelationId) -> &mut Relation {
+        &mut self.relations[id.index()]
+    }
+}

@@ -1,0 +1,104 @@
+//! Relations, and what happens when two rows agree.
+
+use bgl_lang::Span;
+
+use super::Constant;
+
+/// Numbers a relation within its program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct RelationId(pub u32);
+
+impl RelationId {
+    /// Its place in [`Program::relations`](super::Program::relations).
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A named table. It holds its stated facts, the rows that the host supplies and those that its rules derive.
+#[derive(Clone, Debug)]
+pub struct Relation {
+    /// What messages and `explain` call it.
+    pub name: String,
+    /// The names of the columns that a reader sees.
+    pub columns: Vec<String>,
+    /// What happens when two rows agree.
+    pub shape: Shape,
+    /// Stated rows, each with the columns of a rule's head.
+    pub facts: Vec<Vec<Constant>>,
+    /// Where a fault of the relation as a whole is reported.
+    pub span: Span,
+}
+
+impl Relation {
+    /// A relation with no stated facts.
+    pub fn new(name: impl Into<String>, columns: Vec<String>, shape: Shape, span: Span) -> Self {
+        Relation { name: name.into(), columns, shape, facts: Vec::new(), span }
+    }
+
+    /// How many leading columns identify a row.
+    pub fn key_count(&self) -> usize {
+        match self.shape {
+            Shape::Set | Shape::Bag => self.columns.len(),
+            Shape::Keyed { keys, .. } => keys,
+        }
+    }
+
+    /// How many columns a fact or a rule's head has. Only reductions make it differ from what readers see.
+    pub fn head_width(&self) -> usize {
+        match &self.shape {
+            Shape::Keyed { keys, merge: Merge::Reduce(reductions) } => {
+                keys + reductions.iter().map(|reduction| reduction.inputs).sum::<usize>()
+            }
+            _ => self.columns.len(),
+        }
+    }
+
+    /// Whether a row that is derived twice differs from a row that is derived once.
+    pub fn counts_derivations(&self) -> bool {
+        matches!(self.shape, Shape::Bag | Shape::Keyed { merge: Merge::Reduce(_), .. })
+    }
+}
+
+/// What happens when two rows agree.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// Equal rows are one row.
+    Set,
+    /// Equal rows stay apart, and each matches on its own. A bag has facts and supplied rows, but no rules.
+    Bag,
+    /// One row, or *cell*, for each key. The other columns sit beside the key and are not interned.
+    Keyed {
+        /// How many leading columns are the key.
+        keys: usize,
+        /// How the other columns combine.
+        merge: Merge,
+    },
+}
+
+/// How a keyed relation combines rows that have the same key.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Merge {
+    /// They must be equal, or the run fails. With no rules, this is a slot for the host or a fold to fill.
+    Unique,
+    /// The one value column is joined by this idempotent, commutative function. It may be recursive.
+    Lattice(String),
+    /// The cell is a *set of derivations*, kept as running statistics, and joined by union: each stated
+    /// fact, and each combination of rows that satisfies a rule's body (wildcards too), counts once.
+    /// Aggregates and conjugate posteriors both take this form. A head gives the key and then each
+    /// reduction's inputs; a reader, in a later stratum, sees the key and then each reduction's outputs.
+    Reduce(Vec<Reduction>),
+}
+
+/// A use of a registered reducer.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Reduction {
+    /// The reducer's name.
+    pub reducer: String,
+    /// What it is set up with, such as a prior.
+    pub parameters: Vec<Constant>,
+    /// How many values each derivation gives it.
+    pub inputs: usize,
+    /// How many values it ends with.
+    pub outputs: usize,
+}
