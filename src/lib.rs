@@ -1,1 +1,3 @@
 //! A Datalog engine for reasoning about graphs whose facts are uncertain.
+
+mod data;

@@ -1,0 +1,63 @@
+//! What a program asks of a data file.
+
+/// The predicate that a file fills.
+#[derive(Clone, Debug)]
+pub(crate) struct Request {
+    /// Its name, for messages.
+    pub predicate: String,
+    /// Its columns.
+    pub columns: Vec<Column>,
+    /// Whether the first row is a header, if the declaration says: `header(/true)` or `header(/false)`.
+    pub header: Option<bool>,
+}
+
+/// An argument of the predicate.
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    /// The name by which a header selects it.
+    pub name: String,
+    /// What its cells must be.
+    pub kind: ColumnType,
+}
+
+/// What the cells of a column must be.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum ColumnType {
+    /// Nothing is declared, so each cell's text decides.
+    #[default]
+    Any,
+    /// `/number`: whole numbers.
+    Integer,
+    /// `/float64`: floats, however they are written.
+    Float,
+    /// Integers or floats, as they are written.
+    Numeric,
+    /// `/string`: text, even where it looks like a number.
+    String,
+    /// `/name`: names, with or without their slash.
+    Name,
+}
+
+impl ColumnType {
+    /// The type of a column for which the alternative `bound`s give these names, such as `/number`.
+    pub fn of_bounds<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        let kinds = names.into_iter().map(|name| match name {
+            "/number" => Self::Integer,
+            "/float64" | "/float" => Self::Float,
+            "/string" => Self::String,
+            "/name" => Self::Name,
+            _ => Self::Any,
+        });
+        let either = |left: Self, right: Self| match (left, right) {
+            _ if left == right => left,
+            _ if left.is_number() && right.is_number() => Self::Numeric,
+            _ => Self::Any,
+        };
+        kinds.reduce(either).unwrap_or_default()
+    }
+
+    /// Whether it is declared to hold numbers.
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Integer | Self::Float | Self::Numeric)
+    }
+}
