@@ -1,31 +1,58 @@
 //! Reads a data file into the rows of a predicate.
-#![allow(unused)]
+//!
+//! A file is decoded (`source`), its first row decides which cell fills which column (`header`), and the rest
+//! is split into rows (`scan`) and typed (`cell`) in parallel (`chunk`). Last, its values get their ids
+//! (`table`).
 
+mod cell;
+mod chunk;
+mod fault;
+mod format;
+mod header;
 mod problem;
 mod request;
+mod scan;
+mod source;
+mod table;
+#[cfg(test)]
+mod tests;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use bgl_eval::{Id, Interner};
+use bgl_eval::Interner;
 
-pub(crate) use problem::{Place, Problem};
+pub(crate) use format::find;
+pub(crate) use problem::Problem;
 pub(crate) use request::{Column, ColumnType, Request};
+pub(crate) use table::Table;
 
-/// What a file holds for a predicate.
-#[derive(Debug)]
-pub(crate) struct Table {
-    /// Every row, laid end to end in the order of the file, repeats included.
-    pub rows: Vec<Id>,
-    /// What deserves a look, though the rows stand.
-    pub warnings: Vec<Problem>,
-}
+use chunk::Reader;
+use format::Format;
+use source::Source;
 
-/// The file in `folder` that is named after `predicate`, if there is one.
-pub(crate) fn find(folder: &Path, predicate: &str) -> Option<PathBuf> {
-    unimplemented!()
-}
+/// Below this many bytes, a chunk is not worth another thread.
+const SMALLEST_CHUNK: usize = 128 << 10;
+/// Above this many bytes, threads would wait too long for the slowest.
+const LARGEST_CHUNK: usize = 4 << 20;
 
 /// Reads a file in the format that its extension names, on the current rayon pool.
 pub(crate) fn read(path: &Path, request: &Request, interner: &Interner) -> Result<Table, Vec<Problem>> {
-    unimplemented!()
+    let format = Format::of(path).map_err(|problem| vec![*problem])?;
+    let source = Source::open(path).map_err(|problem| vec![*problem])?;
+    let share = source.text().len().div_ceil(rayon::current_num_threads());
+    read_text(&source, format, request, share.clamp(SMALLEST_CHUNK, LARGEST_CHUNK), interner)
+}
+
+fn read_text(
+    source: &Source,
+    format: Format,
+    request: &Request,
+    chunk_size: usize,
+    interner: &Interner,
+) -> Result<Table, Vec<Problem>> {
+    let (layout, doubt) = header::layout(source, format, request).map_err(|problem| vec![*problem])?;
+    let reader = Reader { source, format, request, layout };
+    let mut table = table::assemble(&reader, &reader.chunks(chunk_size)?, interner);
+    table.warnings.splice(..0, doubt);
+    Ok(table)
 }

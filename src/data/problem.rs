@@ -33,3 +33,30 @@ pub(crate) struct Place {
     /// The bytes of `text` that are at fault.
     pub range: Range<usize>,
 }
+
+impl Problem {
+    pub(super) fn error(place: impl Into<Option<Place>>, message: impl Into<String>) -> Self {
+        Problem { severity: Severity::Error, message: message.into(), hint: None, place: place.into() }
+    }
+
+    pub(super) fn warning(place: Place, message: impl Into<String>) -> Self {
+        Problem { severity: Severity::Warning, ..Self::error(place, message) }
+    }
+
+    pub(super) fn with_hint(self, hint: impl Into<String>) -> Self {
+        Problem { hint: Some(hint.into()), ..self }
+    }
+}
+
+/// `1 cell`, `2 cells`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text of a cell as a message shows it: in backticks, short, and on one line.
+pub(super) fn shown(text: &str) -> String {
+    const MOST_CHARACTERS: usize = 40;
+    let mut characters = text.chars().map(|character| if character.is_control() { ' ' } else { character });
+    let start: String = characters.by_ref().take(MOST_CHARACTERS).collect();
+    format!("`{start}{}`", if characters.next().is_some() { "..." } else { "" })
+}

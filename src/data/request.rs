@@ -21,7 +21,7 @@ pub(crate) struct Column {
 }
 
 /// What the cells of a column must be.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) enum ColumnType {
     /// Nothing is declared, so each cell's text decides.
     #[default]

@@ -1,0 +1,97 @@
+//! What the text of a cell means.
+
+use std::num::IntErrorKind;
+
+use bgl_planner::ir::Constant;
+
+use super::ColumnType;
+
+/// What a cell holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Meaning {
+    Int(i64),
+    Float(f64),
+    /// Its text, as a string.
+    Text,
+    /// Its text, as a name.
+    Name,
+    /// The missing value if this column holds numbers, which only the whole file can tell. Otherwise, text.
+    Gap(usize),
+}
+
+/// Whether a text spells the missing value, should its column hold numbers.
+#[inline]
+pub(super) fn is_gap(text: &str) -> bool {
+    matches!(text, "" | "NA" | "\\N")
+}
+
+/// Whether a cell of a column without a type is a number.
+pub(super) fn is_number(text: &str) -> bool {
+    untyped(text) != Meaning::Text
+}
+
+/// What a cell other than a gap means, or else why its column cannot hold it.
+pub(super) fn meaning(text: &str, kind: ColumnType) -> Result<Meaning, &'static str> {
+    match kind {
+        ColumnType::Any => Ok(untyped(text)),
+        ColumnType::Integer => integer(text.trim()),
+        ColumnType::Float => float(text.trim()),
+        ColumnType::Numeric => text.trim().parse().map(Meaning::Int).or_else(|_| float(text.trim())),
+        ColumnType::String => Ok(Meaning::Text),
+        ColumnType::Name if is_name(text) => Ok(Meaning::Name),
+        ColumnType::Name => Err("is not a name"),
+    }
+}
+
+/// The value of up to eight plain digits: most cells of most files.
+#[inline]
+pub(super) fn small_integer(written: &[u8]) -> Option<u32> {
+    if !matches!(written, [b'0'] | [b'1'..=b'9', ..]) || written.len() > 8 {
+        return None;
+    }
+    written
+        .iter()
+        .try_fold(0, |number, byte| byte.is_ascii_digit().then(|| number * 10 + u32::from(byte - b'0')))
+}
+
+/// Only the plain spellings are numbers, so that codes such as `007` and `+44` keep their text.
+fn untyped(text: &str) -> Meaning {
+    if let Some(number) = Constant::plain_integer(text) {
+        return Meaning::Int(number);
+    }
+    let starts_plainly = matches!(
+        text.strip_prefix('-').unwrap_or(text).as_bytes(),
+        [b'.' | b'1'..=b'9', ..] | [b'0', b'.' | b'e' | b'E', ..]
+    );
+    let is_float = starts_plainly && text.contains(['.', 'e', 'E']) && !text.ends_with('.');
+    if is_float { float(text).unwrap_or(Meaning::Text) } else { Meaning::Text }
+}
+
+fn integer(text: &str) -> Result<Meaning, &'static str> {
+    // Data frames write `7.0` in a column of integers that has gaps.
+    let whole = match text.split_once('.') {
+        Some((whole, fraction)) if fraction.bytes().all(|digit| digit == b'0') => whole,
+        _ => text,
+    };
+    whole.parse().map(Meaning::Int).map_err(|error| match error.kind() {
+        IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => "does not fit in a 64-bit integer",
+        _ if float(text).is_ok() => "is not an integer",
+        _ => "is not a number",
+    })
+}
+
+fn float(text: &str) -> Result<Meaning, &'static str> {
+    match text.parse::<f64>() {
+        Ok(number) if number.is_finite() => Ok(Meaning::Float(number)),
+        Ok(_) => Err("is not a finite number"),
+        Err(_) => Err("is not a number"),
+    }
+}
+
+/// Whether a program could write the name, so that it prints as source text.
+fn is_name(text: &str) -> bool {
+    let is_part = |part: &str| {
+        !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-~%".contains(&byte))
+    };
+    !text.ends_with('.') && text.strip_prefix('/').unwrap_or(text).split('/').all(is_part)
+}

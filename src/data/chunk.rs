@@ -1,0 +1,208 @@
+//! Reads the rows of a file in parallel, a chunk at a time.
+//!
+//! A chunk numbers its own values and touches nothing shared. So it can be read on the guess that a line end
+//! is a row's end, and be thrown away if that line end proves to lie inside quotes.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+use rayon::prelude::*;
+
+use super::cell::{self, Meaning};
+use super::fault::{Fault, MOST_FAULTS};
+use super::format::Format;
+use super::header::Layout;
+use super::scan::Scanner;
+use super::source::Source;
+use super::{ColumnType, Problem, Request};
+
+/// A cell below this is that whole number. Any other is this plus a place in [`Chunk::values`].
+pub(super) const FIRST_VALUE: u32 = 1 << 24;
+
+/// The rows that start within one range of the text.
+#[derive(Debug, Default)]
+pub(super) struct Chunk<'a> {
+    /// From the start of its first row to the start of the row after its last.
+    range: Range<usize>,
+    /// The rows, laid end to end; see [`FIRST_VALUE`].
+    pub cells: Vec<u32>,
+    /// Its distinct values, in order of first appearance.
+    pub values: Vec<(Cow<'a, str>, Meaning)>,
+    /// For each column, whether some cell is neither a number nor a gap.
+    pub has_text: Vec<bool>,
+    /// For each column, the cells that may be missing values.
+    pub gaps: Vec<Tally>,
+    /// The rows that hold nothing, yet might have been meant as rows.
+    pub empty_rows: Tally,
+    faults: Vec<Fault>,
+}
+
+/// How often something occurs, and where it first does.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tally {
+    pub count: usize,
+    pub first: Option<Range<usize>>,
+}
+
+impl Tally {
+    fn add(&mut self, range: Range<usize>) {
+        self.count += 1;
+        self.first.get_or_insert(range);
+    }
+
+    pub fn total<'a>(tallies: impl Iterator<Item = &'a Tally> + Clone) -> Tally {
+        Tally {
+            count: tallies.clone().map(|tally| tally.count).sum(),
+            first: tallies.filter_map(|tally| tally.first.clone()).min_by_key(|range| range.start),
+        }
+    }
+}
+
+/// What decides the meaning of a text: the column's type, or for a gap the column itself.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Context {
+    Type(ColumnType),
+    Gap(u32),
+}
+
+/// The places of a chunk's values.
+type Known<'a> = HashMap<(Cow<'a, str>, Context), u32>;
+
+/// A file, and how it fills a predicate.
+pub(super) struct Reader<'a> {
+    pub source: &'a Source,
+    pub format: Format,
+    pub request: &'a Request,
+    pub layout: Layout,
+}
+
+impl<'a> Reader<'a> {
+    /// All the rows, in chunks of about `size` bytes, or else the first faults.
+    pub fn chunks(&self, size: usize) -> Result<Vec<Chunk<'a>>, Vec<Problem>> {
+        let ranges = self.ranges(size);
+        let mut chunks: Vec<Chunk> = ranges.par_iter().map(|range| self.chunk(range.clone())).collect();
+        let mut faults = Vec::new();
+        let mut position = self.layout.start;
+        for (chunk, range) in chunks.iter_mut().zip(ranges) {
+            if chunk.range.start != position {
+                *chunk = self.chunk(position..range.end);
+            }
+            position = chunk.range.end;
+            faults.append(&mut chunk.faults);
+            if faults.len() > MOST_FAULTS {
+                break;
+            }
+        }
+        if faults.is_empty() { Ok(chunks) } else { Err(self.problems(&faults)) }
+    }
+
+    /// Divides the text at line ends.
+    fn ranges(&self, size: usize) -> Vec<Range<usize>> {
+        let bytes = self.source.text().as_bytes();
+        let mut ranges = Vec::new();
+        let mut start = self.layout.start;
+        while start < bytes.len() {
+            let least = bytes.len().min(start + size);
+            let end = memchr::memchr(b'\n', &bytes[least..]).map_or(bytes.len(), |end| least + end + 1);
+            ranges.push(start..end);
+            start = end;
+        }
+        ranges
+    }
+
+    fn chunk(&self, range: Range<usize>) -> Chunk<'a> {
+        let arity = self.request.columns.len();
+        let mut chunk =
+            Chunk { has_text: vec![false; arity], gaps: vec![Tally::default(); arity], ..Chunk::default() };
+        let mut known = Known::default();
+        let mut row = Scanner::new(self.source.text(), self.format, range.start);
+        while row.position() < range.end && chunk.faults.len() <= MOST_FAULTS {
+            match row.advance() {
+                Ok(()) => self.add_row(&row, &mut chunk, &mut known),
+                Err(fault) => chunk.faults.push(Fault::Quote(fault)),
+            }
+        }
+        Chunk { range: range.start..row.position(), ..chunk }
+    }
+
+    fn add_row(&self, row: &Scanner<'a>, chunk: &mut Chunk<'a>, known: &mut Known<'a>) {
+        let width = self.layout.width;
+        match row.filled_width() {
+            0 if row.width() == 1 && width > 1 => {}
+            0 => chunk.empty_rows.add(row.row_range()),
+            filled if filled > width => {
+                let extra = row.range(width).start..row.row_range().end;
+                chunk.faults.push(Fault::Width { range: extra, cells: filled });
+            }
+            _ if row.width() < width => {
+                chunk.faults.push(Fault::Width { range: row.row_range(), cells: row.width() });
+            }
+            _ => {
+                for (column, (&place, wanted)) in
+                    self.layout.places.iter().zip(&self.request.columns).enumerate()
+                {
+                    chunk.add_cell(row, place, column, wanted.kind, known);
+                }
+            }
+        }
+    }
+}
+
+impl<'a> Chunk<'a> {
+    #[inline]
+    fn add_cell(
+        &mut self,
+        row: &Scanner<'a>,
+        place: usize,
+        column: usize,
+        kind: ColumnType,
+        known: &mut Known<'a>,
+    ) {
+        if matches!(kind, ColumnType::Any | ColumnType::Integer | ColumnType::Numeric)
+            && let Some(number @ ..FIRST_VALUE) = cell::small_integer(row.written(place))
+        {
+            return self.cells.push(number);
+        }
+        let text = row.cell(place);
+        let context = if (kind == ColumnType::Any || kind.is_number()) && cell::is_gap(&text) {
+            self.gaps[column].add(row.range(place));
+            Context::Gap(column as u32)
+        } else {
+            Context::Type(kind)
+        };
+        match self.place_of(text, context, known) {
+            Ok(value) => {
+                self.has_text[column] |= self.values[value as usize].1 == Meaning::Text;
+                self.cells.push(FIRST_VALUE + value);
+            }
+            Err(reason) => {
+                let text = row.cell(place).into_owned();
+                self.faults.push(Fault::Cell { range: row.range(place), text, column, reason });
+            }
+        }
+    }
+
+    /// The place of a cell's value in `values`. Each distinct text is parsed once.
+    #[inline]
+    fn place_of(
+        &mut self,
+        text: Cow<'a, str>,
+        context: Context,
+        known: &mut Known<'a>,
+    ) -> Result<u32, &'static str> {
+        match known.entry((text, context)) {
+            Entry::Occupied(entry) => Ok(*entry.get()),
+            Entry::Vacant(entry) => {
+                let text = entry.key().0.clone();
+                let meaning = match context {
+                    Context::Type(kind) => cell::meaning(&text, kind)?,
+                    Context::Gap(column) => Meaning::Gap(column as usize),
+                };
+                self.values.push((text, meaning));
+                Ok(*entry.insert(self.values.len() as u32 - 1))
+            }
+        }
+    }
+}

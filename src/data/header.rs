@@ -1,0 +1,202 @@
+//! Decides whether a file has a header, and which cell of a row fills which column.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::format::Format;
+use super::problem::{Problem, counted, shown};
+use super::scan::Scanner;
+use super::source::Source;
+use super::{Request, cell};
+
+/// How many rows after the first are looked at to tell whether the first is like them.
+const SAMPLED_ROWS: usize = 200;
+
+/// Where the data is.
+#[derive(Debug)]
+pub(super) struct Layout {
+    /// The offset of the first row of data.
+    pub start: usize,
+    /// How many cells a row has.
+    pub width: usize,
+    /// The cell that fills each column.
+    pub places: Vec<usize>,
+    pub has_header: bool,
+}
+
+/// The layout of a file, with a warning if it rests on a guess.
+pub(super) fn layout(
+    source: &Source,
+    format: Format,
+    request: &Request,
+) -> Result<(Layout, Option<Problem>), Box<Problem>> {
+    let arity = request.columns.len();
+    if arity == 0 {
+        let (path, predicate) = (source.path().display(), &request.predicate);
+        return Err(Problem::error(None, format!("`{predicate}` has no columns for `{path}` to fill")).into());
+    }
+    let headless = Layout { start: 0, width: arity, places: (0..arity).collect(), has_header: false };
+    if !request.header.unwrap_or(format != Format::Facts) {
+        return Ok((headless, None));
+    }
+    let Some(first) = FirstRow::of(source, format, request)? else { return Ok((headless, None)) };
+    let verdict = if request.header.is_some() { Verdict::Header } else { first.verdict() };
+    let layout = match verdict {
+        Verdict::Header | Verdict::LikelyHeader => first.as_header()?,
+        Verdict::Data | Verdict::LikelyData => headless,
+    };
+    Ok((layout, first.doubt(verdict)))
+}
+
+/// What a first row is.
+#[derive(Clone, Copy)]
+enum Verdict {
+    Header,
+    LikelyHeader,
+    LikelyData,
+    Data,
+}
+
+/// The first row that holds anything.
+struct FirstRow<'a> {
+    source: &'a Source,
+    request: &'a Request,
+    range: Range<usize>,
+    /// Where the row after it starts.
+    next: usize,
+    cells: Vec<Cow<'a, str>>,
+    /// For each column, the cells that spell its name.
+    named: Vec<Vec<usize>>,
+    /// Some of the rows below.
+    sample: Vec<Vec<Cow<'a, str>>>,
+}
+
+impl<'a> FirstRow<'a> {
+    fn of(source: &'a Source, format: Format, request: &'a Request) -> Result<Option<Self>, Box<Problem>> {
+        let length = source.text().len();
+        let cells_of = |row: &Scanner<'a>| (0..row.filled_width()).map(|place| row.cell(place)).collect();
+        let mut row = Scanner::new(source.text(), format, 0);
+        let mut cells: Vec<Cow<str>> = Vec::new();
+        while cells.is_empty() {
+            if row.position() == length {
+                return Ok(None);
+            }
+            row.advance().map_err(|fault| fault.problem(source))?;
+            cells = cells_of(&row);
+        }
+        let (range, next) = (row.row_range(), row.position());
+        let mut sample = Vec::new();
+        while sample.len() < SAMPLED_ROWS && row.position() < length && row.advance().is_ok() {
+            sample.push(cells_of(&row));
+        }
+        let keys: Vec<String> = cells.iter().map(|cell| key(cell)).collect();
+        let places_of =
+            |name: String| (0..keys.len()).filter(|&place| !name.is_empty() && keys[place] == name).collect();
+        let named = request.columns.iter().map(|column| places_of(key(&column.name))).collect();
+        Ok(Some(FirstRow { source, request, range, next, cells, named, sample }))
+    }
+
+    fn verdict(&self) -> Verdict {
+        let arity = self.request.columns.len();
+        if self.named.iter().all(|places| !places.is_empty()) {
+            return if self.recurs() && self.cells.len() == arity {
+                Verdict::LikelyHeader
+            } else {
+                Verdict::Header
+            };
+        }
+        // A single letter is as likely to be a value as the name of a column.
+        let names = self.named.iter().filter_map(|places| places.first());
+        let names = names.filter(|&&place| self.cells[place].chars().count() > 1).count();
+        let has_values = self.cells.iter().any(|cell| is_value(cell));
+        if self.cells.len() != arity {
+            // Nothing fits, and this only chooses the error: a column that is missing, or a row's width.
+            let is_header = names > 0 || (self.cells.len() > arity && !has_values);
+            return if is_header { Verdict::Header } else { Verdict::Data };
+        }
+        let signs = names + (0..arity).filter(|&place| self.heads_numbers(place)).count();
+        match signs {
+            _ if has_values && names > 0 => Verdict::LikelyData,
+            _ if has_values => Verdict::Data,
+            0 if self.recurs() => Verdict::Data,
+            0 => Verdict::LikelyData,
+            1 => Verdict::LikelyHeader,
+            _ => Verdict::Header,
+        }
+    }
+
+    /// Whether one of its cells turns up again below, as values do and names do not.
+    fn recurs(&self) -> bool {
+        let cells: hashbrown::HashSet<_> = self.cells.iter().filter(|cell| !cell.is_empty()).collect();
+        self.sample.iter().flatten().any(|cell| cells.contains(cell))
+    }
+
+    /// Whether a cell is a word above a column of numbers.
+    fn heads_numbers(&self, place: usize) -> bool {
+        let below = self.sample.iter().filter_map(|row| row.get(place));
+        let mut below = below.filter(|cell| !cell::is_gap(cell)).peekable();
+        let holds_numbers = below.peek().is_some() && below.all(|cell| cell::is_number(cell));
+        !cell::is_gap(&self.cells[place]) && (holds_numbers || self.request.columns[place].kind.is_number())
+    }
+
+    fn as_header(&self) -> Result<Layout, Box<Problem>> {
+        let width = self.cells.len();
+        let agrees_with_order =
+            |(column, places): (usize, &Vec<usize>)| places.is_empty() || places.contains(&column);
+        let places = if width == self.named.len() && self.named.iter().enumerate().all(agrees_with_order) {
+            (0..width).collect()
+        } else {
+            (0..self.named.len()).map(|column| self.place_by_name(column)).collect::<Result<_, _>>()?
+        };
+        Ok(Layout { start: self.next, width, places, has_header: true })
+    }
+
+    fn place_by_name(&self, column: usize) -> Result<usize, Box<Problem>> {
+        let (name, predicate) = (&self.request.columns[column].name, &self.request.predicate);
+        let (message, hint) = match self.named[column][..] {
+            [place] => return Ok(place),
+            [] => (
+                format!("the header has no column `{name}`, which `{predicate}` needs"),
+                self.suggestion(name),
+            ),
+            ref places => (
+                format!("the header has {} named `{name}`", counted(places.len(), "column")),
+                "give each column a name of its own".to_owned(),
+            ),
+        };
+        Err(Problem::error(self.source.place(self.range.clone()), message).with_hint(hint).into())
+    }
+
+    fn suggestion(&self, name: &str) -> String {
+        let is_free = |place: &usize| !self.named.iter().any(|places| places.contains(place));
+        let free = (0..self.cells.len()).filter(is_free).map(|place| &*self.cells[place]);
+        match bgl_lang::closest(name, free) {
+            Some(cell) => format!("did you mean {}?", shown(cell)),
+            None => "name the declaration's arguments after the columns that they should read".to_owned(),
+        }
+    }
+
+    fn doubt(&self, verdict: Verdict) -> Option<Problem> {
+        let reading = match verdict {
+            Verdict::LikelyHeader => "a header",
+            Verdict::LikelyData => "data",
+            Verdict::Header | Verdict::Data => return None,
+        };
+        let message = format!("cannot tell whether the first row is a header; it is read as {reading}");
+        let hint = "add `header(/true)` or `header(/false)` to the declaration's `descr [...]`";
+        Some(Problem::warning(self.source.place(self.range.clone()), message).with_hint(hint))
+    }
+}
+
+/// A name without its case, spaces and underscores.
+fn key(name: &str) -> String {
+    name.chars()
+        .filter(|&letter| !letter.is_whitespace() && letter != '_')
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+/// Whether a cell is a number, a date or the like, which hardly ever names a column.
+fn is_value(cell: &str) -> bool {
+    cell.trim_start_matches(['+', '-', '.']).starts_with(|first: char| first.is_ascii_digit())
+}

@@ -1,0 +1,226 @@
+//! Splits a text into rows and cells.
+//!
+//! The `csv` crate will not do here: it lets an unclosed quote swallow the rest of a file without a word, does
+//! not say where a cell is, and copies the cells that nobody asked for.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use memchr::memchr;
+
+use super::format::Format;
+use super::problem::Problem;
+use super::source::Source;
+
+/// A quoted cell that is not well formed.
+#[derive(Clone, Debug)]
+pub(super) enum QuoteFault {
+    /// The quote at this offset has no partner.
+    Unclosed(usize),
+    /// The cell that opens at this offset goes on after its closing quote.
+    Trailing(usize),
+}
+
+impl QuoteFault {
+    pub fn problem(&self, source: &Source) -> Problem {
+        let (start, message) = match *self {
+            QuoteFault::Unclosed(start) => (start, "this quote is never closed"),
+            QuoteFault::Trailing(start) => (start, "this cell goes on after its closing quote"),
+        };
+        Problem::error(source.place(start..start + 1), message)
+            .with_hint("put the whole cell in quotes, and double each quote inside it")
+    }
+}
+
+/// A cursor over the rows of a text.
+pub(super) struct Scanner<'a> {
+    text: &'a str,
+    format: Format,
+    marks: Marks<'a>,
+    /// Where the current row starts.
+    start: usize,
+    /// Where each of its cells ends.
+    ends: Vec<usize>,
+    /// Where the next row starts.
+    next: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// A cursor before the row that starts at `start`.
+    pub fn new(text: &'a str, format: Format, start: usize) -> Self {
+        let quote = if format == Format::Facts { b'\n' } else { b'"' };
+        let marks = Marks::new(text.as_bytes(), [format.delimiter(), quote, b'\r', b'\n'], start);
+        Scanner { text, format, marks, start, ends: Vec::new(), next: start }
+    }
+
+    /// Where the next row starts: the length of the text if there is none.
+    pub fn position(&self) -> usize {
+        self.next
+    }
+
+    /// Moves to the next row. A faulty row is passed too, so that the rows after it can be checked.
+    #[inline]
+    pub fn advance(&mut self) -> Result<(), QuoteFault> {
+        let bytes = self.text.as_bytes();
+        let delimiter = self.format.delimiter();
+        let mut outcome = Ok(());
+        self.start = self.next;
+        self.ends.clear();
+        while let Some(mark) = self.marks.next() {
+            match bytes[mark] {
+                byte if byte == delimiter => self.ends.push(mark),
+                b'"' => outcome = outcome.and(self.pass_quote(mark)),
+                byte => {
+                    self.ends.push(mark);
+                    let is_crlf = byte == b'\r' && bytes.get(mark + 1) == Some(&b'\n');
+                    self.next = if is_crlf { self.marks.next().unwrap_or(mark) + 1 } else { mark + 1 };
+                    return outcome;
+                }
+            }
+        }
+        self.ends.push(bytes.len());
+        self.next = bytes.len();
+        outcome
+    }
+
+    /// Skips the quoted cell that opens at `quote`. A quote in the middle of a cell stands for itself.
+    fn pass_quote(&mut self, quote: usize) -> Result<(), QuoteFault> {
+        let bytes = self.text.as_bytes();
+        let cell_start = self.ends.last().map_or(self.start, |end| end + 1);
+        if bytes[cell_start..quote].iter().rev().any(|&byte| byte != b' ') {
+            return Ok(());
+        }
+        let end = quoted_end(bytes, quote);
+        self.marks.seek(end.unwrap_or(bytes.len()));
+        match bytes[end.ok_or(QuoteFault::Unclosed(quote))?..].iter().find(|&&byte| byte != b' ') {
+            None | Some(b'\r' | b'\n') => Ok(()),
+            Some(&byte) if byte == self.format.delimiter() => Ok(()),
+            Some(_) => Err(QuoteFault::Trailing(quote)),
+        }
+    }
+
+    /// How many cells the row has.
+    pub fn width(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// How many cells the row has without the empty ones at its end, which spreadsheets add freely.
+    #[inline]
+    pub fn filled_width(&self) -> usize {
+        match self.format {
+            Format::Facts if self.row_range().is_empty() => 0,
+            Format::Facts => self.width(),
+            Format::Sheet(_) => {
+                let is_filled = |&place: &usize| self.written(place).iter().any(|&byte| byte != b' ');
+                (0..self.width()).rfind(is_filled).map_or(0, |last| last + 1)
+            }
+        }
+    }
+
+    /// Where the row is, without its line end.
+    pub fn row_range(&self) -> Range<usize> {
+        self.start..self.ends.last().copied().unwrap_or(self.start)
+    }
+
+    /// Where a cell is, with its quotes and spaces.
+    #[inline]
+    pub fn range(&self, place: usize) -> Range<usize> {
+        let start = if place == 0 { self.start } else { self.ends[place - 1] + 1 };
+        start..self.ends[place]
+    }
+
+    /// A cell as it is written.
+    #[inline]
+    pub fn written(&self, place: usize) -> &'a [u8] {
+        &self.text.as_bytes()[self.range(place)]
+    }
+
+    /// What a cell says.
+    #[inline]
+    pub fn cell(&self, place: usize) -> Cow<'a, str> {
+        let written = &self.text[self.range(place)];
+        match (self.format, written.as_bytes()) {
+            (Format::Sheet(_), [b' ' | b'"', ..] | [.., b' ']) => unquote(written.trim_matches(' ')),
+            _ => written.into(),
+        }
+    }
+}
+
+/// The offset just past the quote that closes the one at `quote`.
+fn quoted_end(bytes: &[u8], quote: usize) -> Option<usize> {
+    let mut end = quote;
+    while bytes.get(end) == Some(&b'"') {
+        end += memchr(b'"', &bytes[end + 1..])? + 2;
+    }
+    Some(end)
+}
+
+fn unquote(cell: &str) -> Cow<'_, str> {
+    match cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
+        None => cell.into(),
+        // A cell says the same whichever line ends its file was saved with.
+        Some(inner) if inner.contains(['"', '\r']) => {
+            inner.replace("\"\"", "\"").replace("\r\n", "\n").replace('\r', "\n").into()
+        }
+        Some(inner) => inner.into(),
+    }
+}
+
+/// The offsets of four chosen bytes. They are found a block at a time, as cells are too short for `memchr`.
+struct Marks<'a> {
+    bytes: &'a [u8],
+    wanted: [u8; 4],
+    /// Where the current block starts.
+    block: usize,
+    /// A bit for each of its marks that is still to come.
+    bits: u64,
+}
+
+impl<'a> Marks<'a> {
+    const BLOCK: usize = u64::BITS as usize;
+
+    fn new(bytes: &'a [u8], wanted: [u8; 4], start: usize) -> Self {
+        let mut marks = Marks { bytes, wanted, block: 0, bits: 0 };
+        marks.seek(start);
+        marks
+    }
+
+    fn seek(&mut self, offset: usize) {
+        let rest = &self.bytes[offset..];
+        self.block = offset;
+        self.bits = match rest.first_chunk() {
+            Some(block) => self.bits_of(block),
+            None => self.bits_of(&std::array::from_fn(|place| rest.get(place).copied().unwrap_or(0))),
+        };
+    }
+
+    /// Written without branches, so that it compiles to vector instructions.
+    fn bits_of(&self, block: &[u8; Marks::BLOCK]) -> u64 {
+        /// Multiplying by this moves the lowest bit of each of eight bytes into the top byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let [a, b, c, d] = self.wanted;
+        let flags = block.map(|byte| u8::from((byte == a) | (byte == b) | (byte == c) | (byte == d)));
+        let (words, _) = flags.as_chunks();
+        words
+            .iter()
+            .rev()
+            .fold(0, |bits, &word| bits << 8 | u64::from_le_bytes(word).wrapping_mul(GATHER) >> 56)
+    }
+}
+
+impl Iterator for Marks<'_> {
+    type Item = usize;
+
+    #[inline]
+    fn next(&mut self) -> Option<usize> {
+        while self.bits == 0 {
+            if self.block + Self::BLOCK >= self.bytes.len() {
+                return None;
+            }
+            self.seek(self.block + Self::BLOCK);
+        }
+        let mark = self.block + self.bits.trailing_zeros() as usize;
+        self.bits &= self.bits - 1;
+        Some(mark)
+    }
+}

@@ -1,0 +1,63 @@
+//! Joins the chunks of a file into one table of ids.
+
+use bgl_eval::{Id, Interner, Value};
+
+use super::cell::Meaning;
+use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};
+use super::problem::{Problem, counted};
+
+/// What a file holds for a predicate.
+#[derive(Debug)]
+pub(crate) struct Table {
+    /// Every row, laid end to end in the order of the file, repeats included.
+    pub rows: Vec<Id>,
+    /// What deserves a look, though the rows stand.
+    pub warnings: Vec<Problem>,
+}
+
+/// Interns chunk after chunk, so that values are numbered in order of first appearance. Neighbours in a file
+/// then have neighbouring ids, which makes the evaluator's sets denser.
+pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -> Table {
+    let holds_numbers: Vec<bool> = (0..reader.request.columns.len())
+        .map(|column| chunks.iter().all(|chunk| !chunk.has_text[column]))
+        .collect();
+    let id_of = |text: &str, meaning| {
+        interner.id(match meaning {
+            Meaning::Int(number) => Value::Int(number),
+            Meaning::Float(number) => Value::Float(number),
+            Meaning::Gap(column) if holds_numbers[column] => Value::Null,
+            Meaning::Gap(_) | Meaning::Text => interner.string(text),
+            Meaning::Name => interner.name(&format!("/{}", text.trim_start_matches('/'))),
+        })
+    };
+    let mut rows = Vec::with_capacity(chunks.iter().map(|chunk| chunk.cells.len()).sum());
+    for chunk in chunks {
+        let ids: Vec<Id> = chunk.values.iter().map(|(text, meaning)| id_of(text, *meaning)).collect();
+        rows.extend(chunk.cells.iter().map(|&cell| match cell.checked_sub(FIRST_VALUE) {
+            Some(place) => ids[place as usize],
+            None => interner.id(Value::Int(cell.into())),
+        }));
+    }
+    let warnings = [missing_values(reader, chunks, &holds_numbers), empty_rows(reader, chunks)];
+    Table { rows, warnings: warnings.into_iter().flatten().collect() }
+}
+
+fn missing_values(reader: &Reader, chunks: &[Chunk], holds_numbers: &[bool]) -> Option<Problem> {
+    let (names, tallies): (Vec<&str>, Vec<Tally>) = (reader.request.columns.iter().enumerate())
+        .filter(|&(column, _)| holds_numbers[column])
+        .map(|(column, wanted)| (&*wanted.name, Tally::total(chunks.iter().map(|chunk| &chunk.gaps[column]))))
+        .filter(|(_, tally)| tally.count > 0)
+        .unzip();
+    let Tally { count, first } = Tally::total(tallies.iter());
+    let (values, predicate) = (counted(count, "missing value"), &reader.request.predicate);
+    let message = format!("{values} in `{}` of `{predicate}`, starting here", names.join("`, `"));
+    let hint =
+        "a missing value is `/null`: it fails `<`, `<=`, `>` and `>=`, and reducers and evidence skip it";
+    Some(Problem::warning(reader.source.place(first?), message).with_hint(hint))
+}
+
+fn empty_rows(reader: &Reader, chunks: &[Chunk]) -> Option<Problem> {
+    let Tally { count, first } = Tally::total(chunks.iter().map(|chunk| &chunk.empty_rows));
+    let message = format!("skipped {}, starting here", counted(count, "empty row"));
+    Some(Problem::warning(reader.source.place(first?), message))
+}

@@ -1,0 +1,95 @@
+//! Tests of the reader, from the bytes of a file to its values and messages.
+
+mod cells;
+mod chunks;
+mod files;
+mod headers;
+
+use std::path::Path;
+
+use bgl_eval::{Interner, Value};
+
+use super::format::Format;
+use super::source::Source;
+use super::{Column, ColumnType, Problem, Request, Table, read_text};
+
+/// A request for `p`, from columns such as `Name Count/number`.
+fn request(columns: &str) -> Request {
+    let column = |written: &str| {
+        let (name, bound) = written.split_at(written.find('/').unwrap_or(written.len()));
+        Column { name: name.to_owned(), kind: ColumnType::of_bounds(bound.split('|')) }
+    };
+    Request {
+        predicate: "p".to_owned(),
+        columns: columns.split_whitespace().map(column).collect(),
+        header: None,
+    }
+}
+
+/// What came of reading a file: its rows as source text, and its errors or warnings.
+#[derive(Debug, PartialEq)]
+struct Outcome {
+    rows: Vec<String>,
+    problems: Vec<Problem>,
+}
+
+impl Outcome {
+    fn of(result: Result<Table, Vec<Problem>>, request: &Request, interner: &Interner) -> Self {
+        let show = |&id| match interner.value(id) {
+            Value::Null => "/null".to_owned(),
+            Value::Bool(truth) => format!("/{truth}"),
+            Value::Int(number) => number.to_string(),
+            Value::Float(number) => format!("{number:?}"),
+            Value::String(text) => format!("'{}'", interner.text(text)),
+            _ => interner.text(id).to_owned(),
+        };
+        match result {
+            Ok(Table { rows, warnings }) => {
+                let rows = rows.chunks(request.columns.len());
+                let rows = rows.map(|row| row.iter().map(show).collect::<Vec<_>>().join(" ")).collect();
+                Outcome { rows, problems: warnings }
+            }
+            Err(problems) => Outcome { rows: Vec::new(), problems },
+        }
+    }
+
+    /// Its problems, each as `Severity line:column message`.
+    fn messages(&self) -> Vec<String> {
+        let show = |problem: &Problem| {
+            let place = problem.place.as_ref().map(|place| format!(" {}:{}", place.line, place.column));
+            format!("{:?}{} {}", problem.severity, place.unwrap_or_default(), problem.message)
+        };
+        self.problems.iter().map(show).collect()
+    }
+
+    fn hint(&self) -> &str {
+        self.problems[0].hint.as_deref().unwrap()
+    }
+
+    /// Its rows, which must have come without a message.
+    #[track_caller]
+    fn clean(self) -> Vec<String> {
+        assert_eq!(self.problems, []);
+        self.rows
+    }
+}
+
+fn read_in_chunks(format: Format, request: &Request, bytes: &[u8], chunk_size: usize) -> Outcome {
+    let interner = Interner::default();
+    let result = Source::decode(Path::new("p.csv"), bytes.to_vec())
+        .map_err(|problem| vec![*problem])
+        .and_then(|source| read_text(&source, format, request, chunk_size, &interner));
+    Outcome::of(result, request, &interner)
+}
+
+fn read_as(format: Format, request: &Request, bytes: impl AsRef<[u8]>) -> Outcome {
+    read_in_chunks(format, request, bytes.as_ref(), 1 << 20)
+}
+
+fn csv(columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {
+    read_as(Format::CSV, &request(columns), bytes)
+}
+
+fn facts(columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {
+    read_as(Format::Facts, &request(columns), bytes)
+}
