@@ -4,10 +4,11 @@
 //! is a row's end, and be thrown away if that line end proves to lie inside quotes.
 
 use std::borrow::Cow;
+use std::hash::BuildHasher;
 use std::ops::Range;
 
-use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
 use super::cell::{self, Meaning};
@@ -29,7 +30,7 @@ pub(super) struct Chunk<'a> {
     /// The rows, laid end to end; see [`FIRST_VALUE`].
     pub cells: Vec<u32>,
     /// Its distinct values, in order of first appearance.
-    pub values: Vec<(Cow<'a, str>, Meaning)>,
+    pub values: Vec<Distinct<'a>>,
     /// For each column, whether some cell is neither a number nor a gap.
     pub has_text: Vec<bool>,
     /// For each column, the cells that may be missing values.
@@ -61,14 +62,26 @@ impl Tally {
 }
 
 /// What decides the meaning of a text: the column's type, or for a gap the column itself.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Context {
     Type(ColumnType),
     Gap(u32),
 }
 
-/// The places of a chunk's values.
-type Known<'a> = HashMap<(Cow<'a, str>, Context), u32>;
+/// A distinct text of a chunk.
+#[derive(Debug)]
+pub(super) struct Distinct<'a> {
+    pub text: Cow<'a, str>,
+    pub meaning: Meaning,
+    context: Context,
+}
+
+/// Finds a chunk's values by their text. It holds only their places and hashes, so that it fits in a cache.
+#[derive(Default)]
+struct Known {
+    places: HashTable<(u32, u32)>,
+    hasher: DefaultHashBuilder,
+}
 
 /// A file, and how it fills a predicate.
 pub(super) struct Reader<'a> {
@@ -127,7 +140,7 @@ impl<'a> Reader<'a> {
         Chunk { range: range.start..row.position(), ..chunk }
     }
 
-    fn add_row(&self, row: &Scanner<'a>, chunk: &mut Chunk<'a>, known: &mut Known<'a>) {
+    fn add_row(&self, row: &Scanner<'a>, chunk: &mut Chunk<'a>, known: &mut Known) {
         let width = self.layout.width;
         match row.filled_width() {
             0 if row.width() == 1 && width > 1 => {}
@@ -158,7 +171,7 @@ impl<'a> Chunk<'a> {
         place: usize,
         column: usize,
         kind: ColumnType,
-        known: &mut Known<'a>,
+        known: &mut Known,
     ) {
         if matches!(kind, ColumnType::Any | ColumnType::Integer | ColumnType::Numeric)
             && let Some(number @ ..FIRST_VALUE) = cell::small_integer(row.written(place))
@@ -174,7 +187,7 @@ impl<'a> Chunk<'a> {
         };
         match self.place_of(text, context, known) {
             Ok(value) => {
-                self.has_text[column] |= self.values[value as usize].1 == Meaning::Text;
+                self.has_text[column] |= self.values[value as usize].meaning == Meaning::Text;
                 self.cells.push(FIRST_VALUE + value);
             }
             Err(reason) => {
@@ -190,18 +203,25 @@ impl<'a> Chunk<'a> {
         &mut self,
         text: Cow<'a, str>,
         context: Context,
-        known: &mut Known<'a>,
+        known: &mut Known,
     ) -> Result<u32, &'static str> {
-        match known.entry((text, context)) {
-            Entry::Occupied(entry) => Ok(*entry.get()),
+        let hash = known.hasher.hash_one((text.as_bytes(), context)) as u32;
+        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_same = |&(place, other): &(u32, u32)| {
+            let value = &self.values[place as usize];
+            other == hash && value.context == context && value.text == text
+        };
+        match known.places.entry(spread(hash), is_same, |&(_, hash)| spread(hash)) {
+            Entry::Occupied(entry) => Ok(entry.get().0),
             Entry::Vacant(entry) => {
-                let text = entry.key().0.clone();
                 let meaning = match context {
                     Context::Type(kind) => cell::meaning(&text, kind)?,
                     Context::Gap(column) => Meaning::Gap(column as usize),
                 };
-                self.values.push((text, meaning));
-                Ok(*entry.insert(self.values.len() as u32 - 1))
+                let place = self.values.len() as u32;
+                entry.insert((place, hash));
+                self.values.push(Distinct { text, meaning, context });
+                Ok(place)
             }
         }
     }

@@ -32,7 +32,7 @@ pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -
     };
     let mut rows = Vec::with_capacity(chunks.iter().map(|chunk| chunk.cells.len()).sum());
     for chunk in chunks {
-        let ids: Vec<Id> = chunk.values.iter().map(|(text, meaning)| id_of(text, *meaning)).collect();
+        let ids: Vec<Id> = chunk.values.iter().map(|value| id_of(&value.text, value.meaning)).collect();
         rows.extend(chunk.cells.iter().map(|&cell| match cell.checked_sub(FIRST_VALUE) {
             Some(place) => ids[place as usize],
             None => interner.id(Value::Int(cell.into())),
