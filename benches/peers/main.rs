@@ -44,12 +44,19 @@ struct Options {
     /// Cargo passes this to every benchmark.
     #[arg(long, hide = true)]
     bench: bool,
+    /// Measure this command, on behalf of another copy of this program.
+    #[arg(long, hide = true, num_args = 1.., allow_hyphen_values = true)]
+    launch: Vec<std::ffi::OsString>,
 }
 
 fn main() -> ExitCode {
     let options = Options::parse();
-    // `cargo test --all-targets` runs this too, without the flag and without optimisation.
-    let outcome = if options.bench { run(&options) } else { Ok(()) };
+    let outcome = match options.launch.split_first() {
+        Some((program, arguments)) => measure::launch(program, arguments),
+        None if options.bench => run(&options),
+        // `cargo test --all-targets` runs this too, without that flag and without optimisation.
+        None => Ok(()),
+    };
     outcome.inspect_err(|error| eprintln!("error: {error}")).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
 
@@ -93,7 +100,7 @@ fn measure_all(engines: &[Engine], job: &Job, repeats: u16) -> Result<Vec<Measur
     }
     let mut runs = Vec::new();
     for _ in 0..repeats {
-        for (engine, threads, command) in &mut setups {
+        for (engine, threads, command) in &setups {
             let run = Measurement::take(*engine, *threads, command, job.workload)?;
             eprintln!("  {:<14}{:>8.3} s{:>7} MB", run.label(), run.seconds, run.megabytes);
             runs.push(run);

@@ -1,5 +1,6 @@
 //! Runs a process, and notes its time, its memory and its answer.
 
+use std::ffi::OsString;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
@@ -21,24 +22,41 @@ pub struct Measurement {
 }
 
 impl Measurement {
-    pub fn take(engine: Engine, threads: usize, command: &mut Command, workload: &Workload) -> Result<Self> {
-        let start = Instant::now();
-        let mut child = command.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
-        let output = child.stdout.take().map(std::io::read_to_string);
-        let usage = child.wait4()?;
-        let seconds = start.elapsed().as_secs_f64();
-        if !usage.status.success() {
-            return Err(format!("{command:?} failed with {}", usage.status).into());
+    pub fn take(engine: Engine, threads: usize, command: &Command, workload: &Workload) -> Result<Self> {
+        let output = through_launcher(command)?.stdin(Stdio::null()).stderr(Stdio::inherit()).output()?;
+        if !output.status.success() {
+            return Err(format!("{command:?} failed").into());
         }
-        let printed = engine.counts(&output.transpose()?.unwrap_or_default());
+        let output = String::from_utf8(output.stdout)?;
+        let (answer, usage) = output.trim_end().rsplit_once('\n').ok_or("the launcher printed nothing")?;
+        let (seconds, megabytes) = serde_json::from_str(usage)?;
+        let printed = engine.counts(answer);
         let count_of = |relation: &str| (relation.to_owned(), printed.get(relation).copied().unwrap_or(0));
         let counts = workload.counts.iter().map(|(relation, _)| count_of(relation)).collect();
-        Ok(Measurement { engine, threads, seconds, megabytes: usage.rusage.maxrss >> 20, counts })
+        Ok(Measurement { engine, threads, seconds, megabytes, counts })
     }
 
     pub fn label(&self) -> String {
         format!("{} -j {}", self.engine.name(), self.threads)
     }
+}
+
+/// Has a fresh copy of this program start the command. A child's peak memory counts its parent's, and by now
+/// this process may be larger than the engine that it measures.
+fn through_launcher(command: &Command) -> Result<Command> {
+    let mut launcher = Command::new(std::env::current_exe()?);
+    launcher.arg("--launch").arg(command.get_program()).args(command.get_args());
+    launcher.envs(command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+    launcher.current_dir(command.get_current_dir().unwrap_or(".".as_ref()));
+    Ok(launcher)
+}
+
+/// Runs a program, and ends its output with a line that gives its seconds and megabytes.
+pub fn launch(program: &OsString, arguments: &[OsString]) -> Result<()> {
+    let start = Instant::now();
+    let usage = Command::new(program).args(arguments).spawn()?.wait4()?;
+    println!("\n[{}, {}]", start.elapsed().as_secs_f64(), usage.rusage.maxrss >> 20);
+    if usage.status.success() { Ok(()) } else { Err(usage.status.to_string().into()) }
 }
 
 /// Checks that every run derived the known numbers of facts, or without those, the same as the first run.
