@@ -1,8 +1,17 @@
 //! The functions, reducers, posteriors and transforms that bgl programs call.
 
+mod exact_sum;
+
 use bgl_eval::Registry;
+
+pub use exact_sum::ExactSum;
+
+/// Each module enters its own functions and reducers.
+const MODULES: &[fn(&mut Registry)] = &[];
 
 /// Every built-in function and reducer.
 pub fn registry() -> Registry {
-    Registry::default()
+    let mut registry = Registry::default();
+    MODULES.iter().for_each(|register| register(&mut registry));
+    registry
 }
