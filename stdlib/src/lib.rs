@@ -1,5 +1,6 @@
 //! The functions, reducers, posteriors and transforms that bgl programs call.
 
+mod builtins;
 mod exact_sum;
 
 use bgl_eval::Registry;
@@ -7,7 +8,7 @@ use bgl_eval::Registry;
 pub use exact_sum::ExactSum;
 
 /// Each module enters its own functions and reducers.
-const MODULES: &[fn(&mut Registry)] = &[];
+const MODULES: &[fn(&mut Registry)] = &[builtins::register];
 
 /// Every built-in function and reducer.
 pub fn registry() -> Registry {

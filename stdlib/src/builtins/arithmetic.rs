@@ -1,0 +1,168 @@
+//! Arithmetic. Integers give integers, a float among the operands gives a float, and a null gives null.
+
+use bgl_eval::{CallError, Interner, Registry, Value};
+use bgl_planner::Signature;
+
+use super::{integer_overflow, number, wrong_type};
+
+type Outcome = Result<Value, CallError>;
+
+pub(super) fn register(registry: &mut Registry) {
+    let (one, two, many) = (Signature::exactly(1), Signature::exactly(2), Signature::at_least(1));
+
+    add_chain(registry, "fn:plus", &many, 0, |call, a, b| call.mixed(a, b, i64::checked_add, |a, b| a + b));
+    add_chain(registry, "fn:minus", &many, 0, |call, a, b| call.mixed(a, b, i64::checked_sub, |a, b| a - b));
+    add_chain(registry, "fn:mult", &many, 1, |call, a, b| call.mixed(a, b, i64::checked_mul, |a, b| a * b));
+    add_chain(registry, "fn:div", &many, 1, |call, a, b| call.divide(a, b, i64::checked_div));
+    add_chain(registry, "fn:mod", &two, 0, |call, a, b| call.divide(a, b, |a, b| Some(a.wrapping_rem(b))));
+    add_chain(registry, "fn:pow", &two, 0, |call, a, b| call.power(a, b));
+
+    add_chain(registry, "fn:float:plus", &many, 0, |call, a, b| call.floats(a, b, |a, b| a + b));
+    add_chain(registry, "fn:float:minus", &many, 0, |call, a, b| call.floats(a, b, |a, b| a - b));
+    add_chain(registry, "fn:float:mult", &many, 1, |call, a, b| call.floats(a, b, |a, b| a * b));
+    add_chain(registry, "fn:float:div", &many, 1, |call, a, b| call.divide_floats(a, b));
+    add_chain(registry, "fn:float_div", &two, 1, |call, a, b| call.divide_floats(a, b));
+
+    let mut add_unary = |name, function: fn(Call, Value) -> Outcome| {
+        registry.add_function(name, one.clone(), move |arguments, interner| match arguments[0] {
+            Value::Null => Ok(Value::Null),
+            operand => function(Call { name, interner }, operand),
+        });
+    };
+    add_unary("fn:sqrt", |call, operand| call.square_root(operand));
+    add_unary("fn:abs", |call, operand| call.absolute(operand));
+    add_unary("fn:floor", |call, operand| call.whole(operand, f64::floor));
+    add_unary("fn:ceil", |call, operand| call.whole(operand, f64::ceil));
+    add_unary("fn:round", |call, operand| call.whole(operand, f64::round_ties_even));
+}
+
+/// Enters a function that applies `step` from left to right. A lone operand comes after `unit`, so that it is
+/// negated by subtraction and inverted by division.
+fn add_chain(
+    registry: &mut Registry,
+    name: &'static str,
+    signature: &Signature,
+    unit: i64,
+    step: impl Fn(Call, Value, Value) -> Outcome + Send + Sync + 'static,
+) {
+    registry.add_function(name, signature.clone(), move |arguments, interner| {
+        let call = Call { name, interner };
+        match *arguments {
+            [left, right] => step(call, left, right),
+            [only] => step(call, Value::Int(unit), only),
+            _ => arguments[1..].iter().try_fold(arguments[0], |left, &right| step(call, left, right)),
+        }
+    });
+}
+
+/// What a failing function needs to explain itself.
+#[derive(Clone, Copy)]
+struct Call<'a> {
+    name: &'static str,
+    interner: &'a Interner,
+}
+
+impl Call<'_> {
+    #[inline]
+    fn mixed(
+        self,
+        left: Value,
+        right: Value,
+        on_integers: impl Fn(i64, i64) -> Option<i64>,
+        on_floats: impl Fn(f64, f64) -> f64,
+    ) -> Outcome {
+        match (left, right) {
+            (Value::Int(left), Value::Int(right)) => self.integer(on_integers(left, right)),
+            _ => self.floats(left, right, on_floats),
+        }
+    }
+
+    #[inline]
+    fn floats(self, left: Value, right: Value, operation: impl Fn(f64, f64) -> f64) -> Outcome {
+        if left == Value::Null || right == Value::Null {
+            return Ok(Value::Null);
+        }
+        self.float(operation(self.number(left)?, self.number(right)?))
+    }
+
+    #[inline]
+    fn divide(self, left: Value, right: Value, operation: impl Fn(i64, i64) -> Option<i64>) -> Outcome {
+        match (left, right) {
+            (Value::Int(_), Value::Int(0)) => Err(division_by_zero()),
+            (Value::Int(left), Value::Int(right)) => self.integer(operation(left, right)),
+            (Value::Null, _) | (_, Value::Null) => Ok(Value::Null),
+            (Value::Int(_), other) | (other, _) => Err(self.not_an_integer(other)),
+        }
+    }
+
+    fn divide_floats(self, left: Value, right: Value) -> Outcome {
+        match (left.as_f64(), right.as_f64()) {
+            (Some(_), Some(0.0)) => Err(division_by_zero()),
+            _ => self.floats(left, right, |left, right| left / right),
+        }
+    }
+
+    fn power(self, base: Value, exponent: Value) -> Outcome {
+        match (base, exponent) {
+            (Value::Int(base), Value::Int(exponent @ 0..)) => {
+                // Past 64, all but 0, 1 and -1 overflow, and for those only the exponent's parity matters.
+                self.integer(base.checked_pow(exponent.min(64 + exponent % 2) as u32))
+            }
+            _ => self.floats(base, exponent, f64::powf),
+        }
+    }
+
+    fn square_root(self, operand: Value) -> Outcome {
+        match self.number(operand)? {
+            negative @ ..0.0 => Err(CallError::new(format!("{negative} has no square root"))),
+            square => Ok(Value::Float(square.sqrt())),
+        }
+    }
+
+    fn absolute(self, operand: Value) -> Outcome {
+        match operand {
+            Value::Int(integer) => self.integer(integer.checked_abs()),
+            _ => Ok(Value::Float(self.number(operand)?.abs())),
+        }
+    }
+
+    fn whole(self, operand: Value, round: fn(f64) -> f64) -> Outcome {
+        match operand {
+            Value::Int(_) => Ok(operand),
+            _ => self.integer(i64::try_from(round(self.number(operand)?) as i128).ok()),
+        }
+    }
+
+    #[inline]
+    fn number(self, operand: Value) -> Result<f64, CallError> {
+        number(self.name, operand, self.interner)
+    }
+
+    #[inline]
+    fn integer(self, result: Option<i64>) -> Outcome {
+        result.map(Value::Int).ok_or_else(|| integer_overflow(self.name))
+    }
+
+    #[inline]
+    fn float(self, result: f64) -> Outcome {
+        if result.is_finite() {
+            Ok(Value::Float(result))
+        } else {
+            Err(CallError::new(format!("the result of `{}` is not a finite number", self.name)))
+        }
+    }
+
+    #[cold]
+    fn not_an_integer(self, operand: Value) -> CallError {
+        let error = wrong_type(self.name, "integers", operand, self.interner);
+        match operand {
+            Value::Float(_) => error.with_hint("`fn:float:div` divides floats"),
+            _ => error,
+        }
+    }
+}
+
+#[cold]
+fn division_by_zero() -> CallError {
+    CallError::new("division by zero")
+}
