@@ -2,7 +2,10 @@
 
 pub mod beliefs;
 mod catalog;
+mod clauses;
+mod compile;
 pub mod ir;
 
 pub use bgl_lang::{Diagnostic, Span};
 pub use catalog::{Catalog, Signature};
+pub use compile::{Compiled, DataFile, Descriptor, Options, Predicate, Query, QueryArgument, Type, compile};

@@ -1,0 +1,81 @@
+//! The program under construction, which clauses and blocks both add to.
+
+use bgl_lang::{Diagnostic, Severity, Span, ast};
+
+use super::Predicate;
+use crate::Catalog;
+use crate::clauses::{self, Alternative, GraphRelation, Predicates};
+use crate::ir::{self, RelationId};
+
+/// The program so far, and what has been found wrong with it.
+///
+/// A step that returns `None` has reported why. Its caller skips what depended on it and goes on, so that one
+/// run finds many errors.
+pub(crate) struct Context<'a> {
+    /// The relations and rules so far. The strata are left for the end.
+    pub ir: ir::Program,
+    /// The functions and reducers.
+    pub catalog: &'a dyn Catalog,
+    /// The predicates of the clauses.
+    pub predicates: Predicates,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(catalog: &'a dyn Catalog) -> Self {
+        Context {
+            ir: ir::Program::default(),
+            catalog,
+            predicates: Predicates::default(),
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn add_relation(&mut self, relation: ir::Relation) -> RelationId {
+        self.ir.add_relation(relation)
+    }
+
+    pub fn add_rule(&mut self, rule: ir::Rule) {
+        self.ir.rules.push(rule);
+    }
+
+    /// Records an error or a warning. One that is reported twice is shown once.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Records an error that needs no hint.
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    /// Whether [`predicate`](Self::predicate) knows the name, at some arity.
+    pub fn has_predicate(&self, name: &str) -> bool {
+        self.predicates.contains(name)
+    }
+
+    /// The relation that holds a predicate or a `bg:` relation, with the columns in the order written.
+    pub fn predicate(&mut self, name: &ast::Ident, arity: usize) -> Option<RelationId> {
+        clauses::relation_of(self, name, arity)
+    }
+
+    /// The set that stands for a `bg:` relation, if anything has read it so far. Its rules are the caller's to add.
+    pub fn graph_relation(&self, which: GraphRelation) -> Option<RelationId> {
+        self.predicates.graph_relation(which)
+    }
+
+    /// Lowers the body of an `observe`, in which each row that a data file repeats matches on its own.
+    pub fn lower_observe_body(&mut self, body: &ast::Body) -> Option<Vec<Alternative>> {
+        clauses::lower_observe_body(self, body)
+    }
+
+    /// Cuts the program into strata, and gives it with its predicates and warnings.
+    pub fn finish(mut self) -> Result<(ir::Program, Vec<Predicate>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        self.diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+        self.diagnostics.dedup();
+        if self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+            return Err(self.diagnostics);
+        }
+        Ok((self.ir, self.predicates.into_sorted(), self.diagnostics))
+    }
+}

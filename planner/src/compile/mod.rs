@@ -1,0 +1,61 @@
+//! From syntax trees to a checked program.
+
+mod context;
+mod predicate;
+mod query;
+mod types;
+
+use bgl_lang::{Diagnostic, ast};
+
+pub(crate) use context::Context;
+pub use predicate::{DataFile, Descriptor, Predicate};
+pub use query::{Query, QueryArgument};
+pub use types::Type;
+
+use crate::beliefs::{Evidence, Model};
+use crate::{Catalog, clauses, ir};
+
+/// What the host adds to the text of a program.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Queries that, if there are any, replace the program's own.
+    pub queries: Vec<ast::Atom>,
+    /// The names that the host has rows for. A program may use these without defining them.
+    pub supplied: Vec<String>,
+}
+
+/// A program that passed every check.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    /// Its relations, rules and strata.
+    pub ir: ir::Program,
+    /// The predicates of its clauses, in order of name. The `bg:` relations are not among them.
+    pub predicates: Vec<Predicate>,
+    /// Its queries, in the order given.
+    pub queries: Vec<Query>,
+    /// Its belief models.
+    pub models: Vec<Model>,
+    /// Its evidence.
+    pub evidence: Vec<Evidence>,
+    /// What deserves a look, in order of place.
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Checks the files as one program and lowers it. On failure, gives every error and warning in order of place.
+pub fn compile(
+    files: &[ast::File],
+    options: &Options,
+    catalog: &dyn Catalog,
+) -> Result<Compiled, Vec<Diagnostic>> {
+    let mut context = Context::new(catalog);
+    let queries = clauses::lower(&mut context, files, options);
+
+    // Blocks come after clauses, so that they find every predicate.
+    let models = Vec::new();
+    let evidence = Vec::new();
+
+    // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
+
+    let (ir, predicates, warnings) = context.finish()?;
+    Ok(Compiled { ir, predicates, queries, models, evidence, warnings })
+}

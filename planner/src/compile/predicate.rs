@@ -1,0 +1,56 @@
+//! What the host is told about a predicate.
+
+use bgl_lang::Span;
+
+use super::Type;
+use crate::ir::{Constant, RelationId};
+
+/// A predicate of the program's clauses.
+#[derive(Clone, Debug)]
+pub struct Predicate {
+    /// Its name.
+    pub name: String,
+    /// The names of its columns. Only those of a declared predicate were chosen by the user.
+    pub columns: Vec<String>,
+    /// Its declaration, or else its first clause or use.
+    pub span: Span,
+    /// Whether it has a `Decl`.
+    pub is_declared: bool,
+    /// Alternatives, each with a type for every column. A row must fit one, unless there are none. The host
+    /// checks the rows that it supplies.
+    pub bounds: Vec<Vec<Type>>,
+    /// Its `file(…)`.
+    pub file: Option<DataFile>,
+    /// The items of its `descr` that tell the host how to read a file, such as `header(/false)`.
+    pub descriptors: Vec<Descriptor>,
+    /// Whether a clause with a body derives it.
+    pub has_rules: bool,
+    /// Whether the program states facts of it.
+    pub has_facts: bool,
+    /// Holds its facts, with the columns in the order written.
+    pub relation: RelationId,
+    /// Takes the rows that the host supplies. It is `relation`, except for some lattices.
+    pub input: RelationId,
+    /// A bag that an `observe` body reads. The host supplies the same rows to it, repeats and all.
+    pub bag: Option<RelationId>,
+}
+
+/// The data file that a declaration names.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DataFile {
+    /// The path as written, which is relative to the text that `span` lies in.
+    pub path: String,
+    /// Where the path is written.
+    pub span: Span,
+}
+
+/// An item of a `descr` whose arguments are constants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Descriptor {
+    /// Its name.
+    pub name: String,
+    /// Its arguments.
+    pub arguments: Vec<Constant>,
+    /// Where it is written.
+    pub span: Span,
+}

@@ -1,0 +1,47 @@
+//! What the host is told about a query.
+
+use bgl_lang::Span;
+
+use super::Predicate;
+use crate::ir::{Constant, RelationId};
+
+/// An atom to answer.
+#[derive(Clone, Debug)]
+pub struct Query {
+    /// The atom, such as `path(1, Y)`.
+    pub text: String,
+    /// Where it is written.
+    pub span: Span,
+    /// The name of its predicate.
+    pub predicate: String,
+    /// Its variables, in the order that they first appear.
+    pub columns: Vec<String>,
+    /// Has one row for each fact that matches: first `columns`, then a column for each wildcard or call.
+    /// So rows that agree on `columns` are neighbours when sorted.
+    pub relation: RelationId,
+    /// How to rebuild the whole fact from a row of `relation`.
+    pub arguments: Vec<QueryArgument>,
+}
+
+/// One argument of the facts that answer a query.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum QueryArgument {
+    /// The value in this column of the row.
+    Column(usize),
+    /// The same value in every answer.
+    Constant(Constant),
+}
+
+impl Query {
+    /// Asks for every fact of a predicate.
+    pub fn all_of(predicate: &Predicate) -> Self {
+        Query {
+            text: format!("{}({})", predicate.name, predicate.columns.join(", ")),
+            span: predicate.span,
+            predicate: predicate.name.clone(),
+            columns: predicate.columns.clone(),
+            relation: predicate.relation,
+            arguments: (0..predicate.columns.len()).map(QueryArgument::Column).collect(),
+        }
+    }
+}
