@@ -1,58 +1,58 @@
 //! Lowers declarations, clauses and queries.
 
+mod body;
+mod bounds;
+mod conjunction;
+mod declaration;
+mod lattice;
+mod negation;
+mod predicates;
+mod query;
+mod rule;
+mod safety;
+mod term;
+mod transform;
+
 use bgl_lang::ast;
-use hashbrown::HashMap;
 
-use crate::compile::{Context, Options, Predicate, Query};
-use crate::ir::{Body, RelationId, Var, Variables};
+pub(crate) use body::{Alternative, lower_observe_body};
+pub(crate) use predicates::{GraphRelation, Predicates, relation_of};
 
-/// One conjunction of a body, ready to be given a head.
-#[derive(Clone, Debug)]
-pub(crate) struct Alternative {
-    /// The variables of `body`.
-    pub variables: Variables,
-    /// The premises, in which every variable can be bound.
-    pub body: Body,
-    /// The variables that a head may use, by name.
-    pub scope: HashMap<ast::Text, Var>,
-}
+use crate::compile::{Context, Options, Query};
 
-/// A relation through which clauses see the graph at hand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum GraphRelation {
-    /// `bg:node(Node, Label, Id)`
-    Node,
-    /// `bg:attr(Node, Name, Mean, Variance)`
-    Attribute,
-    /// `bg:edge(Source, Type, Destination, Probability)`
-    Edge,
-}
-
-#[derive(Default)]
-pub(crate) struct Predicates;
-
-impl Predicates {
-    pub fn contains(&self, _: &str) -> bool {
-        false
+/// Defines every predicate and lowers every clause. Gives the queries to answer.
+pub(crate) fn lower(context: &mut Context<'_>, files: &[ast::File], options: &Options) -> Vec<Query> {
+    let mut clauses = Vec::new();
+    let mut queries = Vec::new();
+    context.predicates.expect_rows_for(&options.supplied);
+    for item in files.iter().flat_map(|file| &file.items) {
+        match item {
+            ast::Item::Decl(decl) => declaration::declare(context, decl),
+            ast::Item::Clause(clause) => clauses.push(clause),
+            ast::Item::Query(atom) => queries.push(atom),
+            _ => {}
+        }
     }
-    pub fn graph_relation(&self, _: GraphRelation) -> Option<RelationId> {
-        None
+
+    // A body may read a predicate whose first clause comes later.
+    let heads: Vec<_> = clauses.iter().map(|clause| predicates::define(context, &clause.head)).collect();
+    for (clause, head) in clauses.into_iter().zip(heads) {
+        rule::lower(context, clause, head);
     }
-    pub fn into_sorted(self) -> Vec<Predicate> {
-        Vec::new()
+
+    if !options.queries.is_empty() {
+        queries = options.queries.iter().collect();
     }
+    queries.into_iter().filter_map(|atom| query::lower(context, atom)).collect()
 }
 
-pub(crate) fn lower(_: &mut Context<'_>, _: &[ast::File], _: &Options) -> Vec<Query> {
-    Vec::new()
+/// `1 argument`, `2 arguments`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-pub(crate) fn relation_of(context: &mut Context<'_>, name: &ast::Ident, _: usize) -> Option<RelationId> {
-    context.error(name.span, format!("unknown predicate `{name}`"));
-    None
-}
-
-pub(crate) fn lower_observe_body(context: &mut Context<'_>, body: &ast::Body) -> Option<Vec<Alternative>> {
-    context.error(body.span, "this build does not lower clause bodies");
-    None
+/// Like collecting into an `Option`, but goes on after a failure, so that every item reports its own.
+fn all<T>(items: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    let items: Vec<Option<T>> = items.into_iter().collect();
+    items.into_iter().collect()
 }

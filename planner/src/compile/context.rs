@@ -2,7 +2,7 @@
 
 use bgl_lang::{Diagnostic, Severity, Span, ast};
 
-use super::Predicate;
+use super::{Predicate, barren, strata};
 use crate::Catalog;
 use crate::clauses::{self, Alternative, GraphRelation, Predicates};
 use crate::ir::{self, RelationId};
@@ -49,6 +49,16 @@ impl<'a> Context<'a> {
         self.report(Diagnostic::error(span, message));
     }
 
+    /// The candidate that `written` may be a slip for. The search is slow, so a flood of errors goes without.
+    pub fn closest<'b>(
+        &self,
+        written: &str,
+        candidates: impl IntoIterator<Item = &'b str>,
+    ) -> Option<&'b str> {
+        const MOST_SUGGESTIONS: usize = 100;
+        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| bgl_lang::closest(written, candidates))?
+    }
+
     /// Whether [`predicate`](Self::predicate) knows the name, at some arity.
     pub fn has_predicate(&self, name: &str) -> bool {
         self.predicates.contains(name)
@@ -71,11 +81,15 @@ impl<'a> Context<'a> {
 
     /// Cuts the program into strata, and gives it with its predicates and warnings.
     pub fn finish(mut self) -> Result<(ir::Program, Vec<Predicate>, Vec<Diagnostic>), Vec<Diagnostic>> {
-        self.diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
-        self.diagnostics.dedup();
-        if self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
-            return Err(self.diagnostics);
+        let mut diagnostics = self.diagnostics;
+        diagnostics.extend(strata::stratify(&mut self.ir));
+        let predicates = self.predicates.into_sorted();
+        let has_failed = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
+        if !has_failed {
+            diagnostics.extend(barren::warnings(&self.ir, &predicates));
         }
-        Ok((self.ir, self.predicates.into_sorted(), self.diagnostics))
+        diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+        diagnostics.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+        if has_failed { Err(diagnostics) } else { Ok((self.ir, predicates, diagnostics)) }
     }
 }

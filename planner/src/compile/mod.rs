@@ -1,8 +1,11 @@
 //! From syntax trees to a checked program.
 
+mod barren;
+mod components;
 mod context;
 mod predicate;
 mod query;
+mod strata;
 mod types;
 
 use bgl_lang::{Diagnostic, ast};

@@ -27,6 +27,44 @@ pub enum Type {
 }
 
 impl Type {
+    /// The type that a name in a bound stands for.
+    pub fn named(name: &str) -> Self {
+        match name {
+            "/any" => Type::Any,
+            "/number" => Type::Number,
+            "/float64" | "/float" => Type::Float,
+            "/string" => Type::String,
+            "/name" => Type::Name,
+            _ => Type::Prefix(name.into()),
+        }
+    }
+
+    /// The type as a value, for checks during a run: its name, `["list", T]` or `["union", T, …]`.
+    pub(crate) fn encode(&self) -> Constant {
+        let tagged = |tag: &str, parts: &[Type]| {
+            Constant::List(
+                [Constant::string(tag)].into_iter().chain(parts.iter().map(Type::encode)).collect(),
+            )
+        };
+        match self {
+            Type::List(item) => tagged("list", std::slice::from_ref(item)),
+            Type::Union(members) => tagged("union", members),
+            _ => Constant::Name(self.to_string().into()),
+        }
+    }
+
+    /// Whether every value of `other` is sure to be of this type.
+    pub(crate) fn includes(&self, other: &Type) -> bool {
+        match (self, other) {
+            (Type::Any, _) | (Type::Name, Type::Prefix(_)) => true,
+            (_, Type::Union(members)) => members.iter().all(|member| self.includes(member)),
+            (Type::Union(members), _) => members.iter().any(|member| member.includes(other)),
+            (Type::List(item), Type::List(other)) => item.includes(other),
+            (Type::Prefix(prefix), Type::Prefix(other)) => prefix == other || is_below(other, prefix),
+            _ => self == other,
+        }
+    }
+
     /// Whether the value is of this type.
     pub fn admits(&self, value: &Constant) -> bool {
         match (self, value) {

@@ -9,12 +9,14 @@ mod expr;
 mod fold;
 mod relation;
 mod rule;
+mod visit;
 
 pub use constant::Constant;
 pub use expr::{Comparison, Expr};
 pub use fold::{Action, Fold, SortKey, Write};
 pub use relation::{Merge, Reduction, Relation, RelationId, Shape};
 pub use rule::{Atom, Body, Premise, Rule, Term, Var, Variables};
+pub use visit::Read;
 
 /// Relations, and the rules that fill them.
 #[derive(Clone, Debug, Default)]

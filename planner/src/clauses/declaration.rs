@@ -1,0 +1,106 @@
+//! `Decl`, and the items of its `descr`.
+
+use bgl_lang::{Diagnostic, ast};
+use hashbrown::HashSet;
+
+use super::predicates::{self, Entry};
+use super::{all, bounds, lattice, term};
+use crate::compile::{Context, DataFile, Descriptor, Predicate};
+use crate::ir::Constant;
+
+/// The items that the planner acts on.
+const UNDERSTOOD: [&str; 4] = ["external", "file", "fundep", "merge"];
+/// The items that tell the host how to read a file.
+const FOR_THE_HOST: [&str; 1] = ["header"];
+/// The items that describe a predicate without changing its facts.
+const REMARKS: [&str; 7] = ["arg", "deferred", "doc", "extensional", "mode", "private", "synthetic"];
+
+/// Enters the declared predicate in the table.
+pub(super) fn declare(context: &mut Context<'_>, decl: &ast::Decl) {
+    let name = &decl.atom.predicate;
+    if predicates::check_definable(context, name).is_none() {
+        return;
+    }
+    if let Some(first) = context.predicates.find(name.as_str()) {
+        let error = Diagnostic::error(name.span, format!("`{name}` is declared twice"));
+        let first = context.predicates[first].predicate.span;
+        return context.report(error.with_related(first, "the first declaration"));
+    }
+    check_columns(context, &decl.atom);
+
+    let mut entry = predicates::new_set(context, name, predicates::column_names(&decl.atom.args));
+    entry.predicate.is_declared = true;
+    entry.predicate.bounds = bounds::declared(context, decl).unwrap_or_default();
+    describe(context, decl, &mut entry);
+    context.predicates.insert(entry);
+}
+
+fn check_columns(context: &mut Context<'_>, atom: &ast::Atom) {
+    let mut seen = HashSet::new();
+    for column in &atom.args {
+        match &column.kind {
+            ast::TermKind::Variable(name) if !seen.insert(name) => {
+                context.error(column.span, format!("`{}` has two columns named `{name}`", atom.predicate));
+            }
+            ast::TermKind::Variable(_) | ast::TermKind::Wildcard => {}
+            _ => context.report(
+                Diagnostic::error(column.span, "a declaration names each column with a variable")
+                    .with_hint("types go in a bound, as in `Decl age(Who, Years) bound [/string, /number].`"),
+            ),
+        }
+    }
+}
+
+fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
+    let mut seen = HashSet::new();
+    for item in &decl.descr {
+        match item.predicate.as_str() {
+            name if REMARKS.contains(&name) => {}
+            name if !seen.insert(name) => context.error(item.span, format!("`{name}` is given twice")),
+            "file" => entry.predicate.file = data_file(context, item),
+            name if UNDERSTOOD.contains(&name) => {}
+            name if FOR_THE_HOST.contains(&name) => {
+                entry.predicate.descriptors.extend(descriptor(context, item))
+            }
+            name => context.report(
+                Diagnostic::error(item.predicate.span, format!("unknown description `{name}`"))
+                    .with_suggestion(name, UNDERSTOOD.into_iter().chain(FOR_THE_HOST).chain(REMARKS)),
+            ),
+        }
+    }
+
+    let find = |name: &str| decl.descr.iter().find(|item| item.predicate.as_str() == name);
+    if let Some(merge) = find("merge") {
+        lattice::declare(context, entry, merge, find("fundep"));
+    }
+    if let Some(external) = find("external") {
+        warn_if_sourceless(context, &entry.predicate, external);
+    }
+}
+
+fn data_file(context: &mut Context<'_>, item: &ast::Atom) -> Option<DataFile> {
+    if let [path] = &item.args[..]
+        && let Some(Constant::String(text)) = term::constant(path)
+    {
+        return Some(DataFile { path: text.to_string(), span: path.span });
+    }
+    let error = Diagnostic::error(item.span, "`file` takes one path, in quotes");
+    context.report(error.with_hint("write it as `file(\"edges.csv\")`"));
+    None
+}
+
+fn descriptor(context: &mut Context<'_>, item: &ast::Atom) -> Option<Descriptor> {
+    let Some(arguments) = all(item.args.iter().map(term::constant)) else {
+        context.error(item.span, format!("`{}` takes only constants", item.predicate));
+        return None;
+    };
+    Some(Descriptor { name: item.predicate.to_string(), arguments, span: item.span })
+}
+
+fn warn_if_sourceless(context: &mut Context<'_>, predicate: &Predicate, external: &ast::Atom) {
+    let name = &predicate.name;
+    if predicate.file.is_none() && !context.predicates.is_supplied(name) {
+        let message = format!("the external predicate `{name}` has no source, so nothing fills it");
+        context.report(Diagnostic::warning(external.span, message));
+    }
+}

@@ -1,0 +1,273 @@
+//! The table of predicates, and the relations that hold each.
+
+use bgl_lang::{Diagnostic, Span, ast};
+use hashbrown::{HashMap, HashSet};
+
+use super::counted;
+use crate::compile::{Context, Predicate};
+use crate::ir::{Atom, Relation, RelationId, Shape, Term};
+
+/// Numbers a predicate within its table.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PredicateId(usize);
+
+/// A predicate, and where rules read and write it.
+pub(super) struct Entry {
+    pub predicate: Predicate,
+    pub storage: Storage,
+}
+
+/// A relation that may keep a predicate's columns in an order of its own.
+#[derive(Clone)]
+pub(super) struct Storage {
+    pub relation: RelationId,
+    /// The written column that moves to the end: a lattice's value, if it is not last already.
+    pub moved: Option<usize>,
+}
+
+impl Storage {
+    pub fn in_written_order(relation: RelationId) -> Self {
+        Storage { relation, moved: None }
+    }
+
+    /// Puts a row that is in the order written into the order stored.
+    pub fn arrange<T>(&self, mut row: Vec<T>) -> Vec<T> {
+        if let Some(column) = self.moved {
+            row[column..].rotate_left(1);
+        }
+        row
+    }
+
+    pub fn atom(&self, terms: Vec<Term>) -> Atom {
+        Atom { relation: self.relation, terms: self.arrange(terms) }
+    }
+}
+
+/// A relation through which clauses see the graph at hand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum GraphRelation {
+    /// `bg:node(Node, Label, Id)`
+    Node,
+    /// `bg:attr(Node, Name, Mean, Variance)`
+    Attribute,
+    /// `bg:edge(Source, Type, Destination, Probability)`
+    Edge,
+}
+
+impl GraphRelation {
+    const ALL: [Self; 3] = [Self::Node, Self::Attribute, Self::Edge];
+
+    fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|relation| relation.name() == name)
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Node => "bg:node",
+            Self::Attribute => "bg:attr",
+            Self::Edge => "bg:edge",
+        }
+    }
+
+    fn columns(self) -> &'static [&'static str] {
+        match self {
+            Self::Node => &["Node", "Label", "Id"],
+            Self::Attribute => &["Node", "Name", "Mean", "Variance"],
+            Self::Edge => &["Source", "Type", "Destination", "Probability"],
+        }
+    }
+}
+
+/// Every predicate that is declared, defined, or used and known to come from elsewhere.
+#[derive(Default)]
+pub(crate) struct Predicates {
+    entries: Vec<Entry>,
+    by_name: HashMap<ast::Text, PredicateId>,
+    supplied: HashSet<String>,
+}
+
+impl Predicates {
+    pub(super) fn expect_rows_for(&mut self, names: &[String]) {
+        self.supplied.extend(names.iter().cloned());
+    }
+
+    pub(super) fn is_supplied(&self, name: &str) -> bool {
+        self.supplied.contains(name)
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<PredicateId> {
+        self.by_name.get(name).copied()
+    }
+
+    pub(super) fn insert(&mut self, entry: Entry) -> PredicateId {
+        let id = PredicateId(self.entries.len());
+        self.by_name.insert(entry.predicate.name.as_str().into(), id);
+        self.entries.push(entry);
+        id
+    }
+
+    /// Whether a use of the name would find a predicate.
+    pub fn contains(&self, name: &str) -> bool {
+        self.by_name.contains_key(name) || self.is_supplied(name) || GraphRelation::named(name).is_some()
+    }
+
+    /// Every name that a use would find, in no fixed order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let defined = self.entries.iter().map(|entry| entry.predicate.name.as_str());
+        defined.chain(self.supplied.iter().map(String::as_str))
+    }
+
+    pub fn graph_relation(&self, which: GraphRelation) -> Option<RelationId> {
+        self.find(which.name()).map(|id| self[id].predicate.relation)
+    }
+
+    /// The predicates other than the `bg:` relations, in order of name.
+    pub fn into_sorted(self) -> Vec<Predicate> {
+        let mut predicates: Vec<_> = self.entries.into_iter().map(|entry| entry.predicate).collect();
+        predicates.retain(|predicate| GraphRelation::named(&predicate.name).is_none());
+        predicates.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        predicates
+    }
+}
+
+impl std::ops::Index<PredicateId> for Predicates {
+    type Output = Entry;
+
+    fn index(&self, id: PredicateId) -> &Entry {
+        &self.entries[id.0]
+    }
+}
+
+impl std::ops::IndexMut<PredicateId> for Predicates {
+    fn index_mut(&mut self, id: PredicateId) -> &mut Entry {
+        &mut self.entries[id.0]
+    }
+}
+
+/// A predicate that is held in one new set.
+pub(super) fn new_set(context: &mut Context<'_>, name: &ast::Ident, columns: Vec<String>) -> Entry {
+    let relation = context.add_relation(Relation::new(name.as_str(), columns.clone(), Shape::Set, name.span));
+    let predicate = Predicate {
+        name: name.to_string(),
+        columns,
+        span: name.span,
+        is_declared: false,
+        bounds: Vec::new(),
+        file: None,
+        descriptors: Vec::new(),
+        has_rules: false,
+        has_facts: false,
+        relation,
+        input: relation,
+        bag: None,
+    };
+    Entry { predicate, storage: Storage::in_written_order(relation) }
+}
+
+/// Names each column after its variable in `arguments`, unless it has none or an earlier column took it.
+pub(super) fn column_names(arguments: &[ast::Term]) -> Vec<String> {
+    let mut taken = HashSet::new();
+    let name = |(column, term): (usize, &ast::Term)| match &term.kind {
+        ast::TermKind::Variable(name) if taken.insert(name.clone()) => name.to_string(),
+        _ => numbered_column(column),
+    };
+    arguments.iter().enumerate().map(name).collect()
+}
+
+fn numbered_column(column: usize) -> String {
+    format!("Column{}", column + 1)
+}
+
+/// Refuses a name that a program cannot give a meaning to.
+pub(super) fn check_definable(context: &mut Context<'_>, name: &ast::Ident) -> Option<()> {
+    let Some(prefix) = ["bg:", "fn:", ":"].into_iter().find(|prefix| name.text.starts_with(prefix)) else {
+        return Some(());
+    };
+    let error = Diagnostic::error(name.span, format!("a program cannot define `{name}`"));
+    context.report(error.with_hint(format!("names that start with `{prefix}` are built in")));
+    None
+}
+
+/// The predicate that a clause derives, which is new if this is its first.
+pub(super) fn define(context: &mut Context<'_>, head: &ast::Atom) -> Option<PredicateId> {
+    let name = &head.predicate;
+    check_definable(context, name)?;
+    if let Some(id) = context.predicates.find(name.as_str()) {
+        return check_arity(context, id, name.span, head.args.len());
+    }
+    let entry = new_set(context, name, column_names(&head.args));
+    Some(context.predicates.insert(entry))
+}
+
+/// The predicate that a body, a query or a block reads.
+pub(super) fn resolve(context: &mut Context<'_>, name: &ast::Ident, arity: usize) -> Option<PredicateId> {
+    let id = context.predicates.find(name.as_str()).or_else(|| first_use(context, name, arity))?;
+    check_arity(context, id, name.span, arity)
+}
+
+/// The relation that holds a predicate with its columns in the order written.
+pub(crate) fn relation_of(context: &mut Context<'_>, name: &ast::Ident, arity: usize) -> Option<RelationId> {
+    resolve(context, name, arity).map(|id| context.predicates[id].predicate.relation)
+}
+
+/// Enters a predicate that the program does not define, if its rows come from the graph or the host.
+fn first_use(context: &mut Context<'_>, name: &ast::Ident, arity: usize) -> Option<PredicateId> {
+    let columns = if let Some(relation) = GraphRelation::named(name.as_str()) {
+        relation.columns().iter().map(|&column| column.to_owned()).collect()
+    } else if context.predicates.is_supplied(name.as_str()) {
+        (0..arity).map(numbered_column).collect()
+    } else {
+        context.report(unknown(context, name));
+        return None;
+    };
+    let entry = new_set(context, name, columns);
+    Some(context.predicates.insert(entry))
+}
+
+fn unknown(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
+    let error = Diagnostic::error(name.span, format!("unknown predicate `{name}`"));
+    if name.text.starts_with("bg:") {
+        return error.with_suggestion(name.as_str(), GraphRelation::ALL.map(GraphRelation::name));
+    }
+    match context.closest(name.as_str(), context.predicates.names()) {
+        Some(meant) => error.with_hint(format!("did you mean `{meant}`?")),
+        None => error.with_hint("give it a fact, a rule or a `Decl`"),
+    }
+}
+
+fn check_arity(context: &mut Context<'_>, id: PredicateId, span: Span, arity: usize) -> Option<PredicateId> {
+    let predicate = &context.predicates[id].predicate;
+    let (name, columns) = (&predicate.name, &predicate.columns);
+    if columns.len() == arity {
+        return Some(id);
+    }
+    let takes = counted(columns.len(), "argument");
+    let error = Diagnostic::error(span, format!("`{name}` takes {takes}, but here it has {arity}"));
+    context.report(if GraphRelation::named(name).is_some() {
+        error.with_hint(format!("write `{name}({})`", columns.join(", ")))
+    } else {
+        error.with_related(predicate.span, format!("it has {takes} here"))
+    });
+    None
+}
+
+/// Where the predicate's rows are kept with their repeats. Only rows from the host can have any.
+pub(super) fn storage_with_repeats(context: &mut Context<'_>, id: PredicateId) -> Storage {
+    let Entry { predicate, storage } = &context.predicates[id];
+    if let Some(bag) = predicate.bag {
+        return Storage::in_written_order(bag);
+    }
+    let set = &context.ir[storage.relation];
+    let may_be_supplied = predicate.is_declared || context.predicates.is_supplied(&predicate.name);
+    if predicate.has_rules || set.shape != Shape::Set || !may_be_supplied {
+        return storage.clone();
+    }
+
+    // A fact that is stated twice is still one fact.
+    let mut seen = HashSet::new();
+    let facts = set.facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect();
+    let bag = Relation::new(format!("{}.rows", set.name), set.columns.clone(), Shape::Bag, set.span);
+    let bag = context.add_relation(Relation { facts, ..bag });
+    context.predicates[id].predicate.bag = Some(bag);
+    Storage::in_written_order(bag)
+}

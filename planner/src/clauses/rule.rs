@@ -1,0 +1,48 @@
+//! Facts and rules.
+
+use bgl_lang::ast;
+
+use super::body::{self, Owner};
+use super::conjunction::Conjunction;
+use super::predicates::{Entry, PredicateId};
+use super::{all, bounds, term};
+use crate::compile::Context;
+use crate::ir::{Constant, Premise};
+
+/// Lowers a clause. If its head was refused there is no `predicate`, and the rest is only checked.
+pub(super) fn lower(context: &mut Context<'_>, clause: &ast::Clause, predicate: Option<PredicateId>) {
+    if clause.body.is_none()
+        && let Some(fact) = clause.head.args.iter().map(term::constant).collect()
+    {
+        if let Some(predicate) = predicate {
+            add_fact(context, predicate, fact, &clause.head);
+        }
+        return;
+    }
+
+    let name = clause.head.predicate.as_str();
+    let label = format!("the clause for `{name}`");
+    let conjunctions = match &clause.body {
+        Some(body) => body::lower(context, body, Owner { name, label: &label, sees_repeats: false }),
+        None => Some(vec![Conjunction { is_closed: true, ..Conjunction::default() }]),
+    };
+    for mut conjunction in conjunctions.unwrap_or_default() {
+        let row = all(clause.head.args.iter().map(|term| conjunction.value(context, term)));
+        let (Some(row), Some(id)) = (row, predicate) else { continue };
+        let Entry { predicate, storage } = &mut context.predicates[id];
+        predicate.has_rules = true;
+        let guard = bounds::guard(predicate, &row, &conjunction.known_types, clause.head.span);
+        conjunction.premises.extend(guard.map(Premise::Test));
+        let head = storage.atom(row);
+        context.add_rule(conjunction.into_rule(head, &label, clause.span));
+    }
+}
+
+fn add_fact(context: &mut Context<'_>, id: PredicateId, fact: Vec<Constant>, atom: &ast::Atom) {
+    let Entry { predicate, storage } = &mut context.predicates[id];
+    predicate.has_facts = true;
+    match bounds::check_fact(predicate, &fact, atom) {
+        None => context.ir[storage.relation].facts.push(storage.arrange(fact)),
+        Some(error) => context.report(error),
+    }
+}

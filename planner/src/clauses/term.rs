@@ -1,0 +1,161 @@
+//! Terms as constants, as expressions and as text.
+
+use std::fmt::{self, Display, Formatter};
+
+use bgl_lang::{Diagnostic, Span, ast};
+
+use super::conjunction::Conjunction;
+use super::{all, counted};
+use crate::Signature;
+use crate::compile::Context;
+use crate::ir::{Constant, Expr};
+
+/// Makes a node of a label and an id.
+const MAKE_NODE: &str = "bg:make_node";
+
+/// The value of a term that has no variable and no call.
+pub(super) fn constant(term: &ast::Term) -> Option<Constant> {
+    match &term.kind {
+        ast::TermKind::Literal(literal) => Some(literal_value(literal)),
+        ast::TermKind::List(items) => items.iter().map(constant).collect::<Option<_>>().map(Constant::List),
+        ast::TermKind::Node(node) => match constant(&node.id)? {
+            id @ (Constant::Int(_) | Constant::String(_)) => {
+                Some(Constant::node(node.label.text.clone(), id))
+            }
+            _ => None,
+        },
+        ast::TermKind::Variable(_) | ast::TermKind::Wildcard | ast::TermKind::Call(_) => None,
+    }
+}
+
+fn literal_value(literal: &ast::Literal) -> Constant {
+    match literal {
+        ast::Literal::Int(number) => Constant::Int(*number),
+        ast::Literal::Float(number) => Constant::float(*number),
+        ast::Literal::String(text) => Constant::String(text.clone()),
+        ast::Literal::Name(name) => Constant::name(name),
+    }
+}
+
+/// The terms directly inside a term.
+pub(super) fn parts(term: &ast::Term) -> &[ast::Term] {
+    match &term.kind {
+        ast::TermKind::Call(call) => &call.args,
+        ast::TermKind::List(items) => items,
+        ast::TermKind::Node(node) => std::slice::from_ref(&node.id),
+        ast::TermKind::Literal(_) | ast::TermKind::Variable(_) | ast::TermKind::Wildcard => &[],
+    }
+}
+
+/// The node `label[id]`.
+pub(super) fn make_node(label: &ast::Text, id: Expr, span: Span) -> Expr {
+    Expr::call(MAKE_NODE, vec![Expr::Constant(Constant::String(label.clone())), id], span)
+}
+
+impl Conjunction {
+    /// Computes a term, all of whose variables must get their values elsewhere.
+    pub fn expr(&mut self, context: &mut Context<'_>, term: &ast::Term) -> Option<Expr> {
+        if let Some(value) = constant(term) {
+            return Some(Expr::Constant(value));
+        }
+        match &term.kind {
+            ast::TermKind::Literal(literal) => Some(Expr::Constant(literal_value(literal))),
+            ast::TermKind::Variable(name) => self.read(context, name, term.span).map(Expr::Var),
+            ast::TermKind::Wildcard => {
+                let error = Diagnostic::error(term.span, "`_` has no value here");
+                context.report(error.with_hint("it can only stand for a column of a predicate in a body"));
+                None
+            }
+            ast::TermKind::Call(call) => match self.reduced(call) {
+                Some(result) => Some(Expr::Var(result)),
+                None => self.call(context, &call.function, &call.args, call.span),
+            },
+            ast::TermKind::List(items) => Some(Expr::call("fn:list", self.exprs(context, items)?, term.span)),
+            ast::TermKind::Node(node) if constant(&node.id).is_some() => {
+                context.error(node.id.span, "the id of a node is an integer or a string");
+                None
+            }
+            ast::TermKind::Node(node) => {
+                Some(make_node(&node.label.text, self.expr(context, &node.id)?, term.span))
+            }
+        }
+    }
+
+    pub fn exprs(&mut self, context: &mut Context<'_>, terms: &[ast::Term]) -> Option<Vec<Expr>> {
+        all(terms.iter().map(|term| self.expr(context, term)))
+    }
+
+    /// Calls a function, or a built-in predicate.
+    pub fn call(
+        &mut self,
+        context: &mut Context<'_>,
+        name: &ast::Ident,
+        arguments: &[ast::Term],
+        span: Span,
+    ) -> Option<Expr> {
+        let lowered = self.exprs(context, arguments);
+        let Some(signature) = context.catalog.function(name.as_str()) else {
+            context.report(unknown_function(context, name));
+            return None;
+        };
+        check_arity(context, name, signature, arguments.len())?;
+        Some(Expr::call(name.as_str(), lowered?, span))
+    }
+}
+
+fn unknown_function(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
+    if context.catalog.reducer(name.as_str()).is_some() {
+        return Diagnostic::error(
+            name.span,
+            format!("`{name}` reduces a group of rows, and there is none here"),
+        )
+        .with_hint(format!("end the body with `|> do fn:group_by(…), let Result = {name}(…)`"));
+    }
+    if name.as_str() == "fn:group_by" {
+        return Diagnostic::error(name.span, "`fn:group_by` belongs right after `|> do`");
+    }
+    let (prefix, kind) =
+        if name.text.starts_with(':') { (":", "built-in predicate") } else { ("fn:", "function") };
+    let names = context.catalog.names().into_iter().filter(|known| known.starts_with(prefix));
+    let hint = context.closest(name.as_str(), names).map(|meant| format!("did you mean `{meant}`?"));
+    Diagnostic { hint, ..Diagnostic::error(name.span, format!("unknown {kind} `{name}`")) }
+}
+
+/// Refuses a call with too few or too many arguments.
+pub(super) fn check_arity(
+    context: &mut Context<'_>,
+    name: &ast::Ident,
+    signature: &Signature,
+    given: usize,
+) -> Option<()> {
+    let takes = match (*signature.arity.start(), *signature.arity.end()) {
+        _ if signature.arity.contains(&given) => return Some(()),
+        (least, most) if least == most => counted(least, "argument"),
+        (least, usize::MAX) => format!("at least {}", counted(least, "argument")),
+        (least, most) => format!("{least} to {most} arguments"),
+    };
+    context.error(name.span, format!("`{name}` takes {takes}, but here it has {given}"));
+    None
+}
+
+/// Shows a term as source text.
+pub(super) struct Written<'a>(pub &'a ast::Term);
+
+impl Display for Written<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        match &self.0.kind {
+            ast::TermKind::Literal(literal) => literal_value(literal).fmt(out),
+            ast::TermKind::Variable(name) => out.write_str(name),
+            ast::TermKind::Wildcard => out.write_str("_"),
+            ast::TermKind::Call(call) => out.write_str(&written_call(&call.function, &call.args)),
+            ast::TermKind::List(items) => Constant::write_list(items.iter().map(Written), out),
+            ast::TermKind::Node(node) => write!(out, "{}[{}]", node.label, Written(&node.id)),
+        }
+    }
+}
+
+/// An atom or a call as source text.
+pub(super) fn written_call(name: &ast::Ident, arguments: &[ast::Term]) -> String {
+    let arguments: Vec<String> = arguments.iter().map(|term| Written(term).to_string()).collect();
+    format!("{name}({})", arguments.join(", "))
+}

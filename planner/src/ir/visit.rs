@@ -1,0 +1,94 @@
+//! Walks over bodies and expressions.
+
+use super::{Atom, Body, Expr, Premise, RelationId, Term, Var};
+
+/// How a body reads a relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Read {
+    /// In a top-level atom, where more rows can only give more solutions.
+    Join,
+    /// In a negated atom, or in a subgoal.
+    Test,
+    /// In an aggregate, or for the value of a cell.
+    Value,
+}
+
+impl Term {
+    /// The variable, if it is one.
+    pub fn var(&self) -> Option<Var> {
+        match self {
+            Term::Var(var) => Some(*var),
+            Term::Constant(_) | Term::Any => None,
+        }
+    }
+}
+
+impl Atom {
+    /// The variable of each column that has one.
+    pub fn vars(&self) -> impl Iterator<Item = Var> {
+        self.terms.iter().filter_map(Term::var)
+    }
+}
+
+impl Body {
+    /// Visits each read of a relation, however deeply it is nested.
+    pub fn for_each_read(&self, visit: &mut dyn FnMut(RelationId, Read)) {
+        for premise in &self.premises {
+            match premise {
+                Premise::Atom(atom) => visit(atom.relation, Read::Join),
+                Premise::Absent(atom) => visit(atom.relation, Read::Test),
+                Premise::Test(expr) | Premise::Bind(_, expr) => expr.for_each_read(visit),
+            }
+        }
+    }
+}
+
+impl Expr {
+    /// The value of a term. The wildcard has none.
+    pub fn of_term(term: &Term) -> Option<Expr> {
+        match term {
+            Term::Var(var) => Some(Expr::Var(*var)),
+            Term::Constant(value) => Some(Expr::Constant(value.clone())),
+            Term::Any => None,
+        }
+    }
+
+    /// The expressions directly inside it, other than those in the premises of a nested body.
+    pub fn operands(&self) -> &[Expr] {
+        match self {
+            Expr::Var(_) | Expr::Constant(_) | Expr::Exists(_) => &[],
+            Expr::Call { arguments: operands, .. }
+            | Expr::And(operands)
+            | Expr::Or(operands)
+            | Expr::Coalesce(operands)
+            | Expr::Cell { keys: operands, .. }
+            | Expr::Aggregate { inputs: operands, .. } => operands,
+            Expr::Compare { operands, .. } => &operands[..],
+            Expr::Not(operand) => std::slice::from_ref(operand),
+            Expr::If(operands) => &operands[..],
+        }
+    }
+
+    /// Each mention of a variable among its [`operands`](Self::operands), at any depth.
+    pub fn vars(&self) -> Vec<Var> {
+        match self {
+            Expr::Var(var) => vec![*var],
+            _ => self.operands().iter().flat_map(Expr::vars).collect(),
+        }
+    }
+
+    /// Visits each read of a relation, however deeply it is nested.
+    pub fn for_each_read(&self, visit: &mut dyn FnMut(RelationId, Read)) {
+        match self {
+            Expr::Cell { relation, .. } => visit(*relation, Read::Value),
+            Expr::Exists(body) => body.for_each_read(&mut |relation, _| visit(relation, Read::Test)),
+            Expr::Aggregate { body, .. } => {
+                body.for_each_read(&mut |relation, _| visit(relation, Read::Value))
+            }
+            _ => {}
+        }
+        for operand in self.operands() {
+            operand.for_each_read(visit);
+        }
+    }
+}
