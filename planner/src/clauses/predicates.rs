@@ -5,7 +5,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::counted;
 use crate::compile::{Context, Predicate};
-use crate::ir::{Atom, Relation, RelationId, Shape, Term};
+use crate::ir::{Atom, Constant, Relation, RelationId, Shape, Term};
 
 /// Numbers a predicate within its table.
 #[derive(Clone, Copy, Debug)]
@@ -264,10 +264,14 @@ pub(super) fn storage_with_repeats(context: &mut Context<'_>, id: PredicateId) -
     }
 
     // A fact that is stated twice is still one fact.
-    let mut seen = HashSet::new();
-    let facts = set.facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect();
+    let facts = distinct(&set.facts);
     let bag = Relation::new(format!("{}.rows", set.name), set.columns.clone(), Shape::Bag, set.span);
     let bag = context.add_relation(Relation { facts, ..bag });
     context.predicates[id].predicate.bag = Some(bag);
     Storage::in_written_order(bag)
+}
+
+fn distinct(facts: &[Vec<Constant>]) -> Vec<Vec<Constant>> {
+    let mut seen = HashSet::new();
+    facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect()
 }

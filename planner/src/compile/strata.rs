@@ -71,7 +71,7 @@ fn dependencies(program: &Program) -> Vec<Vec<Dependency>> {
 
 /// The shortest chain of dependencies that starts with `first` and comes back to its head.
 fn shortest_cycle(dependencies: &[Vec<Dependency>], first: Dependency) -> Vec<Dependency> {
-    let mut reached_by = HashMap::from([(first.read, first)]);
+    let mut reached_by: HashMap<_, _> = HashMap::from([(first.read, first)]);
     let mut queue = VecDeque::from([first.read]);
     while let Some(relation) = queue.pop_front() {
         for &dependency in &dependencies[relation.index()] {

@@ -7,6 +7,7 @@
 mod constant;
 mod expr;
 mod fold;
+mod print;
 mod relation;
 mod rule;
 mod visit;
@@ -14,6 +15,7 @@ mod visit;
 pub use constant::Constant;
 pub use expr::{Comparison, Expr};
 pub use fold::{Action, Fold, SortKey, Write};
+pub use print::Printer;
 pub use relation::{Merge, Reduction, Relation, RelationId, Shape};
 pub use rule::{Atom, Body, Premise, Rule, Term, Var, Variables};
 pub use visit::Read;

@@ -1,0 +1,157 @@
+//! The IR as text, for `bgl explain`.
+
+mod scope;
+
+use std::fmt::{self, Display, Formatter};
+
+use hashbrown::HashMap;
+
+use super::{Action, Fold, Merge, Program, Reduction, RelationId, Rule, Shape, SortKey, Stratum};
+use scope::Scope;
+
+/// Shows the parts of one program. Making one takes time in proportion to the number of relations.
+pub struct Printer<'a> {
+    program: &'a Program,
+    names: Vec<String>,
+}
+
+impl<'a> Printer<'a> {
+    /// A printer for the program's rules, and for folds over its relations.
+    pub fn new(program: &'a Program) -> Self {
+        Printer { program, names: distinct(program.relations.iter().map(|relation| relation.name.as_str())) }
+    }
+
+    /// The relation's name, numbered if an earlier relation has the same one.
+    pub fn name(&self, relation: RelationId) -> &str {
+        &self.names[relation.index()]
+    }
+
+    /// One line, such as `path(X, Z) :- path(X, Y), edge(Y, Z).`
+    pub fn rule(&self, rule: &Rule) -> String {
+        let scope = Scope::new(self, &rule.variables);
+        format!("{}{}.", scope.atom(&rule.head), scope.condition(&rule.body))
+    }
+
+    /// A line for the visit, and an indented line for each action. Each line ends in a line feed.
+    pub fn fold(&self, fold: &Fold) -> String {
+        let scope = Scope::new(self, &fold.variables);
+        let width = self.program[fold.matches].columns.len();
+        let columns: Vec<&str> = fold.variables.iter().take(width).map(|var| scope.var(var)).collect();
+        let mut text = format!("for each {}({})", self.name(fold.matches), columns.join(", "));
+        if !fold.order.is_empty() {
+            let key = |key: &SortKey| {
+                format!("{}{}", columns[key.column], if key.descending { " descending" } else { "" })
+            };
+            text += &format!(" by {}", listed(fold.order.iter().map(key)));
+        }
+        text += if fold.until_fixpoint { ", until a fixpoint:\n" } else { ":\n" };
+        self.actions(&scope, &fold.actions, "  ", &mut text);
+        text
+    }
+
+    fn actions(&self, scope: &Scope<'_>, actions: &[Action], indent: &str, text: &mut String) {
+        for action in actions {
+            *text += indent;
+            match action {
+                Action::Let(var, value) => {
+                    *text += &format!("let {} = {}\n", scope.var(*var), scope.expr(value))
+                }
+                Action::Write(write) => {
+                    let (keys, values) = (scope.exprs(&write.keys), scope.exprs(&write.values));
+                    let (name, condition) = (self.name(write.relation), scope.condition(&write.body));
+                    *text += &format!("set {name}[{keys}] = ({values}){condition}\n");
+                }
+                Action::Once(actions) => {
+                    *text += "once:\n";
+                    self.actions(scope, actions, &format!("{indent}  "), text);
+                }
+            }
+        }
+    }
+
+    /// The relation's shape, name and columns, with `->` after a key.
+    fn declaration(&self, id: RelationId) -> String {
+        let (relation, name) = (&self.program[id], self.name(id));
+        let (keys, values) = relation.columns.split_at(relation.key_count());
+        let (keys, values) = (keys.join(", "), values.join(", "));
+        let keyed = format!("{name}({keys}{}-> {values})", if keys.is_empty() { "" } else { " " });
+        let text = match &relation.shape {
+            Shape::Set => format!("set {name}({keys})"),
+            Shape::Bag => format!("bag {name}({keys})"),
+            Shape::Keyed { merge: Merge::Unique, .. } => format!("map {keyed}"),
+            Shape::Keyed { merge: Merge::Lattice(join), .. } => format!("lattice {keyed} by {join}"),
+            Shape::Keyed { merge: Merge::Reduce(reductions), .. } => {
+                format!("reduce {keyed} by {}", listed(reductions.iter().map(reducer)))
+            }
+        };
+        match relation.facts.len() {
+            0 => text,
+            1 => format!("{text}, with 1 fact"),
+            count => format!("{text}, with {count} facts"),
+        }
+    }
+
+    fn stratum(&self, number: usize, stratum: &Stratum, out: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(out, "stratum {number}{}", if stratum.recursive { " (recursive)" } else { "" })?;
+        for &relation in &stratum.relations {
+            writeln!(out, "  {}", self.declaration(relation))?;
+        }
+        let mut label = "";
+        for rule in stratum.rules.iter().map(|&rule| &self.program.rules[rule]) {
+            if rule.label != label {
+                label = &rule.label;
+                writeln!(out, "  # {label}")?;
+            }
+            writeln!(out, "  {}", self.rule(rule))?;
+        }
+        Ok(())
+    }
+}
+
+/// The relations that have no rules, and then the other strata in the order that they are computed.
+impl Display for Program {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let printer = Printer::new(self);
+        let (inputs, derived): (Vec<_>, Vec<_>) =
+            self.strata.iter().partition(|stratum| stratum.rules.is_empty());
+        if !inputs.is_empty() {
+            writeln!(out, "inputs")?;
+        }
+        for &relation in inputs.iter().flat_map(|stratum| &stratum.relations) {
+            writeln!(out, "  {}", printer.declaration(relation))?;
+        }
+        for (number, stratum) in (1..).zip(derived) {
+            if number > 1 || !inputs.is_empty() {
+                writeln!(out)?;
+            }
+            printer.stratum(number, stratum, out)?;
+        }
+        Ok(())
+    }
+}
+
+/// A reducer with its parameters, if it has any.
+fn reducer(reduction: &Reduction) -> String {
+    match &reduction.parameters[..] {
+        [] => reduction.reducer.clone(),
+        parameters => format!("{}<{}>", reduction.reducer, listed(parameters)),
+    }
+}
+
+fn listed(items: impl IntoIterator<Item = impl Display>) -> String {
+    joined(items, ", ")
+}
+
+fn joined(items: impl IntoIterator<Item = impl Display>, separator: &str) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(separator)
+}
+
+/// The names, with `'2`, `'3` and so on after those that repeat.
+fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
+    let mut counts: HashMap<&str, usize> = HashMap::new();
+    let number = |name: &'a str| match *counts.entry(name).and_modify(|count| *count += 1).or_insert(1) {
+        1 => name.to_owned(),
+        count => format!("{name}'{count}"),
+    };
+    names.map(number).collect()
+}
