@@ -40,7 +40,7 @@ impl Type {
     }
 
     /// The type as a value, for checks during a run: its name, `["list", T]` or `["union", T, …]`.
-    pub(crate) fn encode(&self) -> Constant {
+    pub fn encode(&self) -> Constant {
         let tagged = |tag: &str, parts: &[Type]| {
             Constant::List(
                 [Constant::string(tag)].into_iter().chain(parts.iter().map(Type::encode)).collect(),
