@@ -1,8 +1,15 @@
 //! The syntax of bgl: text in, a tree and its errors out.
+//!
+//! The `lexer` cuts text into tokens. The `scanner` gathers the tokens of one top-level item, choosing the
+//! lexer's mode and deciding which words are keywords. The `parser` builds that item's tree, and `errors`
+//! puts into words whatever it could not accept.
 
 pub mod ast;
 mod diagnostic;
+mod errors;
+mod lexer;
 mod parser;
+mod scanner;
 mod span;
 
 pub use diagnostic::{Diagnostic, Severity, closest};

@@ -1,0 +1,195 @@
+//! The kinds of token.
+
+use logos::Logos;
+
+use super::{Mode, rest};
+
+/// A kind of token. Those without a pattern come from a function in [`rest`], or from the scanner.
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(extras = Mode)]
+#[logos(skip r"[ \t\r\n\x0c]+")]
+pub(crate) enum Token {
+    /// Any word in a block that is not a keyword where it stands.
+    #[regex("[A-Za-z_][A-Za-z0-9_]*", rest::word)]
+    #[regex(r"[^\x00-\x7f]", rest::beyond_ascii, priority = 0)]
+    Word,
+    /// `edge`, `bg:edge` or `:list:member` in a clause.
+    Predicate,
+    /// `fn:plus` in a clause.
+    Function,
+    /// `X` or `_x` in a clause.
+    Variable,
+    /// A word before `[` in a clause.
+    Label,
+    Wildcard,
+    #[regex("[0-9]+")]
+    Int,
+    #[regex(r"[0-9]*\.[0-9]+([eE][+-]?[0-9]+)?")]
+    #[regex("[0-9]+[eE][+-]?[0-9]+")]
+    Float,
+    #[regex("[\"'`]", rest::string)]
+    String,
+    /// `/a/b`
+    Name,
+
+    #[token("(")]
+    OpenParen,
+    /// The `(` of `(precision = …)`, which cannot start the arguments of a call.
+    OpenPrecision,
+    #[token(")")]
+    CloseParen,
+    #[token("[")]
+    OpenBracket,
+    #[token("]")]
+    CloseBracket,
+    #[token("{")]
+    OpenBrace,
+    #[token("}")]
+    CloseBrace,
+    /// The `}` that closes a whole block. Error recovery cannot mistake an inner brace for it.
+    CloseBlock,
+
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":", rest::colon)]
+    Colon,
+    /// The `.` before an attribute.
+    #[token(".", |lexer| if lexer.extras == Mode::Clause { Token::FullStop } else { Token::Dot })]
+    Dot,
+    /// The `.` that closes a clause.
+    FullStop,
+    #[token("?")]
+    Question,
+    #[token(":-")]
+    #[token("⟸")]
+    If,
+    #[token("|>")]
+    Pipe,
+    #[token("~")]
+    Tilde,
+    #[token("!")]
+    Bang,
+    #[token("->")]
+    RightArrow,
+    LeftArrow,
+
+    #[token("=")]
+    Assign,
+    #[token("==")]
+    Equal,
+    #[token("!=")]
+    NotEqual,
+    #[token("<", rest::less)]
+    Less,
+    #[token("<=")]
+    LessOrEqual,
+    #[token(">")]
+    Greater,
+    #[token(">=")]
+    GreaterOrEqual,
+    #[token("+")]
+    Plus,
+    #[token("-", rest::minus)]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/", rest::slash)]
+    Slash,
+
+    // Reserved in blocks.
+    And,
+    Or,
+    Not,
+    Exists,
+    True,
+    False,
+    Null,
+
+    // Keywords only where the scanner says so.
+    Schema,
+    BeliefModel,
+    Evidence,
+    Rule,
+    Flow,
+    On,
+    Node,
+    Edge,
+    Observe,
+    Forced,
+    Pattern,
+    Where,
+    /// The `where` of an `exists`.
+    SubgoalWhere,
+    Action,
+    Mode,
+    Let,
+    SetExpectation,
+    ForceValue,
+    ForcePresent,
+    ForceAbsent,
+    ForceChoice,
+    Graph,
+    Metric,
+    Export,
+    ExportMetric,
+    ImportMetric,
+    As,
+    FromEvidence,
+    FromGraph,
+    ApplyRule,
+    ApplyRuleset,
+    PruneEdges,
+    Snapshot,
+    Ascending,
+    Descending,
+    Decl,
+    Descr,
+    Bound,
+    External,
+    Do,
+
+    /// Stands before the tokens of a lone query, so that the grammar needs only one entry point.
+    QueryStart,
+    #[token("#", rest::line_comment)]
+    #[token("//", rest::line_comment)]
+    #[token("%", rest::percent)]
+    #[token("/*", rest::block_comment)]
+    Comment,
+    /// White space beyond ASCII, or a byte order mark.
+    Space,
+    UnclosedString,
+    UnclosedComment,
+    #[token("&&")]
+    #[token("||")]
+    #[token("::")]
+    Unknown,
+}
+
+impl Token {
+    /// Whether an operand can end with it.
+    pub fn ends_operand(self) -> bool {
+        use Token::*;
+        matches!(self, Word | Predicate | Variable | Wildcard | CloseParen | CloseBracket)
+            || matches!(self, Int | Float | String | UnclosedString | Name | True | False | Null)
+    }
+
+    /// Whether it is a `(` or a `[`.
+    pub fn opens(self) -> bool {
+        matches!(self, Token::OpenParen | Token::OpenPrecision | Token::OpenBracket)
+    }
+
+    /// Whether it is a `)` or a `]`.
+    pub fn closes(self) -> bool {
+        matches!(self, Token::CloseParen | Token::CloseBracket)
+    }
+
+    /// Whether it is the first word of a statement, or of a part of a schema, model or rule.
+    pub fn starts_statement(self) -> bool {
+        use Token::*;
+        matches!(self, Node | Edge | Observe | Pattern | Where | Action | Mode)
+            || matches!(self, Let | SetExpectation | ForceValue | ForcePresent | ForceAbsent | ForceChoice)
+            || matches!(self, Graph | Metric | Export | ExportMetric | ImportMetric)
+    }
+}

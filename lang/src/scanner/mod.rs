@@ -1,0 +1,112 @@
+//! The token pass: gathers the tokens of one top-level item at a time, switching the lexer's mode and
+//! deciding by position and lookahead which words are keywords. That is what keeps the grammar LALR.
+
+mod block;
+mod clause;
+pub(crate) mod keywords;
+
+use crate::lexer::{Lexeme, Lexer, Mode, Token};
+use crate::{FileId, Span};
+
+/// Reads a text item by item.
+pub(crate) struct Scanner<'t> {
+    file: FileId,
+    source: &'t str,
+    lexer: Lexer<'t>,
+    /// The item so far.
+    item: Vec<Lexeme>,
+    /// A token that was read and then found to start the next item.
+    carried: Option<Lexeme>,
+    comments: Vec<Span>,
+}
+
+impl<'t> Scanner<'t> {
+    pub fn new(file: FileId, source: &'t str) -> Self {
+        let lexer = Lexer::new(source);
+        Scanner { file, source, lexer, item: Vec::new(), carried: None, comments: Vec::new() }
+    }
+
+    /// The tokens of the next item; at least one. An item that lacks its end stops where another clearly starts.
+    pub fn next_item(&mut self) -> Option<&[Lexeme]> {
+        let mut first = self.read(Mode::Clause)?;
+        if first.token == Token::Semicolon && self.previous() == Some(Token::CloseBlock) {
+            first = self.read(Mode::Clause)?;
+        }
+        self.item.clear();
+        match self.block_opener(first) {
+            Some(token) => self.scan_block(Lexeme { token, ..first }),
+            None => self.scan_clause(first),
+        }
+        Some(&self.item)
+    }
+
+    /// All the tokens of a lone query, after a [`Token::QueryStart`].
+    pub fn query(mut self) -> Vec<Lexeme> {
+        self.item.push(Lexeme { token: Token::QueryStart, start: 0, end: 0 });
+        while let Some(next) = self.read(Mode::Clause) {
+            let token = self.label_or_same(next.token);
+            self.item.push(Lexeme { token, ..next });
+        }
+        self.item
+    }
+
+    /// The comments that it has passed.
+    pub fn into_comments(self) -> Vec<Span> {
+        self.comments
+    }
+
+    fn read(&mut self, mode: Mode) -> Option<Lexeme> {
+        if let Some(carried) = self.carried.take() {
+            return Some(carried);
+        }
+        loop {
+            let next = self.lexer.next(mode)?;
+            if next.token != Token::Comment {
+                return Some(next);
+            }
+            self.comments.push(Span { file: self.file, start: next.start, end: next.end });
+        }
+    }
+
+    fn previous(&self) -> Option<Token> {
+        self.item.last().map(|previous| previous.token)
+    }
+
+    fn text(&self, lexeme: Lexeme) -> &'t str {
+        lexeme.text(self.source)
+    }
+
+    /// The next few tokens with their texts, padded with [`Token::Space`] at the end of the source.
+    fn peek<const N: usize>(&self) -> [(Token, &'t str); N] {
+        let mut ahead = self.lexer.ahead();
+        std::array::from_fn(|_| ahead.next().map_or((Token::Space, ""), |next| (next.token, self.text(next))))
+    }
+
+    /// The keyword of the block that `first` opens, or [`Token::Word`] if it opens one with a wrong word.
+    fn block_opener(&self, first: Lexeme) -> Option<Token> {
+        let is_word = matches!(first.token, Token::Word | Token::Predicate | Token::Variable);
+        if !is_word || self.lexer.remainder().starts_with('(') {
+            return None;
+        }
+        match (keywords::find(keywords::BLOCKS, self.text(first)), self.peek()) {
+            (_, [(Token::OpenParen | Token::If | Token::Dot | Token::Question | Token::Colon, _), _]) => None,
+            (Some(keyword), _) => Some(keyword),
+            (None, [(Token::Word, _), (Token::OpenBrace, _) | (_, "on")]) => Some(Token::Word),
+            (None, _) => None,
+        }
+    }
+
+    /// Whether `word` starts a whole block header, which no unfinished item could contain.
+    fn starts_header(&self, word: Lexeme) -> bool {
+        match keywords::find(keywords::BLOCKS, self.text(word)) {
+            None => false,
+            // `where x == schema action {` is no header.
+            Some(Token::Schema) => {
+                matches!(self.peek(), [(Token::Word, name), (Token::OpenBrace, _)] if name != "action")
+            }
+            Some(_) => {
+                matches!(self.peek(), [(Token::Word, _), (_, "on"), (Token::Word, _), (Token::OpenBrace, _)])
+            }
+        }
+    }
+}
