@@ -21,6 +21,11 @@ impl Expected {
         Expected(terminals.iter().map(|terminal| terminal.trim_matches('"').to_owned()).collect())
     }
 
+    /// Leaves out a terminal that the grammar accepts but that would be an error here.
+    pub fn remove(&mut self, terminal: &str) {
+        self.0.retain(|expected| expected != terminal);
+    }
+
     pub fn has(&self, terminal: &str) -> bool {
         self.0.iter().any(|expected| expected == terminal)
     }
@@ -32,7 +37,7 @@ impl Expected {
 
     /// Whether a complete operand of a block's expression stands before this place.
     pub fn has_operator(&self) -> bool {
-        self.has("*")
+        self.has("*") || self.has("+")
     }
 
     /// The keywords among them.
@@ -66,7 +71,9 @@ impl Expected {
         let phrase = match terminal {
             _ if self.has_value() && among(VALUES) && self.has("PREDICATE") => "a comparison",
             _ if self.has_value() && among(VALUES) => "a value",
-            _ if self.has_operator() && (among(OPERATORS) || among(COMPARISONS)) => "an operator",
+            _ if self.has_operator() && (among(OPERATORS) || among(COMPARISONS) || terminal == "=") => {
+                "an operator"
+            }
             _ if self.has("==") && (among(COMPARISONS) || terminal == "=") => {
                 "a comparison such as `=` or `<`"
             }
@@ -75,7 +82,7 @@ impl Expected {
             "PREDICATE" if self.has("schema") => "a clause",
             _ if self.has("schema") && among(BLOCKS) => "a block",
             // These are optional wherever they are allowed, so they are never what is missing.
-            ";" | "_" | "!" | "external" => return None,
+            ";" | "_" | "!" | "external" | "ASC" | "DESC" => return None,
             "," if self.has("node") || self.has("WORD") => return None,
             "-" | "<-" if self.has("<-") => "an edge such as `-[e:TYPE]->`",
             "WORD" => "a name",

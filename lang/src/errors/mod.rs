@@ -1,7 +1,10 @@
 //! Puts what the grammar rejected into words that a person can act on.
 
 mod expected;
+mod hints;
 mod mistake;
+mod spelling;
+mod unsupported;
 
 use std::convert::Infallible;
 
@@ -20,7 +23,7 @@ pub(crate) struct Report<'t> {
     file: FileId,
     source: &'t str,
     errors: Vec<Diagnostic>,
-    /// The end of the line that holds the last rejected token.
+    /// The end of the line of the last rejection. A second one on that line is usually an echo.
     quiet_until: u32,
     /// Whether the tokens may be what is left of a block that a wrong brace closed early.
     after_broken_block: bool,
@@ -45,25 +48,26 @@ impl<'t> Report<'t> {
             self.after_broken_block = false;
             return;
         }
-        let is_block = tokens.last().is_some_and(|last| last.token == Token::CloseBlock);
-        if self.after_broken_block && !is_block && self.is_remnant(tokens[0]) {
+        if self.after_broken_block && self.is_remnant(tokens[0]) {
             return;
         }
-        self.after_broken_block = is_block;
+        self.after_broken_block = tokens[0].token.opens_block();
         for rejection in rejections {
-            let mistake = Mistake::new(self.file, self.source, tokens, rejection);
-            let start = mistake.place().start;
+            let error = Mistake::new(self.file, self.source, tokens, rejection).explain();
+            let start = error.span.map_or(0, |span| span.start);
             if start >= self.quiet_until {
                 let rest = &self.source[start as usize..];
                 self.quiet_until = start.saturating_add(rest.find('\n').unwrap_or(rest.len()) as u32 + 1);
-                self.add(mistake.explain());
+                self.add(error);
             }
         }
     }
 
     /// Whether an item that starts with `first` looks like the inside of a block.
     fn is_remnant(&self, first: Lexeme) -> bool {
-        first.token == Token::CloseBrace || !self.source[..first.start as usize].ends_with('\n')
+        let is_indented = !self.source[..first.start as usize].ends_with('\n');
+        let has_header = first.token.opens_block() && first.token != Token::Word;
+        first.token == Token::CloseBrace || is_indented && !has_header
     }
 
     /// The errors in the order of the text.

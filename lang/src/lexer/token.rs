@@ -185,10 +185,22 @@ impl Token {
         matches!(self, Token::CloseParen | Token::CloseBracket)
     }
 
+    /// Whether it is the first word of a block. A [`Token::Word`] starts an item only as a wrong such word.
+    pub fn opens_block(self) -> bool {
+        use Token::*;
+        matches!(self, Schema | BeliefModel | Evidence | Rule | Flow | Word)
+    }
+
+    /// Whether it is the first word of a part of a rule.
+    pub fn starts_section(self) -> bool {
+        matches!(self, Token::Pattern | Token::Where | Token::Action | Token::Mode)
+    }
+
     /// Whether it is the first word of a statement, or of a part of a schema, model or rule.
     pub fn starts_statement(self) -> bool {
         use Token::*;
-        matches!(self, Node | Edge | Observe | Pattern | Where | Action | Mode)
+        self.starts_section()
+            || matches!(self, Node | Edge | Observe)
             || matches!(self, Let | SetExpectation | ForceValue | ForcePresent | ForceAbsent | ForceChoice)
             || matches!(self, Graph | Metric | Export | ExportMetric | ImportMetric)
     }

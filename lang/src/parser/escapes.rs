@@ -49,9 +49,7 @@ fn bad_escape(text: &str, span: Span) -> Diagnostic {
     let hint = match escape.as_str() {
         r"\x" => r"`\x` takes two hexadecimal digits, up to `\x7f`; beyond that, write `\u{e9}`",
         r"\u" => r"write the hexadecimal number of a Unicode character in braces, as in `\u{e9}`",
-        _ => {
-            r#"write `\\` for a backslash; the other escapes are `\n`, `\r`, `\t`, `\"`, `\'`, `\x41` and `\u{e9}`"#
-        }
+        _ => r#"write `\\` for a backslash; other escapes are `\n`, `\r`, `\t`, `\"`, `\x41` and `\u{e9}`"#,
     };
     let span = Span { end: span.start + escape.len() as u32, ..span };
     Diagnostic::error(span, "this is not a valid escape").with_hint(hint)

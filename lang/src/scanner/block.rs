@@ -55,8 +55,7 @@ impl Place {
 
     /// Forgets whatever an earlier statement left open, so that one mistake makes one error.
     fn start_statement(&mut self, keyword: Token) {
-        let is_section = matches!(keyword, Token::Pattern | Token::Where | Token::Action | Token::Mode);
-        let is_action = self.opener == Token::Rule && !is_section;
+        let is_action = self.opener == Token::Rule && !keyword.starts_section();
         let open_braces = if is_action { self.open_braces } else { 1 };
         *self = Place { statement: keyword, open_braces, ..Place::new(self.opener) };
     }
@@ -113,7 +112,7 @@ impl Scanner<'_> {
         match place.previous {
             _ if self.item.len() == 2 && word == "on" => Some(Token::On),
             Token::Observe => (word == "edge" && self.starts_edge_literal(place)).then_some(Token::Edge),
-            Token::Pipe => keywords::find(keywords::STEPS, word),
+            Token::Pipe if let Some(step) = keywords::find(keywords::STEPS, word) => Some(step),
             Token::Assign if place.statement == Token::Graph && place.open_brackets == 0 => {
                 let source = keywords::find(keywords::SOURCES, word);
                 source.filter(|_| matches!(self.peek(), [(Token::Word | Token::String, _)]))

@@ -79,3 +79,10 @@ pub(crate) fn inside(opener: Token) -> Keywords {
         _ => &[],
     }
 }
+
+/// Whether `word` starts a statement in some kind of block.
+pub(crate) fn is_statement(word: &str) -> bool {
+    [IN_SCHEMA, IN_RULE, IN_FLOW]
+        .iter()
+        .any(|keywords| find(keywords, word).is_some_and(Token::starts_statement))
+}

@@ -1,0 +1,77 @@
+//! Whatever is done to a program, the parser answers with a tree or with errors that point into the text.
+
+use bgl_lang::{FileId, parse, parse_query};
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+use proptest::test_runner::{Config, RngSeed};
+
+use crate::ORCHARD;
+
+const PIECES: &[&str] = &[
+    "",
+    "{",
+    "}",
+    "(",
+    ")",
+    "[",
+    "]",
+    ".",
+    ",",
+    ":-",
+    ":",
+    "\"",
+    "`",
+    "\\",
+    "/*",
+    "/",
+    "-",
+    "<-",
+    "|>",
+    "?",
+    "\r",
+    "\0",
+    "é",
+    "\u{feff}",
+    "🐝",
+    "\\u{",
+    "\\x",
+    "1e999",
+    " exists ",
+    " where ",
+    " observe ",
+    " edge ",
+    " action ",
+    "\nflow F on M {",
+    "\nDecl ",
+];
+
+/// Replaces a few characters, somewhere, with a piece.
+fn mutate(text: String, &(place, length, piece): &(Index, usize, &str)) -> String {
+    let start = text.floor_char_boundary(place.index(text.len() + 1));
+    let end = text.floor_char_boundary(start + length);
+    format!("{}{piece}{}", &text[..start], &text[end..])
+}
+
+fn mutated(text: &'static str) -> impl Strategy<Value = String> {
+    let length = prop_oneof![6 => 0..4usize, 3 => 0..40usize, 1 => 0..4000usize];
+    proptest::collection::vec((any::<Index>(), length, select(PIECES)), 1..6)
+        .prop_map(move |edits| edits.iter().fold(text.to_owned(), mutate))
+}
+
+proptest! {
+    #![proptest_config(Config { rng_seed: RngSeed::Fixed(2), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn errors_point_into_the_program(text in mutated(ORCHARD)) {
+        for error in parse(FileId(0), &text).1 {
+            for span in error.related.iter().map(|(span, _)| *span).chain([error.span.unwrap()]) {
+                prop_assert!(text.get(span.start as usize..span.end as usize).is_some(), "{error:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_refused_query_has_an_error(text in mutated(r#"near(Tree["a\n"], [X, -1.5], fn:f(/a/b))"#)) {
+        prop_assert!(parse_query(FileId(0), &text).err().is_none_or(|errors| !errors.is_empty()));
+    }
+}
