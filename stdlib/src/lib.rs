@@ -1,6 +1,7 @@
 //! The functions, reducers, posteriors and transforms that bgl programs call.
 
 mod builtins;
+mod clauses;
 mod exact_sum;
 
 use bgl_eval::Registry;
@@ -8,7 +9,7 @@ use bgl_eval::Registry;
 pub use exact_sum::ExactSum;
 
 /// Each module enters its own functions and reducers.
-const MODULES: &[fn(&mut Registry)] = &[builtins::register];
+const MODULES: &[fn(&mut Registry)] = &[builtins::register, clauses::register];
 
 /// Every built-in function and reducer.
 pub fn registry() -> Registry {
