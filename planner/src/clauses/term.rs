@@ -11,7 +11,7 @@ use crate::compile::Context;
 use crate::ir::{Constant, Expr};
 
 /// Makes a node of a label and an id.
-const MAKE_NODE: &str = "bg:node";
+const MAKE_NODE: &str = "bg:node_of";
 
 /// The value of a term that has no variable and no call.
 pub(super) fn constant(term: &ast::Term) -> Option<Constant> {
