@@ -1,17 +1,28 @@
 //! The parallel semi-naive evaluator of bgl's relational IR.
+//!
+//! A [`Database`] computes relations on demand. From the outside in: `store` finds the strata that are missing,
+//! `schedule` runs a stratum's rules round by round and `fold` a rule's actions, `exec` compiles and interprets
+//! their plans, `sink` gathers what they derive, and `storage` holds it, in the sets of `set`.
 
+mod context;
 mod database;
 mod error;
-#[allow(dead_code)]
+mod exec;
+mod fold;
 mod reducer;
-#[allow(dead_code)]
 mod registry;
+mod schedule;
+mod set;
 mod settings;
+mod sink;
+mod storage;
+mod store;
 mod value;
 
-pub use database::{Database, Relation, SortedRows};
+pub use database::Database;
 pub use error::{CallError, RunError};
 pub use reducer::Reducer;
 pub use registry::Registry;
 pub use settings::Settings;
+pub use storage::{Relation, SortedRows};
 pub use value::{Id, Interner, Value};

@@ -5,6 +5,7 @@ mod catalog;
 mod clauses;
 mod compile;
 pub mod ir;
+pub mod plan;
 
 pub use bgl_lang::{Diagnostic, Span};
 pub use catalog::{Catalog, Signature};

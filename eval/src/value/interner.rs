@@ -31,13 +31,16 @@ enum Entry {
     List(Box<[Value]>),
 }
 
+/// Places among the entries, with their hashes.
+type Shard = HashTable<(u32, u32)>;
+
 /// Owns the strings, names, nodes and lists of a run, and converts between [`Value`] and [`Id`].
 #[derive(Debug)]
 pub struct Interner {
     strings: ThreadedRodeo<Spur, RandomState>,
     entries: boxcar::Vec<Entry>,
-    /// Places in `entries` with their hashes, split by hash so that threads seldom wait for each other.
-    shards: Box<[Mutex<HashTable<(u32, u32)>>]>,
+    /// Split by hash, so that threads seldom wait for each other.
+    shards: Box<[Mutex<Shard>]>,
     hasher: RandomState,
 }
 

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering;
 
+use bgl_planner::ir::SortKey;
+
 use super::{Interner, Value};
 
 impl Interner {
@@ -13,6 +15,12 @@ impl Interner {
             Some(order) => order.then_with(|| is_float(left).cmp(&is_float(right))),
             None => type_rank(left).cmp(&type_rank(right)),
         }
+    }
+
+    /// The total order in the direction of `key`, with null last either way.
+    pub(crate) fn order_by(&self, key: SortKey, left: Value, right: Value) -> Ordering {
+        let order = self.total_order(left, right);
+        if key.descending && left != Value::Null && right != Value::Null { order.reverse() } else { order }
     }
 
     /// How two numbers, or two values of one type, compare. Null and unlike types have no order.

@@ -1,0 +1,377 @@
+//! Turns plans into routines.
+
+use bgl_planner::ir::{self, Body, Rule, Shape, Term, Var, Variables};
+use bgl_planner::plan::{self, Goal, Operation, Pipeline, Plan, Request, Use};
+
+use super::op::{Access, End, Expr, Finish, Op, Operand, Register, Role, Routine, Scan, Shown, Step, Tail};
+use super::{Blueprint, Outlook};
+use crate::CallError;
+use crate::context::Context;
+
+/// A loop with this many passes is long enough to be divided evenly among threads.
+const ENOUGH_PASSES: f64 = 200.0;
+
+pub(super) type Compiled<T> = Result<T, CallError>;
+
+/// Which of a variable's two registers are filled.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Filled {
+    pub(super) id: bool,
+    pub(super) value: bool,
+}
+
+/// Compiles the routines of one rule or fold, which share their registers.
+pub(crate) struct Compiler<'c> {
+    pub(super) context: &'c Context,
+    outlook: Outlook<'c>,
+    variables: &'c Variables,
+    pub(super) filled: Vec<Filled>,
+    pub(super) blueprint: Blueprint,
+    accesses: Vec<Access>,
+    /// The steps so far of the innermost body.
+    steps: Vec<Step>,
+}
+
+impl<'c> Compiler<'c> {
+    /// The first `given` variables will be loaded before each run.
+    pub(crate) fn new(
+        context: &'c Context,
+        outlook: Outlook<'c>,
+        variables: &'c Variables,
+        given: usize,
+    ) -> Self {
+        let filled = variables.iter().map(|var| Filled { id: var.index() < given, value: false }).collect();
+        let blueprint = Blueprint { ids: vec![0; variables.iter().len()], ..Blueprint::default() };
+        Compiler { context, outlook, variables, filled, blueprint, accesses: Vec::new(), steps: Vec::new() }
+    }
+
+    pub(crate) fn finish(self) -> Blueprint {
+        self.blueprint
+    }
+
+    /// The routines of a rule, and the head's set column.
+    pub(crate) fn rule(
+        &mut self,
+        rule: &Rule,
+        delta: Option<usize>,
+        set_column: Option<usize>,
+    ) -> Compiled<(Vec<Routine>, Option<usize>)> {
+        let (head, relation) = (&rule.head.terms[..], &self.context.program[rule.head.relation]);
+        let wanted = head.iter().filter_map(|term| if let Term::Var(var) = term { Some(*var) } else { None });
+        let goal = match relation.shape {
+            Shape::Set if !head.is_empty() => Goal::Set { head, set_column },
+            _ if relation.counts_derivations() => Goal::Counted(wanted.collect()),
+            _ => Goal::Distinct(wanted.collect()),
+        };
+        let plan = self.plan(&rule.body, delta, None, goal)?;
+        let mut routines = Vec::new();
+        for pipeline in &plan.pipelines {
+            let shared_passes = self.steps_of(pipeline, rule.body.ordered, true)?;
+            let stage_width = pipeline.stage.len().checked_sub(1);
+            let stage: Vec<Term> = pipeline.stage.iter().copied().map(Term::Var).collect();
+            let finish = match (stage_width, plan.set_column) {
+                (Some(last), _) => self.emit_row(&stage, last, pipeline),
+                (None, Some(column)) => self.emit_row(head, column, pipeline),
+                (None, None) => {
+                    let (key, values) = head.split_at(relation.key_count());
+                    let key = key.iter().map(|term| self.id_of(term)).collect();
+                    Finish::EmitCell { key, values: values.iter().map(|term| self.value_of(term)).collect() }
+                }
+            };
+            self.end(finish, &pipeline.known, pipeline.carried);
+            routines.push(Routine { cost: pipeline.cost, shared_passes, stage_width, ..self.routine() });
+        }
+        Ok((routines, plan.set_column))
+    }
+
+    /// A routine that binds a variable for the routines compiled after it.
+    pub(crate) fn binding(&mut self, var: Var, expr: &ir::Expr, shown: &[Var]) -> Compiled<Routine> {
+        self.bind(var.index(), expr, Role::default())?;
+        self.end(Finish::Nothing, shown, None);
+        Ok(self.routine())
+    }
+
+    /// A routine that emits the cells of a write.
+    pub(crate) fn write(&mut self, write: &ir::Write, shown: &[Var]) -> Compiled<Routine> {
+        let outputs = write.keys.iter().chain(&write.values);
+        let surrounding = self.variables.iter().filter(|&var| self.is_bound(var)).collect();
+        self.steps =
+            self.nested(&write.body, surrounding, Goal::Distinct(mentions(outputs)), shown, |compiler| {
+                let key = write.keys.iter().map(|part| compiler.interned(part)).collect::<Compiled<_>>()?;
+                Ok(Finish::EmitCell { key, values: compiler.exprs(&write.values)? })
+            })?;
+        Ok(self.routine())
+    }
+
+    /// The steps of a body within an expression or an action. What it binds is forgotten afterwards.
+    pub(super) fn nested(
+        &mut self,
+        body: &Body,
+        surrounding: Vec<Var>,
+        goal: Goal<'_>,
+        also_shown: &[Var],
+        finish: impl FnOnce(&mut Self) -> Compiled<Finish>,
+    ) -> Compiled<Vec<Step>> {
+        let (filled, outer_steps) = (self.filled.clone(), std::mem::take(&mut self.steps));
+        let plan = self.plan(body, None, Some(surrounding.clone()), goal)?;
+        for pipeline in &plan.pipelines {
+            self.steps_of(pipeline, body.ordered, false)?;
+        }
+        let known = plan.pipelines.iter().flat_map(|pipeline| &pipeline.known);
+        let own = known.filter(|var| !surrounding.contains(var));
+        let finish = finish(self)?;
+        self.end(finish, &also_shown.iter().chain(own).copied().collect::<Vec<_>>(), None);
+        self.filled = filled;
+        Ok(std::mem::replace(&mut self.steps, outer_steps))
+    }
+
+    fn plan<'b>(
+        &self,
+        body: &'b Body,
+        delta: Option<usize>,
+        surrounding: Option<Vec<Var>>,
+        goal: Goal<'b>,
+    ) -> Compiled<Plan<'b>> {
+        let request = Request { body, variable_count: self.variables.iter().len(), delta, surrounding, goal };
+        plan::plan(&request, &self.outlook, &*self.context.registry)
+            .ok_or_else(|| CallError::new("no order of the premises binds every variable"))
+    }
+
+    fn routine(&mut self) -> Routine {
+        let (steps, accesses) = (std::mem::take(&mut self.steps), std::mem::take(&mut self.accesses));
+        Routine { steps, accesses, cost: 0.0, shared_passes: None, stage_width: None }
+    }
+
+    /// Adds a pipeline's steps. If it is to be shared among threads, tells how long the shared loop is.
+    fn steps_of(&mut self, pipeline: &Pipeline<'_>, ordered: bool, is_shared: bool) -> Compiled<Option<f64>> {
+        let longest = pipeline.steps.iter().map(|step| step.passes).fold(2.0, f64::max).min(ENOUGH_PASSES);
+        let shared = pipeline.steps.iter().position(|step| is_shared && step.passes >= longest);
+        for (place, step) in pipeline.steps.iter().enumerate() {
+            self.step(&step.operation, Role { premise: step.premise, ordered, ..Role::default() })?;
+            if shared == Some(place) {
+                self.push(Op::Share, Role::default());
+            }
+        }
+        Ok(shared.map(|place| pipeline.steps[place].passes))
+    }
+
+    fn step(&mut self, operation: &Operation<'_>, mut role: Role) -> Compiled<()> {
+        let op = match operation {
+            Operation::Scan(scan) => Op::Scan(self.scan(scan, &mut role)),
+            Operation::Present(scan) | Operation::Absent(scan) => {
+                let scan = self.scan(scan, &mut role);
+                role.writes.drain(..).for_each(|register| self.filled[register] = Filled::default());
+                Op::Probe { scan, expected: matches!(operation, Operation::Present(_)) }
+            }
+            Operation::Subtract(scan, held) => {
+                role.reads.push(held.var.index());
+                Op::Subtract { scan: self.scan(scan, &mut role), slot: held.slot, buffer: self.new_buffer() }
+            }
+            Operation::Exclude(held, term) => {
+                let id = self.id_of(term);
+                role.reads.extend([held.var.index(), id]);
+                Op::Exclude { id, slot: held.slot, buffer: self.new_buffer() }
+            }
+            Operation::Expand(held) => {
+                role.reads.push(held.var.index());
+                Op::Expand { slot: held.slot, into: self.bind_id(held.var, &mut role) }
+            }
+            Operation::Bind(var, expr) => return self.bind(var.index(), expr, role),
+            Operation::Test(expr) => {
+                role.reads = registers_of(expr);
+                Op::Test(self.expr(expr)?)
+            }
+            Operation::Check(var, expr) => {
+                role.reads = registers_of(expr);
+                role.reads.push(var.index());
+                Op::Test(self.comparison(&ir::Expr::Var(*var), ir::Comparison::Same, expr, None)?)
+            }
+        };
+        self.push(op, role);
+        Ok(())
+    }
+
+    fn scan(&mut self, scan: &plan::Scan, role: &mut Role) -> Scan {
+        let (mut columns, mut key, mut binds, mut repeats) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (column, usage) in scan.keys.iter().enumerate() {
+            match usage {
+                Use::Skip => {}
+                Use::Bind(var) => binds.push((column, self.bind_id(*var, role))),
+                Use::Repeat(var) => repeats.push((column, var.index())),
+                Use::Match(term) => {
+                    columns.push(column);
+                    key.push(self.id_of(term));
+                }
+            }
+        }
+        role.reads.extend(&key);
+        let access = self.access(Access { source: scan.source, set_column: scan.set_column, columns });
+        Scan {
+            access,
+            key: key.into(),
+            binds: binds.into(),
+            repeats: repeats.into(),
+            tail: self.tail(&scan.tail, role),
+        }
+    }
+
+    fn tail(&mut self, tail: &plan::Tail, role: &mut Role) -> Tail {
+        match tail {
+            plan::Tail::Ignore => Tail::Ignore,
+            plan::Tail::Values(uses) => self.value_uses(uses, role),
+            plan::Tail::Member(Use::Skip) => Tail::Each(self.new_register(0)),
+            plan::Tail::Member(Use::Bind(var)) => Tail::Each(self.bind_id(*var, role)),
+            plan::Tail::Member(Use::Repeat(var)) => Tail::Contains(var.index()),
+            plan::Tail::Member(Use::Match(term)) => {
+                let register = self.id_of(term);
+                role.reads.push(register);
+                Tail::Contains(register)
+            }
+            plan::Tail::Hold(held) => {
+                role.writes.push(held.var.index());
+                Tail::Hold(held.slot)
+            }
+            plan::Tail::Narrow(held) => {
+                role.reads.push(held.var.index());
+                Tail::Narrow { slot: held.slot, buffer: self.new_buffer() }
+            }
+        }
+    }
+
+    fn value_uses(&mut self, uses: &[Use], role: &mut Role) -> Tail {
+        let (mut binds, mut matches) = (Vec::new(), Vec::new());
+        for (column, usage) in uses.iter().enumerate() {
+            match usage {
+                Use::Skip => {}
+                Use::Bind(var) => {
+                    self.filled[var.index()] = Filled { id: false, value: true };
+                    role.writes.push(var.index());
+                    binds.push((column, var.index()));
+                }
+                Use::Repeat(var) => matches.push((column, self.operand(*var))),
+                Use::Match(Term::Var(var)) => {
+                    role.reads.push(var.index());
+                    matches.push((column, self.operand(*var)));
+                }
+                Use::Match(term) => matches.push((column, Operand::Id(self.id_of(term)))),
+            }
+        }
+        Tail::Values { binds: binds.into(), matches: matches.into() }
+    }
+
+    fn emit_row(&mut self, terms: &[Term], set_column: usize, pipeline: &Pipeline<'_>) -> Finish {
+        let others = terms.iter().enumerate().filter(|&(column, _)| column != set_column);
+        let key = others.map(|(_, term)| self.id_of(term)).collect();
+        match pipeline.carried {
+            Some(held) => Finish::EmitSet { key, slot: held.slot },
+            None => Finish::EmitMember { key, member: self.id_of(&terms[set_column]) },
+        }
+    }
+
+    fn end(&mut self, finish: Finish, known: &[Var], carried: Option<plan::Held>) {
+        let show = |&var: &Var| match carried {
+            Some(held) if held.var == var => (var, Shown::Held(held.slot)),
+            _ => (var, Shown::Single(self.operand(var))),
+        };
+        let shown = known.iter().filter(|&&var| self.variables.is_named(var)).map(show).collect();
+        self.push(Op::End(End { finish, shown }), Role::default());
+    }
+
+    fn bind(&mut self, register: Register, expr: &ir::Expr, role: Role) -> Compiled<()> {
+        let op = Op::Bind(register, self.expr(expr)?);
+        self.filled[register] = Filled { id: false, value: true };
+        self.push(op, Role { reads: registers_of(expr), writes: vec![register], ..role });
+        Ok(())
+    }
+
+    fn bind_id(&mut self, var: Var, role: &mut Role) -> Register {
+        self.filled[var.index()] = Filled { id: true, value: false };
+        role.writes.push(var.index());
+        var.index()
+    }
+
+    /// A register with the id of the expression's value, after adding any steps that it takes.
+    fn interned(&mut self, expr: &ir::Expr) -> Compiled<Register> {
+        let register = match expr {
+            ir::Expr::Var(var) => var.index(),
+            _ => {
+                let register = self.new_register(0);
+                self.bind(register, expr, Role::default())?;
+                register
+            }
+        };
+        Ok(self.with_id(register))
+    }
+
+    /// A register with the id of the term, after adding any step that it takes.
+    fn id_of(&mut self, term: &Term) -> Register {
+        match term {
+            Term::Var(var) => self.with_id(var.index()),
+            Term::Constant(constant) => self.constant_id(constant),
+            Term::Any => self.constant_id(&ir::Constant::Null),
+        }
+    }
+
+    fn value_of(&mut self, term: &Term) -> Expr {
+        Expr::Operand(if let Term::Var(var) = term {
+            self.operand(*var)
+        } else {
+            Operand::Id(self.id_of(term))
+        })
+    }
+
+    fn with_id(&mut self, register: Register) -> Register {
+        if !std::mem::replace(&mut self.filled[register].id, true) {
+            self.push(Op::Intern(register), Role { reads: vec![register], ..Role::default() });
+        }
+        register
+    }
+
+    pub(super) fn constant_id(&mut self, constant: &ir::Constant) -> Register {
+        let interner = &self.context.interner;
+        self.new_register(interner.id(interner.constant(constant)).0)
+    }
+
+    pub(super) fn new_register(&mut self, id: u32) -> Register {
+        self.blueprint.ids.push(id);
+        self.filled.resize(self.blueprint.ids.len(), Filled { id: true, value: false });
+        self.blueprint.ids.len() - 1
+    }
+
+    pub(super) fn access(&mut self, access: Access) -> usize {
+        self.accesses.iter().position(|other| *other == access).unwrap_or_else(|| {
+            self.accesses.push(access);
+            self.accesses.len() - 1
+        })
+    }
+
+    pub(super) fn operand(&self, var: Var) -> Operand {
+        if self.filled[var.index()].value { Operand::Value(var.index()) } else { Operand::Id(var.index()) }
+    }
+
+    pub(super) fn is_bound(&self, var: Var) -> bool {
+        self.filled[var.index()].id || self.filled[var.index()].value
+    }
+
+    fn new_buffer(&mut self) -> usize {
+        self.blueprint.buffers += 1;
+        self.blueprint.buffers - 1
+    }
+
+    fn push(&mut self, op: Op, role: Role) {
+        self.steps.push(Step { op, role });
+    }
+}
+
+/// The variables that these expressions mention, in order and once each.
+pub(super) fn mentions<'e>(exprs: impl IntoIterator<Item = &'e ir::Expr>) -> Vec<Var> {
+    let mut vars = Vec::new();
+    exprs.into_iter().for_each(|expr| plan::each_variable(expr, &mut |var| vars.push(var)));
+    vars.sort_unstable();
+    vars.dedup();
+    vars
+}
+
+fn registers_of(expr: &ir::Expr) -> Vec<Register> {
+    mentions([expr]).into_iter().map(Var::index).collect()
+}

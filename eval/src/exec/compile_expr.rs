@@ -1,0 +1,117 @@
+//! Compiles expressions, planning the bodies within them on the way.
+
+use bgl_planner::Span;
+use bgl_planner::ir::{self, Body, Comparison, Reduction, RelationId, Var};
+use bgl_planner::plan::{self, Goal, Source};
+
+use super::compile::{Compiled, Compiler, mentions};
+use super::op::{Access, Expr, Finish, Register};
+use super::registers::AggregateSpec;
+
+impl Compiler<'_> {
+    pub(super) fn expr(&mut self, expr: &ir::Expr) -> Compiled<Expr> {
+        Ok(match expr {
+            ir::Expr::Var(var) => Expr::Operand(self.operand(*var)),
+            ir::Expr::Constant(constant) => Expr::Constant(self.context.interner.constant(constant)),
+            ir::Expr::Call { function, arguments, span } => Expr::Call {
+                function: self
+                    .context
+                    .registry
+                    .callable(function, arguments.len())
+                    .map_err(|error| error.at(*span))?,
+                arguments: self.exprs(arguments)?,
+                span: *span,
+            },
+            ir::Expr::Compare { comparison, operands, span } => {
+                self.comparison(&operands[0], *comparison, &operands[1], Some(*span))?
+            }
+            ir::Expr::And(conditions) => Expr::And(self.exprs(conditions)?),
+            ir::Expr::Or(conditions) => Expr::Or(self.exprs(conditions)?),
+            ir::Expr::Not(condition) => Expr::Not(Box::new(self.expr(condition)?)),
+            ir::Expr::If(parts) => {
+                Expr::If(Box::new([self.expr(&parts[0])?, self.expr(&parts[1])?, self.expr(&parts[2])?]))
+            }
+            ir::Expr::Coalesce(options) => Expr::Coalesce(self.exprs(options)?),
+            ir::Expr::Cell { relation, keys, value } => self.cell(*relation, keys, *value)?,
+            ir::Expr::Exists(body) => {
+                let (surrounding, goal) = (self.bound_in(expr), Goal::Distinct(Vec::new()));
+                Expr::Exists(self.nested(body, surrounding, goal, &[], |_| Ok(Finish::Found))?)
+            }
+            ir::Expr::Aggregate { reduction, inputs, body, span } => {
+                self.aggregate(expr, reduction, inputs, body, *span)?
+            }
+        })
+    }
+
+    pub(super) fn exprs(&mut self, exprs: &[ir::Expr]) -> Compiled<Box<[Expr]>> {
+        exprs.iter().map(|expr| self.expr(expr)).collect()
+    }
+
+    pub(super) fn comparison(
+        &mut self,
+        left: &ir::Expr,
+        comparison: Comparison,
+        right: &ir::Expr,
+        span: Option<Span>,
+    ) -> Compiled<Expr> {
+        if matches!(comparison, Comparison::Same | Comparison::Different)
+            && let (Some(left), Some(right)) = (self.ready_id(left), self.ready_id(right))
+        {
+            return Ok(Expr::SameId { left, right, expected: comparison == Comparison::Same });
+        }
+        Ok(Expr::Compare { comparison, operands: Box::new([self.expr(left)?, self.expr(right)?]), span })
+    }
+
+    fn cell(&mut self, relation: RelationId, keys: &[ir::Expr], value: usize) -> Compiled<Expr> {
+        let (mut key, mut computed) = (Vec::new(), Vec::new());
+        for part in keys {
+            key.push(match self.ready_id(part) {
+                Some(register) => register,
+                None => {
+                    let register = self.new_register(0);
+                    computed.push((register, self.expr(part)?));
+                    register
+                }
+            });
+        }
+        let access =
+            self.access(Access { source: Source::Full(relation), set_column: None, columns: Vec::new() });
+        Ok(Expr::Cell { access, computed: computed.into(), key: key.into(), value })
+    }
+
+    fn aggregate(
+        &mut self,
+        whole: &ir::Expr,
+        reduction: &Reduction,
+        inputs: &[ir::Expr],
+        body: &Body,
+        span: Span,
+    ) -> Compiled<Expr> {
+        let surrounding = self.bound_in(whole);
+        let ids = surrounding.iter().map(|&var| self.filled[var.index()].id.then_some(var.index()));
+        let depends_on: Option<Box<[Register]>> = ids.collect();
+        let mut reads = Vec::new();
+        plan::each_read_of(whole, &mut |read, _| reads.push(read.relation()));
+        let reducer = self.context.registry.make_reducer(reduction, &self.context.interner);
+        let aggregate = self.blueprint.aggregates.len();
+        let reducer = reducer.map_err(|error| error.at(span))?;
+        self.blueprint.aggregates.push(AggregateSpec { reducer, memo_width: surrounding.len(), reads });
+        let steps = self.nested(body, surrounding, Goal::Counted(mentions(inputs)), &[], |compiler| {
+            Ok(Finish::Accumulate { aggregate, inputs: compiler.exprs(inputs)?, span })
+        })?;
+        Ok(Expr::Aggregate { aggregate, depends_on, steps, span })
+    }
+
+    /// The register that has the expression's id without any work.
+    fn ready_id(&mut self, expr: &ir::Expr) -> Option<Register> {
+        match expr {
+            ir::Expr::Var(var) if self.filled[var.index()].id => Some(var.index()),
+            ir::Expr::Constant(constant) => Some(self.constant_id(constant)),
+            _ => None,
+        }
+    }
+
+    fn bound_in(&self, expr: &ir::Expr) -> Vec<Var> {
+        mentions([expr]).into_iter().filter(|&var| self.is_bound(var)).collect()
+    }
+}

@@ -1,0 +1,195 @@
+//! Evaluates expressions over the registers.
+
+use std::cmp::Ordering;
+use std::ops::ControlFlow::Break;
+
+use bgl_planner::Span;
+use bgl_planner::ir::Comparison;
+
+use super::failure::Failure;
+use super::machine::{Machine, NO_SETS, Stop};
+use super::op::{Expr, Operand, Register, Step};
+use crate::registry::Function;
+use crate::{CallError, Id, Interner, Value};
+
+type Evaluated<T> = Result<T, Box<Failure>>;
+
+impl Machine<'_> {
+    #[inline(always)]
+    pub(super) fn read(&self, operand: Operand) -> Value {
+        match operand {
+            Operand::Id(register) => self.context.interner.value(Id(self.registers.ids[register])),
+            Operand::Value(register) => self.registers.values[register],
+        }
+    }
+
+    /// Most operands are plain, and need no call.
+    #[inline(always)]
+    pub(super) fn evaluate(&mut self, expr: &Expr) -> Evaluated<Value> {
+        match expr {
+            Expr::Operand(operand) => Ok(self.read(*operand)),
+            Expr::Constant(value) => Ok(*value),
+            _ => self.compute(expr),
+        }
+    }
+
+    pub(super) fn truth(&mut self, expr: &Expr) -> Evaluated<bool> {
+        Ok(match expr {
+            Expr::SameId { left, right, expected } => {
+                (self.registers.ids[*left] == self.registers.ids[*right]) == *expected
+            }
+            Expr::Compare { comparison, operands, span } => {
+                let (left, right) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
+                match compare(left, *comparison, right, &self.context.interner) {
+                    Some(truth) => truth,
+                    None => return Err(self.unlike(left, right, *span)),
+                }
+            }
+            Expr::And(conditions) => !self.any_is(false, conditions)?,
+            Expr::Or(conditions) => self.any_is(true, conditions)?,
+            Expr::Not(condition) => !self.truth(condition)?,
+            Expr::Exists(steps) => match self.solve(steps) {
+                (false, Some(failure)) => return Err(failure),
+                (is_found, _) => is_found,
+            },
+            _ => self.evaluate(expr)? == Value::Bool(true),
+        })
+    }
+
+    /// Evaluates the expressions onto the stack, and tells where they start.
+    #[inline(always)]
+    pub(super) fn push_all(&mut self, exprs: &[Expr]) -> Evaluated<usize> {
+        let start = self.registers.stack.len();
+        for expr in exprs {
+            let value = self.evaluate(expr).inspect_err(|_| self.registers.stack.truncate(start))?;
+            self.registers.stack.push(value);
+        }
+        Ok(start)
+    }
+
+    fn compute(&mut self, expr: &Expr) -> Evaluated<Value> {
+        match expr {
+            Expr::Operand(_) | Expr::Constant(_) => self.evaluate(expr),
+            Expr::Call { function, arguments, span } => self.call(function, arguments, *span),
+            Expr::If(parts) => {
+                let branch = if self.truth(&parts[0])? { 1 } else { 2 };
+                self.evaluate(&parts[branch])
+            }
+            Expr::Coalesce(options) => {
+                let mut values = options.iter().map(|option| self.evaluate(option));
+                values.find(|value| !matches!(value, Ok(Value::Null))).unwrap_or(Ok(Value::Null))
+            }
+            Expr::Cell { access, computed, key, value } => {
+                for (register, expr) in computed {
+                    let part = self.evaluate(expr)?;
+                    self.registers.ids[*register] = self.context.interner.id(part).0;
+                }
+                let ids = &self.registers.ids;
+                let cell = self.tables[*access].cells.and_then(|cells| cells.get(|column| ids[key[column]]));
+                Ok(cell.map_or(Value::Null, |values| values[*value].value(&self.context.interner)))
+            }
+            Expr::Aggregate { aggregate, depends_on, steps, span } => {
+                self.aggregate(*aggregate, depends_on.as_deref(), steps, *span)
+            }
+            Expr::SameId { .. }
+            | Expr::Compare { .. }
+            | Expr::And(_)
+            | Expr::Or(_)
+            | Expr::Not(_)
+            | Expr::Exists(_) => self.truth(expr).map(Value::Bool),
+        }
+    }
+
+    #[inline(always)]
+    fn call(&mut self, function: &Function, arguments: &[Expr], span: Span) -> Evaluated<Value> {
+        let interner = &*self.context.interner;
+        let result = match arguments {
+            [left, right] => function(&[self.evaluate(left)?, self.evaluate(right)?], interner),
+            _ => {
+                let start = self.push_all(arguments)?;
+                let result = function(&self.registers.stack[start..], interner);
+                self.registers.stack.truncate(start);
+                result
+            }
+        };
+        result.and_then(CallError::unless_finite).map_err(|error| error.at(span).into())
+    }
+
+    fn any_is(&mut self, wanted: bool, conditions: &[Expr]) -> Evaluated<bool> {
+        for condition in conditions {
+            if self.truth(condition)? == wanted {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Runs a nested body. Tells whether it stopped at a solution, and its least failure.
+    #[inline(never)]
+    fn solve(&mut self, steps: &[Step]) -> (bool, Option<Box<Failure>>) {
+        let (taint, failure) = (self.taint.take(), self.outcome.failure.take());
+        let is_found = self.run(steps, &NO_SETS) == Break(Stop::Found);
+        self.taint = taint;
+        (is_found, std::mem::replace(&mut self.outcome.failure, failure))
+    }
+
+    #[inline(never)]
+    fn aggregate(
+        &mut self,
+        place: usize,
+        depends_on: Option<&[Register]>,
+        steps: &[Step],
+        span: Span,
+    ) -> Evaluated<Value> {
+        let (ids, aggregate) = (&self.registers.ids, &self.registers.aggregates[place]);
+        if let Some(row) = depends_on.and_then(|key| aggregate.asked.find(|column| ids[key[column]])) {
+            return Ok(aggregate.answers[row as usize]);
+        }
+        let (_, failure) = self.solve(steps);
+        let registers = &mut *self.registers;
+        let (aggregate, start) = (&mut registers.aggregates[place], registers.stack.len());
+        // Finishing also resets the state, so it comes before any return.
+        let finished = aggregate.states.finish(0, &mut registers.stack, &self.context.interner);
+        let answer = registers.stack.drain(start..).next().unwrap_or(Value::Null);
+        failure.map_or(Ok(()), Err)?;
+        finished.and(CallError::unless_finite(answer)).map_err(|error| error.at(span))?;
+        if let Some(key) = depends_on {
+            aggregate.asked.push(|column| registers.ids[key[column]]);
+            aggregate.answers.push(answer);
+        }
+        Ok(answer)
+    }
+
+    #[cold]
+    fn unlike(&self, left: Value, right: Value, span: Option<Span>) -> Box<Failure> {
+        let describe =
+            |value: Value| format!("{} ({})", self.context.interner.show(value), value.type_name());
+        let error = CallError::new(format!("cannot compare {} with {}", describe(left), describe(right)));
+        span.into_iter().fold(error, CallError::at).into()
+    }
+}
+
+/// The result of a comparison, or none if it asks for the order of unlike types.
+#[inline(always)]
+fn compare(left: Value, comparison: Comparison, right: Value, interner: &Interner) -> Option<bool> {
+    let is_equal = || match (left, right) {
+        (Value::Int(_), Value::Float(_)) | (Value::Float(_), Value::Int(_)) => {
+            interner.compare(left, right) == Some(Ordering::Equal)
+        }
+        _ => left == right,
+    };
+    let in_order = |test: fn(Ordering) -> bool| match interner.compare(left, right) {
+        Some(order) => Some(test(order)),
+        None => (left == Value::Null || right == Value::Null).then_some(false),
+    };
+    match comparison {
+        Comparison::Same => Some(left == right),
+        Comparison::Different => Some(left != right),
+        Comparison::Equal => Some(is_equal()),
+        Comparison::Unequal => Some(!is_equal()),
+        Comparison::Less => in_order(Ordering::is_lt),
+        Comparison::LessOrEqual => in_order(Ordering::is_le),
+        Comparison::Greater => in_order(Ordering::is_gt),
+        Comparison::GreaterOrEqual => in_order(Ordering::is_ge),
+    }
+}

@@ -1,0 +1,368 @@
+//! The loops of a join.
+
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::sync::atomic::Ordering;
+
+use bgl_planner::plan::HELD_SLOTS;
+use smallvec::SmallVec;
+
+use super::failure::{Failure, Taint};
+use super::op::{End, Expr, Finish, Op, Register, Role, Routine, Scan, Step, Tail};
+use super::sources::{Lookup, Sources, Table};
+use super::{Registers, Share};
+use crate::Interner;
+use crate::context::Context;
+use crate::set::{Block, SetBuffer, SetRef};
+use crate::sink::Sink;
+use crate::storage::Cells;
+
+/// How many loop passes go by between looks at the limits.
+const CHECK_INTERVAL: u64 = 1 << 14;
+
+static STOP: [Step; 1] = [Step {
+    op: Op::Stop,
+    role: Role { reads: Vec::new(), writes: Vec::new(), premise: None, ordered: false },
+}];
+
+pub(super) const NO_SETS: HeldSets<'static> = [SetRef::Blocks(&[]); HELD_SLOTS];
+
+pub(super) type HeldSets<'s> = [SetRef<'s>; HELD_SLOTS];
+pub(super) type Flow = ControlFlow<Stop>;
+
+/// Why a loop ends early.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Stop {
+    Found,
+    Halted,
+}
+
+/// Why a run was given up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Halt {
+    Interrupted,
+    TooManyFacts,
+}
+
+/// How one thread's part of a run went.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// How many loop passes it took.
+    pub(crate) work: u64,
+    /// The least row that failed.
+    pub(crate) failure: Option<Box<Failure>>,
+    pub(crate) halt: Option<Halt>,
+}
+
+impl Outcome {
+    /// How two threads' parts went together.
+    pub(crate) fn and(mut self, other: Outcome, interner: &Interner) -> Outcome {
+        if let Some(failure) = other.failure {
+            failure.keep_least(&mut self.failure, interner);
+        }
+        Outcome { work: self.work + other.work, failure: self.failure, halt: self.halt.or(other.halt) }
+    }
+}
+
+/// A routine with its relations opened, ready for any number of threads to run.
+pub(crate) struct Task<'a> {
+    context: &'a Context,
+    steps: &'a [Step],
+    tables: SmallVec<[Table<'a>; 4]>,
+    /// The cells that a lattice has so far. A value that would not raise its cell is dropped at once.
+    pub(crate) known: Option<&'a Cells>,
+    /// The most keys that a sink may take.
+    pub(crate) key_limit: usize,
+}
+
+impl<'a> Task<'a> {
+    #[inline]
+    pub(crate) fn new(context: &'a Context, routine: &'a Routine, sources: Sources<'a>) -> Self {
+        let tables = routine.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
+        Task { context, steps: &routine.steps, tables, known: None, key_limit: usize::MAX }
+    }
+
+    pub(crate) fn run(&self, registers: &mut Registers, sink: &mut Sink, share: Share<'_>) -> Outcome {
+        let mut machine = Machine {
+            context: self.context,
+            known: self.known,
+            key_limit: self.key_limit,
+            tables: &self.tables,
+            registers,
+            sink,
+            share,
+            taint: None,
+            poisoned: Vec::new(),
+            outcome: Outcome::default(),
+        };
+        let _ = machine.run(self.steps, &NO_SETS);
+        machine.outcome
+    }
+}
+
+pub(super) struct Machine<'a> {
+    pub(super) context: &'a Context,
+    known: Option<&'a Cells>,
+    key_limit: usize,
+    pub(super) tables: &'a [Table<'a>],
+    pub(super) registers: &'a mut Registers,
+    sink: &'a mut Sink,
+    share: Share<'a>,
+    /// Set while the rest of a body decides whether a failure counts.
+    pub(super) taint: Option<Box<Taint>>,
+    /// The registers that the failure left without a value.
+    pub(super) poisoned: Vec<Register>,
+    pub(super) outcome: Outcome,
+}
+
+impl Machine<'_> {
+    /// Runs the first step, which runs the rest for each of its results. Inlining this gives every loop its
+    /// own branch on the kind of step, which the processor then predicts.
+    #[inline(always)]
+    pub(super) fn run(&mut self, steps: &[Step], held: &HeldSets<'_>) -> Flow {
+        let [step, rest @ ..] = steps else { return Continue(()) };
+        if self.taint.is_some() && self.must_skip(step) {
+            return self.skip(step, rest, held);
+        }
+        match &step.op {
+            Op::Scan(scan) => self.scan(scan, rest, held),
+            Op::Expand { slot, into } => self.each_member(held[*slot], *into, rest, held),
+            Op::End(end) => self.end(end, held),
+            Op::Stop => Break(Stop::Found),
+            Op::Share if !self.share.owns_next() => Continue(()),
+            _ => self.filter(step, rest, held),
+        }
+    }
+
+    /// The steps that go on at most once.
+    #[inline(never)]
+    fn filter(&mut self, step: &Step, rest: &[Step], held: &HeldSets<'_>) -> Flow {
+        let goes_on = match &step.op {
+            Op::Probe { scan, expected } => match self.scan(scan, &STOP, held) {
+                Break(Stop::Halted) => return Break(Stop::Halted),
+                flow => flow.is_break() == *expected,
+            },
+            Op::Subtract { scan, slot, buffer } => {
+                let table = &self.tables[scan.access];
+                match self.first_row(scan, table) {
+                    Some(row) => {
+                        return self.subtract(table.sets[row as usize].as_ref(), *slot, *buffer, rest, held);
+                    }
+                    None => true,
+                }
+            }
+            Op::Exclude { id, slot, buffer } if held[*slot].contains(self.registers.ids[*id]) => {
+                let only = [Block::of(self.registers.ids[*id])];
+                return self.subtract(SetRef::Blocks(&only), *slot, *buffer, rest, held);
+            }
+            Op::Intern(register) => {
+                self.registers.ids[*register] = self.context.interner.id(self.registers.values[*register]).0;
+                true
+            }
+            Op::Test(expr) => match self.truth(expr) {
+                Ok(truth) => truth,
+                Err(failure) => return self.fail(failure, step, rest, held),
+            },
+            Op::Bind(register, expr) => match self.evaluate(expr) {
+                Ok(value) => {
+                    self.registers.values[*register] = value;
+                    true
+                }
+                Err(failure) => return self.fail(failure, step, rest, held),
+            },
+            _ => true,
+        };
+        if goes_on { self.run(rest, held) } else { Continue(()) }
+    }
+
+    #[inline(never)]
+    fn scan(&mut self, scan: &Scan, rest: &[Step], held: &HeldSets<'_>) -> Flow {
+        let table = &self.tables[scan.access];
+        let mut next = self.first_row(scan, table);
+        while let Some(row) = next {
+            next = match table.lookup {
+                Lookup::EveryRow => Some(row + 1).filter(|&row| row < table.keys.len()),
+                Lookup::WholeKey => None,
+                Lookup::Chain(chain) => chain.next(row),
+            };
+            self.count_pass()?;
+            if self.bind_key(scan, table, row) {
+                self.use_tail(&scan.tail, table, row, rest, held)?;
+            }
+        }
+        Continue(())
+    }
+
+    #[inline(always)]
+    fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
+        let (ids, registers) = (&self.registers.ids[..], &scan.key[..]);
+        let key = |column: usize| ids[registers[column]];
+        match table.lookup {
+            Lookup::EveryRow => (table.keys.len() > 0).then_some(0),
+            Lookup::WholeKey => table.keys.find(key),
+            Lookup::Chain(chain) => chain.first(key),
+        }
+    }
+
+    #[inline(always)]
+    fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
+        if scan.binds.is_empty() {
+            return true;
+        }
+        let (key, ids) = (table.keys.get(row), &mut self.registers.ids[..]);
+        scan.binds.iter().for_each(|&(column, register)| ids[register] = key[column]);
+        scan.repeats.iter().all(|&(column, register)| ids[register] == key[column])
+    }
+
+    #[inline(always)]
+    fn use_tail(
+        &mut self,
+        tail: &Tail,
+        table: &Table<'_>,
+        row: u32,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
+        let set = || table.sets[row as usize].as_ref();
+        let goes_on = match tail {
+            Tail::Ignore => true,
+            Tail::Hold(slot) => return self.hold(set(), *slot, rest, held),
+            Tail::Each(register) => return self.each_member(set(), *register, rest, held),
+            Tail::Narrow { slot, buffer } => return self.narrow(set(), *slot, *buffer, rest, held),
+            Tail::Contains(register) => set().contains(self.registers.ids[*register]),
+            Tail::Values { binds, matches } => {
+                let (values, interner) =
+                    (table.cells.map_or(&[][..], |cells| cells.values(row)), &*self.context.interner);
+                for &(column, register) in binds {
+                    self.registers.values[register] = values[column].value(interner);
+                }
+                matches.iter().all(|&(column, operand)| values[column].value(interner) == self.read(operand))
+            }
+        };
+        if goes_on { self.run(rest, held) } else { Continue(()) }
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, set: SetRef<'_>, slot: usize, rest: &[Step], held: &HeldSets<'_>) -> Flow {
+        let mut held = *held;
+        held[slot] = set;
+        self.run(rest, &held)
+    }
+
+    #[inline(never)]
+    fn each_member(&mut self, set: SetRef<'_>, into: Register, rest: &[Step], held: &HeldSets<'_>) -> Flow {
+        set.try_each(
+            #[inline(always)]
+            |id| {
+                self.count_pass()?;
+                self.registers.ids[into] = id;
+                self.run(rest, held)
+            },
+        )
+    }
+
+    #[inline(never)]
+    fn narrow(
+        &mut self,
+        set: SetRef<'_>,
+        slot: usize,
+        buffer: usize,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
+        self.with_buffer(buffer, |machine, buffer| match buffer.intersection(held[slot], set) {
+            Some(common) => machine.hold(common, slot, rest, held),
+            None => Continue(()),
+        })
+    }
+
+    #[inline(never)]
+    fn subtract(
+        &mut self,
+        set: SetRef<'_>,
+        slot: usize,
+        buffer: usize,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
+        self.with_buffer(buffer, |machine, buffer| match buffer.difference(held[slot], set) {
+            Some(left) => machine.hold(left, slot, rest, held),
+            None => Continue(()),
+        })
+    }
+
+    /// Lends out a buffer, so that later steps can read a set in it while they change the machine.
+    #[inline(always)]
+    fn with_buffer(&mut self, place: usize, work: impl FnOnce(&mut Self, &mut SetBuffer) -> Flow) -> Flow {
+        let mut buffer = std::mem::take(&mut self.registers.buffers[place]);
+        let flow = work(self, &mut buffer);
+        self.registers.buffers[place] = buffer;
+        flow
+    }
+
+    #[inline(never)]
+    fn end(&mut self, end: &End, held: &HeldSets<'_>) -> Flow {
+        if let Some(taint) = &self.taint {
+            self.record(taint.failure(), end, held);
+            return Continue(());
+        }
+        let ids = &self.registers.ids[..];
+        match (&end.finish, &mut *self.sink) {
+            (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
+                rows.add(|column| ids[key[column]], held[*slot])
+            }
+            (Finish::EmitMember { key, member }, Sink::Rows(rows)) => {
+                rows.insert(|column| ids[key[column]], ids[*member]);
+            }
+            (Finish::Found, _) => return Break(Stop::Found),
+            _ => {
+                if let Err(failure) = self.hand_over_values(&end.finish) {
+                    self.record(failure, end, held);
+                }
+            }
+        }
+        Continue(())
+    }
+
+    #[inline(never)]
+    fn hand_over_values(&mut self, finish: &Finish) -> Result<(), Box<Failure>> {
+        let (interner, known) = (&*self.context.interner, self.known);
+        let exprs: &[Expr] = match finish {
+            Finish::EmitCell { values: exprs, .. } | Finish::Accumulate { inputs: exprs, .. } => exprs,
+            _ => &[],
+        };
+        let start = self.push_all(exprs)?;
+        let Registers { ids, stack, aggregates, .. } = &mut *self.registers;
+        let result = match finish {
+            Finish::EmitCell { key, .. } => {
+                self.sink.add_cell(|column| ids[key[column]], &stack[start..], known, interner)
+            }
+            Finish::Accumulate { aggregate, span, .. } => aggregates[*aggregate]
+                .states
+                .add(0, &stack[start..], interner)
+                .map_err(|error| error.at(*span)),
+            _ => Ok(()),
+        };
+        stack.truncate(start);
+        Ok(result?)
+    }
+
+    #[inline(always)]
+    fn count_pass(&mut self) -> Flow {
+        self.outcome.work += 1;
+        if self.outcome.work.is_multiple_of(CHECK_INTERVAL) { self.check_limits() } else { Continue(()) }
+    }
+
+    #[cold]
+    fn check_limits(&mut self) -> Flow {
+        if self.context.settings.interrupt.load(Ordering::Relaxed) {
+            self.outcome.halt = Some(Halt::Interrupted);
+        } else if self.sink.key_count() > self.key_limit {
+            self.outcome.halt = Some(Halt::TooManyFacts);
+        } else {
+            return Continue(());
+        }
+        // An expression cannot pass the halt on, so the loop around it has to find out at its next pass.
+        self.outcome.work -= 1;
+        Break(Stop::Halted)
+    }
+}

@@ -1,0 +1,18 @@
+//! Runs plans. A plan is compiled to a [`Routine`] over numbered registers, which a machine interprets.
+
+mod compile;
+mod compile_expr;
+mod evaluate;
+mod failure;
+mod machine;
+mod op;
+mod registers;
+mod share;
+mod sources;
+
+pub(crate) use compile::Compiler;
+pub(crate) use machine::{Halt, Outcome, Task};
+pub(crate) use op::Routine;
+pub(crate) use registers::{Blueprint, Registers};
+pub(crate) use share::Share;
+pub(crate) use sources::{Outlook, Sources};

@@ -1,0 +1,108 @@
+//! The relations that a routine reads, as the machine and as the planner see them.
+
+use std::sync::Arc;
+
+use bgl_planner::ir::RelationId;
+use bgl_planner::plan::{Layout, Profile, Source, Statistics};
+
+use super::op::Access;
+use crate::Interner;
+use crate::set::Set;
+use crate::storage::{Cells, Chain, Keys, Relation};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Sources<'a> {
+    pub(crate) full: &'a [Option<Arc<Relation>>],
+    pub(crate) delta: Option<&'a Relation>,
+    pub(crate) stage: Option<&'a Relation>,
+}
+
+/// An [`Access`] for the length of one run.
+pub(super) struct Table<'a> {
+    pub(super) keys: &'a Keys,
+    pub(super) lookup: Lookup<'a>,
+    pub(super) sets: &'a [Set],
+    pub(super) cells: Option<&'a Cells>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Lookup<'a> {
+    EveryRow,
+    WholeKey,
+    Chain(&'a Chain),
+}
+
+impl<'a> Sources<'a> {
+    pub(crate) fn new(full: &'a [Option<Arc<Relation>>]) -> Self {
+        Sources { full, delta: None, stage: None }
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, source: Source) -> &'a Relation {
+        let relation = match source {
+            Source::Full(relation) => self.full[relation.index()].as_deref(),
+            Source::Delta => self.delta,
+            Source::Stage => self.stage,
+        };
+        relation.expect("a relation is computed before anything that reads it")
+    }
+
+    /// Builds whatever view and index the access needs, so that the run itself only reads.
+    #[inline]
+    pub(super) fn open(&self, access: &Access, interner: &Interner) -> Table<'a> {
+        let relation = self.get(access.source);
+        let (keys, sets, cells) = match (access.set_column, relation.cells()) {
+            (None, Some(cells)) => (cells.keys(), &[][..], Some(cells)),
+            (column, _) => {
+                let trie = relation.view(column.expect("only cells are read without a set column"), interner);
+                (trie.keys(), trie.sets(), None)
+            }
+        };
+        let lookup = match access.columns.len() {
+            0 => Lookup::EveryRow,
+            count if count == keys.width() && !keys.is_list() => Lookup::WholeKey,
+            _ => Lookup::Chain(keys.chain(&access.columns)),
+        };
+        Table { keys, lookup, sets, cells }
+    }
+}
+
+/// The sources, with what is expected to become of them while a plan is in use.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook<'a> {
+    pub(crate) sources: Sources<'a>,
+    /// The relations that change between runs.
+    pub(crate) changing: &'a [RelationId],
+    /// How many runs will share the cost of an index.
+    pub(crate) runs: f64,
+}
+
+impl Statistics for Outlook<'_> {
+    fn profile(&self, source: Source) -> Profile {
+        let relation = self.sources.get(source);
+        let rows = relation.size() as f64;
+        let distinct: Vec<f64> = relation.distinct_counts().iter().map(|&count| count as f64).collect();
+        let is_changing = matches!(source, Source::Full(relation) if self.changing.contains(&relation));
+        let runs = if source == Source::Delta { 1.0 } else { self.runs };
+        let view = |column: usize| {
+            let others = distinct.iter().enumerate().filter(|&(other, _)| other != column);
+            let possible =
+                if relation.cells().is_some() { rows } else { others.map(|(_, count)| count).product() };
+            let built = relation.built_view(column);
+            let keys = built.map_or(possible.min(rows), |trie| trie.keys().len().into());
+            // A second view of a growing relation has to take in every new row as well.
+            let upkeep = if is_changing && relation.set_column() != Some(column) { 2.0 } else { 0.0 };
+            let regrouped = rows * (upkeep + f64::from(built.is_none())) / runs;
+            Layout { set_column: Some(column), keys, regrouped, indexed: keys / runs }
+        };
+        let mut layouts = Vec::new();
+        if relation.cells().is_some() {
+            layouts.push(Layout { set_column: None, keys: rows, regrouped: 0.0, indexed: rows / runs });
+        }
+        // A view would merge the repeats of a bag, and be rebuilt at each change to a cell.
+        if relation.cells().is_none_or(|cells| cells.width() > 0 && !is_changing) {
+            layouts.extend((0..relation.arity()).map(view));
+        }
+        Profile { rows, distinct, layouts }
+    }
+}

@@ -1,0 +1,128 @@
+//! One plan of one rule, compiled, and run on as many threads as its work deserves.
+
+use std::sync::atomic::AtomicUsize;
+
+use bgl_planner::ir::Rule;
+use bgl_planner::plan::Source;
+use rayon::prelude::*;
+
+use super::{Round, too_many_facts};
+use crate::RunError;
+use crate::context::Context;
+use crate::exec::{Blueprint, Compiler, Halt, Outcome, Outlook, Registers, Routine, Share, Sources, Task};
+use crate::sink::Collector;
+
+/// With less work than this, waking the other threads takes longer than doing it.
+const WORTH_SHARING: f64 = 8_000.0;
+/// How many chunks each thread should get, so that they all finish at about the same time.
+const CHUNKS_PER_THREAD: f64 = 24.0;
+/// About how many units of the planner's cost one loop pass takes.
+const COST_OF_PASS: f64 = 4.0;
+
+pub(super) struct Job<'c> {
+    context: &'c Context,
+    rule: &'c Rule,
+    pipelines: Vec<Pipeline>,
+    pub(super) set_column: Option<usize>,
+    blueprint: Blueprint,
+    /// One for each thread that has run it.
+    registers: Vec<Registers>,
+    /// The size of the delta that it was planned for.
+    planned_scale: f64,
+}
+
+struct Pipeline {
+    routine: Routine,
+    /// Work for each row of the delta: the planner's guess at first, and then what the last run took.
+    work_per_row: f64,
+}
+
+impl<'c> Job<'c> {
+    pub(super) fn new(
+        context: &'c Context,
+        rule: &'c Rule,
+        delta: Option<usize>,
+        set_column: Option<usize>,
+        outlook: Outlook<'_>,
+    ) -> Result<Self, RunError> {
+        let mut compiler = Compiler::new(context, outlook, &rule.variables, 0);
+        let compiled = compiler.rule(rule, delta, set_column);
+        let (routines, set_column) =
+            compiled.map_err(|error| error.at(rule.span).into_run_error(&format!("in {}", rule.label)))?;
+        let planned_scale = scale(outlook.sources);
+        let pipeline = |routine: Routine| Pipeline { work_per_row: routine.cost / planned_scale, routine };
+        let (pipelines, blueprint) = (routines.into_iter().map(pipeline).collect(), compiler.finish());
+        Ok(Job { context, rule, pipelines, set_column, blueprint, registers: Vec::new(), planned_scale })
+    }
+
+    pub(super) fn reads_view(&self, source: Source, column: usize) -> bool {
+        self.pipelines.iter().any(|pipeline| pipeline.routine.reads_view(source, column))
+    }
+
+    /// Adds what the rule derives to the collector, and tells how many loop passes that took.
+    pub(super) fn run(&mut self, round: &Round<'_>, collector: &mut Collector<'_>) -> Result<u64, RunError> {
+        for registers in &mut self.registers {
+            registers.forget(|relation| round.changing.contains(&relation));
+        }
+        let (mut stage, mut work) = (None, 0);
+        for place in 0..self.pipelines.len() {
+            let sources = Sources { stage: stage.as_ref(), ..round.sources };
+            if let Some(width) = self.pipelines[place].routine.stage_width {
+                let mut rows = Collector::of_rows(self.context, self.rule.head.relation, width, width);
+                work += self.run_pipeline(place, sources, &mut rows, usize::MAX)?;
+                stage = Some(rows.finish()?);
+            } else {
+                work += self.run_pipeline(place, sources, collector, round.allowance)?;
+            }
+        }
+        Ok(work)
+    }
+
+    fn run_pipeline(
+        &mut self,
+        place: usize,
+        sources: Sources<'_>,
+        collector: &mut Collector<'_>,
+        key_limit: usize,
+    ) -> Result<u64, RunError> {
+        let (pipeline, scale) = (&mut self.pipelines[place], scale(sources));
+        let mut task = Task::new(self.context, &pipeline.routine, sources);
+        task.key_limit = key_limit.saturating_add(
+            sources.full[self.rule.head.relation.index()].as_ref().map_or(0, |known| known.size()),
+        );
+        task.known = sources.full[self.rule.head.relation.index()].as_ref().and_then(|known| known.cells());
+        let shared_passes =
+            pipeline.routine.shared_passes.filter(|_| pipeline.work_per_row * scale >= WORTH_SHARING);
+        let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());
+        while self.registers.len() < threads {
+            self.registers.push(Registers::new(&self.blueprint));
+        }
+        let sinks = collector.sinks(threads);
+        let outcome = match shared_passes {
+            Some(passes) if threads > 1 => {
+                let passes = passes * scale / self.planned_scale;
+                let chunk = (passes / (threads as f64 * CHUNKS_PER_THREAD)).clamp(1.0, 4096.0) as usize;
+                let (unclaimed, interner) = (AtomicUsize::new(0), &self.context.interner);
+                let workers = self.registers.par_iter_mut().zip(sinks).with_max_len(1);
+                let outcomes = workers
+                    .map(|(registers, sink)| task.run(registers, sink, Share::claiming(&unclaimed, chunk)));
+                outcomes.reduce(Outcome::default, |left, right| left.and(right, interner))
+            }
+            _ => task.run(&mut self.registers[0], &mut sinks[0], Share::whole()),
+        };
+        drop(task);
+        let measured = outcome.work as f64 * COST_OF_PASS / scale;
+        pipeline.work_per_row = measured.max(pipeline.routine.cost / self.planned_scale / COST_OF_PASS);
+        let Rule { label, span, variables, .. } = self.rule;
+        match (outcome.halt, outcome.failure) {
+            (Some(Halt::Interrupted), _) => Err(RunError::Interrupted { label: label.clone(), span: *span }),
+            (Some(Halt::TooManyFacts), _) => Err(too_many_facts(self.context, self.rule)),
+            (None, Some(failure)) => Err(failure.report(label, *span, variables, &self.context.interner)),
+            (None, None) => Ok(outcome.work),
+        }
+    }
+}
+
+fn scale(sources: Sources<'_>) -> f64 {
+    sources.delta.map_or(1, |delta| delta.size().max(1)) as f64
+}

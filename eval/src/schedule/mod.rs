@@ -1,0 +1,94 @@
+//! Decides what runs when: the rules of a stratum round by round, and each rule on one thread or on all.
+
+mod job;
+mod recursion;
+mod runner;
+
+use std::sync::Arc;
+
+use bgl_planner::ir::{RelationId, Rule, Shape, Stratum};
+use bgl_planner::{Diagnostic, Span};
+
+pub(crate) use runner::{Round, RuleRunner};
+
+use crate::context::Context;
+use crate::exec::Sources;
+use crate::sink::Collector;
+use crate::{Id, Relation, RunError};
+
+/// The contents of each relation that is computed.
+pub(crate) type Contents = [Option<Arc<Relation>>];
+
+/// One stratum to compute, once all that it reads is.
+pub(crate) struct StratumRun<'c> {
+    pub(crate) context: &'c Context,
+    pub(crate) stratum: &'c Stratum,
+    /// The rows that the host gave each relation.
+    pub(crate) supplied: &'c [Vec<Arc<Vec<Id>>>],
+    /// How many more facts may be derived.
+    pub(crate) allowance: usize,
+}
+
+impl<'c> StratumRun<'c> {
+    /// Fills in the stratum's relations, or on failure leaves them all out.
+    pub(crate) fn run(&self, contents: &mut Contents) -> Result<(), RunError> {
+        let result = if self.stratum.recursive {
+            recursion::run(self, contents)
+        } else {
+            self.stratum.relations.iter().try_for_each(|&relation| {
+                contents[relation.index()] = Some(Arc::new(self.derive(relation, contents)?));
+                Ok(())
+            })
+        };
+        result.inspect_err(|_| {
+            self.stratum.relations.iter().for_each(|relation| contents[relation.index()] = None)
+        })
+    }
+
+    fn rules(&self) -> impl Iterator<Item = &'c Rule> + use<'c> {
+        let program = &*self.context.program;
+        self.stratum.rules.iter().map(|&rule| &program.rules[rule])
+    }
+
+    /// Computes a relation that does not depend on itself.
+    fn derive(&self, relation: RelationId, contents: &Contents) -> Result<Relation, RunError> {
+        let (context, declared) = (self.context, &self.context.program[relation]);
+        let rules = self.rules().filter(|rule| rule.head.relation == relation);
+        let mut runners: Vec<RuleRunner<'_>> =
+            rules.map(|rule| RuleRunner::new(context, rule, None)).collect();
+        if runners.is_empty() && declared.shape == Shape::Set && !declared.columns.is_empty() {
+            return Ok(self.given_rows(relation));
+        }
+        let round = Round::only(Sources::new(contents), self.allowance);
+        let set_column = runners.first_mut().map(|first| first.preferred_set_column(&round)).transpose()?;
+        let mut collector = Collector::new(context, relation, set_column.flatten())?;
+        collector.add_given(&self.supplied[relation.index()])?;
+        for runner in &mut runners {
+            runner.run(&round, &mut collector)?;
+        }
+        let derived = collector.finish()?;
+        match runners.iter().max_by_key(|runner| runner.last_work()) {
+            Some(busiest) if derived.size() > self.allowance => Err(too_many_facts(context, busiest.rule())),
+            _ => Ok(derived),
+        }
+    }
+
+    /// A set that has no rules is left as rows until a plan says how it wants them grouped.
+    fn given_rows(&self, relation: RelationId) -> Relation {
+        let (interner, declared) = (&self.context.interner, &self.context.program[relation]);
+        let facts = declared.facts.iter().flatten().map(|constant| interner.id(interner.constant(constant)));
+        let batches = self.supplied[relation.index()].iter().cloned().chain([Arc::new(facts.collect())]);
+        Relation::supplied(declared.columns.len(), batches.collect())
+    }
+}
+
+fn too_many_facts(context: &Context, rule: &Rule) -> RunError {
+    let limit = context.settings.max_facts.unwrap_or(u64::MAX);
+    let message =
+        format!("more than {limit} facts were derived, and {} was still adding to them", rule.label);
+    limit_error(rule.span, message, "raise the limit with `--max-facts`, or narrow the rule")
+}
+
+pub(crate) fn limit_error(span: Span, message: String, hint: &str) -> RunError {
+    RunError::fault(Diagnostic::error(span, message).with_hint(hint))
+}

@@ -1,0 +1,133 @@
+//! Runs one rule again and again, planning it afresh when the sizes that it was planned for no longer hold.
+
+use bgl_planner::ir::{Premise, RelationId, Rule};
+use bgl_planner::plan::Source;
+
+use super::job::Job;
+use crate::RunError;
+use crate::context::Context;
+use crate::exec::{Outlook, Sources};
+use crate::sink::Collector;
+
+/// A repeated rule is expected to run at least this many more times.
+const EXPECTED_ROUNDS: u64 = 16;
+
+/// The circumstances of one run of a rule.
+#[derive(Clone, Copy)]
+pub(crate) struct Round<'a> {
+    pub(crate) sources: Sources<'a>,
+    /// The relations that change from round to round.
+    pub(crate) changing: &'a [RelationId],
+    /// How many rounds came before.
+    pub(crate) number: u64,
+    /// How many more facts may be derived.
+    pub(crate) allowance: usize,
+}
+
+impl<'a> Round<'a> {
+    /// The one run of a rule that is not repeated.
+    pub(crate) fn only(sources: Sources<'a>, allowance: usize) -> Self {
+        Round { sources, changing: &[], number: 0, allowance }
+    }
+}
+
+pub(crate) struct RuleRunner<'c> {
+    context: &'c Context,
+    rule: &'c Rule,
+    /// The premise that reads the delta.
+    delta: Option<usize>,
+    /// The relations of its other plain atoms.
+    joined: Vec<RelationId>,
+    /// A plan for each size of delta seen lately, since that size can go up and down.
+    plans: Vec<Planned<'c>>,
+    last_work: u64,
+    has_new_plan: bool,
+}
+
+struct Planned<'c> {
+    job: Job<'c>,
+    delta_class: u32,
+    /// The sizes of the joined relations, and the round, at which it no longer holds.
+    size_limits: Vec<usize>,
+    round_limit: u64,
+}
+
+impl<'c> RuleRunner<'c> {
+    pub(crate) fn new(context: &'c Context, rule: &'c Rule, delta: Option<usize>) -> Self {
+        let premises = rule.body.premises.iter().enumerate().filter(|&(place, _)| Some(place) != delta);
+        let joined = premises.filter_map(|(_, premise)| match premise {
+            Premise::Atom(atom) => Some(atom.relation),
+            _ => None,
+        });
+        RuleRunner {
+            context,
+            rule,
+            delta,
+            joined: joined.collect(),
+            plans: Vec::new(),
+            last_work: 0,
+            has_new_plan: false,
+        }
+    }
+
+    pub(crate) fn rule(&self) -> &'c Rule {
+        self.rule
+    }
+
+    /// How many loop passes its last run took.
+    pub(crate) fn last_work(&self) -> u64 {
+        self.last_work
+    }
+
+    /// Plans the rule with a free choice of the head's set column, and tells that choice.
+    pub(crate) fn preferred_set_column(&mut self, round: &Round<'_>) -> Result<Option<usize>, RunError> {
+        if self.joins_nothing(round) {
+            return Ok(None);
+        }
+        Ok(self.job(round, None)?.set_column)
+    }
+
+    /// Adds what the rule derives to the collector.
+    pub(crate) fn run(&mut self, round: &Round<'_>, collector: &mut Collector<'_>) -> Result<(), RunError> {
+        self.context.check_interrupt(&self.rule.label, self.rule.span)?;
+        self.last_work = 0;
+        if !self.joins_nothing(round) {
+            self.last_work = self.job(round, collector.set_column())?.run(round, collector)?;
+        }
+        Ok(())
+    }
+
+    /// Whether it has made a plan since this was last asked.
+    pub(super) fn take_new_plan(&mut self) -> bool {
+        std::mem::take(&mut self.has_new_plan)
+    }
+
+    pub(super) fn reads_view(&self, relation: RelationId, column: usize) -> bool {
+        self.plans.iter().any(|plan| plan.job.reads_view(Source::Full(relation), column))
+    }
+
+    fn joins_nothing(&self, round: &Round<'_>) -> bool {
+        self.joined.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())
+    }
+
+    fn job(&mut self, round: &Round<'_>, set_column: Option<usize>) -> Result<&mut Job<'c>, RunError> {
+        let sizes = || self.joined.iter().map(|&relation| round.sources.get(Source::Full(relation)).size());
+        let holds = |plan: &Planned<'_>| {
+            round.number < plan.round_limit
+                && sizes().zip(&plan.size_limits).all(|(size, &limit)| size < limit)
+        };
+        let delta_class = round.sources.delta.map_or(0, |delta| delta.size().max(8).ilog(8));
+        if let Some(place) = self.plans.iter().position(|plan| plan.delta_class == delta_class && holds(plan))
+        {
+            return Ok(&mut self.plans[place].job);
+        }
+        self.plans.retain(holds);
+        // The longer a rule has been running, the more an index is worth to it.
+        let runs = if self.delta.is_some() { round.number + EXPECTED_ROUNDS } else { 1 };
+        let outlook = Outlook { sources: round.sources, changing: round.changing, runs: runs as f64 };
+        let job = Job::new(self.context, self.rule, self.delta, set_column, outlook)?;
+        let size_limits = sizes().map(|size| 3 * size + 64).collect();
+        self.has_new_plan = true;
+        Ok(&mut self.plans.push_mut(Planned { job, delta_class, size_limits, round_limit: 4 * runs }).job)
+    }
+}

@@ -1,0 +1,79 @@
+use std::collections::BTreeSet;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{Pile, Set, SetBuffer, SetRef};
+
+/// Runs of ids, near and far and thick and thin, so that every form meets every other.
+fn ids() -> impl Strategy<Value = Vec<u32>> {
+    let start = prop_oneof![0..3_000_u32, 0..60_000_u32, Just(1 << 31), Just(u32::MAX - 300_000)];
+    let run = (start, prop_oneof![1..4_u32, 1..700_u32], 1..400_u32, any::<bool>());
+    prop::collection::vec(run, 1..4).prop_map(|runs| {
+        let ids = runs.into_iter().flat_map(|(start, count, step, descending)| {
+            (0..count).map(move |place| start + step * if descending { count - 1 - place } else { place })
+        });
+        ids.collect()
+    })
+}
+
+fn build(ids: &[u32]) -> Set {
+    let mut pile = Pile::default();
+    ids.iter().for_each(|&id| pile.insert(id));
+    pile.finish()
+}
+
+fn members(set: Option<SetRef<'_>>) -> Vec<u32> {
+    let mut ids = Vec::new();
+    set.inspect(|set| set.each(|id| ids.push(id)));
+    ids
+}
+
+fn model(ids: &[u32]) -> BTreeSet<u32> {
+    ids.iter().copied().collect()
+}
+
+#[test]
+fn a_set_takes_sixteen_bytes() {
+    assert_eq!(size_of::<Set>(), 16);
+}
+
+#[test]
+fn form_follows_density() {
+    assert!(matches!(build(&[3, 9]), Set::One(_)));
+    assert!(matches!(build(&[3, 9_000, 70_000]), Set::Sparse(_)));
+    assert!(matches!(build(&Vec::from_iter(0..1_000)), Set::Dense { .. }));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn intersection_and_difference_agree_with_a_tree(left in ids(), right in ids()) {
+        let (left_set, right_set, mut buffer) = (build(&left), build(&right), SetBuffer::default());
+        let (left, right) = (model(&left), model(&right));
+        let both = buffer.intersection(left_set.as_ref(), right_set.as_ref());
+        prop_assert_eq!(both.is_none(), left.is_disjoint(&right));
+        prop_assert_eq!(members(both), Vec::from_iter(&left & &right));
+        let only_left = buffer.difference(left_set.as_ref(), right_set.as_ref());
+        prop_assert_eq!(only_left.is_none(), left.is_subset(&right));
+        prop_assert_eq!(members(only_left), Vec::from_iter(&left - &right));
+        prop_assert!(right.iter().all(|id| left_set.as_ref().contains(*id) == left.contains(id)));
+    }
+
+    #[test]
+    fn piling_and_absorbing_agree_with_a_tree(batches in prop::collection::vec(ids(), 1..6)) {
+        let (mut pile, mut known, mut expected) = (Pile::default(), Set::default(), BTreeSet::new());
+        for batch in batches.iter().chain(&batches) {
+            pile.add(build(batch).as_ref());
+            let fresh = known.absorb(build(batch));
+            let expected_fresh = &model(batch) - &expected;
+            prop_assert_eq!(fresh.is_empty(), expected_fresh.is_empty());
+            prop_assert_eq!(members(Some(fresh.as_ref())), Vec::from_iter(expected_fresh));
+            expected.extend(batch);
+        }
+        prop_assert_eq!(known.as_ref().len(), expected.len());
+        prop_assert_eq!(members(Some(known.as_ref())), Vec::from_iter(expected.clone()));
+        prop_assert_eq!(members(Some(pile.finish().as_ref())), Vec::from_iter(expected));
+    }
+}

@@ -1,0 +1,209 @@
+//! The sinks of one relation, one for each thread that has had work.
+
+use std::sync::Arc;
+
+use bgl_planner::ir::{Merge, RelationId, Shape};
+use smallvec::SmallVec;
+
+use super::{CellMerge, CellSink, Clash, ReduceSink, Sink};
+use crate::context::Context;
+use crate::reducer::AnyReducer;
+use crate::storage::{Cells, Keys, Relation, Trie, TrieBuilder, key_of};
+use crate::{CallError, Id, RunError, Value};
+
+pub(crate) struct Collector<'c> {
+    context: &'c Context,
+    /// The relation that errors are reported for.
+    relation: RelationId,
+    kind: Kind,
+    key_width: usize,
+    value_width: usize,
+    sinks: Vec<Sink>,
+}
+
+enum Kind {
+    Rows { set_column: usize },
+    Cells(CellMerge),
+    Reduce(Vec<(Arc<dyn AnyReducer>, usize)>),
+}
+
+impl<'c> Collector<'c> {
+    /// For the rows of a relation. If it is a set, `set_column` is stored as sets, or else the last column.
+    pub(crate) fn new(
+        context: &'c Context,
+        relation: RelationId,
+        set_column: Option<usize>,
+    ) -> Result<Self, RunError> {
+        let declared = &context.program[relation];
+        let (arity, key_width) = (declared.columns.len(), declared.key_count());
+        let kind = match &declared.shape {
+            Shape::Set if arity > 0 => {
+                return Ok(Self::of_rows(context, relation, arity - 1, set_column.unwrap_or(arity - 1)));
+            }
+            Shape::Set | Shape::Keyed { merge: Merge::Unique, .. } => Ok(Kind::Cells(CellMerge::Unique)),
+            Shape::Bag => Ok(Kind::Cells(CellMerge::Append)),
+            Shape::Keyed { merge: Merge::Lattice(join), .. } => {
+                context.registry.callable(join, 2).map(CellMerge::Lattice).map(Kind::Cells)
+            }
+            Shape::Keyed { merge: Merge::Reduce(reductions), .. } => {
+                let make = |reduction| context.registry.make_reducer(reduction, &context.interner);
+                let reducers = reductions.iter().map(|reduction| Ok((make(reduction)?, reduction.inputs)));
+                reducers.collect::<Result<_, CallError>>().map(Kind::Reduce)
+            }
+        };
+        let kind = kind.map_err(|error| cell_error(context, relation, &[], error))?;
+        Ok(Collector {
+            context,
+            relation,
+            kind,
+            key_width,
+            value_width: arity - key_width,
+            sinks: Vec::new(),
+        })
+    }
+
+    /// For a set of rows on the way to `relation`.
+    pub(crate) fn of_rows(
+        context: &'c Context,
+        relation: RelationId,
+        key_width: usize,
+        set_column: usize,
+    ) -> Self {
+        Collector {
+            context,
+            relation,
+            kind: Kind::Rows { set_column },
+            key_width,
+            value_width: 0,
+            sinks: Vec::new(),
+        }
+    }
+
+    pub(crate) fn set_column(&self) -> Option<usize> {
+        if let Kind::Rows { set_column } = self.kind { Some(set_column) } else { None }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.sinks.iter().all(|sink| sink.key_count() == 0)
+    }
+
+    /// A sink for each of `count` threads.
+    #[inline]
+    pub(crate) fn sinks(&mut self, count: usize) -> &mut [Sink] {
+        while self.sinks.len() < count {
+            self.sinks.push(self.new_sink());
+        }
+        &mut self.sinks[..count]
+    }
+
+    /// Takes in the relation's stated facts, and rows that the host supplied.
+    pub(crate) fn add_given(&mut self, supplied: &[Arc<Vec<Id>>]) -> Result<(), RunError> {
+        let (interner, declared) = (&*self.context.interner, &self.context.program[self.relation]);
+        let (width, key_width) = (declared.head_width(), declared.key_count());
+        let (mut key, mut values) = (Vec::new(), Vec::new());
+        for fact in &declared.facts {
+            values.clear();
+            values.extend(fact.iter().map(|constant| interner.constant(constant)));
+            key.clear();
+            key.extend(values[..key_width].iter().map(|&value| interner.id(value)));
+            self.add_row(&key, &values[key_width..])?;
+        }
+        for row in supplied.iter().flat_map(|batch| batch.chunks_exact(width.max(1))) {
+            values.clear();
+            values.extend(row[key_width..].iter().map(|&id| interner.value(id)));
+            self.add_row(&row[..key_width], &values)?;
+        }
+        Ok(())
+    }
+
+    /// The relation that the rows make. The collector is left empty.
+    pub(crate) fn finish(&mut self) -> Result<Relation, RunError> {
+        let (interner, mut clash) = (&*self.context.interner, Clash::default());
+        let mut sinks = std::mem::take(&mut self.sinks).into_iter();
+        let relation = match sinks.next().unwrap_or_else(|| self.new_sink()) {
+            Sink::Rows(mut first) => {
+                let trie = first.finish_with(&mut builders(sinks.as_mut_slice()));
+                Relation::from_trie(trie, self.set_column().unwrap_or(self.key_width))
+            }
+            Sink::Cells(mut first) => {
+                cell_sinks(sinks.as_mut_slice()).for_each(|other| first.take_from(other, interner));
+                clash = first.clash;
+                Relation::from_cells(first.cells)
+            }
+            Sink::Reduce(mut first) => {
+                let others =
+                    sinks.filter_map(|sink| if let Sink::Reduce(sink) = sink { Some(sink) } else { None });
+                others.for_each(|other| first.merge(other, interner));
+                Relation::from_cells(first.finish(self.value_width, &mut clash, interner))
+            }
+        };
+        self.check(clash).map(|()| relation)
+    }
+
+    /// An empty relation that can take the `fresh` rows of [`absorb_into`](Self::absorb_into).
+    pub(crate) fn new_delta(&self) -> Relation {
+        match self.kind {
+            Kind::Rows { set_column } => {
+                Relation::from_trie(Trie::new(Keys::list(self.key_width)), set_column)
+            }
+            _ => Relation::from_cells(Cells::new(Keys::list(self.key_width), self.value_width)),
+        }
+    }
+
+    /// Moves the rows into `full`, which this collector made, and adds to `fresh` those that changed it.
+    pub(crate) fn absorb_into(&mut self, full: &mut Relation, fresh: &mut Relation) -> Result<(), RunError> {
+        let interner = &*self.context.interner;
+        if let (Some(known), Some(new)) = (full.trie_mut(), fresh.trie_mut()) {
+            known.absorb(&mut builders(&mut self.sinks), new);
+            full.extend_views(fresh, interner);
+            return Ok(());
+        }
+        let mut sinks = cell_sinks(&mut self.sinks);
+        let (Some(known), Some(new), Some(first)) = (full.cells_mut(), fresh.cells_mut(), sinks.next())
+        else {
+            return Ok(());
+        };
+        sinks.for_each(|other| first.take_from(other, interner));
+        first.drain_into(known, |key, values| _ = new.push(key_of(key), values.iter().copied()), interner);
+        let clash = std::mem::take(&mut first.clash);
+        self.check(clash)
+    }
+
+    fn new_sink(&self) -> Sink {
+        match &self.kind {
+            Kind::Rows { .. } => Sink::Rows(TrieBuilder::new(self.key_width)),
+            Kind::Cells(merge) => Sink::Cells(CellSink::new(self.key_width, self.value_width, merge.clone())),
+            Kind::Reduce(reducers) => Sink::Reduce(ReduceSink::new(self.key_width, reducers)),
+        }
+    }
+
+    fn add_row(&mut self, key: &[Id], values: &[Value]) -> Result<(), RunError> {
+        let (context, relation, set_column) = (self.context, self.relation, self.set_column());
+        let ids = |column: usize| key[column].0;
+        match (&mut self.sinks(1)[0], set_column) {
+            (Sink::Rows(rows), Some(column)) => rows.insert_row(ids, column),
+            (sink, _) => sink.add_cell(ids, values, None, &context.interner).map_err(|error| {
+                cell_error(context, relation, &(0..key.len()).map(ids).collect::<Vec<_>>(), error)
+            })?,
+        }
+        Ok(())
+    }
+
+    fn check(&self, clash: Clash) -> Result<(), RunError> {
+        clash.0.map_or(Ok(()), |(key, error)| Err(cell_error(self.context, self.relation, &key, error)))
+    }
+}
+
+fn cell_error(context: &Context, relation: RelationId, key: &[u32], error: CallError) -> RunError {
+    error
+        .at(context.program[relation].span)
+        .into_run_error(&format!("for {}", context.describe_cell(relation, key)))
+}
+
+fn builders(sinks: &mut [Sink]) -> SmallVec<[&mut TrieBuilder; 8]> {
+    sinks.iter_mut().filter_map(|sink| if let Sink::Rows(rows) = sink { Some(rows) } else { None }).collect()
+}
+
+fn cell_sinks(sinks: &mut [Sink]) -> impl Iterator<Item = &mut CellSink> {
+    sinks.iter_mut().filter_map(|sink| if let Sink::Cells(sink) = sink { Some(sink) } else { None })
+}

@@ -1,0 +1,66 @@
+//! Where derived rows go. Each thread has a sink of its own, and they are merged when the rules have run.
+
+mod cells;
+mod collector;
+mod reduce;
+
+pub(crate) use cells::{CellMerge, CellSink};
+pub(crate) use collector::Collector;
+use reduce::ReduceSink;
+
+use crate::storage::{Cells, Key, TrieBuilder};
+use crate::{CallError, Id, Interner, Value};
+
+/// Aligned so that two threads' sinks never share a cache line.
+#[repr(align(128))]
+pub(crate) enum Sink {
+    Rows(TrieBuilder),
+    Cells(CellSink),
+    Reduce(ReduceSink),
+}
+
+impl Sink {
+    /// Takes a row of a keyed relation or a bag. `known` has the cells that a lattice has reached so far.
+    #[inline]
+    pub(crate) fn add_cell(
+        &mut self,
+        key: impl Key,
+        values: &[Value],
+        known: Option<&Cells>,
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        match self {
+            Sink::Cells(sink) => sink.add(key, values, known, interner),
+            Sink::Reduce(sink) => return sink.add(key, values, interner),
+            Sink::Rows(_) => debug_assert!(false, "a set takes ids, not values"),
+        }
+        Ok(())
+    }
+
+    /// How many keys it has, which is the least number of rows that it can have.
+    #[inline]
+    pub(crate) fn key_count(&self) -> usize {
+        match self {
+            Sink::Rows(rows) => rows.key_count(),
+            Sink::Cells(sink) => sink.cells.keys().len() as usize,
+            Sink::Reduce(sink) => sink.key_count(),
+        }
+    }
+}
+
+/// Of the cells whose rows could not be combined, the one with the least key.
+#[derive(Default)]
+struct Clash(Option<(Vec<u32>, CallError)>);
+
+impl Clash {
+    #[cold]
+    fn note(&mut self, key: &[u32], error: CallError, interner: &Interner) {
+        let values = |key: &[u32]| key.iter().map(|&id| interner.value(Id(id))).collect::<Vec<_>>();
+        let is_less = |(other, other_error): &(Vec<u32>, CallError)| {
+            interner.order_rows(&values(key), &values(other)).then_with(|| error.cmp(other_error)).is_lt()
+        };
+        if self.0.as_ref().is_none_or(is_less) {
+            self.0 = Some((key.to_vec(), error));
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! Gathers the running statistics of aggregates and posteriors.
+
+use std::sync::Arc;
+
+use super::Clash;
+use crate::reducer::{AnyReducer, States};
+use crate::storage::{Cells, Key, Keys, Packed};
+use crate::{CallError, Interner, Value};
+
+pub(crate) struct ReduceSink {
+    keys: Keys,
+    /// Each reduction's states, and how many inputs it takes.
+    columns: Vec<(Box<dyn States>, usize)>,
+}
+
+impl ReduceSink {
+    pub(super) fn new(key_width: usize, reducers: &[(Arc<dyn AnyReducer>, usize)]) -> Self {
+        let columns = reducers.iter().map(|(reducer, inputs)| (reducer.clone().states(), *inputs)).collect();
+        ReduceSink { keys: Keys::distinct(key_width), columns }
+    }
+
+    pub(super) fn key_count(&self) -> usize {
+        self.keys.len() as usize
+    }
+
+    #[inline]
+    pub(super) fn add(
+        &mut self,
+        key: impl Key,
+        mut inputs: &[Value],
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        let (row, _) = self.keys.insert(key);
+        for (states, count) in &mut self.columns {
+            states.add(row as usize, &inputs[..*count], interner)?;
+            inputs = &inputs[*count..];
+        }
+        Ok(())
+    }
+
+    pub(super) fn merge(&mut self, other: ReduceSink, interner: &Interner) {
+        let rows = self.keys.insert_all(&other.keys);
+        for ((states, _), (theirs, _)) in self.columns.iter_mut().zip(other.columns) {
+            states.absorb(theirs, &rows, interner);
+        }
+    }
+
+    /// The results, `width` of them for each key. A cell that fails is noted in `clash`.
+    pub(super) fn finish(mut self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
+        let (mut values, mut outputs) = (Vec::with_capacity(self.key_count() * width), Vec::new());
+        for row in 0..self.keys.len() {
+            let mut finish =
+                |(states, _): &mut (Box<dyn States>, _)| states.finish(row as usize, &mut outputs, interner);
+            let finished = self.columns.iter_mut().try_for_each(&mut finish);
+            let all_finite =
+                || outputs.iter().try_for_each(|&value| CallError::unless_finite(value).map(drop));
+            if let Err(error) = finished.and_then(|()| all_finite()) {
+                clash.note(self.keys.get(row), error, interner);
+            }
+            outputs.resize(width, Value::Null);
+            values.extend(outputs.drain(..).map(|value| Packed::new(value, interner)));
+        }
+        Cells::filled(self.keys, width, values)
+    }
+}

@@ -1,0 +1,64 @@
+//! Keys with plain values beside them.
+
+use super::{Key, Keys, Packed};
+
+/// The rows of a keyed relation. With no values and a list of keys, the rows of a bag.
+#[derive(Clone, Debug)]
+pub(crate) struct Cells {
+    keys: Keys,
+    width: usize,
+    values: Vec<Packed>,
+}
+
+impl Cells {
+    /// No rows yet, and `width` values for each that comes.
+    pub(crate) fn new(keys: Keys, width: usize) -> Self {
+        Cells::filled(keys, width, Vec::new())
+    }
+
+    /// `values` holds `width` of them for each key in turn.
+    pub(crate) fn filled(keys: Keys, width: usize, values: Vec<Packed>) -> Self {
+        debug_assert_eq!(values.len(), keys.len() as usize * width);
+        Cells { keys, width, values }
+    }
+
+    #[inline]
+    pub(crate) fn keys(&self) -> &Keys {
+        &self.keys
+    }
+
+    /// How many values each row has.
+    #[inline]
+    pub(crate) fn width(&self) -> usize {
+        self.width
+    }
+
+    #[inline]
+    pub(crate) fn values(&self, row: u32) -> &[Packed] {
+        &self.values[row as usize * self.width..][..self.width]
+    }
+
+    #[inline]
+    pub(crate) fn values_mut(&mut self, row: u32) -> &mut [Packed] {
+        &mut self.values[row as usize * self.width..][..self.width]
+    }
+
+    /// The values beside a key.
+    #[inline]
+    pub(crate) fn get(&self, key: impl Key) -> Option<&[Packed]> {
+        self.keys.find(key).map(|row| self.values(row))
+    }
+
+    /// Adds a row, whose key must be new unless the keys are a list.
+    #[inline]
+    pub(crate) fn push(&mut self, key: impl Key, values: impl IntoIterator<Item = Packed>) -> u32 {
+        self.values.extend(values);
+        self.keys.push(key)
+    }
+
+    /// Removes every row, but keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.values.clear();
+    }
+}

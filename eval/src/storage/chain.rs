@@ -1,0 +1,80 @@
+//! Indexes on some of a table's key columns.
+
+use std::sync::OnceLock;
+
+use super::keys::{Keys, Rows};
+use super::{Key, NO_ROW};
+
+/// Links the rows that agree in some columns. It costs four bytes a row, and can grow with its table.
+#[derive(Clone, Debug)]
+pub(crate) struct Chain {
+    columns: Box<[usize]>,
+    groups: Keys,
+    /// For each group, its last row.
+    last: Vec<u32>,
+    /// For each row, the one before it in its group.
+    previous: Vec<u32>,
+    others: Chains,
+}
+
+/// A table's chains. Readers can add one while others are in use.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Chains(OnceLock<Box<Chain>>);
+
+impl Chain {
+    /// The last row whose ids in the chain's columns are `key`.
+    #[inline(always)]
+    pub(crate) fn first(&self, key: impl Key) -> Option<u32> {
+        self.groups.find(key).map(|group| self.last[group as usize])
+    }
+
+    /// The next row of the same group.
+    #[inline(always)]
+    pub(crate) fn next(&self, row: u32) -> Option<u32> {
+        Some(self.previous[row as usize]).filter(|&row| row != NO_ROW)
+    }
+
+    /// The rows whose ids in the chain's columns are `key`.
+    pub(crate) fn rows(&self, key: impl Key) -> impl Iterator<Item = u32> {
+        std::iter::successors(self.first(key), |&row| self.next(row))
+    }
+
+    fn build(columns: &[usize], rows: &Rows) -> Self {
+        let mut chain = Chain {
+            columns: columns.into(),
+            groups: Keys::distinct(columns.len()),
+            last: Vec::new(),
+            previous: Vec::with_capacity(rows.len as usize),
+            others: Chains::default(),
+        };
+        (0..rows.len).for_each(|row| chain.link(rows.get(row)));
+        chain
+    }
+
+    fn link(&mut self, ids: &[u32]) {
+        let columns = &self.columns;
+        let (group, is_new) = self.groups.insert(|place| ids[columns[place]]);
+        if is_new {
+            self.last.push(NO_ROW);
+        }
+        let row = self.previous.len() as u32;
+        self.previous.push(std::mem::replace(&mut self.last[group as usize], row));
+    }
+}
+
+impl Chains {
+    pub(super) fn on(&self, columns: &[usize], rows: &Rows) -> &Chain {
+        let chain = self.0.get_or_init(|| Box::new(Chain::build(columns, rows)));
+        if chain.columns.iter().eq(columns) { chain } else { chain.others.on(columns, rows) }
+    }
+
+    /// Links in the row that the table has just added.
+    #[inline]
+    pub(super) fn note(&mut self, ids: &[u32]) {
+        let mut chains = self;
+        while let Some(chain) = chains.0.get_mut() {
+            chain.link(ids);
+            chains = &mut chain.others;
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! Rows of ids, numbered in the order that they were added.
+
+use super::chain::{Chain, Chains};
+use super::locator::Locator;
+use super::{Key, key_of};
+
+/// Rows of one width, laid end to end.
+#[derive(Clone, Debug)]
+pub(super) struct Rows {
+    pub(super) width: usize,
+    pub(super) len: u32,
+    pub(super) ids: Vec<u32>,
+}
+
+impl Rows {
+    #[inline(always)]
+    pub(super) fn get(&self, row: u32) -> &[u32] {
+        &self.ids[row as usize * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub(super) fn has_key(&self, row: u32, key: impl Key) -> bool {
+        self.get(row).iter().enumerate().all(|(column, &id)| id == key(column))
+    }
+}
+
+/// The key columns of a table, with the means to find rows by all of them or by some.
+#[derive(Clone, Debug)]
+pub(crate) struct Keys {
+    rows: Rows,
+    /// Absent from a list, which is only appended to and may repeat a key.
+    locator: Option<Locator>,
+    chains: Chains,
+}
+
+impl Keys {
+    /// Distinct keys, for [`find`](Self::find) and [`insert`](Self::insert).
+    pub(crate) fn distinct(width: usize) -> Self {
+        Keys { locator: Some(Locator::default()), ..Keys::list(width) }
+    }
+
+    /// A plain list, for [`push`](Self::push).
+    pub(crate) fn list(width: usize) -> Self {
+        Keys { rows: Rows { width, len: 0, ids: Vec::new() }, locator: None, chains: Chains::default() }
+    }
+
+    #[inline]
+    pub(crate) fn width(&self) -> usize {
+        self.rows.width
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> u32 {
+        self.rows.len
+    }
+
+    pub(crate) fn is_list(&self) -> bool {
+        self.locator.is_none()
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, row: u32) -> &[u32] {
+        self.rows.get(row)
+    }
+
+    /// Every row's id in one column.
+    pub(crate) fn column(&self, column: usize) -> impl Iterator<Item = u32> {
+        self.rows.ids.iter().copied().skip(column).step_by(self.rows.width)
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, key: impl Key) -> Option<u32> {
+        debug_assert!(!self.is_list());
+        self.locator.as_ref()?.find(&self.rows, key)
+    }
+
+    /// The row that has this key, and whether it had to be added.
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, key: impl Key) -> (u32, bool) {
+        match self.find(key) {
+            Some(row) => (row, false),
+            None => (self.push(key), true),
+        }
+    }
+
+    /// Adds a row, whose key must be new unless this is a list.
+    #[inline]
+    pub(crate) fn push(&mut self, key: impl Key) -> u32 {
+        self.rows.ids.extend((0..self.rows.width).map(key));
+        self.rows.len += 1;
+        if let Some(locator) = &mut self.locator {
+            locator.note_last(&self.rows, key);
+        }
+        self.chains.note(self.rows.get(self.rows.len - 1));
+        self.rows.len - 1
+    }
+
+    /// Adds the keys of `other`, and tells the row that each of them now has.
+    pub(crate) fn insert_all(&mut self, other: &Keys) -> Vec<u32> {
+        (0..other.len()).map(|row| self.insert(key_of(other.get(row))).0).collect()
+    }
+
+    /// The index on some of the columns, built on first use and kept up to date from then on.
+    pub(crate) fn chain(&self, columns: &[usize]) -> &Chain {
+        self.chains.on(columns, &self.rows)
+    }
+
+    /// Removes every row, but keeps the memory.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        if let Some(locator) = &mut self.locator {
+            locator.clear(&self.rows);
+        }
+        self.rows.ids.clear();
+        self.rows.len = 0;
+        self.chains = Chains::default();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn batch() -> impl Strategy<Value = Vec<[u32; 3]>> {
+        let ids = |limit: u32| prop::collection::vec([0..limit, 0..limit, 0..limit], 0..300);
+        prop_oneof![ids(4), ids(20), ids(2_000), ids(u32::MAX)]
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn every_locator_agrees_with_a_map(
+            width in 0..4_usize,
+            batches in prop::collection::vec((batch(), any::<bool>()), 1..5),
+        ) {
+            let (mut keys, mut expected) = (Keys::distinct(width), HashMap::new());
+            for (batch, clear) in batches {
+                if clear {
+                    keys.clear();
+                    expected.clear();
+                }
+                for key in batch {
+                    let next = expected.len() as u32;
+                    let row = *expected.entry(key[..width].to_vec()).or_insert(next);
+                    prop_assert_eq!(keys.insert(key_of(&key)), (row, row == next));
+                }
+                for key in expected.keys().filter(|_| width > 1) {
+                    let mut found: Vec<u32> = keys.chain(&[1]).rows(key_of(&key[1..])).collect();
+                    found.sort_unstable();
+                    let same = (0..keys.len()).filter(|&row| keys.get(row)[1] == key[1]);
+                    prop_assert_eq!(found, same.collect::<Vec<_>>());
+                }
+            }
+        }
+    }
+}

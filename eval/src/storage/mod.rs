@@ -1,0 +1,36 @@
+//! How relations are held.
+//!
+//! A set of rows is a [`Trie`]: rows of [`Keys`], each with a set of ids for the one remaining column. A keyed
+//! relation or a bag is [`Cells`]: the same keys, with plain values beside them.
+
+mod cells;
+mod chain;
+mod keys;
+mod locator;
+mod packed;
+mod relation;
+mod sorted;
+mod trie;
+
+pub(crate) use cells::Cells;
+pub(crate) use chain::Chain;
+pub(crate) use keys::Keys;
+pub(crate) use packed::Packed;
+pub use relation::Relation;
+pub use sorted::SortedRows;
+pub(crate) use sorted::sorted_ids;
+pub(crate) use trie::{Trie, TrieBuilder};
+
+/// Stands where a row number could be, but is not.
+const NO_ROW: u32 = u32::MAX;
+
+/// A key, read column by column from wherever its ids are, so that a lookup need not gather them first.
+pub(crate) trait Key: Fn(usize) -> u32 + Copy {}
+
+impl<F: Fn(usize) -> u32 + Copy> Key for F {}
+
+/// The key with these ids.
+#[inline]
+pub(crate) fn key_of(ids: &[u32]) -> impl Key {
+    move |column| ids[column]
+}

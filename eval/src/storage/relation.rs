@@ -1,0 +1,275 @@
+//! The contents of a relation, with the views of it that plans have asked for.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Cells, Keys, Trie, TrieBuilder, key_of};
+use crate::set::Pile;
+use crate::{Id, Interner, Value};
+
+/// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
+#[derive(Clone, Debug)]
+pub struct Relation {
+    form: Form,
+    /// For each column, the rows as a trie with that column in the sets.
+    views: Box<[OnceLock<Trie>]>,
+    census: OnceLock<Census>,
+}
+
+/// What the rows are first held as. Any other view is built from that when a plan needs it.
+#[derive(Clone, Debug)]
+enum Form {
+    /// Batches of rows as the host gave them, repeats included.
+    Supplied(Vec<Arc<Vec<Id>>>),
+    /// The view of this column.
+    Trie(usize),
+    Cells(Cells),
+}
+
+/// How many different ids each key column had, and how many rows there were at the time.
+#[derive(Clone, Debug)]
+struct Census {
+    rows: usize,
+    distinct: Vec<usize>,
+}
+
+impl Relation {
+    /// How many rows it has.
+    pub fn len(&self) -> usize {
+        match &self.form {
+            Form::Supplied(_) => self.any_view().1.len(),
+            _ => self.size(),
+        }
+    }
+
+    /// Whether it has no rows.
+    pub fn is_empty(&self) -> bool {
+        self.size() == 0
+    }
+
+    /// The values beside `key` in a keyed relation.
+    pub fn cell(&self, key: &[Value], interner: &Interner) -> Option<Vec<Value>> {
+        let cells =
+            self.cells().filter(|cells| !cells.keys().is_list() && cells.keys().width() == key.len())?;
+        let values = cells.get(|column| interner.id(key[column]).0)?;
+        Some(values.iter().map(|value| value.value(interner)).collect())
+    }
+
+    /// A set of rows that have at least one column.
+    pub(crate) fn supplied(arity: usize, batches: Vec<Arc<Vec<Id>>>) -> Self {
+        Relation::new(Form::Supplied(batches), arity)
+    }
+
+    pub(crate) fn from_trie(trie: Trie, set_column: usize) -> Self {
+        let mut relation = Relation::new(Form::Trie(set_column), trie.keys().width() + 1);
+        relation.views[set_column] = trie.into();
+        relation
+    }
+
+    pub(crate) fn from_cells(cells: Cells) -> Self {
+        let arity = cells.keys().width() + cells.width();
+        Relation::new(Form::Cells(cells), arity)
+    }
+
+    /// No rows, in a bag with this many columns.
+    pub(crate) fn empty_bag(arity: usize) -> Self {
+        Relation::from_cells(Cells::new(Keys::list(arity), 0))
+    }
+
+    fn new(form: Form, arity: usize) -> Self {
+        Relation { form, views: (0..arity).map(|_| OnceLock::new()).collect(), census: OnceLock::new() }
+    }
+
+    pub(crate) fn arity(&self) -> usize {
+        self.views.len()
+    }
+
+    /// How many rows it has, or more if supplied rows repeat. Unlike `len`, it builds nothing.
+    #[inline]
+    pub(crate) fn size(&self) -> usize {
+        match &self.form {
+            Form::Supplied(batches) => batches.iter().map(|batch| batch.len() / self.arity()).sum(),
+            Form::Trie(column) => self.built_view(*column).map_or(0, Trie::len),
+            Form::Cells(cells) => cells.keys().len() as usize,
+        }
+    }
+
+    /// The rows of a keyed relation, a bag or a relation without columns.
+    #[inline]
+    pub(crate) fn cells(&self) -> Option<&Cells> {
+        match &self.form {
+            Form::Cells(cells) => Some(cells),
+            _ => None,
+        }
+    }
+
+    /// The cells, to change. Views would go stale, so they are dropped.
+    #[inline]
+    pub(crate) fn cells_mut(&mut self) -> Option<&mut Cells> {
+        let Form::Cells(cells) = &mut self.form else { return None };
+        self.views.iter_mut().for_each(|view| drop(view.take()));
+        Some(cells)
+    }
+
+    /// The column in the sets of the trie that it was derived as.
+    pub(crate) fn set_column(&self) -> Option<usize> {
+        match self.form {
+            Form::Trie(column) => Some(column),
+            _ => None,
+        }
+    }
+
+    /// The trie that it was derived as, to change. Other views must then be extended or dropped.
+    #[inline]
+    pub(crate) fn trie_mut(&mut self) -> Option<&mut Trie> {
+        self.views[self.set_column()?].get_mut()
+    }
+
+    #[inline]
+    pub(crate) fn built_view(&self, column: usize) -> Option<&Trie> {
+        self.views[column].get()
+    }
+
+    /// The rows as a trie with `column` in the sets.
+    #[inline]
+    pub(crate) fn view(&self, column: usize, interner: &Interner) -> &Trie {
+        self.views[column].get_or_init(|| match &self.form {
+            Form::Cells(cells) => cells_as_trie(cells, column, interner),
+            _ => self.regroup(column),
+        })
+    }
+
+    /// Brings the other views up to date, after `fresh` was added to the trie that it was derived as.
+    #[inline]
+    pub(crate) fn extend_views(&mut self, fresh: &Relation, interner: &Interner) {
+        let own = self.set_column();
+        for (column, view) in self.views.iter_mut().enumerate().filter(|&(column, _)| Some(column) != own) {
+            if let Some(view) = view.get_mut() {
+                view.extend(fresh.view(column, interner));
+            }
+        }
+    }
+
+    /// Drops the views that `is_needed` does not claim, other than the one that holds the rows.
+    pub(crate) fn drop_views(&mut self, is_needed: impl Fn(usize) -> bool) {
+        let own = self.set_column();
+        for (column, view) in self.views.iter_mut().enumerate() {
+            if Some(column) != own && !is_needed(column) {
+                view.take();
+            }
+        }
+    }
+
+    /// Removes every row, but keeps the memory.
+    #[inline]
+    pub(crate) fn clear(&mut self) {
+        self.drop_views(|_| false);
+        self.census.take();
+        if let Some(trie) = self.trie_mut() {
+            trie.clear();
+        } else if let Form::Cells(cells) = &mut self.form {
+            cells.clear();
+        }
+    }
+
+    /// Whether a row has these key columns. It must not be a bag or a delta.
+    pub(crate) fn has_key(&self, ids: &[u32]) -> bool {
+        if let Some(cells) = self.cells() {
+            return cells.get(key_of(ids)).is_some();
+        }
+        let (column, trie) = self.any_view();
+        let row = trie.keys().find(|place| ids[place + usize::from(place >= column)]);
+        row.is_some_and(|row| trie.sets()[row as usize].as_ref().contains(ids[column]))
+    }
+
+    /// Visits the key columns of each row. Supplied rows may come more than once.
+    pub(crate) fn each_key(&self, mut visit: impl FnMut(&[u32])) {
+        let mut ids = vec![0; self.arity()];
+        match &self.form {
+            Form::Supplied(batches) => {
+                for row in batches.iter().flat_map(|batch| batch.chunks_exact(self.arity())) {
+                    ids.iter_mut().zip(row).for_each(|(slot, id)| *slot = id.0);
+                    visit(&ids);
+                }
+            }
+            Form::Trie(_) => self.each_distinct_row(visit),
+            Form::Cells(cells) => (0..cells.keys().len()).for_each(|row| visit(cells.keys().get(row))),
+        }
+    }
+
+    /// Visits each row of a set once.
+    pub(super) fn each_distinct_row(&self, mut visit: impl FnMut(&[u32])) {
+        let (column, trie) = self.any_view();
+        let mut ids = vec![0; self.arity()];
+        for (row, set) in (0..).zip(trie.sets()) {
+            let (before, after) = trie.keys().get(row).split_at(column);
+            ids[..column].copy_from_slice(before);
+            ids[column + 1..].copy_from_slice(after);
+            set.as_ref().each(|member| {
+                ids[column] = member;
+                visit(&ids);
+            });
+        }
+    }
+
+    /// About how many different ids each key column has: exactly, but for rows added since the last count.
+    pub(crate) fn distinct_counts(&self) -> &[usize] {
+        &self.census.get_or_init(|| Census { rows: self.size(), distinct: self.count_distinct() }).distinct
+    }
+
+    /// Discards the distinct counts if the relation has doubled since they were taken.
+    pub(crate) fn refresh_counts(&mut self) {
+        if self.census.get().is_some_and(|census| self.size() >= 2 * census.rows) {
+            self.census.take();
+        }
+    }
+
+    fn count_distinct(&self) -> Vec<usize> {
+        let of_keys = |keys: &Keys| (0..keys.width()).map(|column| count(keys.column(column))).collect();
+        match &self.form {
+            Form::Supplied(batches) => {
+                let ids = || batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
+                (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
+            }
+            Form::Cells(cells) => of_keys(cells.keys()),
+            Form::Trie(_) => {
+                let (column, trie) = self.any_view();
+                let (mut counts, mut members): (Vec<usize>, _) = (of_keys(trie.keys()), Pile::default());
+                trie.sets().iter().for_each(|set| members.add(set.as_ref()));
+                counts.insert(column, members.finish().as_ref().len());
+                counts
+            }
+        }
+    }
+
+    /// A view of a set, with its column: one that exists already, if there is one.
+    fn any_view(&self) -> (usize, &Trie) {
+        let built = || (0..self.arity()).find(|&column| self.built_view(column).is_some());
+        let column = self.set_column().or_else(built).unwrap_or(self.arity() - 1);
+        (column, self.views[column].get_or_init(|| self.regroup(column)))
+    }
+
+    fn regroup(&self, column: usize) -> Trie {
+        let mut builder = TrieBuilder::new(self.arity() - 1);
+        self.each_key(|row| builder.insert_row(key_of(row), column));
+        builder.finish()
+    }
+}
+
+fn count(ids: impl Iterator<Item = u32>) -> usize {
+    let mut pile = Pile::default();
+    ids.for_each(|id| pile.insert(id));
+    pile.finish().as_ref().len()
+}
+
+/// Interns the values, so that a join can look rows up by them.
+fn cells_as_trie(cells: &Cells, column: usize, interner: &Interner) -> Trie {
+    let mut builder = TrieBuilder::new(cells.keys().width() + cells.width() - 1);
+    let mut ids = Vec::new();
+    for row in 0..cells.keys().len() {
+        ids.clear();
+        ids.extend(cells.keys().get(row));
+        ids.extend(cells.values(row).iter().map(|value| interner.id(value.value(interner)).0));
+        builder.insert_row(key_of(&ids), column);
+    }
+    builder.finish()
+}

@@ -1,0 +1,192 @@
+//! A set of rows, as a set of ids for each key.
+
+use rayon::prelude::*;
+
+use super::{Key, Keys, key_of};
+use crate::set::{Pile, Set, SetRef};
+
+/// Below this much work, counted in rows and in sets added, sharing it out costs more than it saves.
+const WORTH_SHARING: usize = 4096;
+
+/// Rows grouped by all their columns but one. No set is empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Trie {
+    keys: Keys,
+    sets: Vec<Set>,
+    len: usize,
+}
+
+/// Gathers rows for a [`Trie`], in any order and with repeats.
+#[derive(Debug)]
+pub(crate) struct TrieBuilder {
+    keys: Keys,
+    piles: Vec<Pile>,
+}
+
+impl Trie {
+    pub(crate) fn new(keys: Keys) -> Self {
+        Trie { keys, sets: Vec::new(), len: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn keys(&self) -> &Keys {
+        &self.keys
+    }
+
+    /// The set of each key, by row.
+    #[inline]
+    pub(crate) fn sets(&self) -> &[Set] {
+        &self.sets
+    }
+
+    /// How many members all the sets have together.
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Removes every row, but keeps the memory.
+    pub(crate) fn clear(&mut self) {
+        self.keys.clear();
+        self.sets.clear();
+        self.len = 0;
+    }
+
+    /// Adds the rows of `other`.
+    pub(crate) fn extend(&mut self, other: &Trie) {
+        for (row, set) in (0..).zip(&other.sets) {
+            let fresh = self.set_mut(other.keys.get(row)).absorb(set.clone());
+            self.len += fresh.as_ref().len();
+        }
+    }
+
+    /// Moves in what the builders have gathered, and appends to `fresh` the rows that were new.
+    pub(crate) fn absorb(&mut self, builders: &mut [&mut TrieBuilder], fresh: &mut Trie) {
+        let Some((first, others)) = builders.split_first_mut() else { return };
+        if others.iter().all(|other| other.piles.is_empty()) && first.piles.len() < WORTH_SHARING {
+            for (row, pile) in (0..).zip(first.piles.drain(..)) {
+                let key = first.keys.get(row);
+                let new = self.set_mut(key).absorb(pile.finish());
+                let count = new.as_ref().len();
+                self.note_fresh(key, new, count, fresh);
+            }
+        } else {
+            first.take_from(others);
+            self.absorb_in_parallel(first, fresh);
+        }
+        first.keys.clear();
+    }
+
+    /// Lends each known set to the task for its key, so that threads never share one.
+    fn absorb_in_parallel(&mut self, builder: &mut TrieBuilder, fresh: &mut Trie) {
+        let rows = self.keys.insert_all(&builder.keys);
+        self.sets.resize_with(self.keys.len() as usize, Set::default);
+        let mut known: Vec<Set> =
+            rows.iter().map(|&row| std::mem::take(&mut self.sets[row as usize])).collect();
+        let absorb = |(known, pile): (&mut Set, Pile)| {
+            let new = known.absorb(pile.finish());
+            let count = new.as_ref().len();
+            (new, count)
+        };
+        let tasks = known.par_iter_mut().zip(builder.piles.par_drain(..));
+        let results: Vec<(Set, usize)> = tasks.with_min_len(64).map(absorb).collect();
+        for (place, (known, (new, count))) in known.into_iter().zip(results).enumerate() {
+            self.sets[rows[place] as usize] = known;
+            self.note_fresh(builder.keys.get(place as u32), new, count, fresh);
+        }
+    }
+
+    #[inline]
+    fn note_fresh(&mut self, key: &[u32], new: Set, count: usize, fresh: &mut Trie) {
+        if count > 0 {
+            self.len += count;
+            fresh.len += count;
+            fresh.keys.push(key_of(key));
+            fresh.sets.push(new);
+        }
+    }
+
+    #[inline]
+    fn set_mut(&mut self, key: &[u32]) -> &mut Set {
+        let (row, is_new) = self.keys.insert(key_of(key));
+        if is_new {
+            self.sets.push(Set::default());
+        }
+        &mut self.sets[row as usize]
+    }
+}
+
+impl TrieBuilder {
+    pub(crate) fn new(key_width: usize) -> Self {
+        TrieBuilder { keys: Keys::distinct(key_width), piles: Vec::new() }
+    }
+
+    /// How many keys it has, which is the least number of rows that it can have.
+    pub(crate) fn key_count(&self) -> usize {
+        self.piles.len()
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, key: impl Key, member: u32) {
+        self.pile(key).insert(member);
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, key: impl Key, members: SetRef<'_>) {
+        self.pile(key).add(members);
+    }
+
+    /// Adds a whole row, of which `set_column` goes in the set.
+    #[inline]
+    pub(crate) fn insert_row(&mut self, row: impl Key, set_column: usize) {
+        self.insert(move |place| row(place + usize::from(place >= set_column)), row(set_column));
+    }
+
+    /// Makes a trie on this thread alone, as is needed while other threads may be waiting for it.
+    pub(crate) fn finish(self) -> Trie {
+        let sets: Vec<Set> = self.piles.into_iter().map(Pile::finish).collect();
+        Trie { len: sets.iter().map(|set| set.as_ref().len()).sum(), keys: self.keys, sets }
+    }
+
+    /// Makes a trie of what this builder and the others have gathered, and leaves them empty.
+    pub(crate) fn finish_with(&mut self, others: &mut [&mut TrieBuilder]) -> Trie {
+        let is_shared = others.iter().any(|other| !other.piles.is_empty());
+        self.take_from(others);
+        let whole = std::mem::replace(self, TrieBuilder::new(self.keys.width()));
+        if !is_shared {
+            return whole.finish();
+        }
+        let sets: Vec<Set> = whole.piles.into_par_iter().with_min_len(64).map(Pile::finish).collect();
+        let len = sets.par_iter().with_min_len(256).map(|set| set.as_ref().len()).sum();
+        Trie { keys: whole.keys, sets, len }
+    }
+
+    /// Moves in the piles of the others.
+    fn take_from(&mut self, others: &mut [&mut TrieBuilder]) {
+        for other in others {
+            let mut clashes = Vec::new();
+            for (row, pile) in (0..).zip(other.piles.drain(..)) {
+                match self.keys.insert(key_of(other.keys.get(row))) {
+                    (_, true) => self.piles.push(pile),
+                    (own, false) => clashes.push((own, std::mem::take(&mut self.piles[own as usize]), pile)),
+                }
+            }
+            let unite =
+                |(_, own, theirs): &mut (u32, Pile, Pile)| own.add(std::mem::take(theirs).finish().as_ref());
+            clashes.par_iter_mut().with_min_len(64).for_each(unite);
+            for (row, pile, _) in clashes {
+                self.piles[row as usize] = pile;
+            }
+            other.keys.clear();
+        }
+    }
+
+    #[inline]
+    fn pile(&mut self, key: impl Key) -> &mut Pile {
+        let (row, is_new) = self.keys.insert(key);
+        if is_new {
+            self.piles.push(Pile::default());
+        }
+        &mut self.piles[row as usize]
+    }
+}

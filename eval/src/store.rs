@@ -1,0 +1,121 @@
+//! Keeps track of which relations are computed, and of what has to be computed again when one changes.
+
+use std::sync::Arc;
+
+use bgl_planner::ir::{Program, RelationId};
+use bgl_planner::plan::each_read;
+use hashbrown::HashSet;
+
+use crate::context::Context;
+use crate::schedule::StratumRun;
+use crate::{Id, Relation, RunError};
+
+pub(crate) struct Store {
+    pub(crate) contents: Vec<Option<Arc<Relation>>>,
+    supplied: Vec<Vec<Arc<Vec<Id>>>>,
+    stratum_of: Vec<usize>,
+    /// For each stratum, the relations of other strata that it reads.
+    inputs: Vec<Vec<RelationId>>,
+    /// For each relation, the other strata that read it.
+    readers: Vec<Vec<usize>>,
+}
+
+impl Store {
+    pub(crate) fn new(program: &Program) -> Self {
+        let count = program.relations.len();
+        let (mut stratum_of, mut readers, mut inputs) = (vec![0; count], vec![Vec::new(); count], Vec::new());
+        for (place, stratum) in program.strata.iter().enumerate() {
+            stratum.relations.iter().for_each(|relation| stratum_of[relation.index()] = place);
+        }
+        for (place, stratum) in program.strata.iter().enumerate() {
+            let mut read = Vec::new();
+            for &rule in &stratum.rules {
+                each_read(&program.rules[rule].body, &mut |source, _| read.push(source.relation()));
+            }
+            read.retain(|relation| stratum_of[relation.index()] != place);
+            read.sort_unstable();
+            read.dedup();
+            read.iter().for_each(|relation| readers[relation.index()].push(place));
+            inputs.push(read);
+        }
+        Store { contents: vec![None; count], supplied: vec![Vec::new(); count], stratum_of, inputs, readers }
+    }
+
+    pub(crate) fn supply(&mut self, program: &Program, relation: RelationId, rows: Arc<Vec<Id>>) {
+        self.supplied[relation.index()].push(rows);
+        for &member in &program.strata[self.stratum_of[relation.index()]].relations {
+            self.contents[member.index()] = None;
+            self.discard_dependents(program, member);
+        }
+    }
+
+    pub(crate) fn replace(&mut self, program: &Program, relation: RelationId, contents: Arc<Relation>) {
+        let slot = &mut self.contents[relation.index()];
+        let is_same =
+            |old: &Arc<Relation>| Arc::ptr_eq(old, &contents) || old.is_empty() && contents.is_empty();
+        if !slot.as_ref().is_some_and(is_same) {
+            *slot = Some(contents);
+            self.discard_dependents(program, relation);
+        }
+    }
+
+    /// Discards everything that was computed from a relation.
+    pub(crate) fn discard_dependents(&mut self, program: &Program, changed: RelationId) {
+        let mut stale = vec![changed];
+        while let Some(relation) = stale.pop() {
+            let dependents =
+                self.readers[relation.index()].iter().flat_map(|&reader| &program.strata[reader].relations);
+            stale.extend(dependents.filter(|dependent| self.contents[dependent.index()].take().is_some()));
+        }
+    }
+
+    /// The relations that are computed, directly or not, from one of `sources`.
+    pub(crate) fn dependents(&self, program: &Program, sources: &[RelationId]) -> HashSet<RelationId> {
+        let (mut found, mut unvisited) = (HashSet::new(), sources.to_vec());
+        while let Some(relation) = unvisited.pop() {
+            let dependents =
+                self.readers[relation.index()].iter().flat_map(|&reader| &program.strata[reader].relations);
+            unvisited.extend(dependents.filter(|&&dependent| found.insert(dependent)));
+        }
+        found
+    }
+
+    /// The contents of a relation, after computing it and whatever it reads.
+    pub(crate) fn evaluate(
+        &mut self,
+        context: &Context,
+        relation: RelationId,
+    ) -> Result<Arc<Relation>, RunError> {
+        for place in self.missing_strata(relation) {
+            let (stratum, allowance) = (&context.program.strata[place], self.allowance(context));
+            StratumRun { context, stratum, supplied: &self.supplied, allowance }.run(&mut self.contents)?;
+        }
+        Ok(self.contents[relation.index()].clone().expect("every relation is in a stratum"))
+    }
+
+    /// The strata that must run before a relation can be read, in order.
+    fn missing_strata(&self, wanted: RelationId) -> Vec<usize> {
+        let (mut missing, mut unvisited) = (HashSet::new(), vec![wanted]);
+        while let Some(relation) = unvisited.pop() {
+            let stratum = self.stratum_of[relation.index()];
+            if self.contents[relation.index()].is_none() && missing.insert(stratum) {
+                unvisited.extend(&self.inputs[stratum]);
+            }
+        }
+        let mut strata = Vec::from_iter(missing);
+        strata.sort_unstable();
+        strata
+    }
+
+    /// How many more facts rules may derive.
+    pub(crate) fn allowance(&self, context: &Context) -> usize {
+        let Some(limit) = context.settings.max_facts else { return usize::MAX };
+        let derived = context.program.strata.iter().filter(|stratum| !stratum.rules.is_empty());
+        let contents = derived
+            .flat_map(|stratum| &stratum.relations)
+            .flat_map(|relation| &self.contents[relation.index()]);
+        usize::try_from(limit)
+            .unwrap_or(usize::MAX)
+            .saturating_sub(contents.map(|relation| relation.size()).sum())
+    }
+}

@@ -1,0 +1,35 @@
+//! What each operation costs, in units of a few nanoseconds. Only the ratios matter.
+
+/// Going on to the next row of a scan or member of a set.
+pub(super) const ITERATION: f64 = 1.0;
+/// Evaluating an expression.
+pub(super) const EXPRESSION: f64 = 4.0;
+/// Moving one row into another layout.
+pub(super) const REGROUPING: f64 = 5.0;
+/// Entering one key in an index.
+pub(super) const INDEXING: f64 = 4.0;
+/// Setting up a stage, however few rows it has.
+pub(super) const STAGE: f64 = 300.0;
+/// Making, tidying and freeing the set of one key of a stage.
+pub(super) const STAGE_KEY: f64 = 15.0;
+
+/// The share of rows that is taken to pass a test.
+pub(super) const TEST_PASSES: f64 = 0.5;
+/// The share of rows that is taken to pass a negation.
+pub(super) const NEGATION_PASSES: f64 = 0.8;
+
+/// Finding a row by a key of this many columns. One column usually indexes an array; more need a hash.
+pub(super) fn lookup(columns: usize) -> f64 {
+    if columns <= 1 { 2.0 } else { 5.0 }
+}
+
+/// One pass over a set of `size` out of `domain` values. As a bitmap it goes by vectors of words.
+pub(super) fn set_pass(size: f64, domain: f64) -> f64 {
+    1.0 + (0.7 * size).min(1.0 + domain / 300.0)
+}
+
+/// How many different outcomes to expect of `draws` among `possible` ones.
+pub(super) fn distinct_draws(draws: f64, possible: f64) -> f64 {
+    let possible = possible.min(1e100);
+    -possible * (-draws / possible).exp_m1()
+}

@@ -1,0 +1,191 @@
+//! Adds an atom to a draft, and estimates what comes of it.
+
+use super::draft::{Draft, Status};
+use super::uses::variables_of;
+use super::{Held, Layout, Operation, Profile, Scan, Source, Tail, Use, cost};
+use crate::ir::{Premise, Term, Var};
+
+/// One atom in one of its layouts.
+#[derive(Clone, Copy)]
+pub(super) struct Reading<'p> {
+    place: usize,
+    source: Source,
+    terms: &'p [Term],
+    profile: &'p Profile,
+    pub(super) layout: Layout,
+}
+
+/// A scan, with what one run of it costs and how many rows it finds.
+pub(super) struct Estimate {
+    pub(super) scan: Scan,
+    pub(super) lookup: f64,
+    pub(super) visiting: f64,
+    pub(super) found: f64,
+}
+
+impl Reading<'_> {
+    fn distinct(&self, column: usize) -> f64 {
+        self.profile.distinct.get(column).copied().unwrap_or(self.profile.rows).max(1.0)
+    }
+
+    fn set_size(&self) -> f64 {
+        (self.profile.rows / self.layout.keys.max(1.0)).max(1.0)
+    }
+
+    /// The variable of the set column, unless a key column has it too.
+    pub(super) fn set_variable(&self) -> Option<Var> {
+        let Term::Var(var) = self.terms[self.layout.set_column?] else { return None };
+        (variables_of(self.terms).filter(|&other| other == var).count() == 1).then_some(var)
+    }
+
+    pub(super) fn key_terms(&self) -> impl Iterator<Item = (usize, &Term)> {
+        let width =
+            if self.layout.set_column.is_some() { self.terms.len() } else { self.profile.distinct.len() };
+        self.terms[..width].iter().enumerate().filter(|&(column, _)| Some(column) != self.layout.set_column)
+    }
+}
+
+impl<'p> Draft<'p, '_> {
+    /// The ways worth trying to read the atom, plain or negated, at this place.
+    pub(super) fn readings(&self, place: usize) -> Vec<Reading<'p>> {
+        let part = &self.problem.parts[place];
+        let (Premise::Atom(atom) | Premise::Absent(atom), Some((source, profile))) =
+            (part.premise, &part.reading)
+        else {
+            return Vec::new();
+        };
+        // Interning a keyed relation's values pays only in order to look rows up by them.
+        let values = &atom.terms[profile.distinct.len()..];
+        let suits_sets = values.is_empty() || variables_of(values).any(|var| self.is_known(var));
+        let layouts = profile.layouts.iter().filter(|layout| layout.set_column.is_none() || suits_sets);
+        layouts
+            .map(|&layout| Reading { place, source: *source, terms: &atom.terms, profile, layout })
+            .collect()
+    }
+
+    /// Joins a plain atom.
+    pub(super) fn join(&mut self, reading: Reading<'p>) {
+        let narrowed = reading.set_variable().filter(|&var| self.held(var).is_some());
+        for var in variables_of(reading.terms).filter(|&var| Some(var) != narrowed) {
+            self.expand(var);
+        }
+        self.is_done[reading.place] = true;
+        let new: Vec<Var> = variables_of(reading.terms).filter(|&var| !self.is_known(var)).collect();
+        let is_filter =
+            !self.problem.is_counted() && narrowed.is_none() && !new.iter().any(|&var| self.is_live(var));
+        let Estimate { scan, lookup, visiting, found } = self.estimate(reading, !is_filter);
+        if is_filter {
+            new.iter().for_each(|&var| self.set_status(var, Status::Dropped));
+            self.push(Operation::Present(scan), None, lookup + visiting / found.max(1.0), found.min(1.0));
+        } else {
+            self.push(Operation::Scan(scan), None, lookup + visiting, found);
+        }
+        self.release_dead_sets();
+    }
+
+    /// Binds the atom's new variables, and charges for any layout or index that it needs.
+    pub(super) fn estimate(&mut self, reading: Reading<'p>, needs_every_row: bool) -> Estimate {
+        let before: Vec<Var> = variables_of(reading.terms).filter(|&var| self.has_value(var)).collect();
+        let (mut keys, mut visited, mut share) = (Vec::new(), reading.layout.keys.max(1.0), 1.0);
+        for (column, term) in reading.key_terms() {
+            let (usage, selectivity) =
+                self.use_column(term, reading.distinct(column), &before, Status::Bound);
+            *if matches!(usage, Use::Match(_)) { &mut visited } else { &mut share } *= selectivity;
+            keys.push(usage);
+        }
+        let matched = keys.iter().filter(|usage| matches!(usage, Use::Match(_))).count();
+        self.cost += reading.layout.regrouped * cost::REGROUPING;
+        if matched == keys.len() && reading.layout.set_column.is_some() {
+            visited = visited.min(1.0);
+        } else if matched > 0 && matched < keys.len() {
+            self.cost += reading.layout.indexed * cost::INDEXING;
+        }
+        let (tail, tail_cost, fan_out) = match reading.layout.set_column {
+            Some(column) => self.use_set(reading, column, &before, needs_every_row),
+            None => self.use_values(reading, &before),
+        };
+        Estimate {
+            lookup: if matched == 0 { 0.0 } else { cost::lookup(matched) },
+            visiting: visited * (cost::ITERATION + share * tail_cost),
+            found: visited * share * fan_out,
+            scan: Scan { source: reading.source, set_column: reading.layout.set_column, keys, tail },
+        }
+    }
+
+    /// What to do with a column that has `distinct` values, and the share of rows that then match.
+    fn use_column(&mut self, term: &Term, distinct: f64, before: &[Var], status: Status) -> (Use, f64) {
+        match *term {
+            Term::Any => (Use::Skip, 1.0),
+            Term::Constant(_) => (Use::Match(term.clone()), 1.0 / distinct),
+            Term::Var(var) if self.has_value(var) => {
+                let usage = if before.contains(&var) { Use::Match(term.clone()) } else { Use::Repeat(var) };
+                (usage, self.meet(var, distinct))
+            }
+            Term::Var(var) => {
+                self.set_status(var, status);
+                self.variables[var.index()].domain = distinct;
+                (Use::Bind(var), 1.0)
+            }
+        }
+    }
+
+    /// The chance that the variable equals a column's value, taking the fewer values to be among the more.
+    fn meet(&mut self, var: Var, distinct: f64) -> f64 {
+        let domain = self.domain(var);
+        self.variables[var.index()].domain = domain.min(distinct);
+        1.0 / domain.max(distinct)
+    }
+
+    /// What to do with a cell's values, what that costs, and the share of cells that pass.
+    fn use_values(&mut self, reading: Reading<'p>, before: &[Var]) -> (Tail, f64, f64) {
+        let (mut uses, mut share) = (Vec::new(), 1.0);
+        for term in &reading.terms[reading.profile.distinct.len()..] {
+            let (usage, selectivity) = match *term {
+                Term::Var(var) if !self.has_value(var) && !self.is_mentioned_again(var, reading) => {
+                    (Use::Skip, 1.0)
+                }
+                _ => self.use_column(term, reading.profile.rows.sqrt().max(1.0), before, Status::Computed),
+            };
+            uses.push(usage);
+            share *= selectivity;
+        }
+        let is_ignored = uses.iter().all(|usage| *usage == Use::Skip);
+        (if is_ignored { Tail::Ignore } else { Tail::Values(uses) }, cost::ITERATION, share)
+    }
+
+    /// What to do with a key's set, what that costs, and how many times the next step then runs.
+    fn use_set(
+        &mut self,
+        reading: Reading<'p>,
+        column: usize,
+        before: &[Var],
+        needs_every_row: bool,
+    ) -> (Tail, f64, f64) {
+        let (term, size, distinct) = (&reading.terms[column], reading.set_size(), reading.distinct(column));
+        let lone = reading.set_variable();
+        if let Some((held, own_size)) = lone.and_then(|var| self.held(var)) {
+            let pass = cost::set_pass(own_size.min(size) * 2.0, distinct);
+            let common = own_size * size * self.meet(held.var, distinct);
+            self.set_status(held.var, Status::Held { slot: held.slot, size: common.max(1.0) });
+            return (Tail::Narrow(held), 2.0 + pass, common.min(1.0));
+        }
+        let new = lone.filter(|&var| !self.has_value(var));
+        let is_unused = *term == Term::Any || new.is_some_and(|var| !self.is_live(var));
+        if is_unused && !(needs_every_row && self.problem.is_counted()) {
+            return (Tail::Ignore, 0.0, 1.0);
+        }
+        if let Some((var, slot)) = new.zip(self.free_slot()) {
+            self.set_status(var, Status::Held { slot, size });
+            self.variables[var.index()].domain = distinct;
+            return (Tail::Hold(Held { var, slot }), 0.0, 1.0);
+        }
+        match self.use_column(term, distinct, before, Status::Bound) {
+            (usage @ (Use::Skip | Use::Bind(_)), _) => (Tail::Member(usage), size * cost::ITERATION, size),
+            (usage, selectivity) => (Tail::Member(usage), 2.0, (size * selectivity).min(1.0)),
+        }
+    }
+
+    fn is_mentioned_again(&self, var: Var, reading: Reading<'p>) -> bool {
+        self.is_live(var) || variables_of(reading.terms).filter(|&other| other == var).count() > 1
+    }
+}

@@ -1,0 +1,104 @@
+//! What stays fixed while the plans of one body are compared.
+
+use super::uses::{can_fail, each_variable, variables_of};
+use super::{Goal, Profile, Request, Source, Statistics};
+use crate::Catalog;
+use crate::ir::{Premise, Var};
+
+pub(super) struct Problem<'r, 'a> {
+    pub(super) request: &'r Request<'a>,
+    pub(super) parts: Vec<Part<'a>>,
+    /// For each variable, the premises that mention it.
+    pub(super) users: Vec<Vec<usize>>,
+    /// For each variable, whether the goal needs it.
+    pub(super) is_wanted: Vec<bool>,
+}
+
+/// A premise, with what there is to know about it.
+pub(super) struct Part<'a> {
+    pub(super) premise: &'a Premise,
+    /// The variables of this body, or of those around it, that an atom has or anything else needs.
+    pub(super) inputs: Vec<Var>,
+    pub(super) can_fail: bool,
+    /// For an atom, plain or negated, what it reads.
+    pub(super) reading: Option<(Source, Profile)>,
+}
+
+impl<'r, 'a> Problem<'r, 'a> {
+    pub(super) fn new(request: &'r Request<'a>, statistics: &dyn Statistics, catalog: &dyn Catalog) -> Self {
+        let in_scope = scope(request);
+        let mut users = vec![Vec::new(); request.variable_count];
+        let mut parts = Vec::new();
+        for (place, premise) in request.body.premises.iter().enumerate() {
+            let (mut inputs, mut reading) = (Vec::new(), None);
+            match premise {
+                Premise::Atom(atom) | Premise::Absent(atom) => {
+                    let source = if request.delta == Some(place) {
+                        Source::Delta
+                    } else {
+                        Source::Full(atom.relation)
+                    };
+                    inputs.extend(variables_of(&atom.terms));
+                    reading = Some((source, statistics.profile(source)));
+                }
+                Premise::Test(expr) | Premise::Bind(_, expr) => {
+                    each_variable(expr, &mut |var| inputs.push(var))
+                }
+            }
+            inputs.retain(|var| in_scope[var.index()]);
+            inputs.sort_unstable();
+            inputs.dedup();
+            inputs.iter().for_each(|var| users[var.index()].push(place));
+            if let Premise::Bind(var, _) = premise {
+                users[var.index()].push(place);
+            }
+            parts.push(Part { premise, inputs, can_fail: can_fail(premise, catalog), reading });
+        }
+        let mut is_wanted = vec![false; request.variable_count];
+        let mut want = |var: Var| is_wanted[var.index()] = in_scope[var.index()];
+        match &request.goal {
+            Goal::Set { head, .. } => variables_of(head).for_each(&mut want),
+            Goal::Distinct(vars) | Goal::Counted(vars) => vars.iter().copied().for_each(&mut want),
+        }
+        Problem { request, parts, users, is_wanted }
+    }
+
+    /// Whether each combination of rows must come out exactly once.
+    pub(super) fn is_counted(&self) -> bool {
+        matches!(self.request.goal, Goal::Counted(_))
+    }
+
+    pub(super) fn allows_stages(&self) -> bool {
+        !self.is_counted() && self.request.surrounding.is_none()
+    }
+
+    /// The places of the plain atoms among the premises.
+    pub(super) fn atoms(&self) -> impl Iterator<Item = usize> {
+        (0..self.parts.len()).filter(|&place| self.parts[place].is_atom())
+    }
+}
+
+impl Part<'_> {
+    pub(super) fn is_atom(&self) -> bool {
+        matches!(self.premise, Premise::Atom(_))
+    }
+
+    pub(super) fn rows(&self) -> f64 {
+        self.reading.as_ref().map_or(0.0, |(_, profile)| profile.rows)
+    }
+}
+
+/// Tells the variables that this body or one around it binds from those that belong to a body within it.
+fn scope(request: &Request<'_>) -> Vec<bool> {
+    let mut in_scope = vec![false; request.variable_count];
+    let mut enter = |var: Var| in_scope[var.index()] = true;
+    request.surrounding.iter().flatten().copied().for_each(&mut enter);
+    for premise in &request.body.premises {
+        match premise {
+            Premise::Atom(atom) => variables_of(&atom.terms).for_each(&mut enter),
+            Premise::Bind(var, _) => enter(*var),
+            Premise::Absent(_) | Premise::Test(_) => {}
+        }
+    }
+    in_scope
+}

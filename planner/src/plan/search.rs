@@ -1,0 +1,91 @@
+//! Searches the orders of a body's atoms, an atom at a time, keeping the most promising drafts.
+
+use std::collections::BTreeMap;
+
+use super::Plan;
+use super::draft::Draft;
+use super::problem::Problem;
+
+/// With fewer rows than this in all, any sensible plan runs in less time than a better one takes to find.
+const FEW_ROWS: f64 = 200.0;
+/// Roughly how many drafts a search may look at. A body of up to six atoms or so is searched in full.
+const EFFORT: usize = 2000;
+/// Of a wide stage, only this many columns are tried as the set column.
+const STAGE_CHOICES: usize = 3;
+
+pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>) -> Option<Plan<'a>> {
+    let atom_count = problem.atoms().count();
+    let rows: f64 = problem.parts.iter().map(|part| part.rows()).sum();
+    let width = if rows < FEW_ROWS { 2 } else { (EFFORT / (atom_count * atom_count).max(1)).max(1) };
+    let mut start = Draft::new(problem);
+    start.settle();
+    let mut drafts = vec![start];
+    for remaining in (0..atom_count).rev() {
+        let extended = drafts.iter().flat_map(|draft| extensions(draft, remaining));
+        drafts = if remaining == 0 { extended.collect() } else { most_promising(extended, remaining, width) };
+    }
+    let finished = drafts.into_iter().filter_map(|mut draft| Some((draft.finish()?, draft)));
+    let (set_column, best) = finished.min_by(|left, right| left.1.cost.total_cmp(&right.1.cost))?;
+    Some(best.to_plan(set_column))
+}
+
+/// Every way to add one atom, after which `remaining` are left.
+fn extensions<'p, 'a>(draft: &Draft<'p, 'a>, remaining: usize) -> Vec<Draft<'p, 'a>> {
+    let mut extended = Vec::new();
+    for reading in next_atoms(draft).into_iter().flat_map(|place| draft.readings(place)) {
+        let mut joined = draft.clone();
+        joined.join(reading);
+        joined.settle();
+        if remaining > 0
+            && let Some(live) = joined.stage_columns()
+        {
+            let mut choices = live.clone();
+            choices.sort_by_key(|&var| joined.held(var).is_none());
+            for set_var in choices.into_iter().take(STAGE_CHOICES) {
+                let mut staged = joined.clone();
+                staged.stage(&live, set_var);
+                staged.settle();
+                extended.push(staged);
+            }
+        }
+        extended.push(joined);
+    }
+    extended
+}
+
+/// The delta first, so that a round costs what its delta costs; then atoms that make no cross product.
+fn next_atoms(draft: &Draft<'_, '_>) -> Vec<usize> {
+    let problem = draft.problem;
+    if let Some(delta) = problem.request.delta.filter(|&delta| !draft.is_done[delta]) {
+        return vec![delta];
+    }
+    let remaining = || problem.atoms().filter(|&place| !draft.is_done[place]);
+    let is_linked = |&place: &usize| problem.parts[place].inputs.iter().any(|&var| draft.is_known(var));
+    if !remaining().any(|place| is_linked(&place)) {
+        return remaining().collect();
+    }
+    remaining().filter(|place| is_linked(place) || problem.parts[*place].rows() <= 1.0).collect()
+}
+
+/// The best draft for each state that a plan can be in, and at most `width` of those.
+fn most_promising<'p, 'a>(
+    drafts: impl Iterator<Item = Draft<'p, 'a>>,
+    remaining: usize,
+    width: usize,
+) -> Vec<Draft<'p, 'a>> {
+    let outlook = |draft: &Draft<'_, '_>| {
+        let members: f64 = draft.all_held().map(|(_, size)| size.sqrt()).product();
+        draft.cost + draft.passes * members * 4.0 * (remaining + 1) as f64
+    };
+    let mut best = BTreeMap::new();
+    for draft in drafts {
+        let held: Vec<_> = draft.all_held().map(|(held, _)| held.var).collect();
+        let (state, score) = ((draft.is_done.clone(), held, draft.stages), outlook(&draft));
+        if best.get(&state).is_none_or(|(other, _)| score < *other) {
+            best.insert(state, (score, draft));
+        }
+    }
+    let mut ranked: Vec<(f64, Draft<'p, 'a>)> = best.into_values().collect();
+    ranked.sort_by(|left, right| left.0.total_cmp(&right.0));
+    ranked.into_iter().take(width).map(|(_, draft)| draft).collect()
+}

@@ -1,0 +1,114 @@
+//! Works out which matches of a repeated fold a changed cell can concern, so that the others can sleep.
+//!
+//! Waking too many only costs time, so whatever cannot be followed exactly is treated as a wildcard.
+
+use super::uses::{Read, as_term, each_read, each_read_of};
+use crate::ir::{Action, Atom, Body, Fold, Premise, Program, RelationId, Rule, Term};
+
+/// Rules that keep a match relation up to date. In each, the first premise reads a delta.
+#[derive(Clone, Debug)]
+pub struct Wakeups {
+    /// From the changed keys of a relation, the fits of the pattern whose condition may have changed.
+    pub touches: Vec<(RelationId, Rule)>,
+    /// From those fits, the ones that now match.
+    pub recheck: Rule,
+}
+
+/// Which cells of a relation a match's actions may read or write.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ActionAccess {
+    /// The relation.
+    pub relation: RelationId,
+    /// Pairs of a column of the match and the key column that equals it, in order of the former.
+    pub columns: Vec<(usize, usize)>,
+}
+
+impl Wakeups {
+    /// For the rule of a match relation. A relation `may_change` between rounds, and one that `may_shrink` can
+    /// even lose keys.
+    pub fn new(
+        program: &Program,
+        rule: &Rule,
+        may_change: impl Fn(RelationId) -> bool,
+        may_shrink: impl Fn(RelationId) -> bool,
+    ) -> Self {
+        let with_premises =
+            |premises: Vec<Premise>, ordered| Rule { body: Body { premises, ordered }, ..rule.clone() };
+        let mut bodies: Vec<(RelationId, Vec<Atom>)> = Vec::new();
+        each_read(&rule.body, &mut |read, around| {
+            if may_change(read.relation()) {
+                let changed = Atom { relation: read.relation(), terms: key_terms(program, read) };
+                // A read matters only where the atoms around it hold, before or after the change.
+                let nested =
+                    around[1..].iter().flat_map(|body| atoms(body)).filter(|atom| !may_shrink(atom.relation));
+                let context = atoms(&rule.body).chain(nested).map(|atom| without_values(program, atom));
+                let body = (read.relation(), [changed].into_iter().chain(context).collect());
+                if !bodies.contains(&body) {
+                    bodies.push(body);
+                }
+            }
+        });
+        let as_rule = |atoms: Vec<Atom>| with_premises(atoms.into_iter().map(Premise::Atom).collect(), false);
+        let premises =
+            [Premise::Atom(rule.head.clone())].into_iter().chain(rule.body.premises.iter().cloned());
+        Wakeups {
+            touches: bodies.into_iter().map(|(relation, atoms)| (relation, as_rule(atoms))).collect(),
+            recheck: with_premises(premises.collect(), rule.body.ordered),
+        }
+    }
+}
+
+/// Every way in which the actions of a fold reach a relation.
+pub fn action_accesses(program: &Program, fold: &Fold) -> Vec<ActionAccess> {
+    let match_width = program[fold.matches].columns.len();
+    let mut accesses = Vec::new();
+    each_access(&fold.actions, &mut |read, _| {
+        let terms = key_terms(program, read).into_iter().enumerate();
+        let mut columns: Vec<(usize, usize)> = terms
+            .filter_map(|(column, term)| match term {
+                Term::Var(var) if var.index() < match_width => Some((var.index(), column)),
+                _ => None,
+            })
+            .collect();
+        columns.sort_unstable();
+        columns.dedup_by_key(|(match_column, _)| *match_column);
+        let access = ActionAccess { relation: read.relation(), columns };
+        if !accesses.contains(&access) {
+            accesses.push(access);
+        }
+    });
+    accesses
+}
+
+fn each_access<'a>(actions: &'a [Action], visit: &mut dyn FnMut(Read<'a>, &[&'a Body])) {
+    for action in actions {
+        match action {
+            Action::Let(_, expr) => each_read_of(expr, visit),
+            Action::Once(actions) => each_access(actions, visit),
+            Action::Write(write) => {
+                visit(Read::Cell(write.relation, &write.keys), &[]);
+                write.keys.iter().chain(&write.values).for_each(|expr| each_read_of(expr, visit));
+                each_read(&write.body, visit);
+            }
+        }
+    }
+}
+
+fn atoms(body: &Body) -> impl Iterator<Item = &Atom> {
+    body.premises
+        .iter()
+        .filter_map(|premise| if let Premise::Atom(atom) = premise { Some(atom) } else { None })
+}
+
+fn key_terms(program: &Program, read: Read<'_>) -> Vec<Term> {
+    match read {
+        Read::Atom(atom) => atom.terms[..program[atom.relation].key_count()].to_vec(),
+        Read::Cell(_, keys) => keys.iter().map(|key| as_term(key).unwrap_or(Term::Any)).collect(),
+    }
+}
+
+fn without_values(program: &Program, atom: &Atom) -> Atom {
+    let mut terms = key_terms(program, Read::Atom(atom));
+    terms.resize(atom.terms.len(), Term::Any);
+    Atom { relation: atom.relation, terms }
+}
