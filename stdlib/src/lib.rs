@@ -3,13 +3,15 @@
 mod builtins;
 mod clauses;
 mod exact_sum;
+pub mod graph;
+pub mod posterior;
 
 use bgl_eval::Registry;
 
 pub use exact_sum::ExactSum;
 
 /// Each module enters its own functions and reducers.
-const MODULES: &[fn(&mut Registry)] = &[builtins::register, clauses::register];
+const MODULES: &[fn(&mut Registry)] = &[builtins::register, clauses::register, posterior::register];
 
 /// Every built-in function and reducer.
 pub fn registry() -> Registry {

@@ -1,5 +1,21 @@
 //! Lowers the belief language: models to relations, evidence and metrics to rules, actions to folds.
 
+mod declare;
+mod draft;
+mod evidence;
+mod folding;
+pub mod limits;
+mod lookup;
 mod model;
+mod place;
+mod relations;
 
-pub use model::{Attribute, AttributeKind, Competition, EdgeKind, EdgeType, End, Evidence, Label, Model};
+pub use declare::lower_models;
+pub(crate) use evidence::lower_evidence;
+pub use folding::whole_number;
+pub use lookup::find_model;
+pub use model::{
+    Attribute, AttributeKind, Competition, EdgeKind, EdgeType, End, Evidence, GroupPrior, Label, Model,
+};
+pub use place::Place;
+pub(crate) use relations::lower_graph_relations;

@@ -2,7 +2,7 @@
 
 use bgl_lang::Span;
 
-use crate::ir::RelationId;
+use crate::ir::{Constant, RelationId};
 
 /// A belief model with its schema.
 ///
@@ -68,6 +68,22 @@ pub struct Competition {
     pub grouped_by: End,
     /// Keyed by that node, with `(Total)`: the sum of its group's concentrations.
     pub totals: RelationId,
+    /// The concentrations before any evidence.
+    pub prior: GroupPrior,
+    /// The ids of every group's neighbours, if the model declares them.
+    pub categories: Option<Vec<Constant>>,
+}
+
+/// The concentrations that a group starts with.
+#[derive(Clone, Debug, PartialEq)]
+pub enum GroupPrior {
+    /// The categories share a total equally.
+    Uniform {
+        /// The total.
+        pseudo_count: f64,
+    },
+    /// One for each declared category or, with none declared, for each neighbour in node order.
+    Listed(Vec<f64>),
 }
 
 /// One end of an edge.
@@ -146,8 +162,6 @@ pub struct Evidence {
     pub model: usize,
     /// The derived relation to put in each of [`Model::slots`].
     pub relations: Vec<RelationId>,
-    /// Relations whose rules fail if the evidence is at fault. They are evaluated first, in order.
-    pub checks: Vec<RelationId>,
-    /// Relations of one column, in which each row is the text of a warning to give at that place.
-    pub warnings: Vec<(RelationId, Span)>,
+    /// Relations of `(Text, Place)`, in which each row is a warning to give at that [`Place`](super::Place).
+    pub warnings: Vec<RelationId>,
 }

@@ -15,7 +15,7 @@ pub use predicate::{DataFile, Descriptor, Predicate};
 pub use query::{Query, QueryArgument};
 pub use types::Type;
 
-use crate::beliefs::{Evidence, Model};
+use crate::beliefs::{self, Evidence, Model};
 use crate::{Catalog, clauses, ir};
 
 /// What the host adds to the text of a program.
@@ -54,10 +54,14 @@ pub fn compile(
     let queries = clauses::lower(&mut context, files, options);
 
     // Blocks come after clauses, so that they find every predicate.
-    let models = Vec::new();
-    let evidence = Vec::new();
+    let items = || files.iter().flat_map(|file| &file.items);
+    let mut diagnostics = Vec::new();
+    let models = beliefs::lower_models(items(), &mut context.ir, &mut diagnostics);
+    diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
+    let evidence = beliefs::lower_evidence(&mut context, items(), &models);
 
     // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
+    beliefs::lower_graph_relations(&mut context, &models);
 
     let (ir, predicates, warnings) = context.finish()?;
     Ok(Compiled { ir, predicates, queries, models, evidence, warnings })

@@ -1,0 +1,161 @@
+//! Adds the relations, facts and rules of one [`Evidence`].
+
+use bgl_lang::Span;
+use bgl_lang::ast::Ident;
+use hashbrown::HashMap;
+
+use super::observation::Observation;
+use crate::beliefs::draft::Draft;
+use crate::beliefs::{Evidence, Model};
+use crate::compile::Context;
+use crate::ir::{Constant, Merge, Program, Reduction, Relation, RelationId, Shape, Term};
+
+pub(super) struct Builder<'a> {
+    pub program: &'a mut Program,
+    pub model: &'a Model,
+    /// Where the evidence is declared.
+    pub span: Span,
+    pub warnings: Vec<RelationId>,
+    name: Option<&'a Ident>,
+    /// What messages call its rules.
+    label: String,
+    observations: HashMap<RelationId, Vec<&'a Observation>>,
+    /// For each slot, the relation that is to fill it.
+    contents: HashMap<RelationId, RelationId>,
+}
+
+/// A reducer with what it takes and gives.
+pub(super) struct Summary<'a> {
+    pub reducer: &'a str,
+    pub parameters: Vec<Constant>,
+    pub inputs: usize,
+    pub outputs: &'a [&'a str],
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(
+        context: &'a mut Context<'_>,
+        model: &'a Model,
+        name: Option<&'a Ident>,
+        observations: impl IntoIterator<Item = &'a Observation>,
+    ) -> Self {
+        let mut by_slot: HashMap<_, Vec<_>> = HashMap::new();
+        for observation in observations {
+            by_slot.entry(observation.slot).or_default().push(observation);
+        }
+        let label = match name {
+            Some(name) => format!("evidence `{name}`"),
+            None => format!("the evidence on `{}`", model.name),
+        };
+        Builder {
+            program: &mut context.ir,
+            model,
+            span: name.map_or(model.span, |name| name.span),
+            warnings: Vec::new(),
+            name,
+            label,
+            observations: by_slot,
+            contents: HashMap::new(),
+        }
+    }
+
+    /// Builds the graph. `model` is the place of its model in the program's list.
+    pub fn finish(mut self, model: usize) -> Evidence {
+        self.build_graph();
+        let relations = self.model.slots().iter().map(|slot| self.contents[slot]).collect();
+        Evidence { name: self.name.map(Ident::to_string), model, relations, warnings: self.warnings }
+    }
+
+    /// What the evidence says about a slot, as written.
+    pub fn observations(&self, slot: RelationId) -> Vec<&'a Observation> {
+        self.observations.get(&slot).cloned().unwrap_or_default()
+    }
+
+    /// Makes `relation` what a graph holds in `slot`.
+    pub fn fill(&mut self, slot: RelationId, relation: RelationId) {
+        self.contents.insert(slot, relation);
+    }
+
+    /// Adds a relation with the columns and shape of `slot`, to fill it.
+    pub fn add_contents(&mut self, slot: RelationId) -> RelationId {
+        let Relation { columns, shape, .. } = self.program[slot].clone();
+        let relation = self.add_relation(slot, "", columns, shape);
+        self.fill(slot, relation);
+        relation
+    }
+
+    /// Adds a relation that is named after `slot`.
+    pub fn add_relation(
+        &mut self,
+        slot: RelationId,
+        suffix: &str,
+        columns: Vec<String>,
+        shape: Shape,
+    ) -> RelationId {
+        let part = &self.program[slot].name[self.model.name.len()..];
+        let name = match self.name {
+            Some(name) => format!("{name}{part}{suffix}"),
+            None => format!("{}:evidence{part}{suffix}", self.model.name),
+        };
+        self.program.add_relation(Relation::new(name, columns, shape, self.span))
+    }
+
+    /// Adds a relation that has one summary for each of the cells of `slot` that it is told of.
+    pub fn add_summaries(&mut self, slot: RelationId, suffix: &str, summary: Summary<'_>) -> RelationId {
+        self.add_summaries_by(self.key_columns(slot), slot, suffix, summary)
+    }
+
+    /// Adds a relation that has one summary for each value of `keys`, and is named after `slot`.
+    pub fn add_summaries_by(
+        &mut self,
+        mut keys: Vec<String>,
+        slot: RelationId,
+        suffix: &str,
+        summary: Summary<'_>,
+    ) -> RelationId {
+        let Summary { reducer, parameters, inputs, outputs } = summary;
+        let reduction = Reduction { reducer: reducer.to_owned(), parameters, inputs, outputs: outputs.len() };
+        let shape = Shape::Keyed { keys: keys.len(), merge: Merge::Reduce(vec![reduction]) };
+        keys.extend(outputs.iter().map(|&output| output.to_owned()));
+        self.add_relation(slot, suffix, keys, shape)
+    }
+
+    /// The names of the key columns of a relation.
+    pub fn key_columns(&self, relation: RelationId) -> Vec<String> {
+        let relation = &self.program[relation];
+        relation.columns[..relation.key_count()].to_vec()
+    }
+
+    /// Starts a rule with the rows of `relation`, and gives its key and its first `values` other columns.
+    pub fn read(&self, relation: RelationId, values: usize) -> (Draft, Vec<Term>) {
+        Draft::reading(self.program, relation, self.program[relation].key_count() + values)
+    }
+
+    /// Adds a rule of the evidence as a whole.
+    pub fn derive(&mut self, relation: RelationId, terms: Vec<Term>, draft: Draft) {
+        self.derive_at(self.span, relation, terms, draft);
+    }
+
+    /// Adds a rule whose faults are reported at `span`.
+    pub fn derive_at(&mut self, span: Span, relation: RelationId, terms: Vec<Term>, draft: Draft) {
+        self.program.rules.push(draft.derive(relation, terms, &self.label, span));
+    }
+
+    /// Gives `relation` a row, the observation's key and then `inputs`, each time that the observation is made.
+    pub fn record(&mut self, relation: RelationId, observation: &Observation, inputs: &[&Term]) {
+        let terms = observation.keys.iter().chain(inputs.iter().copied());
+        match &observation.body {
+            Some(body) => {
+                self.derive_at(observation.span, relation, terms.cloned().collect(), Draft::clone(body))
+            }
+            None => self.program[relation].facts.push(terms.map(stated).collect()),
+        }
+    }
+}
+
+fn stated(term: &Term) -> Constant {
+    match term {
+        Term::Constant(constant) => constant.clone(),
+        _ => unreachable!("an observation without a body has only constants"),
+    }
+}

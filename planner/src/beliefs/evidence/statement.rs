@@ -1,0 +1,242 @@
+//! Checks `observe` statements against their model.
+
+use bgl_lang::ast::{self, EdgeLiteral, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject};
+use bgl_lang::{Diagnostic, Span};
+
+use super::observation::Observation;
+use super::operands::Operands;
+use super::outcome;
+use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model, Place, folding};
+use crate::compile::Context;
+use crate::ir::{Constant, Expr, RelationId, Term};
+
+/// What the statements of a block observe. Those at fault are reported and left out.
+pub(super) fn lower_block(
+    context: &mut Context<'_>,
+    model: &Model,
+    block: &ast::Evidence,
+) -> Vec<Observation> {
+    let mut observations = Vec::with_capacity(block.observations.len());
+    let catalog = context.catalog;
+    for written in &block.observations {
+        let bodies = match written.body.as_deref().map(|body| context.lower_observe_body(body)) {
+            Some(Some(alternatives)) => alternatives.into_iter().map(Some).collect(),
+            Some(None) => continue,
+            None => vec![None],
+        };
+        for body in bodies {
+            let statement = Statement { model, operands: Operands::new(catalog, body), span: written.span };
+            if let Err(diagnostic) = statement.lower(written, &mut observations) {
+                context.report(diagnostic);
+            }
+        }
+    }
+    observations
+}
+
+/// One statement with one alternative of its body. It is given up with an error, or with a warning if it
+/// states a null.
+#[derive(Clone)]
+struct Statement<'a> {
+    model: &'a Model,
+    operands: Operands<'a>,
+    span: Span,
+}
+
+/// The cell that a statement is about.
+struct About {
+    keys: Vec<Term>,
+    end_labels: [Option<usize>; 2],
+}
+
+impl Statement<'_> {
+    fn lower(
+        mut self,
+        written: &ast::Observation,
+        observations: &mut Vec<Observation>,
+    ) -> Result<(), Diagnostic> {
+        let model = self.model;
+        match (&written.subject, &written.outcome) {
+            (Subject::Edge(edge), outcome) => {
+                let edge_type = model.edge_type(&edge.edge_type)?;
+                let about = self.edge(edge, edge_type)?;
+                observations.push(match outcome {
+                    Outcome::Mode(mode) => self.observe_edge(about, edge_type, mode)?,
+                    Outcome::Value(seen) => {
+                        self.observe_value(about, edge_type.attribute(&seen.attribute)?, seen)?
+                    }
+                });
+            }
+            (Subject::Node(node), Outcome::Value(seen)) => {
+                let (label, node) = self.node(node)?;
+                let attribute = model.labels[label].attribute(&seen.attribute)?;
+                observations.push(self.observe_value(About::node(node), attribute, seen)?);
+            }
+            (Subject::Variable(variable), Outcome::Value(seen)) => {
+                observations.extend(self.observe_any_label(variable, seen)?);
+            }
+            (subject, Outcome::Mode(mode)) => {
+                return Err(Diagnostic::error(subject.span(), format!("only an edge can be `{mode}`")).with_hint(
+                    "observe an edge as `edge TYPE(source, destination)`, or a node by an attribute: `.name = value`",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// A variable may hold a node of any label, so the statement is made once for each that has the attribute.
+    fn observe_any_label(
+        mut self,
+        variable: &Ident,
+        seen: &ObservedValue,
+    ) -> Result<Vec<Observation>, Diagnostic> {
+        let (labels, name, span) = (&self.model.labels, &seen.attribute, variable.span);
+        let owners: Vec<(&Label, &Attribute)> = labels
+            .iter()
+            .filter_map(|label| {
+                Some((label, label.attributes.iter().find(|other| other.name == name.as_str())?))
+            })
+            .collect();
+        if owners.is_empty() {
+            let names = labels.iter().flat_map(|label| &label.attributes).map(|other| other.name.as_str());
+            let error = Diagnostic::error(name.span, format!("no label has an attribute `{name}`"));
+            return Err(error.with_suggestion(name.as_str(), names));
+        }
+        let node = self.node_variable(variable, owners.iter().map(|&(label, _)| label))?;
+        let observe = |(label, attribute): (&Label, &Attribute)| {
+            let mut statement = self.clone();
+            statement.operands.draft.test_label(&node, &label.name, span);
+            statement.observe_value(About::node(node.clone()), attribute, seen)
+        };
+        owners.into_iter().map(observe).collect()
+    }
+
+    fn observe_edge(
+        self,
+        about: About,
+        edge_type: &EdgeType,
+        mode: &Ident,
+    ) -> Result<Observation, Diagnostic> {
+        let (value, is_forced) = outcome::edge_mode(edge_type, mode)?;
+        Ok(Observation { is_forced, ..self.observation(edge_type.edges, about, Term::Constant(value)) })
+    }
+
+    fn observe_value(
+        mut self,
+        about: About,
+        attribute: &Attribute,
+        seen: &ObservedValue,
+    ) -> Result<Observation, Diagnostic> {
+        outcome::check_modifiers(attribute, seen)?;
+        let value = self.operand(&seen.value)?;
+        if let Expr::Constant(constant) = &value {
+            outcome::check_value(attribute, constant, seen.value.span)?;
+        }
+        let value = self.operands.draft.bind("Value", value);
+        let precision = match (seen.precision.as_deref(), attribute.kind) {
+            (Some(written), _) => self.precision(written)?,
+            (None, AttributeKind::Real { observation_precision, .. }) => {
+                Term::Constant(Constant::float(observation_precision))
+            }
+            (None, _) => Term::Constant(Constant::Null),
+        };
+        Ok(Observation {
+            precision,
+            is_forced: seen.forced,
+            ..self.observation(attribute.cells, about, value)
+        })
+    }
+
+    fn observation(self, slot: RelationId, about: About, value: Term) -> Observation {
+        Observation {
+            slot,
+            keys: about.keys,
+            end_labels: about.end_labels,
+            value,
+            precision: Term::Constant(Constant::Null),
+            is_forced: false,
+            place: Term::Constant(Place::of(self.span).into()),
+            span: self.span,
+            body: self.operands.finish(self.span),
+        }
+    }
+
+    fn precision(&mut self, written: &ast::Expr) -> Result<Term, Diagnostic> {
+        let precision = self.operands.lower(written)?;
+        if matches!(precision, Expr::Constant(_))
+            && folding::number(written)?.is_none_or(|number| number <= 0.0)
+        {
+            return Err(Diagnostic::error(written.span, "`precision` must be a number greater than 0"));
+        }
+        Ok(self.operands.draft.bind("Precision", precision))
+    }
+
+    /// An id or a value.
+    fn operand(&mut self, written: &ast::Expr) -> Result<Expr, Diagnostic> {
+        match self.operands.lower(written)? {
+            Expr::Constant(Constant::Null) => Err(Diagnostic::warning(
+                written.span,
+                "null is never observed, so this statement does nothing",
+            )),
+            operand => Ok(operand),
+        }
+    }
+
+    fn edge(&mut self, edge: &EdgeLiteral, edge_type: &EdgeType) -> Result<About, Diagnostic> {
+        let (source_label, source) = self.end(&edge.source)?;
+        let (destination_label, destination) = self.end(&edge.target)?;
+        if let EdgeKind::Competing(competition) = &edge_type.kind {
+            let (neighbour, written) = match competition.grouped_by {
+                End::Source => (&destination, &edge.target),
+                End::Destination => (&source, &edge.source),
+            };
+            if let (Term::Constant(Constant::Node(node)), Some(categories)) =
+                (neighbour, &competition.categories)
+            {
+                outcome::check_category(&edge_type.name, categories, &node.1, written.span())?;
+            }
+        }
+        Ok(About { keys: vec![source, destination], end_labels: [source_label, destination_label] })
+    }
+
+    fn end(&mut self, end: &NodeRef) -> Result<(Option<usize>, Term), Diagnostic> {
+        match end {
+            NodeRef::Literal(node) => self.node(node).map(|(label, node)| (Some(label), node)),
+            NodeRef::Variable(variable) => {
+                Ok((None, self.node_variable(variable, self.model.labels.iter())?))
+            }
+        }
+    }
+
+    /// A node, with its label by its place in the model.
+    fn node(&mut self, node: &NodeLiteral) -> Result<(usize, Term), Diagnostic> {
+        let index = self.model.label_index(&node.label)?;
+        let label = node.label.text.clone();
+        let value = match self.operand(&node.id)? {
+            Expr::Constant(id) => {
+                let error = || Diagnostic::error(node.id.span, "a node's id is a string or an integer");
+                Expr::Constant(Constant::node(label, folding::node_id(id).ok_or_else(error)?))
+            }
+            id => Expr::call("bg:make_node", vec![Expr::Constant(Constant::String(label)), id], node.span),
+        };
+        Ok((index, self.operands.draft.bind("Node", value)))
+    }
+
+    /// The value of a variable, which fails unless it is a node with one of `labels`.
+    fn node_variable<'l>(
+        &mut self,
+        variable: &Ident,
+        labels: impl Iterator<Item = &'l Label>,
+    ) -> Result<Term, Diagnostic> {
+        let value = self.operands.variable(variable.as_str(), variable.span)?;
+        let labels = Constant::List(labels.map(|label| Constant::string(&label.name)).collect());
+        let checked = Expr::call("bg:node_among", vec![value, Expr::Constant(labels)], variable.span);
+        Ok(self.operands.draft.bind("Node", checked))
+    }
+}
+
+impl About {
+    fn node(node: Term) -> Self {
+        About { keys: vec![node], end_labels: [None; 2] }
+    }
+}

@@ -1,0 +1,63 @@
+//! Works out the expressions that models and inline evidence write with literals alone.
+
+use bgl_lang::Diagnostic;
+use bgl_lang::ast::{ArithmeticOp, Expr, ExprKind, Literal};
+
+use crate::ir::Constant;
+
+/// The value of a literal or of arithmetic on literals, and none for any other expression.
+pub(super) fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
+    Ok(match &expr.kind {
+        ExprKind::Literal(Literal::Int(number)) => Some(Constant::Int(*number)),
+        ExprKind::Literal(Literal::Float(number)) => Some(Constant::float(*number)),
+        ExprKind::Literal(Literal::String(text)) => Some(Constant::String(text.clone())),
+        ExprKind::Literal(Literal::Name(name)) => Some(Constant::name(name)),
+        ExprKind::Bool(truth) => Some(Constant::Bool(*truth)),
+        ExprKind::Null => Some(Constant::Null),
+        ExprKind::Negate(operand) => number(operand)?.map(|number| Constant::float(-number)),
+        ExprKind::Arithmetic(op, left, right) => match (number(left)?, number(right)?) {
+            (Some(left), Some(right)) => Some(arithmetic(expr, *op, left, right)?),
+            _ => None,
+        },
+        _ => None,
+    })
+}
+
+/// The size of a constant expression, and none if it is not constant or not a number.
+pub(super) fn number(expr: &Expr) -> Result<Option<f64>, Diagnostic> {
+    Ok(match constant(expr)? {
+        Some(Constant::Int(number)) => Some(number as f64),
+        Some(Constant::Float(number)) => Some(number.0),
+        _ => None,
+    })
+}
+
+fn arithmetic(expr: &Expr, op: ArithmeticOp, left: f64, right: f64) -> Result<Constant, Diagnostic> {
+    let result = match op {
+        ArithmeticOp::Add => left + right,
+        ArithmeticOp::Subtract => left - right,
+        ArithmeticOp::Multiply => left * right,
+        ArithmeticOp::Divide if right == 0.0 => return Err(Diagnostic::error(expr.span, "division by zero")),
+        ArithmeticOp::Divide => left / right,
+    };
+    if result.is_finite() {
+        Ok(Constant::float(result))
+    } else {
+        Err(Diagnostic::error(expr.span, "the result is too large for a number"))
+    }
+}
+
+/// The id that `value` stands for, if it is of a type that ids have.
+pub(super) fn node_id(value: Constant) -> Option<Constant> {
+    match &value {
+        Constant::Int(_) => Some(value),
+        Constant::String(text) => Some(Constant::plain_integer(text).map_or(value, Constant::Int)),
+        _ => None,
+    }
+}
+
+/// The integer that equals `number`, if there is one.
+pub fn whole_number(number: f64) -> Option<i64> {
+    const LIMIT: f64 = -(i64::MIN as f64);
+    (number.fract() == 0.0 && (-LIMIT..LIMIT).contains(&number)).then_some(number as i64)
+}

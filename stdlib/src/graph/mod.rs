@@ -1,0 +1,74 @@
+//! Belief graphs as values.
+
+mod view;
+
+use std::sync::Arc;
+
+use bgl_eval::{Database, Interner, Relation, RunError, Value};
+use bgl_planner::Diagnostic;
+use bgl_planner::beliefs::{Evidence, Model};
+use bgl_planner::ir::RelationId;
+
+use crate::posterior::place;
+
+pub use view::{Belief, Edge, EdgeBelief, GraphView, Node, NodeId, NodeName};
+
+/// An immutable belief graph: the contents of each of its model's slots. Cheap to clone.
+///
+/// Wherever a method takes `models`, they are all those of the program, in order.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    model: usize,
+    relations: Arc<[Arc<Relation>]>,
+}
+
+impl Graph {
+    /// Builds the graph that `evidence` describes, and adds those of its warnings that `warnings` lacks.
+    pub fn from_evidence(
+        evidence: &Evidence,
+        database: &mut Database,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Self, RunError> {
+        let graph = Self::gather(evidence.model, &evidence.relations, database)?;
+        for &relation in &evidence.warnings {
+            let rows = database.evaluate(relation)?.sorted_rows(database.interner());
+            for row in (0..rows.len()).map(|row| rows.row(row).collect::<Vec<_>>()) {
+                let [Value::String(text), at] = row[..] else { continue };
+                let warning = Diagnostic::warning(place(at).span(), database.interner().text(text));
+                if !warnings.contains(&warning) {
+                    warnings.push(warning);
+                }
+            }
+        }
+        Ok(graph)
+    }
+
+    /// The graph that the slots of model number `model` hold now.
+    pub fn capture(models: &[Model], model: usize, database: &mut Database) -> Result<Self, RunError> {
+        Self::gather(model, &models[model].slots(), database)
+    }
+
+    fn gather(model: usize, relations: &[RelationId], database: &mut Database) -> Result<Self, RunError> {
+        let relations = relations.iter().map(|&relation| database.evaluate(relation));
+        Ok(Graph { model, relations: relations.collect::<Result<_, _>>()? })
+    }
+
+    /// Its model, by its place in the program's list.
+    pub fn model(&self) -> usize {
+        self.model
+    }
+
+    /// Makes it the graph at hand: fills its model's slots, and empties those of every other model.
+    pub fn install(&self, models: &[Model], database: &mut Database) {
+        for (index, model) in models.iter().enumerate() {
+            for (place, slot) in model.slots().into_iter().enumerate() {
+                database.replace(slot, (index == self.model).then(|| Arc::clone(&self.relations[place])));
+            }
+        }
+    }
+
+    /// Its nodes and edges, to be read one at a time.
+    pub fn view<'a>(&'a self, models: &'a [Model], interner: &'a Interner) -> GraphView<'a> {
+        GraphView::new(&models[self.model], &self.relations, interner)
+    }
+}

@@ -1,0 +1,92 @@
+//! The Beta posterior of an independent edge or a `Bool` attribute.
+
+use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_planner::Signature;
+use bgl_planner::beliefs::limits::{FORCED, RULED_OUT};
+
+use super::{numbers, observed};
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add_reducer("bg:beta", Signature::exactly(2), |prior, _| Beta::from_cell(prior).map(BetaUpdate));
+}
+
+/// A belief about a probability.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Beta {
+    /// The weight of "yes".
+    pub alpha: f64,
+    /// The weight of "no".
+    pub beta: f64,
+}
+
+impl Beta {
+    fn from_cell(cell: &[Value]) -> Result<Self, CallError> {
+        numbers(cell).map(|[alpha, beta]| Beta { alpha, beta })
+    }
+
+    /// The belief that the outcome is all but certain.
+    pub fn forced(outcome: bool) -> Self {
+        if outcome {
+            Beta { alpha: FORCED, beta: RULED_OUT }
+        } else {
+            Beta { alpha: RULED_OUT, beta: FORCED }
+        }
+    }
+
+    /// The expected probability.
+    pub fn mean(self) -> f64 {
+        self.alpha / (self.alpha + self.beta)
+    }
+
+    /// The variance of the probability.
+    pub fn variance(self) -> f64 {
+        let total = self.alpha + self.beta;
+        (self.alpha / total) * (self.beta / total) / (total + 1.0)
+    }
+}
+
+/// `bg:beta(Outcome, Forced)` updates this prior to `(Alpha, Beta)`. A null outcome only makes the cell exist.
+/// A cell is forced at most once.
+pub(super) struct BetaUpdate(pub Beta);
+
+/// Small, because a graph has one for each edge while it is built.
+#[derive(Default)]
+pub(super) struct Outcomes {
+    yes: u32,
+    no: u32,
+    forced: Option<bool>,
+}
+
+impl Reducer for BetaUpdate {
+    type State = Outcomes;
+
+    #[inline]
+    fn add(&self, state: &mut Outcomes, inputs: &[Value], interner: &Interner) -> Result<(), CallError> {
+        if inputs[0] == Value::Null {
+            return Ok(());
+        }
+        match (observed::truth(inputs[0], interner)?, inputs[1]) {
+            (outcome, Value::Bool(true)) => state.forced = Some(outcome),
+            (true, _) => state.yes = state.yes.saturating_add(1),
+            (false, _) => state.no = state.no.saturating_add(1),
+        }
+        Ok(())
+    }
+
+    fn merge(&self, state: &mut Outcomes, other: Outcomes, _: &Interner) {
+        state.yes = state.yes.saturating_add(other.yes);
+        state.no = state.no.saturating_add(other.no);
+        state.forced = state.forced.or(other.forced);
+    }
+
+    fn finish(&self, state: Outcomes, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {
+        if state.yes.max(state.no) == u32::MAX {
+            return Err(CallError::new("there are too many observations to count"));
+        }
+        let updated =
+            Beta { alpha: self.0.alpha + f64::from(state.yes), beta: self.0.beta + f64::from(state.no) };
+        let posterior = state.forced.map_or(updated, Beta::forced);
+        outputs.extend([posterior.alpha, posterior.beta].map(Value::Float));
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! The Gaussian posterior of a `Real` attribute.
+
+use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_planner::Signature;
+use bgl_planner::beliefs::limits::FORCED;
+
+use super::{numbers, observed};
+use crate::ExactSum;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add_reducer("bg:gaussian", Signature::exactly(3), |prior, _| {
+        Gaussian::from_cell(prior).map(GaussianUpdate)
+    });
+    registry.add_function("bg:standard_score", Signature::exactly(4), |arguments, interner| {
+        let value = observed::real(arguments[0], interner)?;
+        let precision = observed::precision(arguments[1], interner)?;
+        Ok(Value::Float(Gaussian::from_cell(&arguments[2..])?.deviation(value, precision)))
+    });
+}
+
+/// A belief about a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gaussian {
+    /// The expected value.
+    pub mean: f64,
+    /// One over the variance.
+    pub precision: f64,
+}
+
+impl Gaussian {
+    fn from_cell(cell: &[Value]) -> Result<Self, CallError> {
+        numbers(cell).map(|[mean, precision]| Gaussian { mean, precision })
+    }
+
+    /// The belief that the number is all but certain to be `value`.
+    pub fn forced(value: f64) -> Self {
+        Gaussian { mean: value, precision: FORCED }
+    }
+
+    /// The variance of the value.
+    pub fn variance(self) -> f64 {
+        self.precision.recip()
+    }
+
+    /// How many predictive standard deviations an observation of that precision lies from the mean.
+    pub fn deviation(self, value: f64, precision: f64) -> f64 {
+        ((value - self.mean).abs() / (self.variance() + precision.recip()).sqrt()).min(f64::MAX)
+    }
+}
+
+/// `bg:gaussian(Value, Precision, Forced)` updates this prior to `(Mean, Precision, Reach)`. No observation has
+/// a deviation above `Reach`, which spares most evidence a search for outliers. A cell is forced at most once.
+pub(super) struct GaussianUpdate(pub Gaussian);
+
+pub(super) struct Samples {
+    /// Σ τ
+    precision: ExactSum,
+    /// Σ τx
+    weighted: ExactSum,
+    least: f64,
+    greatest: f64,
+    sharpest: f64,
+    forced: Option<f64>,
+}
+
+impl Default for Samples {
+    fn default() -> Self {
+        Samples {
+            precision: ExactSum::default(),
+            weighted: ExactSum::default(),
+            least: f64::INFINITY,
+            greatest: f64::NEG_INFINITY,
+            sharpest: 0.0,
+            forced: None,
+        }
+    }
+}
+
+impl Samples {
+    #[inline]
+    fn weigh(&mut self, value: f64, precision: f64) {
+        self.precision.add(precision);
+        let product = precision * value;
+        self.weighted.add(product);
+        // What rounding took from the product.
+        self.weighted.add(precision.mul_add(value, -product));
+    }
+
+    #[inline]
+    fn widen(&mut self, least: f64, greatest: f64, sharpest: f64) {
+        self.least = self.least.min(least);
+        self.greatest = self.greatest.max(greatest);
+        self.sharpest = self.sharpest.max(sharpest);
+    }
+
+    fn update(&mut self, prior: Gaussian) -> Result<Gaussian, CallError> {
+        self.weigh(prior.mean, prior.precision);
+        match (self.weighted.total(), self.precision.total()) {
+            (Ok(weighted), Ok(precision)) => Ok(Gaussian { mean: weighted / precision, precision }),
+            _ => Err(CallError::new("the observations are too large to add up")),
+        }
+    }
+
+    fn reach(&self, posterior: Gaussian) -> f64 {
+        let deviation = |value| posterior.deviation(value, self.sharpest);
+        if self.least <= self.greatest { deviation(self.least).max(deviation(self.greatest)) } else { 0.0 }
+    }
+}
+
+impl Reducer for GaussianUpdate {
+    type State = Samples;
+
+    #[inline]
+    fn add(&self, state: &mut Samples, inputs: &[Value], interner: &Interner) -> Result<(), CallError> {
+        let value = observed::real(inputs[0], interner)?;
+        if inputs[2] == Value::Bool(true) {
+            state.forced = Some(value);
+        } else {
+            let precision = observed::precision(inputs[1], interner)?;
+            state.weigh(value, precision);
+            state.widen(value, value, precision);
+        }
+        Ok(())
+    }
+
+    fn merge(&self, state: &mut Samples, other: Samples, _: &Interner) {
+        state.widen(other.least, other.greatest, other.sharpest);
+        state.precision.merge(other.precision);
+        state.weighted.merge(other.weighted);
+        state.forced = state.forced.or(other.forced);
+    }
+
+    fn finish(&self, mut state: Samples, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {
+        let posterior = match state.forced {
+            Some(value) => Gaussian::forced(value),
+            None => state.update(self.0)?,
+        };
+        outputs.extend([posterior.mean, posterior.precision, state.reach(posterior)].map(Value::Float));
+        Ok(())
+    }
+}

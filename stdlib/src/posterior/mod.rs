@@ -1,0 +1,57 @@
+//! The conjugate posteriors, and the reducers that build them from observations.
+//!
+//! Each reducer keeps counts or exact sums and applies its prior at the end, so the order in which
+//! observations arrive never shows.
+
+mod agreed;
+mod beta;
+mod choices;
+mod dirichlet;
+mod gaussian;
+pub(crate) mod observed;
+mod outliers;
+#[cfg(test)]
+mod tests;
+
+use bgl_eval::{CallError, Registry, Value};
+use bgl_planner::beliefs::Place;
+
+pub use beta::Beta;
+pub use gaussian::Gaussian;
+
+pub(crate) fn register(registry: &mut Registry) {
+    agreed::register(registry);
+    beta::register(registry);
+    choices::register(registry);
+    dirichlet::register(registry);
+    gaussian::register(registry);
+    observed::register(registry);
+    outliers::register(registry);
+}
+
+/// The numbers that lowering gives to a reducer or a function.
+fn numbers<const COUNT: usize>(values: &[Value]) -> Result<[f64; COUNT], CallError> {
+    let mismatch = || CallError::new(format!("a posterior was not given the {COUNT} numbers that it takes"));
+    let values: &[Value; COUNT] = values.try_into().map_err(|_| mismatch())?;
+    let mut numbers = [0.0; COUNT];
+    for (number, value) in numbers.iter_mut().zip(values) {
+        *number = value.as_f64().ok_or_else(mismatch)?;
+    }
+    Ok(numbers)
+}
+
+/// The place that a row carries.
+pub(crate) fn place(value: Value) -> Place {
+    match value {
+        Value::Int(packed) => Place(packed),
+        _ => Place::NOWHERE,
+    }
+}
+
+/// Reports `error` at the statement that is to blame.
+fn blame(error: CallError, place: Place) -> CallError {
+    match place.span() {
+        Some(span) => error.at(span),
+        None => error,
+    }
+}
