@@ -3,6 +3,7 @@
 mod builtins;
 mod clauses;
 mod exact_sum;
+pub mod flow;
 pub mod graph;
 pub mod posterior;
 
@@ -11,7 +12,8 @@ use bgl_eval::Registry;
 pub use exact_sum::ExactSum;
 
 /// Each module enters its own functions and reducers.
-const MODULES: &[fn(&mut Registry)] = &[builtins::register, clauses::register, posterior::register];
+const MODULES: &[fn(&mut Registry)] =
+    &[builtins::register, clauses::register, flow::register, posterior::register];
 
 /// Every built-in function and reducer.
 pub fn registry() -> Registry {

@@ -3,15 +3,20 @@
 mod declare;
 mod draft;
 mod evidence;
+mod expr;
+mod flow;
 mod folding;
 pub mod limits;
 mod lookup;
 mod model;
 mod place;
 mod relations;
+mod rule;
 
 pub use declare::lower_models;
 pub(crate) use evidence::lower_evidence;
+pub(crate) use flow::lower_flows;
+pub use flow::{BeliefRule, Flow, GraphId, Import, Parameter, Shared, Step};
 pub use folding::whole_number;
 pub use lookup::find_model;
 pub use model::{

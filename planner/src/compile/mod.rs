@@ -8,6 +8,8 @@ mod query;
 mod strata;
 mod types;
 
+use std::sync::Arc;
+
 use bgl_lang::{Diagnostic, ast};
 
 pub(crate) use context::Context;
@@ -15,7 +17,7 @@ pub use predicate::{DataFile, Descriptor, Predicate};
 pub use query::{Query, QueryArgument};
 pub use types::Type;
 
-use crate::beliefs::{self, Evidence, Model};
+use crate::beliefs::{self, BeliefRule, Evidence, Flow, Model};
 use crate::{Catalog, clauses, ir};
 
 /// What the host adds to the text of a program.
@@ -40,6 +42,10 @@ pub struct Compiled {
     pub models: Vec<Model>,
     /// Its evidence.
     pub evidence: Vec<Evidence>,
+    /// Its belief rules, in the order written.
+    pub belief_rules: Vec<Arc<BeliefRule>>,
+    /// Its flows, in the order written.
+    pub flows: Vec<Flow>,
     /// What deserves a look, in order of place.
     pub warnings: Vec<Diagnostic>,
 }
@@ -59,10 +65,11 @@ pub fn compile(
     let models = beliefs::lower_models(items(), &mut context.ir, &mut diagnostics);
     diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
     let evidence = beliefs::lower_evidence(&mut context, items(), &models);
+    let (belief_rules, flows) = beliefs::lower_flows(&mut context, items(), &models, &evidence);
 
     // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
     beliefs::lower_graph_relations(&mut context, &models);
 
     let (ir, predicates, warnings) = context.finish()?;
-    Ok(Compiled { ir, predicates, queries, models, evidence, warnings })
+    Ok(Compiled { ir, predicates, queries, models, evidence, belief_rules, flows, warnings })
 }

@@ -1,0 +1,71 @@
+//! The functions that actions call to check an observation and to work out a cell's new values.
+
+use bgl_eval::{CallError, Interner, Registry, Value};
+use bgl_planner::Signature;
+use bgl_planner::beliefs::whole_number;
+
+use super::{mismatch, number};
+use crate::posterior::observed;
+
+pub(super) fn register(registry: &mut Registry) {
+    registry.add_function("bg:require", Signature::exactly(2), require);
+    registry.add_function("bg:updated_mean", Signature::exactly(4), updated_mean);
+    registry.add_function("bg:agreed", Signature::exactly(2), agreed);
+    registry.add_function("bg:as_precision", Signature::exactly(1), |arguments, interner| {
+        observed::precision(arguments[0], interner).map(Value::Float)
+    });
+    registry.add_function("bg:node_of", Signature::exactly(2), node_of);
+    conversion(registry, "bg:as_real", |value, interner| observed::real(value, interner).map(Value::Float));
+    conversion(registry, "bg:as_int", |value, interner| observed::integer(value, interner).map(Value::Int));
+    conversion(registry, "bg:as_bool", |value, interner| observed::truth(value, interner).map(Value::Bool));
+    conversion(registry, "bg:as_string", observed::string);
+}
+
+/// Fails with a message unless a condition is true.
+fn require(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
+    match arguments[0] {
+        Value::Bool(true) => Ok(arguments[0]),
+        _ => Err(CallError::new(interner.text(interner.id(arguments[1])))),
+    }
+}
+
+/// Takes a Gaussian's mean and precision, then an observation and its precision.
+fn updated_mean(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
+    let argument = |place: usize| number(arguments[place], interner);
+    let (mean, precision, seen, weight) = (argument(0)?, argument(1)?, argument(2)?, argument(3)?);
+    Ok(Value::Float((precision * mean + weight * seen) / (precision + weight)))
+}
+
+/// Takes what a plain attribute holds and what is observed of it.
+fn agreed(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
+    let (held, seen) = (arguments[0], arguments[1]);
+    if held == Value::Null || held == seen {
+        return Ok(seen);
+    }
+    let (held, seen) = (interner.show(held), interner.show(seen));
+    Err(CallError::new(format!("an attribute that is {held} is observed to be {seen}"))
+        .with_hint("an `Int` or `String` attribute holds one value; add `forced` to replace it"))
+}
+
+/// Takes a label and an id. A missing id gives no node.
+fn node_of(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
+    let (label, id) = (arguments[0], arguments[1]);
+    if id == Value::Null {
+        return Ok(Value::Null);
+    }
+    let whole = if let Value::Float(number) = id { whole_number(number) } else { None };
+    let node = interner.node(label, whole.map_or(id, Value::Int));
+    node.ok_or_else(|| mismatch("an integer or a string as a node's id", id, interner))
+}
+
+/// Enters a function that fits a value to an attribute's type. Null stays null.
+fn conversion(
+    registry: &mut Registry,
+    name: &str,
+    convert: fn(Value, &Interner) -> Result<Value, CallError>,
+) {
+    registry.add_function(name, Signature::exactly(1), move |arguments, interner| match arguments[0] {
+        Value::Null => Ok(Value::Null),
+        value => convert(value, interner),
+    });
+}
