@@ -1,0 +1,124 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bgl::Options;
+use clap::{Args, Parser, Subcommand, value_parser};
+
+use crate::output::Format;
+use crate::quantity;
+
+/// A Datalog engine for reasoning about graphs whose facts are uncertain
+#[derive(Parser)]
+#[command(name = "bgl", version)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a program and print its results
+    Eval(Box<Eval>),
+    /// Report a program's errors and warnings, without running it or reading its data
+    Check(Input),
+    /// Print the strata and the relational IR that a program lowers to
+    Explain(Input),
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The files of one program: beliefs and clauses (.bg, .grafial), or clauses (.mg)
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// A flow to run; repeat it to run several in order [default: the program's only flow]
+    #[arg(long = "flow", value_name = "NAME")]
+    flows: Vec<String>,
+
+    /// A query such as 'path(1, Y)', in place of the program's own; repeatable
+    #[arg(long = "query", value_name = "ATOM")]
+    queries: Vec<String>,
+
+    /// Fill predicates from the data files in DIR that are named after them, or NAME from FILE; repeatable
+    #[arg(short = 'F', long, value_name = "DIR|NAME=FILE")]
+    facts: Vec<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    #[command(flatten)]
+    pub input: Input,
+
+    /// Print how many facts answer each query, in place of the facts
+    #[arg(long)]
+    pub count: bool,
+
+    /// Write each result, node table and edge table to a file in DIR
+    #[arg(short = 'D', long, value_name = "DIR")]
+    pub output: Option<PathBuf>,
+
+    /// How to write the results [default: table, or csv with --output]
+    #[arg(long)]
+    pub format: Option<Format>,
+
+    /// How many threads to use; the output is the same for any number [default: all cores]
+    #[arg(short = 'j', long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Fail after this long, such as 30, 500ms or 2m (seconds if no unit is given)
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration)]
+    pub timeout: Option<Duration>,
+
+    /// Fail on using more memory than this, such as 500MB or 2GiB (bytes if no unit is given)
+    #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
+    pub max_memory: Option<u64>,
+
+    /// Fail if rules derive more than N facts
+    #[arg(long, value_name = "N")]
+    max_facts: Option<u64>,
+
+    /// Fail if recursion that computes new values takes more than N rounds [default: 10000000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
+    max_rounds: Option<u64>,
+
+    /// Fail if a fixpoint rule changes one belief in N rounds [default: 10000]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    max_changes: Option<u32>,
+
+    /// End a fixpoint rule once a round moves no parameter by more than X [default: 1e-9]
+    #[arg(long, value_name = "X", value_parser = quantity::non_negative)]
+    tolerance: Option<f64>,
+}
+
+impl Input {
+    pub fn options(&self) -> Options {
+        let options = self.flows.iter().fold(Options::new(), Options::flow);
+        let options = self.queries.iter().fold(options, Options::query);
+        self.facts.iter().fold(options, |options, facts| {
+            // A folder's name may hold a `=` too.
+            match facts.to_str().and_then(|text| text.split_once('=')).filter(|_| !facts.is_dir()) {
+                Some((predicate, file)) => options.facts_file(predicate, file),
+                None => options.facts_folder(facts),
+            }
+        })
+    }
+}
+
+impl Eval {
+    pub fn options(&self) -> Options {
+        let options = self.input.options().threads(self.threads.map_or(0, usize::from));
+        let options = self.limits.max_facts.into_iter().fold(options, Options::max_facts);
+        let options = self.limits.max_rounds.into_iter().fold(options, Options::max_rounds);
+        let options = self.limits.max_changes.into_iter().fold(options, Options::max_changes);
+        self.limits.tolerance.into_iter().fold(options, Options::tolerance)
+    }
+}

@@ -1,0 +1,95 @@
+//! Writes each result to a file of its own.
+
+use std::collections::{HashMap, HashSet};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use bgl::Outcome;
+
+use super::sheet::{Beliefs, Sheet, sheets};
+use super::{BUFFER_BYTES, Format, csv, json, table, write_facts};
+use crate::report::Failure;
+
+/// Leaves room for a number and an extension within the 255 bytes of common file systems.
+const LONGEST_STEM: usize = 200;
+
+type Output = BufWriter<File>;
+
+pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<(), Failure> {
+    let mut folder = Folder::create(path, outcome.files_read())?;
+    let mut write_sheets = |beliefs, extension, write: fn(Sheet, &mut Output) -> io::Result<()>| {
+        sheets(outcome, beliefs)
+            .into_iter()
+            .try_for_each(|sheet| folder.write(&sheet.name.clone(), extension, |out| write(sheet, out)))
+    };
+    match format {
+        Format::Table => write_sheets(Beliefs::Summarised, "txt", table::write),
+        Format::Json => write_sheets(Beliefs::Exact, "json", json::write_sheet),
+        Format::Csv => write_sheets(Beliefs::Exact, "csv", csv::write),
+        Format::Facts => outcome
+            .answers()
+            .iter()
+            .try_for_each(|answer| folder.write(answer.predicate(), "mg", |out| write_facts(answer, out))),
+    }
+}
+
+struct Folder<'a> {
+    path: &'a Path,
+    inputs: HashSet<PathBuf>,
+    /// How often each stem has been used, in lower case because some file systems ignore case.
+    uses: HashMap<String, usize>,
+}
+
+impl<'a> Folder<'a> {
+    fn create(path: &'a Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
+        fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
+        let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
+        Ok(Folder { path, inputs, uses: HashMap::new() })
+    }
+
+    fn write(
+        &mut self,
+        name: &str,
+        extension: &str,
+        write: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<(), Failure> {
+        let path = self.path.join(format!("{}.{extension}", self.unused_stem(name)));
+        if path.canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
+            return Err(cannot_write(&path, "this run read it as input; give `--output` another folder"));
+        }
+        let written = replace(&path).and_then(|file| {
+            let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
+            write(&mut out).and_then(|()| out.flush())
+        });
+        written.map_err(|error| cannot_write(&path, error))
+    }
+
+    fn unused_stem(&mut self, name: &str) -> String {
+        let stem = safe_stem(name);
+        let uses = self.uses.entry(stem.to_lowercase()).and_modify(|uses| *uses += 1).or_insert(1);
+        // No safe stem holds a `~`, so this cannot be the stem of another name.
+        if *uses == 1 { stem } else { format!("{stem}~{uses}") }
+    }
+}
+
+/// A file name that is neither hidden nor a path, whatever the program called its result.
+fn safe_stem(name: &str) -> String {
+    let kept = name[..name.floor_char_boundary(LONGEST_STEM)].char_indices().map(|(place, character)| {
+        let is_safe = character.is_alphanumeric() || (place > 0 && matches!(character, '.' | '-'));
+        if is_safe { character } else { '_' }
+    });
+    kept.collect()
+}
+
+/// Opens a new file. An old one is removed first, because it could be a link that leads out of the folder.
+fn replace(path: &Path) -> io::Result<File> {
+    match fs::remove_file(path) {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => Err(error),
+        _ => File::create_new(path),
+    }
+}
+
+fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
+    Failure::Other(format!("cannot write `{}`: {cause}", path.display()))
+}

@@ -1,0 +1,61 @@
+//! Writes results. Every format streams: none holds more than a few thousand rows as text.
+
+mod csv;
+mod folder;
+mod json;
+mod sheet;
+mod table;
+
+use std::io::{self, Write};
+
+use bgl::{Answer, Outcome};
+use clap::ValueEnum;
+
+pub use folder::write_folder;
+use sheet::{Beliefs, sheets};
+
+pub const BUFFER_BYTES: usize = 1 << 16;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    /// Aligned columns with rounded numbers, for reading
+    Table,
+    /// One object that holds every result
+    Json,
+    /// Comma-separated values, safe to open in a spreadsheet
+    Csv,
+    /// The answers to queries, as source text
+    Facts,
+}
+
+pub fn write_all(outcome: &Outcome, format: Format, out: &mut impl Write) -> io::Result<()> {
+    match format {
+        Format::Table => table::write_all(sheets(outcome, Beliefs::Summarised), out),
+        Format::Json => json::write_outcome(outcome, out),
+        Format::Csv => csv::write_all(sheets(outcome, Beliefs::Exact), out),
+        Format::Facts => outcome.answers().iter().try_for_each(|answer| write_facts(answer, out)),
+    }
+}
+
+pub fn write_counts(outcome: &Outcome, format: Format, out: &mut impl Write) -> io::Result<()> {
+    if format == Format::Json {
+        return json::write_counts(outcome, out);
+    }
+    outcome
+        .answers()
+        .iter()
+        .try_for_each(|answer| writeln!(out, "{}\t{}", answer.predicate(), answer.count()))
+}
+
+fn write_facts(answer: &Answer, out: &mut impl Write) -> io::Result<()> {
+    for arguments in answer.facts() {
+        out.write_all(answer.predicate().as_bytes())?;
+        out.write_all(b"(")?;
+        for (place, argument) in arguments.iter().enumerate() {
+            out.write_all(if place == 0 { b"" } else { b", " })?;
+            write!(out, "{argument}")?;
+        }
+        out.write_all(b").\n")?;
+    }
+    Ok(())
+}

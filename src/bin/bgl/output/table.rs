@@ -1,0 +1,154 @@
+//! Aligned columns for people to read.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+
+use bgl::Value;
+use unicode_width::UnicodeWidthStr;
+
+use super::sheet::Sheet;
+
+/// Rows are measured this many at a time. A column widens if a later batch needs it to.
+const BATCH_ROWS: usize = 10_000;
+/// A longer cell sticks out, and does not widen its whole column.
+const WIDEST_COLUMN: usize = 60;
+const GAP: usize = 2;
+
+pub fn write_all(sheets: Vec<Sheet>, out: &mut impl Write) -> io::Result<()> {
+    for (place, sheet) in sheets.into_iter().enumerate() {
+        out.write_all(if place == 0 { b"" } else { b"\n" })?;
+        write(sheet, out)?;
+    }
+    Ok(())
+}
+
+pub fn write(sheet: Sheet, out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, "{}", sheet.title)?;
+    let (names, rows) = (sheet.open)();
+    let mut rows = rows.peekable();
+    if rows.peek().is_none() {
+        return writeln!(out, "{:GAP$}(none)", "");
+    }
+    let mut columns: Vec<Column> = names.iter().map(|name| Column::new(name)).collect();
+    let mut header = Some(names);
+    let mut cells = Vec::new();
+    while rows.peek().is_some() {
+        cells.clear();
+        for row in rows.by_ref().take(BATCH_ROWS) {
+            cells.extend(columns.iter_mut().zip(&row).map(|(column, value)| column.admit(value)));
+        }
+        if let Some(names) = header.take() {
+            write_line(&columns, &names, out)?;
+            write_line(
+                &columns,
+                &columns.iter().map(|column| "-".repeat(column.width)).collect::<Vec<_>>(),
+                out,
+            )?;
+        }
+        cells.chunks(columns.len().max(1)).try_for_each(|line| write_line(&columns, line, out))?;
+    }
+    Ok(())
+}
+
+struct Column {
+    width: usize,
+    /// Whole numbers line up on the right, and all else on the left.
+    is_whole: bool,
+}
+
+impl Column {
+    fn new(name: &str) -> Self {
+        Column { width: name.width(), is_whole: true }
+    }
+
+    /// Makes room for a value, and gives its text.
+    fn admit(&mut self, value: &Value) -> String {
+        let cell = readable(value);
+        self.width = self.width.max(width(&cell).min(WIDEST_COLUMN));
+        self.is_whole &= matches!(value, Value::Int(_) | Value::Null);
+        cell
+    }
+}
+
+fn write_line(columns: &[Column], cells: &[String], out: &mut impl Write) -> io::Result<()> {
+    // Spaces are written only before a cell, so that no line ends in them.
+    let mut owed = 0;
+    for (column, cell) in columns.iter().zip(cells) {
+        let slack = column.width.saturating_sub(width(cell));
+        let (before, after) = if column.is_whole { (slack, 0) } else { (0, slack) };
+        (0..owed + GAP + before).try_for_each(|_| out.write_all(b" "))?;
+        out.write_all(cell.as_bytes())?;
+        owed = after;
+    }
+    out.write_all(b"\n")
+}
+
+fn width(text: &str) -> usize {
+    if text.is_ascii() { text.len() } else { text.width() }
+}
+
+fn readable(value: &Value) -> String {
+    match value {
+        Value::Null => "null".to_owned(),
+        Value::Bool(truth) => truth.to_string(),
+        Value::Int(number) => number.to_string(),
+        Value::Float(number) => rounded(*number),
+        Value::String(text) => readable_text(text).into_owned(),
+        Value::List(items) => {
+            let item =
+                |item: &Value| if let Value::String(_) = item { item.to_string() } else { readable(item) };
+            format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", "))
+        }
+        _ => value.to_string(),
+    }
+}
+
+/// Text as it is, or in quotes if it could be taken for another value or would upset the layout.
+pub fn readable_text(text: &str) -> Cow<'_, str> {
+    let needs_quotes = matches!(text, "" | "null" | "true" | "false")
+        || text.starts_with(['"', '/', '['])
+        || text.trim() != text
+        || text.contains(char::is_control)
+        || text.parse().is_ok_and(f64::is_finite);
+    if needs_quotes { Value::String(text.to_owned()).to_string().into() } else { text.into() }
+}
+
+/// Six decimals, or more where it takes more to show four digits.
+fn rounded(number: f64) -> String {
+    if number != 0.0 && !(1e-3..1e15).contains(&number.abs()) {
+        return format!("{number:.3e}");
+    }
+    let text = format!("{number:.6}");
+    let digits = text.trim_end_matches('0');
+    format!("{digits}{}", if digits.ends_with('.') { "0" } else { "" })
+}
+
+/// `mean ± deviation`, with enough decimals for two digits of the deviation.
+pub fn estimate(mean: f64, deviation: f64) -> String {
+    if mean.abs() >= 1e15 || deviation < 1e-9 {
+        return format!("{} ± {}", rounded(mean), rounded(deviation));
+    }
+    let decimals = (1.0 - deviation.log10().floor()).max(2.0) as usize;
+    format!("{mean:.decimals$} ± {deviation:.decimals$}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rounding_hides_neither_small_numbers_nor_doubt() {
+        let shown = [0.0, 2.0, 94.108_420_743, 1e6 / (1e6 + 1.0), 1.234_56e-7, -1e300].map(rounded);
+        assert_eq!(shown, ["0.0", "2.0", "94.108421", "0.999999", "1.235e-7", "-1.000e300"]);
+        assert_eq!(estimate(1.495, 10.0), "1.50 ± 10.00");
+        assert_eq!(estimate(3.0, 0.0012), "3.0000 ± 0.0012");
+    }
+
+    #[test]
+    fn text_is_quoted_only_where_it_could_mislead() {
+        let shown = ["Ada Lovelace", "7", "", "null", "/a", "x ", "a\nb", "\u{1b}[2J"].map(readable_text);
+        let quoted = [r#""7""#, r#""""#, r#""null""#, r#""/a""#, r#""x ""#, r#""a\nb""#, r#""\u{001b}[2J""#];
+        assert_eq!(shown[0], "Ada Lovelace");
+        assert_eq!(shown[1..], quoted);
+    }
+}

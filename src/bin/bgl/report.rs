@@ -1,0 +1,50 @@
+//! Everything that goes to standard error.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use anstream::stderr;
+use bgl::Diagnostic;
+use clap::builder::styling::{AnsiColor, Style};
+
+/// Why the command ends with status 1.
+pub enum Failure {
+    Engine(bgl::Error),
+    Other(String),
+}
+
+impl From<bgl::Error> for Failure {
+    fn from(error: bgl::Error) -> Self {
+        Failure::Engine(error)
+    }
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        match self {
+            Failure::Engine(error) => diagnostics(error.diagnostics()),
+            Failure::Other(message) => plain("error", AnsiColor::BrightRed, &message),
+        }
+        ExitCode::FAILURE
+    }
+}
+
+pub fn diagnostics(diagnostics: &[Diagnostic]) {
+    diagnostics.iter().for_each(|diagnostic| paragraph(diagnostic.colored()));
+}
+
+pub fn warning(message: &str) {
+    plain("warning", AnsiColor::Yellow, message);
+}
+
+fn plain(level: &str, color: AnsiColor, message: &str) {
+    let style = Style::new().bold().fg_color(Some(color.into()));
+    paragraph(format_args!("{style}{level}{style:#}: {message}"));
+}
+
+/// Colours are dropped unless a terminal wants them.
+fn paragraph(text: impl Display) {
+    // If standard error is closed, there is nowhere left to complain.
+    let _ = write!(stderr(), "{text}\n\n");
+}

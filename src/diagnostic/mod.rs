@@ -1,0 +1,121 @@
+//! Errors and warnings that carry their source lines with them.
+
+mod excerpt;
+
+use std::fmt::{self, Display, Formatter};
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
+use bgl_lang::Severity;
+
+pub(crate) use excerpt::Excerpt;
+use excerpt::tame;
+
+/// Past this many, diagnostics are only counted.
+const MOST_REPORTED: usize = 30;
+/// A message may quote a user's value, which can be of any length.
+const LONGEST_MESSAGE: usize = 1_000;
+
+/// An error or a warning. It displays as `file:line:column`, the source line and a hint.
+#[derive(Clone, Debug)]
+pub struct Diagnostic {
+    severity: Severity,
+    message: String,
+    hint: Option<String>,
+    place: Option<Excerpt>,
+    related: Vec<(Excerpt, String)>,
+}
+
+impl Diagnostic {
+    /// Whether the result stands in spite of it.
+    pub fn is_warning(&self) -> bool {
+        self.severity == Severity::Warning
+    }
+
+    /// What is wrong.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// How to put it right.
+    pub fn hint(&self) -> Option<&str> {
+        self.hint.as_deref()
+    }
+
+    /// The name of the program text or data file at fault, if there is one.
+    pub fn file(&self) -> Option<&str> {
+        self.place.as_ref().map(|place| place.file.as_str())
+    }
+
+    /// The line and the character within it, both counted from 1.
+    pub fn line_and_column(&self) -> Option<(usize, usize)> {
+        self.place.as_ref().map(|place| (place.line, place.column))
+    }
+
+    /// Displays it with the colours of an ANSI terminal.
+    pub fn colored(&self) -> impl Display {
+        self.draw(Renderer::styled())
+    }
+
+    pub(crate) fn new(
+        severity: Severity,
+        message: String,
+        hint: Option<String>,
+        place: Option<Excerpt>,
+    ) -> Self {
+        Diagnostic { severity, message, hint, place, related: Vec::new() }
+    }
+
+    /// An error that has no place in any text.
+    pub(crate) fn error(message: String) -> Self {
+        Self::new(Severity::Error, message, None, None)
+    }
+
+    pub(crate) fn with_related(self, related: impl Iterator<Item = (Excerpt, String)>) -> Self {
+        Diagnostic { related: related.take(MOST_REPORTED).collect(), ..self }
+    }
+
+    /// Converts the first few of `found`, errors before warnings, and counts the rest.
+    pub(crate) fn first_few<T>(
+        mut found: Vec<T>,
+        severity: impl Fn(&T) -> Severity,
+        convert: impl Fn(T) -> Self,
+    ) -> Vec<Self> {
+        found.sort_by_key(&severity);
+        let rest = found.get(MOST_REPORTED).map(|next| {
+            let message = format!("{} more not shown", found.len() - MOST_REPORTED);
+            Self::new(severity(next), message, None, None)
+        });
+        found.into_iter().take(MOST_REPORTED).map(convert).chain(rest).collect()
+    }
+
+    fn draw(&self, renderer: Renderer) -> String {
+        let level = if self.is_warning() { Level::WARNING } else { Level::ERROR };
+        let mut main = Group::with_title(level.primary_title(shorten(&self.message)));
+        if let Some(place) = &self.place {
+            main = main.elements(place.elements(AnnotationKind::Primary));
+        }
+        if let Some(hint) = &self.hint {
+            main = main.element(Level::HELP.message(shorten(hint)));
+        }
+        let notes = self.related.iter().map(|(place, label)| {
+            Level::NOTE.secondary_title(shorten(label)).elements(place.elements(AnnotationKind::Context))
+        });
+        renderer.render(&[main].into_iter().chain(notes).collect::<Vec<_>>())
+    }
+}
+
+impl Display for Diagnostic {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.draw(Renderer::plain()))
+    }
+}
+
+/// Tames a message, and drops its middle if it is very long.
+fn shorten(message: &str) -> String {
+    if message.len() <= LONGEST_MESSAGE {
+        return tame(message);
+    }
+    let head = &message[..message.floor_char_boundary(LONGEST_MESSAGE / 2)];
+    let tail = &message[message.floor_char_boundary(message.len() - LONGEST_MESSAGE / 2)..];
+    tame(&format!("{head}…{tail}"))
+}

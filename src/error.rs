@@ -1,0 +1,43 @@
+//! Why a program did not run to its end.
+
+use std::fmt::{self, Debug, Display, Formatter};
+
+use crate::Diagnostic;
+
+/// Why a program did not run to its end. It displays all of its diagnostics, each with its source line.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Error {
+    /// The program cannot be read or breaks a rule of the language, or the options name something that it lacks.
+    Program(Vec<Diagnostic>),
+    /// A data file cannot be read or does not fit its predicate.
+    Data(Vec<Diagnostic>),
+    /// A rule or a metric failed, or a limit was passed.
+    Run(Vec<Diagnostic>),
+    /// A [`Cancellation`](crate::Cancellation) ended the run.
+    Cancelled(Vec<Diagnostic>),
+}
+
+impl Error {
+    /// At least one error, and any warnings that came with it.
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        let (Error::Program(all) | Error::Data(all) | Error::Run(all) | Error::Cancelled(all)) = self;
+        all
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let drawn: Vec<String> = self.diagnostics().iter().map(Diagnostic::to_string).collect();
+        out.write_str(&drawn.join("\n\n"))
+    }
+}
+
+/// The same as `Display`, because this is what `unwrap` and a failing `main` print.
+impl Debug for Error {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}

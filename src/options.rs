@@ -1,0 +1,119 @@
+//! What to run, on which data and within which limits.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use bgl_eval::Settings;
+
+/// How to run a [`Program`](crate::Program).
+///
+/// ```
+/// let options = bgl::Options::new().flow("Compute").query("path(1, Y)").threads(2);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) flows: Vec<String>,
+    pub(crate) queries: Vec<String>,
+    pub(crate) fact_folders: Vec<PathBuf>,
+    pub(crate) fact_files: Vec<(String, PathBuf)>,
+    pub(crate) threads: usize,
+    pub(crate) settings: Settings,
+    pub(crate) cancellation: Option<Cancellation>,
+}
+
+impl Options {
+    /// Runs the program's only flow and its own queries, on all cores. A program with neither answers with
+    /// every predicate that it derives.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a flow to run. Flows run in the order added, and each sees what the earlier ones exported.
+    pub fn flow(mut self, name: impl Into<String>) -> Self {
+        self.flows.push(name.into());
+        self
+    }
+
+    /// Adds a query such as `path(1, Y)`. Added queries replace the program's own.
+    pub fn query(mut self, atom: impl Into<String>) -> Self {
+        self.queries.push(atom.into());
+        self
+    }
+
+    /// Fills each predicate that has no rules from the data file in `folder` that is named after it, in place
+    /// of its `file(…)`.
+    pub fn facts_folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.fact_folders.push(folder.into());
+        self
+    }
+
+    /// Fills a predicate that has no rules from a data file, in place of its `file(…)` and of any folder.
+    pub fn facts_file(mut self, predicate: impl Into<String>, file: impl Into<PathBuf>) -> Self {
+        self.fact_files.push((predicate.into(), file.into()));
+        self
+    }
+
+    /// Sets the number of threads, where 0 means one for each core. It never affects a result.
+    pub fn threads(mut self, count: usize) -> Self {
+        self.threads = count;
+        self
+    }
+
+    /// Ends a fixpoint rule once a round moves no parameter by more than this. The default is 1e-9.
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.settings.tolerance = tolerance;
+        self
+    }
+
+    /// Fails if a fixpoint rule changes one belief in this many rounds. The default is 10,000.
+    pub fn max_changes(mut self, rounds: u32) -> Self {
+        self.settings.max_changes = rounds;
+        self
+    }
+
+    /// Fails if rules derive more than this many facts. By default there is no limit.
+    pub fn max_facts(mut self, facts: u64) -> Self {
+        self.settings.max_facts = Some(facts);
+        self
+    }
+
+    /// Fails if recursion that computes new values takes more than this many rounds.
+    pub fn max_rounds(mut self, rounds: u64) -> Self {
+        self.settings.max_rounds = rounds;
+        self
+    }
+
+    /// Lets another thread end the run.
+    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
+        self.settings.interrupt = Arc::clone(&cancellation.is_raised);
+        self.cancellation = Some(cancellation.clone());
+        self
+    }
+}
+
+/// Ends runs from another thread. Its clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Cancellation {
+    is_raised: Arc<AtomicBool>,
+    reason: Arc<OnceLock<String>>,
+}
+
+impl Cancellation {
+    /// One that has not been used.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Makes every run that was given it fail soon with [`Error::Cancelled`](crate::Error::Cancelled), whose
+    /// message is the first `reason` and the rule that was running.
+    pub fn cancel(&self, reason: impl Into<String>) {
+        self.reason.get_or_init(|| reason.into());
+        self.is_raised.store(true, Ordering::Release);
+    }
+
+    pub(crate) fn reason(&self) -> Option<&str> {
+        self.reason.get().map(String::as_str)
+    }
+}

@@ -1,0 +1,96 @@
+//! Which data files fill which predicates.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use bgl_planner::{Compiled, Predicate};
+
+use crate::source::Sources;
+use crate::{Diagnostic, Error, Options, data};
+
+/// The files that the options offer, by predicate.
+pub(super) struct Inputs {
+    named: Offers,
+    in_folders: Offers,
+}
+
+type Offers = BTreeMap<String, Vec<PathBuf>>;
+
+impl Inputs {
+    /// Lists the options' folders, and reads no file.
+    pub fn survey(options: &Options) -> Result<Self, Error> {
+        let mut inputs = Inputs { named: Offers::new(), in_folders: Offers::new() };
+        for (predicate, file) in &options.fact_files {
+            offer(&mut inputs.named, predicate, file.clone());
+        }
+        for folder in &options.fact_folders {
+            inputs.add_folder(folder).map_err(|error| {
+                let mut message = format!("cannot read the folder `{}`: {error}", folder.display());
+                if folder.is_file() {
+                    message =
+                        format!("`{0}` is a file, so it needs a predicate: `NAME={0}`", folder.display());
+                }
+                Error::Data(vec![Diagnostic::error(message)])
+            })?;
+        }
+        Ok(inputs)
+    }
+
+    fn add_folder(&mut self, folder: &Path) -> io::Result<()> {
+        for entry in fs::read_dir(folder)? {
+            if let Some(predicate) = entry?.path().file_stem().and_then(|stem| stem.to_str())
+                && let Some(file) = data::find(folder, predicate)
+            {
+                offer(&mut self.in_folders, predicate, file);
+            }
+        }
+        Ok(())
+    }
+
+    /// Every name that there is a file for.
+    pub fn names(&self) -> Vec<String> {
+        self.named.keys().chain(self.in_folders.keys()).cloned().collect()
+    }
+
+    /// An error for each file that is named for a predicate which cannot take it.
+    pub fn misnamed(&self, compiled: &Compiled) -> impl Iterator<Item = bgl_lang::Diagnostic> {
+        use bgl_lang::Diagnostic;
+        let fillable = || compiled.predicates.iter().filter(|predicate| !predicate.has_rules);
+        self.named.keys().filter_map(move |name| {
+            match compiled.predicates.iter().find(|predicate| predicate.name == *name) {
+                None => Some(
+                    Diagnostic::error(
+                        None,
+                        format!("a file is given for `{name}`, but the program has no such predicate"),
+                    )
+                    .with_suggestion(name, fillable().map(|predicate| predicate.name.as_str())),
+                ),
+                Some(predicate) if predicate.has_rules && predicate.file.is_none() => Some(
+                    Diagnostic::error(
+                        predicate.span,
+                        format!("a file is given for `{name}`, but rules derive it"),
+                    )
+                    .with_hint("read the file into a predicate of its own, and add a rule that copies that"),
+                ),
+                Some(_) => None,
+            }
+        })
+    }
+
+    /// The files named for it, or else those in the folders, or else the one that it declares.
+    pub fn files_for(&self, predicate: &Predicate, sources: &Sources) -> Vec<PathBuf> {
+        let in_folders = || self.in_folders.get(&predicate.name).filter(|_| !predicate.has_rules);
+        self.named.get(&predicate.name).or_else(in_folders).cloned().unwrap_or_else(|| {
+            predicate.file.iter().map(|file| sources.resolve_path(&file.path, file.span)).collect()
+        })
+    }
+}
+
+/// A file that is offered twice is read once, or each of its rows would be observed twice.
+fn offer(offers: &mut Offers, predicate: &str, file: PathBuf) {
+    let files = offers.entry(predicate.to_owned()).or_default();
+    if !files.contains(&file) {
+        files.push(file);
+    }
+}

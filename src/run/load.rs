@@ -1,0 +1,155 @@
+//! Reads data files into a database, several at once.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bgl_eval::{Database, Id, Interner, Value};
+use bgl_lang::{Severity, Span};
+use bgl_planner::ir::Constant;
+use bgl_planner::{Predicate, Type};
+use rayon::prelude::*;
+
+use super::inputs::Inputs;
+use crate::Diagnostic;
+use crate::data::{self, Column, ColumnType, Problem, Request, Table};
+use crate::diagnostic::Excerpt;
+use crate::source::Sources;
+
+pub(super) struct Loaded {
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Fills each predicate from its files. On failure, gives what is wrong with all of them.
+pub(super) fn load<'a>(
+    predicates: impl Iterator<Item = &'a Predicate>,
+    inputs: &Inputs,
+    sources: &Sources,
+    database: &mut Database,
+) -> Result<Loaded, Vec<Diagnostic>> {
+    let (mut files, mut problems) = (Vec::new(), Vec::new());
+    for predicate in predicates {
+        let paths = inputs.files_for(predicate, sources);
+        if paths.is_empty() && !predicate.has_rules && !predicate.has_facts {
+            problems.push((nothing_fills(predicate), predicate.span));
+        }
+        files.extend(paths.into_iter().map(|path| (predicate, path)));
+    }
+
+    let interner = Arc::clone(database.interner());
+    let tables: Vec<_> = files.par_iter().map(|(predicate, path)| read(predicate, path, &interner)).collect();
+    for ((predicate, _), table) in files.iter().zip(tables) {
+        let found = table.map_or_else(|errors| errors, |table| supply(predicate, table, database));
+        let declaration = predicate.file.as_ref().map_or(predicate.span, |file| file.span);
+        problems.extend(found.into_iter().map(|problem| (problem, declaration)));
+    }
+
+    let convert = |(problem, declaration)| locate(problem, declaration, sources);
+    let diagnostics = Diagnostic::first_few(problems, |(problem, _)| problem.severity, convert);
+    if diagnostics.iter().all(Diagnostic::is_warning) {
+        Ok(Loaded { files: files.into_iter().map(|(_, path)| path).collect(), warnings: diagnostics })
+    } else {
+        Err(diagnostics)
+    }
+}
+
+fn read(predicate: &Predicate, path: &Path, interner: &Interner) -> Result<Table, Vec<Problem>> {
+    let table = data::read(path, &request(predicate)?, interner)?;
+    let Some(row) = first_misfit(predicate, &table.rows, interner) else { return Ok(table) };
+    let row: Vec<String> = row.iter().map(|&id| interner.show(interner.value(id)).to_string()).collect();
+    let (name, path) = (&predicate.name, path.display());
+    let message = format!("`{path}` gives `{name}({})`, which fits no `bound` of `{name}`", row.join(", "));
+    Err(refusal(message))
+}
+
+fn refusal(message: String) -> Vec<Problem> {
+    vec![Problem { severity: Severity::Error, message, hint: None, place: None }]
+}
+
+fn request(predicate: &Predicate) -> Result<Request, Vec<Problem>> {
+    let column = |(place, name): (usize, &String)| {
+        let names = predicate.bounds.iter().flat_map(|bound| cell_types(&bound[place]));
+        Column { name: name.clone(), kind: ColumnType::of_bounds(names) }
+    };
+    let header = predicate.descriptors.iter().find(|descriptor| descriptor.name == "header");
+    let header = match header.map(|header| &header.arguments[..]) {
+        None => None,
+        Some(&[Constant::Bool(has_header)]) => Some(has_header),
+        Some(_) => return Err(refusal("`header` takes `/true` or `/false`".to_owned())),
+    };
+    Ok(Request {
+        predicate: predicate.name.clone(),
+        columns: predicate.columns.iter().enumerate().map(column).collect(),
+        header,
+    })
+}
+
+/// The simple types that a cell of this type may be read as.
+fn cell_types(kind: &Type) -> Vec<&'static str> {
+    match kind {
+        Type::Number => vec!["/number"],
+        Type::Float => vec!["/float64"],
+        Type::String => vec!["/string"],
+        Type::Name | Type::Prefix(_) => vec!["/name"],
+        Type::Any | Type::List(_) => vec!["/any"],
+        Type::Union(members) => members.iter().flat_map(cell_types).collect(),
+    }
+}
+
+/// The reader checks each cell against a simple type. That leaves alternatives, unions and prefixes.
+fn first_misfit<'a>(predicate: &Predicate, rows: &'a [Id], interner: &Interner) -> Option<&'a [Id]> {
+    let is_simple = |kind: &Type| !matches!(kind, Type::Prefix(_) | Type::List(_) | Type::Union(_));
+    if predicate.bounds.len() <= 1 && predicate.bounds.iter().flatten().all(is_simple) {
+        return None;
+    }
+    rows.par_chunks(predicate.columns.len().max(1)).find_first(|row| {
+        let cells: Vec<Constant> = row.iter().map(|&id| cell_constant(id, interner)).collect();
+        !predicate.bounds.iter().any(|bound| bound.iter().zip(&cells).all(|(kind, cell)| kind.admits(cell)))
+    })
+}
+
+fn cell_constant(id: Id, interner: &Interner) -> Constant {
+    match interner.value(id) {
+        Value::Bool(truth) => Constant::Bool(truth),
+        Value::Int(number) => Constant::Int(number),
+        Value::Float(number) => Constant::float(number),
+        Value::String(text) => Constant::string(interner.text(text)),
+        Value::Name(text) => Constant::name(interner.text(text)),
+        // No cell holds a node or a list.
+        Value::Null | Value::Node(_) | Value::List(_) => Constant::Null,
+    }
+}
+
+/// Gives the table's warnings back.
+fn supply(predicate: &Predicate, table: Table, database: &mut Database) -> Vec<Problem> {
+    let rows = Arc::new(table.rows);
+    for relation in [predicate.input].into_iter().chain(predicate.bag) {
+        database.supply(relation, Arc::clone(&rows));
+    }
+    table.warnings
+}
+
+fn nothing_fills(predicate: &Predicate) -> Problem {
+    let name = &predicate.name;
+    Problem {
+        severity: Severity::Warning,
+        message: format!("`{name}` is empty: it has no facts, no rules and no data file"),
+        hint: Some(format!("give it a file with `descr [file(\"{name}.csv\")]` or `-F {name}=FILE`")),
+        place: None,
+    }
+}
+
+/// A problem that has no place in its file is shown at the `declaration` of its predicate.
+fn locate(problem: Problem, declaration: Span, sources: &Sources) -> Diagnostic {
+    let in_file = problem.place.map(|place| {
+        Excerpt::in_line(
+            &place.path.display().to_string(),
+            place.line,
+            place.column,
+            &place.text,
+            place.range,
+        )
+    });
+    let place = in_file.or_else(|| sources.excerpt(declaration));
+    Diagnostic::new(problem.severity, problem.message, problem.hint, place)
+}

@@ -1,0 +1,115 @@
+//! Finds the relations that a run can read, so that no other's data file is opened.
+
+use bgl_planner::beliefs::{Evidence, Model, Step};
+use bgl_planner::ir::{Action, Fold, Program, RelationId};
+use bgl_planner::{Compiled, Predicate};
+
+use super::goals::Goals;
+
+pub(super) struct Needs {
+    is_read: Vec<bool>,
+    /// The evidence whose graph the queries see, if they read a graph and no flow leaves one.
+    pub evidence_for_queries: Option<usize>,
+}
+
+impl Needs {
+    pub fn of(goals: &Goals, compiled: &Compiled) -> Self {
+        let mut walk = Walk::new(&compiled.ir);
+        walk.add_all(goals.queries.iter().map(|query| query.relation));
+        let reads_graph =
+            compiled.models.iter().flat_map(Model::slots).any(|slot| walk.is_read[slot.index()]);
+        let evidence_for_queries = reads_graph.then(|| default_evidence(goals, compiled)).flatten();
+        if let Some(evidence) = evidence_for_queries {
+            walk.add_evidence(&compiled.evidence[evidence]);
+        }
+        for flow in with_providers(&goals.flows, compiled) {
+            compiled.flows[flow].steps.iter().for_each(|step| walk.add_step(step, compiled));
+        }
+        Needs { is_read: walk.is_read, evidence_for_queries }
+    }
+
+    pub fn includes(&self, predicate: &Predicate) -> bool {
+        [predicate.input].into_iter().chain(predicate.bag).any(|relation| self.is_read[relation.index()])
+    }
+}
+
+/// All the evidence on the last flow's model, or with no flows on the only model.
+fn default_evidence(goals: &Goals, compiled: &Compiled) -> Option<usize> {
+    let model = match goals.flows.last().map(|&flow| &compiled.flows[flow]) {
+        Some(flow) => flow.last_graph.is_none().then_some(flow.model)?,
+        None => (compiled.models.len() == 1).then_some(0)?,
+    };
+    compiled.evidence.iter().position(|evidence| evidence.name.is_none() && evidence.model == model)
+}
+
+/// The flows, and those that would run first to provide their imports.
+fn with_providers(flows: &[usize], compiled: &Compiled) -> impl Iterator<Item = usize> + use<> {
+    let (mut may_run, mut waiting) = (vec![false; compiled.flows.len()], flows.to_vec());
+    while let Some(flow) = waiting.pop() {
+        if !std::mem::replace(&mut may_run[flow], true) {
+            let imports = compiled.flows[flow].imports.iter().filter(|import| import.providers.len() == 1);
+            waiting.extend(imports.map(|import| import.providers[0]));
+        }
+    }
+    (0..may_run.len()).filter(move |&flow| may_run[flow])
+}
+
+struct Walk {
+    /// For each relation, those that its rules read.
+    reads: Vec<Vec<RelationId>>,
+    is_read: Vec<bool>,
+}
+
+impl Walk {
+    fn new(program: &Program) -> Self {
+        let mut reads = vec![Vec::new(); program.relations.len()];
+        for rule in &program.rules {
+            rule.body.for_each_read(&mut |relation, _| reads[rule.head.relation.index()].push(relation));
+        }
+        Walk { is_read: vec![false; reads.len()], reads }
+    }
+
+    fn add_all(&mut self, relations: impl IntoIterator<Item = RelationId>) {
+        let mut waiting = Vec::from_iter(relations);
+        while let Some(relation) = waiting.pop() {
+            self.is_read[relation.index()] = true;
+            waiting.append(&mut self.reads[relation.index()]);
+        }
+    }
+
+    fn add_evidence(&mut self, evidence: &Evidence) {
+        self.add_all(evidence.relations.iter().chain(&evidence.warnings).copied());
+    }
+
+    fn add_step(&mut self, step: &Step, compiled: &Compiled) {
+        match step {
+            Step::Build { evidence, .. } => self.add_evidence(&compiled.evidence[*evidence]),
+            Step::Apply { rule, .. } => self.add_fold(&rule.fold),
+            Step::Accumulate { fold, .. } => self.add_fold(fold),
+            Step::Prune { pruned: source, .. } | Step::Assign { source, .. } => self.add_all([*source]),
+            Step::ImportGraph { .. }
+            | Step::Copy { .. }
+            | Step::ExportGraph { .. }
+            | Step::Report { .. }
+            | Step::ExportMetric { .. }
+            | Step::ImportMetric { .. } => {}
+        }
+    }
+
+    fn add_fold(&mut self, fold: &Fold) {
+        self.add_all([fold.matches]);
+        fold.actions.iter().for_each(|action| self.add_action(action));
+    }
+
+    fn add_action(&mut self, action: &Action) {
+        let visit = &mut |relation, _| self.add_all([relation]);
+        match action {
+            Action::Let(_, value) => value.for_each_read(visit),
+            Action::Write(write) => {
+                write.keys.iter().chain(&write.values).for_each(|value| value.for_each_read(visit));
+                write.body.for_each_read(visit);
+            }
+            Action::Once(actions) => actions.iter().for_each(|action| self.add_action(action)),
+        }
+    }
+}

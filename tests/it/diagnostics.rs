@@ -1,0 +1,53 @@
+//! How errors are drawn.
+
+use std::fs;
+
+use insta::assert_snapshot;
+
+use crate::support::{Folder, error};
+
+#[test]
+fn several_errors_come_at_once() {
+    assert_snapshot!(error("edge(1, 2).\npath(X, Y) :- egde(X, Y).\n\tloop(X) :- edge(X)."));
+}
+
+#[test]
+fn a_long_line_is_cut_and_keeps_its_column() {
+    let message =
+        error(&format!("{}q(X) :- absent(X). {}", "p(\"é\"). ".repeat(5_000), "p(2). ".repeat(5_000)));
+    assert!(message.contains("test.bg:1:40009"), "{message}");
+    assert_snapshot!(message);
+}
+
+#[test]
+fn control_characters_do_not_reach_the_terminal() {
+    let message = error("p(X) :- absent(X). # \u{1b}[2J \u{9b} \u{202e} \u{7}\r\n");
+    assert!(message.chars().all(|character| character == '\n' || !character.is_control()));
+    assert_snapshot!(message);
+}
+
+#[test]
+fn a_flood_of_errors_is_counted() {
+    let message = error(&(0..100).map(|n| format!("p(X) :- absent{n}(X).\n")).collect::<String>());
+    assert_eq!(message.matches("unknown predicate").count(), 30);
+    assert!(message.ends_with("error: 70 more not shown"), "{message}");
+}
+
+#[test]
+fn an_error_at_the_end_shows_the_last_line() {
+    assert_snapshot!(error("p(1).\nq(X) :- p(X)\n\n"));
+}
+
+#[test]
+fn a_bad_cell_is_shown_in_its_file() {
+    let program = r#"Decl age(Name, Years) descr [file("ages.csv")] bound [/string, /number]. age(N, Y)?"#;
+    let folder = Folder::with(&[("p.mg", program), ("ages.csv", "name,years\nAda,36\nBo,old\n")]);
+    assert_snapshot!(folder.bgl(&["eval", "p.mg"]).failure(1));
+}
+
+#[test]
+fn a_program_must_be_utf8() {
+    let folder = Folder::with(&[]);
+    fs::write(folder.path("p.mg"), b"p(1).\np(\"caf\xe9\").\n").unwrap();
+    assert_snapshot!(folder.bgl(&["check", "p.mg"]).failure(1));
+}

@@ -1,0 +1,9 @@
+//! The integration tests, as one binary with a module for each topic.
+
+mod builtins;
+mod cli;
+mod diagnostics;
+mod examples;
+mod library;
+mod output;
+mod support;

@@ -1,0 +1,109 @@
+//! The output formats, and `--output`.
+
+use std::fs;
+
+use insta::assert_snapshot;
+
+use crate::support::Folder;
+
+const EVERY_RESULT: &str = r#"
+    schema Map { node Town { rain: Real  coastal: Bool  code: Int } edge ROAD { km: Real } edge BUS { } }
+    belief_model Beliefs on Map {
+      edge BUS { exist ~ CategoricalPosterior(group_by = "source", prior = uniform, pseudo_count = 2.0) }
+    }
+    evidence Survey on Beliefs {
+      observe Town["Åby"].rain = 2.5
+      observe Town["Åby"].coastal = true
+      observe Town[7].code = 12
+      observe edge ROAD(Town["Åby"], Town[7]) present
+      observe edge ROAD(Town["Åby"], Town[7]).km = 40.0
+      observe edge BUS(Town[7], Town["Åby"]) chosen
+    }
+    rule Wet on Beliefs { pattern (T:Town) where E[T.rain] > 1 }
+    flow Report on Beliefs {
+      graph g = from_evidence Survey |> apply_rule Wet
+      metric towns = count_nodes(label = Town)
+      export_metric towns as "size"
+      export g as "../map"
+    }
+    link(From, Kind) :- bg:edge(From, Kind, _, _).
+    link(From, Kind)?
+    link(_, "ROAD")?
+    link(From, "FERRY")?
+"#;
+
+const EVERY_VALUE: &str = r#"
+    v(-3). v(2.0). v(1e-7). v(1e21). v("7"). v("a, \"b\"\n\\"). v("東京"). v("\u{001b}[2J").
+    v(/true). v(/a/b). v(Town["x"]). v([1, "s", []]). v(/null)."#;
+
+fn names_in(folder: &Folder, name: &str) -> Vec<String> {
+    let entries = fs::read_dir(folder.path(name)).unwrap();
+    let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    names.sort();
+    names
+}
+
+#[test]
+fn every_result_in_every_format() {
+    let folder = Folder::with(&[("p.bg", EVERY_RESULT)]);
+    for format in ["table", "json", "csv", "facts"] {
+        assert_snapshot!(format, folder.bgl(&["eval", "p.bg", "--format", format]).success());
+    }
+}
+
+#[test]
+fn every_value_in_a_table() {
+    assert_snapshot!(Folder::with(&[("p.mg", EVERY_VALUE)]).bgl(&["eval", "p.mg", "--query=v(X)"]).success());
+}
+
+#[test]
+fn facts_read_back_to_the_same_values() {
+    let print = |program: &str, format| {
+        Folder::with(&[("p.mg", program)]).bgl(&["eval", "p.mg", "--query=v(X)", format])
+    };
+    let facts = print(EVERY_VALUE, "--format=facts").success();
+    assert_eq!(facts.lines().count(), 13);
+    assert_eq!(print(&facts, "--format=json").success(), print(EVERY_VALUE, "--format=json").success());
+}
+
+#[test]
+fn counts_can_be_json() {
+    let folder = Folder::with(&[("p.mg", "p(1). p(2). p(X)?")]);
+    let printed = folder.bgl(&["eval", "p.mg", "--count", "--format=json"]).success();
+    let expected = serde_json::json!({"queries": [{"query": "p(X)", "count": 2}]});
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&printed).unwrap(), expected);
+}
+
+#[test]
+fn csv_text_cannot_become_a_formula() {
+    let folder =
+        Folder::with(&[("p.mg", r#"v(-1). v("=1+1"). v(" @A1"). v("+x"). v("-x"). v("a=b"). v(X)?"#)]);
+    let printed = folder.bgl(&["eval", "p.mg", "--format=csv"]).success();
+    assert_eq!(printed, "X\n-1\n' @A1\n'+x\n'-x\n'=1+1\na=b\n");
+}
+
+#[test]
+fn each_result_gets_a_file_inside_the_folder() {
+    let folder = Folder::with(&[("p.bg", EVERY_RESULT)]);
+    assert_eq!(folder.bgl(&["eval", "p.bg", "-D", "out"]).success(), "");
+    assert_eq!(names_in(&folder, "."), ["out", "p.bg"]);
+    assert_snapshot!(names_in(&folder, "out").join("\n"));
+    assert_eq!(fs::read_to_string(folder.path("out/link~2.csv")).unwrap(), "holds\ntrue\n");
+}
+
+#[test]
+fn output_never_replaces_input() {
+    let folder = Folder::with(&[("p.mg", "Decl p(X). p(1)?"), ("p.csv", "x\n1\n2\n")]);
+    assert!(folder.bgl(&["eval", "p.mg", "-F", ".", "-D", "."]).failure(1).contains("read it as input"));
+    assert_eq!(fs::read_to_string(folder.path("p.csv")).unwrap(), "x\n1\n2\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn output_does_not_follow_links() {
+    let folder = Folder::with(&[("p.mg", "p(1). p(X)?"), ("kept.txt", "kept"), ("out/other", "")]);
+    std::os::unix::fs::symlink("../kept.txt", folder.path("out/p.csv")).unwrap();
+    folder.bgl(&["eval", "p.mg", "-D", "out"]).success();
+    assert_eq!(fs::read_to_string(folder.path("kept.txt")).unwrap(), "kept");
+    assert_eq!(fs::read_to_string(folder.path("out/p.csv")).unwrap(), "X\n1\n");
+}

@@ -1,0 +1,97 @@
+//! Runs programs through the library and through the binary.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use bgl::{Error, Options, Outcome, Program, Value};
+use tempfile::TempDir;
+
+/// Runs a program that is called `test.bg`.
+pub fn try_run(text: &str, options: &Options) -> Result<Outcome, Error> {
+    Program::from_text("test.bg", text)?.run(options)
+}
+
+/// Runs a program that must succeed.
+#[track_caller]
+pub fn run(text: &str) -> Outcome {
+    try_run(text, &Options::new()).unwrap()
+}
+
+/// The facts that answer a query, in order, as in `path(1, 2)`.
+#[track_caller]
+pub fn facts(text: &str, query: &str) -> Vec<String> {
+    let outcome = try_run(text, &Options::new().query(query)).unwrap();
+    let answer = &outcome.answers()[0];
+    let fact = |arguments: Vec<Value>| {
+        let arguments: Vec<String> = arguments.iter().map(Value::to_string).collect();
+        format!("{}({})", answer.predicate(), arguments.join(", "))
+    };
+    answer.facts().map(fact).collect()
+}
+
+/// The rendered diagnostics of a program that must fail.
+#[track_caller]
+pub fn error(text: &str) -> String {
+    try_run(text, &Options::new()).unwrap_err().to_string()
+}
+
+/// A temporary folder to run the binary in.
+pub struct Folder(TempDir);
+
+impl Folder {
+    /// One that holds these files, each given by its relative path and its contents.
+    pub fn with(files: &[(&str, &str)]) -> Self {
+        let folder = Folder(TempDir::new().unwrap());
+        for (name, contents) in files {
+            fs::create_dir_all(folder.path(name).parent().unwrap()).unwrap();
+            fs::write(folder.path(name), contents).unwrap();
+        }
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn bgl(&self, arguments: &[&str]) -> Ran {
+        bgl_in(self.0.path(), arguments)
+    }
+}
+
+/// The binary, set to run in `folder` without colours.
+pub fn command(folder: &Path, arguments: &[&str]) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_bgl"));
+    command.current_dir(folder).args(arguments).env("NO_COLOR", "1");
+    command
+}
+
+pub fn bgl_in(folder: &Path, arguments: &[&str]) -> Ran {
+    let output = command(folder, arguments).output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Ran { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+}
+
+/// How one run of the binary ended.
+#[derive(Debug)]
+pub struct Ran {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Ran {
+    /// The standard output of a run that must have succeeded.
+    #[track_caller]
+    pub fn success(self) -> String {
+        assert_eq!(self.status, Some(0), "{}", self.stderr);
+        self.stdout
+    }
+
+    /// The standard error of a run that must have ended with this status and no results.
+    #[track_caller]
+    pub fn failure(self, status: i32) -> String {
+        assert_eq!((self.status, self.stdout.as_str()), (Some(status), ""), "{}", self.stderr);
+        self.stderr
+    }
+}
