@@ -3,6 +3,9 @@
 mod builtins;
 mod cli;
 mod diagnostics;
+mod evidence;
+mod evidence_faults;
+mod evidence_laws;
 mod examples;
 mod library;
 mod output;

@@ -2,9 +2,8 @@
 
 use bgl_lang::Span;
 
-use crate::ir::{
-    Atom, Body, Comparison, Constant, Expr, Premise, Program, RelationId, Rule, Term, Variables,
-};
+use super::expr::build::is_not_null;
+use crate::ir::{Atom, Body, Constant, Expr, Premise, Program, RelationId, Rule, Term, Variables};
 
 /// The variables and premises of a rule so far.
 #[derive(Clone, Debug, Default)]
@@ -57,7 +56,7 @@ impl Draft {
 
     /// Demands that `value` is not null.
     pub fn test_known(&mut self, value: Expr, span: Span) {
-        self.test(Expr::compare(value, Comparison::Different, Expr::Constant(Constant::Null), span));
+        self.test(is_not_null(value, span));
     }
 
     /// Demands that `node` has that label.
@@ -94,11 +93,7 @@ fn starting_with(program: &Program, relation: RelationId, known: &[Term]) -> Ato
 
 /// The value of a term that is not the wildcard.
 pub(super) fn value_of(term: &Term) -> Expr {
-    match term {
-        Term::Var(var) => Expr::Var(*var),
-        Term::Constant(constant) => Expr::Constant(constant.clone()),
-        Term::Any => unreachable!("a draft gives out no wildcards"),
-    }
+    Expr::of_term(term).expect("a draft gives out no wildcards")
 }
 
 /// A call of a registered function on terms.

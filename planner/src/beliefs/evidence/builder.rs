@@ -78,10 +78,15 @@ impl<'a> Builder<'a> {
 
     /// Adds a relation with the columns and shape of `slot`, to fill it.
     pub fn add_contents(&mut self, slot: RelationId) -> RelationId {
-        let Relation { columns, shape, .. } = self.program[slot].clone();
-        let relation = self.add_relation(slot, "", columns, shape);
+        let relation = self.add_like(slot, "");
         self.fill(slot, relation);
         relation
+    }
+
+    /// Adds a relation with the columns and shape of `slot`.
+    pub fn add_like(&mut self, slot: RelationId, suffix: &str) -> RelationId {
+        let Relation { columns, shape, .. } = self.program[slot].clone();
+        self.add_relation(slot, suffix, columns, shape)
     }
 
     /// Adds a relation that is named after `slot`.

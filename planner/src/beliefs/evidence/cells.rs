@@ -59,8 +59,8 @@ impl Builder<'_> {
                 observed
             }
             AttributeKind::Bool { .. } => self.beta_cells(slot, ":observed", prior, "bg:forced_bool"),
-            AttributeKind::Int => self.agreed(slot, ":observed", "bg:plain_int", &observations),
-            AttributeKind::String => self.agreed(slot, ":observed", "bg:plain_string", &observations),
+            AttributeKind::Int => self.plain_cells(slot, "bg:plain_int", &observations),
+            AttributeKind::String => self.plain_cells(slot, "bg:plain_string", &observations),
         })
     }
 
@@ -94,6 +94,22 @@ impl Builder<'_> {
             self.record(cells, observation, &[&observation.value, &UNFORCED]);
         }
         self.force(slot, cells, forcing, &[FORCED]);
+        cells
+    }
+
+    fn plain_cells(&mut self, slot: RelationId, reducer: &str, observations: &[&Observation]) -> RelationId {
+        let (forcings, others): (Vec<_>, Vec<_>) = observations.iter().partition(|each| each.is_forced);
+        if forcings.is_empty() {
+            return self.agreed(slot, ":observed", reducer, &others);
+        }
+        let forced = self.agreed(slot, ":forced", reducer, &forcings);
+        let unforced = self.agreed(slot, ":unforced", reducer, &others);
+        let cells = self.add_like(slot, ":observed");
+        let (draft, row) = self.read(forced, 1);
+        self.derive(cells, row, draft);
+        let (mut draft, row) = self.read(unforced, 1);
+        draft.exclude(self.program, forced, &row[..row.len() - 1]);
+        self.derive(cells, row, draft);
         cells
     }
 

@@ -2,6 +2,7 @@
 
 use super::builder::{Builder, Summary};
 use crate::beliefs::draft::{Draft, call, cell, value_of};
+use crate::beliefs::expr::build::{choose, float, is_null, oriented};
 use crate::beliefs::limits::{CONCENTRATION_FLOOR, FORCED, RULED_OUT};
 use crate::beliefs::{Competition, End, GroupPrior};
 use crate::ir::{Comparison, Constant, Expr, RelationId, Shape, Term};
@@ -53,7 +54,7 @@ impl Builder<'_> {
         let outputs = &["Count", "UnchosenInGroup", "ForcedChoice", "Categories"];
         let summary = Summary { reducer: "bg:group", parameters, inputs: 4, outputs };
         let [key, _] = orient(&self.key_columns(slot), competition.grouped_by);
-        let groups = self.add_summaries_by(vec![key], slot, ":groups", summary);
+        let groups = self.add_summaries_by(vec![key], slot, ":group", summary);
         let (draft, row) = self.read(choices, 4);
         self.derive(groups, [&orient(&row, competition.grouped_by), &row[3..]].concat(), draft);
         groups
@@ -76,14 +77,13 @@ impl Builder<'_> {
                 (neighbour, Expr::call("bg:max", vec![share, float(CONCENTRATION_FLOOR)], span))
             }
         };
-        let ends = orient(&[node.clone(), neighbour.clone()], grouped_by);
+        let ends = oriented(grouped_by, [node.clone(), neighbour.clone()]);
         let tally = |value| Expr::Coalesce(vec![cell(counts.choices, &ends, value), float(0.0)]);
         let arguments = vec![prior, tally(0), tally(1), value_of(unchosen_in_group), value_of(count)];
         let updated = Expr::call("bg:concentration", arguments, span);
-        let forced_is = |value| Expr::compare(value_of(forced), Comparison::Same, value, span);
-        let if_forced =
-            Expr::If(Box::new([forced_is(value_of(&neighbour)), float(FORCED), float(RULED_OUT)]));
-        let alpha = Expr::If(Box::new([forced_is(Expr::Constant(Constant::Null)), updated, if_forced]));
+        let is_forced = Expr::compare(value_of(forced), Comparison::Same, value_of(&neighbour), span);
+        let if_forced = choose(is_forced, float(FORCED), float(RULED_OUT));
+        let alpha = choose(is_null(value_of(forced), span), updated, if_forced);
         let row = [&ends[..], &[draft.bind("Alpha", alpha)]].concat();
         let edges = self.add_contents(slot);
         self.derive(edges, row, draft);
@@ -112,7 +112,7 @@ impl Builder<'_> {
     /// Makes `draft` range over the neighbours that are mentioned for the group of `node`.
     fn each_mentioned(&self, draft: &mut Draft, choices: RelationId, node: &Term, grouped_by: End) -> Term {
         let neighbour = Term::Var(draft.variables.hidden("Neighbour"));
-        draft.join(self.program, choices, &orient(&[node.clone(), neighbour.clone()], grouped_by), 0);
+        draft.join(self.program, choices, &oriented(grouped_by, [node.clone(), neighbour.clone()]), 0);
         neighbour
     }
 
@@ -127,14 +127,7 @@ impl Builder<'_> {
     }
 }
 
-/// Turns a source and a destination into a group's node and its neighbour, or the reverse.
-fn orient<T: Clone>(pair: &[T], grouped_by: End) -> [T; 2] {
-    match grouped_by {
-        End::Source => [pair[0].clone(), pair[1].clone()],
-        End::Destination => [pair[1].clone(), pair[0].clone()],
-    }
-}
-
-fn float(number: f64) -> Expr {
-    Expr::Constant(Constant::float(number))
+/// The group's node and its neighbour, from a row that starts with a source and a destination.
+fn orient<T: Clone>(row: &[T], grouped_by: End) -> [T; 2] {
+    oriented(grouped_by, [row[0].clone(), row[1].clone()])
 }

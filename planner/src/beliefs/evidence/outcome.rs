@@ -44,13 +44,6 @@ pub(super) fn check_modifiers(attribute: &Attribute, seen: &ObservedValue) -> Re
             Err(Diagnostic::error(precision.span, "a forced value has no precision")
                 .with_hint("leave out either `forced` or the precision"))
         }
-        None if seen.forced && matches!(kind, AttributeKind::Int | AttributeKind::String) => {
-            Err(Diagnostic::error(
-                seen.attribute.span,
-                format!("`{name}` is a plain value, so it cannot be forced"),
-            )
-            .with_hint("leave out `forced`: the value is certain already"))
-        }
         _ => Ok(()),
     }
 }

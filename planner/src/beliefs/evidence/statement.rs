@@ -1,10 +1,12 @@
 //! Checks `observe` statements against their model.
 
-use bgl_lang::ast::{self, EdgeLiteral, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject};
+use bgl_lang::ast::{
+    self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
+};
 use bgl_lang::{Diagnostic, Span};
 
 use super::observation::Observation;
-use super::operands::Operands;
+use super::operands::{Checked, Operands};
 use super::outcome;
 use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model, Place, folding};
 use crate::compile::Context;
@@ -17,17 +19,19 @@ pub(super) fn lower_block(
     block: &ast::Evidence,
 ) -> Vec<Observation> {
     let mut observations = Vec::with_capacity(block.observations.len());
-    let catalog = context.catalog;
     for written in &block.observations {
-        let bodies = match written.body.as_deref().map(|body| context.lower_observe_body(body)) {
-            Some(Some(alternatives)) => alternatives.into_iter().map(Some).collect(),
-            Some(None) => continue,
-            None => vec![None],
-        };
-        for body in bodies {
-            let statement = Statement { model, operands: Operands::new(catalog, body), span: written.span };
-            if let Err(diagnostic) = statement.lower(written, &mut observations) {
+        let mut lower = |context: &mut Context<'_>, operands| {
+            let mut statement = Statement { context, model, operands, span: written.span };
+            if let Err(Some(diagnostic)) = statement.lower(written, &mut observations) {
                 context.report(diagnostic);
+            }
+        };
+        match &written.body {
+            None => lower(context, Operands::default()),
+            Some(body) => {
+                for alternative in context.lower_observe_body(body).into_iter().flatten() {
+                    lower(context, Operands::over(alternative));
+                }
             }
         }
     }
@@ -36,10 +40,10 @@ pub(super) fn lower_block(
 
 /// One statement with one alternative of its body. It is given up with an error, or with a warning if it
 /// states a null.
-#[derive(Clone)]
-struct Statement<'a> {
+struct Statement<'a, 'c> {
+    context: &'a mut Context<'c>,
     model: &'a Model,
-    operands: Operands<'a>,
+    operands: Operands,
     span: Span,
 }
 
@@ -49,12 +53,8 @@ struct About {
     end_labels: [Option<usize>; 2],
 }
 
-impl Statement<'_> {
-    fn lower(
-        mut self,
-        written: &ast::Observation,
-        observations: &mut Vec<Observation>,
-    ) -> Result<(), Diagnostic> {
+impl Statement<'_, '_> {
+    fn lower(&mut self, written: &ast::Observation, observations: &mut Vec<Observation>) -> Checked<()> {
         let model = self.model;
         match (&written.subject, &written.outcome) {
             (Subject::Edge(edge), outcome) => {
@@ -76,20 +76,17 @@ impl Statement<'_> {
                 observations.extend(self.observe_any_label(variable, seen)?);
             }
             (subject, Outcome::Mode(mode)) => {
-                return Err(Diagnostic::error(subject.span(), format!("only an edge can be `{mode}`")).with_hint(
-                    "observe an edge as `edge TYPE(source, destination)`, or a node by an attribute: `.name = value`",
-                ));
+                let error = Diagnostic::error(subject.span(), format!("only an edge can be `{mode}`"));
+                let hint =
+                    "write an edge as `edge TYPE(source, destination)`, or observe `.attribute = value`";
+                return Err(Some(error.with_hint(hint)));
             }
         }
         Ok(())
     }
 
     /// A variable may hold a node of any label, so the statement is made once for each that has the attribute.
-    fn observe_any_label(
-        mut self,
-        variable: &Ident,
-        seen: &ObservedValue,
-    ) -> Result<Vec<Observation>, Diagnostic> {
+    fn observe_any_label(&mut self, variable: &Ident, seen: &ObservedValue) -> Checked<Vec<Observation>> {
         let (labels, name, span) = (&self.model.labels, &seen.attribute, variable.span);
         let owners: Vec<(&Label, &Attribute)> = labels
             .iter()
@@ -100,33 +97,29 @@ impl Statement<'_> {
         if owners.is_empty() {
             let names = labels.iter().flat_map(|label| &label.attributes).map(|other| other.name.as_str());
             let error = Diagnostic::error(name.span, format!("no label has an attribute `{name}`"));
-            return Err(error.with_suggestion(name.as_str(), names));
+            return Err(Some(error.with_suggestion(name.as_str(), names)));
         }
         let node = self.node_variable(variable, owners.iter().map(|&(label, _)| label))?;
+        let shared = self.operands.clone();
         let observe = |(label, attribute): (&Label, &Attribute)| {
-            let mut statement = self.clone();
-            statement.operands.draft.test_label(&node, &label.name, span);
-            statement.observe_value(About::node(node.clone()), attribute, seen)
+            self.operands = shared.clone();
+            self.operands.draft.test_label(&node, &label.name, span);
+            self.observe_value(About::node(node.clone()), attribute, seen)
         };
         owners.into_iter().map(observe).collect()
     }
 
-    fn observe_edge(
-        self,
-        about: About,
-        edge_type: &EdgeType,
-        mode: &Ident,
-    ) -> Result<Observation, Diagnostic> {
+    fn observe_edge(&mut self, about: About, edge_type: &EdgeType, mode: &Ident) -> Checked<Observation> {
         let (value, is_forced) = outcome::edge_mode(edge_type, mode)?;
         Ok(Observation { is_forced, ..self.observation(edge_type.edges, about, Term::Constant(value)) })
     }
 
     fn observe_value(
-        mut self,
+        &mut self,
         about: About,
         attribute: &Attribute,
         seen: &ObservedValue,
-    ) -> Result<Observation, Diagnostic> {
+    ) -> Checked<Observation> {
         outcome::check_modifiers(attribute, seen)?;
         let value = self.operand(&seen.value)?;
         if let Expr::Constant(constant) = &value {
@@ -147,7 +140,7 @@ impl Statement<'_> {
         })
     }
 
-    fn observation(self, slot: RelationId, about: About, value: Term) -> Observation {
+    fn observation(&mut self, slot: RelationId, about: About, value: Term) -> Observation {
         Observation {
             slot,
             keys: about.keys,
@@ -157,32 +150,32 @@ impl Statement<'_> {
             is_forced: false,
             place: Term::Constant(Place::of(self.span).into()),
             span: self.span,
-            body: self.operands.finish(self.span),
+            body: std::mem::take(&mut self.operands).finish(self.span),
         }
     }
 
-    fn precision(&mut self, written: &ast::Expr) -> Result<Term, Diagnostic> {
-        let precision = self.operands.lower(written)?;
+    fn precision(&mut self, written: &ast::Expr) -> Checked<Term> {
+        let precision = self.operands.lower(self.context, self.model, written)?;
         if matches!(precision, Expr::Constant(_))
             && folding::number(written)?.is_none_or(|number| number <= 0.0)
         {
-            return Err(Diagnostic::error(written.span, "`precision` must be a number greater than 0"));
+            return Err(Some(Diagnostic::error(written.span, "`precision` must be a number greater than 0")));
         }
         Ok(self.operands.draft.bind("Precision", precision))
     }
 
     /// An id or a value.
-    fn operand(&mut self, written: &ast::Expr) -> Result<Expr, Diagnostic> {
-        match self.operands.lower(written)? {
-            Expr::Constant(Constant::Null) => Err(Diagnostic::warning(
+    fn operand(&mut self, written: &ast::Expr) -> Checked<Expr> {
+        match self.operands.lower(self.context, self.model, written)? {
+            Expr::Constant(Constant::Null) => Err(Some(Diagnostic::warning(
                 written.span,
                 "null is never observed, so this statement does nothing",
-            )),
+            ))),
             operand => Ok(operand),
         }
     }
 
-    fn edge(&mut self, edge: &EdgeLiteral, edge_type: &EdgeType) -> Result<About, Diagnostic> {
+    fn edge(&mut self, edge: &EdgeLiteral, edge_type: &EdgeType) -> Checked<About> {
         let (source_label, source) = self.end(&edge.source)?;
         let (destination_label, destination) = self.end(&edge.target)?;
         if let EdgeKind::Competing(competition) = &edge_type.kind {
@@ -199,7 +192,7 @@ impl Statement<'_> {
         Ok(About { keys: vec![source, destination], end_labels: [source_label, destination_label] })
     }
 
-    fn end(&mut self, end: &NodeRef) -> Result<(Option<usize>, Term), Diagnostic> {
+    fn end(&mut self, end: &NodeRef) -> Checked<(Option<usize>, Term)> {
         match end {
             NodeRef::Literal(node) => self.node(node).map(|(label, node)| (Some(label), node)),
             NodeRef::Variable(variable) => {
@@ -209,7 +202,7 @@ impl Statement<'_> {
     }
 
     /// A node, with its label by its place in the model.
-    fn node(&mut self, node: &NodeLiteral) -> Result<(usize, Term), Diagnostic> {
+    fn node(&mut self, node: &NodeLiteral) -> Checked<(usize, Term)> {
         let index = self.model.label_index(&node.label)?;
         let label = node.label.text.clone();
         let value = match self.operand(&node.id)? {
@@ -217,7 +210,7 @@ impl Statement<'_> {
                 let error = || Diagnostic::error(node.id.span, "a node's id is a string or an integer");
                 Expr::Constant(Constant::node(label, folding::node_id(id).ok_or_else(error)?))
             }
-            id => Expr::call("bg:make_node", vec![Expr::Constant(Constant::String(label)), id], node.span),
+            id => Expr::call("bg:node_of", vec![Expr::Constant(Constant::String(label)), id], node.span),
         };
         Ok((index, self.operands.draft.bind("Node", value)))
     }
@@ -227,8 +220,9 @@ impl Statement<'_> {
         &mut self,
         variable: &Ident,
         labels: impl Iterator<Item = &'l Label>,
-    ) -> Result<Term, Diagnostic> {
-        let value = self.operands.variable(variable.as_str(), variable.span)?;
+    ) -> Checked<Term> {
+        let written = ast::Expr { kind: ExprKind::Ident(variable.text.clone()), span: variable.span };
+        let value = self.operand(&written)?;
         let labels = Constant::List(labels.map(|label| Constant::string(&label.name)).collect());
         let checked = Expr::call("bg:node_among", vec![value, Expr::Constant(labels)], variable.span);
         Ok(self.operands.draft.bind("Node", checked))

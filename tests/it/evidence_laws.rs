@@ -1,0 +1,104 @@
+//! What holds for any evidence.
+
+use bgl::{Belief, Edge, Node, Options, Outcome};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
+use crate::evidence::{attribute, rail};
+use crate::support::try_run;
+
+const CATEGORIES: &str = r#"group_by = "source", prior = [0.3, 2, 0.7, 1e-4], categories = [3, 0, 1, 2]"#;
+const MENTIONED: &str = r#"group_by = "destination", prior = uniform, pseudo_count = 0.7"#;
+
+/// A station, a value whose size varies enough for rounding to show, and a precision.
+fn sample() -> impl Strategy<Value = (u8, f64, f64)> {
+    let value = (-1.0..1.0, -8..16).prop_map(|(digits, scale): (f64, i32)| digits * 10_f64.powi(scale));
+    (0..4_u8, value, 0.001..50.0)
+}
+
+fn stated((id, value, precision): (u8, f64, f64)) -> String {
+    format!("observe Station[{id}].wait = {value:?} (precision = {precision:?})")
+}
+
+fn statement() -> impl Strategy<Value = String> {
+    let edge = |edge_type: &'static str, endings: &'static [&str]| {
+        (0..4, 0..4, select(endings)).prop_map(move |(from, to, ending)| {
+            format!("observe edge {edge_type}(Station[{from}], Station[{to}]){ending}")
+        })
+    };
+    prop_oneof![
+        sample().prop_map(stated),
+        (0..4, any::<bool>()).prop_map(|(id, truth)| format!("observe Station[{id}].staffed = {truth}")),
+        edge("TRACK", &[" present", " absent", " forced_absent", ".km = 0.1"]),
+        edge("NEXT", &[" chosen", " unchosen", ".minutes = 3"]),
+        (0..4).prop_map(|id| format!("observe edge NEXT(Station[{id}], Station[{id}]) forced_choice")),
+    ]
+}
+
+/// The graph of `statements`, to which two are added for each group so that `unchosen` has an alternative.
+fn build(arguments: &str, statements: &[String], clauses: &str, threads: usize) -> Outcome {
+    let alternatives = "observe edge NEXT(Station[A], Station[B]) chosen :- hub(A), any(B).";
+    let clauses = format!("{clauses} hub(0). hub(1). any(0). any(1). any(2). any(3).");
+    let program = rail(arguments, &format!("{}\n{alternatives}", statements.join("\n")), &clauses);
+    try_run(&program, &Options::new().threads(threads)).unwrap()
+}
+
+fn contents(outcome: &Outcome) -> (Vec<Node<'_>>, Vec<Edge<'_>>) {
+    let graph = outcome.graph("seen").unwrap();
+    (graph.nodes("Station").collect(), graph.edges("TRACK").chain(graph.edges("NEXT")).collect())
+}
+
+fn precisions(outcome: &Outcome) -> Vec<f64> {
+    let precision = |belief: Belief| belief.mean_and_variance().unwrap().1.recip();
+    attribute(outcome, "Station", "wait").into_iter().map(precision).collect()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(2), ..ProptestConfig::default() })]
+
+    #[test]
+    fn order_and_threads_never_show(
+        (written, shuffled) in vec(statement(), 0..60).prop_flat_map(|all| (Just(all.clone()), Just(all).prop_shuffle())),
+        arguments in select(&[CATEGORIES, MENTIONED]),
+    ) {
+        let (first, second) = (build(arguments, &written, "", 1), build(arguments, &shuffled, "", 4));
+        prop_assert_eq!(contents(&first), contents(&second));
+    }
+
+    #[test]
+    fn a_body_observes_what_its_matches_would_state(samples in vec(sample(), 1..30)) {
+        let fact = |(row, (id, value, precision))| format!("timed({row}, {id}, {value:?}, {precision:?}).\n");
+        let clauses: String = samples.iter().copied().enumerate().map(fact).collect();
+        let rule = "observe Station[S].wait = W (precision = P) :- timed(_, S, W, P).".to_owned();
+        let statements: Vec<String> = samples.into_iter().map(stated).collect();
+        let (derived, inline) = (build(MENTIONED, &[rule], &clauses, 2), build(MENTIONED, &statements, "", 1));
+        prop_assert_eq!(contents(&derived), contents(&inline));
+    }
+
+    #[test]
+    fn an_observation_only_adds_precision(mut statements in vec(statement(), 0..30), extra in sample()) {
+        let before = precisions(&build(MENTIONED, &statements, "", 1));
+        statements.push(stated(extra));
+        let after = precisions(&build(MENTIONED, &statements, "", 1));
+        prop_assert_eq!(after.len(), 4);
+        for (id, (before, after)) in (0..).zip(before.into_iter().zip(after)) {
+            let is_right = if id == extra.0 { after > before } else { after == before };
+            prop_assert!(is_right, "station {} went from {} to {}", id, before, after);
+        }
+    }
+
+    #[test]
+    fn probabilities_are_proper(statements in vec(statement(), 0..60), arguments in select(&[CATEGORIES, MENTIONED])) {
+        let outcome = build(arguments, &statements, "", 1);
+        let (_, edges) = contents(&outcome);
+        prop_assert!(edges.iter().all(|edge| (0.0..=1.0).contains(&edge.probability())));
+        let group = |edge: &Edge<'_>| if arguments == CATEGORIES { edge.source.clone() } else { edge.destination.clone() };
+        let competing = || edges.iter().filter(|edge| edge.edge_type == "NEXT");
+        for edge in competing() {
+            let total: f64 = competing().filter(|rival| group(rival) == group(edge)).map(Edge::probability).sum();
+            prop_assert!((total - 1.0).abs() < 1e-12);
+        }
+    }
+}
