@@ -11,6 +11,8 @@ mod query;
 mod rule;
 mod safety;
 mod term;
+#[cfg(test)]
+mod tests;
 mod transform;
 
 use bgl_lang::ast;
