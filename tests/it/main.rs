@@ -8,5 +8,6 @@ mod evidence_faults;
 mod evidence_laws;
 mod examples;
 mod library;
+mod oracle;
 mod output;
 mod support;

@@ -1,0 +1,117 @@
+//! Random programs that are safe, stratified, finite and free of run errors.
+
+use super::dice::Dice;
+use super::domain::{Domain, Scale, Sort};
+use super::naive::Naive;
+use super::program::{Function, Program, Relation, Rule};
+use super::rules::{RuleMaker, Schema};
+
+/// A program, and the facts that it derives.
+pub fn program(seed: u64, scale: Scale) -> (Program, Naive) {
+    let mut dice = Dice(seed);
+    let domain = Domain::new(&mut dice, scale);
+    let mut maker = ProgramMaker {
+        dice,
+        domain,
+        program: Program::default(),
+        sorts: Vec::new(),
+        facts: Naive::default(),
+    };
+    for _ in 0..maker.dice.within(2..=4) {
+        maker.add_input();
+    }
+    for _ in 0..maker.dice.within(1..=4) {
+        maker.add_layer();
+    }
+    (maker.program, maker.facts)
+}
+
+struct ProgramMaker {
+    dice: Dice,
+    domain: Domain,
+    program: Program,
+    /// The sorts of each relation's columns.
+    sorts: Vec<Vec<Sort>>,
+    facts: Naive,
+}
+
+impl ProgramMaker {
+    fn add_relation(&mut self, join: Option<Function>) -> usize {
+        let arity = self.dice.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4]).max(usize::from(join.is_some()));
+        let mut sorts: Vec<Sort> = (0..arity).map(|_| self.domain.sort(&mut self.dice)).collect();
+        let lattice =
+            join.map(|join| (if self.dice.percent(70) { arity - 1 } else { self.dice.below(arity) }, join));
+        if let Some((column, _)) = lattice {
+            sorts[column] = Sort::Number;
+        }
+        self.sorts.push(sorts);
+        self.program.relations.push(Relation { arity, lattice, facts: Vec::new() });
+        self.sorts.len() - 1
+    }
+
+    fn state_facts(&mut self, relation: usize) {
+        self.program.relations[relation].facts = self.domain.facts(&mut self.dice, &self.sorts[relation]);
+    }
+
+    fn add_input(&mut self) {
+        let join = self.dice.percent(8).then_some(Function::Max);
+        let relation = self.add_relation(join);
+        self.state_facts(relation);
+    }
+
+    /// Adds relations that may read each other. Their lattices all move the same way.
+    fn add_layer(&mut self) {
+        let earlier = self.sorts.len();
+        let join = self.dice.pick(&[Function::Min, Function::Max]);
+        for _ in 0..self.dice.pick(&[1, 1, 1, 2, 2, 3]) {
+            let is_lattice = self.dice.percent(25);
+            let relation = self.add_relation(is_lattice.then_some(join));
+            if self.dice.percent(15) {
+                self.state_facts(relation);
+            }
+        }
+        self.facts.catch_up(&self.program.relations);
+
+        let mut rules = self.rules(earlier);
+        self.facts = loop {
+            match self.facts.after(&rules) {
+                Some(facts) => break facts,
+                None => drop(rules.pop()),
+            }
+        };
+        self.program.layers.push(rules);
+    }
+
+    /// One base rule for each relation after the `earlier` ones, and then some recursive rules.
+    fn rules(&mut self, earlier: usize) -> Vec<Rule> {
+        let schema =
+            Schema { domain: &self.domain, relations: &self.program.relations, sorts: &self.sorts, earlier };
+        let mut trial = self.facts.clone();
+        let mut rules = Vec::new();
+        for head in earlier..self.sorts.len() {
+            rules.extend(fruitful(&mut trial, || RuleMaker::new(&schema, &mut self.dice).base_rule(head)));
+        }
+        for head in earlier..self.sorts.len() {
+            for _ in 0..self.dice.pick(&[0, 1, 1, 1, 2, 3]) {
+                rules.extend(fruitful(&mut trial, || {
+                    RuleMaker::new(&schema, &mut self.dice).recursive_rule(head)
+                }));
+            }
+        }
+        rules
+    }
+}
+
+/// Most random rules derive nothing, and so test little. This tries a few, and prefers one that does.
+fn fruitful(facts: &mut Naive, mut candidate: impl FnMut() -> Rule) -> Option<Rule> {
+    let mut fallback = None;
+    for _ in 0..5 {
+        let rule = candidate();
+        match facts.try_out(&rule) {
+            Some(true) => return Some(rule),
+            Some(false) => fallback = Some(rule),
+            None => {}
+        }
+    }
+    fallback
+}
