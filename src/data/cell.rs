@@ -90,8 +90,7 @@ fn float(text: &str) -> Result<Meaning, &'static str> {
 
 /// Whether a program could write the name, so that it prints as source text.
 fn is_name(text: &str) -> bool {
-    let is_part = |part: &str| {
-        !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"._-~%".contains(&byte))
-    };
-    !text.ends_with('.') && text.strip_prefix('/').unwrap_or(text).split('/').all(is_part)
+    let in_name = |letter: char| letter.is_alphabetic() || letter.is_ascii_digit() || "_-~%".contains(letter);
+    let is_piece = |piece: &str| !piece.is_empty() && piece.chars().all(in_name);
+    text.strip_prefix('/').unwrap_or(text).split(['/', '.']).all(is_piece)
 }

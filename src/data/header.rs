@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use hashbrown::HashSet;
+
 use super::format::Format;
 use super::problem::{Problem, counted, shown};
 use super::scan::Scanner;
@@ -24,12 +26,12 @@ pub(super) struct Layout {
     pub has_header: bool,
 }
 
-/// The layout of a file, with a warning if it rests on a guess.
+/// The layout of a file, with a warning for each guess that it rests on.
 pub(super) fn layout(
     source: &Source,
     format: Format,
     request: &Request,
-) -> Result<(Layout, Option<Problem>), Box<Problem>> {
+) -> Result<(Layout, Vec<Problem>), Box<Problem>> {
     let arity = request.columns.len();
     if arity == 0 {
         let (path, predicate) = (source.path().display(), &request.predicate);
@@ -37,15 +39,22 @@ pub(super) fn layout(
     }
     let headless = Layout { start: 0, width: arity, places: (0..arity).collect(), has_header: false };
     if !request.header.unwrap_or(format != Format::Facts) {
-        return Ok((headless, None));
+        return Ok((headless, Vec::new()));
     }
-    let Some(first) = FirstRow::of(source, format, request)? else { return Ok((headless, None)) };
+    let Some(first) = FirstRow::of(source, format, request, 0)? else { return Ok((headless, Vec::new())) };
+    if let Some(start) = first.header_below()
+        && let Some(header) = FirstRow::of(source, format, request, start)?
+    {
+        let place = source.place(first.range);
+        let warning = Problem::warning(place, "skipped the rows above the header, starting here");
+        return Ok((header.as_header()?, vec![warning]));
+    }
     let verdict = if request.header.is_some() { Verdict::Header } else { first.verdict() };
     let layout = match verdict {
         Verdict::Header | Verdict::LikelyHeader => first.as_header()?,
         Verdict::Data | Verdict::LikelyData => headless,
     };
-    Ok((layout, first.doubt(verdict)))
+    Ok((layout, first.doubt(verdict).into_iter().collect()))
 }
 
 /// What a first row is.
@@ -67,15 +76,20 @@ struct FirstRow<'a> {
     cells: Vec<Cow<'a, str>>,
     /// For each column, the cells that spell its name.
     named: Vec<Vec<usize>>,
-    /// Some of the rows below.
-    sample: Vec<Vec<Cow<'a, str>>>,
+    /// Some of the rows below, each with its offset.
+    sample: Vec<(usize, Vec<Cow<'a, str>>)>,
 }
 
 impl<'a> FirstRow<'a> {
-    fn of(source: &'a Source, format: Format, request: &'a Request) -> Result<Option<Self>, Box<Problem>> {
+    fn of(
+        source: &'a Source,
+        format: Format,
+        request: &'a Request,
+        start: usize,
+    ) -> Result<Option<Self>, Box<Problem>> {
         let length = source.text().len();
         let cells_of = |row: &Scanner<'a>| (0..row.filled_width()).map(|place| row.cell(place)).collect();
-        let mut row = Scanner::new(source.text(), format, 0);
+        let mut row = Scanner::new(source.text(), format, start);
         let mut cells: Vec<Cow<str>> = Vec::new();
         while cells.is_empty() {
             if row.position() == length {
@@ -87,13 +101,24 @@ impl<'a> FirstRow<'a> {
         let (range, next) = (row.row_range(), row.position());
         let mut sample = Vec::new();
         while sample.len() < SAMPLED_ROWS && row.position() < length && row.advance().is_ok() {
-            sample.push(cells_of(&row));
+            sample.push((row.row_range().start, cells_of(&row)));
         }
         let keys: Vec<String> = cells.iter().map(|cell| key(cell)).collect();
         let places_of =
             |name: String| (0..keys.len()).filter(|&place| !name.is_empty() && keys[place] == name).collect();
         let named = request.columns.iter().map(|column| places_of(key(&column.name))).collect();
         Ok(Some(FirstRow { source, request, range, next, cells, named, sample }))
+    }
+
+    /// Where the header starts, if this row is a title or a note: the first wider row names every column.
+    fn header_below(&self) -> Option<usize> {
+        let names_all = |cells: &[Cow<str>]| {
+            let keys: HashSet<String> = cells.iter().map(|cell| key(cell)).collect();
+            self.request.columns.iter().all(|column| keys.contains(&key(&column.name)))
+        };
+        let narrow = self.cells.len().max(self.request.columns.len() - 1);
+        let (start, cells) = self.sample.iter().find(|(_, cells)| cells.len() > narrow)?;
+        (names_all(cells) && !names_all(&self.cells)).then_some(*start)
     }
 
     fn verdict(&self) -> Verdict {
@@ -127,13 +152,13 @@ impl<'a> FirstRow<'a> {
 
     /// Whether one of its cells turns up again below, as values do and names do not.
     fn recurs(&self) -> bool {
-        let cells: hashbrown::HashSet<_> = self.cells.iter().filter(|cell| !cell.is_empty()).collect();
-        self.sample.iter().flatten().any(|cell| cells.contains(cell))
+        let cells: HashSet<_> = self.cells.iter().filter(|cell| !cell.is_empty()).collect();
+        self.sample.iter().flat_map(|(_, row)| row).any(|cell| cells.contains(cell))
     }
 
     /// Whether a cell is a word above a column of numbers.
     fn heads_numbers(&self, place: usize) -> bool {
-        let below = self.sample.iter().filter_map(|row| row.get(place));
+        let below = self.sample.iter().filter_map(|(_, row)| row.get(place));
         let mut below = below.filter(|cell| !cell::is_gap(cell)).peekable();
         let holds_numbers = below.peek().is_some() && below.all(|cell| cell::is_number(cell));
         !cell::is_gap(&self.cells[place]) && (holds_numbers || self.request.columns[place].kind.is_number())
@@ -180,10 +205,24 @@ impl<'a> FirstRow<'a> {
         let reading = match verdict {
             Verdict::LikelyHeader => "a header",
             Verdict::LikelyData => "data",
-            Verdict::Header | Verdict::Data => return None,
+            Verdict::Header => return self.odd_name_out(),
+            Verdict::Data => return None,
         };
         let message = format!("cannot tell whether the first row is a header; it is read as {reading}");
         let hint = "add `header(/true)` or `header(/false)` to the declaration's `descr [...]`";
+        Some(Problem::warning(self.source.place(self.range.clone()), message).with_hint(hint))
+    }
+
+    /// A header that has only some of the names may have lost a column, and hold another in its place.
+    fn odd_name_out(&self) -> Option<Problem> {
+        let column = self.named.iter().position(Vec::is_empty)?;
+        if self.request.header.is_some() || self.named.iter().all(Vec::is_empty) {
+            return None;
+        }
+        let (name, cell) = (&self.request.columns[column].name, shown(&self.cells[column]));
+        let message = format!("the header has no column `{name}`, so {cell} is read in its place");
+        let hint =
+            "name the argument after the column, or add `header(/true)` to the declaration's `descr [...]`";
         Some(Problem::warning(self.source.place(self.range.clone()), message).with_hint(hint))
     }
 }

@@ -50,9 +50,9 @@ fn read_text(
     chunk_size: usize,
     interner: &Interner,
 ) -> Result<Table, Vec<Problem>> {
-    let (layout, doubt) = header::layout(source, format, request).map_err(|problem| vec![*problem])?;
+    let (layout, guesses) = header::layout(source, format, request).map_err(|problem| vec![*problem])?;
     let reader = Reader { source, format, request, layout };
     let mut table = table::assemble(&reader, &reader.chunks(chunk_size)?, interner);
-    table.warnings.splice(..0, doubt);
+    table.warnings.splice(..0, guesses);
     Ok(table)
 }

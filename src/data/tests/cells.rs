@@ -27,8 +27,8 @@ fn only_plain_spellings_are_numbers_without_a_type() {
 #[test]
 fn bounds_fix_the_types() {
     let columns = "A/number B/float64 C/string D/name E/number|/float64";
-    let rows = facts(columns, "007\t2\t7\tred\t+1\n3.00\t-1e2\tNA\t/true\t1.0").clean();
-    assert_eq!(rows, ["7 2.0 '7' /red 1", "3 -100.0 'NA' /true 1.0"]);
+    let rows = facts(columns, "007\t2\t7\tgrün\t+1\n3.00\t-1e2\tNA\t/true\t1.0").clean();
+    assert_eq!(rows, ["7 2.0 '7' /grün 1", "3 -100.0 'NA' /true 1.0"]);
 }
 
 #[test]

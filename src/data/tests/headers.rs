@@ -16,7 +16,20 @@ fn a_header_selects_columns_by_name() {
 #[test]
 fn other_names_go_by_position() {
     assert_eq!(csv("Source Target", "from,to\n1,2").clean(), ["1 2"]);
-    assert_eq!(csv("Name Years", "name,age\nann,30").clean(), ["'ann' 30"]);
+    let outcome = csv("Name Years", "name,age\nann,30");
+    assert_eq!(outcome.rows, ["'ann' 30"]);
+    assert_eq!(
+        outcome.messages(),
+        ["Warning 1:1 the header has no column `Years`, so `age` is read in its place"]
+    );
+}
+
+#[test]
+fn a_title_above_the_header_is_skipped_and_reported() {
+    let outcome = csv("Name Count Weight", "Stock,,\nas of,2024,\n,,\nname,count,weight\nnut,1,2");
+    assert_eq!(outcome.rows, ["'nut' 1 2"]);
+    assert_eq!(outcome.messages(), ["Warning 1:1 skipped the rows above the header, starting here"]);
+    assert_eq!(csv("A B", "b,c\na,b").clean(), ["'b' 'c'", "'a' 'b'"]);
 }
 
 #[test]
