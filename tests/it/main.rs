@@ -7,6 +7,7 @@ mod evidence;
 mod evidence_faults;
 mod evidence_laws;
 mod examples;
+mod flows;
 mod library;
 mod oracle;
 mod output;
