@@ -52,9 +52,7 @@ fn quantile(registry: &mut Registry, name: &str, function: fn([f64; 2], f64) -> 
     registry.add_function(name, Signature::exactly(3), move |arguments, interner| {
         let level = number(arguments[2], interner)?;
         if level <= 0.0 || level >= 1.0 {
-            return Err(CallError::new(format!(
-                "a quantile's level must lie between 0 and 1, but is {level}"
-            )));
+            return Err(CallError::new(format!("`quantile` needs a level between 0 and 1, not {level}")));
         }
         Ok(parameters(arguments).map_or(Value::Null, |parameters| Value::Float(function(parameters, level))))
     });

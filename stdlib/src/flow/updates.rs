@@ -1,4 +1,4 @@
-//! The functions that actions call to check an observation and to work out a cell's new values.
+//! The functions that check a value, and that work out a cell's new values for an action.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
 use bgl_planner::Signature;
@@ -19,6 +19,10 @@ pub(super) fn register(registry: &mut Registry) {
     conversion(registry, "bg:as_int", |value, interner| observed::integer(value, interner).map(Value::Int));
     conversion(registry, "bg:as_bool", |value, interner| observed::truth(value, interner).map(Value::Bool));
     conversion(registry, "bg:as_string", observed::string);
+    conversion(registry, "bg:condition", |value, interner| match value {
+        Value::Bool(_) => Ok(value),
+        _ => Err(mismatch("true or false", value, interner)),
+    });
 }
 
 /// Fails with a message unless a condition is true.
@@ -58,7 +62,7 @@ fn node_of(arguments: &[Value], interner: &Interner) -> Result<Value, CallError>
     node.ok_or_else(|| mismatch("an integer or a string as a node's id", id, interner))
 }
 
-/// Enters a function that fits a value to an attribute's type. Null stays null.
+/// Enters a function that fits a value to a type. Null stays null.
 fn conversion(
     registry: &mut Registry,
     name: &str,

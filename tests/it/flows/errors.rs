@@ -91,10 +91,18 @@ fn a_run_error_names_the_metric_and_the_first_node_to_fail() {
         "metric m = sum_nodes(label = N, contrib = ln(degree(node)))",
         "metric m = fold_nodes(N, order_by = node.id DESC, init = 1, step = value / degree(node))",
         "metric m = 1 / count_nodes(label = Hub)",
+        "metric m = count_nodes(label = N, where = node.id)",
         "metric m = quantile(N[\"a\"].x, 95)",
         "graph g = from_evidence Seen |> prune_edges L where edge.lanes * 2 > 1",
     ];
     let error =
         |statement| support::error(&program(&links("ab ac"), &format!("flow F on M {{ {statement} }}")));
     assert_snapshot!(statements.map(error).join("\n\n"));
+}
+
+#[test]
+fn nesting_that_would_take_exponential_time_is_refused() {
+    let nested = format!("{}0{}", "degree(N[1], min_prob = ".repeat(40), ")".repeat(40));
+    let error = errors(&format!("flow F on M {{ metric m = {nested} }}"));
+    assert!(error.contains("nested more than 10 deep"), "{error}");
 }

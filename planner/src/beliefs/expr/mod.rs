@@ -29,6 +29,9 @@ use crate::ir::{
     Action, Atom, Body, Constant, Expr, Fold, Premise, Relation, RelationId, Rule, Shape, SortKey, Term,
 };
 
+/// A read of the graph may lower its arguments more than once, so deep nesting would take exponential time.
+const DEEPEST_READ: usize = 10;
+
 /// What is being lowered: a rule, a metric, an argument or a pruning.
 pub(super) struct Owner {
     /// What messages call it, such as "rule `Share`".
@@ -47,6 +50,8 @@ pub(super) struct Lowerer<'a, 'c, 'm> {
     free_names: FreeNames<'a>,
     /// The scalars that must be true, or false, for the expression at hand to be reached.
     guards: Vec<Expr>,
+    /// How many reads of the graph the expression at hand is an argument of.
+    depth: usize,
 }
 
 impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
@@ -56,7 +61,7 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
         owner: Owner,
         free_names: FreeNames<'a>,
     ) -> Self {
-        Lowerer { context, model, owner, frame: Frame::default(), free_names, guards: Vec::new() }
+        Lowerer { context, model, owner, frame: Frame::default(), free_names, guards: Vec::new(), depth: 0 }
     }
 
     /// Any expression.
@@ -68,14 +73,15 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
             }
             ExprKind::Wildcard => self.refuse(span, "`_` can only be an argument of a predicate"),
             ExprKind::Ident(text) => self.name(&ast::Ident { text: text.clone(), span }),
-            ExprKind::Attribute(_) => self.summary(Summary::Mean, expr, span),
-            ExprKind::Mean(inner) => self.summary(Summary::Mean, inner, span),
+            ExprKind::Attribute(_) => self.nested(span, |this| this.summary(Summary::Mean, expr, span)),
+            ExprKind::Mean(inner) => self.nested(span, |this| this.summary(Summary::Mean, inner, span)),
             ExprKind::Node(node) => self.node_literal(node),
             ExprKind::List(items) => {
                 let items = all(items.iter().map(|item| Some(self.value(item)?.expr)))?;
                 Some(Type::List.of(Expr::call("fn:list", items, span)))
             }
-            ExprKind::Call(call) => self.call(call),
+            ExprKind::Call(call) if calls::is_arithmetic(call.name.as_str()) => self.call(call),
+            ExprKind::Call(call) => self.nested(span, |this| this.call(call)),
             ExprKind::Negate(operand) => self.numeric("bg:negate", [&**operand], span),
             ExprKind::Arithmetic(op, left, right) => self.arithmetic(*op, left, right, span),
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) => {
@@ -85,9 +91,24 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
         }
     }
 
+    fn nested(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Option<Typed>) -> Option<Typed> {
+        if self.depth == DEEPEST_READ {
+            let message = format!("calls and attributes are nested more than {DEEPEST_READ} deep here");
+            return self.advise(span, message, "name some of the parts, with `let` or as metrics");
+        }
+        self.depth += 1;
+        let value = lower(self);
+        self.depth -= 1;
+        value
+    }
+
     /// An expression that must be of type `wanted`, as far as can be told before the run.
     pub fn expect(&mut self, wanted: Type, expr: &ast::Expr) -> Option<Expr> {
         let found = self.value(expr)?;
+        // The IR takes anything but `true` for false, which would hide a parameter of the wrong type.
+        if (wanted, found.of_type) == (Type::Truth, Type::Any) {
+            return Some(Expr::call("bg:condition", vec![found.expr], expr.span));
+        }
         if found.of_type.agrees_with(wanted) {
             return Some(found.expr);
         }

@@ -104,11 +104,7 @@ impl Lowerer<'_, '_, '_> {
         Some(match outcome.kind {
             ExprKind::Bool(true) => if_true,
             ExprKind::Bool(false) => if_false,
-            _ => {
-                let outcome =
-                    Expr::call("bg:as_bool", vec![self.expect(Type::Truth, outcome)?], outcome.span);
-                build::choose(outcome, if_true, if_false)
-            }
+            _ => build::choose(self.expect(Type::Truth, outcome)?, if_true, if_false),
         })
     }
 
