@@ -1,6 +1,7 @@
 //! The integration tests, as one binary with a module for each topic.
 
 mod builtins;
+mod clauses;
 mod cli;
 mod diagnostics;
 mod evidence;

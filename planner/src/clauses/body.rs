@@ -7,7 +7,7 @@ use super::conjunction::{Conjunction, open_node};
 use super::predicates;
 use super::safety::Use;
 use super::term::Written;
-use super::{all, bounds, transform};
+use super::{all, bounds, storage, transform};
 use crate::compile::Context;
 use crate::ir::{Body, Comparison, Expr, Premise, Term, Var, Variables};
 
@@ -124,7 +124,7 @@ impl Conjunction {
             }
         }
         let storage = match sees_repeats {
-            true => predicates::storage_with_repeats(context, id),
+            true => storage::with_repeats(context, id),
             false => context.predicates[id].storage.clone(),
         };
         self.premises.push(Premise::Atom(storage.atom(terms)));

@@ -2,10 +2,12 @@
 
 use bgl_lang::{Diagnostic, Span, ast};
 
-use super::predicates::{Entry, Storage};
+use super::conjunction::Conjunction;
+use super::predicates::Entry;
+use super::storage::Storage;
 use super::{all, term};
 use crate::compile::{Context, Predicate};
-use crate::ir::{Atom, Body, Constant, Merge, Premise, Relation, Rule, Shape, Term, Variables};
+use crate::ir::{Constant, Merge, Premise, Relation, Shape, Term};
 
 /// Turns the entry's set into a lattice.
 pub(super) fn declare(
@@ -19,11 +21,14 @@ pub(super) fn declare(
         check_fundep(context, &entry.predicate, fundep, value);
     }
     let keys = entry.predicate.columns.len() - 1;
+    let normalises = context.catalog.function(&join).is_some_and(|signature| signature.normalises);
+    entry.storage.normaliser = normalises.then(|| join.clone());
     let shape = Shape::Keyed { keys, merge: Merge::Lattice(join) };
-    if value == keys {
+    if value == keys && !normalises {
         context.ir[entry.storage.relation].shape = shape;
     } else {
-        store_keys_first(context, entry, value, shape);
+        entry.storage.moved = Some(value);
+        store_apart(context, entry, shape);
     }
 }
 
@@ -96,22 +101,21 @@ fn read_columns(context: &mut Context<'_>, predicate: &Predicate, list: &ast::Te
     Some(columns)
 }
 
-/// Rules use a lattice whose value is last. The host, which knows only the order written, gets a set to fill
-/// and a set to read; like any relation, the latter is computed only if it is asked for.
-fn store_keys_first(context: &mut Context<'_>, entry: &mut Entry, value: usize, shape: Shape) {
+/// Rules use a lattice whose values are last and in normal form. Facts and the host, which know only what is
+/// written, get a set to fill and a set to read; like any relation, the latter is computed only on demand.
+fn store_apart(context: &mut Context<'_>, entry: &mut Entry, shape: Shape) {
     let Predicate { name, columns, span, relation: view, .. } = entry.predicate.clone();
-    entry.storage.moved = Some(value);
     let cells = Relation::new(format!("{name}.cells"), entry.storage.arrange(columns.clone()), shape, span);
     entry.storage.relation = context.add_relation(cells);
     let input = Relation::new(format!("{name}.input"), columns.clone(), Shape::Set, span);
     entry.predicate.input = context.add_relation(input);
 
     let mut copy = |from: &Storage, to: &Storage| {
-        let mut variables = Variables::default();
-        let row: Vec<Term> = columns.iter().map(|column| Term::Var(variables.named(column))).collect();
-        let (source, head): (Atom, Atom) = (from.atom(row.clone()), to.atom(row));
-        let body = Body { premises: vec![Premise::Atom(source)], ordered: false };
-        context.add_rule(Rule { label: format!("the declaration of `{name}`"), span, variables, head, body });
+        let mut body = Conjunction::default();
+        let row: Vec<Term> = columns.iter().map(|column| Term::Var(body.variables.named(column))).collect();
+        body.premises.push(Premise::Atom(from.atom(row.clone())));
+        let head = to.head(row, &mut body, span);
+        context.add_rule(body.into_rule(head, &format!("the declaration of `{name}`"), span));
     };
     copy(&Storage::in_written_order(entry.predicate.input), &entry.storage);
     copy(&entry.storage, &Storage::in_written_order(view));

@@ -10,6 +10,7 @@ mod predicates;
 mod query;
 mod rule;
 mod safety;
+mod storage;
 mod term;
 #[cfg(test)]
 mod tests;

@@ -5,8 +5,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::all;
 use super::conjunction::{Conjunction, Withheld, open_node};
-use super::predicates::{self, Storage};
+use super::predicates;
 use super::safety::NodePattern;
+use super::storage::Storage;
 use crate::compile::Context;
 use crate::ir::{Body, Expr, Premise, Term, Var};
 

@@ -4,8 +4,9 @@ use bgl_lang::{Diagnostic, Span, ast};
 use hashbrown::{HashMap, HashSet};
 
 use super::counted;
+use super::storage::Storage;
 use crate::compile::{Context, Predicate};
-use crate::ir::{Atom, Constant, Relation, RelationId, Shape, Term};
+use crate::ir::{Relation, RelationId, Shape};
 
 /// Numbers a predicate within its table.
 #[derive(Clone, Copy, Debug)]
@@ -15,32 +16,6 @@ pub(super) struct PredicateId(usize);
 pub(super) struct Entry {
     pub predicate: Predicate,
     pub storage: Storage,
-}
-
-/// A relation that may keep a predicate's columns in an order of its own.
-#[derive(Clone)]
-pub(super) struct Storage {
-    pub relation: RelationId,
-    /// The written column that moves to the end: a lattice's value, if it is not last already.
-    pub moved: Option<usize>,
-}
-
-impl Storage {
-    pub fn in_written_order(relation: RelationId) -> Self {
-        Storage { relation, moved: None }
-    }
-
-    /// Puts a row that is in the order written into the order stored.
-    pub fn arrange<T>(&self, mut row: Vec<T>) -> Vec<T> {
-        if let Some(column) = self.moved {
-            row[column..].rotate_left(1);
-        }
-        row
-    }
-
-    pub fn atom(&self, terms: Vec<Term>) -> Atom {
-        Atom { relation: self.relation, terms: self.arrange(terms) }
-    }
 }
 
 /// A relation through which clauses see the graph at hand.
@@ -249,29 +224,4 @@ fn check_arity(context: &mut Context<'_>, id: PredicateId, span: Span, arity: us
         error.with_related(predicate.span, format!("it has {takes} here"))
     });
     None
-}
-
-/// Where the predicate's rows are kept with their repeats. Only rows from the host can have any.
-pub(super) fn storage_with_repeats(context: &mut Context<'_>, id: PredicateId) -> Storage {
-    let Entry { predicate, storage } = &context.predicates[id];
-    if let Some(bag) = predicate.bag {
-        return Storage::in_written_order(bag);
-    }
-    let set = &context.ir[storage.relation];
-    let may_be_supplied = predicate.is_declared || context.predicates.is_supplied(&predicate.name);
-    if predicate.has_rules || set.shape != Shape::Set || !may_be_supplied {
-        return storage.clone();
-    }
-
-    // A fact that is stated twice is still one fact.
-    let facts = distinct(&set.facts);
-    let bag = Relation::new(format!("{}.rows", set.name), set.columns.clone(), Shape::Bag, set.span);
-    let bag = context.add_relation(Relation { facts, ..bag });
-    context.predicates[id].predicate.bag = Some(bag);
-    Storage::in_written_order(bag)
-}
-
-fn distinct(facts: &[Vec<Constant>]) -> Vec<Vec<Constant>> {
-    let mut seen = HashSet::new();
-    facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect()
 }

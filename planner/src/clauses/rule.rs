@@ -33,16 +33,16 @@ pub(super) fn lower(context: &mut Context<'_>, clause: &ast::Clause, predicate: 
         predicate.has_rules = true;
         let guard = bounds::guard(predicate, &row, &conjunction.known_types, clause.head.span);
         conjunction.premises.extend(guard.map(Premise::Test));
-        let head = storage.atom(row);
+        let head = storage.head(row, &mut conjunction, clause.head.span);
         context.add_rule(conjunction.into_rule(head, &label, clause.span));
     }
 }
 
 fn add_fact(context: &mut Context<'_>, id: PredicateId, fact: Vec<Constant>, atom: &ast::Atom) {
-    let Entry { predicate, storage } = &mut context.predicates[id];
+    let predicate = &mut context.predicates[id].predicate;
     predicate.has_facts = true;
     match bounds::check_fact(predicate, &fact, atom) {
-        None => context.ir[storage.relation].facts.push(storage.arrange(fact)),
+        None => context.ir[predicate.input].facts.push(fact),
         Some(error) => context.report(error),
     }
 }

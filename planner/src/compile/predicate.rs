@@ -29,7 +29,7 @@ pub struct Predicate {
     pub has_facts: bool,
     /// Holds its facts, with the columns in the order written.
     pub relation: RelationId,
-    /// Takes the rows that the host supplies. It is `relation`, except for some lattices.
+    /// Takes its stated facts and the rows that the host supplies. It is `relation`, except for some lattices.
     pub input: RelationId,
     /// A bag that an `observe` body reads. The host supplies the same rows to it, repeats and all.
     pub bag: Option<RelationId>,

@@ -1,0 +1,73 @@
+//! The relations that rules read and write for a predicate.
+
+use bgl_lang::Span;
+use hashbrown::HashSet;
+
+use super::conjunction::Conjunction;
+use super::predicates::{Entry, PredicateId};
+use crate::compile::Context;
+use crate::ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term};
+
+/// A relation that may keep a predicate's columns in an order of its own.
+#[derive(Clone)]
+pub(super) struct Storage {
+    pub relation: RelationId,
+    /// The written column that moves to the end: a lattice's value.
+    pub moved: Option<usize>,
+    /// The function that the last column passes through on its way in.
+    pub normaliser: Option<String>,
+}
+
+impl Storage {
+    pub fn in_written_order(relation: RelationId) -> Self {
+        Storage { relation, moved: None, normaliser: None }
+    }
+
+    /// Puts a row that is in the order written into the order stored.
+    pub fn arrange<T>(&self, mut row: Vec<T>) -> Vec<T> {
+        if let Some(column) = self.moved {
+            row[column..].rotate_left(1);
+        }
+        row
+    }
+
+    pub fn atom(&self, terms: Vec<Term>) -> Atom {
+        Atom { relation: self.relation, terms: self.arrange(terms) }
+    }
+
+    /// The head that stores a row. It adds to `body` whatever that takes.
+    pub fn head(&self, row: Vec<Term>, body: &mut Conjunction, span: Span) -> Atom {
+        let mut head = self.atom(row);
+        if let (Some(normaliser), Some(value)) = (&self.normaliser, head.terms.last_mut()) {
+            let (normal, arguments) = (body.temporary(), Vec::from_iter(Expr::of_term(value)));
+            body.premises.push(Premise::Bind(normal, Expr::call(normaliser, arguments, span)));
+            *value = Term::Var(normal);
+        }
+        head
+    }
+}
+
+/// Where the predicate's rows are kept with their repeats. Only rows from the host can have any.
+pub(super) fn with_repeats(context: &mut Context<'_>, id: PredicateId) -> Storage {
+    let Entry { predicate, storage } = &context.predicates[id];
+    if let Some(bag) = predicate.bag {
+        return Storage::in_written_order(bag);
+    }
+    let set = &context.ir[storage.relation];
+    let may_be_supplied = predicate.is_declared || context.predicates.is_supplied(&predicate.name);
+    if predicate.has_rules || set.shape != Shape::Set || !may_be_supplied {
+        return storage.clone();
+    }
+
+    // A fact that is stated twice is still one fact.
+    let facts = distinct(&set.facts);
+    let bag = Relation::new(format!("{}.rows", set.name), set.columns.clone(), Shape::Bag, set.span);
+    let bag = context.add_relation(Relation { facts, ..bag });
+    context.predicates[id].predicate.bag = Some(bag);
+    Storage::in_written_order(bag)
+}
+
+fn distinct(facts: &[Vec<Constant>]) -> Vec<Vec<Constant>> {
+    let mut seen = HashSet::new();
+    facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect()
+}

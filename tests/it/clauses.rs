@@ -1,0 +1,86 @@
+//! What clauses mean, in the corners that random programs do not reach.
+
+use bgl::Options;
+
+use crate::support::{error, facts, try_run};
+
+/// The premises in each of their orders, as bodies.
+fn bodies(premises: &[&str]) -> Vec<String> {
+    if let [only] = premises {
+        return vec![only.to_string()];
+    }
+    let starting_with = |first: usize| {
+        let rest = [&premises[..first], &premises[first + 1..]].concat();
+        bodies(&rest).into_iter().map(move |rest| format!("{}, {rest}", premises[first]))
+    };
+    (0..premises.len()).flat_map(starting_with).collect()
+}
+
+#[test]
+fn any_premise_that_does_not_need_a_result_protects_the_call() {
+    for guard in ["D != 0", "usable(D)", "!zero(D)", "fn:plus(D, 1) > 1"] {
+        for body in bodies(&["d(D)", guard, "Q = fn:div(8, D)", "wanted(Q)"]) {
+            let text = format!("d(0). d(2). usable(2). zero(0). wanted(4). p(D) :- {body}.");
+            assert_eq!(facts(&text, "p(D)"), ["p(2)"], "{body}");
+        }
+    }
+}
+
+#[test]
+fn a_failing_call_names_the_least_row_whatever_the_order_and_the_threads() {
+    let rows: String = (0..3_000).map(|row| format!("e({}, {}). ", row % 97, row % 101)).collect();
+    for body in bodies(&["e(A, B)", "Q = fn:div(A, fn:minus(B, 7))", "e(Q, _)"]) {
+        for threads in [1, 4] {
+            let text = format!("{rows}\np(A, Q) :- {body}.");
+            let message = try_run(&text, &Options::new().threads(threads)).unwrap_err().to_string();
+            let expected = ["division by zero", "test.bg:2:", "A = 2", "B = 7"];
+            assert!(expected.iter().all(|part| message.contains(part)), "{body}: {message}");
+        }
+    }
+}
+
+#[test]
+fn only_a_fact_that_is_derived_must_fit_its_bounds() {
+    let text = r#"Decl size(N) bound [/number]. seen(1). seen("tall"). plausible(1)."#;
+    assert_eq!(facts(&format!("{text} size(N) :- seen(N), plausible(N)."), "size(N)"), ["size(1)"]);
+    let message = error(&format!("{text}\nsize(N) :- seen(N)."));
+    assert!(message.contains(r#"`size("tall")` does not fit `bound [/number]`"#), "{message}");
+    assert!(message.contains("test.bg:2:"), "{message}");
+}
+
+#[test]
+fn a_union_holds_sorted_sets_even_of_one_candidate() {
+    let text = r#"Decl tags(Key, Tags) descr [merge([Tags], "fn:union")].
+        next(1, 2). next(2, 1).
+        tags(0, [3, 1, 1]).
+        tags(K, [K, 0]) :- next(K, _).
+        tags(B, T) :- tags(A, T), next(A, B).
+        tags(3, [K, K]) :- next(K, 1)."#;
+    let expected = ["tags(0, [1, 3])", "tags(1, [0, 1, 2])", "tags(2, [0, 1, 2])", "tags(3, [2])"];
+    assert_eq!(facts(text, "tags(K, T)"), expected);
+}
+
+#[test]
+fn a_lattice_may_merge_any_column() {
+    let text =
+        r#"Decl best(Score, Who) descr [merge([Score], "fn:max")]. best(1, /a). best(5.5, /a). best(2, /b)."#;
+    assert_eq!(facts(text, "best(S, W)"), ["best(2, /b)", "best(5.5, /a)"]);
+    assert!(facts(text, "best(1, W)").is_empty());
+}
+
+#[test]
+fn a_node_term_matches_only_its_label() {
+    let text = r#"tie(User[1], User[2]). tie(User["a"], Team[2]). tie(3, 4).
+        friends(A, B) :- tie(User[A], User[B]).
+        teamless(A) :- tie(User[A], _), !tie(User[A], Team[_])."#;
+    assert_eq!(facts(text, "friends(A, B)"), ["friends(1, 2)"]);
+    assert_eq!(facts(text, "teamless(A)"), ["teamless(1)"]);
+    assert_eq!(facts(text, "tie(_, Team[Id])"), [r#"tie(User["a"], Team[2])"#]);
+}
+
+#[test]
+fn each_alternative_adds_its_own_rows_to_a_group() {
+    let text = "a(1). a(2). b(2). rows(N, Span) :- a(X); b(X)
+        |> let N = fn:count(), let Span = fn:minus(fn:max(X), fn:min(X)).";
+    assert_eq!(facts(text, "rows(N, S)"), ["rows(3, 1)"]);
+}
