@@ -45,7 +45,7 @@ fn types_that_do_not_fit() {
            pattern (A:N)-[e:L]->(B:N), (A)-[c:Out]->(B:Hub), (A)-[e:L]->(A)
            where A.ok and A.ok == true and A.tag + 1 > e
              and winner(A, L) == W and entropy(A, In) > 0 and min(1) > 0
-             and P(A.x + 1 > 2) > P(A.x == 2) and effective_n(A.rank) > 1
+             and P(A.x + 1 > 2) > P(A.x == 2) and effective_n(A.rank) > E[A]
            action {
              force_present c  force_choice e  force_absent A
              set_expectation A.rank = 1  observe A.ok = 3

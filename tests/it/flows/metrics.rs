@@ -180,5 +180,9 @@ fn explain_shows_rules_and_flows() {
           export g
         }"#;
     let program = bgl::Program::from_text("test.bg", text).unwrap();
-    insta::assert_snapshot!(program.explain(&Options::new()).unwrap());
+    let explanation = program.explain(&Options::new()).unwrap();
+    // The strata of the evidence, and so the numbers of the others, are another test's concern.
+    let parts = explanation.split("\n\n").filter(|part| !part.contains("Seen."));
+    let lines = parts.flat_map(str::lines).filter(|line| !line.starts_with("stratum"));
+    insta::assert_snapshot!(lines.collect::<Vec<_>>().join("\n"));
 }

@@ -4,7 +4,7 @@ use bgl_lang::ast::{self, ExprKind, Ident};
 use bgl_lang::{Diagnostic, Span};
 
 use super::build::{self, cell, float};
-use super::{EdgeVariable, Lowerer, Type, Typed, all};
+use super::{Binding, EdgeVariable, Lowerer, Type, Typed, all};
 use crate::beliefs::{Attribute, AttributeKind, EdgeKind};
 use crate::ir::{Constant, Expr};
 
@@ -122,6 +122,12 @@ impl<'m> Lowerer<'_, '_, 'm> {
         self.frame.reads_graph = true;
         match &subject.kind {
             ExprKind::Attribute(attribute) => self.attribute(attribute, subject.span),
+            ExprKind::Ident(text) if matches!(self.frame.lookup(text), Some(Binding::Node(..))) => self
+                .advise(
+                    subject.span,
+                    format!("`{text}` is a node, which has no posterior of its own"),
+                    format!("name an edge variable, or an attribute as in `{text}.risk`"),
+                ),
             ExprKind::Ident(text) => {
                 let edge = self.edge_variable(&Ident { text: text.clone(), span: subject.span })?;
                 Some(vec![self.edge_posterior(&edge)])
