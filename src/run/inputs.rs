@@ -90,7 +90,8 @@ impl Inputs {
 /// A file that is offered twice is read once, or each of its rows would be observed twice.
 fn offer(offers: &mut Offers, predicate: &str, file: PathBuf) {
     let files = offers.entry(predicate.to_owned()).or_default();
-    if !files.contains(&file) {
+    let identity = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
+    if files.iter().all(|other| identity(other) != identity(&file)) {
         files.push(file);
     }
 }

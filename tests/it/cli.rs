@@ -96,6 +96,25 @@ fn a_predicate_that_nothing_fills_gets_a_warning() {
 }
 
 #[test]
+fn a_run_with_nothing_to_show_says_so() {
+    let ran = Folder::with(&[("p.mg", "p(1).")]).bgl(&["eval", "p.mg"]);
+    assert!(ran.stderr.contains("there are no results"), "{}", ran.stderr);
+    assert_eq!(ran.success(), "");
+}
+
+#[test]
+fn a_file_that_is_given_twice_is_observed_once() {
+    let program = "
+        schema S { node N { } edge L { } }
+        belief_model M on S { }
+        evidence E on M { observe edge L(N[A], N[B]) present :- seen(A, B). }
+        likely(P) :- bg:edge(_, _, _, P).";
+    let folder = Folder::with(&[("p.bg", program), ("in/seen.facts", "1\t2\n1\t2\n")]);
+    let printed = folder.bgl(&["eval", "p.bg", "-F", "in", "-F", "./in/../in", "--format=facts"]).success();
+    assert_eq!(printed, "likely(0.75).\n");
+}
+
+#[test]
 fn rows_must_fit_a_bound() {
     let program = r#"Decl rock(Kind) descr [file("r.csv")] bound [/rock]. rock(K)?"#;
     let folder = Folder::with(&[("p.mg", program), ("r.csv", "kind\n/rock/slate\n/tree/oak\n")]);

@@ -66,6 +66,8 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
 fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
     if outcome.answers().is_empty() && (arguments.count || arguments.format == Some(Format::Facts)) {
         report::warning("`--count` and `--format facts` show the answers to queries, and none was asked");
+    } else if output::is_empty(outcome) {
+        report::warning("there are no results: ask a query, or give a flow a metric or an export");
     }
     if let Some(folder) = &arguments.output {
         output::write_folder(outcome, arguments.format.unwrap_or(Format::Csv), folder)?;

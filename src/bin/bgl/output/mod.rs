@@ -28,6 +28,10 @@ pub enum Format {
     Facts,
 }
 
+pub fn is_empty(outcome: &Outcome) -> bool {
+    sheets(outcome, Beliefs::Exact).is_empty()
+}
+
 pub fn write_all(outcome: &Outcome, format: Format, out: &mut impl Write) -> io::Result<()> {
     match format {
         Format::Table => table::write_all(sheets(outcome, Beliefs::Summarised), out),

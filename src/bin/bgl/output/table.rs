@@ -1,6 +1,7 @@
 //! Aligned columns for people to read.
 
 use std::borrow::Cow;
+use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
 use bgl::Value;
@@ -31,21 +32,23 @@ pub fn write(sheet: Sheet, out: &mut impl Write) -> io::Result<()> {
     }
     let mut columns: Vec<Column> = names.iter().map(|name| Column::new(name)).collect();
     let mut header = Some(names);
-    let mut cells = Vec::new();
     while rows.peek().is_some() {
-        cells.clear();
+        // The batch's cells, end to end, and the offsets between them.
+        let (mut text, mut offsets) = (String::new(), vec![0]);
         for row in rows.by_ref().take(BATCH_ROWS) {
-            cells.extend(columns.iter_mut().zip(&row).map(|(column, value)| column.admit(value)));
+            for (column, value) in columns.iter_mut().zip(&row) {
+                column.append(value, &mut text).map_err(io::Error::other)?;
+                offsets.push(text.len());
+            }
         }
         if let Some(names) = header.take() {
-            write_line(&columns, &names, out)?;
-            write_line(
-                &columns,
-                &columns.iter().map(|column| "-".repeat(column.width)).collect::<Vec<_>>(),
-                out,
-            )?;
+            write_line(&columns, &mut names.iter(), out)?;
+            write_line(&columns, &mut columns.iter().map(|column| "-".repeat(column.width)), out)?;
         }
-        cells.chunks(columns.len().max(1)).try_for_each(|line| write_line(&columns, line, out))?;
+        let mut cells = offsets.windows(2).map(|ends| &text[ends[0]..ends[1]]);
+        while cells.len() > 0 {
+            write_line(&columns, &mut cells, out)?;
+        }
     }
     Ok(())
 }
@@ -61,23 +64,32 @@ impl Column {
         Column { width: name.width(), is_whole: true }
     }
 
-    /// Makes room for a value, and gives its text.
-    fn admit(&mut self, value: &Value) -> String {
-        let cell = readable(value);
-        self.width = self.width.max(width(&cell).min(WIDEST_COLUMN));
+    /// Appends a value's cell to `text`, and makes room for it.
+    fn append(&mut self, value: &Value, text: &mut String) -> fmt::Result {
+        let start = text.len();
+        match value {
+            Value::String(string) => text.push_str(&readable_text(string)),
+            _ => write_value(value, text)?,
+        }
+        self.width = self.width.max(width(&text[start..]).min(WIDEST_COLUMN));
         self.is_whole &= matches!(value, Value::Int(_) | Value::Null);
-        cell
+        Ok(())
     }
 }
 
-fn write_line(columns: &[Column], cells: &[String], out: &mut impl Write) -> io::Result<()> {
+/// Takes a cell for each column.
+fn write_line(
+    columns: &[Column],
+    cells: &mut impl Iterator<Item = impl AsRef<str>>,
+    out: &mut impl Write,
+) -> io::Result<()> {
     // Spaces are written only before a cell, so that no line ends in them.
     let mut owed = 0;
     for (column, cell) in columns.iter().zip(cells) {
-        let slack = column.width.saturating_sub(width(cell));
+        let slack = column.width.saturating_sub(width(cell.as_ref()));
         let (before, after) = if column.is_whole { (slack, 0) } else { (0, slack) };
         (0..owed + GAP + before).try_for_each(|_| out.write_all(b" "))?;
-        out.write_all(cell.as_bytes())?;
+        out.write_all(cell.as_ref().as_bytes())?;
         owed = after;
     }
     out.write_all(b"\n")
@@ -87,19 +99,20 @@ fn width(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { text.width() }
 }
 
-fn readable(value: &Value) -> String {
+fn write_value(value: &Value, text: &mut String) -> fmt::Result {
     match value {
-        Value::Null => "null".to_owned(),
-        Value::Bool(truth) => truth.to_string(),
-        Value::Int(number) => number.to_string(),
-        Value::Float(number) => rounded(*number),
-        Value::String(text) => readable_text(text).into_owned(),
+        Value::Null => text.write_str("null"),
+        Value::Bool(truth) => write!(text, "{truth}"),
+        Value::Float(number) => text.write_str(&rounded(*number)),
         Value::List(items) => {
-            let item =
-                |item: &Value| if let Value::String(_) = item { item.to_string() } else { readable(item) };
-            format!("[{}]", items.iter().map(item).collect::<Vec<_>>().join(", "))
+            text.push('[');
+            for (place, item) in items.iter().enumerate() {
+                text.push_str(if place == 0 { "" } else { ", " });
+                write_value(item, text)?;
+            }
+            text.write_char(']')
         }
-        _ => value.to_string(),
+        _ => write!(text, "{value}"),
     }
 }
 
