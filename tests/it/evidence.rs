@@ -238,6 +238,25 @@ fn a_variable_may_hold_a_node_of_any_label() {
 }
 
 #[test]
+fn values_may_be_spelt_as_data_files_spell_them() {
+    let statements = "observe Station[1].staffed = Answer :- asked(Answer).
+        observe Station[1].name = Name :- Name = 1066.";
+    let outcome =
+        run(&rail(UNIFORM, statements, r#"asked("TRUE"). asked("true"). asked(1). asked("False")."#));
+    assert_eq!(attribute(&outcome, "Station", "staffed"), [beta(4.0, 4.0)]);
+    assert_eq!(attribute(&outcome, "Station", "name"), [Belief::Plain(Value::String("1066".into()))]);
+}
+
+#[test]
+fn a_body_may_aggregate_or_have_alternatives() {
+    let statements = "observe Station[S].platforms = N :- bay(S, _) |> do fn:group_by(S), let N = fn:count().
+        observe edge TRACK(Station[S], Station[S]) present :- bay(S, /west) ; bay(S, /east), S > 1.";
+    let outcome = run(&rail(UNIFORM, statements, "bay(1, /east). bay(2, /east). bay(2, /west)."));
+    assert_eq!(attribute(&outcome, "Station", "platforms"), [1, 2].map(Value::Int).map(Belief::Plain));
+    assert_eq!(edges(&outcome, "TRACK"), ["2>2 3:1"]);
+}
+
+#[test]
 fn only_a_direct_read_of_a_file_sees_its_repeats() {
     let statements = "observe edge TRACK(Station[A], Station[B]) present :- trip(A, B), trip(B, A).
         observe edge NEXT(Station[A], Station[B]) chosen :- route(A, B).";
@@ -257,8 +276,8 @@ fn outliers_count_and_give_one_warning_for_each_attribute() {
         observe Depot[1].wait = 500";
     let outcome = run(&rail(UNIFORM, statements, "timed(3, 62). timed(4, 30)."));
     // Station 2 ends at 77 with precision 4, and 25 / √(1/4 + 1/3) is 32.7. Station 4's is 9.2.
-    let text = "`Station.wait` has 2 outliers beyond 10 standard deviations: \
-                the worst, 102 at Station[2], is 32.7 from the mean";
+    let text = "`Station.wait` has 2 outliers beyond 10 standard deviations; \
+                at worst, 102 at Station[2] is 32.7 from the mean";
     assert_eq!(warnings(&outcome), [(3, text)]);
     assert_eq!(attribute(&outcome, "Station", "wait")[1], gaussian(77.0, 4.0));
 }

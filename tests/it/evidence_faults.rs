@@ -57,7 +57,7 @@ belief_model Keeper on Zoo {
     legs ~ GaussianPosterior()
   }
   edge EATS { exist ~ GaussianPosterior() }
-  edge FEARS { exists ~ BernoulliPosterior() }
+  edge FEARS { exits ~ BernoulliPosterior() }
 }"
     ));
 }

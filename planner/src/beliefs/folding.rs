@@ -47,10 +47,11 @@ fn arithmetic(expr: &Expr, op: ArithmeticOp, left: f64, right: f64) -> Result<Co
     }
 }
 
-/// The id that `value` stands for, if it is of a type that ids have.
+/// The id that `value` stands for, if any. Arithmetic gives floats, so a whole one will do.
 pub(super) fn node_id(value: Constant) -> Option<Constant> {
     match &value {
         Constant::Int(_) => Some(value),
+        Constant::Float(number) => whole_number(number.0).map(Constant::Int),
         Constant::String(text) => Some(Constant::plain_integer(text).map_or(value, Constant::Int)),
         _ => None,
     }

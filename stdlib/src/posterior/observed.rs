@@ -17,11 +17,14 @@ pub(crate) fn real(value: Value, interner: &Interner) -> Result<f64, CallError> 
     value.as_f64().ok_or_else(|| mismatch("a `Real` attribute takes a number", value, interner))
 }
 
-/// The value of a `Bool` attribute.
+/// The value of a `Bool` attribute. Data files have no booleans, so their spellings of one will do.
 #[inline]
 pub(crate) fn truth(value: Value, interner: &Interner) -> Result<bool, CallError> {
     match value {
         Value::Bool(truth) => Ok(truth),
+        Value::Int(digit @ (0 | 1)) => Ok(digit == 1),
+        Value::String(text) if interner.text(text).eq_ignore_ascii_case("true") => Ok(true),
+        Value::String(text) if interner.text(text).eq_ignore_ascii_case("false") => Ok(false),
         _ => Err(mismatch("a `Bool` attribute takes `true` or `false`", value, interner)
             .with_hint("observe a comparison, as in `= Answer == \"yes\"`")),
     }
@@ -36,12 +39,13 @@ pub(crate) fn integer(value: Value, interner: &Interner) -> Result<i64, CallErro
     .ok_or_else(|| mismatch("an `Int` attribute takes a whole number", value, interner))
 }
 
-/// The value of a `String` attribute.
+/// The value of a `String` attribute. A data file reads the text `7` as an integer, so one stands for its text.
 pub(crate) fn string(value: Value, interner: &Interner) -> Result<Value, CallError> {
     let error = || mismatch("a `String` attribute takes a string", value, interner);
     match value {
         Value::String(_) => Ok(value),
-        Value::Int(_) | Value::Float(_) => Err(error()
+        Value::Int(number) => Ok(interner.string(&number.to_string())),
+        Value::Float(_) => Err(error()
             .with_hint("to read a file's column as text, give it `/string` in the `bound` of its `Decl`")),
         _ => Err(error()),
     }

@@ -67,17 +67,14 @@ impl Reducer for Outliers {
         let [deviation] = numbers(&[deviation])?;
         let deviation = if deviation < 1e6 { format!("{deviation:.1}") } else { format!("{deviation:.1e}") };
         let key: Vec<String> = key.iter().map(|&node| interner.show(node).to_string()).collect();
-        let (found, worst) = match state.count {
-            1 => ("1 outlier".to_owned(), ""),
-            count => (format!("{count} outliers"), "the worst, "),
+        let Outliers { attribute, threshold } = self;
+        let worst = format!("{} at {} is {deviation} from the mean", interner.show(value), key.join(" -> "));
+        let text = match state.count {
+            1 => format!("`{attribute}` has 1 outlier beyond {threshold} standard deviations: {worst}"),
+            count => format!(
+                "`{attribute}` has {count} outliers beyond {threshold} standard deviations; at worst, {worst}"
+            ),
         };
-        let text = format!(
-            "`{}` has {found} beyond {} standard deviations: {worst}{} at {}, is {deviation} from the mean",
-            self.attribute,
-            self.threshold,
-            interner.show(value),
-            key.join(" -> "),
-        );
         outputs.extend([interner.string(&text), place]);
         Ok(())
     }

@@ -153,8 +153,8 @@ fn outliers_are_counted_and_the_worst_is_named() {
     let rows = [(12.0, 1, "a"), (40.0, 3, "b"), (40.0, 2, "c")]
         .map(|(score, number, id)| [Float(score), at(number), Int(99), node(id, interner)]);
     let outliers = Outliers { attribute: "Lane.speed".to_owned(), threshold: 10.0 };
-    let text = "`Lane.speed` has 3 outliers beyond 10 standard deviations: \
-                the worst, 99 at Lane[\"c\"], is 40.0 from the mean";
+    let text = "`Lane.speed` has 3 outliers beyond 10 standard deviations; \
+                at worst, 99 at Lane[\"c\"] is 40.0 from the mean";
     assert_eq!(reduce(&outliers, &rows, interner), Ok(vec![interner.string(text), at(2)]));
 }
 

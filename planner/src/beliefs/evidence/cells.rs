@@ -54,6 +54,7 @@ impl Builder<'_> {
             AttributeKind::Real { outlier_threshold, .. } => {
                 let samples = self.gather_samples(slot, &observations);
                 let observed = self.gaussian_cells(slot, prior, &samples);
+                self.program[observed].span = observations[0].span;
                 let name = format!("{owner}.{}", attribute.name);
                 self.warn_of_outliers(slot, observed, &samples, &name, outlier_threshold);
                 observed
