@@ -13,6 +13,15 @@ struct Counts {
     choices: RelationId,
     /// `(Node, Count, Unchosen, Forced, Categories)`
     groups: RelationId,
+    grouped_by: End,
+}
+
+/// One edge of a group, in the rule that gives it its concentration.
+struct Category {
+    neighbour: Term,
+    prior: Term,
+    chosen: Expr,
+    unchosen: Expr,
 }
 
 impl Builder<'_> {
@@ -24,7 +33,8 @@ impl Builder<'_> {
         competition: &Competition,
     ) -> (RelationId, RelationId) {
         let choices = self.count_choices(slot);
-        let counts = Counts { choices, groups: self.check_groups(slot, choices, competition) };
+        let groups = self.check_groups(slot, choices, competition);
+        let counts = Counts { choices, groups, grouped_by: competition.grouped_by };
         let edges = self.share_out(slot, &counts, competition);
         self.add_up(edges, competition);
         (choices, edges)
@@ -61,59 +71,63 @@ impl Builder<'_> {
     }
 
     fn share_out(&mut self, slot: RelationId, counts: &Counts, competition: &Competition) -> RelationId {
-        let (span, grouped_by) = (self.span, competition.grouped_by);
+        let span = self.span;
         let (mut draft, group) = self.read(counts.groups, 4);
         let [node, count, unchosen_in_group, forced, categories] =
             [0, 1, 2, 3, 4].map(|column| &group[column]);
-        let (neighbour, prior) = match (&competition.prior, &competition.categories) {
-            (GroupPrior::Listed(entries), _) => self.each_listed(&mut draft, slot, entries, categories),
-            (GroupPrior::Uniform { pseudo_count }, Some(ids)) => {
-                let share = (pseudo_count / ids.len() as f64).max(CONCENTRATION_FLOOR);
-                self.each_listed(&mut draft, slot, &vec![share; ids.len()], categories)
-            }
-            (GroupPrior::Uniform { pseudo_count }, None) => {
-                let neighbour = self.each_mentioned(&mut draft, counts.choices, node, grouped_by);
-                let share = Expr::call("bg:ratio", vec![float(*pseudo_count), value_of(count)], span);
-                (neighbour, Expr::call("bg:max", vec![share, float(CONCENTRATION_FLOOR)], span))
-            }
-        };
-        let ends = oriented(grouped_by, [node.clone(), neighbour.clone()]);
-        let tally = |value| Expr::Coalesce(vec![cell(counts.choices, &ends, value), float(0.0)]);
-        let arguments = vec![prior, tally(0), tally(1), value_of(unchosen_in_group), value_of(count)];
+        let mut each_listed =
+            |entries: &[f64]| self.each_listed(&mut draft, slot, counts, entries, [node, categories]);
+        let Category { neighbour, prior, chosen, unchosen } =
+            match (&competition.prior, &competition.categories) {
+                (GroupPrior::Listed(entries), _) => each_listed(entries),
+                (GroupPrior::Uniform { pseudo_count }, Some(ids)) => {
+                    each_listed(&vec![(pseudo_count / ids.len() as f64).max(CONCENTRATION_FLOOR); ids.len()])
+                }
+                (GroupPrior::Uniform { pseudo_count }, None) => {
+                    let share = Expr::call("bg:ratio", vec![float(*pseudo_count), value_of(count)], span);
+                    let prior = draft
+                        .bind("Prior", Expr::call("bg:max", vec![share, float(CONCENTRATION_FLOOR)], span));
+                    self.each_mentioned(&mut draft, counts, node, prior)
+                }
+            };
+        let arguments =
+            vec![value_of(&prior), chosen, unchosen, value_of(unchosen_in_group), value_of(count)];
         let updated = Expr::call("bg:concentration", arguments, span);
         let is_forced = Expr::compare(value_of(forced), Comparison::Same, value_of(&neighbour), span);
         let if_forced = choose(is_forced, float(FORCED), float(RULED_OUT));
-        let alpha = choose(is_null(value_of(forced), span), updated, if_forced);
-        let row = [&ends[..], &[draft.bind("Alpha", alpha)]].concat();
+        let alpha = draft.bind("Alpha", choose(is_null(value_of(forced), span), updated, if_forced));
+        let [source, destination] = oriented(counts.grouped_by, [node.clone(), neighbour]);
         let edges = self.add_contents(slot);
-        self.derive(edges, row, draft);
+        self.derive(edges, vec![source, destination, alpha], draft);
         edges
     }
 
-    /// Makes `draft` range over a group's `categories`, and gives each with its entry of the prior.
+    /// Makes `draft` range over the `categories` of the group of `node`, whose prior has these `entries`.
     fn each_listed(
         &mut self,
         draft: &mut Draft,
         slot: RelationId,
+        counts: &Counts,
         entries: &[f64],
-        categories: &Term,
-    ) -> (Term, Expr) {
+        [node, categories]: [&Term; 2],
+    ) -> Category {
         let columns = vec!["Index".to_owned(), "Prior".to_owned()];
         let prior = self.add_relation(slot, ":prior", columns, Shape::Set);
         let row = |(index, &entry)| vec![Constant::Int(index), Constant::float(entry)];
         self.program[prior].facts = (0..).zip(entries).map(row).collect();
         let entry = draft.join(self.program, prior, &[], 2);
-        (
-            draft.bind("Neighbour", call("bg:category", [categories, &entry[0]], self.span)),
-            value_of(&entry[1]),
-        )
+        let neighbour = draft.bind("Neighbour", call("bg:category", [categories, &entry[0]], self.span));
+        let ends = oriented(counts.grouped_by, [node.clone(), neighbour.clone()]);
+        let tally = |value| Expr::Coalesce(vec![cell(counts.choices, &ends, value), float(0.0)]);
+        Category { neighbour, prior: entry[1].clone(), chosen: tally(0), unchosen: tally(1) }
     }
 
     /// Makes `draft` range over the neighbours that are mentioned for the group of `node`.
-    fn each_mentioned(&self, draft: &mut Draft, choices: RelationId, node: &Term, grouped_by: End) -> Term {
+    fn each_mentioned(&self, draft: &mut Draft, counts: &Counts, node: &Term, prior: Term) -> Category {
         let neighbour = Term::Var(draft.variables.hidden("Neighbour"));
-        draft.join(self.program, choices, &oriented(grouped_by, [node.clone(), neighbour.clone()]), 0);
-        neighbour
+        let ends = oriented(counts.grouped_by, [node.clone(), neighbour.clone()]);
+        let tallies = draft.join(self.program, counts.choices, &ends, 2);
+        Category { neighbour, prior, chosen: value_of(&tallies[0]), unchosen: value_of(&tallies[1]) }
     }
 
     fn add_up(&mut self, edges: RelationId, competition: &Competition) {
