@@ -30,7 +30,8 @@ pub(super) fn load<'a>(
     let (mut files, mut problems) = (Vec::new(), Vec::new());
     for predicate in predicates {
         let paths = inputs.files_for(predicate, sources);
-        if paths.is_empty() && !predicate.has_rules && !predicate.has_facts {
+        // The planner warns of an external predicate that has no source.
+        if paths.is_empty() && !(predicate.has_rules || predicate.has_facts || predicate.is_external) {
             problems.push((nothing_fills(predicate), predicate.span));
         }
         files.extend(paths.into_iter().map(|path| (predicate, path)));

@@ -96,6 +96,12 @@ fn a_predicate_that_nothing_fills_gets_a_warning() {
 }
 
 #[test]
+fn an_external_predicate_with_no_source_gets_one_warning() {
+    let ran = Folder::with(&[("p.mg", "Decl seen(X) external. seen(X)?")]).bgl(&["eval", "p.mg"]);
+    assert_eq!(ran.stderr.matches("warning:").count(), 1, "{}", ran.stderr);
+}
+
+#[test]
 fn a_run_with_nothing_to_show_says_so() {
     let ran = Folder::with(&[("p.mg", "p(1).")]).bgl(&["eval", "p.mg"]);
     assert!(ran.stderr.contains("there are no results"), "{}", ran.stderr);

@@ -74,6 +74,7 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
         lattice::declare(context, entry, merge, find("fundep"));
     }
     if let Some(external) = find("external") {
+        entry.predicate.is_external = true;
         warn_if_sourceless(context, &entry.predicate, external);
     }
 }

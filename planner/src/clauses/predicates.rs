@@ -127,6 +127,7 @@ pub(super) fn new_set(context: &mut Context<'_>, name: &ast::Ident, columns: Vec
         columns,
         span: name.span,
         is_declared: false,
+        is_external: false,
         bounds: Vec::new(),
         file: None,
         descriptors: Vec::new(),

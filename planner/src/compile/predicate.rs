@@ -16,6 +16,8 @@ pub struct Predicate {
     pub span: Span,
     /// Whether it has a `Decl`.
     pub is_declared: bool,
+    /// Whether it is declared `external`.
+    pub is_external: bool,
     /// Alternatives, each with a type for every column. A row must fit one, unless there are none. The host
     /// checks the rows that it supplies.
     pub bounds: Vec<Vec<Type>>,
