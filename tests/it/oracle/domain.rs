@@ -96,7 +96,7 @@ impl Domain {
                     2 if column == hub => number / 2,
                     2 => dice.below(4),
                     // Short chains, which take many rounds.
-                    3 if anchor % cluster != 0 => anchor + column,
+                    3 if !anchor.is_multiple_of(cluster) => anchor + column,
                     3 => anchor,
                     _ => dice.below(self.ids.len()),
                 };
