@@ -57,6 +57,12 @@ impl Database {
         self.store.evaluate(&self.context, relation)
     }
 
+    /// The contents of several relations. This takes less memory than asking for each, since what is computed on
+    /// the way is freed after its last use; but that must then be computed again if it is asked for.
+    pub fn evaluate_all(&mut self, relations: &[RelationId]) -> Result<Vec<Arc<Relation>>, RunError> {
+        self.store.evaluate_all(&self.context, relations)
+    }
+
     /// Runs a fold, and replaces the relations that it writes.
     pub fn fold(&mut self, fold: &Fold) -> Result<(), RunError> {
         crate::fold::run(&self.context, &mut self.store, fold)

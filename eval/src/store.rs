@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bgl_planner::ir::{Program, RelationId};
 use bgl_planner::plan::each_read;
-use hashbrown::HashSet;
+use hashbrown::{HashMap, HashSet};
 
 use crate::context::Context;
 use crate::schedule::StratumRun;
@@ -12,6 +12,8 @@ use crate::{Id, Relation, RunError};
 
 pub(crate) struct Store {
     pub(crate) contents: Vec<Option<Arc<Relation>>>,
+    /// For each relation, whether it was computed and then freed. What was computed from it still holds.
+    is_freed: Vec<bool>,
     supplied: Vec<Vec<Arc<Vec<Id>>>>,
     stratum_of: Vec<usize>,
     /// For each stratum, the relations of other strata that it reads.
@@ -38,7 +40,14 @@ impl Store {
             read.iter().for_each(|relation| readers[relation.index()].push(place));
             inputs.push(read);
         }
-        Store { contents: vec![None; count], supplied: vec![Vec::new(); count], stratum_of, inputs, readers }
+        Store {
+            contents: vec![None; count],
+            is_freed: vec![false; count],
+            supplied: vec![Vec::new(); count],
+            stratum_of,
+            inputs,
+            readers,
+        }
     }
 
     pub(crate) fn supply(&mut self, program: &Program, relation: RelationId, rows: Arc<Vec<Id>>) {
@@ -65,7 +74,10 @@ impl Store {
         while let Some(relation) = stale.pop() {
             let dependents =
                 self.readers[relation.index()].iter().flat_map(|&reader| &program.strata[reader].relations);
-            stale.extend(dependents.filter(|dependent| self.contents[dependent.index()].take().is_some()));
+            stale.extend(dependents.filter(|dependent| {
+                self.contents[dependent.index()].take().is_some()
+                    | std::mem::take(&mut self.is_freed[dependent.index()])
+            }));
         }
     }
 
@@ -86,16 +98,56 @@ impl Store {
         context: &Context,
         relation: RelationId,
     ) -> Result<Arc<Relation>, RunError> {
-        for place in self.missing_strata(relation) {
-            let (stratum, allowance) = (&context.program.strata[place], self.allowance(context));
-            StratumRun { context, stratum, supplied: &self.supplied, allowance }.run(&mut self.contents)?;
+        for place in self.missing_strata(&[relation]) {
+            self.run_stratum(context, place)?;
         }
-        Ok(self.contents[relation.index()].clone().expect("every relation is in a stratum"))
+        Ok(self.computed(relation))
     }
 
-    /// The strata that must run before a relation can be read, in order.
-    fn missing_strata(&self, wanted: RelationId) -> Vec<usize> {
-        let (mut missing, mut unvisited) = (HashSet::new(), vec![wanted]);
+    /// The contents of each wanted relation. Whatever is computed on the way is freed after its last use.
+    pub(crate) fn evaluate_all(
+        &mut self,
+        context: &Context,
+        wanted: &[RelationId],
+    ) -> Result<Vec<Arc<Relation>>, RunError> {
+        let (strata, mut last_uses) = (self.missing_strata(wanted), HashMap::new());
+        let relations_of = |place: usize| &context.program.strata[place].relations;
+        for &place in &strata {
+            last_uses.extend(relations_of(place).iter().map(|&relation| (relation, place)));
+            self.inputs[place]
+                .iter()
+                .for_each(|input| _ = last_uses.get_mut(input).map(|last| *last = place));
+        }
+        let is_wanted: HashSet<RelationId> = wanted.iter().copied().collect();
+        for &place in &strata {
+            self.run_stratum(context, place)?;
+            let used = self.inputs[place].iter().chain(relations_of(place));
+            for relation in used
+                .filter(|&relation| last_uses.get(relation) == Some(&place) && strata.last() != Some(&place))
+            {
+                let slot = &mut self.contents[relation.index()];
+                if is_wanted.contains(relation) {
+                    slot.as_mut().and_then(Arc::get_mut).map(Relation::drop_indexes);
+                } else {
+                    (*slot, self.is_freed[relation.index()]) = (None, true);
+                }
+            }
+        }
+        Ok(wanted.iter().map(|&relation| self.computed(relation)).collect())
+    }
+
+    fn run_stratum(&mut self, context: &Context, place: usize) -> Result<(), RunError> {
+        let (stratum, allowance) = (&context.program.strata[place], self.allowance(context));
+        StratumRun { context, stratum, supplied: &self.supplied, allowance }.run(&mut self.contents)
+    }
+
+    fn computed(&self, relation: RelationId) -> Arc<Relation> {
+        self.contents[relation.index()].clone().expect("every relation is in a stratum")
+    }
+
+    /// The strata that must run before these relations can be read, in order.
+    fn missing_strata(&self, wanted: &[RelationId]) -> Vec<usize> {
+        let (mut missing, mut unvisited) = (HashSet::new(), wanted.to_vec());
         while let Some(relation) = unvisited.pop() {
             let stratum = self.stratum_of[relation.index()];
             if self.contents[relation.index()].is_none() && missing.insert(stratum) {
@@ -108,7 +160,7 @@ impl Store {
     }
 
     /// How many more facts rules may derive.
-    pub(crate) fn allowance(&self, context: &Context) -> usize {
+    fn allowance(&self, context: &Context) -> usize {
         let Some(limit) = context.settings.max_facts else { return usize::MAX };
         let derived = context.program.strata.iter().filter(|stratum| !stratum.rules.is_empty());
         let contents = derived

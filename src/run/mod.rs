@@ -111,8 +111,8 @@ impl<'a> Job<'a> {
                 Graph::from_evidence(&self.compiled.evidence[evidence], database, &mut context.warnings)?;
             graph.install(&self.compiled.models, database);
         }
-        let answer = |query: Query| database.evaluate(query.relation).map(|relation| (query, relation));
-        goals.queries.into_iter().map(answer).collect()
+        let relations: Vec<_> = goals.queries.iter().map(|query| query.relation).collect();
+        Ok(goals.queries.into_iter().zip(database.evaluate_all(&relations)?).collect())
     }
 
     /// The error comes with the warnings so far, which may explain it.

@@ -57,7 +57,7 @@ impl<'c> Compiler<'c> {
         set_column: Option<usize>,
     ) -> Compiled<(Vec<Routine>, Option<usize>)> {
         let (head, relation) = (&rule.head.terms[..], &self.context.program[rule.head.relation]);
-        let wanted = head.iter().filter_map(|term| if let Term::Var(var) = term { Some(*var) } else { None });
+        let wanted = rule.head.vars();
         let goal = match relation.shape {
             Shape::Set if !head.is_empty() => Goal::Set { head, set_column },
             _ if relation.counts_derivations() => Goal::Counted(wanted.collect()),
@@ -78,7 +78,7 @@ impl<'c> Compiler<'c> {
                     Finish::EmitCell { key, values: values.iter().map(|term| self.value_of(term)).collect() }
                 }
             };
-            self.end(finish, &pipeline.known, pipeline.carried);
+            self.end(finish, &pipeline.shown, pipeline.carried);
             routines.push(Routine { cost: pipeline.cost, shared_passes, stage_width, ..self.routine() });
         }
         Ok((routines, plan.set_column))
@@ -117,7 +117,7 @@ impl<'c> Compiler<'c> {
         for pipeline in &plan.pipelines {
             self.steps_of(pipeline, body.ordered, false)?;
         }
-        let known = plan.pipelines.iter().flat_map(|pipeline| &pipeline.known);
+        let known = plan.pipelines.iter().flat_map(|pipeline| &pipeline.shown);
         let own = known.filter(|var| !surrounding.contains(var));
         let finish = finish(self)?;
         self.end(finish, &also_shown.iter().chain(own).copied().collect::<Vec<_>>(), None);

@@ -54,7 +54,11 @@ impl<'a> Sources<'a> {
         let (keys, sets, cells) = match (access.set_column, relation.cells()) {
             (None, Some(cells)) => (cells.keys(), &[][..], Some(cells)),
             (column, _) => {
-                let trie = relation.view(column.expect("only cells are read without a set column"), interner);
+                let column = column.expect("only cells are read without a set column");
+                let trie = match relation.slices() {
+                    Some((own, slices)) if own == column && access.columns.is_empty() => slices,
+                    _ => relation.view(column, interner),
+                };
                 (trie.keys(), trie.sets(), None)
             }
         };
@@ -92,7 +96,15 @@ impl Statistics for Outlook<'_> {
             let keys = built.map_or(possible.min(rows), |trie| trie.keys().len().into());
             // A second view of a growing relation has to take in every new row as well.
             let upkeep = if is_changing && relation.set_column() != Some(column) { 2.0 } else { 0.0 };
-            let regrouped = rows * (upkeep + f64::from(built.is_none())) / runs;
+            let is_sliced = relation.slices().is_some_and(|(own, _)| own == column);
+            let building = if built.is_some() {
+                0.0
+            } else if is_sliced {
+                0.2
+            } else {
+                1.0
+            };
+            let regrouped = rows * (upkeep + building) / runs;
             Layout { set_column: Some(column), keys, regrouped, indexed: keys / runs }
         };
         let mut layouts = Vec::new();

@@ -154,6 +154,7 @@ impl Fixpoint<'_> {
             changing: self.changing,
             number,
             allowance: usize::MAX,
+            may_share: true,
         };
         let mut collector = Collector::new(self.context, self.fold.matches, None)?;
         for (place, runner) in self.touches.iter_mut().filter(|(place, _)| !self.changes[*place].is_empty()) {

@@ -7,10 +7,10 @@ use bgl_planner::plan::Source;
 use rayon::prelude::*;
 
 use super::{Round, too_many_facts};
-use crate::RunError;
 use crate::context::Context;
 use crate::exec::{Blueprint, Compiler, Halt, Outcome, Outlook, Registers, Routine, Share, Sources, Task};
 use crate::sink::Collector;
+use crate::{Relation, RunError};
 
 /// With less work than this, waking the other threads takes longer than doing it.
 const WORTH_SHARING: f64 = 8_000.0;
@@ -66,33 +66,30 @@ impl<'c> Job<'c> {
         }
         let (mut stage, mut work) = (None, 0);
         for place in 0..self.pipelines.len() {
-            let sources = Sources { stage: stage.as_ref(), ..round.sources };
+            let round = Round { sources: Sources { stage: stage.as_ref(), ..round.sources }, ..*round };
             if let Some(width) = self.pipelines[place].routine.stage_width {
                 let mut rows = Collector::of_rows(self.context, self.rule.head.relation, width, width);
-                work += self.run_pipeline(place, sources, &mut rows, usize::MAX)?;
+                let outcome = self.run_pipeline(place, &Round { allowance: usize::MAX, ..round }, &mut rows);
+                work += self.judge(outcome)?;
                 stage = Some(rows.finish()?);
             } else {
-                work += self.run_pipeline(place, sources, collector, round.allowance)?;
+                let outcome = self.run_pipeline(place, &round, collector);
+                work += self.judge(outcome)?;
             }
         }
         Ok(work)
     }
 
-    fn run_pipeline(
-        &mut self,
-        place: usize,
-        sources: Sources<'_>,
-        collector: &mut Collector<'_>,
-        key_limit: usize,
-    ) -> Result<u64, RunError> {
-        let (pipeline, scale) = (&mut self.pipelines[place], scale(sources));
-        let mut task = Task::new(self.context, &pipeline.routine, sources);
-        task.key_limit = key_limit.saturating_add(
-            sources.full[self.rule.head.relation.index()].as_ref().map_or(0, |known| known.size()),
-        );
-        task.known = sources.full[self.rule.head.relation.index()].as_ref().and_then(|known| known.cells());
-        let shared_passes =
-            pipeline.routine.shared_passes.filter(|_| pipeline.work_per_row * scale >= WORTH_SHARING);
+    fn run_pipeline(&mut self, place: usize, round: &Round<'_>, collector: &mut Collector<'_>) -> Outcome {
+        let (Pipeline { routine, work_per_row }, scale) = (&mut self.pipelines[place], scale(round.sources));
+        let mut task = Task::new(self.context, routine, round.sources);
+        let head = round.sources.full[self.rule.head.relation.index()]
+            .as_deref()
+            .filter(|_| round.sources.delta.is_some());
+        task.key_limit = round.allowance.saturating_add(head.map_or(0, Relation::size));
+        task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
+        let is_shared = round.may_share && *work_per_row * scale >= WORTH_SHARING;
+        let shared_passes = routine.shared_passes.filter(|_| is_shared);
         let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());
         while self.registers.len() < threads {
             self.registers.push(Registers::new(&self.blueprint));
@@ -103,16 +100,20 @@ impl<'c> Job<'c> {
                 let passes = passes * scale / self.planned_scale;
                 let chunk = (passes / (threads as f64 * CHUNKS_PER_THREAD)).clamp(1.0, 4096.0) as usize;
                 let (unclaimed, interner) = (AtomicUsize::new(0), &self.context.interner);
-                let workers = self.registers.par_iter_mut().zip(sinks).with_max_len(1);
-                let outcomes = workers
-                    .map(|(registers, sink)| task.run(registers, sink, Share::claiming(&unclaimed, chunk)));
+                let work = |(registers, sink)| task.run(registers, sink, Share::claiming(&unclaimed, chunk));
+                let outcomes = self.registers.par_iter_mut().zip(sinks).with_max_len(1).map(work);
                 outcomes.reduce(Outcome::default, |left, right| left.and(right, interner))
             }
             _ => task.run(&mut self.registers[0], &mut sinks[0], Share::whole()),
         };
-        drop(task);
+        // Counting passes misses the work on large sets, which the planner's estimate has.
         let measured = outcome.work as f64 * COST_OF_PASS / scale;
-        pipeline.work_per_row = measured.max(pipeline.routine.cost / self.planned_scale / COST_OF_PASS);
+        *work_per_row = measured.max(routine.cost / self.planned_scale / COST_OF_PASS);
+        outcome
+    }
+
+    #[inline]
+    fn judge(&self, outcome: Outcome) -> Result<u64, RunError> {
         let Rule { label, span, variables, .. } = self.rule;
         match (outcome.halt, outcome.failure) {
             (Some(Halt::Interrupted), _) => Err(RunError::Interrupted { label: label.clone(), span: *span }),

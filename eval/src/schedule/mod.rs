@@ -3,6 +3,7 @@
 mod job;
 mod recursion;
 mod runner;
+mod slices;
 
 use std::sync::Arc;
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use bgl_planner::ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::carried_column;
 
-use super::{Contents, Round, RuleRunner, StratumRun, limit_error, too_many_facts};
+use super::{Contents, Round, RuleRunner, StratumRun, limit_error, slices, too_many_facts};
 use crate::exec::Sources;
 use crate::sink::Collector;
 use crate::{Relation, RunError};
@@ -20,55 +20,56 @@ struct Variant<'c> {
     derives: usize,
 }
 
-struct Recursion<'r, 'c> {
+/// The state of a recursive stratum, or of one slice of it.
+pub(super) struct Recursion<'r, 'c> {
     run: &'r StratumRun<'c>,
     relations: &'c [RelationId],
-    collectors: Vec<Collector<'c>>,
+    pub(super) collectors: Vec<Collector<'c>>,
     deltas: Vec<Relation>,
     variants: Vec<Variant<'c>>,
-    /// How many facts the stratum has.
+    /// Whether a rule computes values, so that the rounds might never end.
+    invents_values: bool,
+    may_share: bool,
+    /// How many rounds have run, in all slices.
+    rounds: u64,
+    /// How many facts there are, and may be.
     size: usize,
+    allowance: usize,
 }
 
 pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), RunError> {
-    let mut recursion = Recursion::start(run, contents)?;
-    let computes_values =
-        |rule: &Rule| rule.body.premises.iter().any(|premise| matches!(premise, Premise::Bind(..)));
-    let may_not_end = recursion.variants.iter().any(|variant| computes_values(variant.runner.rule()));
-    let mut number = 0;
-    while recursion.absorb(contents)? {
-        if may_not_end && number >= run.context.settings.max_rounds {
-            return Err(recursion.too_many_rounds());
-        }
-        recursion.derive(contents, number)?;
-        number += 1;
-    }
-    for &relation in recursion.relations {
-        growing(contents, relation).drop_views(|_| false);
+    let (program, relations) = (&*run.context.program, &run.stratum.relations);
+    let columns: Vec<usize> =
+        relations.iter().map(|&relation| carried_column(program, run.stratum, relation)).collect();
+    let mut recursion = Recursion::new(run, &columns, true, contents)?;
+    recursion.seed(contents)?;
+    if !slices::run(run, contents)? {
+        recursion.saturate(contents)?;
+        relations.iter().for_each(|&relation| growing(contents, relation).drop_views(|_| false));
     }
     Ok(())
 }
 
 impl<'r, 'c> Recursion<'r, 'c> {
-    /// Collects the given rows, and those of the rules that are not recursive.
-    fn start(run: &'r StratumRun<'c>, contents: &mut Contents) -> Result<Self, RunError> {
+    /// Puts the stratum's relations in `contents`, empty and with these set columns.
+    pub(super) fn new(
+        run: &'r StratumRun<'c>,
+        set_columns: &[usize],
+        may_share: bool,
+        contents: &mut Contents,
+    ) -> Result<Self, RunError> {
         let (context, relations) = (run.context, &run.stratum.relations[..]);
-        let (mut collectors, mut deltas, mut variants) = (Vec::new(), Vec::new(), Vec::new());
-        for &relation in relations {
-            let set_column = carried_column(&context.program, run.stratum, relation);
-            let mut collector = Collector::new(context, relation, Some(set_column))?;
+        let (mut collectors, mut variants) = (Vec::new(), Vec::new());
+        for (&relation, &set_column) in relations.iter().zip(set_columns) {
+            let collector = collectors.push_mut(Collector::new(context, relation, Some(set_column))?);
             contents[relation.index()] = Some(Arc::new(collector.finish()?));
-            collector.add_given(&run.supplied[relation.index()])?;
-            deltas.push(collector.new_delta());
-            collectors.push(collector);
         }
         let place_of = |relation| relations.iter().position(|&other| other == relation);
         for rule in run.rules() {
-            let Some(derives) = place_of(rule.head.relation) else { continue };
-            let earlier = variants.len();
             for (place, premise) in rule.body.premises.iter().enumerate() {
                 if let Premise::Atom(atom) = premise
-                    && let Some(reads) = place_of(atom.relation)
+                    && let (Some(reads), Some(derives)) =
+                        (place_of(atom.relation), place_of(rule.head.relation))
                 {
                     variants.push(Variant {
                         runner: RuleRunner::new(context, rule, Some(place)),
@@ -77,17 +78,62 @@ impl<'r, 'c> Recursion<'r, 'c> {
                     });
                 }
             }
-            if variants.len() == earlier {
-                let round = Round::only(Sources::new(contents), run.allowance);
-                RuleRunner::new(context, rule, None).run(&round, &mut collectors[derives])?;
-            }
         }
-        Ok(Recursion { run, relations, collectors, deltas, variants, size: 0 })
+        let mut premises = variants.iter().flat_map(|variant| &variant.runner.rule().body.premises);
+        let invents_values = premises.any(|premise| matches!(premise, Premise::Bind(..)));
+        let deltas = collectors.iter().map(Collector::new_delta).collect();
+        let allowance = run.allowance;
+        Ok(Recursion {
+            run,
+            relations,
+            collectors,
+            deltas,
+            variants,
+            invents_values,
+            may_share,
+            rounds: 0,
+            size: 0,
+            allowance,
+        })
     }
 
-    /// Ends a round, and tells whether it found anything new.
-    fn absorb(&mut self, contents: &mut Contents) -> Result<bool, RunError> {
-        let mut has_grown = false;
+    /// Takes in the given rows, and those of the rules that are not recursive.
+    fn seed(&mut self, contents: &mut Contents) -> Result<(), RunError> {
+        let is_recursive = |premise: &Premise| matches!(premise, Premise::Atom(atom) if self.relations.contains(&atom.relation));
+        for (&relation, collector) in self.relations.iter().zip(&mut self.collectors) {
+            collector.add_given(&self.run.supplied[relation.index()])?;
+            let rules = self.run.rules().filter(|rule| rule.head.relation == relation);
+            for rule in rules.filter(|rule| !rule.body.premises.iter().any(is_recursive)) {
+                let round = Round::only(Sources::new(contents), self.allowance);
+                RuleRunner::new(self.run.context, rule, None).run(&round, collector)?;
+            }
+        }
+        self.absorb(contents)
+    }
+
+    /// Runs a slice, whose seeds are in the collectors, to its end.
+    pub(super) fn run_slice(&mut self, contents: &mut Contents, allowance: usize) -> Result<(), RunError> {
+        (self.size, self.allowance) = (0, allowance);
+        self.absorb(contents)?;
+        self.saturate(contents)
+    }
+
+    /// Runs rounds until one finds nothing new.
+    fn saturate(&mut self, contents: &mut Contents) -> Result<(), RunError> {
+        let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
+        while self.deltas.iter().any(|delta| !delta.is_empty()) {
+            if self.invents_values && self.rounds >= last_round {
+                return Err(self.too_many_rounds());
+            }
+            self.derive(contents)?;
+            self.absorb(contents)?;
+            self.rounds += 1;
+        }
+        Ok(())
+    }
+
+    /// Ends a round, leaving in the deltas what it found.
+    fn absorb(&mut self, contents: &mut Contents) -> Result<(), RunError> {
         for ((&relation, collector), delta) in
             self.relations.iter().zip(&mut self.collectors).zip(&mut self.deltas)
         {
@@ -100,23 +146,23 @@ impl<'r, 'c> Recursion<'r, 'c> {
                 collector.absorb_into(full, delta)?;
                 full.refresh_counts();
                 self.size += full.size() - before;
-                has_grown |= !delta.is_empty();
             }
         }
-        if self.size > self.run.allowance {
+        if self.size > self.allowance {
             return Err(too_many_facts(self.run.context, self.growing_rule()));
         }
-        Ok(has_grown)
+        Ok(())
     }
 
-    fn derive(&mut self, contents: &mut Contents, number: u64) -> Result<(), RunError> {
-        let (allowance, mut has_new_plan) = (self.run.allowance - self.size, false);
+    fn derive(&mut self, contents: &mut Contents) -> Result<(), RunError> {
+        let (number, allowance, may_share) = (self.rounds, self.allowance - self.size, self.may_share);
+        let mut has_new_plan = false;
         for Variant { runner, reads, derives } in &mut self.variants {
             let delta = &self.deltas[*reads];
             if !delta.is_empty() {
                 let sources = Sources { delta: Some(delta), ..Sources::new(contents) };
                 runner.run(
-                    &Round { sources, changing: self.relations, number, allowance },
+                    &Round { sources, changing: self.relations, number, allowance, may_share },
                     &mut self.collectors[*derives],
                 )?;
                 has_new_plan |= runner.take_new_plan();
@@ -149,7 +195,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
     }
 }
 
-fn growing(contents: &mut Contents, relation: RelationId) -> &mut Relation {
+pub(super) fn growing(contents: &mut Contents, relation: RelationId) -> &mut Relation {
     let full = contents[relation.index()].as_mut().and_then(Arc::get_mut);
     full.expect("nothing else holds a relation while its stratum runs")
 }

@@ -22,12 +22,14 @@ pub(crate) struct Round<'a> {
     pub(crate) number: u64,
     /// How many more facts may be derived.
     pub(crate) allowance: usize,
+    /// Whether other threads are free to help.
+    pub(crate) may_share: bool,
 }
 
 impl<'a> Round<'a> {
     /// The one run of a rule that is not repeated.
     pub(crate) fn only(sources: Sources<'a>, allowance: usize) -> Self {
-        Round { sources, changing: &[], number: 0, allowance }
+        Round { sources, changing: &[], number: 0, allowance, may_share: true }
     }
 }
 

@@ -39,19 +39,22 @@ impl CellSink {
         values: &[Value],
         known: Option<&Cells>,
         interner: &Interner,
-    ) {
-        if let (CellMerge::Lattice(join), Some(cell)) = (&self.merge, known.and_then(|known| known.get(key)))
-        {
-            let old = cell[0].value(interner);
-            if old == values[0] || join(&[old, values[0]], interner) == Ok(old) {
-                return;
+    ) -> Result<(), CallError> {
+        let pack = |&value: &Value| Packed::new(value, interner);
+        let CellSink { cells, merge, clash } = self;
+        match merge {
+            CellMerge::Append => _ = cells.push(key, values.iter().map(pack)),
+            CellMerge::Unique => _ = combine(cells, key, values.iter().map(pack), merge, clash, interner),
+            CellMerge::Lattice(join) => {
+                let old = known.and_then(|known| known.get(key)).map(|cell| cell[0].value(interner));
+                // A first value is joined with itself, which checks it and puts it in its normal form.
+                let joined = join(&[old.unwrap_or(values[0]), values[0]], interner)?;
+                if old != Some(joined) {
+                    combine(cells, key, [pack(&joined)].into_iter(), merge, clash, interner);
+                }
             }
         }
-        let values = values.iter().map(|&value| Packed::new(value, interner));
-        match self.merge {
-            CellMerge::Append => _ = self.cells.push(key, values),
-            _ => _ = combine(&mut self.cells, key, values, &self.merge, &mut self.clash, interner),
-        }
+        Ok(())
     }
 
     /// Moves in the cells of another sink.

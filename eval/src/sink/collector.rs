@@ -105,13 +105,15 @@ impl<'c> Collector<'c> {
             values.clear();
             values.extend(fact.iter().map(|constant| interner.constant(constant)));
             key.clear();
-            key.extend(values[..key_width].iter().map(|&value| interner.id(value)));
+            key.extend(values[..key_width].iter().map(|&value| interner.id(value).0));
             self.add_row(&key, &values[key_width..])?;
         }
         for row in supplied.iter().flat_map(|batch| batch.chunks_exact(width.max(1))) {
             values.clear();
             values.extend(row[key_width..].iter().map(|&id| interner.value(id)));
-            self.add_row(&row[..key_width], &values)?;
+            key.clear();
+            key.extend(row[..key_width].iter().map(|id| id.0));
+            self.add_row(&key, &values)?;
         }
         Ok(())
     }
@@ -144,9 +146,9 @@ impl<'c> Collector<'c> {
     pub(crate) fn new_delta(&self) -> Relation {
         match self.kind {
             Kind::Rows { set_column } => {
-                Relation::from_trie(Trie::new(Keys::list(self.key_width)), set_column)
+                Relation::from_trie(Trie::new(Keys::distinct(self.key_width)), set_column)
             }
-            _ => Relation::from_cells(Cells::new(Keys::list(self.key_width), self.value_width)),
+            _ => Relation::from_cells(Cells::new(Keys::distinct(self.key_width), self.value_width)),
         }
     }
 
@@ -177,14 +179,14 @@ impl<'c> Collector<'c> {
         }
     }
 
-    fn add_row(&mut self, key: &[Id], values: &[Value]) -> Result<(), RunError> {
+    /// Takes in one row, with the columns of a rule's head.
+    pub(crate) fn add_row(&mut self, key: &[u32], values: &[Value]) -> Result<(), RunError> {
         let (context, relation, set_column) = (self.context, self.relation, self.set_column());
-        let ids = |column: usize| key[column].0;
         match (&mut self.sinks(1)[0], set_column) {
-            (Sink::Rows(rows), Some(column)) => rows.insert_row(ids, column),
-            (sink, _) => sink.add_cell(ids, values, None, &context.interner).map_err(|error| {
-                cell_error(context, relation, &(0..key.len()).map(ids).collect::<Vec<_>>(), error)
-            })?,
+            (Sink::Rows(rows), Some(column)) => rows.insert_row(key_of(key), column),
+            (sink, _) => sink
+                .add_cell(key_of(key), values, None, &context.interner)
+                .map_err(|error| cell_error(context, relation, key, error))?,
         }
         Ok(())
     }

@@ -31,10 +31,9 @@ impl Sink {
     ) -> Result<(), CallError> {
         match self {
             Sink::Cells(sink) => sink.add(key, values, known, interner),
-            Sink::Reduce(sink) => return sink.add(key, values, interner),
-            Sink::Rows(_) => debug_assert!(false, "a set takes ids, not values"),
+            Sink::Reduce(sink) => sink.add(key, values, interner),
+            Sink::Rows(_) => Err(CallError::new("a set has no values beside its keys")),
         }
-        Ok(())
     }
 
     /// How many keys it has, which is the least number of rows that it can have.

@@ -1,6 +1,6 @@
 //! Keys with plain values beside them.
 
-use super::{Key, Keys, Packed};
+use super::{Key, Keys, Packed, reserve_ahead};
 
 /// The rows of a keyed relation. With no values and a list of keys, the rows of a bag.
 #[derive(Clone, Debug)]
@@ -54,6 +54,18 @@ impl Cells {
     pub(crate) fn push(&mut self, key: impl Key, values: impl IntoIterator<Item = Packed>) -> u32 {
         self.values.extend(values);
         self.keys.push(key)
+    }
+
+    /// Moves in the rows of `other`, which has none of these keys, expecting to grow `growth` times in all.
+    pub(crate) fn append(&mut self, other: &mut Cells, growth: f64) {
+        self.keys.append(&other.keys, growth);
+        reserve_ahead(&mut self.values, other.values.len(), growth);
+        self.values.extend(&other.values);
+        other.clear();
+    }
+
+    pub(crate) fn drop_indexes(&mut self) {
+        self.keys.drop_indexes();
     }
 
     /// Removes every row, but keeps the memory.

@@ -1,8 +1,10 @@
 //! Rows of ids, numbered in the order that they were added.
 
+use std::sync::OnceLock;
+
 use super::chain::{Chain, Chains};
 use super::locator::Locator;
-use super::{Key, key_of};
+use super::{Key, key_of, reserve_ahead};
 
 /// Rows of one width, laid end to end.
 #[derive(Clone, Debug)]
@@ -10,6 +12,8 @@ pub(super) struct Rows {
     pub(super) width: usize,
     pub(super) len: u32,
     pub(super) ids: Vec<u32>,
+    /// How many rows have come and gone before these.
+    pub(super) cleared: usize,
 }
 
 impl Rows {
@@ -28,20 +32,23 @@ impl Rows {
 #[derive(Clone, Debug)]
 pub(crate) struct Keys {
     rows: Rows,
-    /// Absent from a list, which is only appended to and may repeat a key.
-    locator: Option<Locator>,
+    /// Whether a key may repeat.
+    is_list: bool,
+    /// Built at the first lookup, which many tables never get.
+    locator: OnceLock<Locator>,
     chains: Chains,
 }
 
 impl Keys {
-    /// Distinct keys, for [`find`](Self::find) and [`insert`](Self::insert).
+    /// Keys that do not repeat.
     pub(crate) fn distinct(width: usize) -> Self {
-        Keys { locator: Some(Locator::default()), ..Keys::list(width) }
+        let rows = Rows { width, len: 0, ids: Vec::new(), cleared: 0 };
+        Keys { rows, is_list: false, locator: OnceLock::new(), chains: Chains::default() }
     }
 
-    /// A plain list, for [`push`](Self::push).
+    /// Keys that may repeat, and so can be looked up only through a [`chain`](Self::chain).
     pub(crate) fn list(width: usize) -> Self {
-        Keys { rows: Rows { width, len: 0, ids: Vec::new() }, locator: None, chains: Chains::default() }
+        Keys { is_list: true, ..Keys::distinct(width) }
     }
 
     #[inline]
@@ -55,7 +62,7 @@ impl Keys {
     }
 
     pub(crate) fn is_list(&self) -> bool {
-        self.locator.is_none()
+        self.is_list
     }
 
     #[inline(always)]
@@ -71,7 +78,7 @@ impl Keys {
     #[inline(always)]
     pub(crate) fn find(&self, key: impl Key) -> Option<u32> {
         debug_assert!(!self.is_list());
-        self.locator.as_ref()?.find(&self.rows, key)
+        self.locator.get_or_init(|| Locator::new(&self.rows)).find(&self.rows, key)
     }
 
     /// The row that has this key, and whether it had to be added.
@@ -88,7 +95,7 @@ impl Keys {
     pub(crate) fn push(&mut self, key: impl Key) -> u32 {
         self.rows.ids.extend((0..self.rows.width).map(key));
         self.rows.len += 1;
-        if let Some(locator) = &mut self.locator {
+        if let Some(locator) = self.locator.get_mut() {
             locator.note_last(&self.rows, key);
         }
         self.chains.note(self.rows.get(self.rows.len - 1));
@@ -105,12 +112,27 @@ impl Keys {
         self.chains.on(columns, &self.rows)
     }
 
+    /// Appends the keys of `other`, which must all be new unless this is a list.
+    pub(crate) fn append(&mut self, other: &Keys, growth: f64) {
+        self.drop_indexes();
+        reserve_ahead(&mut self.rows.ids, other.rows.ids.len(), growth);
+        self.rows.ids.extend(&other.rows.ids);
+        self.rows.len += other.rows.len;
+    }
+
+    /// Frees the means of lookup. They are built again if they are needed.
+    pub(crate) fn drop_indexes(&mut self) {
+        self.locator.take();
+        self.chains = Chains::default();
+    }
+
     /// Removes every row, but keeps the memory.
     #[inline]
     pub(crate) fn clear(&mut self) {
-        if let Some(locator) = &mut self.locator {
+        if let Some(locator) = self.locator.get_mut() {
             locator.clear(&self.rows);
         }
+        self.rows.cleared += self.rows.len as usize;
         self.rows.ids.clear();
         self.rows.len = 0;
         self.chains = Chains::default();

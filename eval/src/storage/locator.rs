@@ -7,6 +7,8 @@ use super::{Key, NO_ROW, key_of};
 
 /// Up to this many rows are simply searched.
 const FEW_ROWS: usize = 8;
+/// The most slots that a grid can earn by being reused.
+const REUSED_SLOTS: usize = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub(super) enum Locator {
@@ -21,8 +23,6 @@ pub(super) enum Locator {
 pub(super) struct Grid {
     axes: [Axis; 2],
     slots: Vec<u32>,
-    /// The most rows that it held before being cleared, which justifies its size in later rounds.
-    busiest: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +32,15 @@ struct Axis {
 }
 
 impl Locator {
+    #[cold]
+    pub(super) fn new(rows: &Rows) -> Self {
+        let mut locator = Locator::Search;
+        if rows.len as usize > FEW_ROWS {
+            locator.rebuild(rows);
+        }
+        locator
+    }
+
     #[inline(always)]
     pub(super) fn find(&self, rows: &Rows, key: impl Key) -> Option<u32> {
         match self {
@@ -60,11 +69,14 @@ impl Locator {
     /// Forgets these rows, in time that does not depend on how many it once held.
     pub(super) fn clear(&mut self, rows: &Rows) {
         match self {
-            Locator::Grid(grid) => {
-                grid.busiest = grid.busiest.max(rows.len as usize);
-                grid.fill(rows, |_| NO_ROW);
+            Locator::Grid(grid) => grid.fill(rows, |_| NO_ROW),
+            // Each time that the traffic has doubled, a grid gets another chance.
+            Locator::Hash(table)
+                if table.capacity() <= 16 * rows.len as usize
+                    && (rows.cleared + rows.len as usize).leading_zeros() == rows.cleared.leading_zeros() =>
+            {
+                table.clear();
             }
-            Locator::Hash(table) if table.capacity() <= 16 * rows.len as usize => table.clear(),
             _ => *self = Locator::Search,
         }
     }
@@ -73,8 +85,9 @@ impl Locator {
     #[cold]
     fn rebuild(&mut self, rows: &Rows) {
         let (outgrown, capacity) = match std::mem::take(self) {
-            Locator::Grid(grid) => (Some((grid.axes, grid.busiest)), rows.len as usize + 1),
-            _ => (None, rows.len as usize * 3 / 2),
+            Locator::Grid(grid) => (Some(grid.axes), rows.len as usize + 1),
+            Locator::Hash(_) => (None, rows.len as usize * 3 / 2),
+            Locator::Search => (None, rows.len as usize + 1),
         };
         *self = Grid::fitting(rows, outgrown).map(Locator::Grid).unwrap_or_else(|| {
             let mut table = HashTable::with_capacity(capacity);
@@ -86,18 +99,18 @@ impl Locator {
 
 impl Grid {
     /// A grid that holds the rows, unless it would be mostly empty.
-    fn fitting(rows: &Rows, outgrown: Option<([Axis; 2], usize)>) -> Option<Grid> {
+    fn fitting(rows: &Rows, outgrown: Option<[Axis; 2]>) -> Option<Grid> {
         let mut axes = [Axis { start: 0, length: 1 }; 2];
         for (column, axis) in axes.get_mut(..rows.width)?.iter_mut().enumerate() {
             let ids = rows.ids.iter().copied().skip(column).step_by(rows.width);
             let (low, high) = ids.fold((u32::MAX, 0), |(low, high), id| (low.min(id), high.max(id)));
-            *axis = Axis::covering(low, high, outgrown.map(|(axes, _)| axes[column]));
+            // A column of one value is a slice's, which does not come back.
+            *axis = Axis::covering(low, high, outgrown.filter(|_| low < high).map(|axes| axes[column]));
         }
-        let busiest = outgrown.map_or(0, |(_, busiest)| busiest).max(rows.len as usize);
         let slots_per_row = if rows.width == 1 { 32 } else { 6 };
         let volume = (axes[0].length as usize).checked_mul(axes[1].length as usize)?;
-        (volume <= busiest * slots_per_row).then(|| {
-            let mut grid = Grid { axes, slots: vec![NO_ROW; volume], busiest };
+        (volume <= (rows.len as usize * slots_per_row).max((4 * rows.cleared).min(REUSED_SLOTS))).then(|| {
+            let mut grid = Grid { axes, slots: vec![NO_ROW; volume] };
             grid.fill(rows, |row| row);
             grid
         })

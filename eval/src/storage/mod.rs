@@ -34,3 +34,12 @@ impl<F: Fn(usize) -> u32 + Copy> Key for F {}
 pub(crate) fn key_of(ids: &[u32]) -> impl Key {
     move |column| ids[column]
 }
+
+/// Makes room for `more` items and, if that moves them, for a final length of about `growth` times the new one.
+/// Room that is never used takes no memory, whereas moving a large vector briefly takes double.
+fn reserve_ahead<T>(items: &mut Vec<T>, more: usize, growth: f64) {
+    let needed = items.len() + more;
+    if needed > items.capacity() {
+        items.reserve_exact((needed as f64 * (1.5 * growth).clamp(2.0, 32.0)) as usize - items.len());
+    }
+}

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Cells, Keys, Trie, TrieBuilder, key_of};
+use smallvec::SmallVec;
+
+use super::{Cells, Keys, Packed, Trie, TrieBuilder, key_of};
 use crate::set::Pile;
 use crate::{Id, Interner, Value};
 
@@ -22,6 +24,8 @@ enum Form {
     Supplied(Vec<Arc<Vec<Id>>>),
     /// The view of this column.
     Trie(usize),
+    /// What the slices of a recursion derived, one after the other, with this column in the sets.
+    Slices(Trie, usize),
     Cells(Cells),
 }
 
@@ -89,8 +93,14 @@ impl Relation {
         match &self.form {
             Form::Supplied(batches) => batches.iter().map(|batch| batch.len() / self.arity()).sum(),
             Form::Trie(column) => self.built_view(*column).map_or(0, Trie::len),
+            Form::Slices(trie, _) => trie.len(),
             Form::Cells(cells) => cells.keys().len() as usize,
         }
+    }
+
+    /// How many keys it is stored under.
+    pub(crate) fn key_count(&self) -> usize {
+        self.cells().map_or_else(|| self.any_sets().1.keys(), Cells::keys).len() as usize
     }
 
     /// The rows of a keyed relation, a bag or a relation without columns.
@@ -115,6 +125,49 @@ impl Relation {
         match self.form {
             Form::Trie(column) => Some(column),
             _ => None,
+        }
+    }
+
+    /// If it was derived in slices, their set column and their sets, which a scan can read without a view.
+    #[inline]
+    pub(crate) fn slices(&self) -> Option<(usize, &Trie)> {
+        if let Form::Slices(trie, column) = &self.form { Some((*column, trie)) } else { None }
+    }
+
+    /// An empty relation to which relations like this one can be [appended](Self::append_slice).
+    pub(crate) fn new_slices(&self, set_column: usize) -> Relation {
+        match self.cells() {
+            Some(cells) => {
+                Relation::from_cells(Cells::new(Keys::distinct(cells.keys().width()), cells.width()))
+            }
+            None => {
+                let slices = Trie::new(Keys::list(self.arity() - 1));
+                Relation::new(Form::Slices(slices, set_column), self.arity())
+            }
+        }
+    }
+
+    /// Moves in the rows of a slice, expecting to grow `growth` times in all.
+    pub(crate) fn append_slice(&mut self, slice: &mut Relation, growth: f64) {
+        match &mut self.form {
+            Form::Slices(trie, _) => slice.trie_mut().map(|rows| trie.append(rows, growth)),
+            Form::Cells(cells) => slice.cells_mut().map(|rows| cells.append(rows, growth)),
+            _ => None,
+        };
+        slice.clear();
+    }
+
+    /// Frees everything but the rows.
+    pub(crate) fn drop_indexes(&mut self) {
+        let first_built = (0..self.arity()).find(|&column| self.built_view(column).is_some());
+        if let (Form::Supplied(_), Some(column)) = (&self.form, first_built) {
+            self.form = Form::Trie(column);
+        }
+        self.drop_views(|_| false);
+        match &mut self.form {
+            Form::Slices(trie, _) => trie.drop_indexes(),
+            Form::Cells(cells) => cells.drop_indexes(),
+            _ => self.trie_mut().into_iter().for_each(Trie::drop_indexes),
         }
     }
 
@@ -191,14 +244,40 @@ impl Relation {
                     visit(&ids);
                 }
             }
-            Form::Trie(_) => self.each_distinct_row(visit),
+            Form::Trie(_) | Form::Slices(..) => self.each_distinct_row(visit),
             Form::Cells(cells) => (0..cells.keys().len()).for_each(|row| visit(cells.keys().get(row))),
+        }
+    }
+
+    /// Visits the key columns and the values of each row that has `id` in a key column, which must not be the
+    /// only column.
+    pub(crate) fn each_row_with(
+        &self,
+        column: usize,
+        id: u32,
+        interner: &Interner,
+        mut visit: impl FnMut(&[u32], &[Packed]),
+    ) {
+        if let Some(cells) = self.cells() {
+            let rows = cells.keys().chain(&[column]).rows(|_| id);
+            return rows.for_each(|row| visit(cells.keys().get(row), cells.values(row)));
+        }
+        let other = usize::from(column == 0);
+        let (trie, mut ids) = (self.view(other, interner), SmallVec::<[u32; 8]>::new());
+        for row in trie.keys().chain(&[column.saturating_sub(1)]).rows(|_| id) {
+            ids.clear();
+            ids.extend_from_slice(trie.keys().get(row));
+            ids.insert(other, 0);
+            trie.sets()[row as usize].as_ref().each(|member| {
+                ids[other] = member;
+                visit(&ids, &[]);
+            });
         }
     }
 
     /// Visits each row of a set once.
     pub(super) fn each_distinct_row(&self, mut visit: impl FnMut(&[u32])) {
-        let (column, trie) = self.any_view();
+        let (column, trie) = self.any_sets();
         let mut ids = vec![0; self.arity()];
         for (row, set) in (0..).zip(trie.sets()) {
             let (before, after) = trie.keys().get(row).split_at(column);
@@ -231,14 +310,19 @@ impl Relation {
                 (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
             }
             Form::Cells(cells) => of_keys(cells.keys()),
-            Form::Trie(_) => {
-                let (column, trie) = self.any_view();
+            Form::Trie(_) | Form::Slices(..) => {
+                let (column, trie) = self.any_sets();
                 let (mut counts, mut members): (Vec<usize>, _) = (of_keys(trie.keys()), Pile::default());
                 trie.sets().iter().for_each(|set| members.add(set.as_ref()));
                 counts.insert(column, members.finish().as_ref().len());
                 counts
             }
         }
+    }
+
+    /// Like [`any_view`](Self::any_view), but a key may come more than once.
+    fn any_sets(&self) -> (usize, &Trie) {
+        self.slices().unwrap_or_else(|| self.any_view())
     }
 
     /// A view of a set, with its column: one that exists already, if there is one.
@@ -249,6 +333,9 @@ impl Relation {
     }
 
     fn regroup(&self, column: usize) -> Trie {
+        if let Some((_, slices)) = self.slices().filter(|&(own, _)| own == column) {
+            return slices.merged();
+        }
         let mut builder = TrieBuilder::new(self.arity() - 1);
         self.each_key(|row| builder.insert_row(key_of(row), column));
         builder.finish()

@@ -2,13 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{Key, Keys, key_of};
+use super::{Key, Keys, key_of, reserve_ahead};
 use crate::set::{Pile, Set, SetRef};
 
-/// Below this much work, counted in rows and in sets added, sharing it out costs more than it saves.
-const WORTH_SHARING: usize = 4096;
-
 /// Rows grouped by all their columns but one. No set is empty.
+///
+/// If its keys are a list, a key may have several sets, which have no member in common.
 #[derive(Clone, Debug)]
 pub(crate) struct Trie {
     keys: Keys,
@@ -52,6 +51,26 @@ impl Trie {
         self.len = 0;
     }
 
+    pub(crate) fn drop_indexes(&mut self) {
+        self.keys.drop_indexes();
+    }
+
+    /// Moves in the sets of `other`, which has none of these rows, expecting to grow `growth` times in all.
+    pub(crate) fn append(&mut self, other: &mut Trie, growth: f64) {
+        self.keys.append(&other.keys, growth);
+        reserve_ahead(&mut self.sets, other.sets.len(), growth);
+        self.sets.append(&mut other.sets);
+        self.len += other.len;
+        other.clear();
+    }
+
+    /// The same rows, with one set for each key.
+    pub(crate) fn merged(&self) -> Trie {
+        let mut builder = TrieBuilder::new(self.keys.width());
+        (0..).zip(&self.sets).for_each(|(row, set)| builder.add(key_of(self.keys.get(row)), set.as_ref()));
+        builder.finish()
+    }
+
     /// Adds the rows of `other`.
     pub(crate) fn extend(&mut self, other: &Trie) {
         for (row, set) in (0..).zip(&other.sets) {
@@ -63,7 +82,7 @@ impl Trie {
     /// Moves in what the builders have gathered, and appends to `fresh` the rows that were new.
     pub(crate) fn absorb(&mut self, builders: &mut [&mut TrieBuilder], fresh: &mut Trie) {
         let Some((first, others)) = builders.split_first_mut() else { return };
-        if others.iter().all(|other| other.piles.is_empty()) && first.piles.len() < WORTH_SHARING {
+        if others.iter().all(|other| other.piles.is_empty()) {
             for (row, pile) in (0..).zip(first.piles.drain(..)) {
                 let key = first.keys.get(row);
                 let new = self.set_mut(key).absorb(pile.finish());

@@ -241,9 +241,10 @@ impl<'p, 'a> Draft<'p, 'a> {
         let carried = set_var.and_then(|var| self.held(var));
         let adding = carried.map_or(1.0, |(held, size)| cost::set_pass(size, self.domain(held.var)));
         self.cost += self.passes * (cost::lookup(key_width) + 2.0 * adding);
-        let known = self.all_variables().filter(|&var| self.is_known(var)).collect();
+        let shown =
+            self.all_variables().filter(|&var| self.is_known(var) && self.problem.is_telling(var)).collect();
         let carried = carried.map(|(held, _)| held);
-        self.record(Entry::End(Pipeline { steps: Vec::new(), stage, carried, known, cost: self.cost }));
+        self.record(Entry::End(Pipeline { steps: Vec::new(), stage, carried, shown, cost: self.cost }));
     }
 
     pub(super) fn is_known(&self, var: Var) -> bool {

@@ -1,4 +1,4 @@
-//! Chooses which column of a recursive relation is stored as sets.
+//! Finds the columns that a recursion carries through its rules unchanged.
 
 use super::uses::{as_exclusion, each_variable, variables_of};
 use crate::ir::{Premise, Program, RelationId, Rule, Stratum, Term, Var};
@@ -17,6 +17,43 @@ pub fn carried_column(program: &Program, stratum: &Stratum, relation: RelationId
         rules.iter().filter(|rule| carries(rule)).count()
     };
     (0..program[relation].columns.len()).max_by_key(votes).unwrap_or(0)
+}
+
+/// The ways to cut a stratum into independent slices. Each gives a key column for each of its relations, such
+/// that every rule derives a fact only from facts of the stratum that have the same value there.
+pub fn slice_columns(program: &Program, stratum: &Stratum) -> Vec<Vec<usize>> {
+    let is_wide = |&relation: &RelationId| program[relation].key_count() >= 2;
+    let Some(&first) = stratum.relations.first().filter(|_| stratum.relations.iter().all(is_wide)) else {
+        return Vec::new();
+    };
+    (0..program[first].key_count()).filter_map(|column| follow_column(program, stratum, column)).collect()
+}
+
+/// Follows a column of the stratum's first relation from heads into bodies.
+fn follow_column(program: &Program, stratum: &Stratum, first_column: usize) -> Option<Vec<usize>> {
+    let mut columns = vec![None; stratum.relations.len()];
+    let mut unvisited = vec![(0, *columns[0].insert(first_column))];
+    while let Some((place, column)) = unvisited.pop() {
+        let rules = stratum.rules.iter().map(|&rule| &program.rules[rule]);
+        for rule in rules.filter(|rule| rule.head.relation == stratum.relations[place]) {
+            let carried = &rule.head.terms[column];
+            for premise in &rule.body.premises {
+                let Premise::Atom(atom) = premise else { continue };
+                let Some(read) = stratum.relations.iter().position(|&other| other == atom.relation) else {
+                    continue;
+                };
+                let keys = &atom.terms[..program[atom.relation].key_count()];
+                let found = columns[read].or_else(|| keys.iter().position(|term| term == carried))?;
+                if keys[found] != *carried {
+                    return None;
+                }
+                if columns[read].replace(found).is_none() {
+                    unvisited.push((read, found));
+                }
+            }
+        }
+    }
+    columns.into_iter().collect()
 }
 
 fn is_carried(var: Var, rule: &Rule, stratum: &Stratum) -> bool {

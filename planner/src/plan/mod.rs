@@ -22,7 +22,7 @@ mod wake;
 use crate::Catalog;
 use crate::ir::{Body, Expr, RelationId, Term, Var};
 
-pub use layout::carried_column;
+pub use layout::{carried_column, slice_columns};
 pub use uses::{Read, each_read, each_read_of, each_variable};
 pub use wake::{ActionAccess, Wakeups, action_accesses};
 
@@ -119,8 +119,8 @@ pub struct Pipeline<'a> {
     pub stage: Vec<Var>,
     /// The variable that is still held at the end. It is that of the set column.
     pub carried: Option<Held>,
-    /// The variables that have a value, or a set of them, at the end.
-    pub known: Vec<Var>,
+    /// The variables to show if an expression fails. They have values at the end, whichever plan is chosen.
+    pub shown: Vec<Var>,
     /// About how much work it is, in units of a few nanoseconds.
     pub cost: f64,
 }

@@ -68,6 +68,12 @@ impl<'r, 'a> Problem<'r, 'a> {
         matches!(self.request.goal, Goal::Counted(_))
     }
 
+    /// Whether the variable helps to tell which row failed, and no plan can have dropped it by then.
+    pub(super) fn is_telling(&self, var: Var) -> bool {
+        let is_input = |&user: &usize| self.parts[user].can_fail && self.parts[user].inputs.contains(&var);
+        self.is_counted() || self.is_wanted[var.index()] || self.users[var.index()].iter().any(is_input)
+    }
+
     pub(super) fn allows_stages(&self) -> bool {
         !self.is_counted() && self.request.surrounding.is_none()
     }

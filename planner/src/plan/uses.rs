@@ -77,10 +77,7 @@ pub fn each_variable(expr: &Expr, visit: &mut dyn FnMut(Var)) {
 }
 
 pub(super) fn variables_of(terms: &[Term]) -> impl Iterator<Item = Var> {
-    terms.iter().filter_map(|term| match term {
-        Term::Var(var) => Some(*var),
-        _ => None,
-    })
+    terms.iter().filter_map(Term::var)
 }
 
 /// The term that stands for a variable or a constant.
@@ -121,17 +118,6 @@ fn expr_can_fail(expr: &Expr, catalog: &dyn Catalog) -> bool {
 
 /// The expressions and the body directly within an expression.
 fn parts(expr: &Expr) -> (&[Expr], Option<&Body>) {
-    match expr {
-        Expr::Var(_) | Expr::Constant(_) => (&[], None),
-        Expr::Call { arguments: operands, .. }
-        | Expr::Cell { keys: operands, .. }
-        | Expr::And(operands)
-        | Expr::Or(operands)
-        | Expr::Coalesce(operands) => (operands, None),
-        Expr::Compare { operands, .. } => (&operands[..], None),
-        Expr::If(operands) => (&operands[..], None),
-        Expr::Not(operand) => (std::slice::from_ref(operand), None),
-        Expr::Exists(body) => (&[], Some(body)),
-        Expr::Aggregate { inputs, body, .. } => (inputs, Some(body)),
-    }
+    let body = if let Expr::Exists(body) | Expr::Aggregate { body, .. } = expr { Some(body) } else { None };
+    (expr.operands(), body)
 }
