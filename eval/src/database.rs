@@ -5,8 +5,9 @@ use std::sync::Arc;
 use bgl_planner::ir::{Fold, Program, RelationId, Shape};
 
 use crate::context::Context;
-use crate::storage::{Cells, Keys, Packed, key_of};
+use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
+use crate::value::Packed;
 use crate::{Id, Interner, Registry, Relation, RunError, Settings, Value};
 
 /// The relations of one run. Each is computed when it is first asked for, and kept until something that it
@@ -48,7 +49,8 @@ impl Database {
     /// Makes `values` the only cell of a keyed relation that has no key columns and no rules.
     pub fn set_scalar(&mut self, relation: RelationId, values: &[Value]) {
         let mut cells = Cells::new(Keys::distinct(0), values.len());
-        cells.push(key_of(&[]), values.iter().map(|&value| Packed::new(value, self.interner())));
+        let values: Vec<Packed> = values.iter().map(|&value| Packed::new(value, self.interner())).collect();
+        cells.push(key_of(&[]), &values);
         self.replace(relation, Some(Arc::new(Relation::from_cells(cells))));
     }
 

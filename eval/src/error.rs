@@ -2,8 +2,6 @@
 
 use bgl_planner::{Diagnostic, Span};
 
-use crate::Value;
-
 /// Why a function or a reducer failed. The evaluator adds the rule, its place and the row.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
 #[error("{}", .0.message)]
@@ -33,17 +31,6 @@ impl CallError {
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
         self
-    }
-
-    /// Refuses a float that is infinite or not a number.
-    #[inline]
-    pub(crate) fn unless_finite(value: Value) -> Result<Value, Self> {
-        match value {
-            Value::Float(number) if !number.is_finite() => {
-                Err(CallError::new("the result is not a finite number"))
-            }
-            _ => Ok(value),
-        }
     }
 
     /// Ends the run, with `context` after the message.

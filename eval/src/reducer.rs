@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use crate::value::{Packed, unpacked};
 use crate::{CallError, Interner, Value};
 
 /// Sums up a set of derivations in a small state.
@@ -35,7 +36,7 @@ pub(crate) trait AnyReducer: Send + Sync {
 
 /// One reducer's state for each row of a table, unboxed. A row that was never added to has the default state.
 pub(crate) trait States: Any + Send {
-    fn add(&mut self, row: usize, inputs: &[Value], interner: &Interner) -> Result<(), CallError>;
+    fn add(&mut self, row: usize, inputs: &[Packed], interner: &Interner) -> Result<(), CallError>;
 
     /// Merges row `n` of `other`, which belongs to the same reducer, into row `rows[n]`.
     fn absorb(&mut self, other: Box<dyn States>, rows: &[u32], interner: &Interner);
@@ -64,9 +65,9 @@ impl<R: Reducer> StateColumn<R> {
 }
 
 impl<R: Reducer> States for StateColumn<R> {
-    fn add(&mut self, row: usize, inputs: &[Value], interner: &Interner) -> Result<(), CallError> {
+    fn add(&mut self, row: usize, inputs: &[Packed], interner: &Interner) -> Result<(), CallError> {
         self.reach(row);
-        self.reducer.add(&mut self.states[row], inputs, interner)
+        unpacked(inputs, interner, |inputs| self.reducer.add(&mut self.states[row], inputs, interner))
     }
 
     fn absorb(&mut self, other: Box<dyn States>, rows: &[u32], interner: &Interner) {

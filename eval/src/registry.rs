@@ -6,10 +6,28 @@ use std::sync::Arc;
 use bgl_planner::{Catalog, Signature};
 
 use crate::reducer::{AnyReducer, Reducer};
+use crate::value::{Packed, unpacked};
 use crate::{CallError, Interner, Value};
 
-pub(crate) type Function = Arc<dyn Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync>;
+pub(crate) type Function = Arc<dyn Callable>;
 type ReducerMaker = Arc<dyn Fn(&[Value], &Interner) -> Result<Arc<dyn AnyReducer>, CallError> + Send + Sync>;
+
+/// A function as the machine calls it. Packed values travel in the processor's registers.
+pub(crate) trait Callable: Send + Sync {
+    fn call(&self, arguments: &[Packed], interner: &Interner) -> Result<Packed, CallError>;
+
+    fn call_binary(&self, left: Packed, right: Packed, interner: &Interner) -> Result<Packed, CallError>;
+}
+
+impl<F: Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync> Callable for F {
+    fn call(&self, arguments: &[Packed], interner: &Interner) -> Result<Packed, CallError> {
+        Packed::of_result(unpacked(arguments, interner, |values| self(values, interner))?, interner)
+    }
+
+    fn call_binary(&self, left: Packed, right: Packed, interner: &Interner) -> Result<Packed, CallError> {
+        Packed::of_result(self(&[left.value(interner), right.value(interner)], interner)?, interner)
+    }
+}
 
 /// Functions and reducers by name. One name may be both, as `fn:min` is.
 #[derive(Clone, Default)]

@@ -146,13 +146,30 @@ impl<'c> Compiler<'c> {
     fn steps_of(&mut self, pipeline: &Pipeline<'_>, ordered: bool, is_shared: bool) -> Compiled<Option<f64>> {
         let longest = pipeline.steps.iter().map(|step| step.passes).fold(2.0, f64::max).min(ENOUGH_PASSES);
         let shared = pipeline.steps.iter().position(|step| is_shared && step.passes >= longest);
+        let mut shared_passes = None;
         for (place, step) in pipeline.steps.iter().enumerate() {
             self.step(&step.operation, Role { premise: step.premise, ordered, ..Role::default() })?;
-            if shared == Some(place) {
-                self.push(Op::Share, Role::default());
+            match self.steps.last_mut().map(|step| &mut step.op) {
+                Some(Op::Scan(Scan { is_shared, .. }) | Op::Expand { is_shared, .. })
+                    if shared == Some(place) =>
+                {
+                    (*is_shared, shared_passes) = (true, Some(step.passes));
+                }
+                _ => self.fuse_expansion(),
             }
         }
-        Ok(shared.map(|place| pipeline.steps[place].passes))
+        Ok(shared_passes)
+    }
+
+    /// Turns a scan that holds a set, and the step after it that expands the set, into one step.
+    fn fuse_expansion(&mut self) {
+        if let [.., Step { op: Op::Scan(scan), .. }, Step { op: Op::Expand { slot, into, .. }, .. }] =
+            &mut self.steps[..]
+            && matches!(scan.tail, Tail::Hold(held) if held == *slot)
+        {
+            scan.tail = Tail::Each(*into);
+            self.steps.pop();
+        }
     }
 
     fn step(&mut self, operation: &Operation<'_>, mut role: Role) -> Compiled<()> {
@@ -174,7 +191,7 @@ impl<'c> Compiler<'c> {
             }
             Operation::Expand(held) => {
                 role.reads.push(held.var.index());
-                Op::Expand { slot: held.slot, into: self.bind_id(held.var, &mut role) }
+                Op::Expand { slot: held.slot, into: self.bind_id(held.var, &mut role), is_shared: false }
             }
             Operation::Bind(var, expr) => return self.bind(var.index(), expr, role),
             Operation::Test(expr) => {
@@ -212,6 +229,7 @@ impl<'c> Compiler<'c> {
             binds: binds.into(),
             repeats: repeats.into(),
             tail: self.tail(&scan.tail, role),
+            is_shared: false,
         }
     }
 

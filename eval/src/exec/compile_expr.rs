@@ -7,12 +7,15 @@ use bgl_planner::plan::{self, Goal, Source};
 use super::compile::{Compiled, Compiler, mentions};
 use super::op::{Access, Expr, Finish, Register};
 use super::registers::AggregateSpec;
+use crate::value::Packed;
 
 impl Compiler<'_> {
     pub(super) fn expr(&mut self, expr: &ir::Expr) -> Compiled<Expr> {
         Ok(match expr {
             ir::Expr::Var(var) => Expr::Operand(self.operand(*var)),
-            ir::Expr::Constant(constant) => Expr::Constant(self.context.interner.constant(constant)),
+            ir::Expr::Constant(constant) => {
+                Expr::Constant(Packed::new(self.context.interner.constant(constant), &self.context.interner))
+            }
             ir::Expr::Call { function, arguments, span } => Expr::Call {
                 function: self
                     .context

@@ -7,25 +7,27 @@ use bgl_planner::Span;
 use bgl_planner::ir::Comparison;
 
 use super::failure::Failure;
-use super::machine::{Machine, NO_SETS, Stop};
+use super::held::NO_SETS;
+use super::machine::{Machine, Stop};
 use super::op::{Expr, Operand, Register, Step};
 use crate::registry::Function;
-use crate::{CallError, Id, Interner, Value};
+use crate::value::Packed;
+use crate::{CallError, Interner, Value};
 
 type Evaluated<T> = Result<T, Box<Failure>>;
 
 impl Machine<'_> {
     #[inline(always)]
-    pub(super) fn read(&self, operand: Operand) -> Value {
+    pub(super) fn read(&self, operand: Operand) -> Packed {
         match operand {
-            Operand::Id(register) => self.context.interner.value(Id(self.registers.ids[register])),
+            Operand::Id(register) => Packed::of_id(self.registers.ids[register], self.interner),
             Operand::Value(register) => self.registers.values[register],
         }
     }
 
     /// Most operands are plain, and need no call.
     #[inline(always)]
-    pub(super) fn evaluate(&mut self, expr: &Expr) -> Evaluated<Value> {
+    pub(super) fn evaluate(&mut self, expr: &Expr) -> Evaluated<Packed> {
         match expr {
             Expr::Operand(operand) => Ok(self.read(*operand)),
             Expr::Constant(value) => Ok(*value),
@@ -40,7 +42,7 @@ impl Machine<'_> {
             }
             Expr::Compare { comparison, operands, span } => {
                 let (left, right) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
-                match compare(left, *comparison, right, &self.context.interner) {
+                match compare(left, *comparison, right, self.interner) {
                     Some(truth) => truth,
                     None => return Err(self.unlike(left, right, *span)),
                 }
@@ -52,7 +54,7 @@ impl Machine<'_> {
                 (false, Some(failure)) => return Err(failure),
                 (is_found, _) => is_found,
             },
-            _ => self.evaluate(expr)? == Value::Bool(true),
+            _ => self.evaluate(expr)? == Packed::TRUE,
         })
     }
 
@@ -67,7 +69,7 @@ impl Machine<'_> {
         Ok(start)
     }
 
-    fn compute(&mut self, expr: &Expr) -> Evaluated<Value> {
+    fn compute(&mut self, expr: &Expr) -> Evaluated<Packed> {
         match expr {
             Expr::Operand(_) | Expr::Constant(_) => self.evaluate(expr),
             Expr::Call { function, arguments, span } => self.call(function, arguments, *span),
@@ -77,16 +79,16 @@ impl Machine<'_> {
             }
             Expr::Coalesce(options) => {
                 let mut values = options.iter().map(|option| self.evaluate(option));
-                values.find(|value| !matches!(value, Ok(Value::Null))).unwrap_or(Ok(Value::Null))
+                values.find(|value| !matches!(value, Ok(Packed::NULL))).unwrap_or(Ok(Packed::NULL))
             }
             Expr::Cell { access, computed, key, value } => {
                 for (register, expr) in computed {
                     let part = self.evaluate(expr)?;
-                    self.registers.ids[*register] = self.context.interner.id(part).0;
+                    self.registers.ids[*register] = part.id(self.interner);
                 }
                 let ids = &self.registers.ids;
                 let cell = self.tables[*access].cells.and_then(|cells| cells.get(|column| ids[key[column]]));
-                Ok(cell.map_or(Value::Null, |values| values[*value].value(&self.context.interner)))
+                Ok(cell.map_or(Packed::NULL, |values| values[*value]))
             }
             Expr::Aggregate { aggregate, depends_on, steps, span } => {
                 self.aggregate(*aggregate, depends_on.as_deref(), steps, *span)
@@ -96,23 +98,25 @@ impl Machine<'_> {
             | Expr::And(_)
             | Expr::Or(_)
             | Expr::Not(_)
-            | Expr::Exists(_) => self.truth(expr).map(Value::Bool),
+            | Expr::Exists(_) => {
+                self.truth(expr).map(|truth| if truth { Packed::TRUE } else { Packed::FALSE })
+            }
         }
     }
 
     #[inline(always)]
-    fn call(&mut self, function: &Function, arguments: &[Expr], span: Span) -> Evaluated<Value> {
-        let interner = &*self.context.interner;
+    fn call(&mut self, function: &Function, arguments: &[Expr], span: Span) -> Evaluated<Packed> {
+        let interner = self.interner;
         let result = match arguments {
-            [left, right] => function(&[self.evaluate(left)?, self.evaluate(right)?], interner),
+            [left, right] => function.call_binary(self.evaluate(left)?, self.evaluate(right)?, interner),
             _ => {
                 let start = self.push_all(arguments)?;
-                let result = function(&self.registers.stack[start..], interner);
+                let result = function.call(&self.registers.stack[start..], interner);
                 self.registers.stack.truncate(start);
                 result
             }
         };
-        result.and_then(CallError::unless_finite).map_err(|error| error.at(span).into())
+        result.map_err(|error| error.at(span).into())
     }
 
     fn any_is(&mut self, wanted: bool, conditions: &[Expr]) -> Evaluated<bool> {
@@ -140,19 +144,20 @@ impl Machine<'_> {
         depends_on: Option<&[Register]>,
         steps: &[Step],
         span: Span,
-    ) -> Evaluated<Value> {
+    ) -> Evaluated<Packed> {
         let (ids, aggregate) = (&self.registers.ids, &self.registers.aggregates[place]);
         if let Some(row) = depends_on.and_then(|key| aggregate.asked.find(|column| ids[key[column]])) {
             return Ok(aggregate.answers[row as usize]);
         }
         let (_, failure) = self.solve(steps);
         let registers = &mut *self.registers;
-        let (aggregate, start) = (&mut registers.aggregates[place], registers.stack.len());
+        let (aggregate, mut outputs) = (&mut registers.aggregates[place], Vec::new());
         // Finishing also resets the state, so it comes before any return.
-        let finished = aggregate.states.finish(0, &mut registers.stack, &self.context.interner);
-        let answer = registers.stack.drain(start..).next().unwrap_or(Value::Null);
+        let finished = aggregate.states.finish(0, &mut outputs, self.interner);
         failure.map_or(Ok(()), Err)?;
-        finished.and(CallError::unless_finite(answer)).map_err(|error| error.at(span))?;
+        let answer =
+            finished.and_then(|()| Packed::of_result(outputs.pop().unwrap_or(Value::Null), self.interner));
+        let answer = answer.map_err(|error| error.at(span))?;
         if let Some(key) = depends_on {
             aggregate.asked.push(|column| registers.ids[key[column]]);
             aggregate.answers.push(answer);
@@ -161,26 +166,24 @@ impl Machine<'_> {
     }
 
     #[cold]
-    fn unlike(&self, left: Value, right: Value, span: Option<Span>) -> Box<Failure> {
-        let describe =
-            |value: Value| format!("{} ({})", self.context.interner.show(value), value.type_name());
-        let error = CallError::new(format!("cannot compare {} with {}", describe(left), describe(right)));
+    fn unlike(&self, left: Packed, right: Packed, span: Option<Span>) -> Box<Failure> {
+        let describe = |value: Value| format!("{} ({})", self.interner.show(value), value.type_name());
+        let error = CallError::new(format!(
+            "cannot compare {} with {}",
+            describe(left.value(self.interner)),
+            describe(right.value(self.interner))
+        ));
         span.into_iter().fold(error, CallError::at).into()
     }
 }
 
 /// The result of a comparison, or none if it asks for the order of unlike types.
 #[inline(always)]
-fn compare(left: Value, comparison: Comparison, right: Value, interner: &Interner) -> Option<bool> {
-    let is_equal = || match (left, right) {
-        (Value::Int(_), Value::Float(_)) | (Value::Float(_), Value::Int(_)) => {
-            interner.compare(left, right) == Some(Ordering::Equal)
-        }
-        _ => left == right,
-    };
-    let in_order = |test: fn(Ordering) -> bool| match interner.compare(left, right) {
+fn compare(left: Packed, comparison: Comparison, right: Packed, interner: &Interner) -> Option<bool> {
+    let is_equal = || left == right || left.compare(right, interner) == Some(Ordering::Equal);
+    let in_order = |test: fn(Ordering) -> bool| match left.compare(right, interner) {
         Some(order) => Some(test(order)),
-        None => (left == Value::Null || right == Value::Null).then_some(false),
+        None => (left == Packed::NULL || right == Packed::NULL).then_some(false),
     };
     match comparison {
         Comparison::Same => Some(left == right),

@@ -9,7 +9,8 @@ use std::cmp::Ordering;
 use bgl_planner::Span;
 use bgl_planner::ir::{Var, Variables};
 
-use super::machine::{Flow, HeldSets, Machine};
+use super::held::HeldSets;
+use super::machine::{Flow, Machine};
 use super::op::{End, Shown, Step};
 use crate::{CallError, Id, Interner, RunError, Value};
 
@@ -111,17 +112,17 @@ impl Machine<'_> {
     /// Notes a failure that nothing excused.
     #[cold]
     pub(super) fn record(&mut self, mut failure: Box<Failure>, end: &End, held: &HeldSets<'_>) {
-        let interner = &*self.context.interner;
+        let interner = self.interner;
         let least_member = |slot: usize| {
             let mut least = Value::Null;
-            held[slot].each(|id| {
+            held.get(slot).each(|id| {
                 least = std::cmp::min_by(least, interner.value(Id(id)), |&a, &b| interner.total_order(a, b));
             });
             least
         };
         let shown = end.shown.iter().filter(|(var, _)| !self.poisoned.contains(&var.index()));
         let row = shown.map(|&(var, shown)| match shown {
-            Shown::Single(operand) => (var, self.read(operand)),
+            Shown::Single(operand) => (var, self.read(operand).value(interner)),
             Shown::Held(slot) => (var, least_member(slot)),
         });
         failure.row.splice(..0, row);

@@ -3,10 +3,10 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::Ordering;
 
-use bgl_planner::plan::HELD_SLOTS;
 use smallvec::SmallVec;
 
 use super::failure::{Failure, Taint};
+use super::held::{HeldSets, NO_SETS};
 use super::op::{End, Expr, Finish, Op, Register, Role, Routine, Scan, Step, Tail};
 use super::sources::{Lookup, Sources, Table};
 use super::{Registers, Share};
@@ -24,9 +24,6 @@ static STOP: [Step; 1] = [Step {
     role: Role { reads: Vec::new(), writes: Vec::new(), premise: None, ordered: false },
 }];
 
-pub(super) const NO_SETS: HeldSets<'static> = [SetRef::Blocks(&[]); HELD_SLOTS];
-
-pub(super) type HeldSets<'s> = [SetRef<'s>; HELD_SLOTS];
 pub(super) type Flow = ControlFlow<Stop>;
 
 /// Why a loop ends early.
@@ -84,6 +81,7 @@ impl<'a> Task<'a> {
     pub(crate) fn run(&self, registers: &mut Registers, sink: &mut Sink, share: Share<'_>) -> Outcome {
         let mut machine = Machine {
             context: self.context,
+            interner: &self.context.interner,
             known: self.known,
             key_limit: self.key_limit,
             tables: &self.tables,
@@ -100,7 +98,8 @@ impl<'a> Task<'a> {
 }
 
 pub(super) struct Machine<'a> {
-    pub(super) context: &'a Context,
+    context: &'a Context,
+    pub(super) interner: &'a Interner,
     known: Option<&'a Cells>,
     key_limit: usize,
     pub(super) tables: &'a [Table<'a>],
@@ -125,10 +124,11 @@ impl Machine<'_> {
         }
         match &step.op {
             Op::Scan(scan) => self.scan(scan, rest, held),
-            Op::Expand { slot, into } => self.each_member(held[*slot], *into, rest, held),
+            Op::Expand { slot, into, is_shared } => {
+                self.each_member(held.get(*slot), *into, *is_shared, rest, held)
+            }
             Op::End(end) => self.end(end, held),
             Op::Stop => Break(Stop::Found),
-            Op::Share if !self.share.owns_next() => Continue(()),
             _ => self.filter(step, rest, held),
         }
     }
@@ -150,12 +150,12 @@ impl Machine<'_> {
                     None => true,
                 }
             }
-            Op::Exclude { id, slot, buffer } if held[*slot].contains(self.registers.ids[*id]) => {
+            Op::Exclude { id, slot, buffer } if held.get(*slot).contains(self.registers.ids[*id]) => {
                 let only = [Block::of(self.registers.ids[*id])];
                 return self.subtract(SetRef::Blocks(&only), *slot, *buffer, rest, held);
             }
             Op::Intern(register) => {
-                self.registers.ids[*register] = self.context.interner.id(self.registers.values[*register]).0;
+                self.registers.ids[*register] = self.registers.values[*register].id(self.interner);
                 true
             }
             Op::Test(expr) => match self.truth(expr) {
@@ -178,14 +178,20 @@ impl Machine<'_> {
     fn scan(&mut self, scan: &Scan, rest: &[Step], held: &HeldSets<'_>) -> Flow {
         let table = &self.tables[scan.access];
         let mut next = self.first_row(scan, table);
-        while let Some(row) = next {
+        while let Some(mut row) = next {
+            let mut is_own = true;
+            if scan.is_shared {
+                let available = if let Lookup::EveryRow = table.lookup { table.keys.len() - row } else { 1 };
+                let skipped = self.share.skip(available as usize) as u32;
+                (row, is_own) = (row + skipped.min(available - 1), skipped < available);
+            }
             next = match table.lookup {
                 Lookup::EveryRow => Some(row + 1).filter(|&row| row < table.keys.len()),
                 Lookup::WholeKey => None,
                 Lookup::Chain(chain) => chain.next(row),
             };
             self.count_pass()?;
-            if self.bind_key(scan, table, row) {
+            if is_own && self.bind_key(scan, table, row) {
                 self.use_tail(&scan.tail, table, row, rest, held)?;
             }
         }
@@ -226,16 +232,15 @@ impl Machine<'_> {
         let goes_on = match tail {
             Tail::Ignore => true,
             Tail::Hold(slot) => return self.hold(set(), *slot, rest, held),
-            Tail::Each(register) => return self.each_member(set(), *register, rest, held),
+            Tail::Each(register) => return self.each_member(&set(), *register, false, rest, held),
             Tail::Narrow { slot, buffer } => return self.narrow(set(), *slot, *buffer, rest, held),
             Tail::Contains(register) => set().contains(self.registers.ids[*register]),
             Tail::Values { binds, matches } => {
-                let (values, interner) =
-                    (table.cells.map_or(&[][..], |cells| cells.values(row)), &*self.context.interner);
+                let values = table.cells.map_or(&[][..], |cells| cells.values(row));
                 for &(column, register) in binds {
-                    self.registers.values[register] = values[column].value(interner);
+                    self.registers.values[register] = values[column];
                 }
-                matches.iter().all(|&(column, operand)| values[column].value(interner) == self.read(operand))
+                matches.iter().all(|&(column, operand)| values[column] == self.read(operand))
             }
         };
         if goes_on { self.run(rest, held) } else { Continue(()) }
@@ -243,17 +248,25 @@ impl Machine<'_> {
 
     #[inline(always)]
     fn hold(&mut self, set: SetRef<'_>, slot: usize, rest: &[Step], held: &HeldSets<'_>) -> Flow {
-        let mut held = *held;
-        held[slot] = set;
-        self.run(rest, &held)
+        self.run(rest, &HeldSets { slot, set, outer: Some(held) })
     }
 
     #[inline(never)]
-    fn each_member(&mut self, set: SetRef<'_>, into: Register, rest: &[Step], held: &HeldSets<'_>) -> Flow {
+    fn each_member(
+        &mut self,
+        set: &SetRef<'_>,
+        into: Register,
+        is_shared: bool,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
         set.try_each(
             #[inline(always)]
             |id| {
                 self.count_pass()?;
+                if is_shared && self.share.skip(1) == 1 {
+                    return Continue(());
+                }
                 self.registers.ids[into] = id;
                 self.run(rest, held)
             },
@@ -269,7 +282,7 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
-        self.with_buffer(buffer, |machine, buffer| match buffer.intersection(held[slot], set) {
+        self.with_buffer(buffer, |machine, buffer| match buffer.intersection(*held.get(slot), set) {
             Some(common) => machine.hold(common, slot, rest, held),
             None => Continue(()),
         })
@@ -284,7 +297,7 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
-        self.with_buffer(buffer, |machine, buffer| match buffer.difference(held[slot], set) {
+        self.with_buffer(buffer, |machine, buffer| match buffer.difference(*held.get(slot), set) {
             Some(left) => machine.hold(left, slot, rest, held),
             None => Continue(()),
         })
@@ -308,7 +321,7 @@ impl Machine<'_> {
         let ids = &self.registers.ids[..];
         match (&end.finish, &mut *self.sink) {
             (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
-                rows.add(|column| ids[key[column]], held[*slot])
+                rows.add(|column| ids[key[column]], *held.get(*slot))
             }
             (Finish::EmitMember { key, member }, Sink::Rows(rows)) => {
                 rows.insert(|column| ids[key[column]], ids[*member]);
@@ -325,7 +338,7 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn hand_over_values(&mut self, finish: &Finish) -> Result<(), Box<Failure>> {
-        let (interner, known) = (&*self.context.interner, self.known);
+        let (interner, known) = (self.interner, self.known);
         let exprs: &[Expr] = match finish {
             Finish::EmitCell { values: exprs, .. } | Finish::Accumulate { inputs: exprs, .. } => exprs,
             _ => &[],

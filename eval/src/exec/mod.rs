@@ -4,6 +4,7 @@ mod compile;
 mod compile_expr;
 mod evaluate;
 mod failure;
+mod held;
 mod machine;
 mod op;
 mod registers;

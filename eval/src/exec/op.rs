@@ -4,8 +4,8 @@ use bgl_planner::Span;
 use bgl_planner::ir::{Comparison, Var};
 use bgl_planner::plan::Source;
 
-use crate::Value;
 use crate::registry::Function;
+use crate::value::Packed;
 
 /// Numbers a pair of registers, one for an id and one for a value. The first ones are the rule's variables.
 pub(super) type Register = usize;
@@ -17,7 +17,7 @@ pub(crate) struct Routine {
     pub(super) accesses: Vec<Access>,
     /// The planner's estimate of its work.
     pub(crate) cost: f64,
-    /// About how many times its [`Op::Share`] is reached, if it has one.
+    /// About how many passes the loop has that threads divide among them, if there is one.
     pub(crate) shared_passes: Option<f64>,
     /// The key width of the stage that it fills, unless it derives the head.
     pub(crate) stage_width: Option<usize>,
@@ -69,13 +69,12 @@ pub(super) enum Op {
     Expand {
         slot: usize,
         into: Register,
+        is_shared: bool,
     },
     /// Gives the register's value an id.
     Intern(Register),
     Test(Expr),
     Bind(Register, Expr),
-    /// Goes on only for this thread's share of the passes.
-    Share,
     /// Ends a probe.
     Stop,
     End(End),
@@ -89,6 +88,8 @@ pub(super) struct Scan {
     /// Key columns that must equal a register just bound.
     pub(super) repeats: Box<[(usize, Register)]>,
     pub(super) tail: Tail,
+    /// Whether threads divide its rows among them.
+    pub(super) is_shared: bool,
 }
 
 #[repr(u8)]
@@ -149,7 +150,7 @@ pub(super) enum Finish {
 #[repr(u8)]
 pub(super) enum Expr {
     Operand(Operand),
-    Constant(Value),
+    Constant(Packed),
     Call {
         function: Function,
         arguments: Box<[Expr]>,

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use bgl_planner::ir::RelationId;
 
-use crate::Value;
 use crate::reducer::{AnyReducer, States};
 use crate::set::SetBuffer;
 use crate::storage::Keys;
+use crate::value::Packed;
 
 /// Enough spare bytes to keep two threads' registers out of one cache line.
 const PADDING: usize = 128;
@@ -30,9 +30,9 @@ pub(super) struct AggregateSpec {
 #[repr(align(128))]
 pub(crate) struct Registers {
     pub(super) ids: Vec<u32>,
-    pub(super) values: Vec<Value>,
+    pub(super) values: Vec<Packed>,
     /// The arguments of the calls under way.
-    pub(super) stack: Vec<Value>,
+    pub(super) stack: Vec<Packed>,
     pub(super) buffers: Vec<SetBuffer>,
     pub(super) aggregates: Vec<Aggregate>,
 }
@@ -41,7 +41,7 @@ pub(super) struct Aggregate {
     /// Row 0 is the reduction under way.
     pub(super) states: Box<dyn States>,
     pub(super) asked: Keys,
-    pub(super) answers: Vec<Value>,
+    pub(super) answers: Vec<Packed>,
     reads: Vec<RelationId>,
 }
 
@@ -55,8 +55,8 @@ impl Registers {
         };
         Registers {
             ids: padded(blueprint.ids.iter().copied()),
-            values: padded(blueprint.ids.iter().map(|_| Value::Null)),
-            stack: Vec::with_capacity(2 * PADDING / size_of::<Value>()),
+            values: padded(blueprint.ids.iter().map(|_| Packed::NULL)),
+            stack: Vec::with_capacity(2 * PADDING / size_of::<Packed>()),
             buffers: padded((0..blueprint.buffers).map(|_| SetBuffer::default())),
             aggregates: blueprint.aggregates.iter().map(aggregate).collect(),
         }

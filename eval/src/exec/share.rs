@@ -23,16 +23,18 @@ impl<'a> Share<'a> {
         Share { unclaimed: Some(unclaimed), chunk, passed: 0, own: 0..0 }
     }
 
-    /// Counts a pass, and tells whether it is this thread's.
-    #[inline]
-    pub(super) fn owns_next(&mut self) -> bool {
+    /// Of the next `available` passes, skips those of other threads and tells how many that is. If it is
+    /// fewer than all, the pass after them is this thread's, and is counted too.
+    #[inline(always)]
+    pub(super) fn skip(&mut self, available: usize) -> usize {
         if self.passed == self.own.end
             && let Some(unclaimed) = self.unclaimed
         {
             let start = unclaimed.fetch_add(self.chunk, Ordering::Relaxed);
             self.own = start..start + self.chunk;
         }
-        self.passed += 1;
-        self.passed > self.own.start
+        let skipped = self.own.start.saturating_sub(self.passed).min(available);
+        self.passed += skipped + usize::from(skipped < available);
+        skipped
     }
 }

@@ -9,8 +9,9 @@ use crate::context::Context;
 use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
 use crate::schedule::Contents;
 use crate::sink::{CellMerge, CellSink, Sink};
-use crate::storage::{Cells, Packed, key_of};
+use crate::storage::{Cells, key_of};
 use crate::store::Store;
+use crate::value::Packed;
 use crate::{CallError, Interner, RunError};
 
 /// Actions run for every match, which is taken to make any index worth building.
@@ -149,12 +150,7 @@ fn store(
                 on_change(Change { relation, row, key, old: Some(cells.values(row)) });
                 cells.values_mut(row).copy_from_slice(new);
             }
-            None => on_change(Change {
-                relation,
-                row: cells.push(key_of(key), new.iter().copied()),
-                key,
-                old: None,
-            }),
+            None => on_change(Change { relation, row: cells.push(key_of(key), new), key, old: None }),
         }
         is_changed = true;
     }

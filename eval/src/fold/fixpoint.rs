@@ -172,7 +172,7 @@ impl Fixpoint<'_> {
 }
 
 fn add_key(bag: &mut Relation, key: &[u32]) {
-    bag.cells_mut().map(|cells| cells.push(key_of(key), []));
+    bag.cells_mut().map(|cells| cells.push(key_of(key), &[]));
 }
 
 /// The keys that only one of two relations has, or that they give different values.

@@ -2,7 +2,8 @@
 
 use super::actions::Change;
 use crate::context::Context;
-use crate::storage::{Cells, Packed};
+use crate::storage::Cells;
+use crate::value::Packed;
 use crate::{Id, Interner};
 
 #[derive(Default)]

@@ -3,10 +3,13 @@
 //! All the rules of a round read the same relations, which change only between rounds. So a round's result
 //! depends neither on the order of its rules nor on how threads divide them.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use bgl_planner::ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::carried_column;
+
+use hashbrown::HashMap;
 
 use super::{Contents, Round, RuleRunner, StratumRun, limit_error, slices, too_many_facts};
 use crate::exec::Sources;
@@ -16,7 +19,6 @@ use crate::{Relation, RunError};
 /// A rule with one of its recursive atoms reading a delta. Relations go by their place in the stratum.
 struct Variant<'c> {
     runner: RuleRunner<'c>,
-    reads: usize,
     derives: usize,
 }
 
@@ -26,7 +28,11 @@ pub(super) struct Recursion<'r, 'c> {
     relations: &'c [RelationId],
     pub(super) collectors: Vec<Collector<'c>>,
     deltas: Vec<Relation>,
-    variants: Vec<Variant<'c>>,
+    /// For each relation, the variants that read its delta.
+    variants: Vec<Vec<Variant<'c>>>,
+    /// The relations whose deltas have rows, and those whose collectors may have. A round looks at no others.
+    grown: Vec<usize>,
+    targets: Vec<usize>,
     /// Whether a rule computes values, so that the rounds might never end.
     invents_values: bool,
     may_share: bool,
@@ -59,27 +65,26 @@ impl<'r, 'c> Recursion<'r, 'c> {
         contents: &mut Contents,
     ) -> Result<Self, RunError> {
         let (context, relations) = (run.context, &run.stratum.relations[..]);
-        let (mut collectors, mut variants) = (Vec::new(), Vec::new());
+        let mut collectors = Vec::new();
+        let mut variants: Vec<Vec<Variant<'c>>> = relations.iter().map(|_| Vec::new()).collect();
         for (&relation, &set_column) in relations.iter().zip(set_columns) {
             let collector = collectors.push_mut(Collector::new(context, relation, Some(set_column))?);
             contents[relation.index()] = Some(Arc::new(collector.finish()?));
         }
-        let place_of = |relation| relations.iter().position(|&other| other == relation);
+        let places: HashMap<RelationId, usize> = relations.iter().copied().zip(0..).collect();
+        let place_of = |relation| places.get(&relation).copied();
         for rule in run.rules() {
             for (place, premise) in rule.body.premises.iter().enumerate() {
                 if let Premise::Atom(atom) = premise
                     && let (Some(reads), Some(derives)) =
                         (place_of(atom.relation), place_of(rule.head.relation))
                 {
-                    variants.push(Variant {
-                        runner: RuleRunner::new(context, rule, Some(place)),
-                        reads,
-                        derives,
-                    });
+                    variants[reads]
+                        .push(Variant { runner: RuleRunner::new(context, rule, Some(place)), derives });
                 }
             }
         }
-        let mut premises = variants.iter().flat_map(|variant| &variant.runner.rule().body.premises);
+        let mut premises = variants.iter().flatten().flat_map(|variant| &variant.runner.rule().body.premises);
         let invents_values = premises.any(|premise| matches!(premise, Premise::Bind(..)));
         let deltas = collectors.iter().map(Collector::new_delta).collect();
         let allowance = run.allowance;
@@ -89,6 +94,8 @@ impl<'r, 'c> Recursion<'r, 'c> {
             collectors,
             deltas,
             variants,
+            grown: Vec::new(),
+            targets: Vec::new(),
             invents_values,
             may_share,
             rounds: 0,
@@ -108,12 +115,14 @@ impl<'r, 'c> Recursion<'r, 'c> {
                 RuleRunner::new(self.run.context, rule, None).run(&round, collector)?;
             }
         }
+        self.targets.extend(0..self.relations.len());
         self.absorb(contents)
     }
 
     /// Runs a slice, whose seeds are in the collectors, to its end.
     pub(super) fn run_slice(&mut self, contents: &mut Contents, allowance: usize) -> Result<(), RunError> {
         (self.size, self.allowance) = (0, allowance);
+        self.targets.extend(0..self.relations.len());
         self.absorb(contents)?;
         self.saturate(contents)
     }
@@ -121,7 +130,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
     /// Runs rounds until one finds nothing new.
     fn saturate(&mut self, contents: &mut Contents) -> Result<(), RunError> {
         let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
-        while self.deltas.iter().any(|delta| !delta.is_empty()) {
+        while !self.grown.is_empty() {
             if self.invents_values && self.rounds >= last_round {
                 return Err(self.too_many_rounds());
             }
@@ -134,18 +143,15 @@ impl<'r, 'c> Recursion<'r, 'c> {
 
     /// Ends a round, leaving in the deltas what it found.
     fn absorb(&mut self, contents: &mut Contents) -> Result<(), RunError> {
-        for ((&relation, collector), delta) in
-            self.relations.iter().zip(&mut self.collectors).zip(&mut self.deltas)
-        {
-            if !delta.is_empty() {
-                delta.clear();
-            }
-            if !collector.is_empty() {
-                let full = growing(contents, relation);
+        self.grown.drain(..).for_each(|place| self.deltas[place].clear());
+        for place in self.targets.drain(..) {
+            if !self.collectors[place].is_empty() {
+                let (full, delta) = (growing(contents, self.relations[place]), &mut self.deltas[place]);
                 let before = full.size();
-                collector.absorb_into(full, delta)?;
+                self.collectors[place].absorb_into(full, delta)?;
                 full.refresh_counts();
                 self.size += full.size() - before;
+                self.grown.extend((!delta.is_empty()).then_some(place));
             }
         }
         if self.size > self.allowance {
@@ -156,31 +162,35 @@ impl<'r, 'c> Recursion<'r, 'c> {
 
     fn derive(&mut self, contents: &mut Contents) -> Result<(), RunError> {
         let (number, allowance, may_share) = (self.rounds, self.allowance - self.size, self.may_share);
-        let mut has_new_plan = false;
-        for Variant { runner, reads, derives } in &mut self.variants {
-            let delta = &self.deltas[*reads];
-            if !delta.is_empty() {
-                let sources = Sources { delta: Some(delta), ..Sources::new(contents) };
-                runner.run(
-                    &Round { sources, changing: self.relations, number, allowance, may_share },
-                    &mut self.collectors[*derives],
-                )?;
-                has_new_plan |= runner.take_new_plan();
+        let mut replanned = Vec::new();
+        for &place in &self.grown {
+            let sources = Sources { delta: Some(&self.deltas[place]), ..Sources::new(contents) };
+            let round = Round { sources, changing: self.relations, number, allowance, may_share };
+            for Variant { runner, derives } in &mut self.variants[place] {
+                runner.run(&round, &mut self.collectors[*derives])?;
+                self.targets.push(*derives);
+                if runner.take_new_plan() {
+                    replanned
+                        .extend(runner.joined().iter().filter(|relation| self.relations.contains(relation)));
+                }
             }
         }
-        for &relation in self.relations.iter().filter(|_| has_new_plan) {
-            let is_read =
-                |column| self.variants.iter().any(|variant| variant.runner.reads_view(relation, column));
-            growing(contents, relation).drop_views(is_read);
+        // A view that no plan reads any more would still have to take in every new row.
+        for relation in replanned {
+            let runners = || self.variants.iter().flatten().map(|variant| &variant.runner);
+            growing(contents, relation)
+                .drop_views(|column| runners().any(|runner| runner.reads_view(relation, column)));
         }
         Ok(())
     }
 
     /// Of the recursive rules for the relation that grew most, the first that was at work.
     fn growing_rule(&self) -> &'c Rule {
-        let activity =
-            |variant: &&Variant<'c>| (self.deltas[variant.derives].size(), variant.runner.last_work() > 0);
-        let variant = self.variants.iter().rev().max_by_key(activity);
+        let activity = |variant: &&Variant<'c>| {
+            let runner = &variant.runner;
+            (self.deltas[variant.derives].size(), runner.last_work() > 0, Reverse(runner.rule().span))
+        };
+        let variant = self.variants.iter().flatten().max_by_key(activity);
         variant.expect("a recursive stratum has a recursive rule").runner.rule()
     }
 

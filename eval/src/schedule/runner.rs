@@ -76,6 +76,10 @@ impl<'c> RuleRunner<'c> {
         self.rule
     }
 
+    pub(super) fn joined(&self) -> &[RelationId] {
+        &self.joined
+    }
+
     /// How many loop passes its last run took.
     pub(crate) fn last_work(&self) -> u64 {
         self.last_work
@@ -108,8 +112,11 @@ impl<'c> RuleRunner<'c> {
         self.plans.iter().any(|plan| plan.job.reads_view(Source::Full(relation), column))
     }
 
+    /// Whether an empty relation makes a run pointless. It cannot excuse the failure of a call whose result it takes.
     fn joins_nothing(&self, round: &Round<'_>) -> bool {
+        let binds = |premise: &Premise| matches!(premise, Premise::Bind(..));
         self.joined.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())
+            && !self.rule.body.premises.iter().any(binds)
     }
 
     fn job(&mut self, round: &Round<'_>, set_column: Option<usize>) -> Result<&mut Job<'c>, RunError> {

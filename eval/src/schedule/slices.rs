@@ -11,9 +11,9 @@ use rayon::prelude::*;
 
 use super::recursion::{Recursion, growing};
 use super::{Contents, StratumRun};
+use crate::RunError;
 use crate::set::Pile;
 use crate::storage::Relation;
-use crate::{RunError, Value};
 
 /// With fewer slices than this, threads do better to share each round.
 const FEWEST_SLICES: usize = 12;
@@ -140,14 +140,12 @@ impl<'s> Slicer<'s> {
 
     /// Gives the recursion the seeds that have these values.
     fn sow(&self, ids: &[u32], recursion: &mut Recursion<'_, '_>) -> Result<(), RunError> {
-        let (interner, mut result, mut values) = (&*self.run.context.interner, Ok(()), Vec::<Value>::new());
+        let (interner, mut result) = (&*self.run.context.interner, Ok(()));
         for ((seed, &column), collector) in self.seeds.iter().zip(self.columns).zip(&mut recursion.collectors)
         {
             for &id in ids {
-                seed.each_row_with(column, id, interner, |key, packed| {
-                    values.clear();
-                    values.extend(packed.iter().map(|value| value.value(interner)));
-                    if let Err(error) = collector.add_row(key, &values) {
+                seed.each_row_with(column, id, interner, |key, values| {
+                    if let Err(error) = collector.add_row(key, values) {
                         result = Err(error);
                     }
                 });

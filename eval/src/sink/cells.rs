@@ -1,11 +1,10 @@
 //! Gathers the cells of a lattice, of a relation with unique keys, or of a bag.
 
-use smallvec::SmallVec;
-
 use super::Clash;
 use crate::registry::Function;
-use crate::storage::{Cells, Key, Keys, Packed, key_of};
-use crate::{CallError, Interner, Value};
+use crate::storage::{Cells, Key, Keys, key_of};
+use crate::value::Packed;
+use crate::{CallError, Interner};
 
 /// What happens when two rows have the same key.
 #[derive(Clone)]
@@ -36,21 +35,20 @@ impl CellSink {
     pub(super) fn add(
         &mut self,
         key: impl Key,
-        values: &[Value],
+        values: &[Packed],
         known: Option<&Cells>,
         interner: &Interner,
     ) -> Result<(), CallError> {
-        let pack = |&value: &Value| Packed::new(value, interner);
         let CellSink { cells, merge, clash } = self;
         match merge {
-            CellMerge::Append => _ = cells.push(key, values.iter().map(pack)),
-            CellMerge::Unique => _ = combine(cells, key, values.iter().map(pack), merge, clash, interner),
+            CellMerge::Append => _ = cells.push(key, values),
+            CellMerge::Unique => _ = combine(cells, key, values, merge, clash, interner),
             CellMerge::Lattice(join) => {
-                let old = known.and_then(|known| known.get(key)).map(|cell| cell[0].value(interner));
+                let old = known.and_then(|known| known.get(key)).map(|cell| cell[0]);
                 // A first value is joined with itself, which checks it and puts it in its normal form.
-                let joined = join(&[old.unwrap_or(values[0]), values[0]], interner)?;
+                let joined = join.call_binary(old.unwrap_or(values[0]), values[0], interner)?;
                 if old != Some(joined) {
-                    combine(cells, key, [pack(&joined)].into_iter(), merge, clash, interner);
+                    combine(cells, key, &[joined], merge, clash, interner);
                 }
             }
         }
@@ -74,7 +72,7 @@ impl CellSink {
         interner: &Interner,
     ) {
         for row in 0..self.cells.keys().len() {
-            let (key, values) = (self.cells.keys().get(row), self.cells.values(row).iter().copied());
+            let (key, values) = (self.cells.keys().get(row), self.cells.values(row));
             if let Some(row) = combine(target, key_of(key), values, &self.merge, &mut self.clash, interner) {
                 changed(key, target.values(row));
             }
@@ -88,19 +86,19 @@ impl CellSink {
 fn combine(
     cells: &mut Cells,
     key: impl Key,
-    values: impl Iterator<Item = Packed>,
+    values: &[Packed],
     merge: &CellMerge,
     clash: &mut Clash,
     interner: &Interner,
 ) -> Option<u32> {
     let Some(row) = cells.keys().find(key) else { return Some(cells.push(key, values)) };
-    let (values, cell): (SmallVec<[Packed; 2]>, _) = (values.collect(), cells.values_mut(row));
+    let cell = cells.values_mut(row);
     let joined = match merge {
         _ if *cell == *values => return None,
-        CellMerge::Lattice(join) => join(&[cell[0].value(interner), values[0].value(interner)], interner),
+        CellMerge::Lattice(join) => join.call_binary(cell[0], values[0], interner),
         _ => Err(CallError::new("there are two different values")),
     };
-    match joined.map(|value| Packed::new(value, interner)) {
+    match joined {
         Ok(joined) => (std::mem::replace(&mut cell[0], joined) != joined).then_some(row),
         Err(error) => {
             clash.note(cells.keys().get(row), error, interner);

@@ -9,7 +9,8 @@ use super::{CellMerge, CellSink, Clash, ReduceSink, Sink};
 use crate::context::Context;
 use crate::reducer::AnyReducer;
 use crate::storage::{Cells, Keys, Relation, Trie, TrieBuilder, key_of};
-use crate::{CallError, Id, RunError, Value};
+use crate::value::Packed;
+use crate::{CallError, Id, RunError};
 
 pub(crate) struct Collector<'c> {
     context: &'c Context,
@@ -103,14 +104,14 @@ impl<'c> Collector<'c> {
         let (mut key, mut values) = (Vec::new(), Vec::new());
         for fact in &declared.facts {
             values.clear();
-            values.extend(fact.iter().map(|constant| interner.constant(constant)));
+            values.extend(fact.iter().map(|constant| Packed::new(interner.constant(constant), interner)));
             key.clear();
-            key.extend(values[..key_width].iter().map(|&value| interner.id(value).0));
+            key.extend(values[..key_width].iter().map(|value| value.id(interner)));
             self.add_row(&key, &values[key_width..])?;
         }
         for row in supplied.iter().flat_map(|batch| batch.chunks_exact(width.max(1))) {
             values.clear();
-            values.extend(row[key_width..].iter().map(|&id| interner.value(id)));
+            values.extend(row[key_width..].iter().map(|id| Packed::of_id(id.0, interner)));
             key.clear();
             key.extend(row[..key_width].iter().map(|id| id.0));
             self.add_row(&key, &values)?;
@@ -166,7 +167,7 @@ impl<'c> Collector<'c> {
             return Ok(());
         };
         sinks.for_each(|other| first.take_from(other, interner));
-        first.drain_into(known, |key, values| _ = new.push(key_of(key), values.iter().copied()), interner);
+        first.drain_into(known, |key, values| _ = new.push(key_of(key), values), interner);
         let clash = std::mem::take(&mut first.clash);
         self.check(clash)
     }
@@ -180,7 +181,7 @@ impl<'c> Collector<'c> {
     }
 
     /// Takes in one row, with the columns of a rule's head.
-    pub(crate) fn add_row(&mut self, key: &[u32], values: &[Value]) -> Result<(), RunError> {
+    pub(crate) fn add_row(&mut self, key: &[u32], values: &[Packed]) -> Result<(), RunError> {
         let (context, relation, set_column) = (self.context, self.relation, self.set_column());
         match (&mut self.sinks(1)[0], set_column) {
             (Sink::Rows(rows), Some(column)) => rows.insert_row(key_of(key), column),

@@ -9,7 +9,8 @@ pub(crate) use collector::Collector;
 use reduce::ReduceSink;
 
 use crate::storage::{Cells, Key, TrieBuilder};
-use crate::{CallError, Id, Interner, Value};
+use crate::value::Packed;
+use crate::{CallError, Id, Interner};
 
 /// Aligned so that two threads' sinks never share a cache line.
 #[repr(align(128))]
@@ -25,7 +26,7 @@ impl Sink {
     pub(crate) fn add_cell(
         &mut self,
         key: impl Key,
-        values: &[Value],
+        values: &[Packed],
         known: Option<&Cells>,
         interner: &Interner,
     ) -> Result<(), CallError> {

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use super::Clash;
 use crate::reducer::{AnyReducer, States};
-use crate::storage::{Cells, Key, Keys, Packed};
-use crate::{CallError, Interner, Value};
+use crate::storage::{Cells, Key, Keys};
+use crate::value::Packed;
+use crate::{CallError, Interner};
 
 pub(crate) struct ReduceSink {
     keys: Keys,
@@ -27,7 +28,7 @@ impl ReduceSink {
     pub(super) fn add(
         &mut self,
         key: impl Key,
-        mut inputs: &[Value],
+        mut inputs: &[Packed],
         interner: &Interner,
     ) -> Result<(), CallError> {
         let (row, _) = self.keys.insert(key);
@@ -52,13 +53,11 @@ impl ReduceSink {
             let mut finish =
                 |(states, _): &mut (Box<dyn States>, _)| states.finish(row as usize, &mut outputs, interner);
             let finished = self.columns.iter_mut().try_for_each(&mut finish);
-            let all_finite =
-                || outputs.iter().try_for_each(|&value| CallError::unless_finite(value).map(drop));
-            if let Err(error) = finished.and_then(|()| all_finite()) {
+            let pack = |value| Packed::of_result(value, interner).map(|packed| values.push(packed));
+            if let Err(error) = finished.and(outputs.drain(..).try_for_each(pack)) {
                 clash.note(self.keys.get(row), error, interner);
             }
-            outputs.resize(width, Value::Null);
-            values.extend(outputs.drain(..).map(|value| Packed::new(value, interner)));
+            values.resize((row as usize + 1) * width, Packed::NULL);
         }
         Cells::filled(self.keys, width, values)
     }

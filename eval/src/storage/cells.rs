@@ -1,6 +1,7 @@
 //! Keys with plain values beside them.
 
-use super::{Key, Keys, Packed, reserve_ahead};
+use super::{Key, Keys, reserve_ahead};
+use crate::value::Packed;
 
 /// The rows of a keyed relation. With no values and a list of keys, the rows of a bag.
 #[derive(Clone, Debug)]
@@ -51,8 +52,9 @@ impl Cells {
 
     /// Adds a row, whose key must be new unless the keys are a list.
     #[inline]
-    pub(crate) fn push(&mut self, key: impl Key, values: impl IntoIterator<Item = Packed>) -> u32 {
-        self.values.extend(values);
+    pub(crate) fn push(&mut self, key: impl Key, values: &[Packed]) -> u32 {
+        // Rows are too short to be worth a call of `memcpy`.
+        values.iter().for_each(|&value| self.values.push(value));
         self.keys.push(key)
     }
 

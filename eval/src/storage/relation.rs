@@ -4,8 +4,9 @@ use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::{Cells, Keys, Packed, Trie, TrieBuilder, key_of};
+use super::{Cells, Keys, Trie, TrieBuilder, key_of};
 use crate::set::Pile;
+use crate::value::Packed;
 use crate::{Id, Interner, Value};
 
 /// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
@@ -206,7 +207,7 @@ impl Relation {
     pub(crate) fn drop_views(&mut self, is_needed: impl Fn(usize) -> bool) {
         let own = self.set_column();
         for (column, view) in self.views.iter_mut().enumerate() {
-            if Some(column) != own && !is_needed(column) {
+            if Some(column) != own && view.get().is_some() && !is_needed(column) {
                 view.take();
             }
         }
@@ -355,7 +356,7 @@ fn cells_as_trie(cells: &Cells, column: usize, interner: &Interner) -> Trie {
     for row in 0..cells.keys().len() {
         ids.clear();
         ids.extend(cells.keys().get(row));
-        ids.extend(cells.values(row).iter().map(|value| interner.id(value.value(interner)).0));
+        ids.extend(cells.values(row).iter().map(|value| value.id(interner)));
         builder.insert_row(key_of(&ids), column);
     }
     builder.finish()

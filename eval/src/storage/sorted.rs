@@ -3,7 +3,8 @@
 use bgl_planner::ir::SortKey;
 use rayon::prelude::*;
 
-use super::{Keys, Packed, Relation};
+use super::{Keys, Relation};
+use crate::value::Packed;
 use crate::{Id, Interner, Value};
 
 /// A copy of a relation's rows, in value order.

@@ -12,13 +12,19 @@ use ordered_float::OrderedFloat;
 use super::{Id, Value};
 
 /// Whole numbers below this are their own ids. Larger ones are interned, which keeps sets of them compact.
-const INLINE_INTEGERS: u32 = 1 << 24;
-const NULL: u32 = INLINE_INTEGERS;
-const FALSE: u32 = NULL + 1;
-const TRUE: u32 = NULL + 2;
-/// Strings have a range of their own, so that a column of them is dense.
+pub(super) const INLINE_INTEGERS: u32 = 1 << 24;
+pub(super) const NULL: u32 = INLINE_INTEGERS;
+pub(super) const FALSE: u32 = NULL + 1;
+pub(super) const TRUE: u32 = NULL + 2;
+// Each other type has a range of its own, so that a column of it is dense and an id tells its type.
 const FIRST_STRING: u32 = INLINE_INTEGERS + 64;
-const FIRST_ENTRY: u32 = 1 << 31;
+const FIRST_NAME: u32 = 3 * RANGE;
+const FIRST_NODE: u32 = 4 * RANGE;
+const FIRST_LIST: u32 = 5 * RANGE;
+/// From here on, ids are those of numbers.
+pub(super) const FIRST_NUMBER: u32 = 6 * RANGE;
+const FIRST_FLOAT: u32 = 7 * RANGE;
+const RANGE: u32 = 1 << 29;
 const SHARDS: usize = 64;
 
 /// An interned value other than a string.
@@ -31,14 +37,27 @@ enum Entry {
     List(Box<[Value]>),
 }
 
-/// Places among the entries, with their hashes.
+impl Entry {
+    fn first_id(&self) -> u32 {
+        match self {
+            Entry::Name(_) => FIRST_NAME,
+            Entry::Node { .. } => FIRST_NODE,
+            Entry::List(_) => FIRST_LIST,
+            Entry::Int(_) => FIRST_NUMBER,
+            Entry::Float(_) => FIRST_FLOAT,
+        }
+    }
+}
+
+/// The ids of entries, with their hashes.
 type Shard = HashTable<(u32, u32)>;
 
 /// Owns the strings, names, nodes and lists of a run, and converts between [`Value`] and [`Id`].
 #[derive(Debug)]
 pub struct Interner {
     strings: ThreadedRodeo<Spur, RandomState>,
-    entries: boxcar::Vec<Entry>,
+    /// One table for each range of ids from the names on.
+    entries: [boxcar::Vec<Entry>; 5],
     /// Split by hash, so that threads seldom wait for each other.
     shards: Box<[Mutex<Shard>]>,
     hasher: RandomState,
@@ -48,7 +67,7 @@ impl Default for Interner {
     fn default() -> Self {
         Interner {
             strings: ThreadedRodeo::with_hasher(RandomState::default()),
-            entries: boxcar::Vec::new(),
+            entries: Default::default(),
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
             hasher: RandomState::default(),
         }
@@ -77,14 +96,15 @@ impl Interner {
             number @ ..INLINE_INTEGERS => Value::Int(number.into()),
             NULL => Value::Null,
             FALSE | TRUE => Value::Bool(id.0 == TRUE),
-            FIRST_ENTRY.. => match *self.entry(id) {
+            ..FIRST_NAME => Value::String(id),
+            ..FIRST_NODE => Value::Name(id),
+            ..FIRST_LIST => Value::Node(id),
+            ..FIRST_NUMBER => Value::List(id),
+            _ => match *self.entry(id) {
                 Entry::Int(number) => Value::Int(number),
                 Entry::Float(number) => Value::Float(number.0),
-                Entry::Name(_) => Value::Name(id),
-                Entry::Node { .. } => Value::Node(id),
-                Entry::List(_) => Value::List(id),
+                _ => Value::Null,
             },
-            _ => Value::String(id),
         }
     }
 
@@ -136,7 +156,7 @@ impl Interner {
     pub fn text(&self, id: Id) -> &str {
         match id.0 {
             ..FIRST_STRING => "",
-            FIRST_ENTRY.. => match *self.entry(id) {
+            FIRST_NAME.. => match *self.entry(id) {
                 Entry::Name(text) => self.text(text),
                 _ => "",
             },
@@ -166,11 +186,15 @@ impl Interner {
     }
 
     fn entry(&self, id: Id) -> &Entry {
-        &self.entries[(id.0 - FIRST_ENTRY) as usize]
+        &self.table(id.0)[(id.0 % RANGE) as usize]
+    }
+
+    fn table(&self, id: u32) -> &boxcar::Vec<Entry> {
+        &self.entries[((id - FIRST_NAME) / RANGE) as usize]
     }
 
     fn try_entry(&self, id: Id) -> Option<&Entry> {
-        (id.0 >= FIRST_ENTRY).then(|| self.entry(id))
+        (id.0 >= FIRST_NAME).then(|| self.entry(id))
     }
 
     fn intern(&self, entry: Entry) -> Id {
@@ -179,12 +203,15 @@ impl Interner {
         let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
         let shard = &self.shards[(full_hash >> 32) as usize % SHARDS];
         let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_same = |&(place, other): &(u32, u32)| other == hash && self.entries[place as usize] == entry;
-        if let Some(&(place, _)) = shard.find(spread(hash), is_same) {
-            return Id(FIRST_ENTRY + place);
+        let is_same = |&(id, other): &(u32, u32)| other == hash && *self.entry(Id(id)) == entry;
+        if let Some(&(id, _)) = shard.find(spread(hash), is_same) {
+            return Id(id);
         }
-        let place = self.entries.push(entry) as u32;
-        shard.insert_unique(spread(hash), (place, hash), |&(_, hash)| spread(hash));
-        Id(FIRST_ENTRY + place)
+        let first = entry.first_id();
+        let place = self.table(first).push(entry);
+        assert!(place < RANGE as usize, "a run can hold 2^29 different values of one type");
+        let id = first + place as u32;
+        shard.insert_unique(spread(hash), (id, hash), |&(_, hash)| spread(hash));
+        Id(id)
     }
 }

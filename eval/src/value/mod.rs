@@ -2,11 +2,13 @@
 
 mod interner;
 mod order;
+mod packed;
 mod text;
 
 use ordered_float::OrderedFloat;
 
 pub use interner::Interner;
+pub(crate) use packed::{Packed, unpacked};
 
 /// A value in a key column. Two ids are equal exactly when their values are the same.
 ///
