@@ -24,8 +24,6 @@ pub struct Signature {
     pub total: bool,
     /// Whether it is idempotent, commutative and associative, so that it can be the join of a lattice.
     pub lattice: bool,
-    /// Whether a lattice's values must first pass through it alone, which puts them in their normal form.
-    pub normalises: bool,
 }
 
 impl Signature {
@@ -41,7 +39,7 @@ impl Signature {
 
     /// Takes from `least` to `most` arguments.
     pub fn between(least: usize, most: usize) -> Self {
-        Signature { arity: least..=most, total: false, lattice: false, normalises: false }
+        Signature { arity: least..=most, total: false, lattice: false }
     }
 
     /// Promises that no call fails.
@@ -52,10 +50,5 @@ impl Signature {
     /// Promises that it is the join of a lattice.
     pub fn lattice(self) -> Self {
         Signature { lattice: true, ..self }
-    }
-
-    /// Says that its lattice has several ways to write a value, and that a call with one argument picks one.
-    pub fn normalising(self) -> Self {
-        Signature { normalises: true, ..self }
     }
 }

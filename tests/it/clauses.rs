@@ -84,3 +84,18 @@ fn each_alternative_adds_its_own_rows_to_a_group() {
         |> let N = fn:count(), let Span = fn:minus(fn:max(X), fn:min(X)).";
     assert_eq!(facts(text, "rows(N, S)"), ["rows(3, 1)"]);
 }
+
+#[test]
+fn a_round_that_finds_nothing_for_one_relation_loses_none_of_its_later_facts() {
+    let text = r#"a(0, "s"). a(5, 3).
+        b(Y, Z) :- a(X, Y), a(Z, Y).
+        a(X, Y) :- a(X, Y).
+        a(fn:mod(fn:plus(X, X), 6), Y) :- b("s", _), a(X, Y)."#;
+    assert_eq!(facts(text, "a(X, Y)"), [r#"a(0, "s")"#, "a(2, 3)", "a(4, 3)", "a(5, 3)"]);
+}
+
+#[test]
+fn an_empty_relation_does_not_excuse_a_call_whose_result_it_takes() {
+    let message = error("Decl known(X). n(0). p(N) :- n(N), X = fn:div(4, N), known(X).");
+    assert!(message.contains("division by zero"), "{message}");
+}

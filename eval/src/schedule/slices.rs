@@ -20,7 +20,7 @@ const FEWEST_SLICES: usize = 12;
 /// The values in one block of a set, which cost no more to carry than one.
 const BLOCK: usize = 64;
 /// A slice takes no more values than this.
-const WIDEST: usize = 32 * BLOCK;
+const WIDEST: usize = 64 * BLOCK;
 /// A slice with fewer keys than this spends its time on starting rounds.
 const FEW_KEYS: usize = 1 << 10;
 /// A slice with more keys than this outgrows the cache.
@@ -120,10 +120,10 @@ impl<'s> Slicer<'s> {
         Ok(())
     }
 
-    /// About `width` more values, or fewer near the end so that the threads finish together.
+    /// About `width` more values, but no more than one thread's share of them all.
     fn claim(&self, width: usize) -> Option<&[u32]> {
         let end_from = |start: usize| {
-            let fair = (self.values.len() - start).div_ceil(rayon::current_num_threads());
+            let fair = self.values.len().div_ceil(rayon::current_num_threads());
             let last = start + width.min(fair).max(self.narrowest) - 1;
             // A block that two slices shared would cost double.
             let block = |id: u32| id as usize / self.narrowest;
@@ -158,7 +158,7 @@ impl<'s> Slicer<'s> {
     fn next_width(&self, width: usize, keys: usize, facts: usize) -> usize {
         let density = facts as f64 / (keys * width).max(1) as f64;
         let next = if width >= BLOCK && density > 0.125 {
-            8 * width
+            WIDEST
         } else if keys < FEW_KEYS {
             2 * width
         } else if keys > MANY_KEYS || width > BLOCK && density < 0.03 && keys > 4 * FEW_KEYS {

@@ -2,7 +2,7 @@
 
 use thin_vec::ThinVec;
 
-use super::{Block, Set, SetRef, gallop, kernels, suits_bitmap};
+use super::{Block, Few, Set, SetRef, few, gallop, kernels, suits_bitmap};
 
 impl Set {
     /// Adds `incoming`, and gives back those of its members that were new.
@@ -16,6 +16,12 @@ impl Set {
             Set::One(mut block) => {
                 self.absorb_blocks(std::slice::from_mut(&mut block));
                 if block.bits == 0 { Set::default() } else { Set::One(block) }
+            }
+            Set::Few(few) => {
+                let mut blocks = few::blocks_of(few.ids());
+                self.absorb_blocks(&mut blocks);
+                blocks.retain(|block| block.bits != 0);
+                Few::of(&blocks).map_or_else(Set::default, Set::Few)
             }
             Set::Sparse(blocks) => self.absorb_list(blocks),
             Set::Dense { base, words } => self.absorb_bitmap(base, words),
@@ -60,10 +66,13 @@ impl Set {
             Set::One(known) => {
                 let missing = overlay(std::slice::from_mut(known), incoming);
                 if missing > 0 {
-                    let mut blocks = ThinVec::with_capacity((1 + missing).max(4));
-                    blocks.push(*known);
-                    *self = weave(blocks, incoming, missing);
+                    *self = united(&[*known], incoming, missing);
                 }
+            }
+            Set::Few(few) => {
+                let mut known = few::blocks_of(few.ids());
+                let missing = overlay(&mut known, incoming);
+                *self = united(&known, incoming, missing);
             }
             Set::Sparse(known) => {
                 let missing = overlay(known, incoming);
@@ -89,6 +98,18 @@ fn overlay(known: &mut [Block], incoming: &mut [Block]) -> usize {
         }
     }
     missing
+}
+
+/// The set of a few known blocks and the incoming ones, after their [`overlay`].
+fn united(known: &[Block], incoming: &[Block], missing: usize) -> Set {
+    if let Some(mut few) = Few::of(known)
+        && incoming.iter().all(|&block| few.add(block))
+    {
+        return Set::Few(few);
+    }
+    let mut blocks = ThinVec::with_capacity((known.len() + missing).max(4));
+    blocks.extend_from_slice(known);
+    if missing == 0 { Set::from_blocks(blocks) } else { weave(blocks, incoming, missing) }
 }
 
 /// Inserts the `missing` incoming blocks whose index is not yet known, from the back.

@@ -1,10 +1,11 @@
 //! Intersection and difference: a cyclic join and a negation, a set at a time.
 
-use super::{Block, SetRef, blocks_of, gallop, kernels, word_at};
+use super::{Block, SetRef, blocks_of, few, gallop, kernels, word_at};
 
 /// Room for a result, reused from one row to the next. Each operation gives `None` for the empty set.
 #[derive(Debug, Default)]
 pub(crate) struct SetBuffer {
+    ids: Vec<u32>,
     blocks: Vec<Block>,
     words: Vec<u64>,
 }
@@ -12,6 +13,9 @@ pub(crate) struct SetBuffer {
 impl SetBuffer {
     pub(crate) fn intersection(&mut self, left: SetRef<'_>, right: SetRef<'_>) -> Option<SetRef<'_>> {
         match (left, right) {
+            (SetRef::Ids(ids), other) | (other, SetRef::Ids(ids)) => {
+                self.filtered(ids, |id| other.contains(id))
+            }
             (SetRef::Blocks(left), SetRef::Blocks(right)) => {
                 let (short, long) = if left.len() <= right.len() { (left, right) } else { (right, left) };
                 self.masked(short, finder(long))
@@ -32,6 +36,8 @@ impl SetBuffer {
 
     pub(crate) fn difference(&mut self, left: SetRef<'_>, right: SetRef<'_>) -> Option<SetRef<'_>> {
         match (left, right) {
+            (SetRef::Ids(ids), _) => self.filtered(ids, |id| !right.contains(id)),
+            (_, SetRef::Ids(ids)) => self.difference(left, SetRef::Blocks(&few::blocks_of(ids))),
             (SetRef::Blocks(left), SetRef::Blocks(right)) => {
                 let mut bits_at = finder(right);
                 self.masked(left, |index| !bits_at(index))
@@ -55,6 +61,13 @@ impl SetBuffer {
                 self.finish_words(base)
             }
         }
+    }
+
+    #[inline]
+    fn filtered(&mut self, ids: &[u32], keep: impl Fn(u32) -> bool) -> Option<SetRef<'_>> {
+        self.ids.clear();
+        self.ids.extend(ids.iter().filter(|&&id| keep(id)));
+        (!self.ids.is_empty()).then(|| SetRef::Ids(&self.ids))
     }
 
     /// The blocks, each cut down to the bits that `mask` gives for its index.

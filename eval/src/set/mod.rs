@@ -1,10 +1,11 @@
 //! Sets of ids: the last level of every trie, and the unit of work of a join.
 //!
-//! A set changes form with its density. Ids are cut into blocks of 64; a set within one block is held inline,
-//! a scattered one as a sorted list of its blocks, and a dense one as a plain bitmap.
+//! A set changes form with its density. Ids are cut into blocks of 64; a set within one block, or with just a
+//! few members, is held inline, a scattered one as a sorted list of its blocks, and a dense one as a bitmap.
 
 mod absorb;
 mod algebra;
+mod few;
 mod kernels;
 mod pile;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use std::ops::{ControlFlow, Range};
 use thin_vec::ThinVec;
 
 pub(crate) use algebra::SetBuffer;
+use few::Few;
 pub(crate) use pile::Pile;
 
 /// The members that share all but the low six bits of their ids. A stored block is never empty.
@@ -46,6 +48,7 @@ impl Block {
 #[derive(Clone, Debug)]
 pub(crate) enum Set {
     One(Block),
+    Few(Few),
     /// In ascending order of index.
     Sparse(ThinVec<Block>),
     /// `words[0]` is the block with index `base`.
@@ -58,8 +61,13 @@ pub(crate) enum Set {
 /// A borrowed set that has members.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum SetRef<'a> {
+    /// As many as a [`Few`] holds, in order.
+    Ids(&'a [u32]),
     Blocks(&'a [Block]),
-    Words { base: u32, words: &'a [u64] },
+    Words {
+        base: u32,
+        words: &'a [u64],
+    },
 }
 
 impl Default for Set {
@@ -80,6 +88,7 @@ impl Set {
     pub(crate) fn as_ref(&self) -> SetRef<'_> {
         match self {
             Set::One(block) => SetRef::Blocks(std::slice::from_ref(block)),
+            Set::Few(few) => SetRef::Ids(few.ids()),
             Set::Sparse(blocks) => SetRef::Blocks(blocks),
             Set::Dense { base, words } => SetRef::Words { base: *base, words },
         }
@@ -98,7 +107,7 @@ impl Set {
             [first, .., last] if suits_bitmap(blocks.len(), (last.index - first.index) as usize + 1) => {
                 Set::bitmap(&blocks, first.index..last.index + 1)
             }
-            _ => Set::Sparse(blocks),
+            _ => Few::of(&blocks).map_or(Set::Sparse(blocks), Set::Few),
         }
     }
 
@@ -130,13 +139,10 @@ impl Set {
                 widen(base, words, span);
             }
             Set::Dense { .. } => *self = Set::Sparse(self.as_ref().to_blocks()),
-            _ => {
-                if let set @ SetRef::Blocks(blocks) = self.as_ref()
-                    && is_worthwhile(set)
-                {
-                    *self = Set::bitmap(blocks, span);
-                }
+            _ if is_worthwhile(self.as_ref()) => {
+                *self = self.as_ref().with_blocks(|blocks| Set::bitmap(blocks, span));
             }
+            _ => {}
         }
         matches!(self, Set::Dense { .. })
     }
@@ -159,11 +165,20 @@ fn widen(base: &mut u32, words: &mut ThinVec<u64>, span: Range<u32>) {
 impl SetRef<'_> {
     #[inline]
     pub(crate) fn contains(self, id: u32) -> bool {
-        self.bits_at(id / 64) >> (id % 64) & 1 == 1
+        let bits = match self {
+            SetRef::Ids(ids) => return ids.contains(&id),
+            SetRef::Blocks(blocks) => blocks
+                .binary_search_by_key(&(id / 64), |block| block.index)
+                .map_or(0, |place| blocks[place].bits),
+            SetRef::Words { base, words } => word_at(base, words, id / 64),
+        };
+        bits >> (id % 64) & 1 == 1
     }
 
+    #[inline]
     pub(crate) fn len(self) -> usize {
         match self {
+            SetRef::Ids(ids) => ids.len(),
             SetRef::Blocks(blocks) => blocks.iter().map(|block| { block.bits }.count_ones() as usize).sum(),
             SetRef::Words { words, .. } => kernels::count(words),
         }
@@ -173,6 +188,7 @@ impl SetRef<'_> {
     #[inline]
     pub(crate) fn try_each<B>(self, mut visit: impl FnMut(u32) -> ControlFlow<B>) -> ControlFlow<B> {
         match self {
+            SetRef::Ids(ids) => ids.iter().try_for_each(|&id| visit(id)),
             SetRef::Blocks(blocks) => blocks.iter().try_for_each(|block| block.try_each(&mut visit)),
             SetRef::Words { base, words } => {
                 blocks_of(base, words).try_for_each(|block| block.try_each(&mut visit))
@@ -188,19 +204,10 @@ impl SetRef<'_> {
         });
     }
 
-    #[inline]
-    fn bits_at(self, index: u32) -> u64 {
-        match self {
-            SetRef::Blocks(blocks) => {
-                blocks.binary_search_by_key(&index, |block| block.index).map_or(0, |place| blocks[place].bits)
-            }
-            SetRef::Words { base, words } => word_at(base, words, index),
-        }
-    }
-
     /// A range of block indexes that covers it, even if its blocks are out of order.
     fn span(self) -> Range<u32> {
         match self {
+            SetRef::Ids(ids) => ids[0] / 64..ids[ids.len() - 1] / 64 + 1,
             SetRef::Blocks(blocks) => {
                 let bounds =
                     |(low, high): (u32, u32), block: &Block| (low.min(block.index), high.max(block.index));
@@ -213,6 +220,7 @@ impl SetRef<'_> {
 
     fn block_count(self) -> usize {
         match self {
+            SetRef::Ids(ids) => ids.len(),
             SetRef::Blocks(blocks) => blocks.len(),
             SetRef::Words { words, .. } => kernels::count_nonzero(words),
         }
@@ -221,10 +229,19 @@ impl SetRef<'_> {
     fn to_blocks(self) -> ThinVec<Block> {
         let mut list = ThinVec::with_capacity(self.block_count());
         match self {
-            SetRef::Blocks(blocks) => list.extend_from_slice(blocks),
             SetRef::Words { base, words } => list.extend(blocks_of(base, words)),
+            _ => self.with_blocks(|blocks| list.extend_from_slice(blocks)),
         }
         list
+    }
+
+    /// Gives `work` its blocks, which unless it is a bitmap takes no allocation.
+    fn with_blocks<T>(self, work: impl FnOnce(&[Block]) -> T) -> T {
+        match self {
+            SetRef::Ids(ids) => work(&few::blocks_of(ids)),
+            SetRef::Blocks(blocks) => work(blocks),
+            SetRef::Words { .. } => work(&self.to_blocks()),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use thin_vec::ThinVec;
 
-use super::{Block, Set, SetRef, blocks_of, kernels};
+use super::{Block, Few, Set, SetRef, blocks_of, kernels};
 
 /// A list shorter than this is left to grow, since tidying it would gain little.
 const SHORT_LIST: usize = 32;
@@ -23,6 +23,7 @@ impl Pile {
     #[inline]
     pub(crate) fn add(&mut self, set: SetRef<'_>) {
         match set {
+            SetRef::Ids(ids) => ids.iter().for_each(|&id| self.insert(id)),
             SetRef::Blocks(&[block]) => self.add_block(block),
             SetRef::Blocks(blocks) => self.add_blocks(blocks),
             SetRef::Words { base, words } => self.add_words(base, words),
@@ -72,12 +73,8 @@ impl Pile {
             }
         }
         match &mut self.0 {
-            Set::One(only) => {
-                let mut list = ThinVec::with_capacity((1 + blocks.len()).max(4));
-                list.push(*only);
-                list.extend_from_slice(blocks);
-                self.0 = Set::Sparse(list);
-            }
+            Set::One(_) | Set::Few(_) => self.outgrow(blocks),
+            Set::Sparse(list) if list.is_empty() => *list = blocks.into(),
             Set::Sparse(list) => list.extend_from_slice(blocks),
             Set::Dense { base, words } => {
                 let words = &mut words[..];
@@ -86,6 +83,25 @@ impl Pile {
                 }
             }
         }
+    }
+
+    /// Adds blocks to a set that is held inline, and may no longer fit.
+    fn outgrow(&mut self, blocks: &[Block]) {
+        let few = match self.0 {
+            Set::Few(few) => Some(few),
+            Set::One(block) => Few::of(&[block]),
+            _ => None,
+        };
+        if let Some(mut few) = few
+            && blocks.iter().all(|&block| few.add(block))
+        {
+            self.0 = Set::Few(few);
+            return;
+        }
+        let mut list = ThinVec::with_capacity(blocks.len() + 3);
+        self.0.as_ref().with_blocks(|own| list.extend_from_slice(own));
+        list.extend_from_slice(blocks);
+        self.0 = Set::Sparse(list);
     }
 
     fn add_words(&mut self, base: u32, words: &[u64]) {

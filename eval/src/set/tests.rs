@@ -7,8 +7,8 @@ use super::{Pile, Set, SetBuffer, SetRef};
 
 /// Runs of ids, near and far and thick and thin, so that every form meets every other.
 fn ids() -> impl Strategy<Value = Vec<u32>> {
-    let start = prop_oneof![0..3_000_u32, 0..60_000_u32, Just(1 << 31), Just(u32::MAX - 300_000)];
-    let run = (start, prop_oneof![1..4_u32, 1..700_u32], 1..400_u32, any::<bool>());
+    let start = prop_oneof![62..66_u32, 0..3_000_u32, 0..60_000_u32, Just(1 << 31), Just(u32::MAX - 300_000)];
+    let run = (start, prop_oneof![Just(1), 1..4_u32, 1..700_u32], 1..400_u32, any::<bool>());
     prop::collection::vec(run, 1..4).prop_map(|runs| {
         let ids = runs.into_iter().flat_map(|(start, count, step, descending)| {
             (0..count).map(move |place| start + step * if descending { count - 1 - place } else { place })
@@ -41,7 +41,8 @@ fn a_set_takes_sixteen_bytes() {
 #[test]
 fn form_follows_density() {
     assert!(matches!(build(&[3, 9]), Set::One(_)));
-    assert!(matches!(build(&[3, 9_000, 70_000]), Set::Sparse(_)));
+    assert!(matches!(build(&[3, 9_000, 70_000]), Set::Few(_)));
+    assert!(matches!(build(&[3, 4, 9_000, 70_000]), Set::Sparse(_)));
     assert!(matches!(build(&Vec::from_iter(0..1_000)), Set::Dense { .. }));
 }
 

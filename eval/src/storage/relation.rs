@@ -197,7 +197,8 @@ impl Relation {
     pub(crate) fn extend_views(&mut self, fresh: &Relation, interner: &Interner) {
         let own = self.set_column();
         for (column, view) in self.views.iter_mut().enumerate().filter(|&(column, _)| Some(column) != own) {
-            if let Some(view) = view.get_mut() {
+            // A view built on an empty delta would still be there when the delta next had rows.
+            if let Some(view) = view.get_mut().filter(|_| !fresh.is_empty()) {
                 view.extend(fresh.view(column, interner));
             }
         }

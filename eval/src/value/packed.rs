@@ -46,7 +46,7 @@ impl Packed {
     pub(crate) fn of_id(id: u32, interner: &Interner) -> Self {
         match id {
             ..INLINE_INTEGERS => Packed(INTEGER | u64::from(id)),
-            ..FIRST_NUMBER => Packed(INTERNED | u64::from(id)),
+            INLINE_INTEGERS..FIRST_NUMBER => Packed(INTERNED | u64::from(id)),
             _ => Packed::of_interned_number(id, interner),
         }
     }

@@ -21,10 +21,8 @@ pub(super) fn declare(
         check_fundep(context, &entry.predicate, fundep, value);
     }
     let keys = entry.predicate.columns.len() - 1;
-    let normalises = context.catalog.function(&join).is_some_and(|signature| signature.normalises);
-    entry.storage.normaliser = normalises.then(|| join.clone());
     let shape = Shape::Keyed { keys, merge: Merge::Lattice(join) };
-    if value == keys && !normalises {
+    if value == keys {
         context.ir[entry.storage.relation].shape = shape;
     } else {
         entry.storage.moved = Some(value);
@@ -101,7 +99,7 @@ fn read_columns(context: &mut Context<'_>, predicate: &Predicate, list: &ast::Te
     Some(columns)
 }
 
-/// Rules use a lattice whose values are last and in normal form. Facts and the host, which know only what is
+/// Rules use a lattice whose value is last. Facts and the host, which know only what is
 /// written, get a set to fill and a set to read; like any relation, the latter is computed only on demand.
 fn store_apart(context: &mut Context<'_>, entry: &mut Entry, shape: Shape) {
     let Predicate { name, columns, span, relation: view, .. } = entry.predicate.clone();
@@ -114,7 +112,7 @@ fn store_apart(context: &mut Context<'_>, entry: &mut Entry, shape: Shape) {
         let mut body = Conjunction::default();
         let row: Vec<Term> = columns.iter().map(|column| Term::Var(body.variables.named(column))).collect();
         body.premises.push(Premise::Atom(from.atom(row.clone())));
-        let head = to.head(row, &mut body, span);
+        let head = to.atom(row);
         context.add_rule(body.into_rule(head, &format!("the declaration of `{name}`"), span));
     };
     copy(&Storage::in_written_order(entry.predicate.input), &entry.storage);

@@ -33,7 +33,7 @@ pub(super) fn lower(context: &mut Context<'_>, clause: &ast::Clause, predicate: 
         predicate.has_rules = true;
         let guard = bounds::guard(predicate, &row, &conjunction.known_types, clause.head.span);
         conjunction.premises.extend(guard.map(Premise::Test));
-        let head = storage.head(row, &mut conjunction, clause.head.span);
+        let head = storage.atom(row);
         context.add_rule(conjunction.into_rule(head, &label, clause.span));
     }
 }

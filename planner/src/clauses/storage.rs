@@ -1,12 +1,10 @@
 //! The relations that rules read and write for a predicate.
 
-use bgl_lang::Span;
 use hashbrown::HashSet;
 
-use super::conjunction::Conjunction;
 use super::predicates::{Entry, PredicateId};
 use crate::compile::Context;
-use crate::ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term};
+use crate::ir::{Atom, Constant, Relation, RelationId, Shape, Term};
 
 /// A relation that may keep a predicate's columns in an order of its own.
 #[derive(Clone)]
@@ -14,13 +12,11 @@ pub(super) struct Storage {
     pub relation: RelationId,
     /// The written column that moves to the end: a lattice's value.
     pub moved: Option<usize>,
-    /// The function that the last column passes through on its way in.
-    pub normaliser: Option<String>,
 }
 
 impl Storage {
     pub fn in_written_order(relation: RelationId) -> Self {
-        Storage { relation, moved: None, normaliser: None }
+        Storage { relation, moved: None }
     }
 
     /// Puts a row that is in the order written into the order stored.
@@ -33,17 +29,6 @@ impl Storage {
 
     pub fn atom(&self, terms: Vec<Term>) -> Atom {
         Atom { relation: self.relation, terms: self.arrange(terms) }
-    }
-
-    /// The head that stores a row. It adds to `body` whatever that takes.
-    pub fn head(&self, row: Vec<Term>, body: &mut Conjunction, span: Span) -> Atom {
-        let mut head = self.atom(row);
-        if let (Some(normaliser), Some(value)) = (&self.normaliser, head.terms.last_mut()) {
-            let (normal, arguments) = (body.temporary(), Vec::from_iter(Expr::of_term(value)));
-            body.premises.push(Premise::Bind(normal, Expr::call(normaliser, arguments, span)));
-            *value = Term::Var(normal);
-        }
-        head
     }
 }
 

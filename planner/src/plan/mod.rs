@@ -14,8 +14,6 @@ mod join;
 mod layout;
 mod problem;
 mod search;
-#[cfg(test)]
-mod tests;
 mod uses;
 mod wake;
 

@@ -17,7 +17,7 @@ pub(super) fn register(registry: &mut Registry) {
             _ => extreme(name, wanted, values, interner),
         });
     }
-    registry.add_function("fn:union", signature().normalising(), union);
+    registry.add_function("fn:union", signature(), union);
 }
 
 fn extreme(name: &str, wanted: Ordering, values: &[Value], interner: &Interner) -> Result<Value, CallError> {

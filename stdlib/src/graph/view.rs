@@ -135,16 +135,6 @@ impl<'a> GraphView<'a> {
         self.model
     }
 
-    /// How many nodes there are.
-    pub fn node_count(&self) -> usize {
-        self.model.labels.iter().map(|label| self.slots[&label.nodes].len()).sum()
-    }
-
-    /// How many edges there are.
-    pub fn edge_count(&self) -> usize {
-        self.model.edge_types.iter().map(|edge_type| self.slots[&edge_type.edges].len()).sum()
-    }
-
     /// Every node, in node order.
     pub fn nodes(&self) -> impl Iterator<Item = Node<'a>> {
         self.model.labels.iter().flat_map(|label| self.clone().nodes_of(label))
