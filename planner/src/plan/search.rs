@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Plan;
 use super::draft::Draft;
 use super::problem::Problem;
+use crate::ir::{Premise, Var};
 
 /// With fewer rows than this in all, any sensible plan runs in less time than a better one takes to find.
 const FEW_ROWS: f64 = 200.0;
@@ -61,10 +62,23 @@ fn next_atoms(draft: &Draft<'_, '_>) -> Vec<usize> {
     }
     let remaining = || problem.atoms().filter(|&place| !draft.is_done[place]);
     let is_linked = |&place: &usize| problem.parts[place].inputs.iter().any(|&var| draft.is_known(var));
-    if !remaining().any(|place| is_linked(&place)) {
-        return remaining().collect();
-    }
-    remaining().filter(|place| is_linked(place) || problem.parts[*place].rows() <= 1.0).collect()
+    let is_sensible = |place: &usize| is_linked(place) || problem.parts[*place].rows() <= 1.0;
+    let has_link = remaining().any(|place| is_linked(&place));
+    // An atom that takes the result of a call comes after it if it can, so as not to hide the call's failure.
+    let (waiting, ready): (Vec<usize>, Vec<usize>) = remaining()
+        .filter(|place| !has_link || is_sensible(place))
+        .partition(|&place| awaits_result(draft, place));
+    if ready.is_empty() { waiting } else { ready }
+}
+
+fn awaits_result(draft: &Draft<'_, '_>, atom: usize) -> bool {
+    let parts = &draft.problem.parts;
+    let computes = |var: Var, user: usize| {
+        parts[user].can_fail && matches!(parts[user].premise, Premise::Bind(target, _) if *target == var)
+    };
+    let is_awaited =
+        |&var: &Var| !draft.is_known(var) && draft.remaining_users(var).any(|user| computes(var, user));
+    parts[atom].inputs.iter().any(is_awaited)
 }
 
 /// The best draft for each state that a plan can be in, and at most `width` of those.
