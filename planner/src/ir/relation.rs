@@ -18,8 +18,10 @@ impl RelationId {
 /// A named table. It holds its stated facts, the rows that the host supplies and those that its rules derive.
 #[derive(Clone, Debug)]
 pub struct Relation {
-    /// What messages and `explain` call it.
+    /// What messages call it. All the relations behind one attribute or edge type share the name that users know.
     pub name: String,
+    /// What `explain` calls it, if that is not `name`.
+    pub qualified_name: Option<String>,
     /// The names of the columns that a reader sees.
     pub columns: Vec<String>,
     /// What happens when two rows agree.
@@ -33,7 +35,17 @@ pub struct Relation {
 impl Relation {
     /// A relation with no stated facts.
     pub fn new(name: impl Into<String>, columns: Vec<String>, shape: Shape, span: Span) -> Self {
-        Relation { name: name.into(), columns, shape, facts: Vec::new(), span }
+        Relation { name: name.into(), qualified_name: None, columns, shape, facts: Vec::new(), span }
+    }
+
+    /// The same relation, with a longer name for `explain`.
+    pub fn qualified_as(self, qualified_name: String) -> Self {
+        Relation { qualified_name: Some(qualified_name), ..self }
+    }
+
+    /// What `explain` calls it.
+    pub fn full_name(&self) -> &str {
+        self.qualified_name.as_deref().unwrap_or(&self.name)
     }
 
     /// How many leading columns identify a row.

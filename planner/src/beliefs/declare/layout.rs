@@ -89,7 +89,8 @@ impl Layout<'_> {
     fn edge_type(&mut self, element: &Element<'_>) -> EdgeType {
         let (name, span) = (element.name.to_string(), element.name.span);
         let exist = self.beliefs.get(&(ElementKind::Edge, name.as_str(), EXIST)).copied();
-        let totals = slot(self.model, &format!("{name}:totals"), NODE_KEYS, &["Total"], span);
+        let totals = slot(self.model, &name, NODE_KEYS, &["Total"], span)
+            .qualified_as(format!("{}.{name}:totals", self.model.name));
         let kind = posterior::edge_kind(exist, || self.program.add_relation(totals), self.diagnostics);
         let values: &[&str] = match kind {
             EdgeKind::Independent { .. } => &["Alpha", "Beta"],
@@ -136,5 +137,5 @@ fn slot(model: &ast::Model, name: &str, keys: &[&str], values: &[&str], span: Sp
     let columns = keys.iter().chain(values).map(|&column| column.to_owned()).collect();
     let shape =
         if values.is_empty() { Shape::Set } else { Shape::Keyed { keys: keys.len(), merge: Merge::Unique } };
-    Relation::new(format!("{}.{name}", model.name), columns, shape, span)
+    Relation::new(name, columns, shape, span).qualified_as(format!("{}.{name}", model.name))
 }

@@ -97,12 +97,14 @@ impl<'a> Builder<'a> {
         columns: Vec<String>,
         shape: Shape,
     ) -> RelationId {
-        let part = &self.program[slot].name[self.model.name.len()..];
-        let name = match self.name {
+        let slot = &self.program[slot];
+        let part = &slot.full_name()[self.model.name.len()..];
+        let qualified_name = match self.name {
             Some(name) => format!("{name}{part}{suffix}"),
             None => format!("{}:evidence{part}{suffix}", self.model.name),
         };
-        self.program.add_relation(Relation::new(name, columns, shape, self.span))
+        let relation = Relation::new(&slot.name, columns, shape, self.span).qualified_as(qualified_name);
+        self.program.add_relation(relation)
     }
 
     /// Adds a relation that has one summary for each of the cells of `slot` that it is told of.

@@ -6,7 +6,7 @@ use std::fmt::{self, Display, Formatter};
 
 use hashbrown::HashMap;
 
-use super::{Action, Fold, Merge, Program, Reduction, RelationId, Rule, Shape, SortKey, Stratum};
+use super::{Action, Fold, Merge, Program, Reduction, Relation, RelationId, Rule, Shape, SortKey, Stratum};
 use scope::Scope;
 
 /// Shows the parts of one program. Making one takes time in proportion to the number of relations.
@@ -18,7 +18,7 @@ pub struct Printer<'a> {
 impl<'a> Printer<'a> {
     /// A printer for the program's rules, and for folds over its relations.
     pub fn new(program: &'a Program) -> Self {
-        Printer { program, names: distinct(program.relations.iter().map(|relation| relation.name.as_str())) }
+        Printer { program, names: distinct(program.relations.iter().map(Relation::full_name)) }
     }
 
     /// The relation's name, numbered if an earlier relation has the same one.
