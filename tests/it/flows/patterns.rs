@@ -98,3 +98,12 @@ fn a_rule_applied_twice_reports_the_matches_of_both() {
     let flagged: Vec<String> = outcome.flagged()[0].rows().map(|row| id(&row[0])).collect();
     assert_eq!(flagged, ["b", "c", "d"]);
 }
+
+#[test]
+fn a_computed_argument_of_a_predicate_finds_the_integer_of_its_size() {
+    let text = "level(3).\nflow F on M { metric sum = level(1 + 2)  metric root = level(sqrt(9))  metric low = level(abs(2)) }";
+    let outcome = run("", text);
+    let holds =
+        ["sum", "root", "low"].map(|name| matches!(outcome.metric(name), Some(bgl::Value::Bool(true))));
+    assert_eq!(holds, [true, true, false]);
+}

@@ -2,6 +2,7 @@
 
 use bgl_lang::ast::{self, CompareOp, ExprKind, Ident};
 
+use super::calls::is_arithmetic;
 use super::{Binding, Lowerer, Type, all, build};
 use crate::ir::{Atom, Comparison, Expr, Premise, Term, Var};
 
@@ -90,10 +91,15 @@ impl Lowerer<'_, '_, '_> {
             return self.refuse(name.span, "the arguments of a predicate have no names");
         }
         let value = &argument.value;
+        let gives_double = match &value.kind {
+            ExprKind::Arithmetic(..) | ExprKind::Negate(_) => true,
+            ExprKind::Call(call) => is_arithmetic(call.name.as_str()),
+            _ => false,
+        };
         match value.kind {
             ExprKind::Wildcard => Some(Term::Any),
             // Arithmetic gives a double, which must still find the integer of the same size.
-            ExprKind::Arithmetic(..) | ExprKind::Negate(_) => {
+            _ if gives_double => {
                 let (wanted, found) = (self.value(value)?.expr, self.frame.variables.hidden("Number"));
                 premises.push(Premise::Test(Expr::compare(
                     Expr::Var(found),
