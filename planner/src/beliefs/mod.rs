@@ -2,6 +2,7 @@
 
 mod declare;
 mod draft;
+mod edge_mode;
 mod evidence;
 mod expr;
 mod flow;

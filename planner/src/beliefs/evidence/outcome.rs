@@ -3,32 +3,20 @@
 use bgl_lang::ast::{Ident, ObservedValue};
 use bgl_lang::{Diagnostic, Span};
 
-use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, whole_number};
+use crate::beliefs::edge_mode::EdgeMode;
+use crate::beliefs::{Attribute, AttributeKind, EdgeType, whole_number};
 use crate::ir::Constant;
 
-const INDEPENDENT_MODES: [&str; 4] = ["present", "absent", "forced_present", "forced_absent"];
-const COMPETING_MODES: [&str; 3] = ["chosen", "unchosen", "forced_choice"];
-
 /// The value that a mode observes, and whether it forces an independent edge.
-pub(super) fn edge_mode(edge_type: &EdgeType, mode: &Ident) -> Result<(Constant, bool), Diagnostic> {
-    let word = mode.as_str();
-    let (nature, modes, others): (_, &[&str], &[&str]) = match edge_type.kind {
-        EdgeKind::Independent { .. } => ("are independent", &INDEPENDENT_MODES, &COMPETING_MODES),
-        EdgeKind::Competing(_) => ("compete", &COMPETING_MODES, &INDEPENDENT_MODES),
-    };
-    if others.contains(&word) {
-        let message = format!("`{}` edges {nature}, so one cannot be `{mode}`", edge_type.name);
-        return Err(Diagnostic::error(mode.span, message).with_hint(format!("use `{}`", modes.join("`, `"))));
-    }
-    if !modes.contains(&word) {
-        let error = Diagnostic::error(mode.span, format!("an edge cannot be observed as `{mode}`"));
-        return Err(error.with_suggestion(word, modes.iter().copied()));
-    }
-    Ok(match edge_type.kind {
-        EdgeKind::Independent { .. } => {
-            (Constant::Bool(word.ends_with("present")), word.starts_with("forced"))
+pub(super) fn edge_mode(edge_type: &EdgeType, word: &Ident) -> Result<(Constant, bool), Diagnostic> {
+    Ok(match EdgeMode::named(word, edge_type)? {
+        EdgeMode::Present => (Constant::Bool(true), false),
+        EdgeMode::Absent => (Constant::Bool(false), false),
+        EdgeMode::ForcePresent => (Constant::Bool(true), true),
+        EdgeMode::ForceAbsent => (Constant::Bool(false), true),
+        EdgeMode::Chosen | EdgeMode::Unchosen | EdgeMode::ForceChoice => {
+            (Constant::name(&format!("/{word}")), false)
         }
-        EdgeKind::Competing(_) => (Constant::name(&format!("/{word}")), false),
     })
 }
 

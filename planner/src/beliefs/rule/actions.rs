@@ -3,7 +3,7 @@
 use bgl_lang::Span;
 use bgl_lang::ast::{self, ActionKind, Ident, NodeRef, Outcome, Subject};
 
-use super::edges::EdgeChange;
+use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::{Binding, EdgeVariable, Lowerer, Type, build};
 use crate::beliefs::limits::FORCED;
 use crate::ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write};
@@ -38,11 +38,9 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
             ActionKind::Let(binding) => self.define(binding),
             ActionKind::SetExpectation(assignment) => self.set_mean(assignment, "set_expectation", None),
             ActionKind::ForceValue(assignment) => self.set_mean(assignment, "force_value", Some(FORCED)),
-            ActionKind::ForcePresent(edge) => {
-                self.force_edge(edge, "force_present", EdgeChange::ForcePresent)
-            }
-            ActionKind::ForceAbsent(edge) => self.force_edge(edge, "force_absent", EdgeChange::ForceAbsent),
-            ActionKind::ForceChoice(edge) => self.force_edge(edge, "force_choice", EdgeChange::ForceChoice),
+            ActionKind::ForcePresent(edge) => self.force_edge(edge, "force_present", EdgeMode::ForcePresent),
+            ActionKind::ForceAbsent(edge) => self.force_edge(edge, "force_absent", EdgeMode::ForceAbsent),
+            ActionKind::ForceChoice(edge) => self.force_edge(edge, "force_choice", EdgeMode::ForceChoice),
             ActionKind::Observe(observation) => {
                 let start = self.list.len();
                 self.observe(observation)?;

@@ -1,55 +1,30 @@
 //! Actions that create an edge, or change what is believed about whether one exists.
 
-use bgl_lang::Diagnostic;
 use bgl_lang::ast::Ident;
 
 use super::actions::Actions;
+use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::EdgeVariable;
 use crate::beliefs::expr::build::{self, aggregate, choose, float, oriented};
 use crate::beliefs::limits::{FORCED, RULED_OUT};
 use crate::beliefs::{AttributeKind, Competition, EdgeKind};
 use crate::ir::{Comparison, Constant, Expr, Premise, Term, Var};
 
-/// What an action does to an edge.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum EdgeChange {
-    Present,
-    Absent,
-    ForcePresent,
-    ForceAbsent,
-    Chosen,
-    Unchosen,
-    ForceChoice,
-}
-
-const MODES: [(&str, EdgeChange); 7] = [
-    ("present", EdgeChange::Present),
-    ("absent", EdgeChange::Absent),
-    ("forced_present", EdgeChange::ForcePresent),
-    ("forced_absent", EdgeChange::ForceAbsent),
-    ("chosen", EdgeChange::Chosen),
-    ("unchosen", EdgeChange::Unchosen),
-    ("forced_choice", EdgeChange::ForceChoice),
-];
-
 impl Actions<'_, '_, '_, '_> {
     /// `force_present e` and the like. Messages call the action `keyword`.
-    pub(super) fn force_edge(&mut self, name: &Ident, keyword: &str, change: EdgeChange) -> Option<()> {
+    pub(super) fn force_edge(&mut self, name: &Ident, keyword: &str, change: EdgeMode) -> Option<()> {
         let edge = self.lowerer.edge_variable(name)?;
         self.change_edge(&edge, change, &Ident { text: keyword.into(), span: self.span })
     }
 
     /// `observe e present` and the like.
     pub(super) fn observe_edge(&mut self, edge: &EdgeVariable, mode: &Ident) -> Option<()> {
-        let change = MODES.iter().find(|(name, _)| *name == mode.as_str()).ok_or_else(|| {
-            Diagnostic::error(mode.span, format!("an edge cannot be observed `{mode}`"))
-                .with_suggestion(mode.as_str(), MODES.map(|(name, _)| name))
-        });
-        let &(_, change) = self.lowerer.check(change)?;
+        let change = EdgeMode::named(mode, &self.lowerer.model.edge_types[edge.edge_type]);
+        let change = self.lowerer.check(change)?;
         self.change_edge(edge, change, mode)
     }
 
-    fn change_edge(&mut self, edge: &EdgeVariable, change: EdgeChange, word: &Ident) -> Option<()> {
+    fn change_edge(&mut self, edge: &EdgeVariable, change: EdgeMode, word: &Ident) -> Option<()> {
         let edge_type = &self.lowerer.model.edge_types[edge.edge_type];
         let name = &edge_type.name;
         let stored = |value: usize| edge.stored[value].clone();
@@ -57,7 +32,7 @@ impl Actions<'_, '_, '_, '_> {
         let values = match (&edge_type.kind, change) {
             (
                 EdgeKind::Competing(competition),
-                EdgeChange::Chosen | EdgeChange::Unchosen | EdgeChange::ForceChoice,
+                EdgeMode::Chosen | EdgeMode::Unchosen | EdgeMode::ForceChoice,
             ) => {
                 self.change_group(edge, competition, change);
                 return Some(());
@@ -67,10 +42,10 @@ impl Actions<'_, '_, '_, '_> {
                 let hint = "a competing edge takes `force_choice`, or is observed `chosen` or `unchosen`";
                 return self.lowerer.advise(word.span, message, hint);
             }
-            (_, EdgeChange::Present) => vec![raised(0), stored(1)],
-            (_, EdgeChange::Absent) => vec![stored(0), raised(1)],
-            (_, EdgeChange::ForcePresent) => vec![float(FORCED), float(RULED_OUT)],
-            (_, EdgeChange::ForceAbsent) => vec![float(RULED_OUT), float(FORCED)],
+            (_, EdgeMode::Present) => vec![raised(0), stored(1)],
+            (_, EdgeMode::Absent) => vec![stored(0), raised(1)],
+            (_, EdgeMode::ForcePresent) => vec![float(FORCED), float(RULED_OUT)],
+            (_, EdgeMode::ForceAbsent) => vec![float(RULED_OUT), float(FORCED)],
             _ => {
                 let message =
                     format!("`{word}` needs a competing edge, but those of `{name}` are independent");
@@ -84,7 +59,7 @@ impl Actions<'_, '_, '_, '_> {
 
     /// Changes the concentrations of the group that `edge` is in, and then sums them afresh: a running total would
     /// gather rounding errors.
-    fn change_group(&mut self, edge: &EdgeVariable, competition: &Competition, change: EdgeChange) {
+    fn change_group(&mut self, edge: &EdgeVariable, competition: &Competition, change: EdgeMode) {
         let edges = self.lowerer.model.edge_types[edge.edge_type].edges;
         let [group, named] = oriented(competition.grouped_by, edge.ends);
         let mut member = || {
@@ -97,10 +72,10 @@ impl Actions<'_, '_, '_, '_> {
         let ((neighbour, ends, alpha, mut premises), (_, _, summand, summands)) = (member(), member());
         let is_named = Expr::compare(Expr::Var(neighbour), Comparison::Same, Expr::Var(named), self.span);
         match change {
-            EdgeChange::ForceChoice => {
+            EdgeMode::ForceChoice => {
                 self.write(edges, &ends, vec![choose(is_named, float(FORCED), float(RULED_OUT))], premises);
             }
-            EdgeChange::Unchosen => {
+            EdgeMode::Unchosen => {
                 let share = self.share_of_each_rival(edge, competition);
                 premises.push(Premise::Test(build::not(is_named)));
                 self.write(edges, &ends, vec![self.call("bg:add", [alpha, Expr::Var(share)])], premises);
