@@ -1,6 +1,7 @@
 //! From syntax trees to a checked program.
 
 mod barren;
+mod calls;
 mod components;
 mod context;
 mod predicate;
@@ -71,5 +72,7 @@ pub fn compile(
     beliefs::lower_graph_relations(&mut context, &models);
 
     let (ir, predicates, warnings) = context.finish()?;
-    Ok(Compiled { ir, predicates, queries, models, evidence, belief_rules, flows, warnings })
+    let mut compiled = Compiled { ir, predicates, queries, models, evidence, belief_rules, flows, warnings };
+    calls::rewrite(&mut compiled);
+    Ok(compiled)
 }

@@ -31,6 +31,13 @@ impl Atom {
 }
 
 impl Body {
+    /// Its own plain atoms.
+    pub fn atoms(&self) -> impl Iterator<Item = &Atom> {
+        self.premises
+            .iter()
+            .filter_map(|premise| if let Premise::Atom(atom) = premise { Some(atom) } else { None })
+    }
+
     /// Visits each read of a relation, however deeply it is nested.
     pub fn for_each_read(&self, visit: &mut dyn FnMut(RelationId, Read)) {
         for premise in &self.premises {
@@ -66,6 +73,22 @@ impl Expr {
             Expr::Compare { operands, .. } => &operands[..],
             Expr::Not(operand) => std::slice::from_ref(operand),
             Expr::If(operands) => &operands[..],
+        }
+    }
+
+    /// Its [`operands`](Self::operands), to change.
+    pub fn operands_mut(&mut self) -> &mut [Expr] {
+        match self {
+            Expr::Var(_) | Expr::Constant(_) | Expr::Exists(_) => &mut [],
+            Expr::Call { arguments: operands, .. }
+            | Expr::And(operands)
+            | Expr::Or(operands)
+            | Expr::Coalesce(operands)
+            | Expr::Cell { keys: operands, .. }
+            | Expr::Aggregate { inputs: operands, .. } => operands,
+            Expr::Compare { operands, .. } => &mut operands[..],
+            Expr::Not(operand) => std::slice::from_mut(operand),
+            Expr::If(operands) => &mut operands[..],
         }
     }
 

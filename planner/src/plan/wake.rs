@@ -39,10 +39,14 @@ impl Wakeups {
             if may_change(read.relation()) {
                 let changed = Atom { relation: read.relation(), terms: key_terms(program, read) };
                 // A read matters only where the atoms around it hold, before or after the change.
-                let nested =
-                    around[1..].iter().flat_map(|body| atoms(body)).filter(|atom| !may_shrink(atom.relation));
-                let context = atoms(&rule.body).chain(nested).map(|atom| without_values(program, atom));
-                let body = (read.relation(), [changed].into_iter().chain(context).collect());
+                let nested = around[1..]
+                    .iter()
+                    .flat_map(|body| body.atoms())
+                    .filter(|atom| !may_shrink(atom.relation));
+                let pattern = rule.body.atoms().map(|atom| without_values(program, atom));
+                let mut atoms: Vec<Atom> = [changed].into_iter().chain(pattern).collect();
+                add_linked(&mut atoms, nested.map(|atom| without_values(program, atom)).collect());
+                let body = (read.relation(), atoms);
                 if !bodies.contains(&body) {
                     bodies.push(body);
                 }
@@ -94,10 +98,12 @@ fn each_access<'a>(actions: &'a [Action], visit: &mut dyn FnMut(Read<'a>, &[&'a 
     }
 }
 
-fn atoms(body: &Body) -> impl Iterator<Item = &Atom> {
-    body.premises
-        .iter()
-        .filter_map(|premise| if let Premise::Atom(atom) = premise { Some(atom) } else { None })
+/// Adds the candidates that shared variables tie to `atoms`. Any other would only make a cross product.
+fn add_linked(atoms: &mut Vec<Atom>, mut candidates: Vec<Atom>) {
+    let share = |one: &Atom, other: &Atom| one.vars().any(|var| other.vars().any(|another| another == var));
+    while let Some(place) = candidates.iter().position(|one| atoms.iter().any(|other| share(one, other))) {
+        atoms.push(candidates.remove(place));
+    }
 }
 
 fn key_terms(program: &Program, read: Read<'_>) -> Vec<Term> {

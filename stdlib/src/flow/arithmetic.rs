@@ -2,6 +2,7 @@
 
 use bgl_eval::{CallError, Registry, Value};
 use bgl_planner::Signature;
+use bgl_planner::beliefs::whole_number;
 
 use super::number;
 
@@ -23,6 +24,12 @@ pub(super) fn register(registry: &mut Registry) {
     binary(registry, "bg:pow", |x, y| Ok(x.powf(y)));
     extreme(registry, "bg:min", f64::min);
     extreme(registry, "bg:max", f64::max);
+    registry.add_function("bg:integer_if_whole", Signature::exactly(1).total(), |arguments, _| {
+        Ok(match arguments[0] {
+            Value::Float(number) => whole_number(number).map_or(arguments[0], Value::Int),
+            other => other,
+        })
+    });
 }
 
 #[cold]

@@ -44,7 +44,7 @@ const PATTERNS: [&str; 4] = [
     "(A:N)-[e:L]->(B:N), (C:N)",
 ];
 
-const CONDITIONS: [&str; 13] = [
+const CONDITIONS: [&str; 25] = [
     "A.x > B.x",
     "A.y >= C.x",
     "A != C",
@@ -57,6 +57,18 @@ const CONDITIONS: [&str; 13] = [
     "winner(A, Out) != B",
     "reaches(B, A)",
     "not reaches(C, A)",
+    "hot(A)",
+    "not hot(B)",
+    "(hot(C) or not calm(A))",
+    "feeds(B, _)",
+    "not feeds(C, A)",
+    "(exists (B)-[:L]->(X:N) where calm(X))",
+    "kind(A, /high)",
+    "not kind(B, _)",
+    "pair(A, C)",
+    "level(B, A.y + 1)",
+    "favours(A, B)",
+    "near(A.id, C.id)",
     "count_nodes(label = N, where = node.x > 2) < 4",
 ];
 
@@ -75,7 +87,18 @@ const ACTIONS: [&str; 11] = [
 ];
 
 const CLAUSES: &str = r#"reaches(A, B) :- bg:edge(A, "L", B, P), P > 0.5.
-                         reaches(A, C) :- reaches(A, B), reaches(B, C)."#;
+                         reaches(A, C) :- reaches(A, B), reaches(B, C).
+                         hot(N[1]).
+                         hot(A) :- bg:attr(A, "x", M, _), M > 1.5.
+                         feeds(A, B) :- bg:edge(A, "L", B, P), P > 0.5, hot(B).
+                         calm(A) :- bg:node(A, _, _), !feeds(A, _).
+                         kind(A, /high) :- bg:attr(A, _, M, _), M > 2.5.
+                         kind(A, /loop) :- feeds(A, A).
+                         pair(A, A) :- hot(A).
+                         pair(A, B) :- feeds(A, C), feeds(B, C).
+                         level(A, M) :- bg:attr(A, "x", M, _).
+                         favours(A, B) :- bg:edge(A, "Out", B, P), P > 0.4.
+                         near(0, 1). near(1, 2). near(2, 2). near(3, 0). near(4, 3). near(5, 9)."#;
 
 /// How often the rule is repeated in search of a round that changes nothing.
 const ROUNDS: usize = 12;
@@ -117,7 +140,7 @@ fn contents(graph: Graph<'_>) -> String {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 200,
+        cases: 300,
         rng_seed: RngSeed::Fixed(2),
         failure_persistence: None,
         ..ProptestConfig::default()

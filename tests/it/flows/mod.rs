@@ -1,6 +1,7 @@
 //! Belief rules, expressions, metrics and flows, on programs small enough to work out by hand.
 
 mod actions;
+mod calls;
 mod errors;
 mod expressions;
 mod fixpoint;

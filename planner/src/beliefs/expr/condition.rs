@@ -1,10 +1,9 @@
-//! Conditions: `and`, `or`, `not`, subgoals and called predicates.
+//! Conditions: `and`, `or`, `not` and subgoals.
 
 use bgl_lang::ast::{self, CompareOp, ExprKind, Ident};
 
-use super::calls::is_arithmetic;
 use super::{Binding, Lowerer, Type, all, build};
-use crate::ir::{Atom, Comparison, Expr, Premise, Term, Var};
+use crate::ir::{Atom, Expr, Premise, Term, Var};
 
 impl Lowerer<'_, '_, '_> {
     /// Adds a premise for each conjunct, so that a join can test each as early as it may.
@@ -73,47 +72,6 @@ impl Lowerer<'_, '_, '_> {
             }
             Some(Expr::Exists(build::body(premises)))
         })
-    }
-
-    /// A call of a predicate. It is a subgoal, since only a pattern may bind the columns of a match.
-    pub(super) fn predicate(&mut self, call: &ast::Call) -> Option<Expr> {
-        self.frame.reads_graph = true;
-        self.frame.reads_totals = true;
-        let relation = self.context.predicate(&call.name, call.args.len());
-        let mut premises = Vec::new();
-        let terms = all(call.args.iter().map(|argument| self.predicate_argument(argument, &mut premises)));
-        premises.push(build::atom(relation?, terms?));
-        Some(Expr::Exists(build::body(premises)))
-    }
-
-    fn predicate_argument(&mut self, argument: &ast::Argument, premises: &mut Vec<Premise>) -> Option<Term> {
-        if let Some(name) = &argument.name {
-            return self.refuse(name.span, "the arguments of a predicate have no names");
-        }
-        let value = &argument.value;
-        let gives_double = match &value.kind {
-            ExprKind::Arithmetic(..) | ExprKind::Negate(_) => true,
-            ExprKind::Call(call) => is_arithmetic(call.name.as_str()),
-            _ => false,
-        };
-        match value.kind {
-            ExprKind::Wildcard => Some(Term::Any),
-            // Arithmetic gives a double, which must still find the integer of the same size.
-            _ if gives_double => {
-                let (wanted, found) = (self.value(value)?.expr, self.frame.variables.hidden("Number"));
-                premises.push(Premise::Test(Expr::compare(
-                    Expr::Var(found),
-                    Comparison::Equal,
-                    wanted,
-                    value.span,
-                )));
-                Some(Term::Var(found))
-            }
-            _ => {
-                let value = self.value(value)?.expr;
-                Some(self.term(value, "Argument", premises))
-            }
-        }
     }
 
     /// A term for `value`, which takes a new variable called `name` unless it is a variable or a constant.

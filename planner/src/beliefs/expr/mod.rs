@@ -10,6 +10,7 @@ mod condition;
 mod neighbours;
 mod operators;
 mod pattern;
+mod predicate;
 mod probability;
 mod scalars;
 mod scans;

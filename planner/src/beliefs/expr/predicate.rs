@@ -1,0 +1,95 @@
+//! Calls of predicates.
+
+use bgl_lang::Span;
+use bgl_lang::ast::{self, ExprKind};
+
+use super::calls::is_arithmetic;
+use super::{Lowerer, all, build};
+use crate::ir::{Atom, Comparison, Expr, Premise, Term};
+
+/// Each double that is looked up doubles the number of look-ups, so any further ones are only compared.
+const MOST_DOUBLES: usize = 3;
+
+/// An argument that is the result of arithmetic. It must still find the integer of the same size.
+struct Double {
+    column: usize,
+    value: Expr,
+    span: Span,
+}
+
+impl Lowerer<'_, '_, '_> {
+    /// A call of a predicate. It is a subgoal, since only a pattern may bind the columns of a match.
+    pub(super) fn predicate(&mut self, call: &ast::Call) -> Option<Expr> {
+        self.frame.reads_graph = true;
+        self.frame.reads_totals = true;
+        let relation = self.context.predicate(&call.name, call.args.len());
+        let (mut premises, mut doubles) = (Vec::new(), Vec::new());
+        let terms = all(call.args.iter().enumerate().map(|(column, ast::Argument { name, value, .. })| {
+            if let Some(name) = name {
+                return self.refuse(name.span, "the arguments of a predicate have no names");
+            }
+            if matches!(value.kind, ExprKind::Wildcard) {
+                return Some(Term::Any);
+            }
+            let lowered = self.value(value)?.expr;
+            if gives_double(value) {
+                doubles.push(Double { column, value: lowered, span: value.span });
+                return Some(Term::Any);
+            }
+            Some(self.term(lowered, "Argument", &mut premises))
+        }));
+        let atom = Atom { relation: relation?, terms: terms? };
+        if doubles.is_empty() {
+            premises.push(Premise::Atom(atom));
+        } else {
+            self.look_up_doubles(atom, doubles, &mut premises);
+        }
+        Some(exists(premises))
+    }
+
+    /// Demands a row that fits `atom` and has each of the doubles, as a float or as an integer.
+    fn look_up_doubles(&mut self, atom: Atom, mut doubles: Vec<Double>, premises: &mut Vec<Premise>) {
+        // The arithmetic is reached, and so can fail, only if a row fits the other arguments.
+        premises.push(Premise::Test(exists(vec![Premise::Atom(atom.clone())])));
+        let compared = doubles.split_off(doubles.len().min(MOST_DOUBLES));
+        let mut forms = vec![atom];
+        for Double { column, value, span } in doubles {
+            let float = self.hold(value, "Float", premises);
+            let whole = Expr::call("bg:integer_if_whole", vec![Expr::Var(float)], span);
+            let keys = [self.hold(whole, "Integer", premises), float].map(Term::Var);
+            forms = forms.iter().flat_map(|form| keys.clone().map(|key| with(form, column, key))).collect();
+        }
+        let mut tests = Vec::new();
+        for Double { column, value, span } in compared {
+            let (wanted, found) =
+                (self.hold(value, "Float", premises), self.frame.variables.hidden("Number"));
+            tests.push(Premise::Test(Expr::compare(
+                Expr::Var(found),
+                Comparison::Equal,
+                Expr::Var(wanted),
+                span,
+            )));
+            forms.iter_mut().for_each(|form| form.terms[column] = Term::Var(found));
+        }
+        let look_up = |form| exists([Premise::Atom(form)].into_iter().chain(tests.clone()).collect());
+        premises.push(Premise::Test(Expr::Or(forms.into_iter().map(look_up).collect())));
+    }
+}
+
+fn gives_double(value: &ast::Expr) -> bool {
+    match &value.kind {
+        ExprKind::Arithmetic(..) | ExprKind::Negate(_) => true,
+        ExprKind::Call(call) => is_arithmetic(call.name.as_str()),
+        _ => false,
+    }
+}
+
+fn with(atom: &Atom, column: usize, term: Term) -> Atom {
+    let mut atom = atom.clone();
+    atom.terms[column] = term;
+    atom
+}
+
+fn exists(premises: Vec<Premise>) -> Expr {
+    Expr::Exists(build::body(premises))
+}
