@@ -51,10 +51,12 @@ impl<'a> Sources<'a> {
     #[inline]
     pub(super) fn open(&self, access: &Access, interner: &Interner) -> Table<'a> {
         let relation = self.get(access.source);
-        let (keys, sets, cells) = match (access.set_column, relation.cells()) {
-            (None, Some(cells)) => (cells.keys(), &[][..], Some(cells)),
-            (column, _) => {
-                let column = column.expect("only cells are read without a set column");
+        let (keys, sets, cells) = match access.set_column {
+            None => {
+                let cells = relation.flat().expect("a plan reads only the layouts that it was offered");
+                (cells.keys(), &[][..], Some(cells))
+            }
+            Some(column) => {
                 let trie = match relation.slices() {
                     Some((own, slices)) if own == column && access.columns.is_empty() => slices,
                     _ => relation.view(column, interner),
@@ -105,11 +107,24 @@ impl Statistics for Outlook<'_> {
                 1.0
             };
             let regrouped = rows * (upkeep + building) / runs;
-            Layout { set_column: Some(column), keys, regrouped, indexed: keys / runs }
+            Layout {
+                set_column: Some(column),
+                keys,
+                regrouped,
+                indexed: keys / runs,
+                has_false_repeats: false,
+            }
         };
         let mut layouts = Vec::new();
-        if relation.cells().is_some() {
-            layouts.push(Layout { set_column: None, keys: rows, regrouped: 0.0, indexed: rows / runs });
+        if relation.cells().is_some() || relation.is_supplied() {
+            let has_false_repeats = relation.is_supplied();
+            layouts.push(Layout {
+                set_column: None,
+                keys: rows,
+                regrouped: 0.0,
+                indexed: rows / runs,
+                has_false_repeats,
+            });
         }
         // A view would merge the repeats of a bag, and be rebuilt at each change to a cell.
         if relation.cells().is_none_or(|cells| cells.width() > 0 && !is_changing) {

@@ -11,7 +11,8 @@ use bgl_planner::plan::carried_column;
 
 use hashbrown::HashMap;
 
-use super::{Contents, Round, RuleRunner, StratumRun, limit_error, slices, too_many_facts};
+use super::slices::Slicing;
+use super::{Contents, Round, RuleRunner, StratumRun, limit_error, too_many_facts};
 use crate::exec::Sources;
 use crate::sink::Collector;
 use crate::{Relation, RunError};
@@ -47,13 +48,40 @@ pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), R
     let (program, relations) = (&*run.context.program, &run.stratum.relations);
     let columns: Vec<usize> =
         relations.iter().map(|&relation| carried_column(program, run.stratum, relation)).collect();
-    let mut recursion = Recursion::new(run, &columns, true, contents)?;
-    recursion.seed(contents)?;
-    if !slices::run(run, contents)? {
-        recursion.saturate(contents)?;
-        relations.iter().for_each(|&relation| growing(contents, relation).drop_views(|_| false));
+    let mut seeds = seeds(run, &columns, contents)?;
+    if let Some(slicing) = Slicing::choose(run, &seeds) {
+        if slicing.run(seeds, contents)? {
+            return Ok(());
+        }
+        seeds = self::seeds(run, &columns, contents)?;
     }
+    let mut recursion = Recursion::new(run, &columns, true, contents)?;
+    recursion.collectors.iter_mut().zip(seeds).for_each(|(collector, seed)| collector.restore(seed));
+    recursion.saturate(contents, run.allowance)?;
+    relations.iter().for_each(|&relation| growing(contents, relation).drop_views(|_| false));
     Ok(())
+}
+
+/// For each relation, its given rows and those of its rules that are not recursive.
+fn seeds(
+    run: &StratumRun<'_>,
+    set_columns: &[usize],
+    contents: &Contents,
+) -> Result<Vec<Relation>, RunError> {
+    let relations = &run.stratum.relations;
+    let is_recursive =
+        |premise: &Premise| matches!(premise, Premise::Atom(atom) if relations.contains(&atom.relation));
+    let seed = |(&relation, &set_column): (&RelationId, &usize)| {
+        let mut collector = Collector::new(run.context, relation, Some(set_column))?;
+        collector.add_given(&run.supplied[relation.index()])?;
+        let rules = run.rules().filter(|rule| rule.head.relation == relation);
+        for rule in rules.filter(|rule| !rule.body.premises.iter().any(is_recursive)) {
+            let round = Round::only(Sources::new(contents), run.allowance);
+            RuleRunner::new(run.context, rule, None).run(&round, &mut collector)?;
+        }
+        collector.finish()
+    };
+    relations.iter().zip(set_columns).map(seed).collect()
 }
 
 impl<'r, 'c> Recursion<'r, 'c> {
@@ -104,31 +132,11 @@ impl<'r, 'c> Recursion<'r, 'c> {
         })
     }
 
-    /// Takes in the given rows, and those of the rules that are not recursive.
-    fn seed(&mut self, contents: &mut Contents) -> Result<(), RunError> {
-        let is_recursive = |premise: &Premise| matches!(premise, Premise::Atom(atom) if self.relations.contains(&atom.relation));
-        for (&relation, collector) in self.relations.iter().zip(&mut self.collectors) {
-            collector.add_given(&self.run.supplied[relation.index()])?;
-            let rules = self.run.rules().filter(|rule| rule.head.relation == relation);
-            for rule in rules.filter(|rule| !rule.body.premises.iter().any(is_recursive)) {
-                let round = Round::only(Sources::new(contents), self.allowance);
-                RuleRunner::new(self.run.context, rule, None).run(&round, collector)?;
-            }
-        }
-        self.targets.extend(0..self.relations.len());
-        self.absorb(contents)
-    }
-
-    /// Runs a slice, whose seeds are in the collectors, to its end.
-    pub(super) fn run_slice(&mut self, contents: &mut Contents, allowance: usize) -> Result<(), RunError> {
+    /// Takes the seeds from the collectors, and runs rounds until one finds nothing new.
+    pub(super) fn saturate(&mut self, contents: &mut Contents, allowance: usize) -> Result<(), RunError> {
         (self.size, self.allowance) = (0, allowance);
         self.targets.extend(0..self.relations.len());
         self.absorb(contents)?;
-        self.saturate(contents)
-    }
-
-    /// Runs rounds until one finds nothing new.
-    fn saturate(&mut self, contents: &mut Contents) -> Result<(), RunError> {
         let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
         while !self.grown.is_empty() {
             if self.invents_values && self.rounds >= last_round {

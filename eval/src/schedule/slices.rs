@@ -13,7 +13,8 @@ use super::recursion::{Recursion, growing};
 use super::{Contents, StratumRun};
 use crate::RunError;
 use crate::set::Pile;
-use crate::storage::Relation;
+use crate::sink::Collector;
+use crate::storage::{Cells, Relation};
 
 /// With fewer slices than this, threads do better to share each round.
 const FEWEST_SLICES: usize = 12;
@@ -25,19 +26,35 @@ const WIDEST: usize = 64 * BLOCK;
 const FEW_KEYS: usize = 1 << 10;
 /// A slice with more keys than this outgrows the cache.
 const MANY_KEYS: usize = 1 << 15;
+/// Seeds are listed row by row, which is refused for more than this many if they fill their sets well.
+const MANY_SEEDS: usize = 1 << 20;
+
+/// A way to cut a stratum into slices.
+pub(super) struct Slicing<'s> {
+    run: &'s StratumRun<'s>,
+    /// The sliced column of each relation.
+    columns: Vec<usize>,
+    narrowest: usize,
+}
 
 struct Slicer<'s> {
     run: &'s StratumRun<'s>,
-    /// The sliced column of each relation.
-    columns: &'s [usize],
-    seeds: Vec<Arc<Relation>>,
-    /// The ids that the seeds have in those columns, in order.
-    values: Vec<u32>,
+    columns: Vec<usize>,
     narrowest: usize,
+    seeds: Vec<Seeds>,
+    /// The ids that the seeds have in the sliced columns, in order.
+    values: Vec<u32>,
     /// How many values the threads have claimed.
     claimed: AtomicUsize,
     has_failed: AtomicBool,
     results: Mutex<Results>,
+}
+
+/// The rows that a relation starts with.
+struct Seeds {
+    rows: Cells,
+    /// Each row's id in the sliced column, and its number, in order.
+    order: Vec<(u32, u32)>,
 }
 
 struct Results {
@@ -46,65 +63,82 @@ struct Results {
     values: usize,
 }
 
-/// Completes a stratum whose relations hold their seeds, and tells whether it did. If not, they are as before.
-///
-/// Which slice fails first depends on timing, so a fault is left for whole rounds to find again and report.
-pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<bool, RunError> {
-    let relations = &run.stratum.relations;
-    let seeds: Vec<Arc<Relation>> =
-        relations.iter().filter_map(|relation| contents[relation.index()].clone()).collect();
-    let variety = |columns: &Vec<usize>| {
-        seeds.iter().zip(columns).map(|(seed, &column)| seed.distinct_counts()[column]).max().unwrap_or(0)
-    };
-    let narrowest = if seeds.iter().any(|seed| seed.cells().is_some()) { 1 } else { BLOCK };
-    let options = slice_columns(&run.context.program, run.stratum).into_iter();
-    let Some(columns) =
-        options.filter(|columns| variety(columns) >= FEWEST_SLICES * narrowest).max_by_key(variety)
-    else {
-        return Ok(false);
-    };
-    let slicer = Slicer::new(run, &columns, seeds, narrowest);
-    let shared: &Contents = contents;
-    let work = |_| slicer.work(&mut shared.to_vec()).inspect_err(|_| slicer.has_failed.store(true, Relaxed));
-    match (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(work) {
-        Err(RunError::Fault(_)) => return Ok(false),
-        other => other?,
+impl<'s> Slicing<'s> {
+    /// The way that gives the most slices, if that is enough.
+    pub(super) fn choose(run: &'s StratumRun<'s>, seeds: &[Relation]) -> Option<Self> {
+        let variety = |columns: &Vec<usize>| {
+            seeds.iter().zip(columns).map(|(seed, &column)| seed.distinct_counts()[column]).max().unwrap_or(0)
+        };
+        let narrowest = if seeds.iter().any(|seed| seed.cells().is_some()) { 1 } else { BLOCK };
+        let is_listable = |seed: &Relation| seed.size() < MANY_SEEDS.max(16 * seed.key_count());
+        let options = slice_columns(&run.context.program, run.stratum).into_iter();
+        let columns =
+            options.filter(|columns| variety(columns) >= FEWEST_SLICES * narrowest).max_by_key(variety)?;
+        seeds.iter().all(is_listable).then_some(Slicing { run, columns, narrowest })
     }
-    let results = slicer.results.into_inner().unwrap_or_else(PoisonError::into_inner).relations;
-    if results.iter().map(Relation::size).sum::<usize>() > run.allowance {
-        return Ok(false);
+
+    /// Computes the stratum, and tells whether that worked.
+    ///
+    /// Which slice fails first depends on timing, so a fault is left for whole rounds to find again and report.
+    pub(super) fn run(self, seeds: Vec<Relation>, contents: &mut Contents) -> Result<bool, RunError> {
+        let (run, slicer, shared) = (self.run, Slicer::new(self, seeds), &*contents);
+        let work =
+            |_| slicer.work(&mut shared.to_vec()).inspect_err(|_| slicer.has_failed.store(true, Relaxed));
+        match (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(work) {
+            Err(RunError::Fault(_)) => return Ok(false),
+            other => other?,
+        }
+        let results = slicer.results.into_inner().unwrap_or_else(PoisonError::into_inner).relations;
+        if results.iter().map(Relation::size).sum::<usize>() > run.allowance {
+            return Ok(false);
+        }
+        for (relation, result) in run.stratum.relations.iter().zip(results) {
+            contents[relation.index()] = Some(Arc::new(result));
+        }
+        Ok(true)
     }
-    for (relation, result) in relations.iter().zip(results) {
-        contents[relation.index()] = Some(Arc::new(result));
+}
+
+impl Seeds {
+    fn new(relation: Relation, column: usize) -> Self {
+        let mut rows = relation.into_flat();
+        rows.drop_indexes();
+        let mut order: Vec<(u32, u32)> = rows.keys().column(column).zip(0..).collect();
+        order.par_sort_unstable();
+        Seeds { rows, order }
     }
-    Ok(true)
+
+    /// Gives the collector the rows that have one of these ids, which are a run of the sliced values.
+    fn sow(&self, ids: &[u32], collector: &mut Collector<'_>) -> Result<(), RunError> {
+        let start = self.order.partition_point(|(id, _)| Some(id) < ids.first());
+        let mut rows = self.order[start..].iter().take_while(|(id, _)| Some(id) <= ids.last());
+        rows.try_for_each(|&(_, row)| collector.add_row(self.rows.keys().get(row), self.rows.values(row)))
+    }
 }
 
 impl<'s> Slicer<'s> {
-    fn new(
-        run: &'s StratumRun<'s>,
-        columns: &'s [usize],
-        seeds: Vec<Arc<Relation>>,
-        narrowest: usize,
-    ) -> Self {
+    fn new(Slicing { run, columns, narrowest }: Slicing<'s>, seeds: Vec<Relation>) -> Self {
+        let relations = seeds.iter().zip(&columns).map(|(seed, &column)| seed.new_slices(column)).collect();
+        let seeds: Vec<Seeds> =
+            seeds.into_iter().zip(&columns).map(|(seed, &column)| Seeds::new(seed, column)).collect();
         let (mut pile, mut values) = (Pile::default(), Vec::new());
-        for (seed, &column) in seeds.iter().zip(columns) {
-            seed.each_key(|ids| pile.insert(ids[column]));
-        }
+        seeds.iter().flat_map(|seeds| &seeds.order).for_each(|&(id, _)| pile.insert(id));
         pile.finish().as_ref().each(|id| values.push(id));
-        let relations = seeds.iter().zip(columns).map(|(seed, &column)| seed.new_slices(column)).collect();
         let (claimed, has_failed) = Default::default();
         let results = Mutex::new(Results { relations, values: 0 });
-        Slicer { run, columns, seeds, values, narrowest, claimed, has_failed, results }
+        Slicer { run, columns, narrowest, seeds, values, claimed, has_failed, results }
     }
 
     /// Runs slices until none is left. `contents` is this thread's own copy.
     fn work(&self, contents: &mut Contents) -> Result<(), RunError> {
-        let mut recursion = Recursion::new(self.run, self.columns, false, contents)?;
+        let mut recursion = Recursion::new(self.run, &self.columns, false, contents)?;
         let (mut width, mut allowance) = (self.narrowest, self.run.allowance);
         while let Some(values) = self.claim(width) {
-            self.sow(values, &mut recursion)?;
-            recursion.run_slice(contents, allowance)?;
+            self.seeds
+                .iter()
+                .zip(&mut recursion.collectors)
+                .try_for_each(|(seeds, collector)| seeds.sow(values, collector))?;
+            recursion.saturate(contents, allowance)?;
             let (mut keys, mut facts) = (0, 0);
             let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
             results.values += values.len();
@@ -115,7 +149,7 @@ impl<'s> Slicer<'s> {
                 result.append_slice(slice, growth);
             }
             allowance = self.run.allowance.saturating_sub(results.relations.iter().map(Relation::size).sum());
-            width = self.next_width(values.len(), keys, facts);
+            width = self.next_width(width, keys, facts);
         }
         Ok(())
     }
@@ -136,22 +170,6 @@ impl<'s> Slicer<'s> {
             |start| (start < self.values.len() && !self.has_failed.load(Relaxed)).then(|| end_from(start));
         let start = self.claimed.fetch_update(Relaxed, Relaxed, advance).ok()?;
         Some(&self.values[start..end_from(start)])
-    }
-
-    /// Gives the recursion the seeds that have these values.
-    fn sow(&self, ids: &[u32], recursion: &mut Recursion<'_, '_>) -> Result<(), RunError> {
-        let (interner, mut result) = (&*self.run.context.interner, Ok(()));
-        for ((seed, &column), collector) in self.seeds.iter().zip(self.columns).zip(&mut recursion.collectors)
-        {
-            for &id in ids {
-                seed.each_row_with(column, id, interner, |key, values| {
-                    if let Err(error) = collector.add_row(key, values) {
-                        result = Err(error);
-                    }
-                });
-            }
-        }
-        result
     }
 
     /// Wider if the last slice was tiny, or if its values travelled together so that more would come cheap.

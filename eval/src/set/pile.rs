@@ -14,6 +14,12 @@ const SHORT_LIST: usize = 32;
 #[derive(Debug, Default)]
 pub(crate) struct Pile(Set);
 
+impl From<Set> for Pile {
+    fn from(set: Set) -> Self {
+        Pile(set)
+    }
+}
+
 impl Pile {
     #[inline]
     pub(crate) fn insert(&mut self, id: u32) {
@@ -36,6 +42,17 @@ impl Pile {
             Set::Sparse(blocks) => Set::from_blocks(tidy(blocks)),
             set => set,
         }
+    }
+
+    /// Does the work of [`finish`](Self::finish) in place, and tells how many members there are.
+    pub(crate) fn settle(&mut self) -> usize {
+        self.0 = std::mem::take(self).finish();
+        self.0.as_ref().len()
+    }
+
+    /// The set, if nothing was added since it was settled.
+    pub(crate) fn into_settled(self) -> Set {
+        self.0
     }
 
     #[inline]

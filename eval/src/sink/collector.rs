@@ -134,13 +134,22 @@ impl<'c> Collector<'c> {
                 Relation::from_cells(first.cells)
             }
             Sink::Reduce(mut first) => {
-                let others =
-                    sinks.filter_map(|sink| if let Sink::Reduce(sink) = sink { Some(sink) } else { None });
-                others.for_each(|other| first.merge(other, interner));
+                while let Some(Sink::Reduce(other)) = sinks.next() {
+                    first.merge(other, sinks.len() == 0, interner);
+                }
                 Relation::from_cells(first.finish(self.value_width, &mut clash, interner))
             }
         };
         self.check(clash).map(|()| relation)
+    }
+
+    /// Takes back a relation that a collector like this one made. It must have no rows of its own.
+    pub(crate) fn restore(&mut self, relation: Relation) {
+        match &mut self.sinks(1)[0] {
+            Sink::Rows(rows) => relation.into_trie().into_iter().for_each(|trie| *rows = trie.into()),
+            Sink::Cells(sink) => sink.cells = relation.into_flat(),
+            Sink::Reduce(_) => debug_assert!(false, "a reduction cannot be undone"),
+        }
     }
 
     /// An empty relation that can take the `fresh` rows of [`absorb_into`](Self::absorb_into).

@@ -39,8 +39,8 @@ impl ReduceSink {
         Ok(())
     }
 
-    pub(super) fn merge(&mut self, other: ReduceSink, interner: &Interner) {
-        let rows = self.keys.insert_all(&other.keys);
+    pub(super) fn merge(&mut self, other: ReduceSink, is_last: bool, interner: &Interner) {
+        let rows = self.keys.insert_all(&other.keys, !is_last);
         for ((states, _), (theirs, _)) in self.columns.iter_mut().zip(other.columns) {
             states.absorb(theirs, &rows, interner);
         }

@@ -2,9 +2,11 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use super::chain::{Chain, Chains};
 use super::locator::Locator;
-use super::{Key, key_of, reserve_ahead};
+use super::{Key, NO_ROW, key_of, reserve_ahead};
 
 /// Rows of one width, laid end to end.
 #[derive(Clone, Debug)]
@@ -49,6 +51,15 @@ impl Keys {
     /// Keys that may repeat, and so can be looked up only through a [`chain`](Self::chain).
     pub(crate) fn list(width: usize) -> Self {
         Keys { is_list: true, ..Keys::distinct(width) }
+    }
+
+    /// A list of `count` rows, given end to end.
+    pub(crate) fn list_of(width: usize, ids: impl Iterator<Item = u32>, count: usize) -> Self {
+        let mut keys = Keys::list(width);
+        keys.rows.ids.reserve_exact(width * count);
+        ids.for_each(|id| keys.rows.ids.push(id));
+        keys.rows.len = count as u32;
+        keys
     }
 
     #[inline]
@@ -102,9 +113,18 @@ impl Keys {
         self.rows.len - 1
     }
 
-    /// Adds the keys of `other`, and tells the row that each of them now has.
-    pub(crate) fn insert_all(&mut self, other: &Keys) -> Vec<u32> {
-        (0..other.len()).map(|row| self.insert(key_of(other.get(row))).0).collect()
+    /// Adds the keys of `other`, and tells the row that each of them now has. If no lookup is to follow soon,
+    /// only the search, which all threads can share, needs to hash.
+    pub(crate) fn insert_all(&mut self, other: &Keys, lookups_follow: bool) -> Vec<u32> {
+        let find = |row| self.find(key_of(other.get(row))).unwrap_or(NO_ROW);
+        let mut rows: Vec<u32> = (0..other.len()).into_par_iter().with_min_len(2048).map(find).collect();
+        if !lookups_follow && matches!(self.locator.get(), Some(Locator::Hash(_))) {
+            self.locator.take();
+        }
+        for (place, row) in (0..).zip(&mut rows).filter(|(_, row)| **row == NO_ROW) {
+            *row = self.push(key_of(other.get(place)));
+        }
+        rows
     }
 
     /// The index on some of the columns, built on first use and kept up to date from then on.

@@ -2,11 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use smallvec::SmallVec;
-
 use super::{Cells, Keys, Trie, TrieBuilder, key_of};
 use crate::set::Pile;
-use crate::value::Packed;
 use crate::{Id, Interner, Value};
 
 /// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
@@ -21,8 +18,8 @@ pub struct Relation {
 /// What the rows are first held as. Any other view is built from that when a plan needs it.
 #[derive(Clone, Debug)]
 enum Form {
-    /// Batches of rows as the host gave them, repeats included.
-    Supplied(Vec<Arc<Vec<Id>>>),
+    /// Batches of rows as the host gave them, repeats included, and the same as a bag.
+    Supplied(Vec<Arc<Vec<Id>>>, OnceLock<Cells>),
     /// The view of this column.
     Trie(usize),
     /// What the slices of a recursion derived, one after the other, with this column in the sets.
@@ -41,7 +38,7 @@ impl Relation {
     /// How many rows it has.
     pub fn len(&self) -> usize {
         match &self.form {
-            Form::Supplied(_) => self.any_view().1.len(),
+            Form::Supplied(..) => self.any_view().1.len(),
             _ => self.size(),
         }
     }
@@ -61,7 +58,7 @@ impl Relation {
 
     /// A set of rows that have at least one column.
     pub(crate) fn supplied(arity: usize, batches: Vec<Arc<Vec<Id>>>) -> Self {
-        Relation::new(Form::Supplied(batches), arity)
+        Relation::new(Form::Supplied(batches, OnceLock::new()), arity)
     }
 
     pub(crate) fn from_trie(trie: Trie, set_column: usize) -> Self {
@@ -92,7 +89,7 @@ impl Relation {
     #[inline]
     pub(crate) fn size(&self) -> usize {
         match &self.form {
-            Form::Supplied(batches) => batches.iter().map(|batch| batch.len() / self.arity()).sum(),
+            Form::Supplied(batches, _) => batches.iter().map(|batch| batch.len() / self.arity()).sum(),
             Form::Trie(column) => self.built_view(*column).map_or(0, Trie::len),
             Form::Slices(trie, _) => trie.len(),
             Form::Cells(cells) => cells.keys().len() as usize,
@@ -111,6 +108,21 @@ impl Relation {
             Form::Cells(cells) => Some(cells),
             _ => None,
         }
+    }
+
+    /// Whether it is still as the host gave it, and so may repeat a row.
+    pub(crate) fn is_supplied(&self) -> bool {
+        matches!(self.form, Form::Supplied(..))
+    }
+
+    /// Its rows with no column in sets. For wide rows that share little, this is the cheapest form to read.
+    #[inline]
+    pub(crate) fn flat(&self) -> Option<&Cells> {
+        let Form::Supplied(batches, bag) = &self.form else { return self.cells() };
+        Some(bag.get_or_init(|| {
+            let ids = batches.iter().flat_map(|batch| batch.iter().map(|id| id.0));
+            Cells::new(Keys::list_of(self.arity(), ids, self.size()), 0)
+        }))
     }
 
     /// The cells, to change. Views would go stale, so they are dropped.
@@ -161,13 +173,14 @@ impl Relation {
     /// Frees everything but the rows.
     pub(crate) fn drop_indexes(&mut self) {
         let first_built = (0..self.arity()).find(|&column| self.built_view(column).is_some());
-        if let (Form::Supplied(_), Some(column)) = (&self.form, first_built) {
+        if let (Form::Supplied(..), Some(column)) = (&self.form, first_built) {
             self.form = Form::Trie(column);
         }
         self.drop_views(|_| false);
         match &mut self.form {
             Form::Slices(trie, _) => trie.drop_indexes(),
             Form::Cells(cells) => cells.drop_indexes(),
+            Form::Supplied(_, bag) => _ = bag.take(),
             _ => self.trie_mut().into_iter().for_each(Trie::drop_indexes),
         }
     }
@@ -240,7 +253,7 @@ impl Relation {
     pub(crate) fn each_key(&self, mut visit: impl FnMut(&[u32])) {
         let mut ids = vec![0; self.arity()];
         match &self.form {
-            Form::Supplied(batches) => {
+            Form::Supplied(batches, _) => {
                 for row in batches.iter().flat_map(|batch| batch.chunks_exact(self.arity())) {
                     ids.iter_mut().zip(row).for_each(|(slot, id)| *slot = id.0);
                     visit(&ids);
@@ -251,30 +264,19 @@ impl Relation {
         }
     }
 
-    /// Visits the key columns and the values of each row that has `id` in a key column, which must not be the
-    /// only column.
-    pub(crate) fn each_row_with(
-        &self,
-        column: usize,
-        id: u32,
-        interner: &Interner,
-        mut visit: impl FnMut(&[u32], &[Packed]),
-    ) {
-        if let Some(cells) = self.cells() {
-            let rows = cells.keys().chain(&[column]).rows(|_| id);
-            return rows.for_each(|row| visit(cells.keys().get(row), cells.values(row)));
+    /// Its rows as a list, with no column in sets.
+    pub(crate) fn into_flat(self) -> Cells {
+        if let Form::Cells(cells) = self.form {
+            return cells;
         }
-        let other = usize::from(column == 0);
-        let (trie, mut ids) = (self.view(other, interner), SmallVec::<[u32; 8]>::new());
-        for row in trie.keys().chain(&[column.saturating_sub(1)]).rows(|_| id) {
-            ids.clear();
-            ids.extend_from_slice(trie.keys().get(row));
-            ids.insert(other, 0);
-            trie.sets()[row as usize].as_ref().each(|member| {
-                ids[other] = member;
-                visit(&ids, &[]);
-            });
-        }
+        let mut bag = Cells::new(Keys::list(self.arity()), 0);
+        self.each_key(|ids| _ = bag.push(key_of(ids), &[]));
+        bag
+    }
+
+    /// The trie that it was derived as.
+    pub(crate) fn into_trie(mut self) -> Option<Trie> {
+        self.views[self.set_column()?].take()
     }
 
     /// Visits each row of a set once.
@@ -307,7 +309,7 @@ impl Relation {
     fn count_distinct(&self) -> Vec<usize> {
         let of_keys = |keys: &Keys| (0..keys.width()).map(|column| count(keys.column(column))).collect();
         match &self.form {
-            Form::Supplied(batches) => {
+            Form::Supplied(batches, _) => {
                 let ids = || batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
                 (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
             }

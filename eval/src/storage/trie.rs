@@ -98,7 +98,7 @@ impl Trie {
 
     /// Lends each known set to the task for its key, so that threads never share one.
     fn absorb_in_parallel(&mut self, builder: &mut TrieBuilder, fresh: &mut Trie) {
-        let rows = self.keys.insert_all(&builder.keys);
+        let rows = self.keys.insert_all(&builder.keys, true);
         self.sets.resize_with(self.keys.len() as usize, Set::default);
         let mut known: Vec<Set> =
             rows.iter().map(|&row| std::mem::take(&mut self.sets[row as usize])).collect();
@@ -132,6 +132,12 @@ impl Trie {
             self.sets.push(Set::default());
         }
         &mut self.sets[row as usize]
+    }
+}
+
+impl From<Trie> for TrieBuilder {
+    fn from(trie: Trie) -> Self {
+        TrieBuilder { keys: trie.keys, piles: trie.sets.into_iter().map(Pile::from).collect() }
     }
 }
 
@@ -170,24 +176,25 @@ impl TrieBuilder {
     /// Makes a trie of what this builder and the others have gathered, and leaves them empty.
     pub(crate) fn finish_with(&mut self, others: &mut [&mut TrieBuilder]) -> Trie {
         let is_shared = others.iter().any(|other| !other.piles.is_empty());
+        others.iter_mut().for_each(|other| other.keys.drop_indexes());
         self.take_from(others);
-        let whole = std::mem::replace(self, TrieBuilder::new(self.keys.width()));
+        let mut whole = std::mem::replace(self, TrieBuilder::new(self.keys.width()));
         if !is_shared {
             return whole.finish();
         }
-        let sets: Vec<Set> = whole.piles.into_par_iter().with_min_len(64).map(Pile::finish).collect();
-        let len = sets.par_iter().with_min_len(256).map(|set| set.as_ref().len()).sum();
-        Trie { keys: whole.keys, sets, len }
+        let len = whole.piles.par_iter_mut().with_min_len(64).map(Pile::settle).sum();
+        Trie { keys: whole.keys, sets: whole.piles.into_iter().map(Pile::into_settled).collect(), len }
     }
 
     /// Moves in the piles of the others.
     fn take_from(&mut self, others: &mut [&mut TrieBuilder]) {
-        for other in others {
-            let mut clashes = Vec::new();
-            for (row, pile) in (0..).zip(other.piles.drain(..)) {
-                match self.keys.insert(key_of(other.keys.get(row))) {
-                    (_, true) => self.piles.push(pile),
-                    (own, false) => clashes.push((own, std::mem::take(&mut self.piles[own as usize]), pile)),
+        let count = others.len();
+        for (place, other) in others.iter_mut().enumerate() {
+            let (rows, mut clashes) = (self.keys.insert_all(&other.keys, place + 1 < count), Vec::new());
+            for (row, pile) in rows.into_iter().zip(other.piles.drain(..)) {
+                match self.piles.get_mut(row as usize) {
+                    Some(own) => clashes.push((row, std::mem::take(own), pile)),
+                    None => self.piles.push(pile),
                 }
             }
             let unite =

@@ -1,6 +1,7 @@
 //! The table that gives every value one id. Many threads add to it at once.
 
 use std::hash::BuildHasher;
+use std::sync::atomic::Ordering::{AcqRel, Acquire};
 use std::sync::{Mutex, PoisonError};
 
 use bgl_planner::ir::Constant;
@@ -9,6 +10,7 @@ use hashbrown::HashTable;
 use lasso::{Key, Spur, ThreadedRodeo};
 use ordered_float::OrderedFloat;
 
+use super::nodes::NodeTables;
 use super::{Id, Value};
 
 /// Whole numbers below this are their own ids. Larger ones are interned, which keeps sets of them compact.
@@ -61,6 +63,8 @@ pub struct Interner {
     /// Split by hash, so that threads seldom wait for each other.
     shards: Box<[Mutex<Shard>]>,
     hasher: RandomState,
+    /// A node that has a place here is not in the shards.
+    nodes: NodeTables,
 }
 
 impl Default for Interner {
@@ -70,6 +74,7 @@ impl Default for Interner {
             entries: Default::default(),
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
             hasher: RandomState::default(),
+            nodes: NodeTables::default(),
         }
     }
 }
@@ -120,14 +125,10 @@ impl Interner {
 
     /// The node `label[id]`, if the label is a string and the id an integer or a string.
     /// A string that spells an integer is that integer.
+    #[inline]
     pub fn node(&self, label: Value, id: Value) -> Option<Value> {
-        let Value::String(label) = label else { return None };
-        let id = match id {
-            Value::Int(_) => id,
-            Value::String(text) => Constant::plain_integer(self.text(text)).map_or(id, Value::Int),
-            _ => return None,
-        };
-        Some(Value::Node(self.intern(Entry::Node { label, id: self.id(id) })))
+        let (Value::String(label), Value::Int(_) | Value::String(_)) = (label, id) else { return None };
+        Some(Value::Node(self.node_id(label, self.id(id))))
     }
 
     /// A list.
@@ -146,7 +147,7 @@ impl Interner {
             Constant::Name(name) => Value::Name(self.intern(Entry::Name(self.string_id(name)))),
             Constant::Node(node) => {
                 let (label, id) = (self.string_id(&node.0), self.id(self.constant(&node.1)));
-                Value::Node(self.intern(Entry::Node { label, id }))
+                Value::Node(self.node_id(label, id))
             }
             Constant::List(items) => self.list(items.iter().map(|item| self.constant(item))),
         }
@@ -181,6 +182,25 @@ impl Interner {
         }
     }
 
+    #[inline]
+    fn node_id(&self, label: Id, id: Id) -> Id {
+        match self.nodes.slot(label, id).map(|slot| slot.load(Acquire)) {
+            Some(node @ 1..) => Id(node),
+            _ => self.add_node(label, id),
+        }
+    }
+
+    fn add_node(&self, label: Id, id: Id) -> Id {
+        let (entry, slot) = (Entry::Node { label, id }, self.nodes.slot(label, id));
+        let node = match Constant::plain_integer(self.text(id)) {
+            Some(number) => self.node_id(label, self.id(Value::Int(number))),
+            None if slot.is_some() => self.push(entry),
+            None => self.intern(entry),
+        };
+        // If another thread got there first, its id stands and this one is never used.
+        slot.and_then(|slot| slot.compare_exchange(0, node.0, AcqRel, Acquire).err()).map_or(node, Id)
+    }
+
     fn string_id(&self, text: &str) -> Id {
         Id(FIRST_STRING + self.strings.get_or_intern(text).into_usize() as u32)
     }
@@ -207,11 +227,15 @@ impl Interner {
         if let Some(&(id, _)) = shard.find(spread(hash), is_same) {
             return Id(id);
         }
+        let id = self.push(entry);
+        shard.insert_unique(spread(hash), (id.0, hash), |&(_, hash)| spread(hash));
+        id
+    }
+
+    fn push(&self, entry: Entry) -> Id {
         let first = entry.first_id();
         let place = self.table(first).push(entry);
         assert!(place < RANGE as usize, "a run can hold 2^29 different values of one type");
-        let id = first + place as u32;
-        shard.insert_unique(spread(hash), (id, hash), |&(_, hash)| spread(hash));
-        Id(id)
+        Id(first + place as u32)
     }
 }

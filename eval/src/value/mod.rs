@@ -1,6 +1,7 @@
 //! Values, and the 32-bit ids that stand for them in relations.
 
 mod interner;
+mod nodes;
 mod order;
 mod packed;
 mod text;

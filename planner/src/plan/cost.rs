@@ -4,10 +4,8 @@
 pub(super) const ITERATION: f64 = 1.0;
 /// Evaluating an expression.
 pub(super) const EXPRESSION: f64 = 4.0;
-/// Moving one row into another layout.
-pub(super) const REGROUPING: f64 = 5.0;
-/// Entering one key in an index.
-pub(super) const INDEXING: f64 = 4.0;
+/// Going to a row that a lookup has found.
+pub(super) const LINKED_ROW: f64 = 2.5;
 /// Setting up a stage, however few rows it has.
 pub(super) const STAGE: f64 = 300.0;
 /// Making, tidying and freeing the set of one key of a stage.
@@ -21,6 +19,16 @@ pub(super) const NEGATION_PASSES: f64 = 0.8;
 /// Finding a row by a key of this many columns. One column usually indexes an array; more need a hash.
 pub(super) fn lookup(columns: usize) -> f64 {
     if columns <= 1 { 2.0 } else { 5.0 }
+}
+
+/// Moving one row into a layout with this many key columns.
+pub(super) fn regrouping(columns: usize) -> f64 {
+    3.0 * lookup(columns)
+}
+
+/// Entering one key in an index on this many columns.
+pub(super) fn indexing(columns: usize) -> f64 {
+    2.0 * lookup(columns)
 }
 
 /// One pass over a set of `size` out of `domain` values. As a bitmap it goes by vectors of words.

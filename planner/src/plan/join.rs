@@ -57,7 +57,11 @@ impl<'p> Draft<'p, '_> {
         // Interning a keyed relation's values pays only in order to look rows up by them.
         let values = &atom.terms[profile.distinct.len()..];
         let suits_sets = values.is_empty() || variables_of(values).any(|var| self.is_known(var));
-        let layouts = profile.layouts.iter().filter(|layout| layout.set_column.is_none() || suits_sets);
+        let is_usable = |layout: &&Layout| match layout.set_column {
+            Some(_) => suits_sets,
+            None => !(layout.has_false_repeats && self.problem.is_counted()),
+        };
+        let layouts = profile.layouts.iter().filter(is_usable);
         layouts
             .map(|&layout| Reading { place, source: *source, terms: &atom.terms, profile, layout })
             .collect()
@@ -94,19 +98,21 @@ impl<'p> Draft<'p, '_> {
             keys.push(usage);
         }
         let matched = keys.iter().filter(|usage| matches!(usage, Use::Match(_))).count();
-        self.cost += reading.layout.regrouped * cost::REGROUPING;
-        if matched == keys.len() && reading.layout.set_column.is_some() {
-            visited = visited.min(1.0);
-        } else if matched > 0 && matched < keys.len() {
-            self.cost += reading.layout.indexed * cost::INDEXING;
+        self.cost += reading.layout.regrouped * cost::regrouping(keys.len());
+        if matched == keys.len() && !reading.layout.has_false_repeats {
+            visited = if reading.layout.set_column.is_some() { visited.min(1.0) } else { visited };
+        } else if matched > 0 {
+            self.cost += reading.layout.indexed * cost::indexing(matched);
         }
+        // Rows that an index links lie far apart.
+        let step = if matched > 0 { cost::LINKED_ROW } else { cost::ITERATION };
         let (tail, tail_cost, fan_out) = match reading.layout.set_column {
             Some(column) => self.use_set(reading, column, &before, needs_every_row),
             None => self.use_values(reading, &before),
         };
         Estimate {
             lookup: if matched == 0 { 0.0 } else { cost::lookup(matched) },
-            visiting: visited * (cost::ITERATION + share * tail_cost),
+            visiting: visited * (step + share * tail_cost),
             found: visited * share * fan_out,
             scan: Scan { source: reading.source, set_column: reading.layout.set_column, keys, tail },
         }

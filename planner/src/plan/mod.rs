@@ -97,6 +97,8 @@ pub struct Layout {
     pub regrouped: f64,
     /// How many keys must be indexed to look it up by only some of their columns, averaged likewise.
     pub indexed: f64,
+    /// Whether a row may come twice although the relation is a set, which rules it out for counting.
+    pub has_false_repeats: bool,
 }
 
 /// How to solve a body. Each pipeline but the last projects away dead variables, into a set that the next scans.
