@@ -38,7 +38,9 @@ pub(super) fn load<'a>(
     }
 
     let interner = Arc::clone(database.interner());
-    let tables: Vec<_> = files.par_iter().map(|(predicate, path)| read(predicate, path, &interner)).collect();
+    let mut tables: Vec<_> =
+        files.par_iter().map(|(predicate, path)| read(predicate, path, &interner)).collect();
+    interner.gather_integers(tables.iter_mut().flatten().map(|table| &mut table.rows));
     for ((predicate, _), table) in files.iter().zip(tables) {
         let found = table.map_or_else(|errors| errors, |table| supply(predicate, table, database));
         let declaration = predicate.file.as_ref().map_or(predicate.span, |file| file.span);

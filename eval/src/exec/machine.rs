@@ -14,7 +14,7 @@ use crate::Interner;
 use crate::context::Context;
 use crate::set::{Block, SetBuffer, SetRef};
 use crate::sink::Sink;
-use crate::storage::Cells;
+use crate::storage::{BATCH, Cells};
 
 /// How many loop passes go by between looks at the limits.
 const CHECK_INTERVAL: u64 = 1 << 14;
@@ -85,6 +85,7 @@ impl<'a> Task<'a> {
             known: self.known,
             key_limit: self.key_limit,
             tables: &self.tables,
+            has_large_table: self.tables.iter().any(|table| table.is_large),
             registers,
             sink,
             share,
@@ -93,6 +94,7 @@ impl<'a> Task<'a> {
             outcome: Outcome::default(),
         };
         let _ = machine.run(self.steps, &NO_SETS);
+        machine.sink.flush(self.known, machine.interner);
         machine.outcome
     }
 }
@@ -103,6 +105,7 @@ pub(super) struct Machine<'a> {
     known: Option<&'a Cells>,
     key_limit: usize,
     pub(super) tables: &'a [Table<'a>],
+    pub(super) has_large_table: bool,
     pub(super) registers: &'a mut Registers,
     sink: &'a mut Sink,
     share: Share<'a>,
@@ -178,6 +181,8 @@ impl Machine<'_> {
     fn scan(&mut self, scan: &Scan, rest: &[Step], held: &HeldSets<'_>) -> Flow {
         let table = &self.tables[scan.access];
         let mut next = self.first_row(scan, table);
+        let cold = if let Lookup::EveryRow = table.lookup { self.cold_lookup(rest) } else { None };
+        let mut warmed = 0;
         while let Some(mut row) = next {
             let mut is_own = true;
             if scan.is_shared {
@@ -191,6 +196,12 @@ impl Machine<'_> {
                 Lookup::Chain(chain) => chain.next(row),
             };
             self.count_pass()?;
+            if let Some(lookup) = cold.filter(|_| {
+                row >= warmed && matches!(scan.tail, Tail::Ignore | Tail::Hold(_) | Tail::Values { .. })
+            }) {
+                self.look_ahead(scan, table, row, lookup);
+                warmed = row.saturating_add(BATCH as u32);
+            }
             if is_own && self.bind_key(scan, table, row) {
                 self.use_tail(&scan.tail, table, row, rest, held)?;
             }
@@ -199,7 +210,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
+    pub(super) fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
         let (ids, registers) = (&self.registers.ids[..], &scan.key[..]);
         let key = |column: usize| ids[registers[column]];
         match table.lookup {
@@ -210,7 +221,7 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
+    pub(super) fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
         if scan.binds.is_empty() {
             return true;
         }
@@ -260,17 +271,32 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
+        if let Some(lookup) = self.cold_lookup(rest).filter(|_| !is_shared) {
+            return self.each_member_warmed(set, into, lookup, rest, held);
+        }
         set.try_each(
             #[inline(always)]
             |id| {
-                self.count_pass()?;
                 if is_shared && self.share.skip(1) == 1 {
-                    return Continue(());
+                    Continue(())
+                } else {
+                    self.with_member(id, into, rest, held)
                 }
-                self.registers.ids[into] = id;
-                self.run(rest, held)
             },
         )
+    }
+
+    #[inline(always)]
+    pub(super) fn with_member(
+        &mut self,
+        id: u32,
+        into: Register,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
+        self.count_pass()?;
+        self.registers.ids[into] = id;
+        self.run(rest, held)
     }
 
     #[inline(never)]

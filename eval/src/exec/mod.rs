@@ -5,6 +5,7 @@ mod compile_expr;
 mod evaluate;
 mod failure;
 mod held;
+mod lookahead;
 mod machine;
 mod op;
 mod registers;

@@ -8,7 +8,7 @@ use bgl_planner::plan::{Layout, Profile, Source, Statistics};
 use super::op::Access;
 use crate::Interner;
 use crate::set::Set;
-use crate::storage::{Cells, Chain, Keys, Relation};
+use crate::storage::{Cells, Chain, Keys, Relation, is_worth_warming};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sources<'a> {
@@ -23,6 +23,8 @@ pub(super) struct Table<'a> {
     pub(super) lookup: Lookup<'a>,
     pub(super) sets: &'a [Set],
     pub(super) cells: Option<&'a Cells>,
+    /// Whether it is looked up by key, and too large to stay in the cache.
+    pub(super) is_large: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -69,7 +71,7 @@ impl<'a> Sources<'a> {
             count if count == keys.width() && !keys.is_list() => Lookup::WholeKey,
             _ => Lookup::Chain(keys.chain(&access.columns)),
         };
-        Table { keys, lookup, sets, cells }
+        Table { keys, lookup, sets, cells, is_large: !access.columns.is_empty() && is_worth_warming(keys) }
     }
 }
 

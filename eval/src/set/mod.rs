@@ -99,6 +99,16 @@ impl Set {
         matches!(self, Set::Sparse(blocks) if blocks.is_empty())
     }
 
+    /// How many blocks or words it has outside itself. Asking reads the start of them.
+    #[inline]
+    pub(crate) fn allocated_len(&self) -> usize {
+        match self {
+            Set::Sparse(blocks) => blocks.len(),
+            Set::Dense { words, .. } => words.len(),
+            Set::One(_) | Set::Few(_) => 0,
+        }
+    }
+
     /// Takes the form that suits these blocks, which are in order.
     fn from_blocks(blocks: ThinVec<Block>) -> Self {
         match blocks[..] {

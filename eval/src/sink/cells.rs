@@ -2,7 +2,7 @@
 
 use super::Clash;
 use crate::registry::Function;
-use crate::storage::{Cells, Key, Keys, key_of};
+use crate::storage::{BATCH, Batch, Cells, Key, Keys, is_worth_warming, key_of};
 use crate::value::Packed;
 use crate::{CallError, Interner};
 
@@ -19,6 +19,9 @@ pub(crate) struct CellSink {
     pub(crate) cells: Cells,
     merge: CellMerge,
     pub(super) clash: Clash,
+    /// A lattice's candidates that are not yet compared with what is known, and their keys end to end.
+    queued: Vec<Packed>,
+    queued_keys: Vec<u32>,
 }
 
 impl CellSink {
@@ -28,7 +31,13 @@ impl CellSink {
         } else {
             Keys::distinct(key_width)
         };
-        CellSink { cells: Cells::new(keys, value_width), merge, clash: Clash::default() }
+        CellSink {
+            cells: Cells::new(keys, value_width),
+            merge,
+            clash: Clash::default(),
+            queued: Vec::new(),
+            queued_keys: Vec::new(),
+        }
     }
 
     #[inline]
@@ -38,21 +47,41 @@ impl CellSink {
         values: &[Packed],
         known: Option<&Cells>,
         interner: &Interner,
-    ) -> Result<(), CallError> {
-        let CellSink { cells, merge, clash } = self;
+    ) {
+        let CellSink { cells, merge, clash, .. } = self;
         match merge {
             CellMerge::Append => _ = cells.push(key, values),
             CellMerge::Unique => _ = combine(cells, key, values, merge, clash, interner),
-            CellMerge::Lattice(join) => {
-                let old = known.and_then(|known| known.get(key)).map(|cell| cell[0]);
-                // A first value is joined with itself, which checks it and puts it in its normal form.
-                let joined = join.call_binary(old.unwrap_or(values[0]), values[0], interner)?;
-                if old != Some(joined) {
-                    combine(cells, key, &[joined], merge, clash, interner);
+            CellMerge::Lattice(_) => {
+                (0..cells.keys().width()).for_each(|column| self.queued_keys.push(key(column)));
+                self.queued.push(values[0]);
+                if self.queued.len() == BATCH || known.is_none() {
+                    self.flush(known, interner);
                 }
             }
         }
-        Ok(())
+    }
+
+    /// Takes in the queued candidates that would raise their cells.
+    #[inline(never)]
+    pub(super) fn flush(&mut self, known: Option<&Cells>, interner: &Interner) {
+        let CellSink { cells, merge, clash, queued, queued_keys } = self;
+        let (CellMerge::Lattice(join), width) = (&*merge, cells.keys().width()) else { return };
+        let keys = || (0..queued.len()).map(|place| &queued_keys[place * width..][..width]);
+        for table in known.into_iter().chain([&*cells]).filter(|table| is_worth_warming(table.keys())) {
+            Batch::new(keys().map(|key| table.keys().find(key_of(key)))).warm_values(table);
+        }
+        for (key, &value) in keys().zip(&*queued) {
+            let old = known.and_then(|known| known.get(key_of(key))).map(|cell| cell[0]);
+            // A first value is joined with itself, which checks it and puts it in its normal form.
+            match join.call_binary(old.unwrap_or(value), value, interner) {
+                Ok(joined) if old == Some(joined) => {}
+                Ok(joined) => _ = combine(cells, key_of(key), &[joined], merge, clash, interner),
+                Err(error) => clash.note(key, error, interner),
+            }
+        }
+        queued.clear();
+        queued_keys.clear();
     }
 
     /// Moves in the cells of another sink.
@@ -72,7 +101,12 @@ impl CellSink {
         interner: &Interner,
     ) {
         for row in 0..self.cells.keys().len() {
-            let (key, values) = (self.cells.keys().get(row), self.cells.values(row));
+            let keys = self.cells.keys();
+            if (row as usize).is_multiple_of(BATCH) && is_worth_warming(target.keys()) {
+                Batch::new((row..keys.len()).map(|row| target.keys().find(key_of(keys.get(row)))))
+                    .warm_values(target);
+            }
+            let (key, values) = (keys.get(row), self.cells.values(row));
             if let Some(row) = combine(target, key_of(key), values, &self.merge, &mut self.clash, interner) {
                 changed(key, target.values(row));
             }

@@ -85,7 +85,7 @@ impl<'c> Collector<'c> {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.sinks.iter().all(|sink| sink.key_count() == 0)
+        self.sinks.iter().all(Sink::is_empty)
     }
 
     /// A sink for each of `count` threads.

@@ -31,10 +31,27 @@ impl Sink {
         interner: &Interner,
     ) -> Result<(), CallError> {
         match self {
-            Sink::Cells(sink) => sink.add(key, values, known, interner),
+            Sink::Cells(sink) => {
+                sink.add(key, values, known, interner);
+                Ok(())
+            }
             Sink::Reduce(sink) => sink.add(key, values, interner),
             Sink::Rows(_) => Err(CallError::new("a set has no values beside its keys")),
         }
+    }
+
+    /// Takes in whatever [`add_cell`](Self::add_cell) has put off.
+    #[inline]
+    pub(crate) fn flush(&mut self, known: Option<&Cells>, interner: &Interner) {
+        if let (Sink::Cells(sink), Some(_)) = (self, known) {
+            sink.flush(known, interner);
+        }
+    }
+
+    /// Whether it has neither a row nor a fault.
+    #[inline]
+    fn is_empty(&self) -> bool {
+        self.key_count() == 0 && !matches!(self, Sink::Cells(sink) if sink.clash.0.is_some())
     }
 
     /// How many keys it has, which is the least number of rows that it can have.

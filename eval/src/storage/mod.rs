@@ -10,6 +10,7 @@ mod locator;
 mod relation;
 mod sorted;
 mod trie;
+mod warm;
 
 pub(crate) use cells::Cells;
 pub(crate) use chain::Chain;
@@ -18,6 +19,7 @@ pub use relation::Relation;
 pub use sorted::SortedRows;
 pub(crate) use sorted::sorted_ids;
 pub(crate) use trie::{Trie, TrieBuilder};
+pub(crate) use warm::{BATCH, Batch, is_worth_warming};
 
 /// Stands where a row number could be, but is not.
 const NO_ROW: u32 = u32::MAX;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{Key, Keys, key_of, reserve_ahead};
+use super::{BATCH, Batch, Key, Keys, is_worth_warming, key_of, reserve_ahead};
 use crate::set::{Pile, Set, SetRef};
 
 /// Rows grouped by all their columns but one. No set is empty.
@@ -84,6 +84,11 @@ impl Trie {
         let Some((first, others)) = builders.split_first_mut() else { return };
         if others.iter().all(|other| other.piles.is_empty()) {
             for (row, pile) in (0..).zip(first.piles.drain(..)) {
+                if (row as usize).is_multiple_of(BATCH) && is_worth_warming(&self.keys) {
+                    let ahead =
+                        (row..first.keys.len()).map(|row| self.keys.find(key_of(first.keys.get(row))));
+                    Batch::new(ahead).warm_sets(&self.sets);
+                }
                 let key = first.keys.get(row);
                 let new = self.set_mut(key).absorb(pile.finish());
                 let count = new.as_ref().len();

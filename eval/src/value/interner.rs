@@ -1,7 +1,8 @@
 //! The table that gives every value one id. Many threads add to it at once.
 
 use std::hash::BuildHasher;
-use std::sync::atomic::Ordering::{AcqRel, Acquire};
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use bgl_planner::ir::Constant;
@@ -13,7 +14,7 @@ use ordered_float::OrderedFloat;
 use super::nodes::NodeTables;
 use super::{Id, Value};
 
-/// Whole numbers below this are their own ids. Larger ones are interned, which keeps sets of them compact.
+/// Whole numbers below this can be their own ids. Larger ones are interned, which keeps sets of them compact.
 pub(super) const INLINE_INTEGERS: u32 = 1 << 24;
 pub(super) const NULL: u32 = INLINE_INTEGERS;
 pub(super) const FALSE: u32 = NULL + 1;
@@ -57,6 +58,8 @@ type Shard = HashTable<(u32, u32)>;
 /// Owns the strings, names, nodes and lists of a run, and converts between [`Value`] and [`Id`].
 #[derive(Debug)]
 pub struct Interner {
+    /// Whole numbers below this are their own ids. It changes only before any such id is in use.
+    pub(super) inline_limit: AtomicU32,
     strings: ThreadedRodeo<Spur, RandomState>,
     /// One table for each range of ids from the names on.
     entries: [boxcar::Vec<Entry>; 5],
@@ -70,6 +73,7 @@ pub struct Interner {
 impl Default for Interner {
     fn default() -> Self {
         Interner {
+            inline_limit: INLINE_INTEGERS.into(),
             strings: ThreadedRodeo::with_hasher(RandomState::default()),
             entries: Default::default(),
             shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
@@ -84,7 +88,9 @@ impl Interner {
     #[inline]
     pub fn id(&self, value: Value) -> Id {
         match value {
-            Value::Int(number) if (0..i64::from(INLINE_INTEGERS)).contains(&number) => Id(number as u32),
+            Value::Int(number) if (0..i64::from(self.inline_limit.load(Relaxed))).contains(&number) => {
+                Id(number as u32)
+            }
             Value::String(id) | Value::Name(id) | Value::Node(id) | Value::List(id) => id,
             Value::Null => Id(NULL),
             Value::Bool(truth) => Id(if truth { TRUE } else { FALSE }),

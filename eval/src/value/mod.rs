@@ -4,6 +4,7 @@ mod interner;
 mod nodes;
 mod order;
 mod packed;
+mod scattered;
 mod text;
 
 use ordered_float::OrderedFloat;

@@ -4,13 +4,16 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU32;
 
 use super::Id;
+use super::interner::FIRST_NUMBER;
 
 /// How many labels get a table.
 const LABELS: usize = 32;
 const PAGE: usize = 256;
 const BOOK: usize = 512;
-/// Enough for every integer that is its own id, and for about as many strings.
-const BOOKS: usize = 256;
+const BOOKS: usize = 384;
+/// The first ids have these places: every integer that is its own id, and about as many strings. Interned
+/// integers come after.
+const LOW_IDS: u32 = 1 << 25;
 
 type Lazy<T, const N: usize> = OnceLock<Box<[T; N]>>;
 type Page = Lazy<AtomicU32, PAGE>;
@@ -25,7 +28,10 @@ impl NodeTables {
     #[inline]
     pub(super) fn slot(&self, label: Id, id: Id) -> Option<&AtomicU32> {
         let (_, table) = self.0.iter().find(|(owner, _)| *owner.get_or_init(|| label) == label)?;
-        let place = id.0 as usize;
+        let place = match id.0.checked_sub(FIRST_NUMBER) {
+            Some(number) => LOW_IDS + number,
+            None => Some(id.0).filter(|&id| id < LOW_IDS)?,
+        } as usize;
         let book = open(table).get(place / PAGE / BOOK)?;
         Some(&open(&open(book)[place / PAGE % BOOK])[place % PAGE])
     }

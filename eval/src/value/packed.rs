@@ -1,6 +1,7 @@
 //! A value in eight bytes, for registers and for the columns that sit beside a key.
 
 use std::cmp::Ordering;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::interner::{FALSE, FIRST_NUMBER, INLINE_INTEGERS, NULL, TRUE};
 use super::{Id, Interner, Value};
@@ -62,7 +63,7 @@ impl Packed {
 
     #[inline(always)]
     pub(crate) fn id(self, interner: &Interner) -> u32 {
-        let is_inline = self.0.wrapping_sub(INTEGER) < u64::from(INLINE_INTEGERS);
+        let is_inline = self.0.wrapping_sub(INTEGER) < u64::from(interner.inline_limit.load(Relaxed));
         if is_inline || self.0 & !CONTENT == INTERNED { self.0 as u32 } else { self.intern_number(interner) }
     }
 
