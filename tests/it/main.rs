@@ -12,4 +12,5 @@ mod flows;
 mod library;
 mod oracle;
 mod output;
+mod scale;
 mod support;

@@ -1,7 +1,5 @@
 //! Warms the table that a loop's next step looks its rows up in.
 
-use std::ops::ControlFlow::Continue;
-
 use super::held::HeldSets;
 use super::machine::{Flow, Machine};
 use super::op::{Op, Register, Scan, Step};
@@ -45,13 +43,7 @@ impl Machine<'_> {
             }
             ids.iter().try_for_each(|&id| self.with_member(id, into, rest, held))
         };
-        let (mut ids, mut count) = ([0; BATCH], 0);
-        set.try_each(|id| {
-            ids[count] = id;
-            count = (count + 1) % BATCH;
-            if count == 0 { run_batch(&ids) } else { Continue(()) }
-        })?;
-        run_batch(&ids[..count])
+        set.try_batches::<BATCH, _>(&mut run_batch)
     }
 
     #[inline(always)]

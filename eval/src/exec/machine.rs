@@ -3,13 +3,11 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::sync::atomic::Ordering;
 
-use smallvec::SmallVec;
-
 use super::failure::{Failure, Taint};
-use super::held::{HeldSets, NO_SETS};
-use super::op::{End, Expr, Finish, Op, Register, Role, Routine, Scan, Step, Tail};
-use super::sources::{Lookup, Sources, Table};
-use super::{Registers, Share};
+use super::held::HeldSets;
+use super::op::{End, Expr, Finish, Op, Register, Role, Scan, Step, Tail};
+use super::sources::{Lookup, Table};
+use super::{Halt, Outcome, Registers, Share, Task};
 use crate::Interner;
 use crate::context::Context;
 use crate::set::{Block, SetBuffer, SetRef};
@@ -33,72 +31,6 @@ pub(super) enum Stop {
     Halted,
 }
 
-/// Why a run was given up.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Halt {
-    Interrupted,
-    TooManyFacts,
-}
-
-/// How one thread's part of a run went.
-#[derive(Default)]
-pub(crate) struct Outcome {
-    /// How many loop passes it took.
-    pub(crate) work: u64,
-    /// The least row that failed.
-    pub(crate) failure: Option<Box<Failure>>,
-    pub(crate) halt: Option<Halt>,
-}
-
-impl Outcome {
-    /// How two threads' parts went together.
-    pub(crate) fn and(mut self, other: Outcome, interner: &Interner) -> Outcome {
-        if let Some(failure) = other.failure {
-            failure.keep_least(&mut self.failure, interner);
-        }
-        Outcome { work: self.work + other.work, failure: self.failure, halt: self.halt.or(other.halt) }
-    }
-}
-
-/// A routine with its relations opened, ready for any number of threads to run.
-pub(crate) struct Task<'a> {
-    context: &'a Context,
-    steps: &'a [Step],
-    tables: SmallVec<[Table<'a>; 4]>,
-    /// The cells that a lattice has so far. A value that would not raise its cell is dropped at once.
-    pub(crate) known: Option<&'a Cells>,
-    /// The most keys that a sink may take.
-    pub(crate) key_limit: usize,
-}
-
-impl<'a> Task<'a> {
-    #[inline]
-    pub(crate) fn new(context: &'a Context, routine: &'a Routine, sources: Sources<'a>) -> Self {
-        let tables = routine.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
-        Task { context, steps: &routine.steps, tables, known: None, key_limit: usize::MAX }
-    }
-
-    pub(crate) fn run(&self, registers: &mut Registers, sink: &mut Sink, share: Share<'_>) -> Outcome {
-        let mut machine = Machine {
-            context: self.context,
-            interner: &self.context.interner,
-            known: self.known,
-            key_limit: self.key_limit,
-            tables: &self.tables,
-            has_large_table: self.tables.iter().any(|table| table.is_large),
-            registers,
-            sink,
-            share,
-            taint: None,
-            poisoned: Vec::new(),
-            outcome: Outcome::default(),
-        };
-        let _ = machine.run(self.steps, &NO_SETS);
-        machine.sink.flush(self.known, machine.interner);
-        machine.outcome
-    }
-}
-
 pub(super) struct Machine<'a> {
     context: &'a Context,
     pub(super) interner: &'a Interner,
@@ -107,7 +39,9 @@ pub(super) struct Machine<'a> {
     pub(super) tables: &'a [Table<'a>],
     pub(super) has_large_table: bool,
     pub(super) registers: &'a mut Registers,
-    sink: &'a mut Sink,
+    pub(super) sink: &'a mut Sink,
+    /// The amount of work at which to look at the limits next.
+    next_check: u64,
     share: Share<'a>,
     /// Set while the rest of a body decides whether a failure counts.
     pub(super) taint: Option<Box<Taint>>,
@@ -116,7 +50,31 @@ pub(super) struct Machine<'a> {
     pub(super) outcome: Outcome,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    #[inline]
+    pub(super) fn new(
+        task: &'a Task<'_>,
+        registers: &'a mut Registers,
+        sink: &'a mut Sink,
+        share: Share<'a>,
+    ) -> Self {
+        Machine {
+            context: task.context,
+            interner: &task.context.interner,
+            known: task.known,
+            key_limit: task.key_limit,
+            tables: &task.tables,
+            has_large_table: task.tables.iter().any(|table| table.is_large),
+            registers,
+            sink,
+            next_check: CHECK_INTERVAL,
+            share,
+            taint: None,
+            poisoned: Vec::new(),
+            outcome: Outcome::default(),
+        }
+    }
+
     /// Runs the first step, which runs the rest for each of its results. Inlining this gives every loop its
     /// own branch on the kind of step, which the processor then predicts.
     #[inline(always)]
@@ -195,7 +153,7 @@ impl Machine<'_> {
                 Lookup::WholeKey => None,
                 Lookup::Chain(chain) => chain.next(row),
             };
-            self.count_pass()?;
+            self.count_passes(1)?;
             if let Some(lookup) = cold.filter(|_| {
                 row >= warmed && matches!(scan.tail, Tail::Ignore | Tail::Hold(_) | Tail::Values { .. })
             }) {
@@ -271,6 +229,9 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
+        if !is_shared && let Some(passes) = self.run_fused(set, into, rest, held) {
+            return self.count_passes(passes);
+        }
         if let Some(lookup) = self.cold_lookup(rest).filter(|_| !is_shared) {
             return self.each_member_warmed(set, into, lookup, rest, held);
         }
@@ -294,7 +255,7 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
-        self.count_pass()?;
+        self.count_passes(1)?;
         self.registers.ids[into] = id;
         self.run(rest, held)
     }
@@ -386,9 +347,9 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn count_pass(&mut self) -> Flow {
-        self.outcome.work += 1;
-        if self.outcome.work.is_multiple_of(CHECK_INTERVAL) { self.check_limits() } else { Continue(()) }
+    fn count_passes(&mut self, passes: u64) -> Flow {
+        self.outcome.work += passes;
+        if self.outcome.work >= self.next_check { self.check_limits() } else { Continue(()) }
     }
 
     #[cold]
@@ -398,10 +359,10 @@ impl Machine<'_> {
         } else if self.sink.key_count() > self.key_limit {
             self.outcome.halt = Some(Halt::TooManyFacts);
         } else {
+            self.next_check = self.outcome.work + CHECK_INTERVAL;
             return Continue(());
         }
-        // An expression cannot pass the halt on, so the loop around it has to find out at its next pass.
-        self.outcome.work -= 1;
+        // An expression cannot pass the halt on, but the loop around it will check again at its next pass.
         Break(Stop::Halted)
     }
 }

@@ -2,8 +2,10 @@
 
 mod compile;
 mod compile_expr;
+mod compile_scan;
 mod evaluate;
 mod failure;
+mod fused;
 mod held;
 mod lookahead;
 mod machine;
@@ -11,10 +13,11 @@ mod op;
 mod registers;
 mod share;
 mod sources;
+mod task;
 
 pub(crate) use compile::Compiler;
-pub(crate) use machine::{Halt, Outcome, Task};
 pub(crate) use op::Routine;
 pub(crate) use registers::{Blueprint, Registers};
 pub(crate) use share::Share;
 pub(crate) use sources::{Outlook, Sources};
+pub(crate) use task::{Halt, Outcome, Task};

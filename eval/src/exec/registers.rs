@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bgl_planner::ir::RelationId;
 
 use crate::reducer::{AnyReducer, States};
-use crate::set::SetBuffer;
+use crate::set::{Funnel, SetBuffer};
 use crate::storage::Keys;
 use crate::value::Packed;
 
@@ -34,6 +34,7 @@ pub(crate) struct Registers {
     /// The arguments of the calls under way.
     pub(super) stack: Vec<Packed>,
     pub(super) buffers: Vec<SetBuffer>,
+    pub(super) funnel: Funnel,
     pub(super) aggregates: Vec<Aggregate>,
 }
 
@@ -58,6 +59,7 @@ impl Registers {
             values: padded(blueprint.ids.iter().map(|_| Packed::NULL)),
             stack: Vec::with_capacity(2 * PADDING / size_of::<Packed>()),
             buffers: padded((0..blueprint.buffers).map(|_| SetBuffer::default())),
+            funnel: Funnel::default(),
             aggregates: blueprint.aggregates.iter().map(aggregate).collect(),
         }
     }

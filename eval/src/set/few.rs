@@ -28,6 +28,12 @@ impl Few {
         &self.ids[..1 + usize::from(first != second) + usize::from(second != third)]
     }
 
+    /// The ids with the last repeated, for a loop that would rather do extra work than branch.
+    #[inline]
+    pub(super) fn padded(self) -> [u32; CAPACITY] {
+        self.ids
+    }
+
     /// Adds the block's members for as long as they fit, and tells whether all did.
     #[inline]
     pub(super) fn add(&mut self, block: Block) -> bool {

@@ -10,6 +10,7 @@ mod kernels;
 mod pile;
 #[cfg(test)]
 mod tests;
+mod tidy;
 
 use std::ops::{ControlFlow, Range};
 
@@ -17,7 +18,7 @@ use thin_vec::ThinVec;
 
 pub(crate) use algebra::SetBuffer;
 use few::Few;
-pub(crate) use pile::Pile;
+pub(crate) use pile::{Funnel, Pile};
 
 /// The members that share all but the low six bits of their ids. A stored block is never empty.
 #[derive(Clone, Copy, Debug)]
@@ -204,6 +205,20 @@ impl SetRef<'_> {
                 blocks_of(base, words).try_for_each(|block| block.try_each(&mut visit))
             }
         }
+    }
+
+    /// Visits the members in order of id, up to `SIZE` at a time, until `visit` breaks.
+    #[inline]
+    pub(crate) fn try_batches<const SIZE: usize, B>(
+        self,
+        visit: &mut impl FnMut(&[u32]) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        let (mut ids, mut count) = ([0; SIZE], 0);
+        self.try_each(|id| {
+            (ids[count % SIZE], count) = (id, (count + 1) % SIZE);
+            if count == 0 { visit(&ids) } else { ControlFlow::Continue(()) }
+        })?;
+        visit(&ids[..count])
     }
 
     #[inline]

@@ -1,13 +1,14 @@
 //! The union of many sets, built without keeping it in order.
 
-use std::cell::RefCell;
-
 use thin_vec::ThinVec;
 
-use super::{Block, Few, Set, SetRef, blocks_of, kernels};
+use super::tidy::tidy;
+use super::{Block, Few, Set, SetRef, kernels};
 
 /// A list shorter than this is left to grow, since tidying it would gain little.
 const SHORT_LIST: usize = 32;
+/// As many blocks as stay in the first-level cache.
+const FUNNEL_CAPACITY: usize = 1024;
 
 /// A set under construction. As a list its blocks are out of order and may repeat; they are tidied whenever
 /// the list is full, so an addition costs only its own size and memory stays in proportion to the result.
@@ -20,13 +21,20 @@ impl From<Set> for Pile {
     }
 }
 
+/// The set as it stands, whose blocks may be out of order.
+impl std::borrow::Borrow<Set> for Pile {
+    fn borrow(&self) -> &Set {
+        &self.0
+    }
+}
+
 impl Pile {
     #[inline]
     pub(crate) fn insert(&mut self, id: u32) {
         self.add_block(Block::of(id));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn add(&mut self, set: SetRef<'_>) {
         match set {
             SetRef::Ids(ids) => ids.iter().for_each(|&id| self.insert(id)),
@@ -39,7 +47,7 @@ impl Pile {
     #[inline]
     pub(crate) fn finish(self) -> Set {
         match self.0 {
-            Set::Sparse(blocks) => Set::from_blocks(tidy(blocks)),
+            Set::Sparse(blocks) => Set::from_blocks(tidied(blocks)),
             set => set,
         }
     }
@@ -78,7 +86,7 @@ impl Pile {
             && list.len() >= SHORT_LIST
             && list.len() + blocks.len() > list.capacity()
         {
-            self.0 = Set::from_blocks(tidy(std::mem::take(list)));
+            self.0 = Set::from_blocks(tidied(std::mem::take(list)));
             if let Set::Sparse(list) = &mut self.0 {
                 list.reserve(list.len() + blocks.len());
             }
@@ -132,60 +140,36 @@ impl Pile {
     }
 }
 
-/// Puts blocks in order, and merges those with the same index.
-fn tidy(mut blocks: ThinVec<Block>) -> ThinVec<Block> {
-    if blocks.is_sorted_by(|left, right| left.index < right.index) {
-        return blocks;
-    }
-    let span = SetRef::Blocks(&blocks).span();
-    if blocks.len() >= 12 && span.len() <= (blocks.len() * 256).min(SCRATCH_WORDS) {
-        SCRATCH.with_borrow_mut(|scratch| scratch.tidy(&mut blocks, span.start, span.len()));
-    } else {
-        blocks.sort_unstable_by_key(|block| block.index);
-        blocks.dedup_by(|later, earlier| {
-            let is_repeat = later.index == earlier.index;
-            earlier.bits |= if is_repeat { later.bits } else { 0 };
-            is_repeat
-        });
-    }
+fn tidied(mut blocks: ThinVec<Block>) -> ThinVec<Block> {
+    let count = tidy(&mut blocks);
+    blocks.truncate(count);
     blocks
 }
 
-const SCRATCH_WORDS: usize = 1 << 18;
+/// Unites many small sets before they go on a pile, in a list that is reused and so never allocated.
+#[derive(Debug, Default)]
+pub(crate) struct Funnel(Vec<Block>);
 
-thread_local! {
-    static SCRATCH: RefCell<Scratch> = const { RefCell::new(Scratch { words: Vec::new(), used: Vec::new() }) };
-}
+impl Funnel {
+    #[inline(always)]
+    pub(crate) fn add(&mut self, set: &Set, pile: &mut Pile) {
+        match set {
+            Set::One(block) => self.0.push(*block),
+            Set::Few(few) => self.0.extend(few.padded().map(Block::of)),
+            Set::Sparse(blocks) if blocks.len() < SHORT_LIST => self.0.extend(blocks.iter()),
+            _ => pile.add(set.as_ref()),
+        }
+        if self.0.len() >= FUNNEL_CAPACITY {
+            self.drain(pile);
+        }
+    }
 
-/// A bitmap that sorts blocks without comparing them. It is all zeros between uses.
-struct Scratch {
-    words: Vec<u64>,
-    /// One bit for each word, so that reading back skips the empty ones.
-    used: Vec<u64>,
-}
-
-impl Scratch {
-    fn tidy(&mut self, blocks: &mut ThinVec<Block>, base: u32, span: usize) {
-        if self.words.len() < span {
-            self.words.resize(span, 0);
-            self.used.resize(span.div_ceil(64), 0);
+    pub(crate) fn drain(&mut self, pile: &mut Pile) {
+        let count = tidy(&mut self.0);
+        match (&pile.0, Few::of(&self.0[..count])) {
+            (set, Some(few)) if set.is_empty() && count > 1 => pile.0 = Set::Few(few),
+            _ => pile.add(SetRef::Blocks(&self.0[..count])),
         }
-        let slots = &mut blocks[..];
-        for block in slots.iter() {
-            let offset = (block.index - base) as usize;
-            self.words[offset] |= block.bits;
-            self.used[offset / 64] |= 1 << (offset % 64);
-        }
-        let used = &mut self.used[..span.div_ceil(64)];
-        let mut count = 0;
-        for group in blocks_of(0, used) {
-            SetRef::Blocks(&[group]).each(|offset| {
-                let bits = std::mem::take(&mut self.words[offset as usize]);
-                slots[count] = Block { index: base + offset, bits };
-                count += 1;
-            });
-        }
-        used.fill(0);
-        blocks.truncate(count);
+        self.0.clear();
     }
 }

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Pile, Set, SetBuffer, SetRef};
+use super::{Funnel, Pile, Set, SetBuffer, SetRef};
 
 /// Runs of ids, near and far and thick and thin, so that every form meets every other.
 fn ids() -> impl Strategy<Value = Vec<u32>> {
@@ -65,7 +65,9 @@ proptest! {
     #[test]
     fn piling_and_absorbing_agree_with_a_tree(batches in prop::collection::vec(ids(), 1..6)) {
         let (mut pile, mut known, mut expected) = (Pile::default(), Set::default(), BTreeSet::new());
+        let (mut funnel, mut funnelled) = (Funnel::default(), Pile::default());
         for batch in batches.iter().chain(&batches) {
+            batch.chunks(5).for_each(|ids| funnel.add(&build(ids), &mut funnelled));
             pile.add(build(batch).as_ref());
             let fresh = known.absorb(build(batch));
             let expected_fresh = &model(batch) - &expected;
@@ -73,6 +75,8 @@ proptest! {
             prop_assert_eq!(members(Some(fresh.as_ref())), Vec::from_iter(expected_fresh));
             expected.extend(batch);
         }
+        funnel.drain(&mut funnelled);
+        prop_assert_eq!(members(Some(funnelled.finish().as_ref())), Vec::from_iter(expected.clone()));
         prop_assert_eq!(known.as_ref().len(), expected.len());
         prop_assert_eq!(members(Some(known.as_ref())), Vec::from_iter(expected.clone()));
         prop_assert_eq!(members(Some(pile.finish().as_ref())), Vec::from_iter(expected));

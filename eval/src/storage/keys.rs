@@ -14,7 +14,7 @@ pub(super) struct Rows {
     pub(super) width: usize,
     pub(super) len: u32,
     pub(super) ids: Vec<u32>,
-    /// How many rows have come and gone before these.
+    /// How many rows have come and gone before these, which can make a large grid worthwhile.
     pub(super) cleared: usize,
 }
 
@@ -107,7 +107,7 @@ impl Keys {
         self.rows.ids.extend((0..self.rows.width).map(key));
         self.rows.len += 1;
         if let Some(locator) = self.locator.get_mut() {
-            locator.note_last(&self.rows, key);
+            locator.note_last(&mut self.rows, key);
         }
         self.chains.note(self.rows.get(self.rows.len - 1));
         self.rows.len - 1
@@ -118,7 +118,7 @@ impl Keys {
     pub(crate) fn insert_all(&mut self, other: &Keys, lookups_follow: bool) -> Vec<u32> {
         let find = |row| self.find(key_of(other.get(row))).unwrap_or(NO_ROW);
         let mut rows: Vec<u32> = (0..other.len()).into_par_iter().with_min_len(2048).map(find).collect();
-        if !lookups_follow && matches!(self.locator.get(), Some(Locator::Hash(_))) {
+        if !lookups_follow && !matches!(self.locator.get(), Some(Locator::Grid(_))) {
             self.locator.take();
         }
         for (place, row) in (0..).zip(&mut rows).filter(|(_, row)| **row == NO_ROW) {
@@ -170,7 +170,7 @@ mod tests {
 
     fn batch() -> impl Strategy<Value = Vec<[u32; 3]>> {
         let ids = |limit: u32| prop::collection::vec([0..limit, 0..limit, 0..limit], 0..300);
-        prop_oneof![ids(4), ids(20), ids(2_000), ids(u32::MAX)]
+        prop_oneof![ids(4), ids(20), ids(100), ids(2_000), ids(u32::MAX)]
     }
 
     proptest! {

@@ -2,33 +2,20 @@
 
 use hashbrown::HashTable;
 
+use super::grid::{Grid, Lead};
 use super::keys::Rows;
-use super::{Key, NO_ROW, key_of};
+use super::{Key, key_of};
 
 /// Up to this many rows are simply searched.
 const FEW_ROWS: usize = 8;
-/// The most slots that a grid can earn by being reused.
-const REUSED_SLOTS: usize = 1 << 20;
 
 #[derive(Clone, Debug, Default)]
 pub(super) enum Locator {
     #[default]
     Search,
     Grid(Grid),
+    Lead(Lead),
     Hash(HashTable<u32>),
-}
-
-/// A slot for every key of one or two columns within some bounds. Ids are dense, so this is the usual case.
-#[derive(Clone, Debug)]
-pub(super) struct Grid {
-    axes: [Axis; 2],
-    slots: Vec<u32>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Axis {
-    start: u32,
-    length: u32,
 }
 
 impl Locator {
@@ -44,9 +31,8 @@ impl Locator {
     #[inline(always)]
     pub(super) fn find(&self, rows: &Rows, key: impl Key) -> Option<u32> {
         match self {
-            Locator::Grid(grid) => {
-                grid.slot(rows.width, key).map(|slot| grid.slots[slot]).filter(|&row| row != NO_ROW)
-            }
+            Locator::Grid(grid) => grid.find(rows.width, key),
+            Locator::Lead(lead) => lead.find(rows, key),
             Locator::Hash(table) => table.find(hash(rows.width, key), |&row| rows.has_key(row, key)).copied(),
             Locator::Search => (0..rows.len).find(|&row| rows.has_key(row, key)),
         }
@@ -54,22 +40,30 @@ impl Locator {
 
     /// Takes note of the last row, whose key is `key` and is new.
     #[inline]
-    pub(super) fn note_last(&mut self, rows: &Rows, key: impl Key) {
-        match self {
-            Locator::Grid(grid) => match grid.slot(rows.width, key) {
-                Some(slot) => grid.slots[slot] = rows.len - 1,
-                None => self.rebuild(rows),
-            },
-            Locator::Hash(table) if table.len() < table.capacity() => enter(table, rows, rows.len - 1),
-            Locator::Search if rows.len as usize <= FEW_ROWS => {}
-            _ => self.rebuild(rows),
+    pub(super) fn note_last(&mut self, rows: &mut Rows, key: impl Key) {
+        let is_noted = match self {
+            Locator::Grid(grid) => grid.note(rows, key),
+            Locator::Lead(lead) => lead.note(key),
+            Locator::Hash(table) => {
+                (table.len() < table.capacity()).then(|| enter(table, rows, rows.len - 1)).is_some()
+            }
+            Locator::Search => rows.len as usize <= FEW_ROWS,
+        };
+        if !is_noted {
+            let was_grid = matches!(self, Locator::Grid(_));
+            self.rebuild(rows);
+            // A grid that was given up has to be earned again, or every round might build one in vain.
+            if was_grid && !matches!(self, Locator::Grid(_)) {
+                rows.cleared = 0;
+            }
         }
     }
 
     /// Forgets these rows, in time that does not depend on how many it once held.
     pub(super) fn clear(&mut self, rows: &Rows) {
         match self {
-            Locator::Grid(grid) => grid.fill(rows, |_| NO_ROW),
+            Locator::Grid(grid) => grid.clear(rows),
+            Locator::Lead(lead) => lead.clear(rows),
             // Each time that the traffic has doubled, a grid gets another chance.
             Locator::Hash(table)
                 if table.capacity() <= 16 * rows.len as usize
@@ -84,72 +78,21 @@ impl Locator {
     /// Starts again from the rows, which unlike a rehash reads them in order.
     #[cold]
     fn rebuild(&mut self, rows: &Rows) {
-        let (outgrown, capacity) = match std::mem::take(self) {
-            Locator::Grid(grid) => (Some(grid.axes), rows.len as usize + 1),
-            Locator::Hash(_) => (None, rows.len as usize * 3 / 2),
-            Locator::Search => (None, rows.len as usize + 1),
+        let (axes, column, spare) = match std::mem::take(self) {
+            Locator::Grid(grid) => (Some(grid.axes()), None, 1),
+            Locator::Lead(lead) => (None, Some(lead.column()), 1),
+            Locator::Hash(_) => (None, None, rows.len as usize / 2),
+            Locator::Search => (None, None, 1),
         };
-        *self = Grid::fitting(rows, outgrown).map(Locator::Grid).unwrap_or_else(|| {
-            let mut table = HashTable::with_capacity(capacity);
+        // Each kind gives way only to a later one, until a hash table has filled, so rebuilds are never close.
+        let grid = || Grid::fitting(rows, axes).map(Locator::Grid);
+        let lead = || Lead::fitting(rows, column).map(Locator::Lead);
+        let direct = column.is_none().then(grid).flatten().or_else(|| (rows.width > 1).then(lead).flatten());
+        *self = direct.unwrap_or_else(|| {
+            let mut table = HashTable::with_capacity(rows.len as usize + spare);
             (0..rows.len).for_each(|row| enter(&mut table, rows, row));
             Locator::Hash(table)
         });
-    }
-}
-
-impl Grid {
-    /// A grid that holds the rows, unless it would be mostly empty.
-    fn fitting(rows: &Rows, outgrown: Option<[Axis; 2]>) -> Option<Grid> {
-        let mut axes = [Axis { start: 0, length: 1 }; 2];
-        for (column, axis) in axes.get_mut(..rows.width)?.iter_mut().enumerate() {
-            let ids = rows.ids.iter().copied().skip(column).step_by(rows.width);
-            let (low, high) = ids.fold((u32::MAX, 0), |(low, high), id| (low.min(id), high.max(id)));
-            // A column of one value is a slice's, which does not come back.
-            *axis = Axis::covering(low, high, outgrown.filter(|_| low < high).map(|axes| axes[column]));
-        }
-        let slots_per_row = if rows.width == 1 { 32 } else { 6 };
-        let volume = (axes[0].length as usize).checked_mul(axes[1].length as usize)?;
-        (volume <= (rows.len as usize * slots_per_row).max((4 * rows.cleared).min(REUSED_SLOTS))).then(|| {
-            let mut grid = Grid { axes, slots: vec![NO_ROW; volume] };
-            grid.fill(rows, |row| row);
-            grid
-        })
-    }
-
-    fn fill(&mut self, rows: &Rows, content: impl Fn(u32) -> u32) {
-        for row in 0..rows.len {
-            if let Some(slot) = self.slot(rows.width, key_of(rows.get(row))) {
-                self.slots[slot] = content(row);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn slot(&self, width: usize, key: impl Key) -> Option<usize> {
-        let first = self.axes[0].offset(key(0))?;
-        if width == 1 {
-            return Some(first);
-        }
-        Some(first * self.axes[1].length as usize + self.axes[1].offset(key(1))?)
-    }
-}
-
-impl Axis {
-    /// Covers `low..=high` and the old axis. A side that was outgrown gets half as much again, so that
-    /// rebuilding costs a constant for each row.
-    fn covering(mut low: u32, mut high: u32, old: Option<Axis>) -> Axis {
-        if let Some(Axis { start, length }) = old {
-            let last = start + (length - 1);
-            low = if low < start { low.min(start.saturating_sub(length / 2)) } else { start };
-            high = if high > last { high.max(last.saturating_add(length / 2)) } else { last };
-        }
-        Axis { start: low, length: (high - low).saturating_add(1) }
-    }
-
-    #[inline(always)]
-    fn offset(self, id: u32) -> Option<usize> {
-        let offset = id.wrapping_sub(self.start);
-        (offset < self.length).then_some(offset as usize)
     }
 }
 

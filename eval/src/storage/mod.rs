@@ -5,6 +5,7 @@
 
 mod cells;
 mod chain;
+mod grid;
 mod keys;
 mod locator;
 mod relation;
@@ -33,6 +34,12 @@ impl<F: Fn(usize) -> u32 + Copy> Key for F {}
 #[inline]
 pub(crate) fn key_of(ids: &[u32]) -> impl Key {
     move |column| ids[column]
+}
+
+/// A row without one of its columns.
+#[inline(always)]
+fn without(row: impl Key, column: usize) -> impl Key {
+    move |place| row(place + usize::from(place >= column))
 }
 
 /// Makes room for `more` items and, if that moves them, for a final length of about `growth` times the new one.

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::{BATCH, Batch, Key, Keys, is_worth_warming, key_of, reserve_ahead};
+use super::{BATCH, Batch, Key, Keys, is_worth_warming, key_of, reserve_ahead, without};
+use crate::Id;
 use crate::set::{Pile, Set, SetRef};
 
 /// Rows grouped by all their columns but one. No set is empty.
@@ -169,7 +170,19 @@ impl TrieBuilder {
     /// Adds a whole row, of which `set_column` goes in the set.
     #[inline]
     pub(crate) fn insert_row(&mut self, row: impl Key, set_column: usize) {
-        self.insert(move |place| row(place + usize::from(place >= set_column)), row(set_column));
+        self.insert(without(row, set_column), row(set_column));
+    }
+
+    /// Adds whole rows, laid end to end.
+    pub(crate) fn insert_rows(&mut self, ids: &[Id], set_column: usize) {
+        let arity = self.keys.width() + 1;
+        for batch in ids.chunks(BATCH * arity) {
+            let rows = || batch.chunks_exact(arity).map(|row| move |column: usize| row[column].0);
+            if is_worth_warming(&self.keys) {
+                Batch::new(rows().map(|row| self.keys.find(without(row, set_column)))).warm_sets(&self.piles);
+            }
+            rows().for_each(|row| self.insert_row(row, set_column));
+        }
     }
 
     /// Makes a trie on this thread alone, as is needed while other threads may be waiting for it.
@@ -212,8 +225,9 @@ impl TrieBuilder {
         }
     }
 
-    #[inline]
-    fn pile(&mut self, key: impl Key) -> &mut Pile {
+    /// The set under construction for a key. It must not be left empty.
+    #[inline(always)]
+    pub(crate) fn pile(&mut self, key: impl Key) -> &mut Pile {
         let (row, is_new) = self.keys.insert(key);
         if is_new {
             self.piles.push(Pile::default());

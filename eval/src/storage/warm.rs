@@ -3,6 +3,7 @@
 //! A lookup in a large table is a few cache misses, each waiting for the one before. Doing one step of many
 //! lookups in a tight loop lets the processor wait for all of them at once.
 
+use std::borrow::Borrow;
 use std::hint::black_box;
 
 use super::{Cells, Chain, Keys, NO_ROW};
@@ -37,20 +38,25 @@ impl Batch {
         Batch { rows, len }
     }
 
-    pub(crate) fn warm_sets(&self, sets: &[Set]) {
-        let sets = || self.rows[..self.len].iter().filter_map(|&row| sets.get(row as usize));
+    #[inline]
+    pub(crate) fn rows(&self) -> &[u32] {
+        &self.rows[..self.len]
+    }
+
+    pub(crate) fn warm_sets(&self, sets: &[impl Borrow<Set>]) {
+        let sets = || self.rows().iter().filter_map(|&row| sets.get(row as usize).map(Borrow::borrow));
         sets().for_each(|set| _ = black_box(std::mem::discriminant(set)));
         sets().for_each(|set| _ = black_box(set.allocated_len()));
     }
 
     pub(crate) fn warm_values(&self, cells: &Cells) {
-        self.rows[..self.len].iter().for_each(|&row| _ = black_box(cells.values(row).first().copied()));
+        self.rows().iter().for_each(|&row| _ = black_box(cells.values(row).first().copied()));
     }
 
     /// Follows the chains that start at these rows, calling `warm` at each link.
     pub(crate) fn follow(mut self, chain: &Chain, keys: &Keys, warm: impl Fn(&Batch)) {
         for _ in 0..LINKS {
-            let rows = &self.rows[..self.len];
+            let rows = self.rows();
             rows.iter().for_each(|&row| _ = black_box(keys.get(row)[0]));
             warm(&self);
             self = Batch::new(rows.iter().map(|&row| chain.next(row)));

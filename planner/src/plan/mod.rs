@@ -14,6 +14,8 @@ mod join;
 mod layout;
 mod problem;
 mod search;
+#[cfg(test)]
+mod tests;
 mod uses;
 mod wake;
 

@@ -17,6 +17,7 @@ use arguments::{Arguments, Command, Eval, Input};
 use output::Format;
 use report::Failure;
 
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -1,10 +1,13 @@
 //! The contents of a relation, with the views of it that plans have asked for.
 
+mod census;
+mod slices;
+
 use std::sync::{Arc, OnceLock};
 
-use super::{Cells, Keys, Trie, TrieBuilder, key_of};
-use crate::set::Pile;
+use super::{Cells, Keys, Trie, TrieBuilder, key_of, without};
 use crate::{Id, Interner, Value};
+use census::Census;
 
 /// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
 #[derive(Clone, Debug)]
@@ -25,13 +28,6 @@ enum Form {
     /// What the slices of a recursion derived, one after the other, with this column in the sets.
     Slices(Trie, usize),
     Cells(Cells),
-}
-
-/// How many different ids each key column had, and how many rows there were at the time.
-#[derive(Clone, Debug)]
-struct Census {
-    rows: usize,
-    distinct: Vec<usize>,
 }
 
 impl Relation {
@@ -141,35 +137,6 @@ impl Relation {
         }
     }
 
-    /// If it was derived in slices, their set column and their sets, which a scan can read without a view.
-    #[inline]
-    pub(crate) fn slices(&self) -> Option<(usize, &Trie)> {
-        if let Form::Slices(trie, column) = &self.form { Some((*column, trie)) } else { None }
-    }
-
-    /// An empty relation to which relations like this one can be [appended](Self::append_slice).
-    pub(crate) fn new_slices(&self, set_column: usize) -> Relation {
-        match self.cells() {
-            Some(cells) => {
-                Relation::from_cells(Cells::new(Keys::distinct(cells.keys().width()), cells.width()))
-            }
-            None => {
-                let slices = Trie::new(Keys::list(self.arity() - 1));
-                Relation::new(Form::Slices(slices, set_column), self.arity())
-            }
-        }
-    }
-
-    /// Moves in the rows of a slice, expecting to grow `growth` times in all.
-    pub(crate) fn append_slice(&mut self, slice: &mut Relation, growth: f64) {
-        match &mut self.form {
-            Form::Slices(trie, _) => slice.trie_mut().map(|rows| trie.append(rows, growth)),
-            Form::Cells(cells) => slice.cells_mut().map(|rows| cells.append(rows, growth)),
-            _ => None,
-        };
-        slice.clear();
-    }
-
     /// Frees everything but the rows.
     pub(crate) fn drop_indexes(&mut self) {
         let first_built = (0..self.arity()).find(|&column| self.built_view(column).is_some());
@@ -245,7 +212,7 @@ impl Relation {
             return cells.get(key_of(ids)).is_some();
         }
         let (column, trie) = self.any_view();
-        let row = trie.keys().find(|place| ids[place + usize::from(place >= column)]);
+        let row = trie.keys().find(without(key_of(ids), column));
         row.is_some_and(|row| trie.sets()[row as usize].as_ref().contains(ids[column]))
     }
 
@@ -294,36 +261,6 @@ impl Relation {
         }
     }
 
-    /// About how many different ids each key column has: exactly, but for rows added since the last count.
-    pub(crate) fn distinct_counts(&self) -> &[usize] {
-        &self.census.get_or_init(|| Census { rows: self.size(), distinct: self.count_distinct() }).distinct
-    }
-
-    /// Discards the distinct counts if the relation has doubled since they were taken.
-    pub(crate) fn refresh_counts(&mut self) {
-        if self.census.get().is_some_and(|census| self.size() >= 2 * census.rows) {
-            self.census.take();
-        }
-    }
-
-    fn count_distinct(&self) -> Vec<usize> {
-        let of_keys = |keys: &Keys| (0..keys.width()).map(|column| count(keys.column(column))).collect();
-        match &self.form {
-            Form::Supplied(batches, _) => {
-                let ids = || batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
-                (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
-            }
-            Form::Cells(cells) => of_keys(cells.keys()),
-            Form::Trie(_) | Form::Slices(..) => {
-                let (column, trie) = self.any_sets();
-                let (mut counts, mut members): (Vec<usize>, _) = (of_keys(trie.keys()), Pile::default());
-                trie.sets().iter().for_each(|set| members.add(set.as_ref()));
-                counts.insert(column, members.finish().as_ref().len());
-                counts
-            }
-        }
-    }
-
     /// Like [`any_view`](Self::any_view), but a key may come more than once.
     fn any_sets(&self) -> (usize, &Trie) {
         self.slices().unwrap_or_else(|| self.any_view())
@@ -341,15 +278,12 @@ impl Relation {
             return slices.merged();
         }
         let mut builder = TrieBuilder::new(self.arity() - 1);
-        self.each_key(|row| builder.insert_row(key_of(row), column));
+        match &self.form {
+            Form::Supplied(batches, _) => batches.iter().for_each(|batch| builder.insert_rows(batch, column)),
+            _ => self.each_key(|row| builder.insert_row(key_of(row), column)),
+        }
         builder.finish()
     }
-}
-
-fn count(ids: impl Iterator<Item = u32>) -> usize {
-    let mut pile = Pile::default();
-    ids.for_each(|id| pile.insert(id));
-    pile.finish().as_ref().len()
 }
 
 /// Interns the values, so that a join can look rows up by them.

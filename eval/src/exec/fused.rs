@@ -1,0 +1,92 @@
+//! The two innermost loops in which most recursion spends its time, without a dispatch for each pass.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::held::HeldSets;
+use super::machine::Machine;
+use super::op::{End, Finish, Op, Register, Step, Tail};
+use super::sources::{Lookup, Table};
+use crate::set::{Funnel, SetRef};
+use crate::sink::Sink;
+use crate::storage::{BATCH, Batch, Key, TrieBuilder};
+
+impl Machine<'_> {
+    /// Runs `rest` for each member of `set` if it has a shape known here, and then tells how many that was.
+    #[inline(always)]
+    pub(super) fn run_fused(
+        &mut self,
+        set: &SetRef<'_>,
+        into: Register,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Option<u64> {
+        let (last, middle) = rest.split_last().filter(|_| self.taint.is_none())?;
+        let (Op::End(End { finish: Finish::EmitSet { key, slot }, .. }), Sink::Rows(rows)) =
+            (&last.op, &mut *self.sink)
+        else {
+            return None;
+        };
+        let ids = &mut self.registers.ids[..];
+        match middle {
+            [] => Some(scatter(set, into, held.get(*slot), key, ids, rows)),
+            [Step { op: Op::Scan(scan), .. }] => {
+                let table = &self.tables[scan.access];
+                let is_gathering = matches!((table.lookup, &scan.tail), (Lookup::WholeKey, Tail::Hold(own)) if own == slot)
+                    && *scan.key == [into]
+                    && !(scan.is_shared || key.contains(&into));
+                is_gathering
+                    .then(|| gather(set, table, |column| ids[key[column]], rows, &mut self.registers.funnel))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Adds `carried` under the key of each member: `new[Z] |= delta[Y]`, for each `Z` of one `Y`.
+#[inline(never)]
+fn scatter(
+    set: &SetRef<'_>,
+    into: Register,
+    carried: &SetRef<'_>,
+    key: &[Register],
+    ids: &mut [u32],
+    rows: &mut TrieBuilder,
+) -> u64 {
+    let mut passes = 0;
+    set.each(
+        #[inline(always)]
+        |id| {
+            (ids[into], passes) = (id, passes + 1);
+            rows.pile(|column| ids[key[column]]).add(*carried);
+        },
+    );
+    passes
+}
+
+/// Adds the table's set for each member under one key: `new[X] |= edge[Y]`, for each `Y` of one `X`.
+#[inline(never)]
+fn gather(
+    set: &SetRef<'_>,
+    table: &Table<'_>,
+    key: impl Key,
+    rows: &mut TrieBuilder,
+    funnel: &mut Funnel,
+) -> u64 {
+    let find = |&id: &u32| table.keys.find(|_| id);
+    // A key is entered only if there is something to put under it.
+    if set.try_each(|id| find(&id).map_or(Continue(()), Break)).is_continue() {
+        return 1;
+    }
+    let (pile, mut passes) = (rows.pile(key), 0);
+    let _ = set.try_batches::<BATCH, ()>(&mut |members| {
+        let batch = Batch::new(members.iter().map(find));
+        if table.is_large {
+            batch.warm_sets(table.sets);
+        }
+        batch.rows().iter().for_each(|&row| funnel.add(&table.sets[row as usize], pile));
+        passes += 2 * members.len() as u64;
+        Continue(())
+    });
+    funnel.drain(pile);
+    passes
+}

@@ -1,0 +1,67 @@
+//! One run of a routine, as its caller sees it.
+
+use smallvec::SmallVec;
+
+use super::failure::Failure;
+use super::held::NO_SETS;
+use super::machine::Machine;
+use super::op::{Routine, Step};
+use super::sources::{Sources, Table};
+use super::{Registers, Share};
+use crate::Interner;
+use crate::context::Context;
+use crate::sink::Sink;
+use crate::storage::Cells;
+
+/// Why a run was given up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Halt {
+    Interrupted,
+    TooManyFacts,
+}
+
+/// How one thread's part of a run went.
+#[derive(Default)]
+pub(crate) struct Outcome {
+    /// How many loop passes it took.
+    pub(crate) work: u64,
+    /// The least row that failed.
+    pub(crate) failure: Option<Box<Failure>>,
+    pub(crate) halt: Option<Halt>,
+}
+
+impl Outcome {
+    /// How two threads' parts went together.
+    pub(crate) fn and(mut self, other: Outcome, interner: &Interner) -> Outcome {
+        if let Some(failure) = other.failure {
+            failure.keep_least(&mut self.failure, interner);
+        }
+        Outcome { work: self.work + other.work, failure: self.failure, halt: self.halt.or(other.halt) }
+    }
+}
+
+/// A routine with its relations opened, ready for any number of threads to run.
+pub(crate) struct Task<'a> {
+    pub(super) context: &'a Context,
+    steps: &'a [Step],
+    pub(super) tables: SmallVec<[Table<'a>; 4]>,
+    /// The cells that a lattice has so far. A value that would not raise its cell is dropped at once.
+    pub(crate) known: Option<&'a Cells>,
+    /// The most keys that a sink may take.
+    pub(crate) key_limit: usize,
+}
+
+impl<'a> Task<'a> {
+    #[inline]
+    pub(crate) fn new(context: &'a Context, routine: &'a Routine, sources: Sources<'a>) -> Self {
+        let tables = routine.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
+        Task { context, steps: &routine.steps, tables, known: None, key_limit: usize::MAX }
+    }
+
+    pub(crate) fn run(&self, registers: &mut Registers, sink: &mut Sink, share: Share<'_>) -> Outcome {
+        let mut machine = Machine::new(self, registers, sink, share);
+        let _ = machine.run(self.steps, &NO_SETS);
+        machine.sink.flush(self.known, machine.interner);
+        machine.outcome
+    }
+}
