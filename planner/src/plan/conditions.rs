@@ -13,14 +13,19 @@ impl<'a> Draft<'_, 'a> {
         self.release_dead_sets();
     }
 
-    /// Adds the remaining conditions, expanding what they need. Fails if one needs a variable that nothing binds.
-    pub(super) fn finish_conditions(&mut self) -> Option<()> {
+    /// Adds the remaining conditions, expanding what they need but `spared` last, since a condition may then
+    /// take its set whole. Fails if one needs a variable that nothing binds.
+    pub(super) fn finish_conditions(&mut self, spared: Option<Var>) -> Option<()> {
         while self.is_done.contains(&false) {
             let remaining = (0..self.is_done.len()).filter(|&place| !self.is_done[place]);
             let ready = self.candidates().into_iter().min_by_key(|&place| self.held_inputs(place).count());
             // The written order gives way if it would leave nothing to do.
             let place = ready.or_else(|| remaining.into_iter().find(|&place| self.has_inputs(place)))?;
-            self.add_condition(place);
+            let unspared = self.held_inputs(place).find(|&var| Some(var) != spared);
+            match unspared {
+                Some(var) => self.expand(var),
+                None => self.add_condition(place),
+            }
             self.settle();
         }
         Some(())

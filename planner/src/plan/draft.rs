@@ -186,13 +186,11 @@ impl<'p, 'a> Draft<'p, 'a> {
 
     /// Deals with what remains once every atom is joined, and tells the set column of the head.
     pub(super) fn finish(&mut self) -> Option<Option<usize>> {
-        self.finish_conditions()?;
-        let (set_column, carried, key_width) = match self.problem.request.goal {
-            Goal::Set { head, set_column } => {
-                let column = set_column.unwrap_or_else(|| self.best_set_column(head));
-                (Some(column), self.carriable(head, column), head.len() - 1)
-            }
-            Goal::Distinct(ref wanted) | Goal::Counted(ref wanted) => (None, None, wanted.len()),
+        self.finish_conditions(self.head_layout().1)?;
+        let (set_column, carried) = self.head_layout();
+        let key_width = match &self.problem.request.goal {
+            Goal::Set { head, .. } => head.len() - 1,
+            Goal::Distinct(wanted) | Goal::Counted(wanted) => wanted.len(),
         };
         for var in self.all_variables() {
             if Some(var) != carried {
@@ -221,6 +219,13 @@ impl<'p, 'a> Draft<'p, 'a> {
             }
         }
         Plan { pipelines, set_column }
+    }
+
+    /// The set column of the head, and the held variable that can go there whole.
+    fn head_layout(&self) -> (Option<usize>, Option<Var>) {
+        let Goal::Set { head, set_column } = self.problem.request.goal else { return (None, None) };
+        let column = set_column.unwrap_or_else(|| self.best_set_column(head));
+        (Some(column), self.carriable(head, column))
     }
 
     /// The variable in a column of the head, if its set can go there whole.
