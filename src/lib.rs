@@ -29,7 +29,7 @@ mod value;
 
 pub use diagnostic::Diagnostic;
 pub use error::Error;
-pub use options::{Cancellation, Options};
+pub use options::{Cancellation, Options, Progress};
 pub use program::Program;
-pub use results::{Answer, Attribute, Belief, Edge, Flagged, Graph, Node, Outcome};
+pub use results::{Answer, Attribute, Belief, Cost, Edge, Flagged, Graph, Node, Outcome};
 pub use value::{NodeName, Value};

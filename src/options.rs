@@ -85,11 +85,44 @@ impl Options {
         self
     }
 
+    /// Whether to measure each rule, for [`Outcome::profile`](crate::Outcome::profile). It slows a run a little.
+    pub fn profile(mut self, is_on: bool) -> Self {
+        self.settings.profile = is_on;
+        self
+    }
+
+    /// Lets another thread see how far the run has come.
+    pub fn progress(mut self, progress: &Progress) -> Self {
+        self.settings.progress = Some(Arc::clone(&progress.0));
+        self
+    }
+
     /// Lets another thread end the run.
     pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
         self.settings.interrupt = Arc::clone(&cancellation.is_raised);
         self.cancellation = Some(cancellation.clone());
         self
+    }
+}
+
+/// Shows another thread how far a run has come. Its clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Progress(Arc<bgl_eval::Progress>);
+
+impl Progress {
+    /// One that no run has used.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The relation or rule at hand, in words that are meant for people. There is none while data is read.
+    pub fn activity(&self) -> Option<String> {
+        Some(self.0.activity()).filter(|activity| !activity.is_empty())
+    }
+
+    /// How many facts rules have derived so far.
+    pub fn facts(&self) -> u64 {
+        self.0.facts()
     }
 }
 

@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use bgl_planner::Span;
 use bgl_planner::ir::{Program, RelationId};
 
+use crate::profile::{Meter, Profile};
 use crate::{Id, Interner, Registry, RunError, Settings};
 
 pub(crate) struct Context {
@@ -13,6 +14,7 @@ pub(crate) struct Context {
     pub(crate) registry: Arc<Registry>,
     pub(crate) interner: Arc<Interner>,
     pub(crate) settings: Settings,
+    pub(crate) profile: Option<Profile>,
 }
 
 impl Context {
@@ -23,6 +25,26 @@ impl Context {
             return Err(RunError::Interrupted { label: label.to_owned(), span });
         }
         Ok(())
+    }
+
+    pub(crate) fn meter(&self, span: Span, label: impl FnOnce() -> String) -> Meter<'_> {
+        Meter::new(self.profile.as_ref(), span, label)
+    }
+
+    /// Measures the merging and deduplication of what rules derived for a relation.
+    pub(crate) fn storage_meter(&self, relation: RelationId) -> Meter<'_> {
+        self.meter(self.program[relation].span, || format!("storing `{}`", self.program[relation].name))
+    }
+
+    pub(crate) fn announce(&self, activity: impl FnOnce() -> String) {
+        if let Some(progress) = &self.settings.progress {
+            progress.begin(activity());
+        }
+    }
+
+    #[inline]
+    pub(crate) fn count_stored(&self, facts: usize) {
+        self.settings.progress.iter().for_each(|progress| progress.add_facts(facts));
     }
 
     /// What messages call one cell of a relation.

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use bgl_planner::Span;
 use bgl_planner::ir::{Fold, Program, RelationId, Shape};
 
 use crate::context::Context;
+use crate::profile::Profile;
 use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
 use crate::value::Packed;
-use crate::{Id, Interner, Registry, Relation, RunError, Settings, Value};
+use crate::{Cost, Id, Interner, Registry, Relation, RunError, Settings, Value};
 
 /// The relations of one run. Each is computed when it is first asked for, and kept until something that it
 /// reads is replaced.
@@ -20,8 +22,11 @@ pub struct Database {
 impl Database {
     /// A database in which nothing is computed yet.
     pub fn new(program: Arc<Program>, registry: Arc<Registry>, settings: Settings) -> Self {
-        let store = Store::new(&program);
-        Database { context: Context { program, registry, interner: Arc::default(), settings }, store }
+        let (store, profile) = (Store::new(&program), settings.profile.then(Profile::default));
+        Database {
+            context: Context { program, registry, interner: Arc::default(), settings, profile },
+            store,
+        }
     }
 
     /// The owner of its values.
@@ -63,6 +68,11 @@ impl Database {
     /// the way is freed after its last use; but that must then be computed again if it is asked for.
     pub fn evaluate_all(&mut self, relations: &[RelationId]) -> Result<Vec<Arc<Relation>>, RunError> {
         self.store.evaluate_all(&self.context, relations)
+    }
+
+    /// The place, the label and the cost of everything that has run, if the settings ask for a profile.
+    pub fn profile(&self) -> Vec<(Span, String, Cost)> {
+        self.context.profile.iter().flat_map(Profile::costs).collect()
     }
 
     /// Runs a fold, and replaces the relations that it writes.

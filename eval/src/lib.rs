@@ -9,6 +9,8 @@ mod database;
 mod error;
 mod exec;
 mod fold;
+mod profile;
+mod progress;
 mod reducer;
 mod registry;
 mod schedule;
@@ -21,6 +23,8 @@ mod value;
 
 pub use database::Database;
 pub use error::{CallError, RunError};
+pub use profile::Cost;
+pub use progress::Progress;
 pub use reducer::Reducer;
 pub use registry::Registry;
 pub use settings::Settings;

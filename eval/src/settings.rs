@@ -3,6 +3,8 @@
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use crate::Progress;
+
 /// How a [`Database`](crate::Database) runs. Its threads are those of the current rayon pool.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -16,6 +18,10 @@ pub struct Settings {
     pub max_rounds: u64,
     /// Raising this, from any thread, ends the run soon after.
     pub interrupt: Arc<AtomicBool>,
+    /// Whether to keep a [`profile`](crate::Database::profile).
+    pub profile: bool,
+    /// Where to say how far the run has come.
+    pub progress: Option<Arc<Progress>>,
 }
 
 impl Default for Settings {
@@ -26,6 +32,8 @@ impl Default for Settings {
             max_facts: None,
             max_rounds: 10_000_000,
             interrupt: Arc::default(),
+            profile: false,
+            progress: None,
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What a run leaves behind.
 
 mod graph;
+mod profile;
 mod rows;
 
 use std::fmt::{self, Debug, Formatter};
@@ -14,6 +15,7 @@ use bgl_stdlib::flow::Context;
 use rayon::ThreadPool;
 
 pub use graph::{Attribute, Belief, Edge, Graph, Node};
+pub use profile::Cost;
 pub use rows::{Answer, Flagged};
 
 use crate::{Diagnostic, Value};
@@ -27,6 +29,7 @@ pub struct Outcome {
     answers: Vec<Answer>,
     warnings: Vec<Diagnostic>,
     files_read: Vec<PathBuf>,
+    profile: Vec<Cost>,
     models: Vec<Model>,
     store: Store,
     /// Kept so that the caller chooses when, or whether, to spend time on freeing it.
@@ -42,11 +45,12 @@ pub(crate) struct Finished {
     pub answers: Vec<(Query, Arc<Relation>)>,
     pub warnings: Vec<Diagnostic>,
     pub files_read: Vec<PathBuf>,
+    pub profile: Vec<Cost>,
 }
 
 impl Outcome {
     pub(crate) fn new(finished: Finished) -> Self {
-        let Finished { database, pool, models, context, answers, warnings, files_read } = finished;
+        let Finished { database, pool, models, context, answers, warnings, files_read, profile } = finished;
         let store = Store { interner: Arc::clone(database.interner()), pool };
         let metric = |(name, value)| (name, store.value(value));
         let flagged = |(rule, found)| Flagged::new(rule, found, store.clone());
@@ -59,6 +63,7 @@ impl Outcome {
             answers: answers.into_iter().map(answer).collect(),
             warnings,
             files_read,
+            profile,
             models,
             store,
             _database: database,
@@ -108,6 +113,11 @@ impl Outcome {
     /// What deserves a look, though the results stand.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
+    }
+
+    /// Where the time went, the costliest first. Empty unless [`Options::profile`](crate::Options::profile) is on.
+    pub fn profile(&self) -> &[Cost] {
+        &self.profile
     }
 
     /// The files that the program and its data came from.

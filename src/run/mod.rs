@@ -17,7 +17,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::results::Finished;
 use crate::source::{Source, Sources};
-use crate::{Cancellation, Diagnostic, Error, Options, Outcome, Program};
+use crate::{Cancellation, Cost, Diagnostic, Error, Options, Outcome, Program};
 use goals::Goals;
 use inputs::Inputs;
 use needs::Needs;
@@ -83,6 +83,7 @@ impl<'a> Job<'a> {
         Ok(Outcome::new(Finished {
             answers: answers.map_err(|error| self.failure(error))?,
             files_read: self.program.paths.iter().cloned().chain(loaded.files).collect(),
+            profile: Cost::all(&database, &self.sources),
             pool: Arc::clone(pool),
             models: self.compiled.models,
             warnings: self.warnings,

@@ -12,5 +12,6 @@ mod flows;
 mod library;
 mod oracle;
 mod output;
+mod profile;
 mod scale;
 mod support;

@@ -28,12 +28,22 @@ impl Machine<'_> {
         };
         let ids = &mut self.registers.ids[..];
         match middle {
-            [] => Some(scatter(set, into, held.get(*slot), key, ids, rows)),
+            [] => {
+                if self.is_profiled {
+                    self.outcome.derived += (set.len() * held.get(*slot).len()) as u64;
+                }
+                Some(scatter(set, into, held.get(*slot), key, ids, rows))
+            }
             [Step { op: Op::Scan(scan), .. }] => {
                 let table = &self.tables[scan.access];
                 let is_gathering = matches!((table.lookup, &scan.tail), (Lookup::WholeKey, Tail::Hold(own)) if own == slot)
                     && *scan.key == [into]
                     && !(scan.is_shared || key.contains(&into));
+                if is_gathering && self.is_profiled {
+                    let size =
+                        |id| table.keys.find(|_| id).map_or(0, |row| table.sets[row as usize].as_ref().len());
+                    set.each(|id| self.outcome.derived += size(id) as u64);
+                }
                 is_gathering
                     .then(|| gather(set, table, |column| ids[key[column]], rows, &mut self.registers.funnel))
             }

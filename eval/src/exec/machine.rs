@@ -38,6 +38,7 @@ pub(super) struct Machine<'a> {
     key_limit: usize,
     pub(super) tables: &'a [Table<'a>],
     pub(super) has_large_table: bool,
+    pub(super) is_profiled: bool,
     pub(super) registers: &'a mut Registers,
     pub(super) sink: &'a mut Sink,
     /// The amount of work at which to look at the limits next.
@@ -68,6 +69,7 @@ impl<'a> Machine<'a> {
             registers,
             sink,
             next_check: CHECK_INTERVAL,
+            is_profiled: task.context.profile.is_some(),
             share,
             taint: None,
             poisoned: Vec::new(),
@@ -305,6 +307,9 @@ impl<'a> Machine<'a> {
             self.record(taint.failure(), end, held);
             return Continue(());
         }
+        if self.is_profiled {
+            self.count_derived(&end.finish, held);
+        }
         let ids = &self.registers.ids[..];
         match (&end.finish, &mut *self.sink) {
             (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
@@ -321,6 +326,15 @@ impl<'a> Machine<'a> {
             }
         }
         Continue(())
+    }
+
+    #[inline(never)]
+    fn count_derived(&mut self, finish: &Finish, held: &HeldSets<'_>) {
+        self.outcome.derived += match finish {
+            Finish::EmitSet { slot, .. } => held.get(*slot).len() as u64,
+            Finish::EmitMember { .. } | Finish::EmitCell { .. } => 1,
+            Finish::Nothing | Finish::Found | Finish::Accumulate { .. } => 0,
+        };
     }
 
     #[inline(never)]

@@ -25,6 +25,8 @@ pub(crate) enum Halt {
 pub(crate) struct Outcome {
     /// How many loop passes it took.
     pub(crate) work: u64,
+    /// How many rows it derived. The members of sets are counted only for a profile.
+    pub(crate) derived: u64,
     /// The least row that failed.
     pub(crate) failure: Option<Box<Failure>>,
     pub(crate) halt: Option<Halt>,
@@ -36,7 +38,12 @@ impl Outcome {
         if let Some(failure) = other.failure {
             failure.keep_least(&mut self.failure, interner);
         }
-        Outcome { work: self.work + other.work, failure: self.failure, halt: self.halt.or(other.halt) }
+        Outcome {
+            work: self.work + other.work,
+            derived: self.derived + other.derived,
+            failure: self.failure,
+            halt: self.halt.or(other.halt),
+        }
     }
 }
 

@@ -13,6 +13,7 @@ use super::agenda::Agenda;
 use super::journal::Journal;
 use crate::context::Context;
 use crate::exec::Sources;
+use crate::profile::Meter;
 use crate::schedule::{Round, RuleRunner, limit_error};
 use crate::sink::Collector;
 use crate::storage::key_of;
@@ -41,6 +42,7 @@ pub(super) fn run(
     fold: &Fold,
     written: &[RelationId],
     matches: &Matches,
+    mut meter: Meter<'_>,
 ) -> Result<(), RunError> {
     let program = &*context.program;
     let rule = program.rules.iter().find(|rule| rule.head.relation == fold.matches);
@@ -71,7 +73,8 @@ pub(super) fn run(
         recheck: RuleRunner::new(context, &wakeups.recheck, Some(0)),
     };
     for number in 0.. {
-        fixpoint.act(store)?;
+        let start = meter.start();
+        meter.stop(start, 1, fixpoint.act(store)?);
         if !fixpoint.close_round(store)? {
             break;
         }
@@ -82,9 +85,12 @@ pub(super) fn run(
 }
 
 impl Fixpoint<'_> {
-    fn act(&mut self, store: &mut Store) -> Result<(), RunError> {
+    /// Runs the matches that are due, and tells how many that was.
+    fn act(&mut self, store: &mut Store) -> Result<u64, RunError> {
+        let mut visited = 0;
         let Fixpoint { actions, agenda, journals, changing, .. } = self;
         agenda.run_round(|ids, is_first_time, alarm| {
+            visited += 1;
             actions.apply(&mut store.contents, ids, is_first_time, &mut |change| {
                 let place = changing.iter().position(|&relation| relation == change.relation);
                 // A second change to a cell could only wake matches that the first one woke.
@@ -92,7 +98,8 @@ impl Fixpoint<'_> {
                     alarm.wake_later(change.relation, change.key);
                 }
             })
-        })
+        })?;
+        Ok(visited)
     }
 
     /// Gathers what the round changed, and tells whether that calls for another.

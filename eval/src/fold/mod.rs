@@ -5,6 +5,8 @@ mod agenda;
 mod fixpoint;
 mod journal;
 
+use std::sync::Arc;
+
 use bgl_planner::ir::{Action, Fold, RelationId};
 use bgl_planner::plan::action_accesses;
 
@@ -33,6 +35,9 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
     if relation.is_empty() {
         return Ok(());
     }
+    context.announce(|| fold.label.clone());
+    let mut meter = context.meter(fold.span, || format!("the actions of {}", fold.label));
+    let start = meter.start();
     let ids = sorted_ids(&relation, &fold.order, &context.interner);
     let matches = Matches { width: relation.arity(), count: relation.len(), ids };
     drop(relation);
@@ -43,16 +48,18 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
     let written = written_by(&fold.actions);
     let originals: Vec<_> = written.iter().map(|relation| store.contents[relation.index()].clone()).collect();
     let result = if fold.until_fixpoint {
-        fixpoint::run(context, store, fold, &written, &matches)
+        meter.stop(start, 0, 0);
+        fixpoint::run(context, store, fold, &written, &matches, meter)
     } else {
-        Actions::new(context, store, fold, &written).and_then(|mut actions| {
+        let result = Actions::new(context, store, fold, &written).and_then(|mut actions| {
             matches.iter().try_for_each(|ids| actions.apply(&mut store.contents, ids, true, &mut |_| {}))
-        })
+        });
+        meter.stop(start, 1, matches.count as u64);
+        result
     };
     for (&relation, original) in written.iter().zip(originals) {
         let slot = &mut store.contents[relation.index()];
-        let is_changed =
-            slot.as_ref().map(std::sync::Arc::as_ptr) != original.as_ref().map(std::sync::Arc::as_ptr);
+        let is_changed = slot.as_ref().map(Arc::as_ptr) != original.as_ref().map(Arc::as_ptr);
         if result.is_err() {
             *slot = original;
         }

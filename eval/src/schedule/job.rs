@@ -59,25 +59,30 @@ impl<'c> Job<'c> {
         self.pipelines.iter().any(|pipeline| pipeline.routine.reads_view(source, column))
     }
 
-    /// Adds what the rule derives to the collector, and tells how many loop passes that took.
-    pub(super) fn run(&mut self, round: &Round<'_>, collector: &mut Collector<'_>) -> Result<u64, RunError> {
+    /// Adds what the rule derives to the collector.
+    pub(super) fn run(
+        &mut self,
+        round: &Round<'_>,
+        collector: &mut Collector<'_>,
+    ) -> Result<Outcome, RunError> {
         for registers in &mut self.registers {
             registers.forget(|relation| round.changing.contains(&relation));
         }
-        let (mut stage, mut work) = (None, 0);
+        let (mut stage, mut whole) = (None, Outcome::default());
         for place in 0..self.pipelines.len() {
             let round = Round { sources: Sources { stage: stage.as_ref(), ..round.sources }, ..*round };
-            if let Some(width) = self.pipelines[place].routine.stage_width {
-                let mut rows = Collector::of_rows(self.context, self.rule.head.relation, width, width);
-                let outcome = self.run_pipeline(place, &Round { allowance: usize::MAX, ..round }, &mut rows);
-                work += self.judge(outcome)?;
-                stage = Some(rows.finish()?);
-            } else {
-                let outcome = self.run_pipeline(place, &round, collector);
-                work += self.judge(outcome)?;
-            }
+            let stage_width = self.pipelines[place].routine.stage_width;
+            let mut rows = stage_width
+                .map(|width| Collector::of_rows(self.context, self.rule.head.relation, width, width));
+            let outcome = match &mut rows {
+                Some(rows) => self.run_pipeline(place, &Round { allowance: usize::MAX, ..round }, rows),
+                None => self.run_pipeline(place, &round, collector),
+            };
+            whole.derived = outcome.derived;
+            whole.work += self.judge(outcome)?;
+            stage = rows.as_mut().map(Collector::finish).transpose()?;
         }
-        Ok(work)
+        Ok(whole)
     }
 
     fn run_pipeline(&mut self, place: usize, round: &Round<'_>, collector: &mut Collector<'_>) -> Outcome {

@@ -33,6 +33,7 @@ pub(crate) struct StratumRun<'c> {
 impl<'c> StratumRun<'c> {
     /// Fills in the stratum's relations, or on failure leaves them all out.
     pub(crate) fn run(&self, contents: &mut Contents) -> Result<(), RunError> {
+        self.context.announce(|| format!("`{}`", self.context.program[self.stratum.relations[0]].name));
         let result = if self.stratum.recursive {
             recursion::run(self, contents)
         } else {
@@ -67,7 +68,12 @@ impl<'c> StratumRun<'c> {
         for runner in &mut runners {
             runner.run(&round, &mut collector)?;
         }
-        let derived = collector.finish()?;
+        let mut meter = context.storage_meter(relation);
+        let (start, derived) = (meter.start(), collector.finish()?);
+        if !runners.is_empty() {
+            meter.stop(start, 1, derived.size() as u64);
+            context.count_stored(derived.size());
+        }
         match runners.iter().max_by_key(|runner| runner.last_work()) {
             Some(busiest) if derived.size() > self.allowance => Err(too_many_facts(context, busiest.rule())),
             _ => Ok(derived),

@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use bgl_planner::ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::carried_column;
-
 use hashbrown::HashMap;
 
 use super::slices::Slicing;
 use super::{Contents, Round, RuleRunner, StratumRun, limit_error, too_many_facts};
 use crate::exec::Sources;
+use crate::profile::Meter;
 use crate::sink::Collector;
 use crate::{Relation, RunError};
 
@@ -29,6 +29,7 @@ pub(super) struct Recursion<'r, 'c> {
     relations: &'c [RelationId],
     pub(super) collectors: Vec<Collector<'c>>,
     deltas: Vec<Relation>,
+    meters: Vec<Meter<'c>>,
     /// For each relation, the variants that read its delta.
     variants: Vec<Vec<Variant<'c>>>,
     /// The relations whose deltas have rows, and those whose collectors may have. A round looks at no others.
@@ -121,6 +122,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
             relations,
             collectors,
             deltas,
+            meters: relations.iter().map(|&relation| context.storage_meter(relation)).collect(),
             variants,
             grown: Vec::new(),
             targets: Vec::new(),
@@ -155,10 +157,13 @@ impl<'r, 'c> Recursion<'r, 'c> {
         for place in self.targets.drain(..) {
             if !self.collectors[place].is_empty() {
                 let (full, delta) = (growing(contents, self.relations[place]), &mut self.deltas[place]);
-                let before = full.size();
+                let (start, before) = (self.meters[place].start(), full.size());
                 self.collectors[place].absorb_into(full, delta)?;
                 full.refresh_counts();
-                self.size += full.size() - before;
+                let stored = full.size() - before;
+                self.size += stored;
+                self.meters[place].stop(start, 1, stored as u64);
+                self.run.context.count_stored(stored);
                 self.grown.extend((!delta.is_empty()).then_some(place));
             }
         }

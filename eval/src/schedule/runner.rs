@@ -7,6 +7,7 @@ use super::job::Job;
 use crate::RunError;
 use crate::context::Context;
 use crate::exec::{Outlook, Sources};
+use crate::profile::Meter;
 use crate::sink::Collector;
 
 /// A repeated rule is expected to run at least this many more times.
@@ -44,6 +45,7 @@ pub(crate) struct RuleRunner<'c> {
     plans: Vec<Planned<'c>>,
     last_work: u64,
     has_new_plan: bool,
+    meter: Meter<'c>,
 }
 
 struct Planned<'c> {
@@ -69,6 +71,7 @@ impl<'c> RuleRunner<'c> {
             plans: Vec::new(),
             last_work: 0,
             has_new_plan: false,
+            meter: context.meter(rule.span, || rule.label.clone()),
         }
     }
 
@@ -90,7 +93,10 @@ impl<'c> RuleRunner<'c> {
         if self.joins_nothing(round) {
             return Ok(None);
         }
-        Ok(self.job(round, None)?.set_column)
+        let start = self.meter.start();
+        let set_column = self.job(round, None)?.set_column;
+        self.meter.stop(start, 0, 0);
+        Ok(set_column)
     }
 
     /// Adds what the rule derives to the collector.
@@ -98,7 +104,10 @@ impl<'c> RuleRunner<'c> {
         self.context.check_interrupt(&self.rule.label, self.rule.span)?;
         self.last_work = 0;
         if !self.joins_nothing(round) {
-            self.last_work = self.job(round, collector.set_column())?.run(round, collector)?;
+            let start = self.meter.start();
+            let outcome = self.job(round, collector.set_column())?.run(round, collector)?;
+            self.last_work = outcome.work;
+            self.meter.stop(start, 1, outcome.derived);
         }
         Ok(())
     }
@@ -112,7 +121,7 @@ impl<'c> RuleRunner<'c> {
         self.plans.iter().any(|plan| plan.job.reads_view(Source::Full(relation), column))
     }
 
-    /// Whether an empty relation makes a run pointless. It cannot excuse the failure of a call whose result it takes.
+    /// Whether an empty relation makes a run pointless. If a call feeds it, that call's failure still counts.
     fn joins_nothing(&self, round: &Round<'_>) -> bool {
         let binds = |premise: &Premise| matches!(premise, Premise::Bind(..));
         self.joined.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())

@@ -67,6 +67,10 @@ pub struct Eval {
     #[arg(short = 'j', long, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
 
+    /// Show the time, rounds and facts of each rule, on standard error
+    #[arg(long)]
+    pub profile: bool,
+
     #[command(flatten)]
     pub limits: Limits,
 }
@@ -115,7 +119,7 @@ impl Input {
 
 impl Eval {
     pub fn options(&self) -> Options {
-        let options = self.input.options().threads(self.threads.map_or(0, usize::from));
+        let options = self.input.options().threads(self.threads.map_or(0, usize::from)).profile(self.profile);
         let options = self.limits.max_facts.into_iter().fold(options, Options::max_facts);
         let options = self.limits.max_rounds.into_iter().fold(options, Options::max_rounds);
         let options = self.limits.max_changes.into_iter().fold(options, Options::max_changes);

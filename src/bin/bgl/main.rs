@@ -4,6 +4,7 @@ mod arguments;
 mod output;
 mod quantity;
 mod report;
+mod status;
 mod watchdog;
 
 use std::io::{self, BufWriter, Write};
@@ -56,9 +57,13 @@ fn load(input: &Input) -> Result<Program, bgl::Error> {
 fn eval(arguments: &Eval) -> Result<(), Failure> {
     let cancellation = watchdog::start(arguments.limits.timeout, arguments.limits.max_memory)?;
     let program = load(&arguments.input)?;
-    let outcome = program.run(&arguments.options().cancellation(&cancellation))?;
+    let options = arguments.options().cancellation(&cancellation);
+    let outcome = status::while_showing(options, |options| program.run(options))?;
     report::diagnostics(outcome.warnings());
     let written = write_results(&outcome, arguments);
+    if arguments.profile {
+        report::profile(outcome.profile());
+    }
     // The system takes the memory back faster than it can be freed.
     mem::forget((program, outcome));
     written

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use anstream::stderr;
-use bgl::Diagnostic;
+use bgl::{Cost, Diagnostic};
 use clap::builder::styling::{AnsiColor, Style};
 
 /// Why the command ends with status 1.
@@ -36,6 +36,21 @@ pub fn diagnostics(diagnostics: &[Diagnostic]) {
 
 pub fn warning(message: &str) {
     plain("warning", AnsiColor::Yellow, message);
+}
+
+pub fn profile(costs: &[Cost]) {
+    let row = |cost: &Cost| {
+        let place = cost.place().map_or(String::new(), |(file, line)| format!(" ({file}:{line})"));
+        let (seconds, label) = (cost.time().as_secs_f64(), harmless(&format!("{}{place}", cost.label())));
+        format!("\n{seconds:>9.3}  {:>9}  {:>12}  {label}", cost.rounds(), cost.facts())
+    };
+    let rows: String = costs.iter().map(row).collect();
+    paragraph(format_args!("{:>9}  {:>9}  {:>12}  what{rows}", "seconds", "rounds", "facts"));
+}
+
+/// Text that cannot move a terminal's cursor.
+pub fn harmless(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
 }
 
 fn plain(level: &str, color: AnsiColor, message: &str) {

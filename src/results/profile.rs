@@ -1,0 +1,54 @@
+//! Where a run spent its time.
+
+use std::time::Duration;
+
+use bgl_eval::Database;
+
+use crate::source::Sources;
+
+/// What one part of a program cost: a rule, a rule's actions, or the storing of a relation.
+#[derive(Clone, Debug)]
+pub struct Cost {
+    label: String,
+    place: Option<(String, usize)>,
+    measured: bgl_eval::Cost,
+}
+
+impl Cost {
+    /// All of a run's costs, the greatest first.
+    pub(crate) fn all(database: &Database, sources: &Sources) -> Vec<Cost> {
+        let cost = |(span, label, measured)| {
+            let place = sources.locate(bgl_lang::Diagnostic::warning(span, ""));
+            let line = place.line_and_column().map(|(line, _)| line);
+            Cost { label, place: place.file().map(str::to_owned).zip(line), measured }
+        };
+        let mut costs: Vec<Cost> = database.profile().into_iter().map(cost).collect();
+        costs.sort_by_key(|cost| std::cmp::Reverse(cost.time()));
+        costs
+    }
+
+    /// What it is, in words that are meant for people and may change.
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The file and the line where it is written.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        self.place.as_ref().map(|(file, line)| (file.as_str(), *line))
+    }
+
+    /// How long it took. Where threads run slices of a recursion, their times are added.
+    pub fn time(&self) -> Duration {
+        self.measured.time
+    }
+
+    /// How many times it ran.
+    pub fn rounds(&self) -> u64 {
+        self.measured.rounds
+    }
+
+    /// The facts that a rule derived, repeats included; the matches that actions visited; or the facts stored.
+    pub fn facts(&self) -> u64 {
+        self.measured.facts
+    }
+}
