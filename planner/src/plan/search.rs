@@ -21,11 +21,14 @@ pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>) -> Option<Plan<'a>> {
     let mut start = Draft::new(problem);
     start.settle();
     let mut drafts = vec![start];
-    for remaining in (0..atom_count).rev() {
-        let extended = drafts.iter().flat_map(|draft| extensions(draft, remaining));
-        drafts = if remaining == 0 { extended.collect() } else { most_promising(extended, remaining, width) };
+    for remaining in (1..atom_count).rev() {
+        drafts =
+            most_promising(drafts.iter().flat_map(|draft| extensions(draft, remaining)), remaining, width);
     }
-    let finished = drafts.into_iter().filter_map(|mut draft| Some((draft.finish()?, draft)));
+    let complete = drafts
+        .into_iter()
+        .flat_map(|draft| if atom_count == 0 { vec![draft] } else { extensions(&draft, 0) });
+    let finished = complete.filter_map(|mut draft| Some((draft.finish()?, draft)));
     let (set_column, best) = finished.min_by(|left, right| left.1.cost.total_cmp(&right.1.cost))?;
     Some(best.to_plan(set_column))
 }
