@@ -25,7 +25,7 @@ impl Compiler<'_> {
                 arguments: self.exprs(arguments)?,
                 span: *span,
             },
-            ir::Expr::Compare { comparison, operands, span } => {
+            ir::Expr::Compare { comparison, operands, span, .. } => {
                 self.comparison(&operands[0], *comparison, &operands[1], Some(*span))?
             }
             ir::Expr::And(conditions) => Expr::And(self.exprs(conditions)?),

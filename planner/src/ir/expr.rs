@@ -26,6 +26,8 @@ pub enum Expr {
         comparison: Comparison,
         /// The left and right sides.
         operands: Box<[Expr; 2]>,
+        /// Whether both sides are known to be of one type, or null. It then cannot fail, and may be done early.
+        alike: bool,
         /// Where a failure is reported.
         span: Span,
     },
@@ -95,6 +97,6 @@ impl Expr {
 
     /// A comparison.
     pub fn compare(left: Expr, comparison: Comparison, right: Expr, span: Span) -> Self {
-        Expr::Compare { comparison, operands: Box::new([left, right]), span }
+        Expr::Compare { comparison, operands: Box::new([left, right]), alike: false, span }
     }
 }

@@ -106,7 +106,9 @@ fn expr_can_fail(expr: &Expr, catalog: &dyn Catalog) -> bool {
     use Comparison::{Different, Equal, Same, Unequal};
     let fails_itself = match expr {
         Expr::Call { function, .. } => !catalog.function(function).is_some_and(|signature| signature.total),
-        Expr::Compare { comparison, .. } => !matches!(comparison, Same | Different | Equal | Unequal),
+        Expr::Compare { comparison, alike, .. } => {
+            !alike && !matches!(comparison, Same | Different | Equal | Unequal)
+        }
         Expr::Aggregate { .. } => true,
         _ => false,
     };

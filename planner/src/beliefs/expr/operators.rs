@@ -84,7 +84,8 @@ impl Lowerer<'_, '_, '_> {
             CompareOp::Gt => Comparison::Greater,
             CompareOp::Ge => Comparison::GreaterOrEqual,
         };
-        Some(Expr::compare(first.expr, comparison, second.expr, span))
+        let alike = first.of_type == Type::Number && second.of_type == Type::Number;
+        Some(Expr::Compare { comparison, operands: Box::new([first.expr, second.expr]), alike, span })
     }
 }
 
