@@ -1,7 +1,8 @@
 //! Finds the relations that a run can read, so that no other's data file is opened.
 
 use bgl_planner::beliefs::{Evidence, Model, Step};
-use bgl_planner::ir::{Action, Fold, Program, RelationId};
+use bgl_planner::ir::{Fold, Program, RelationId};
+use bgl_planner::plan::action_accesses;
 use bgl_planner::{Compiled, Predicate};
 
 use super::goals::Goals;
@@ -84,8 +85,8 @@ impl Walk {
     fn add_step(&mut self, step: &Step, compiled: &Compiled) {
         match step {
             Step::Build { evidence, .. } => self.add_evidence(&compiled.evidence[*evidence]),
-            Step::Apply { rule, .. } => self.add_fold(&rule.fold),
-            Step::Accumulate { fold, .. } => self.add_fold(fold),
+            Step::Apply { rule, .. } => self.add_fold(&rule.fold, &compiled.ir),
+            Step::Accumulate { fold, .. } => self.add_fold(fold, &compiled.ir),
             Step::Prune { pruned: source, .. } | Step::Assign { source, .. } => self.add_all([*source]),
             Step::ImportGraph { .. }
             | Step::Copy { .. }
@@ -96,20 +97,8 @@ impl Walk {
         }
     }
 
-    fn add_fold(&mut self, fold: &Fold) {
-        self.add_all([fold.matches]);
-        fold.actions.iter().for_each(|action| self.add_action(action));
-    }
-
-    fn add_action(&mut self, action: &Action) {
-        let visit = &mut |relation, _| self.add_all([relation]);
-        match action {
-            Action::Let(_, value) => value.for_each_read(visit),
-            Action::Write(write) => {
-                write.keys.iter().chain(&write.values).for_each(|value| value.for_each_read(visit));
-                write.body.for_each_read(visit);
-            }
-            Action::Once(actions) => actions.iter().for_each(|action| self.add_action(action)),
-        }
+    fn add_fold(&mut self, fold: &Fold, program: &Program) {
+        let accessed = action_accesses(program, fold).into_iter().map(|access| access.relation);
+        self.add_all(accessed.chain([fold.matches]));
     }
 }

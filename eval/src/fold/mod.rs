@@ -7,7 +7,7 @@ mod journal;
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Action, Fold, RelationId};
+use bgl_planner::ir::Fold;
 use bgl_planner::plan::action_accesses;
 
 use crate::RunError;
@@ -45,7 +45,7 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
         store.evaluate(context, access.relation)?;
     }
     // While these are held, the first write to a relation copies it, and so a failure can put them back.
-    let written = written_by(&fold.actions);
+    let written = fold.written();
     let originals: Vec<_> = written.iter().map(|relation| store.contents[relation.index()].clone()).collect();
     let result = if fold.until_fixpoint {
         meter.stop(start, 0, 0);
@@ -68,16 +68,4 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
         }
     }
     result
-}
-
-fn written_by(actions: &[Action]) -> Vec<RelationId> {
-    let of_action = |action: &Action| match action {
-        Action::Let(..) => Vec::new(),
-        Action::Write(write) => vec![write.relation],
-        Action::Once(actions) => written_by(actions),
-    };
-    let mut relations: Vec<RelationId> = actions.iter().flat_map(of_action).collect();
-    relations.sort_unstable();
-    relations.dedup();
-    relations
 }

@@ -30,6 +30,23 @@ pub struct Fold {
     pub until_fixpoint: bool,
 }
 
+impl Fold {
+    /// The relations that its actions write, in order and once each.
+    pub fn written(&self) -> Vec<RelationId> {
+        let (mut relations, mut unvisited) = (Vec::new(), Vec::from_iter(&self.actions));
+        while let Some(action) = unvisited.pop() {
+            match action {
+                Action::Let(..) => {}
+                Action::Write(write) => relations.push(write.relation),
+                Action::Once(actions) => unvisited.extend(actions),
+            }
+        }
+        relations.sort_unstable();
+        relations.dedup();
+        relations
+    }
+}
+
 /// One column of a sort. Null comes last in both directions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SortKey {

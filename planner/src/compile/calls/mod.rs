@@ -9,7 +9,7 @@ mod unfold;
 use hashbrown::{HashMap, HashSet};
 
 use super::{Compiled, strata};
-use crate::ir::{Action, Fold, Program, RelationId, Shape};
+use crate::ir::{Fold, Program, RelationId, Shape};
 
 /// Runs each pass on a program that has passed every check.
 pub(super) fn rewrite(compiled: &mut Compiled) {
@@ -75,22 +75,12 @@ impl Changes {
     fn of(fold: &Fold, readers: &[Vec<RelationId>]) -> Self {
         let mut changes = Changes::default();
         if fold.until_fixpoint {
-            changes.note_writes(&fold.actions);
+            changes.written.extend(fold.written());
         }
         let mut unvisited: Vec<RelationId> = changes.written.iter().copied().collect();
         while let Some(relation) = unvisited.pop() {
             unvisited.extend(readers[relation.index()].iter().filter(|&&head| changes.derived.insert(head)));
         }
         changes
-    }
-
-    fn note_writes(&mut self, actions: &[Action]) {
-        for action in actions {
-            match action {
-                Action::Let(..) => {}
-                Action::Write(write) => self.written.extend([write.relation]),
-                Action::Once(actions) => self.note_writes(actions),
-            }
-        }
     }
 }
