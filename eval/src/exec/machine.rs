@@ -108,14 +108,26 @@ impl<'a> Machine<'a> {
                 let table = &self.tables[scan.access];
                 match self.first_row(scan, table) {
                     Some(row) => {
-                        return self.subtract(table.sets[row as usize].as_ref(), *slot, *buffer, rest, held);
+                        return self.refine(
+                            SetBuffer::difference,
+                            table.sets[row as usize].as_ref(),
+                            (*slot, *buffer),
+                            rest,
+                            held,
+                        );
                     }
                     None => true,
                 }
             }
             Op::Exclude { id, slot, buffer } if held.get(*slot).contains(self.registers.ids[*id]) => {
                 let only = [Block::of(self.registers.ids[*id])];
-                return self.subtract(SetRef::Blocks(&only), *slot, *buffer, rest, held);
+                return self.refine(
+                    SetBuffer::difference,
+                    SetRef::Blocks(&only),
+                    (*slot, *buffer),
+                    rest,
+                    held,
+                );
             }
             Op::Intern(register) => {
                 self.registers.ids[*register] = self.registers.values[*register].id(self.interner);
@@ -141,7 +153,10 @@ impl<'a> Machine<'a> {
     fn scan(&mut self, scan: &Scan, rest: &[Step], held: &HeldSets<'_>) -> Flow {
         let table = &self.tables[scan.access];
         let mut next = self.first_row(scan, table);
-        let cold = if let Lookup::EveryRow = table.lookup { self.cold_lookup(rest) } else { None };
+        let cold = match (table.lookup, &scan.tail) {
+            (Lookup::EveryRow, Tail::Ignore | Tail::Hold(_) | Tail::Values { .. }) => self.cold_lookup(rest),
+            _ => None,
+        };
         let mut warmed = 0;
         while let Some(mut row) = next {
             let mut is_own = true;
@@ -156,9 +171,7 @@ impl<'a> Machine<'a> {
                 Lookup::Chain(chain) => chain.next(row),
             };
             self.count_passes(1)?;
-            if let Some(lookup) = cold.filter(|_| {
-                row >= warmed && matches!(scan.tail, Tail::Ignore | Tail::Hold(_) | Tail::Values { .. })
-            }) {
+            if let Some(lookup) = cold.filter(|_| row >= warmed) {
                 self.look_ahead(scan, table, row, lookup);
                 warmed = row.saturating_add(BATCH as u32);
             }
@@ -204,7 +217,9 @@ impl<'a> Machine<'a> {
             Tail::Ignore => true,
             Tail::Hold(slot) => return self.hold(set(), *slot, rest, held),
             Tail::Each(register) => return self.each_member(&set(), *register, false, rest, held),
-            Tail::Narrow { slot, buffer } => return self.narrow(set(), *slot, *buffer, rest, held),
+            Tail::Narrow { slot, buffer } => {
+                return self.refine(SetBuffer::intersection, set(), (*slot, *buffer), rest, held);
+            }
             Tail::Contains(register) => set().contains(self.registers.ids[*register]),
             Tail::Values { binds, matches } => {
                 let values = table.cells.map_or(&[][..], |cells| cells.values(row));
@@ -262,41 +277,22 @@ impl<'a> Machine<'a> {
         self.run(rest, held)
     }
 
+    /// Goes on with what `operation` leaves of a held set, if anything. The buffer is lent out meanwhile, so that
+    /// later steps can read the set in it while they change the machine.
     #[inline(never)]
-    fn narrow(
+    fn refine(
         &mut self,
+        operation: impl for<'b> FnOnce(&'b mut SetBuffer, SetRef<'_>, SetRef<'_>) -> Option<SetRef<'b>>,
         set: SetRef<'_>,
-        slot: usize,
-        buffer: usize,
+        (slot, place): (usize, usize),
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
-        self.with_buffer(buffer, |machine, buffer| match buffer.intersection(*held.get(slot), set) {
-            Some(common) => machine.hold(common, slot, rest, held),
-            None => Continue(()),
-        })
-    }
-
-    #[inline(never)]
-    fn subtract(
-        &mut self,
-        set: SetRef<'_>,
-        slot: usize,
-        buffer: usize,
-        rest: &[Step],
-        held: &HeldSets<'_>,
-    ) -> Flow {
-        self.with_buffer(buffer, |machine, buffer| match buffer.difference(*held.get(slot), set) {
-            Some(left) => machine.hold(left, slot, rest, held),
-            None => Continue(()),
-        })
-    }
-
-    /// Lends out a buffer, so that later steps can read a set in it while they change the machine.
-    #[inline(always)]
-    fn with_buffer(&mut self, place: usize, work: impl FnOnce(&mut Self, &mut SetBuffer) -> Flow) -> Flow {
         let mut buffer = std::mem::take(&mut self.registers.buffers[place]);
-        let flow = work(self, &mut buffer);
+        let flow = match operation(&mut buffer, *held.get(slot), set) {
+            Some(left) => self.hold(left, slot, rest, held),
+            None => Continue(()),
+        };
         self.registers.buffers[place] = buffer;
         flow
     }
