@@ -23,8 +23,6 @@ pub struct Context {
     pub flagged: IndexMap<String, Flagged>,
     /// What deserves a look.
     pub warnings: Vec<Diagnostic>,
-    /// The last graph of the last flow, which is left installed. A flow that reads no graph builds none.
-    pub last_graph: Option<Graph>,
 }
 
 /// What a rule with no action matched, in any of its applications.
@@ -47,7 +45,7 @@ impl Context {
                 waiting.push(only_provider(import, program)?);
                 continue;
             }
-            self.last_graph = runner::run(flow, program, database, self)?;
+            runner::run(flow, program, database, self)?;
             waiting.pop();
         }
         Ok(())

@@ -8,21 +8,21 @@ use bgl_planner::{Compiled, Span};
 use super::Context;
 use crate::graph::Graph;
 
-/// Runs a flow whose imports are all in `context`, and gives its last graph, which it leaves installed.
+/// Runs a flow whose imports are all in `context`, and leaves its last graph installed.
 pub(super) fn run(
     flow: &Flow,
     program: &Compiled,
     database: &mut Database,
     context: &mut Context,
-) -> Result<Option<Graph>, RunError> {
+) -> Result<(), RunError> {
     let mut runner = Runner { flow, program, database, context, graphs: vec![None; flow.graphs.len()] };
     for step in &flow.steps {
         runner.take(step)?;
     }
-    Ok(flow.last_graph.map(|graph| {
+    if let Some(graph) = flow.last_graph {
         runner.install(graph);
-        runner.graph(graph).clone()
-    }))
+    }
+    Ok(())
 }
 
 struct Runner<'a> {
