@@ -95,7 +95,7 @@ impl Runner<'_> {
         change: impl FnOnce(&mut Database) -> Result<(), RunError>,
     ) -> Result<(), RunError> {
         self.install(graph);
-        // What no other graph shares can then change in place.
+        // What no other graph shares is then freed as soon as it is replaced.
         self.graphs[graph.0] = None;
         change(self.database)?;
         self.graphs[graph.0] = Some(Graph::capture(&self.program.models, self.flow.model, self.database)?);
