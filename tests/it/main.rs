@@ -7,6 +7,7 @@ mod diagnostics;
 mod evidence;
 mod evidence_faults;
 mod evidence_laws;
+mod evidence_repeats;
 mod examples;
 mod flows;
 mod library;

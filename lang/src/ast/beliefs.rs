@@ -1,6 +1,6 @@
 //! Schemas, belief models and evidence.
 
-use super::{Body, Call, Expr, Ident, NodeLiteral};
+use super::{Body, Call, Expr, Ident, Literal, NodeLiteral};
 use crate::Span;
 
 /// `schema S { node L { a: Real } edge T { } }`
@@ -74,10 +74,23 @@ pub struct Evidence {
     pub name: Ident,
     /// The model after `on`.
     pub model: Ident,
-    /// Its statements, in order.
+    /// Its statements in order, but for those in `repeats`.
     pub observations: Vec<Observation>,
+    /// The rest of its statements. Only a long block has any here.
+    pub repeats: Vec<Repeats>,
     /// The whole block.
     pub span: Span,
+}
+
+/// Statements whose text is that of an earlier one, except for the literals that are its ids and its value.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Repeats {
+    /// The earlier one, by its place among the block's `observations`.
+    pub of: usize,
+    /// Where each stands. There is at least one.
+    pub spans: Vec<Span>,
+    /// The literals of each in turn: one or two ids, and then the value if that is a number or a string.
+    pub literals: Vec<Literal>,
 }
 
 /// An `observe` statement, in evidence or in an action.

@@ -61,6 +61,16 @@ impl<'t> Lexer<'t> {
         std::iter::from_fn(move || lexer.next(Mode::Operator)).filter(|next| next.token != Token::Comment)
     }
 
+    /// Moves past `text`, if that comes next.
+    pub fn pass(&mut self, text: &str) -> Option<()> {
+        self.remainder().starts_with(text).then(|| self.0.bump(text.len()))
+    }
+
+    /// How many bytes have been read.
+    pub fn position(&self) -> u32 {
+        self.0.span().end as u32
+    }
+
     /// The text that has not been read.
     pub fn remainder(&self) -> &'t str {
         self.0.remainder()

@@ -5,8 +5,12 @@ use std::mem::{discriminant, take};
 use hashbrown::HashSet;
 
 use super::escapes::unescape;
-use crate::ast::{Action, Chain, Expr, ExprKind, Ident, Literal, NodeLiteral, Rule, Text};
+use crate::ast::{
+    Action, Chain, Expr, ExprKind, Ident, Literal, NodeLiteral, Observation, Repeats, Rule, Text,
+};
 use crate::errors::{MOST_ERRORS, Rejection};
+use crate::lexer::{Lexeme, Token};
+use crate::scanner::Stencil;
 use crate::{Diagnostic, FileId, Span};
 
 /// One part of a rule. The parts may come in any order.
@@ -94,6 +98,19 @@ impl<'t> Builder<'t> {
             self.errors.push(*error);
             written.into()
         })
+    }
+
+    /// The repeats of one of these statements, if it has any.
+    pub fn repeats(&mut self, stencil: &Stencil<'_>, statements: &[Observation]) -> Option<Repeats> {
+        let of = statements.binary_search_by_key(&stencil.start, |statement| statement.span.start).ok()?;
+        let spans: Vec<Span> = stencil.repeats.iter().map(|&(start, end)| self.span(start, end)).collect();
+        let literal = |&Lexeme { token, start, end }: &Lexeme| match token {
+            Token::Int => self.int(start, end),
+            Token::Float => self.float(start, end),
+            _ => Literal::String(self.string(start, end)),
+        };
+        let literals = stencil.literals.iter().map(literal).collect();
+        (!spans.is_empty()).then_some(Repeats { of, spans, literals })
     }
 
     pub fn expr(&self, start: u32, kind: ExprKind, end: u32) -> Expr {

@@ -13,7 +13,7 @@ lalrpop_util::lalrpop_mod!(
 
 use crate::errors::Report;
 use crate::lexer::{Lexeme, Token};
-use crate::scanner::Scanner;
+use crate::scanner::{Scanner, Stencil};
 use crate::{Diagnostic, FileId, ast};
 use builder::Builder;
 
@@ -28,9 +28,9 @@ pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let mut parser = Parser::new(file, text);
     let mut items = Vec::new();
     while !parser.report.is_full()
-        && let Some(tokens) = scanner.next_item()
+        && let Some((tokens, stencils)) = scanner.next_item()
     {
-        items.extend(parser.item(tokens));
+        items.extend(parser.item(tokens, stencils));
     }
     (ast::File { items, comments: scanner.into_comments() }, parser.report.finish())
 }
@@ -41,7 +41,7 @@ pub fn parse_query(file: FileId, text: &str) -> Result<ast::Atom, Vec<Diagnostic
     let mut tokens = Scanner::new(file, text).query();
     tokens.pop_if(|last| matches!(last.token, Token::Question | Token::FullStop));
     let mut parser = Parser::new(file, text);
-    match (parser.item(&tokens), parser.report.finish()) {
+    match (parser.item(&tokens, &[]), parser.report.finish()) {
         (Some(ast::Item::Query(atom)), errors) if errors.is_empty() => Ok(atom),
         (_, errors) => Err(errors),
     }
@@ -67,7 +67,7 @@ impl<'t> Parser<'t> {
         Parser { builder: Builder::new(file, text), report: Report::new(file, text) }
     }
 
-    fn item(&mut self, tokens: &[Lexeme]) -> Option<ast::Item> {
+    fn item(&mut self, tokens: &[Lexeme], stencils: &[Stencil<'_>]) -> Option<ast::Item> {
         if let Some(token) = depth::first_too_deep(tokens) {
             self.report.add(depth::error(self.builder.span(token.start, token.end)));
             return None;
@@ -75,6 +75,11 @@ impl<'t> Parser<'t> {
         let triples = tokens.iter().map(|lexeme| (lexeme.start, lexeme.token, lexeme.end));
         let parsed = grammar::ItemParser::new().parse(&mut self.builder, triples);
         let mut item = parsed.map_err(|error| self.builder.recovered(error)).ok();
+        if let Some(ast::Item::Evidence(evidence)) = &mut item {
+            let repeats =
+                stencils.iter().filter_map(|stencil| self.builder.repeats(stencil, &evidence.observations));
+            evidence.repeats = repeats.collect();
+        }
         let (rejections, errors) = self.builder.take_errors();
         self.report.add_rejections(tokens, rejections);
         errors.into_iter().for_each(|error| self.report.add(error));

@@ -84,6 +84,8 @@ impl Scanner<'_> {
                 return;
             }
             let token = self.token_in_block(next, &place);
+            let may_repeat = token == Token::Observe && place.opener == Token::Evidence;
+            let next = if may_repeat { self.pass_repeats(next) } else { next };
             self.item.push(Lexeme { token, ..next });
             place.pass(token);
             if token == Token::If {

@@ -4,9 +4,11 @@
 mod block;
 mod clause;
 pub(crate) mod keywords;
+mod repeats;
 
 use crate::lexer::{Lexeme, Lexer, Mode, Token};
 use crate::{FileId, Span};
+pub(crate) use repeats::Stencil;
 
 /// Reads a text item by item.
 pub(crate) struct Scanner<'t> {
@@ -18,26 +20,38 @@ pub(crate) struct Scanner<'t> {
     /// A token that was read and then found to start the next item.
     carried: Option<Lexeme>,
     comments: Vec<Span>,
+    /// The statements of the item that others may repeat.
+    stencils: Vec<Stencil<'t>>,
 }
 
 impl<'t> Scanner<'t> {
     pub fn new(file: FileId, source: &'t str) -> Self {
         let lexer = Lexer::new(source);
-        Scanner { file, source, lexer, item: Vec::new(), carried: None, comments: Vec::new() }
+        Scanner {
+            file,
+            source,
+            lexer,
+            item: Vec::new(),
+            carried: None,
+            comments: Vec::new(),
+            stencils: Vec::new(),
+        }
     }
 
-    /// The tokens of the next item; at least one. An item that lacks its end stops where another clearly starts.
-    pub fn next_item(&mut self) -> Option<&[Lexeme]> {
+    /// The tokens of the next item, of which there is at least one, and the repeats that they leave out.
+    /// An item that lacks its end stops where another clearly starts.
+    pub fn next_item(&mut self) -> Option<(&[Lexeme], &[Stencil<'t>])> {
         let mut first = self.read(Mode::Clause)?;
         if first.token == Token::Semicolon && self.previous() == Some(Token::CloseBlock) {
             first = self.read(Mode::Clause)?;
         }
         self.item.clear();
+        self.stencils.clear();
         match self.block_opener(first) {
             Some(token) => self.scan_block(Lexeme { token, ..first }),
             None => self.scan_clause(first),
         }
-        Some(&self.item)
+        Some((&self.item, &self.stencils))
     }
 
     /// All the tokens of a lone query, after a [`Token::QueryStart`].

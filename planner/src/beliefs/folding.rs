@@ -8,10 +8,7 @@ use crate::ir::Constant;
 /// The value of a literal or of arithmetic on literals, and none for any other expression.
 pub(super) fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
     Ok(match &expr.kind {
-        ExprKind::Literal(Literal::Int(number)) => Some(Constant::Int(*number)),
-        ExprKind::Literal(Literal::Float(number)) => Some(Constant::float(*number)),
-        ExprKind::Literal(Literal::String(text)) => Some(Constant::String(text.clone())),
-        ExprKind::Literal(Literal::Name(name)) => Some(Constant::name(name)),
+        ExprKind::Literal(written) => Some(literal(written)),
         ExprKind::Bool(truth) => Some(Constant::Bool(*truth)),
         ExprKind::Null => Some(Constant::Null),
         ExprKind::Negate(operand) => number(operand)?.map(|number| Constant::float(-number)),
@@ -21,6 +18,15 @@ pub(super) fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
         },
         _ => None,
     })
+}
+
+pub(super) fn literal(written: &Literal) -> Constant {
+    match written {
+        Literal::Int(number) => Constant::Int(*number),
+        Literal::Float(number) => Constant::float(*number),
+        Literal::String(text) => Constant::String(text.clone()),
+        Literal::Name(name) => Constant::name(name),
+    }
 }
 
 /// The size of a constant expression, and none if it is not constant or not a number.

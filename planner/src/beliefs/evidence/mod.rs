@@ -12,6 +12,7 @@ mod observation;
 mod operands;
 mod outcome;
 mod outliers;
+mod repeats;
 mod statement;
 
 use bgl_lang::ast::{Ident, Item};

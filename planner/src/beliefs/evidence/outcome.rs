@@ -4,7 +4,7 @@ use bgl_lang::ast::{Ident, ObservedValue};
 use bgl_lang::{Diagnostic, Span};
 
 use crate::beliefs::edge_mode::EdgeMode;
-use crate::beliefs::{Attribute, AttributeKind, EdgeType, whole_number};
+use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, whole_number};
 use crate::ir::Constant;
 
 /// The value that a mode observes, and whether it forces an independent edge.
@@ -50,6 +50,12 @@ pub(super) fn check_value(attribute: &Attribute, value: &Constant, span: Span) -
         (AttributeKind::String, _) => ("String", "a string"),
     };
     Err(Diagnostic::error(span, format!("`{}` is `{type_name}`, so it takes {wanted}", attribute.name)))
+}
+
+/// If the type declares its categories, the end of an edge that must be one of them, and their ids.
+pub(super) fn categories(edge_type: &EdgeType) -> Option<(usize, &[Constant])> {
+    let EdgeKind::Competing(competition) = &edge_type.kind else { return None };
+    Some((usize::from(competition.grouped_by == End::Source), competition.categories.as_ref()?))
 }
 
 /// Checks an id that is known before the run against the declared categories.

@@ -7,8 +7,8 @@ use bgl_lang::{Diagnostic, Span};
 
 use super::observation::Observation;
 use super::operands::{Checked, Operands};
-use super::outcome;
-use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model, Place, folding};
+use super::{outcome, repeats};
+use crate::beliefs::{Attribute, AttributeKind, EdgeType, Label, Model, Place, folding};
 use crate::compile::Context;
 use crate::ir::{Constant, Expr, RelationId, Term};
 
@@ -33,6 +33,13 @@ pub(super) fn lower_block(
                     lower(context, Operands::over(alternative));
                 }
             }
+        }
+    }
+    for repeats in &block.repeats {
+        let written = &block.observations[repeats.of];
+        // A statement that is at fault has been reported, and its repeats need not be.
+        if let Some(first) = observations.iter().find(|observation| observation.span == written.span) {
+            observations.push(repeats::lower(context, model, (written, first), repeats));
         }
     }
     observations
@@ -178,16 +185,11 @@ impl Statement<'_, '_> {
     fn edge(&mut self, edge: &EdgeLiteral, edge_type: &EdgeType) -> Checked<About> {
         let (source_label, source) = self.end(&edge.source)?;
         let (destination_label, destination) = self.end(&edge.target)?;
-        if let EdgeKind::Competing(competition) = &edge_type.kind {
-            let (neighbour, written) = match competition.grouped_by {
-                End::Source => (&destination, &edge.target),
-                End::Destination => (&source, &edge.source),
-            };
-            if let (Term::Constant(Constant::Node(node)), Some(categories)) =
-                (neighbour, &competition.categories)
-            {
-                outcome::check_category(&edge_type.name, categories, &node.1, written.span())?;
-            }
+        if let Some((end, categories)) = outcome::categories(edge_type)
+            && let Term::Constant(Constant::Node(node)) = [&source, &destination][end]
+        {
+            let span = [&edge.source, &edge.target][end].span();
+            outcome::check_category(&edge_type.name, categories, &node.1, span)?;
         }
         Ok(About { keys: vec![source, destination], end_labels: [source_label, destination_label] })
     }
