@@ -2,8 +2,10 @@
 //!
 //! The seed is fixed. To search further, set `PROPTEST_CASES` and `PROPTEST_RNG_SEED`.
 
+mod beliefs;
 mod dice;
 mod domain;
+mod engine;
 mod generate;
 mod naive;
 mod program;
@@ -17,8 +19,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use domain::Scale;
+use engine::from_engine;
 use naive::Naive;
-use program::{Program, Row, Value, listed};
+use program::{Program, Row, listed};
 
 fn config(cases: u32) -> ProptestConfig {
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
@@ -77,14 +80,6 @@ fn run_engine(text: &str, threads: usize) -> Result<Vec<Vec<Row>>, bgl::Error> {
     let rows =
         |answer: &bgl::Answer| answer.rows().map(|row| row.iter().map(from_engine).collect()).collect();
     Ok(outcome.answers().iter().map(rows).collect())
-}
-
-fn from_engine(value: &bgl::Value) -> Value {
-    match value {
-        bgl::Value::Int(number) => Value::Int(*number),
-        bgl::Value::String(text) => Value::Text(text[1..].parse().unwrap()),
-        _ => panic!("no random program can derive {value}"),
-    }
 }
 
 /// Both lists should be sorted, so this also finds rows that are repeated or out of order.
