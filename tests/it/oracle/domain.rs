@@ -1,7 +1,7 @@
 //! The values of a random program, and its stated facts.
 
 use super::dice::Dice;
-use super::program::{Row, Value};
+use super::value::{Row, Value};
 
 /// How much data a program has.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,13 +12,15 @@ pub enum Scale {
     Large,
 }
 
-/// What a column or a variable holds. Keeping the two apart keeps programs free of run errors.
+/// What a column or a variable holds. Keeping these apart keeps programs free of errors of type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
     /// One of the domain's ids, which are compared but never added.
     Id,
     /// An integer that is fit for arithmetic.
     Number,
+    /// A float or an integer, which is fit for sums but not for `fn:div` and `fn:mod`.
+    Real,
 }
 
 pub struct Domain {
@@ -30,10 +32,14 @@ pub struct Domain {
     pub has_ordered_ids: bool,
     /// How many columns in a hundred hold numbers.
     number_share: usize,
+    /// How many of those in a hundred hold reals.
+    real_share: usize,
+    /// Whether a rule may make a call that fails.
+    pub may_fail: bool,
 }
 
 impl Domain {
-    pub fn new(dice: &mut Dice, scale: Scale) -> Self {
+    pub fn new(dice: &mut Dice, scale: Scale, may_fail: bool) -> Self {
         let count = match scale {
             Scale::Small => dice.within(2..=8),
             Scale::Large => dice.pick(&[70, 200, 600, 2_000, 6_000]),
@@ -50,16 +56,28 @@ impl Domain {
             }),
             5 => Value::Text(dice.below(10_000_000) as u32),
             _ => {
-                dice.pick(&[Value::Int(place as i64), Value::Int(-(place as i64)), Value::Text(place as u32)])
+                let number = place as i64;
+                dice.pick(&[
+                    Value::Int(number),
+                    Value::Int(-number),
+                    Value::Halves(number),
+                    Value::Text(place as u32),
+                ])
             }
         };
         let ids = (0..count).map(&mut id).collect();
         let (numbers, number_share) = if style == 0 { (count, 100) } else { (dice.within(2..=9), 25) };
-        Domain { scale, ids, numbers, has_ordered_ids: style != 6, number_share }
+        let real_share = dice.pick(&[0, 0, 50, 100]);
+        let number_share = number_share.max(real_share * 3 / 4);
+        Domain { scale, ids, numbers, has_ordered_ids: style != 6, number_share, real_share, may_fail }
     }
 
     pub fn sort(&self, dice: &mut Dice) -> Sort {
-        if dice.percent(self.number_share) { Sort::Number } else { Sort::Id }
+        if dice.percent(self.number_share) { self.numeric_sort(dice) } else { Sort::Id }
+    }
+
+    pub fn numeric_sort(&self, dice: &mut Dice) -> Sort {
+        if dice.percent(self.real_share) { Sort::Real } else { Sort::Number }
     }
 
     /// A constant for a rule. Most are among the first few, which are the hubs of skewed relations.
@@ -72,6 +90,11 @@ impl Domain {
         match sort {
             Sort::Id => self.ids[place % self.ids.len()],
             Sort::Number => Value::Int((place % self.numbers) as i64),
+            // 0, 0.0, 0.5, 1, 1.0, 1.5 and so on: some differ though they are equal in size.
+            Sort::Real => match (place % (2 * self.numbers)) as i64 {
+                step if step % 3 == 0 => Value::Int(step / 3),
+                step => Value::Halves(step / 3 * 2 + step % 3 - 1),
+            },
         }
     }
 

@@ -1,15 +1,16 @@
-//! Random programs that are safe, stratified, finite and free of run errors.
+//! Random programs that are safe, stratified and finite.
 
 use super::dice::Dice;
 use super::domain::{Domain, Scale, Sort};
-use super::naive::Naive;
-use super::program::{Function, Program, Relation, Rule};
+use super::naive::{Naive, STEPS_FOR_A_LAYER};
+use super::program::{Program, Relation, Rule};
 use super::rules::{RuleMaker, Schema};
+use super::value::Function;
 
 /// A program, and the facts that it derives.
-pub fn program(seed: u64, scale: Scale) -> (Program, Naive) {
+pub fn program(seed: u64, scale: Scale, may_fail: bool) -> (Program, Naive) {
     let mut dice = Dice(seed);
-    let domain = Domain::new(&mut dice, scale);
+    let domain = Domain::new(&mut dice, scale, may_fail);
     let mut maker = ProgramMaker {
         dice,
         domain,
@@ -22,6 +23,16 @@ pub fn program(seed: u64, scale: Scale) -> (Program, Naive) {
     }
     for _ in 0..maker.dice.within(1..=4) {
         maker.add_layer();
+    }
+    // A failure counts only in a relation that is computed, so a program that may fail asks for them all.
+    if !may_fail && maker.dice.percent(25) {
+        maker
+            .program
+            .relations
+            .iter_mut()
+            .rev()
+            .skip(1)
+            .for_each(|relation| relation.is_asked = maker.dice.percent(30));
     }
     (maker.program, maker.facts)
 }
@@ -37,15 +48,16 @@ struct ProgramMaker {
 
 impl ProgramMaker {
     fn add_relation(&mut self, join: Option<Function>) -> usize {
-        let arity = self.dice.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4]).max(usize::from(join.is_some()));
+        let arity =
+            self.dice.pick(&[0, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 4, 5]).max(usize::from(join.is_some()));
         let mut sorts: Vec<Sort> = (0..arity).map(|_| self.domain.sort(&mut self.dice)).collect();
         let lattice =
             join.map(|join| (if self.dice.percent(70) { arity - 1 } else { self.dice.below(arity) }, join));
         if let Some((column, _)) = lattice {
-            sorts[column] = Sort::Number;
+            sorts[column] = self.domain.numeric_sort(&mut self.dice);
         }
         self.sorts.push(sorts);
-        self.program.relations.push(Relation { arity, lattice, facts: Vec::new() });
+        self.program.relations.push(Relation { arity, lattice, facts: Vec::new(), is_asked: true });
         self.sorts.len() - 1
     }
 
@@ -74,7 +86,7 @@ impl ProgramMaker {
 
         let mut rules = self.rules(earlier);
         self.facts = loop {
-            match self.facts.after(&rules) {
+            match self.facts.clone().after(&rules, STEPS_FOR_A_LAYER) {
                 Some(facts) => break facts,
                 None => drop(rules.pop()),
             }

@@ -1,36 +1,39 @@
 //! The definition of what a program means: apply every rule of a layer to all the facts until nothing is new.
 //! It shares no code with the engine.
 
-use std::collections::BTreeMap;
+use hashbrown::{HashMap, HashSet};
 
-use super::program::{Atom, Function, Grouping, Premise, Program, Reducer, Relation, Row, Rule, Term, Value};
+use super::program::{Atom, Body, Grouping, Premise, Program, Reducer, Relation, Rule, Term};
+use super::value::{Function, Row, Value};
 
 /// The value of each variable that has one.
 type Binding = [Option<Value>; MOST_VARIABLES];
 
-pub const MOST_VARIABLES: usize = 21;
-const STEPS_FOR_A_LAYER: usize = 400_000;
+pub const MOST_VARIABLES: usize = 28;
+pub const STEPS_FOR_A_LAYER: usize = 400_000;
 
-/// The facts so far. A step that gives `None` was too much work, or was given an unsafe or failing rule.
+/// The facts so far. A step that gives `None` was too much work, or was given an unsafe rule.
 #[derive(Clone, Default)]
 pub struct Naive {
     /// For each relation, its rows by key. Only a lattice has a key that is not the whole row.
-    relations: Vec<BTreeMap<Row, Row>>,
+    relations: Vec<HashMap<Row, Row>>,
     lattices: Vec<Option<(usize, Function)>>,
     steps_left: usize,
+    /// Whether a call in an equation has failed, which must end the engine's run.
+    pub has_failed: bool,
 }
 
 impl Naive {
-    pub fn run(program: &Program) -> Option<Self> {
+    pub fn run(program: &Program, steps_for_a_layer: usize) -> Option<Self> {
         let mut naive = Naive::default();
         naive.catch_up(&program.relations);
-        program.layers.iter().try_fold(naive, |naive, rules| naive.after(rules))
+        program.layers.iter().try_fold(naive, |naive, rules| naive.after(rules, steps_for_a_layer))
     }
 
     /// Takes in the facts of the relations that it has not seen yet.
     pub fn catch_up(&mut self, relations: &[Relation]) {
         for (number, relation) in relations.iter().enumerate().skip(self.relations.len()) {
-            self.relations.push(BTreeMap::new());
+            self.relations.push(HashMap::new());
             self.lattices.push(relation.lattice);
             for fact in &relation.facts {
                 self.insert(number, fact.clone());
@@ -41,15 +44,23 @@ impl Naive {
     /// The rows of a relation, in order.
     pub fn rows(&self, relation: usize) -> Vec<Row> {
         let mut rows: Vec<Row> = self.relations[relation].values().cloned().collect();
-        rows.sort();
+        rows.sort_unstable();
         rows
     }
 
     /// The facts once the rules derive nothing new.
-    pub fn after(&self, rules: &[Rule]) -> Option<Self> {
-        let mut naive = Naive { steps_left: STEPS_FOR_A_LAYER, ..self.clone() };
-        while rules.iter().try_fold(false, |has_changed, rule| Some(naive.apply(rule)? || has_changed))? {}
-        Some(naive)
+    pub fn after(mut self, rules: &[Rule], steps: usize) -> Option<Self> {
+        self.steps_left = steps;
+        let is_derived = |relation| rules.iter().any(|rule| rule.head.relation == relation);
+        let (recursive, base): (Vec<&Rule>, Vec<&Rule>) =
+            rules.iter().partition(|rule| rule.reads().any(is_derived));
+        self.apply_all(&base)?;
+        while self.apply_all(&recursive)? {}
+        Some(self)
+    }
+
+    fn apply_all(&mut self, rules: &[&Rule]) -> Option<bool> {
+        rules.iter().try_fold(false, |has_changed, rule| Some(self.apply(rule)? || has_changed))
     }
 
     /// Applies a rule once, with an allowance of its own, and tells whether it derived anything new.
@@ -60,7 +71,10 @@ impl Naive {
 
     fn apply(&mut self, rule: &Rule) -> Option<bool> {
         let rows = self.derive(rule)?;
-        Some(rows.into_iter().filter(|row| self.insert(rule.head.relation, row.clone())).count() > 0)
+        Some(
+            rows.into_iter()
+                .fold(false, |has_changed, row| self.insert(rule.head.relation, row) || has_changed),
+        )
     }
 
     /// Whether the row changed the relation.
@@ -68,7 +82,7 @@ impl Naive {
         let (rows, mut key) = (&mut self.relations[relation], row.clone());
         if let Some((column, join)) = self.lattices[relation] {
             let value = key.remove(column);
-            if rows.get(&key).is_some_and(|held| apply(join, held[column], value) == Some(held[column])) {
+            if rows.get(&key).is_some_and(|held| join.apply(held[column], value) == Some(held[column])) {
                 return false;
             }
             rows.insert(key, row);
@@ -78,9 +92,9 @@ impl Naive {
     }
 
     fn derive(&mut self, rule: &Rule) -> Option<Vec<Row>> {
-        let mut bindings = vec![[None; MOST_VARIABLES]];
-        for (premise, _) in &rule.body {
-            bindings = self.satisfy(premise, bindings)?;
+        let mut bindings = Vec::new();
+        for body in &rule.bodies {
+            bindings.append(&mut self.solve(body)?);
         }
         if let Some(grouping) = &rule.grouping {
             bindings = group(grouping, bindings)?;
@@ -89,6 +103,11 @@ impl Naive {
             .iter()
             .map(|binding| rule.head.terms.iter().map(|term| value(term, binding)).collect())
             .collect()
+    }
+
+    fn solve(&mut self, body: &Body) -> Option<Vec<Binding>> {
+        body.iter()
+            .try_fold(vec![[None; MOST_VARIABLES]], |bindings, (premise, _)| self.satisfy(premise, bindings))
     }
 
     /// Extends each binding in every way that makes the premise true.
@@ -102,14 +121,18 @@ impl Naive {
             Premise::Compare(left, operator, right) => {
                 for binding in bindings {
                     kept.extend(
-                        compare(value(left, &binding)?, operator, value(right, &binding)?).then_some(binding),
+                        value(left, &binding)?.compare(operator, value(right, &binding)?).then_some(binding),
                     );
                 }
             }
             Premise::Equate(var, term) => {
                 for mut binding in bindings {
-                    let value = value(term, &binding)?;
-                    kept.extend((*binding[*var].get_or_insert(value) == value).then_some(binding));
+                    match value(term, &binding) {
+                        Some(value) => {
+                            kept.extend((*binding[*var].get_or_insert(value) == value).then_some(binding))
+                        }
+                        None => self.has_failed = true,
+                    }
                 }
             }
         }
@@ -130,7 +153,7 @@ impl Naive {
             Term::Constant(_) | Term::Call(..) => true,
         };
         let known: Vec<usize> = (0..atom.terms.len()).filter(is_known).collect();
-        let mut index: BTreeMap<Row, Vec<&Row>> = BTreeMap::new();
+        let mut index: HashMap<Row, Vec<&Row>> = HashMap::new();
         for row in self.relations[atom.relation].values() {
             index.entry(known.iter().map(|&column| row[column]).collect()).or_default().push(row);
         }
@@ -156,7 +179,7 @@ fn extend(mut binding: Binding, atom: &Atom, row: &Row) -> Option<Binding> {
 }
 
 fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Binding>> {
-    let mut groups: BTreeMap<Row, Vec<Binding>> = BTreeMap::new();
+    let mut groups: HashMap<Row, Vec<Binding>> = HashMap::new();
     for binding in bindings {
         groups
             .entry(grouping.keys.iter().map(|&key| binding[key]).collect::<Option<_>>()?)
@@ -165,13 +188,16 @@ fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Binding>> {
     }
     let reduce = |mut members: Vec<Binding>| {
         for &(result, reducer) in &grouping.lets {
-            let fold = |function, var: usize| {
+            let fold = |function: Function, var: usize| {
                 members[1..]
                     .iter()
-                    .try_fold(members[0][var]?, |so_far, member| apply(function, so_far, member[var]?))
+                    .try_fold(members[0][var]?, |so_far, member| function.apply(so_far, member[var]?))
             };
             members[0][result] = Some(match reducer {
                 Reducer::Count => Value::Int(members.len() as i64),
+                Reducer::CountDistinct(var) => {
+                    Value::Int(members.iter().map(|member| member[var]).collect::<HashSet<_>>().len() as i64)
+                }
                 Reducer::Sum(var) => fold(Function::Plus, var)?,
                 Reducer::Min(var) => fold(Function::Min, var)?,
                 Reducer::Max(var) => fold(Function::Max, var)?,
@@ -188,33 +214,7 @@ fn value(term: &Term, binding: &Binding) -> Option<Value> {
         Term::Constant(value) => Some(*value),
         Term::Wildcard => None,
         Term::Call(function, arguments) => {
-            apply(*function, value(&arguments[0], binding)?, value(&arguments[1], binding)?)
+            function.apply(value(&arguments[0], binding)?, value(&arguments[1], binding)?)
         }
-    }
-}
-
-fn apply(function: Function, left: Value, right: Value) -> Option<Value> {
-    let arithmetic = match function {
-        Function::Min => return Some(left.min(right)),
-        Function::Max => return Some(left.max(right)),
-        Function::Plus => i64::checked_add,
-        Function::Minus => i64::checked_sub,
-        Function::Mult => i64::checked_mul,
-        Function::Div => i64::checked_div,
-        Function::Mod => i64::checked_rem,
-    };
-    let (Value::Int(left), Value::Int(right)) = (left, right) else { return None };
-    arithmetic(left, right).map(Value::Int)
-}
-
-fn compare(left: Value, operator: &str, right: Value) -> bool {
-    match operator {
-        "=" | "==" => left == right,
-        "!=" => left != right,
-        "<" => left < right,
-        "<=" => left <= right,
-        ">" => left > right,
-        ">=" => left >= right,
-        _ => panic!("`{operator}` is not a comparison"),
     }
 }

@@ -2,14 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-/// An integer, or a string that sorts as its number does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Value {
-    Int(i64),
-    Text(u32),
-}
-
-pub type Row = Vec<Value>;
+use super::value::{Function, Row, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -24,15 +17,20 @@ pub struct Relation {
     /// The merged column, and [`Function::Min`] or [`Function::Max`].
     pub lattice: Option<(usize, Function)>,
     pub facts: Vec<Row>,
+    /// Whether the program has a query for it. The engine may free the others early, or never compute them.
+    pub is_asked: bool,
 }
 
 #[derive(Clone, Debug)]
 pub struct Rule {
     pub head: Atom,
-    /// The premises in an order that can be run, each with a number that decides its place in the text.
-    pub body: Vec<(Premise, usize)>,
+    /// The alternatives that `;` joins.
+    pub bodies: Vec<Body>,
     pub grouping: Option<Grouping>,
 }
+
+/// The premises in an order that can be run, each with a number that decides its place in the text.
+pub type Body = Vec<(Premise, usize)>;
 
 #[derive(Clone, Debug)]
 pub enum Premise {
@@ -58,17 +56,6 @@ pub enum Term {
     Call(Function, Box<[Term; 2]>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Function {
-    Plus,
-    Minus,
-    Mult,
-    Div,
-    Mod,
-    Min,
-    Max,
-}
-
 #[derive(Clone, Debug)]
 pub struct Grouping {
     pub keys: Vec<usize>,
@@ -79,9 +66,20 @@ pub struct Grouping {
 #[derive(Clone, Copy, Debug)]
 pub enum Reducer {
     Count,
+    CountDistinct(usize),
     Sum(usize),
     Min(usize),
     Max(usize),
+}
+
+impl Rule {
+    /// The relation of each atom that is not negated.
+    pub fn reads(&self) -> impl Iterator<Item = usize> {
+        self.bodies.iter().flatten().filter_map(|(premise, _)| match premise {
+            Premise::Atom(atom) => Some(atom.relation),
+            _ => None,
+        })
+    }
 }
 
 impl Function {
@@ -98,29 +96,45 @@ fn variables(numbers: impl IntoIterator<Item = usize>) -> String {
     listed(numbers.into_iter().map(Term::Var))
 }
 
-/// Declares and queries every relation, so that none is unknown and all are compared.
-impl Display for Program {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+pub fn stated(predicate: &str, rows: &[Row]) -> String {
+    rows.iter().map(|row| format!(" {predicate}({}).", listed(row))).collect()
+}
+
+impl Program {
+    pub fn has_rules(&self, relation: usize) -> bool {
+        self.layers.iter().flatten().any(|rule| rule.head.relation == relation)
+    }
+
+    /// Declares every relation, so that none is unknown. `supply` gives the facts of those that have no rules.
+    pub fn text(&self, mut supply: impl FnMut(&str, &[Row]) -> String) -> String {
+        let mut text = String::new();
         for (number, relation) in self.relations.iter().enumerate() {
-            let atom = format!("r{number}({})", variables(0..relation.arity));
-            write!(out, "Decl {atom}")?;
-            if let Some((value, join)) = relation.lattice {
+            let name = format!("r{number}");
+            let atom = format!("{name}({})", variables(0..relation.arity));
+            let descr = relation.lattice.map_or(String::new(), |(value, join)| {
                 let keys = variables((0..relation.arity).filter(|&column| column != value));
-                write!(out, " descr [fundep([{keys}], [V{value}]), merge([V{value}], \"{join}\")]")?;
-            }
-            write!(out, ". {atom}?")?;
-            relation.facts.iter().try_for_each(|fact| write!(out, " r{number}({}).", listed(fact)))?;
-            writeln!(out)?;
+                format!(" descr [fundep([{keys}], [V{value}]), merge([V{value}], \"{join}\")]")
+            });
+            let query = if relation.is_asked { format!(" {atom}?") } else { String::new() };
+            let facts = if self.has_rules(number) {
+                stated(&name, &relation.facts)
+            } else {
+                supply(&name, &relation.facts)
+            };
+            text += &format!("Decl {atom}{descr}.{query}{facts}\n");
         }
-        self.layers.iter().flatten().try_for_each(|rule| writeln!(out, "{rule}"))
+        self.layers.iter().flatten().fold(text, |text, rule| text + &format!("{rule}\n"))
     }
 }
 
 impl Display for Rule {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let mut body: Vec<_> = self.body.iter().collect();
-        body.sort_by_key(|(_, place)| place);
-        write!(out, "{} :- {}", self.head, listed(body.iter().map(|(premise, _)| premise)))?;
+        let written = |body: &Body| {
+            let mut body: Vec<_> = body.iter().collect();
+            body.sort_by_key(|(_, place)| place);
+            listed(body.iter().map(|(premise, _)| premise))
+        };
+        write!(out, "{} :- {}", self.head, self.bodies.iter().map(written).collect::<Vec<_>>().join("; "))?;
         if let Some(Grouping { keys, lets }) = &self.grouping {
             write!(out, " |> do fn:group_by({})", variables(keys.iter().copied()))?;
             lets.iter().try_for_each(|(var, reducer)| write!(out, ", let V{var} = {reducer}"))?;
@@ -157,25 +171,11 @@ impl Display for Term {
     }
 }
 
-impl Display for Value {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match self {
-            Value::Int(number) => write!(out, "{number}"),
-            Value::Text(number) => write!(out, "\"s{number:07}\""),
-        }
-    }
-}
-
-impl Display for Function {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        write!(out, "fn:{}", format!("{self:?}").to_lowercase())
-    }
-}
-
 impl Display for Reducer {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Reducer::Count => write!(out, "fn:count()"),
+            Reducer::CountDistinct(var) => write!(out, "fn:count_distinct(V{var})"),
             Reducer::Sum(var) => write!(out, "fn:sum(V{var})"),
             Reducer::Min(var) => write!(out, "fn:min(V{var})"),
             Reducer::Max(var) => write!(out, "fn:max(V{var})"),

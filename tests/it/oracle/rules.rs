@@ -3,7 +3,8 @@
 use super::dice::Dice;
 use super::domain::{Domain, Scale, Sort};
 use super::naive::MOST_VARIABLES;
-use super::program::{Atom, Function, Grouping, Premise, Reducer, Relation, Rule, Term, Value};
+use super::program::{Atom, Body, Grouping, Premise, Reducer, Relation, Rule, Term};
+use super::value::{Function, Value};
 
 /// The relations that a rule may mention.
 pub struct Schema<'a> {
@@ -17,12 +18,12 @@ pub struct Schema<'a> {
 pub struct RuleMaker<'a> {
     schema: &'a Schema<'a>,
     dice: &'a mut Dice,
-    body: Vec<(Premise, usize)>,
+    body: Body,
     variable_count: usize,
     /// The variables that are bound and free to use.
     bound: Vec<(usize, Sort)>,
     /// The values read from lattices that are still moving, which may only be used monotonically.
-    moving: Vec<usize>,
+    moving: Vec<(usize, Sort)>,
 }
 
 fn number(number: usize) -> Term {
@@ -38,12 +39,32 @@ impl<'a> RuleMaker<'a> {
     pub fn base_rule(mut self, head: usize) -> Rule {
         self.add_body(None);
         let grouping = self.dice.percent(25).then(|| self.grouping());
-        Rule { head: self.head(head), body: self.body, grouping }
+        self.finish(head, grouping)
     }
 
     pub fn recursive_rule(mut self, head: usize) -> Rule {
         self.add_body(Some(head));
-        Rule { head: self.head(head), body: self.body, grouping: None }
+        self.finish(head, None)
+    }
+
+    fn finish(mut self, head: usize, grouping: Option<Grouping>) -> Rule {
+        let alternative = self.dice.percent(12).then(|| self.alternative());
+        Rule { head: self.head(head), bodies: [self.body].into_iter().chain(alternative).collect(), grouping }
+    }
+
+    /// The body with columns swapped in its atoms, so that it binds the same variables to other values.
+    fn alternative(&mut self) -> Body {
+        let mut body = self.body.clone();
+        for (premise, place) in &mut body {
+            *place = self.dice.below(100);
+            let Premise::Atom(Atom { relation, terms }) = premise else { continue };
+            let (sorts, lattice) = (&self.schema.sorts[*relation], self.schema.relations[*relation].lattice);
+            let [one, other] = [(); 2].map(|()| self.dice.below(sorts.len().max(1)));
+            if one != other && sorts[one] == sorts[other] && lattice.is_none() {
+                terms.swap(one, other);
+            }
+        }
+        body
     }
 
     fn add_body(&mut self, recurs_on: Option<usize>) {
@@ -65,6 +86,9 @@ impl<'a> RuleMaker<'a> {
                 3..6 => self.add_comparison(),
                 _ => self.add_equation(),
             }
+        }
+        if self.schema.domain.may_fail && self.dice.percent(35) {
+            self.add_failing_equation();
         }
     }
 
@@ -102,7 +126,7 @@ impl<'a> RuleMaker<'a> {
         for (column, &sort) in sorts.iter().enumerate() {
             let joins = closes_cycle || (is_linked && column == link) || self.dice.percent(12);
             terms.push(match moving {
-                Some((value, join)) if value == column => self.moving_value(join),
+                Some((value, join)) if value == column => self.moving_value(join, sort),
                 _ if joins && let Some(var) = self.take(&mut unjoined, sort) => Term::Var(var),
                 _ => self.unjoined_term(sort),
             });
@@ -131,9 +155,9 @@ impl<'a> RuleMaker<'a> {
         }
     }
 
-    fn moving_value(&mut self, join: Function) -> Term {
+    fn moving_value(&mut self, join: Function, sort: Sort) -> Term {
         let var = self.fresh();
-        self.moving.push(var);
+        self.moving.push((var, sort));
         if self.dice.percent(20) {
             let limit = self.constant(Sort::Number);
             self.add(Premise::Compare(
@@ -152,7 +176,7 @@ impl<'a> RuleMaker<'a> {
             0..12 => Term::Wildcard,
             12..22 => Term::Var(own),
             22..30 => self.constant(sort),
-            30..40 if sort == Sort::Number => self.arithmetic(),
+            30..40 if sort != Sort::Id => self.arithmetic(sort),
             _ => self.known(sort),
         };
         let terms = sorts.iter().map(term).collect();
@@ -162,12 +186,12 @@ impl<'a> RuleMaker<'a> {
     fn add_comparison(&mut self) {
         let Some((var, sort)) = self.dice.pick_any(&self.bound) else { return };
         let operators = ["!=", "!=", "!=", "=", "==", "<", "<", "<=", ">", ">="];
-        let is_ordered = sort == Sort::Number || self.schema.domain.has_ordered_ids;
+        let is_ordered = sort != Sort::Id || self.schema.domain.has_ordered_ids;
         let operator = self.dice.pick(if is_ordered { &operators } else { &operators[..5] });
         let mut others = self.bound.iter().copied().filter(|other| other.0 != var).collect();
         let other = match self.dice.below(10) {
             0..6 if let Some(other) = self.take(&mut others, sort) => Term::Var(other),
-            6 if sort == Sort::Number => self.arithmetic(),
+            6 if sort != Sort::Id => self.arithmetic(sort),
             _ => self.constant(sort),
         };
         self.add(Premise::Compare(Term::Var(var), operator, other));
@@ -187,7 +211,10 @@ impl<'a> RuleMaker<'a> {
                 self.add(Premise::Compare(operand.clone(), "!=", number(0)));
                 (Function::Div.of(self.known(Sort::Number), operand), Sort::Number)
             }
-            _ => (self.arithmetic(), Sort::Number),
+            _ => {
+                let sort = self.schema.domain.numeric_sort(self.dice);
+                (self.arithmetic(sort), sort)
+            }
         };
         self.add(Premise::Equate(var, value));
         self.bound.push((var, sort));
@@ -203,26 +230,52 @@ impl<'a> RuleMaker<'a> {
         }
     }
 
-    /// A remainder, so that recursion cannot invent numbers without end.
-    fn arithmetic(&mut self) -> Term {
+    /// Divides by zero or overflows for some values. It comes last, because only a row that passes every other
+    /// premise may fail.
+    fn add_failing_equation(&mut self) {
+        let (var, operand) = (self.fresh(), self.known(Sort::Number));
+        let numbers = self.schema.domain.numbers;
+        let risky = if self.dice.percent(70) {
+            Function::Div.of(number(7), Function::Minus.of(operand, self.constant(Sort::Number)))
+        } else {
+            Function::Mult.of(operand, number(i64::MAX as usize / self.dice.within(1..=numbers)))
+        };
+        self.add(Premise::Equate(var, Function::Mod.of(risky, number(numbers))));
+        self.bound.push((var, Sort::Number));
+    }
+
+    /// Its result has a finite range, so that recursion cannot invent numbers without end.
+    fn arithmetic(&mut self, sort: Sort) -> Term {
         let function = self.dice.pick(&[Function::Plus, Function::Plus, Function::Minus, Function::Mult]);
-        let right =
-            if self.dice.percent(50) { self.known(Sort::Number) } else { self.constant(Sort::Number) };
-        Function::Mod.of(function.of(self.known(Sort::Number), right), number(self.schema.domain.numbers))
+        let right = if self.dice.percent(50) { self.known(sort) } else { self.constant(sort) };
+        let (left, limit) = (self.known(sort), number(self.schema.domain.numbers));
+        match (sort, function) {
+            // The negative of 0.0 must be the same value as 0.0.
+            (Sort::Real, Function::Mult) => function.of(left, Term::Constant(Value::Int(-1))),
+            (Sort::Real, _) => Function::Max.of(Function::Min.of(function.of(left, right), limit), number(0)),
+            _ => Function::Mod.of(function.of(left, right), limit),
+        }
     }
 
     fn grouping(&mut self) -> Grouping {
-        let inputs = self.bound_of(Sort::Number);
+        let inputs: Vec<_> = self.bound.iter().copied().filter(|bound| bound.1 != Sort::Id).collect();
         self.bound.retain(|_| self.dice.percent(45));
         let keys = self.bound.iter().map(|bound| bound.0).collect();
         let mut lets = Vec::new();
         for _ in 0..self.dice.pick(&[0, 1, 1, 1, 1, 2]) {
-            let reducer =
-                self.dice.pick(&[Reducer::Sum, Reducer::Sum, Reducer::Min, Reducer::Max, |_| Reducer::Count]);
-            lets.push((self.fresh(), self.dice.pick_any(&inputs).map_or(Reducer::Count, reducer)));
+            let (input, choice) = (self.dice.pick_any(&inputs), self.dice.below(6));
+            let (reducer, sort) = match (input, choice) {
+                (Some((var, sort)), 0..4) => {
+                    ([Reducer::Sum, Reducer::Sum, Reducer::Min, Reducer::Max][choice](var), sort)
+                }
+                (Some((var, _)), 4) => (Reducer::CountDistinct(var), Sort::Number),
+                _ => (Reducer::Count, Sort::Number),
+            };
+            let result = self.fresh();
+            lets.push((result, reducer));
+            // Twice, so that the head is likely to show it.
+            self.bound.extend([(result, sort); 2]);
         }
-        // Twice, so that the head is likely to show them.
-        self.bound.extend(lets.iter().chain(&lets).map(|&(var, _)| (var, Sort::Number)));
         Grouping { keys, lets }
     }
 
@@ -230,9 +283,14 @@ impl<'a> RuleMaker<'a> {
         let (sorts, lattice) = (&self.schema.sorts[relation], self.schema.relations[relation].lattice);
         let mut unused = self.bound.clone();
         let term = |(column, &sort): (usize, &Sort)| match (lattice, self.dice.below(100)) {
-            (Some((value, join)), _) if value == column && !self.moving.is_empty() => self.next_value(join),
+            (Some((value, join)), _)
+                if value == column
+                    && let Some(next) = self.next_value(join, sort) =>
+            {
+                next
+            }
             (_, 0..4) => self.constant(sort),
-            (_, 4..10) if sort == Sort::Number => self.arithmetic(),
+            (_, 4..10) if sort != Sort::Id => self.arithmetic(sort),
             (_, 14..) if let Some(var) = self.take(&mut unused, sort) => Term::Var(var),
             _ => self.known(sort),
         };
@@ -240,14 +298,14 @@ impl<'a> RuleMaker<'a> {
     }
 
     /// A monotone function of a moving value that cannot improve for ever.
-    fn next_value(&mut self, join: Function) -> Term {
-        let moving = Term::Var(self.dice.pick(&self.moving));
+    fn next_value(&mut self, join: Function, sort: Sort) -> Option<Term> {
+        let moving = Term::Var(self.take(&mut self.moving.clone(), sort)?);
         let step = match self.dice.below(4) {
-            0 => return moving,
-            1 => Function::Max.of(self.known(Sort::Number), number(0)),
+            0 => return Some(moving),
+            1 => Function::Max.of(self.known(sort), number(0)),
             _ => number(self.dice.within(1..=3)),
         };
         let sum = Function::Plus.of(moving, step);
-        if join == Function::Min { sum } else { Function::Min.of(sum, number(20)) }
+        Some(if join == Function::Min { sum } else { Function::Min.of(sum, number(20)) })
     }
 }

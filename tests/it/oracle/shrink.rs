@@ -13,7 +13,9 @@ pub fn shrink(mut program: Program, still_fails: impl Fn(&Program) -> bool) -> P
         }
         for layer in 0..program.layers.len() {
             for rule in 0..program.layers[layer].len() {
-                thin(&mut program, &still_fails, |program| &mut program.layers[layer][rule].body);
+                for body in 0..program.layers[layer][rule].bodies.len() {
+                    thin(&mut program, &still_fails, |program| &mut program.layers[layer][rule].bodies[body]);
+                }
             }
         }
     }

@@ -65,8 +65,8 @@ impl Case {
 
     fn program(&self, data: &mut Data) -> String {
         let mut text = DECLARATIONS.to_owned();
-        text += &data.declare("site", 4, &self.evidence.sites);
-        text += &data.declare("road", 4, &self.evidence.roads);
+        text += &data.supply("site", &self.evidence.sites);
+        text += &data.supply("road", &self.evidence.roads);
         for (number, rule) in self.rules.iter().enumerate() {
             writeln!(text, "rule R{number} on M {{\n{rule}}}").unwrap();
         }

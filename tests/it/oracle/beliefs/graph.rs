@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::rule::{Attribute, EDGE_TYPES};
 use crate::oracle::dice::Dice;
-use crate::oracle::program::{Row, Value};
+use crate::oracle::value::{Row, Value};
 
 /// The schema, priors and evidence of every case. The two predicates are those of [`Evidence`].
 pub const DECLARATIONS: &str = "
@@ -17,6 +17,8 @@ belief_model M on S {
   edge L { km ~ GaussianPosterior(prior_precision = 1) }
   edge K { km ~ GaussianPosterior(prior_precision = 1) }
 }
+Decl site(Id, X, Y, Fixed).
+Decl road(Type, From, To, Km).
 evidence Seen on M {
   observe N[Id].x = X :- site(Id, X, _, _).
   observe N[Id].y = Y :- site(Id, _, Y, _), Y > 0.
