@@ -6,8 +6,8 @@ use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::Command;
 
+use crate::answer::Answer;
 use crate::engine::Job;
-use crate::workload::Counts;
 use crate::{Result, scratch};
 
 /// The command for a job, if its program has been written for datatoad.
@@ -38,11 +38,11 @@ pub fn command(job: &Job) -> Result<Option<Command>> {
 }
 
 /// Adds up what `.list` prints: each worker gives its own share, and their lines may run together.
-pub fn counts(output: &str) -> Counts {
-    let mut counts = Counts::new();
+pub fn counts(output: &str) -> Answer {
+    let mut counts = Answer::new();
     for words in output.split_whitespace().collect::<Vec<_>>().windows(3) {
         if let [count, relation, "[forms:"] = words
-            && let Ok(count) = count.parse::<u64>()
+            && let Ok(count) = count.parse::<f64>()
         {
             *counts.entry(relation.to_string()).or_default() += count;
         }

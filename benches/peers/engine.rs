@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use clap::ValueEnum;
 
-use crate::workload::{Counts, Workload};
-use crate::{Result, datatoad, souffle};
+use crate::Result;
+use crate::workload::Workload;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub enum Engine {
@@ -15,9 +15,11 @@ pub enum Engine {
     Ascent,
     Souffle,
     Datatoad,
+    Grafial,
+    Duckdb,
 }
 
-/// One thing for an engine to run.
+/// One thing for a Datalog engine to run.
 pub struct Job<'a> {
     pub workload: &'a Workload,
     /// The folder of its `.facts` files.
@@ -29,13 +31,11 @@ impl Engine {
     /// The engines that are asked for, or else all that are installed.
     pub fn select(wanted: &[Engine]) -> Result<Vec<Engine>> {
         let mut engines = Vec::new();
-        for &engine in
-            Self::value_variants().iter().filter(|engine| wanted.is_empty() || wanted.contains(engine))
-        {
-            match engine.missing_executable() {
+        for engine in crate::chosen(wanted) {
+            match engine.why_missing() {
                 None => engines.push(engine),
-                Some(name) if wanted.is_empty() => eprintln!("`{name}` is not on PATH, and is left out"),
-                Some(name) => return Err(format!("`{name}` is not on PATH").into()),
+                Some(reason) if wanted.is_empty() => eprintln!("{} is left out: {reason}", engine.name()),
+                Some(reason) => return Err(reason.into()),
             }
         }
         Ok(engines)
@@ -47,53 +47,43 @@ impl Engine {
             Engine::Ascent => "Ascent",
             Engine::Souffle => "Soufflé",
             Engine::Datatoad => "datatoad",
+            Engine::Grafial => "Grafial",
+            Engine::Duckdb => "DuckDB",
         }
     }
 
-    /// The command that does a job, if the engine can. Whatever must be compiled first is compiled here.
-    pub fn command(self, job: &Job) -> Result<Option<Command>> {
+    fn why_missing(self) -> Option<String> {
         match self {
-            Engine::Bgl => Ok(Some(bgl(job))),
-            Engine::Ascent => ascent(job).map(Some),
-            Engine::Souffle => souffle::command(job).map(Some),
-            Engine::Datatoad => datatoad::command(job),
+            Engine::Bgl | Engine::Ascent => None,
+            Engine::Souffle => missing_executable("souffle"),
+            Engine::Datatoad => missing_executable("datatoad"),
+            Engine::Grafial => missing_package("grafial"),
+            Engine::Duckdb => missing_package("duckdb"),
         }
-    }
-
-    /// The sizes of relations that a run printed.
-    pub fn counts(self, output: &str) -> Counts {
-        let count = |line: &str| {
-            let (relation, count) = line.split_once('\t')?;
-            Some((relation.to_owned(), count.parse().ok()?))
-        };
-        if self == Engine::Datatoad {
-            datatoad::counts(output)
-        } else {
-            output.lines().filter_map(count).collect()
-        }
-    }
-
-    fn missing_executable(self) -> Option<&'static str> {
-        let name = match self {
-            Engine::Bgl | Engine::Ascent => return None,
-            Engine::Souffle => "souffle",
-            Engine::Datatoad => "datatoad",
-        };
-        let path = std::env::var_os("PATH").unwrap_or_default();
-        let holds_it =
-            |folder: PathBuf| folder.join(name).with_extension(std::env::consts::EXE_EXTENSION).is_file();
-        (!std::env::split_paths(&path).any(holds_it)).then_some(name)
     }
 }
 
-fn bgl(job: &Job) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_bgl"));
-    command.arg("eval").arg(job.workload.source("mg")).arg("-F").arg(job.facts);
-    command.args(["--count", "-j", &job.threads.to_string()]);
+fn missing_executable(name: &str) -> Option<String> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let holds_it =
+        |folder: PathBuf| folder.join(name).with_extension(std::env::consts::EXE_EXTENSION).is_file();
+    (!std::env::split_paths(&path).any(holds_it)).then(|| format!("`{name}` is not on PATH"))
+}
+
+fn missing_package(name: &str) -> Option<String> {
+    let imports = python(&format!("import {name}")).output().is_ok_and(|output| output.status.success());
+    (!imports).then(|| format!("`python3` cannot import `{name}`"))
+}
+
+/// The command that runs a Python script.
+pub fn python(script: &str) -> Command {
+    let mut command = Command::new("python3");
+    command.args(["-c", script]);
     command
 }
 
-fn ascent(job: &Job) -> Result<Command> {
+/// The command that does a job in Ascent, which is built on first use.
+pub fn ascent(job: &Job) -> Result<Command> {
     static EXECUTABLE: OnceLock<Option<PathBuf>> = OnceLock::new();
     let mut command =
         Command::new(EXECUTABLE.get_or_init(build_ascent).as_ref().ok_or("cannot build `ascent-peer`")?);

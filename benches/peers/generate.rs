@@ -39,11 +39,18 @@ pub fn inputs(workload: &Workload, seed: u64) -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// A random graph, in which nearly every node reaches every other.
-pub fn random(rng: &mut Rng, facts: &mut Facts) {
-    const NODES: u32 = 1_800;
-    for _ in 0..3 * NODES {
+/// A random graph. With three edges for each node, nearly every node reaches every other.
+pub fn random<const NODES: u32, const EDGES: u32>(rng: &mut Rng, facts: &mut Facts) {
+    for _ in 0..EDGES {
         facts.add("edge", [rng.u32(..NODES), rng.u32(..NODES)]);
+    }
+}
+
+/// A sparse random graph whose edges have weights.
+pub fn weighted(rng: &mut Rng, facts: &mut Facts) {
+    const NODES: u32 = 300_000;
+    for _ in 0..4 * NODES {
+        facts.add("edge", [rng.u32(..NODES), rng.u32(..NODES), rng.u32(1..100)]);
     }
 }
 
@@ -61,8 +68,7 @@ pub fn roads(rng: &mut Rng, facts: &mut Facts) {
 }
 
 /// A directed grid in which some squares have a diagonal, so that a node lies at many depths.
-pub fn mesh(rng: &mut Rng, facts: &mut Facts) {
-    const SIDE: u32 = 48;
+pub fn mesh<const SIDE: u32>(rng: &mut Rng, facts: &mut Facts) {
     for (node, right, down) in squares(SIDE) {
         facts.add("edge", [node, right]);
         facts.add("edge", [node, down]);
@@ -89,13 +95,17 @@ fn squares(side: u32) -> impl Iterator<Item = (u32, u32, u32)> {
 }
 
 /// A graph with hubs, which share many neighbours.
-pub fn skewed(rng: &mut Rng, facts: &mut Facts) {
-    const NODES: u32 = 5_000;
+pub fn skewed<const NODES: u32, const EDGES: u32>(rng: &mut Rng, facts: &mut Facts) {
     let mut names: Vec<u32> = (0..NODES).collect();
     rng.shuffle(&mut names);
-    for _ in 0..70_000 {
-        facts.add("edge", [(); 2].map(|()| names[(rng.f64().powi(3) * f64::from(NODES)) as usize]));
+    for _ in 0..EDGES {
+        facts.add("edge", [(); 2].map(|()| names[mostly_low(rng, NODES) as usize]));
     }
+}
+
+/// A number below `bound`, half of the time in the lowest eighth.
+pub fn mostly_low(rng: &mut Rng, bound: u32) -> u32 {
+    (rng.f64().powi(3) * f64::from(bound)) as u32
 }
 
 /// Assignments and dereferences among the variables of many functions.
@@ -105,6 +115,27 @@ pub fn functions(rng: &mut Rng, facts: &mut Facts) {
         let mut pair = || [(); 2].map(|()| first + rng.u32(..VARIABLES));
         (0..VARIABLES * 4 / 5).for_each(|_| facts.add("assign", pair()));
         (0..VARIABLES / 3).for_each(|_| facts.add("dereference", pair()));
+    }
+}
+
+/// Methods that allocate, copy, load and store, and pass objects to other methods of their class.
+pub fn classes(rng: &mut Rng, facts: &mut Facts) {
+    const METHODS: u32 = 60;
+    let local = |rng: &mut Rng| format!("local{}", rng.u32(..8));
+    let field = |rng: &mut Rng| format!("field{}", rng.u32(..6));
+    for class in 0..40 {
+        let name = |method: u32| format!("org.example.Class{class}.method{method}");
+        for method in (0..METHODS).map(name) {
+            for site in 0..2 {
+                facts.add("allocate", [&method, &local(rng), &format!("{method}/new{site}")]);
+                facts.add("load", [&method, &local(rng), &local(rng), &field(rng)]);
+                facts.add("store", [&method, &local(rng), &field(rng), &local(rng)]);
+            }
+            for _ in 0..5 {
+                facts.add("copy", [&method, &local(rng), &method, &local(rng)]);
+                facts.add("copy", [&method, &local(rng), &name(rng.u32(..METHODS)), &local(rng)]);
+            }
+        }
     }
 }
 

@@ -1,4 +1,4 @@
-//! Runs a process, and notes its time, its memory and its answer.
+//! Runs processes, and notes their time, their memory and their answers.
 
 use std::ffi::OsString;
 use std::process::{Command, Stdio};
@@ -7,38 +7,84 @@ use std::time::Instant;
 use wait4::Wait4;
 
 use crate::Result;
-use crate::engine::Engine;
-use crate::workload::{Counts, Workload};
+use crate::answer::{self, Answer};
 
-/// One run of one engine.
-pub struct Measurement {
-    pub engine: Engine,
-    pub threads: usize,
+/// A command to measure.
+pub struct Entrant {
+    pub label: String,
+    pub command: Command,
+    /// Finds the answer in what the command prints.
+    pub read: fn(&str) -> Answer,
+}
+
+/// One run of a command.
+pub struct Run {
     /// From the start of the process to its end.
     pub seconds: f64,
     /// Its peak resident memory.
-    pub megabytes: u64,
-    counts: Counts,
+    pub megabytes: f64,
+    answer: Answer,
 }
 
-impl Measurement {
-    pub fn take(engine: Engine, threads: usize, command: &Command, workload: &Workload) -> Result<Self> {
-        let output = through_launcher(command)?.stdin(Stdio::null()).stderr(Stdio::inherit()).output()?;
+/// The runs of one command, the fastest first.
+pub struct Series {
+    pub label: String,
+    pub runs: Vec<Run>,
+}
+
+impl Entrant {
+    pub fn new(label: impl Into<String>, command: Command) -> Self {
+        Entrant { label: label.into(), command, read: answer::read }
+    }
+
+    fn run(&self) -> Result<Run> {
+        let output = through_launcher(&self.command)?.stdin(Stdio::null()).output()?;
         if !output.status.success() {
-            return Err(format!("{command:?} failed").into());
+            let messages = String::from_utf8_lossy(&output.stderr);
+            return Err(format!("{:?} failed:\n{}", self.command, messages.trim_end()).into());
         }
         let output = String::from_utf8(output.stdout)?;
         let (answer, usage) = output.trim_end().rsplit_once('\n').ok_or("the launcher printed nothing")?;
-        let (seconds, megabytes) = serde_json::from_str(usage)?;
-        let printed = engine.counts(answer);
-        let count_of = |relation: &str| (relation.to_owned(), printed.get(relation).copied().unwrap_or(0));
-        let counts = workload.counts.iter().map(|(relation, _)| count_of(relation)).collect();
-        Ok(Measurement { engine, threads, seconds, megabytes, counts })
+        let (seconds, bytes): (f64, f64) = serde_json::from_str(usage)?;
+        Ok(Run { seconds, megabytes: bytes / f64::from(1 << 20), answer: (self.read)(answer) })
+    }
+}
+
+impl Run {
+    /// The number that it printed under a name, or else zero.
+    pub fn value(&self, name: &str) -> f64 {
+        self.answer.get(name).copied().unwrap_or(0.0)
+    }
+}
+
+impl Series {
+    pub fn fastest(&self) -> &Run {
+        &self.runs[0]
     }
 
-    pub fn label(&self) -> String {
-        format!("{} -j {}", self.engine.name(), self.threads)
+    pub fn median(&self) -> &Run {
+        &self.runs[self.runs.len() / 2]
     }
+
+    fn add(&mut self, run: Run) {
+        let rank = self.runs.partition_point(|other| other.seconds <= run.seconds);
+        if rank == 0 {
+            eprintln!("  {:<16}{:>9.4} s{:>7.0} MB", self.label, run.seconds, run.megabytes);
+        }
+        self.runs.insert(rank, run);
+    }
+}
+
+/// Gives a series for each entrant. They take turns, so that a busy spell hits none of them alone.
+pub fn race(entrants: &[Entrant], repeats: usize) -> Result<Vec<Series>> {
+    let mut all: Vec<_> =
+        entrants.iter().map(|entrant| Series { label: entrant.label.clone(), runs: Vec::new() }).collect();
+    for _ in 0..repeats {
+        for (entrant, series) in entrants.iter().zip(&mut all) {
+            series.add(entrant.run()?);
+        }
+    }
+    Ok(all)
 }
 
 /// Has a fresh copy of this program start the command. A child's peak memory counts its parent's, and by now
@@ -51,29 +97,11 @@ fn through_launcher(command: &Command) -> Result<Command> {
     Ok(launcher)
 }
 
-/// Runs a program, and ends its output with a line that gives its seconds and megabytes.
+/// Runs a program, and ends its output with a line that gives its seconds and bytes.
 pub fn launch(program: &OsString, arguments: &[OsString]) -> Result<()> {
     let start = Instant::now();
     let usage = Command::new(program).args(arguments).spawn()?.wait4()?;
-    println!("\n[{}, {}]", start.elapsed().as_secs_f64(), usage.rusage.maxrss >> 20);
+    let seconds = start.elapsed().as_secs_f64();
+    println!("\n[{seconds}, {}]", usage.rusage.maxrss);
     if usage.status.success() { Ok(()) } else { Err(usage.status.to_string().into()) }
-}
-
-/// Checks that every run derived the known numbers of facts, or without those, the same as the first run.
-pub fn check(runs: &[Measurement], known: Option<Counts>) -> Result<()> {
-    let Some(first) = runs.first() else { return Ok(()) };
-    let (witness, expected) = match &known {
-        Some(counts) => ("the known counts are".to_owned(), counts),
-        None => (format!("{} found", first.label()), &first.counts),
-    };
-    if let Some(run) = runs.iter().find(|run| run.counts != *expected) {
-        return Err(format!("{} found {:?}, but {witness} {expected:?}", run.label(), run.counts).into());
-    }
-    // No input leaves a relation empty, so this catches engines that agree by printing nothing.
-    if let Some((relation, _)) = expected.iter().find(|(_, count)| **count == 0) {
-        return Err(format!("no run found any facts of `{relation}`").into());
-    }
-    let counts: Vec<_> = expected.iter().map(|(relation, count)| format!("{relation} {count}")).collect();
-    eprintln!("  all found {}", counts.join(", "));
-    Ok(())
 }

@@ -1,0 +1,56 @@
+//! The suites. Each asks one question about speed, and answers it with a table.
+
+mod beliefs;
+mod datalog;
+mod large;
+mod loading;
+mod order;
+mod scaling;
+mod startup;
+
+use clap::ValueEnum;
+
+use crate::engine::Engine::{Ascent, Bgl, Datatoad, Souffle};
+use crate::harness::Harness;
+use crate::table::Table;
+use crate::workload::{SHAPES, WORKLOADS};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub enum Suite {
+    /// Nine Datalog workloads, against the peers and on one thread against all
+    Datalog,
+    /// Programs of other shapes, against Soufflé
+    Shapes,
+    /// The nine workloads with their premises reversed and shuffled
+    Order,
+    /// Closures of hundreds of millions of facts
+    Large,
+    /// A two-hop belief rule, against Grafial
+    Beliefs,
+    /// Evidence from a CSV file, against DuckDB
+    Loading,
+    /// Belief flows on inputs that grow tenfold
+    Scaling,
+    /// A small program, against `bgl --version`
+    Startup,
+}
+
+impl Suite {
+    /// Gives no table if nothing was measured.
+    pub fn run(self, harness: &Harness) -> Option<Table> {
+        let (title, rows) = match self {
+            Suite::Datalog => {
+                ("Datalog", datalog::run(harness, WORKLOADS, &[Bgl, Ascent, Souffle, Datatoad]))
+            }
+            Suite::Shapes => ("Other shapes", datalog::run(harness, SHAPES, &[Bgl, Souffle])),
+            _ if !harness.has(Bgl) => return None,
+            Suite::Order => ("The order of premises", order::run(harness)),
+            Suite::Large => ("Large results", large::run(harness)),
+            Suite::Beliefs => ("Beliefs", Vec::from_iter(beliefs::run(harness))),
+            Suite::Loading => ("Loading", Vec::from_iter(loading::run(harness))),
+            Suite::Scaling => ("Scaling", scaling::run(harness)),
+            Suite::Startup => ("Start-up", Vec::from_iter(startup::run(harness))),
+        };
+        (!rows.is_empty()).then_some(Table { title, rows })
+    }
+}
