@@ -12,6 +12,16 @@ pub enum Scale {
     Large,
 }
 
+impl Scale {
+    /// How much work the naive evaluator may spend on one layer of rules.
+    pub fn steps(self) -> usize {
+        match self {
+            Scale::Small => 60_000,
+            Scale::Large => 400_000,
+        }
+    }
+}
+
 /// What a column or a variable holds. Keeping these apart keeps programs free of errors of type.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {

@@ -2,7 +2,7 @@
 
 use super::dice::Dice;
 use super::domain::{Domain, Scale, Sort};
-use super::naive::{Naive, STEPS_FOR_A_LAYER};
+use super::naive::Naive;
 use super::program::{Program, Relation, Rule};
 use super::rules::{RuleMaker, Schema};
 use super::value::Function;
@@ -86,7 +86,7 @@ impl ProgramMaker {
 
         let mut rules = self.rules(earlier);
         self.facts = loop {
-            match self.facts.clone().after(&rules, STEPS_FOR_A_LAYER) {
+            match self.facts.clone().after(&rules, self.domain.scale.steps()) {
                 Some(facts) => break facts,
                 None => drop(rules.pop()),
             }
@@ -98,14 +98,16 @@ impl ProgramMaker {
     fn rules(&mut self, earlier: usize) -> Vec<Rule> {
         let schema =
             Schema { domain: &self.domain, relations: &self.program.relations, sorts: &self.sorts, earlier };
-        let mut trial = self.facts.clone();
+        let (mut trial, steps) = (self.facts.clone(), self.domain.scale.steps() / 8);
         let mut rules = Vec::new();
         for head in earlier..self.sorts.len() {
-            rules.extend(fruitful(&mut trial, || RuleMaker::new(&schema, &mut self.dice).base_rule(head)));
+            rules.extend(fruitful(&mut trial, steps, || {
+                RuleMaker::new(&schema, &mut self.dice).base_rule(head)
+            }));
         }
         for head in earlier..self.sorts.len() {
             for _ in 0..self.dice.pick(&[0, 1, 1, 1, 2, 3]) {
-                rules.extend(fruitful(&mut trial, || {
+                rules.extend(fruitful(&mut trial, steps, || {
                     RuleMaker::new(&schema, &mut self.dice).recursive_rule(head)
                 }));
             }
@@ -115,11 +117,11 @@ impl ProgramMaker {
 }
 
 /// Most random rules derive nothing, and so test little. This tries a few, and prefers one that does.
-fn fruitful(facts: &mut Naive, mut candidate: impl FnMut() -> Rule) -> Option<Rule> {
+fn fruitful(facts: &mut Naive, steps: usize, mut candidate: impl FnMut() -> Rule) -> Option<Rule> {
     let mut fallback = None;
     for _ in 0..5 {
         let rule = candidate();
-        match facts.try_out(&rule) {
+        match facts.try_out(&rule, steps) {
             Some(true) => return Some(rule),
             Some(false) => fallback = Some(rule),
             None => {}

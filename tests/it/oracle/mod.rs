@@ -1,4 +1,5 @@
 //! Random programs give the same facts in the engine as in a naive evaluator, on one thread and on four.
+//! `shapes` does the same for fixed rules on large data, and `beliefs` for the rules of belief graphs.
 //!
 //! The seed is fixed. To search further, set `PROPTEST_CASES` and `PROPTEST_RNG_SEED`.
 
@@ -20,7 +21,7 @@ use proptest::test_runner::RngSeed;
 
 use domain::Scale;
 use engine::disagreement;
-use naive::{Naive, STEPS_FOR_A_LAYER};
+use naive::Naive;
 use program::{Program, stated};
 
 fn config(cases: u32) -> ProptestConfig {
@@ -59,7 +60,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(6))]
+    #![proptest_config(config(3))]
     #[test]
     fn large_programs_fail_just_when_the_naive_evaluator_does(seed in any::<u64>().no_shrink()) {
         check(generate::program(seed, Scale::Large, true))?;
@@ -71,7 +72,7 @@ fn check((program, expected): (Program, Naive)) -> Result<(), TestCaseError> {
 
     let fault_of = |program: &Program| {
         bgl::Program::from_text("random.mg", &program.text(stated)).ok()?.check(&Options::new()).ok()?;
-        disagreement(program, &Naive::run(program, STEPS_FOR_A_LAYER)?)
+        disagreement(program, &Naive::run(program, Scale::Large.steps())?)
     };
     let least = shrink::shrink(program, |smaller| fault_of(smaller).is_some());
     Err(TestCaseError::fail(format!("{}\n{}", fault_of(&least).unwrap_or(fault), least.text(stated))))

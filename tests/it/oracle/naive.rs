@@ -10,7 +10,6 @@ use super::value::{Function, Row, Value};
 type Binding = [Option<Value>; MOST_VARIABLES];
 
 pub const MOST_VARIABLES: usize = 28;
-pub const STEPS_FOR_A_LAYER: usize = 400_000;
 
 /// The facts so far. A step that gives `None` was too much work, or was given an unsafe rule.
 #[derive(Clone, Default)]
@@ -19,7 +18,7 @@ pub struct Naive {
     relations: Vec<HashMap<Row, Row>>,
     lattices: Vec<Option<(usize, Function)>>,
     steps_left: usize,
-    /// Whether a call in an equation has failed, which must end the engine's run.
+    /// Whether a call, a reducer or a merge has failed, which must end the engine's run.
     pub has_failed: bool,
 }
 
@@ -64,17 +63,17 @@ impl Naive {
     }
 
     /// Applies a rule once, with an allowance of its own, and tells whether it derived anything new.
-    pub fn try_out(&mut self, rule: &Rule) -> Option<bool> {
-        self.steps_left = STEPS_FOR_A_LAYER / 8;
+    pub fn try_out(&mut self, rule: &Rule, steps: usize) -> Option<bool> {
+        self.steps_left = steps;
         self.apply(rule)
     }
 
     fn apply(&mut self, rule: &Rule) -> Option<bool> {
-        let rows = self.derive(rule)?;
-        Some(
-            rows.into_iter()
-                .fold(false, |has_changed, row| self.insert(rule.head.relation, row) || has_changed),
-        )
+        let mut has_changed = false;
+        for row in self.derive(rule)? {
+            has_changed |= self.insert(rule.head.relation, row);
+        }
+        Some(has_changed)
     }
 
     /// Whether the row changed the relation.
@@ -82,8 +81,12 @@ impl Naive {
         let (rows, mut key) = (&mut self.relations[relation], row.clone());
         if let Some((column, join)) = self.lattices[relation] {
             let value = key.remove(column);
-            if rows.get(&key).is_some_and(|held| join.apply(held[column], value) == Some(held[column])) {
-                return false;
+            if let Some(held) = rows.get(&key) {
+                let merged = join.apply(held[column], value);
+                self.has_failed |= merged.is_none();
+                if merged.is_none_or(|merged| merged == held[column]) {
+                    return false;
+                }
             }
             rows.insert(key, row);
             return true;
@@ -97,7 +100,9 @@ impl Naive {
             bindings.append(&mut self.solve(body)?);
         }
         if let Some(grouping) = &rule.grouping {
-            bindings = group(grouping, bindings)?;
+            let groups = group(grouping, bindings)?;
+            self.has_failed |= groups.contains(&None);
+            bindings = groups.into_iter().flatten().collect();
         }
         bindings
             .iter()
@@ -178,7 +183,8 @@ fn extend(mut binding: Binding, atom: &Atom, row: &Row) -> Option<Binding> {
     atom.terms.iter().zip(row).all(agrees).then_some(binding)
 }
 
-fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Binding>> {
+/// A binding for each group, or `None` for one on which a reducer fails.
+fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Option<Binding>>> {
     let mut groups: HashMap<Row, Vec<Binding>> = HashMap::new();
     for binding in bindings {
         groups
@@ -205,7 +211,7 @@ fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Binding>> {
         }
         Some(members[0])
     };
-    groups.into_values().map(reduce).collect()
+    Some(groups.into_values().map(reduce).collect())
 }
 
 fn value(term: &Term, binding: &Binding) -> Option<Value> {

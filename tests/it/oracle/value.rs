@@ -76,6 +76,7 @@ impl Function {
     /// `None` if the call fails, or if its result is not a whole number of halves.
     pub fn apply(self, left: Value, right: Value) -> Option<Value> {
         let arithmetic = match self {
+            _ if left.size().0 != right.size().0 => return None,
             Function::Min => return Some(left.min(right)),
             Function::Max => return Some(left.max(right)),
             Function::Plus => i64::checked_add,

@@ -106,6 +106,7 @@ fn cell(belief: &Belief) -> Cell {
     match *belief {
         Belief::Gaussian { mean, precision } => [mean, precision],
         Belief::Beta { alpha, beta } => [alpha, beta],
+        Belief::Category { alpha, total } => [alpha, total],
         _ => panic!("the schema has no place for {belief:?}"),
     }
 }

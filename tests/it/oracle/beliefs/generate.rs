@@ -1,6 +1,6 @@
 //! Random belief rules, in families that differ in how far their matches can disturb each other.
 
-use super::rule::{Action, Attribute, Condition, EDGE_TYPES, Expr, Hop, Place, Rule, Subject};
+use super::rule::{Action, Attribute, COMPETING, Condition, EDGE_TYPES, Expr, Hop, Place, Rule, Subject};
 use crate::oracle::dice::Dice;
 
 /// What the actions of a rule read and write.
@@ -18,13 +18,16 @@ pub enum Family {
     Crossing,
     /// They create edges, and may count them.
     Linking,
+    /// The first of them changes a competing edge, and so its whole group.
+    Choosing,
+    /// They may also read and observe a node that all the matches share.
     Anything,
 }
 
 impl Family {
-    pub const ALL: [Family; 7] = {
+    pub const ALL: [Family; 8] = {
         use Family::*;
-        [Constant, Unwritten, OneVariable, OneAttribute, Crossing, Linking, Anything]
+        [Constant, Unwritten, OneVariable, OneAttribute, Crossing, Linking, Choosing, Anything]
     };
 }
 
@@ -48,7 +51,11 @@ pub fn rule(dice: &mut Dice, shape: Shape, recipe: Recipe) -> Rule {
     let hop = |&(left, right): &(usize, usize)| Hop {
         left,
         right,
-        edge_type: usize::from(dice.percent(15)),
+        edge_type: if recipe.family == Family::Choosing && (left, right) == shape[0] {
+            COMPETING
+        } else {
+            dice.pick(&[0, 0, 0, 0, 0, 1, COMPETING])
+        },
         points_right: dice.percent(65),
     };
     let hops = shape.iter().map(hop).collect();
@@ -111,7 +118,17 @@ impl RuleMaker<'_> {
             _ => {}
         }
         let count = self.dice.pick(&[1, 1, 2, 2, 3]) + usize::from(self.family == Family::OneAttribute);
-        (0..count).map(|_| self.dice.pick(&choices)).collect()
+        let mut targets: Vec<Place> = (0..count).map(|_| self.dice.pick(&choices)).collect();
+        match self.family {
+            Family::Choosing if !self.rule.hops.is_empty() => {
+                targets[0] = Place(Subject::Edge(0), Attribute::Exist)
+            }
+            Family::Anything if self.dice.percent(25) => {
+                targets.push(Place(Subject::FirstNode, Attribute::X))
+            }
+            _ => {}
+        }
+        targets
     }
 
     fn restrict_reads(&mut self, targets: &[Place]) {
@@ -120,8 +137,12 @@ impl RuleMaker<'_> {
             Family::Constant => false,
             Family::Unwritten | Family::OneAttribute => !is_written(place),
             Family::OneVariable => !is_written(place) || place.0 == targets[0].0,
-            Family::Crossing | Family::Linking | Family::Anything => true,
+            Family::Crossing | Family::Linking | Family::Choosing | Family::Anything => true,
         });
+        if self.family == Family::Anything {
+            self.readable
+                .extend([Attribute::X, Attribute::Y].map(|attribute| Place(Subject::FirstNode, attribute)));
+        }
     }
 
     fn add_action(&mut self, target: Place) {
@@ -132,7 +153,12 @@ impl RuleMaker<'_> {
         if self.family == Family::Linking && (self.rule.actions.is_empty() || self.dice.percent(40)) {
             self.add_link();
         }
+        let competes = matches!(target.0, Subject::Edge(hop) if self.rule.hops[hop].edge_type == COMPETING);
         let action = match (target.1, self.dice.below(10)) {
+            // Only `observe` takes a node that is not a variable.
+            _ if target.0 == Subject::FirstNode => Action::Observe(target, self.formula(), None),
+            (Attribute::Exist, 0..5) if competes => Action::ForceChoice(target.0),
+            (Attribute::Exist, _) if competes => Action::ObserveChoice(target.0),
             (Attribute::Exist, 0..5) => Action::ForceEdge(target.0, self.dice.percent(50)),
             (Attribute::Exist, _) => Action::ObserveEdge(target.0, self.dice.percent(50)),
             (Attribute::Flag, _) => {
@@ -192,7 +218,7 @@ impl RuleMaker<'_> {
         match self.dice.below(10) {
             0 => self.number(),
             1..4 if self.lets > 0 => Expr::Named(self.dice.below(self.lets)),
-            4 | 5 if matches!(self.family, Family::Linking | Family::Anything) => {
+            4 | 5 if matches!(self.family, Family::Linking | Family::Choosing | Family::Anything) => {
                 Expr::Degree(self.node(), self.dice.below(EDGE_TYPES.len()))
             }
             _ => self.read(),

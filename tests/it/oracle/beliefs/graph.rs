@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use super::rule::{Attribute, EDGE_TYPES};
+use super::rule::{Attribute, COMPETING, EDGE_TYPES};
 use crate::oracle::dice::Dice;
 use crate::oracle::value::{Row, Value};
 
 /// The schema, priors and evidence of every case. The two predicates are those of [`Evidence`].
-pub const DECLARATIONS: &str = "
-schema S { node N { x: Real  y: Real  fixed: Real  flag: Bool } edge L { km: Real } edge K { km: Real } }
+pub const DECLARATIONS: &str = r#"
+schema S {
+  node N { x: Real  y: Real  fixed: Real  flag: Bool }
+  edge L { km: Real }  edge K { km: Real }  edge Pick { km: Real }
+}
 belief_model M on S {
   node N {
     x ~ GaussianPosterior(prior_precision = 1)  y ~ GaussianPosterior(prior_precision = 1)
@@ -16,6 +19,10 @@ belief_model M on S {
   }
   edge L { km ~ GaussianPosterior(prior_precision = 1) }
   edge K { km ~ GaussianPosterior(prior_precision = 1) }
+  edge Pick {
+    km ~ GaussianPosterior(prior_precision = 1)
+    exist ~ CategoricalPosterior(group_by = "source", prior = uniform, pseudo_count = 6)
+  }
 }
 Decl site(Id, X, Y, Fixed).
 Decl road(Type, From, To, Km).
@@ -27,10 +34,12 @@ evidence Seen on M {
   observe edge L(N[A], N[B]).km = Km :- road(0, A, B, Km).
   observe edge K(N[A], N[B]) present :- road(1, A, B, Km), Km > 0.
   observe edge K(N[A], N[B]).km = Km :- road(1, A, B, Km).
+  observe edge Pick(N[A], N[B]) chosen :- road(2, A, B, Km), Km > 0.
+  observe edge Pick(N[A], N[B]).km = Km :- road(2, A, B, Km).
 }
-";
+"#;
 
-/// A mean and a precision, or an alpha and a beta.
+/// A mean and a precision, an alpha and a beta, or a competing edge's alpha and its group's total.
 pub type Cell = [f64; 2];
 
 /// An edge's type, and the places of its source and destination in node order.
@@ -38,7 +47,7 @@ pub type EdgeKey = (usize, usize, usize);
 
 const REAL_PRIOR: Cell = [0.0, 1.0];
 const BETA_PRIOR: Cell = [1.0, 1.0];
-pub const NEW_EDGE: [Cell; 2] = [REAL_PRIOR, BETA_PRIOR];
+const NEW_EDGE: [Cell; 2] = [REAL_PRIOR, BETA_PRIOR];
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
@@ -73,6 +82,28 @@ impl Graph {
         }
     }
 
+    pub fn probability(&self, address: Address) -> f64 {
+        let [alpha, other] = self.get(address).unwrap();
+        if let Address::Edge((COMPETING, ..), _) = address { alpha / other } else { alpha / (alpha + other) }
+    }
+
+    /// The edges of a type that leave a node.
+    pub fn leaving(&self, edge_type: usize, from: usize) -> Vec<EdgeKey> {
+        self.edges.range((edge_type, from, 0)..(edge_type, from + 1, 0)).map(|(&key, _)| key).collect()
+    }
+
+    /// Gives each competing edge from a node a new alpha, which `change` makes of its key and its old one.
+    pub fn change_group(&mut self, from: usize, change: impl Fn(EdgeKey, f64) -> f64) {
+        // In units this small every alpha is whole, so that the total is exact until it is rounded once.
+        const UNITS: f64 = (1_u128 << 64) as f64;
+        let (group, mut total) = ((COMPETING, from, 0)..(COMPETING, from + 1, 0), 0);
+        for (&key, [_, [alpha, _]]) in self.edges.range_mut(group.clone()) {
+            *alpha = change(key, *alpha);
+            total += (*alpha * UNITS) as u128;
+        }
+        self.edges.range_mut(group).for_each(|(_, [_, exist])| exist[1] = total as f64 / UNITS);
+    }
+
     /// Every cell, in order of address.
     pub fn cells(&self) -> impl Iterator<Item = (Address, Cell)> {
         let nodes = self.nodes.iter().enumerate().flat_map(|(node, &cells)| {
@@ -105,8 +136,9 @@ impl Evidence {
         let style = dice.below(4);
         for place in 0..nodes {
             let id = match style {
+                _ if place == 0 => Value::Int(0),
                 0 => Value::Int(place as i64),
-                1 => Value::Int((place * 1_000 + dice.below(1_000)) as i64 - 5_000),
+                1 => Value::Int((place * 1_000 + dice.below(1_000)) as i64),
                 2 if place < nodes / 2 => Value::Int(place as i64),
                 _ => Value::Text(place as u32),
             };
@@ -125,6 +157,11 @@ impl Evidence {
                 };
                 evidence.add_edge((edge_type, from, to), reading(dice));
             }
+        }
+        for from in 0..nodes {
+            let share = 6.0 / evidence.graph.leaving(COMPETING, from).len() as f64;
+            // `add_edge` counted from an alpha of 1.
+            evidence.graph.change_group(from, |_, alpha| share.max(0.01) + (alpha - 1.0));
         }
         // The engine must not owe its order of matches to the order of the data.
         dice.shuffle(&mut evidence.sites);

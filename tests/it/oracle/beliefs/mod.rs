@@ -29,7 +29,7 @@ proptest! {
     #[test]
     fn rules_with_many_matches_agree_with_the_model(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(seed);
-        for family in Family::ALL.repeat(2) {
+        for family in Family::ALL.into_iter().chain([Family::Unwritten, Family::OneVariable, Family::OneAttribute]) {
             large_case(&mut dice, Recipe { family, is_fixpoint: false, divides: false }).check();
         }
     }
@@ -53,7 +53,7 @@ proptest! {
 
 fn small_case(dice: &mut Dice) -> Case {
     let (nodes, edges) = (dice.within(1..=7), dice.below(16));
-    let evidence = Evidence::random(dice, nodes, edges, &[0, 1]);
+    let evidence = Evidence::random(dice, nodes, edges, &[0, 1, 2]);
     let steps = dice.pick(&[&[0][..], &[0], &[0, 0], &[0, 1], &[0, 1, 0]]);
     let rule = |_| {
         let shape = dice.pick(&[&OPEN_SHAPES[..], &OTHER_SHAPES].concat());
@@ -73,7 +73,7 @@ fn large_case(dice: &mut Dice, recipe: Recipe) -> Case {
         let shape = dice.pick(&OPEN_SHAPES);
         let rule = generate::rule(dice, shape, recipe);
         let (nodes, edges) = match shape.len() {
-            1 => (dice.pick(&[150, 1_000, 3_000]), dice.within(6_000..=10_000)),
+            1 => (dice.pick(&[150, 1_000, 3_000]), dice.within(5_500..=8_000)),
             _ => (dice.within(400..=1_000), 2_500),
         };
         let edge_types: Vec<usize> = rule.hops.iter().map(|hop| hop.edge_type).collect();

@@ -102,6 +102,7 @@ impl Visit<'_> {
     fn address(&self, Place(subject, attribute): Place) -> Address {
         match subject {
             Subject::Node(node) => Address::Node(self.nodes[node], attribute),
+            Subject::FirstNode => Address::Node(0, attribute),
             Subject::Edge(hop) => {
                 let Hop { left, right, edge_type, points_right } = self.rule.hops[hop];
                 let (from, to) = if points_right { (left, right) } else { (right, left) };
@@ -132,6 +133,7 @@ impl Visit<'_> {
             }
             Action::ForceEdge(edge, true) => *graph.cell(existence(edge)) = [FORCED, 1.0],
             Action::ForceEdge(edge, false) => *graph.cell(existence(edge)) = [1.0, FORCED],
+            Action::ForceChoice(edge) => choose(graph, existence(edge), |_| FORCED, |_| 1.0),
             // The rest are observations.
             _ if !is_first_time => {}
             Action::Observe(place, ref value, weight) => {
@@ -145,6 +147,7 @@ impl Visit<'_> {
                 count(graph.cell(self.address(place)), is_positive);
             }
             Action::ObserveEdge(edge, is_present) => count(graph.cell(existence(edge)), is_present),
+            Action::ObserveChoice(edge) => choose(graph, existence(edge), |alpha| alpha + 1.0, |alpha| alpha),
             Action::Link { edge_type, from, to, is_present } => {
                 let key = (edge_type, self.nodes[from], self.nodes[to]);
                 count(graph.cell(Address::Edge(key, Attribute::Exist)), is_present);
@@ -159,12 +162,12 @@ impl Visit<'_> {
             Expr::Number(number) => number,
             Expr::Named(number) => self.named[number],
             Expr::Mean(place) if place.1.is_real() => cell(place)[0],
-            Expr::Mean(place) => probability(cell(place)),
+            Expr::Mean(place) => graph.probability(self.address(place)),
             Expr::Variance(place) => 1.0 / cell(place)[1],
             Expr::Degree(node, edge_type) => {
-                let from = self.nodes[node];
-                let edges = graph.edges.range((edge_type, from, 0)..(edge_type, from + 1, 0));
-                edges.filter(|(_, [_, exist])| probability(*exist) >= 0.55).count() as f64
+                let edges = graph.leaving(edge_type, self.nodes[node]).into_iter();
+                edges.filter(|&key| graph.probability(Address::Edge(key, Attribute::Exist)) >= 0.55).count()
+                    as f64
             }
             Expr::Binary(operator, ref operands) => {
                 self.combine(operator, self.value(&operands[0], graph)?, self.value(&operands[1], graph)?)?
@@ -191,8 +194,10 @@ impl Visit<'_> {
     }
 }
 
-fn probability([alpha, beta]: Cell) -> f64 {
-    alpha / (alpha + beta)
+/// Changes the alpha of a competing edge in one way, and those of its rivals in another.
+fn choose(graph: &mut Graph, edge: Address, own: fn(f64) -> f64, rival: fn(f64) -> f64) {
+    let Address::Edge(chosen, _) = edge else { panic!("{edge:?} is not an edge") };
+    graph.change_group(chosen.1, |key, alpha| if key == chosen { own(alpha) } else { rival(alpha) });
 }
 
 fn count(cell: &mut Cell, outcome: bool) {

@@ -6,7 +6,9 @@ use crate::oracle::program::listed;
 
 /// The node variables as first written, which is not the order of their names.
 pub const NODE_NAMES: [&str; 3] = ["B", "C", "A"];
-pub const EDGE_TYPES: [&str; 2] = ["L", "K"];
+pub const EDGE_TYPES: [&str; 3] = ["L", "K", "Pick"];
+/// The edges of this type compete with the others from their source.
+pub const COMPETING: usize = 2;
 
 #[derive(Clone, Debug)]
 pub struct Rule {
@@ -26,11 +28,12 @@ pub struct Hop {
     pub points_right: bool,
 }
 
-/// A variable of the pattern.
+/// A variable of the pattern, or a node that every match shares.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Subject {
     Node(usize),
     Edge(usize),
+    FirstNode,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +81,8 @@ pub enum Action {
     ObserveFlag(Place, Expr),
     ForceEdge(Subject, bool),
     ObserveEdge(Subject, bool),
+    ForceChoice(Subject),
+    ObserveChoice(Subject),
     /// Observes an edge between two node variables, which it may create.
     Link {
         edge_type: usize,
@@ -163,6 +168,8 @@ impl Display for Action {
             Action::ObserveFlag(place, value) => write!(out, "observe {place} = {value} > 0"),
             Action::ForceEdge(edge, is_present) => write!(out, "force_{} {edge}", mode(is_present)),
             Action::ObserveEdge(edge, is_present) => write!(out, "observe {edge} {}", mode(is_present)),
+            Action::ForceChoice(edge) => write!(out, "force_choice {edge}"),
+            Action::ObserveChoice(edge) => write!(out, "observe {edge} chosen"),
             Action::Link { edge_type, from, to, is_present } => {
                 let (from, to) = (NODE_NAMES[*from], NODE_NAMES[*to]);
                 write!(out, "observe edge {}({from}, {to}) {}", EDGE_TYPES[*edge_type], mode(is_present))
@@ -200,6 +207,7 @@ impl Display for Subject {
         match *self {
             Subject::Node(node) => out.write_str(NODE_NAMES[node]),
             Subject::Edge(hop) => write!(out, "e{hop}"),
+            Subject::FirstNode => out.write_str("N[0]"),
         }
     }
 }

@@ -50,6 +50,9 @@ impl Inputs {
             let (from, to, weight) = (self.node(from), self.node(to), dice.within(1..=9) as i64);
             match name {
                 "start" | "marked" => vec![self.node(dice.below(self.nodes))],
+                "tagged" | "banned" => {
+                    vec![Value::Text(dice.below(3) as u32), self.node(dice.below(self.nodes))]
+                }
                 "edge" | "other" => vec![from, to],
                 "road" => vec![from, to, Value::Int(weight)],
                 "toll" => vec![from, to, dice.pick(&[Value::Int(weight), Value::Halves(weight)])],
@@ -63,6 +66,7 @@ impl Inputs {
         let count = match name {
             "start" => self.nodes.min(20) / 2 + self.nodes / 50,
             "marked" => self.nodes / 2,
+            "tagged" | "banned" => self.nodes.min(9_000),
             _ => self.edges,
         };
         (0..count).map(row).collect()
