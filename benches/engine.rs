@@ -1,7 +1,7 @@
 //! Criterion benchmarks of the engine's parts, for telling whether a change helped.
 //!
-//! Each is a whole run through the public API, on one thread, of a program that spends most of its time in
-//! the part that it is named for.
+//! Each is a whole run through the public API, on one thread, of a program that leans on the part that it is
+//! named for. The set kernels are private, and are timed together with the joins that call them.
 
 use std::fmt::Write;
 use std::fs;
@@ -12,11 +12,20 @@ use criterion::Criterion;
 const MODEL: &str = "
     Decl edge(From, To).
     schema Network { node Site { load: Real } edge LINK { } }
-    belief_model Beliefs on Network { }
+    belief_model Beliefs on Network { node Site { load ~ GaussianPosterior(outlier_threshold = 1e9) } }
     evidence Probes on Beliefs {
       observe edge LINK(Site[A], Site[B]) present :- edge(A, B).
       observe Site[B].load = A :- edge(A, B).
     }";
+
+const COMPETING: &str = r#"
+    Decl edge(From, To).
+    schema Network { node Site { } edge ROUTE { } }
+    belief_model Beliefs on Network {
+      edge ROUTE { exist ~ CategoricalPosterior(group_by = "source", pseudo_count = 1) }
+    }
+    evidence Probes on Beliefs { observe edge ROUTE(Site[A], Site[B]) chosen :- edge(A, B). }
+    flow Run on Beliefs { metric likely = avg_degree(Site, ROUTE, min_prob = 0.2) }"#;
 
 const TWO_HOPS: &str = "
     rule Apply on Beliefs {
@@ -72,7 +81,8 @@ fn main() {
         )
     };
 
-    measure(criterion, "evidence", &flow("", "", count), &sparse);
+    measure(criterion, "evidence/independent", &flow("", "", count), &sparse);
+    measure(criterion, "evidence/competing", COMPETING, &sparse);
     measure(criterion, "rules/two_hops", &flow(TWO_HOPS, "|> apply_rule Apply", count), &sparse);
     measure(criterion, "rules/fixpoint", &flow(RELAY, "|> apply_rule Apply", count), &chain);
     measure(criterion, "metrics", &flow("", "", &(0..100).map(scan).collect::<String>()), &chain);
