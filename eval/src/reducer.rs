@@ -3,7 +3,10 @@
 use std::any::Any;
 use std::sync::Arc;
 
-use crate::value::{Packed, unpacked};
+use rayon::prelude::*;
+
+use crate::storage::{ROWS_AT_ONCE, warm_items};
+use crate::value::{Packed, each_unpacked, unpacked};
 use crate::{CallError, Interner, Value};
 
 /// Sums up a set of derivations in a small state.
@@ -38,12 +41,39 @@ pub(crate) trait AnyReducer: Send + Sync {
 pub(crate) trait States: Any + Send {
     fn add(&mut self, row: usize, inputs: &[Packed], interner: &Interner) -> Result<(), CallError>;
 
+    /// Adds each row of the columns to the state that `rows` has for it. There are `count` states by now.
+    fn add_each(
+        &mut self,
+        rows: &[u32],
+        count: usize,
+        inputs: &[&[Packed]],
+        interner: &Interner,
+    ) -> Result<(), CallError>;
+
     /// Merges row `n` of `other`, which belongs to the same reducer, into row `rows[n]`.
     fn absorb(&mut self, other: Box<dyn States>, rows: &[u32], interner: &Interner);
 
     /// Appends the row's results to `outputs`, and resets its state.
     fn finish(&mut self, row: usize, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError>;
+
+    /// Puts each row's results in its part of `table`, on all threads, and gives `failed` the rows that fail.
+    fn finish_all(
+        self: Box<Self>,
+        table: Results<'_>,
+        failed: &(dyn Fn(usize, CallError) + Sync),
+        interner: &Interner,
+    );
 }
+
+/// Some columns of a table that is `width` wide.
+pub(crate) struct Results<'t> {
+    pub(crate) values: &'t mut [Packed],
+    pub(crate) width: usize,
+    pub(crate) columns: std::ops::Range<usize>,
+}
+
+/// With fewer states than this, they stay in the cache and one thread finishes them.
+const MANY_STATES: usize = 1 << 12;
 
 struct StateColumn<R: Reducer> {
     reducer: Arc<R>,
@@ -70,16 +100,58 @@ impl<R: Reducer> States for StateColumn<R> {
         unpacked(inputs, interner, |inputs| self.reducer.add(&mut self.states[row], inputs, interner))
     }
 
+    fn add_each(
+        &mut self,
+        rows: &[u32],
+        count: usize,
+        inputs: &[&[Packed]],
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        if self.states.len() >= MANY_STATES {
+            warm_items(rows, &mut self.states);
+        }
+        self.states.resize_with(count, R::State::default);
+        each_unpacked(
+            inputs,
+            rows.len(),
+            interner,
+            #[inline(always)]
+            |place, inputs| self.reducer.add(&mut self.states[rows[place] as usize], inputs, interner),
+        )
+    }
+
     fn absorb(&mut self, other: Box<dyn States>, rows: &[u32], interner: &Interner) {
         let other: Box<Self> = (other as Box<dyn Any>).downcast().expect("both belong to one reducer");
-        for (state, &row) in other.states.into_iter().zip(rows) {
-            self.reach(row as usize);
-            self.reducer.merge(&mut self.states[row as usize], state, interner);
+        let mut theirs = other.states.into_iter();
+        for rows in rows.chunks(ROWS_AT_ONCE) {
+            warm_items(rows, &mut self.states);
+            for (&row, state) in rows.iter().zip(&mut theirs) {
+                self.reach(row as usize);
+                self.reducer.merge(&mut self.states[row as usize], state, interner);
+            }
         }
     }
 
     fn finish(&mut self, row: usize, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError> {
         self.reach(row);
         self.reducer.finish(std::mem::take(&mut self.states[row]), outputs, interner)
+    }
+
+    fn finish_all(
+        self: Box<Self>,
+        table: Results<'_>,
+        failed: &(dyn Fn(usize, CallError) + Sync),
+        interner: &Interner,
+    ) {
+        let StateColumn { reducer, states } = *self;
+        let rows = states.into_par_iter().zip(table.values.par_chunks_mut(table.width)).enumerate();
+        rows.with_min_len(MANY_STATES).for_each_init(Vec::new, |outputs, (row, (state, values))| {
+            let finished = reducer.finish(state, outputs, interner);
+            let mut results = outputs.drain(..).zip(&mut values[table.columns.clone()]);
+            let pack = |(result, slot): (Value, &mut Packed)| {
+                Packed::of_result(result, interner).map(|packed| *slot = packed)
+            };
+            finished.and_then(|()| results.try_for_each(pack)).unwrap_or_else(|error| failed(row, error));
+        });
     }
 }

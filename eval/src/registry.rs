@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bgl_planner::{Catalog, Signature};
 
 use crate::reducer::{AnyReducer, Reducer};
-use crate::value::{Packed, unpacked};
+use crate::value::{Packed, each_unpacked, unpacked};
 use crate::{CallError, Interner, Value};
 
 pub(crate) type Function = Arc<dyn Callable>;
@@ -17,6 +17,14 @@ pub(crate) trait Callable: Send + Sync {
     fn call(&self, arguments: &[Packed], interner: &Interner) -> Result<Packed, CallError>;
 
     fn call_binary(&self, left: Packed, right: Packed, interner: &Interner) -> Result<Packed, CallError>;
+
+    /// Calls it for each row of the columns.
+    fn call_each(
+        &self,
+        arguments: &[&[Packed]],
+        results: &mut [Packed],
+        interner: &Interner,
+    ) -> Result<(), CallError>;
 }
 
 impl<F: Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync> Callable for F {
@@ -26,6 +34,23 @@ impl<F: Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync> Calla
 
     fn call_binary(&self, left: Packed, right: Packed, interner: &Interner) -> Result<Packed, CallError> {
         Packed::of_result(self(&[left.value(interner), right.value(interner)], interner)?, interner)
+    }
+
+    fn call_each(
+        &self,
+        arguments: &[&[Packed]],
+        results: &mut [Packed],
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        each_unpacked(
+            arguments,
+            results.len(),
+            interner,
+            #[inline(always)]
+            |row, values| {
+                Packed::of_result(self(values, interner)?, interner).map(|result| results[row] = result)
+            },
+        )
     }
 }
 

@@ -98,9 +98,7 @@ impl Machine<'_> {
             | Expr::And(_)
             | Expr::Or(_)
             | Expr::Not(_)
-            | Expr::Exists(_) => {
-                self.truth(expr).map(|truth| if truth { Packed::TRUE } else { Packed::FALSE })
-            }
+            | Expr::Exists(_) => self.truth(expr).map(Packed::truth),
         }
     }
 
@@ -179,7 +177,12 @@ impl Machine<'_> {
 
 /// The result of a comparison, or none if it asks for the order of unlike types.
 #[inline(always)]
-fn compare(left: Packed, comparison: Comparison, right: Packed, interner: &Interner) -> Option<bool> {
+pub(super) fn compare(
+    left: Packed,
+    comparison: Comparison,
+    right: Packed,
+    interner: &Interner,
+) -> Option<bool> {
     let is_equal = || left == right || left.compare(right, interner) == Some(Ordering::Equal);
     let in_order = |test: fn(Ordering) -> bool| match left.compare(right, interner) {
         Some(order) => Some(test(order)),

@@ -8,7 +8,10 @@ use super::op::{End, Finish, Op, Register, Step, Tail};
 use super::sources::{Lookup, Table};
 use crate::set::{Funnel, SetRef};
 use crate::sink::Sink;
-use crate::storage::{BATCH, Batch, Key, TrieBuilder};
+use crate::storage::{Key, NO_ROW, TrieBuilder, warm_sets};
+
+/// How many members of a set are looked up together.
+const BATCH: usize = 32;
 
 impl Machine<'_> {
     /// Runs `rest` for each member of `set` if it has a shape known here, and then tells how many that was.
@@ -34,22 +37,32 @@ impl Machine<'_> {
                 }
                 Some(scatter(set, into, held.get(*slot), key, ids, rows))
             }
-            [Step { op: Op::Scan(scan), .. }] => {
-                let table = &self.tables[scan.access];
-                let is_gathering = matches!((table.lookup, &scan.tail), (Lookup::WholeKey, Tail::Hold(own)) if own == slot)
-                    && *scan.key == [into]
-                    && !(scan.is_shared || key.contains(&into));
-                if is_gathering && self.is_profiled {
+            _ => {
+                let table = gathered_table(into, rest, self.tables)?;
+                if self.is_profiled {
                     let size =
                         |id| table.keys.find(|_| id).map_or(0, |row| table.sets[row as usize].as_ref().len());
                     set.each(|id| self.outcome.derived += size(id) as u64);
                 }
-                is_gathering
-                    .then(|| gather(set, table, |column| ids[key[column]], rows, &mut self.registers.funnel))
+                Some(gather(set, table, |column| ids[key[column]], rows, &mut self.registers.funnel))
             }
-            _ => None,
         }
     }
+}
+
+/// If all that `rest` does with each value of `into` is to add its set in a table to one same set, that table.
+#[inline(always)]
+pub(super) fn gathered_table<'t, 'a>(
+    into: Register,
+    rest: &[Step],
+    tables: &'t [Table<'a>],
+) -> Option<&'t Table<'a>> {
+    let [Step { op: Op::Scan(scan), .. }, Step { op: Op::End(end), .. }] = rest else { return None };
+    let (table, Finish::EmitSet { key, slot }) = (&tables[scan.access], &end.finish) else { return None };
+    let is_gathering = matches!((table.lookup, &scan.tail), (Lookup::WholeKey, Tail::Hold(own)) if own == slot)
+        && *scan.key == [into]
+        && !(scan.is_shared || key.contains(&into));
+    is_gathering.then_some(table)
 }
 
 /// Adds `carried` under the key of each member: `new[Z] |= delta[Y]`, for each `Z` of one `Y`.
@@ -88,12 +101,14 @@ fn gather(
         return 1;
     }
     let (pile, mut passes) = (rows.pile(key), 0);
+    let mut rows = [NO_ROW; BATCH];
     let _ = set.try_batches::<BATCH, ()>(&mut |members| {
-        let batch = Batch::new(members.iter().map(find));
+        let rows = &mut rows[..members.len()];
+        table.keys.find_each(&[members], rows);
         if table.is_large {
-            batch.warm_sets(table.sets);
+            warm_sets(rows, table.sets);
         }
-        batch.rows().iter().for_each(|&row| funnel.add(&table.sets[row as usize], pile));
+        rows.iter().filter_map(|&row| table.sets.get(row as usize)).for_each(|set| funnel.add(set, pile));
         passes += 2 * members.len() as u64;
         Continue(())
     });

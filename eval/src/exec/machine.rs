@@ -12,7 +12,7 @@ use crate::Interner;
 use crate::context::Context;
 use crate::set::{Block, SetBuffer, SetRef};
 use crate::sink::Sink;
-use crate::storage::{BATCH, Cells};
+use crate::storage::Cells;
 
 /// How many loop passes go by between looks at the limits.
 const CHECK_INTERVAL: u64 = 1 << 14;
@@ -34,16 +34,15 @@ pub(super) enum Stop {
 pub(super) struct Machine<'a> {
     context: &'a Context,
     pub(super) interner: &'a Interner,
-    known: Option<&'a Cells>,
+    pub(super) known: Option<&'a Cells>,
     key_limit: usize,
     pub(super) tables: &'a [Table<'a>],
-    pub(super) has_large_table: bool,
     pub(super) is_profiled: bool,
     pub(super) registers: &'a mut Registers,
     pub(super) sink: &'a mut Sink,
     /// The amount of work at which to look at the limits next.
     next_check: u64,
-    share: Share<'a>,
+    pub(super) share: Share<'a>,
     /// Set while the rest of a body decides whether a failure counts.
     pub(super) taint: Option<Box<Taint>>,
     /// The registers that the failure left without a value.
@@ -65,7 +64,6 @@ impl<'a> Machine<'a> {
             known: task.known,
             key_limit: task.key_limit,
             tables: &task.tables,
-            has_large_table: task.tables.iter().any(|table| table.is_large),
             registers,
             sink,
             next_check: CHECK_INTERVAL,
@@ -153,11 +151,6 @@ impl<'a> Machine<'a> {
     fn scan(&mut self, scan: &Scan, rest: &[Step], held: &HeldSets<'_>) -> Flow {
         let table = &self.tables[scan.access];
         let mut next = self.first_row(scan, table);
-        let cold = match (table.lookup, &scan.tail) {
-            (Lookup::EveryRow, Tail::Ignore | Tail::Hold(_) | Tail::Values { .. }) => self.cold_lookup(rest),
-            _ => None,
-        };
-        let mut warmed = 0;
         while let Some(mut row) = next {
             let mut is_own = true;
             if scan.is_shared {
@@ -168,13 +161,12 @@ impl<'a> Machine<'a> {
             next = match table.lookup {
                 Lookup::EveryRow => Some(row + 1).filter(|&row| row < table.keys.len()),
                 Lookup::WholeKey => None,
+                Lookup::Run(runs) => {
+                    Some(row + 1).filter(|&next| next < runs.rows(table.keys.id(row, 0)).end)
+                }
                 Lookup::Chain(chain) => chain.next(row),
             };
             self.count_passes(1)?;
-            if let Some(lookup) = cold.filter(|_| row >= warmed) {
-                self.look_ahead(scan, table, row, lookup);
-                warmed = row.saturating_add(BATCH as u32);
-            }
             if is_own && self.bind_key(scan, table, row) {
                 self.use_tail(&scan.tail, table, row, rest, held)?;
             }
@@ -183,18 +175,19 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
+    fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
         let (ids, registers) = (&self.registers.ids[..], &scan.key[..]);
         let key = |column: usize| ids[registers[column]];
         match table.lookup {
             Lookup::EveryRow => (table.keys.len() > 0).then_some(0),
             Lookup::WholeKey => table.keys.find(key),
+            Lookup::Run(runs) => runs.rows(key(0)).next(),
             Lookup::Chain(chain) => chain.first(key),
         }
     }
 
     #[inline(always)]
-    pub(super) fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
+    fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
         if scan.binds.is_empty() {
             return true;
         }
@@ -249,32 +242,17 @@ impl<'a> Machine<'a> {
         if !is_shared && let Some(passes) = self.run_fused(set, into, rest, held) {
             return self.count_passes(passes);
         }
-        if let Some(lookup) = self.cold_lookup(rest).filter(|_| !is_shared) {
-            return self.each_member_warmed(set, into, lookup, rest, held);
-        }
         set.try_each(
             #[inline(always)]
             |id| {
                 if is_shared && self.share.skip(1) == 1 {
-                    Continue(())
-                } else {
-                    self.with_member(id, into, rest, held)
+                    return Continue(());
                 }
+                self.count_passes(1)?;
+                self.registers.ids[into] = id;
+                self.run(rest, held)
             },
         )
-    }
-
-    #[inline(always)]
-    pub(super) fn with_member(
-        &mut self,
-        id: u32,
-        into: Register,
-        rest: &[Step],
-        held: &HeldSets<'_>,
-    ) -> Flow {
-        self.count_passes(1)?;
-        self.registers.ids[into] = id;
-        self.run(rest, held)
     }
 
     /// Goes on with what `operation` leaves of a held set, if anything. The buffer is lent out meanwhile, so that
@@ -357,7 +335,7 @@ impl<'a> Machine<'a> {
     }
 
     #[inline(always)]
-    fn count_passes(&mut self, passes: u64) -> Flow {
+    pub(super) fn count_passes(&mut self, passes: u64) -> Flow {
         self.outcome.work += passes;
         if self.outcome.work >= self.next_check { self.check_limits() } else { Continue(()) }
     }

@@ -1,5 +1,6 @@
 //! Runs plans. A plan is compiled to a [`Routine`] over numbered registers, which a machine interprets.
 
+mod columnar;
 mod compile;
 mod compile_expr;
 mod compile_scan;
@@ -7,7 +8,6 @@ mod evaluate;
 mod failure;
 mod fused;
 mod held;
-mod lookahead;
 mod machine;
 mod op;
 mod registers;

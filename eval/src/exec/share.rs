@@ -23,6 +23,18 @@ impl<'a> Share<'a> {
         Share { unclaimed: Some(unclaimed), chunk, passed: 0, own: 0..0 }
     }
 
+    /// The first run of this thread's among the next `available` passes. It goes on from the end of that run.
+    #[inline]
+    pub(super) fn next_run(&mut self, available: usize) -> std::ops::Range<usize> {
+        let skipped = self.skip(available);
+        if skipped == available {
+            return available..available;
+        }
+        let more = (self.own.end - self.passed).min(available - skipped - 1);
+        self.passed += more;
+        skipped..skipped + 1 + more
+    }
+
     /// Of the next `available` passes, skips those of other threads and tells how many that is. If it is
     /// fewer than all, the pass after them is this thread's, and is counted too.
     #[inline(always)]

@@ -8,7 +8,7 @@ use bgl_planner::plan::{Layout, Profile, Source, Statistics};
 use super::op::Access;
 use crate::Interner;
 use crate::set::Set;
-use crate::storage::{Cells, Chain, Keys, Relation, is_worth_warming};
+use crate::storage::{Cells, Chain, Keys, Relation, Runs, is_large};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sources<'a> {
@@ -31,6 +31,8 @@ pub(super) struct Table<'a> {
 pub(super) enum Lookup<'a> {
     EveryRow,
     WholeKey,
+    /// By the first column, in a table that is in order.
+    Run(&'a Runs),
     Chain(&'a Chain),
 }
 
@@ -69,9 +71,14 @@ impl<'a> Sources<'a> {
         let lookup = match access.columns.len() {
             0 => Lookup::EveryRow,
             count if count == keys.width() && !keys.is_list() => Lookup::WholeKey,
+            1 if access.columns[0] == 0
+                && let Some(runs) = keys.runs() =>
+            {
+                Lookup::Run(runs)
+            }
             _ => Lookup::Chain(keys.chain(&access.columns)),
         };
-        Table { keys, lookup, sets, cells, is_large: !access.columns.is_empty() && is_worth_warming(keys) }
+        Table { keys, lookup, sets, cells, is_large: !access.columns.is_empty() && is_large(keys) }
     }
 }
 

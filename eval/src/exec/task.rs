@@ -56,19 +56,31 @@ pub(crate) struct Task<'a> {
     pub(crate) known: Option<&'a Cells>,
     /// The most keys that a sink may take.
     pub(crate) key_limit: usize,
+    /// Whether there are enough rows to take them through each step together.
+    pub(crate) is_columnar: bool,
 }
 
 impl<'a> Task<'a> {
     #[inline]
     pub(crate) fn new(context: &'a Context, routine: &'a Routine, sources: Sources<'a>) -> Self {
         let tables = routine.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
-        Task { context, steps: &routine.steps, tables, known: None, key_limit: usize::MAX }
+        Task {
+            context,
+            steps: &routine.steps,
+            tables,
+            known: None,
+            key_limit: usize::MAX,
+            is_columnar: false,
+        }
     }
 
     pub(crate) fn run(&self, registers: &mut Registers, sink: &mut Sink, share: Share<'_>) -> Outcome {
         let mut machine = Machine::new(self, registers, sink, share);
-        let _ = machine.run(self.steps, &NO_SETS);
-        machine.sink.flush(self.known, machine.interner);
+        let _ = if self.is_columnar {
+            machine.run_in_frames(self.steps)
+        } else {
+            machine.run(self.steps, &NO_SETS)
+        };
         machine.outcome
     }
 }

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use bgl_planner::ir::{Action, Fold, RelationId, Var};
+use bgl_planner::plan::action_accesses;
 use smallvec::SmallVec;
 
 use crate::context::Context;
 use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
 use crate::schedule::Contents;
 use crate::sink::{CellMerge, CellSink, Sink};
-use crate::storage::{Cells, key_of};
-use crate::store::Store;
+use crate::storage::{Cells, NO_ROW, ROWS_AT_ONCE, is_large, key_of};
 use crate::value::Packed;
-use crate::{CallError, Interner, RunError};
+use crate::{CallError, Interner, Relation, RunError};
 
 /// Actions run for every match, which is taken to make any index worth building.
 const EXPECTED_RUNS: f64 = 1e6;
@@ -31,6 +31,8 @@ pub(super) struct Actions<'c> {
     fold: &'c Fold,
     steps: Vec<Step>,
     registers: Registers,
+    /// The relations that are reached by a whole key, with the column of a match that gives each part of it.
+    named_cells: Vec<(RelationId, Vec<usize>)>,
 }
 
 struct Step {
@@ -45,18 +47,63 @@ struct Step {
 impl<'c> Actions<'c> {
     pub(super) fn new(
         context: &'c Context,
-        store: &Store,
+        contents: &Contents,
         fold: &'c Fold,
         changing: &[RelationId],
     ) -> Result<Self, RunError> {
-        let outlook = Outlook { sources: Sources::new(&store.contents), changing, runs: EXPECTED_RUNS };
+        let outlook = Outlook { sources: Sources::new(contents), changing, runs: EXPECTED_RUNS };
         let matched: Vec<Var> =
             fold.variables.iter().take(context.program[fold.matches].columns.len()).collect();
         let mut compiler = Compiler::new(context, outlook, &fold.variables, matched.len());
         let mut steps = Vec::new();
         compile(&mut compiler, &fold.actions, &matched, false, &mut steps)
             .map_err(|error| error.at(fold.span).into_run_error(&format!("in {}", fold.label)))?;
-        Ok(Actions { context, fold, steps, registers: Registers::new(&compiler.finish()) })
+        let named_cells = action_accesses(&context.program, fold).into_iter().filter_map(|access| {
+            let source =
+                |part| access.columns.iter().find(|&&(_, own)| own == part).map(|&(column, _)| column);
+            let columns =
+                (0..context.program[access.relation].key_count()).map(source).collect::<Option<_>>()?;
+            Some((access.relation, columns))
+        });
+        let (named_cells, registers) = (named_cells.collect(), Registers::new(&compiler.finish()));
+        Ok(Actions { context, fold, steps, registers, named_cells })
+    }
+
+    /// Runs each match once, and tells which relations that changed.
+    pub(super) fn apply_all<'m>(
+        &mut self,
+        contents: &mut Contents,
+        mut matches: impl Iterator<Item = &'m [u32]>,
+    ) -> Result<Vec<RelationId>, RunError> {
+        let (mut changed, mut batch) = (Vec::new(), Vec::new());
+        let mut note = |change: Change<'_>| {
+            if !changed.contains(&change.relation) {
+                changed.push(change.relation);
+            }
+        };
+        loop {
+            batch.clear();
+            batch.extend(matches.by_ref().take(ROWS_AT_ONCE));
+            if batch.is_empty() {
+                return Ok(changed);
+            }
+            self.warm(contents, &batch);
+            batch.iter().try_for_each(|ids| self.apply(contents, ids, true, &mut note))?;
+        }
+    }
+
+    /// Brings into the cache the cells that these matches name.
+    fn warm(&self, contents: &Contents, matches: &[&[u32]]) {
+        for (relation, columns) in &self.named_cells {
+            let cells = contents[relation.index()].as_deref().and_then(Relation::cells);
+            if let Some(cells) = cells.filter(|cells| is_large(cells.keys()) && !cells.keys().is_list()) {
+                let rows = &mut [NO_ROW; ROWS_AT_ONCE][..matches.len()];
+                for (row, ids) in rows.iter_mut().zip(matches) {
+                    *row = cells.keys().find(|place| ids[columns[place]]).unwrap_or(NO_ROW);
+                }
+                cells.warm(rows);
+            }
+        }
     }
 
     pub(super) fn apply(

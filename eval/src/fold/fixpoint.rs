@@ -61,7 +61,7 @@ pub(super) fn run(
     let mut fixpoint = Fixpoint {
         context,
         fold,
-        actions: Actions::new(context, store, fold, &changing)?,
+        actions: Actions::new(context, &store.contents, fold, &changing)?,
         agenda: Agenda::new(matches, &fold.order, accesses, &context.interner),
         changing: &changing,
         journals: written.iter().map(|_| Journal::default()).collect(),

@@ -3,17 +3,19 @@
 mod actions;
 mod agenda;
 mod fixpoint;
+mod groups;
 mod journal;
 
 use std::sync::Arc;
 
 use bgl_planner::ir::Fold;
-use bgl_planner::plan::action_accesses;
+use bgl_planner::plan::{action_accesses, ownership};
 
-use crate::RunError;
 use crate::context::Context;
+use crate::schedule::Contents;
 use crate::storage::sorted_ids;
 use crate::store::Store;
+use crate::{Relation, RunError};
 use actions::Actions;
 
 /// The matches of a fold in the order of their visit, laid end to end.
@@ -24,6 +26,12 @@ struct Matches {
 }
 
 impl Matches {
+    /// With `grouped_by`, the order holds only among those that agree in that column.
+    fn new(context: &Context, fold: &Fold, relation: &Relation, grouped_by: Option<usize>) -> Self {
+        let ids = sorted_ids(relation, grouped_by, &fold.order, &context.interner);
+        Matches { width: relation.arity(), count: relation.len(), ids }
+    }
+
     fn iter(&self) -> impl Iterator<Item = &[u32]> {
         (0..self.count).map(|row| &self.ids[row * self.width..][..self.width])
     }
@@ -38,9 +46,6 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
     context.announce(|| fold.label.clone());
     let mut meter = context.meter(fold.span, || format!("the actions of {}", fold.label));
     let start = meter.start();
-    let ids = sorted_ids(&relation, &fold.order, &context.interner);
-    let matches = Matches { width: relation.arity(), count: relation.len(), ids };
-    drop(relation);
     for access in action_accesses(program, fold) {
         store.evaluate(context, access.relation)?;
     }
@@ -48,13 +53,13 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
     let written = fold.written();
     let originals: Vec<_> = written.iter().map(|relation| store.contents[relation.index()].clone()).collect();
     let result = if fold.until_fixpoint {
+        let matches = Matches::new(context, fold, &relation, None);
+        drop(relation);
         meter.stop(start, 0, 0);
         fixpoint::run(context, store, fold, &written, &matches, meter)
     } else {
-        let result = Actions::new(context, store, fold, &written).and_then(|mut actions| {
-            matches.iter().try_for_each(|ids| actions.apply(&mut store.contents, ids, true, &mut |_| {}))
-        });
-        meter.stop(start, 1, matches.count as u64);
+        let result = run_once(context, &mut store.contents, fold, &relation);
+        meter.stop(start, 1, relation.len() as u64);
         result
     };
     for (&relation, original) in written.iter().zip(originals) {
@@ -68,4 +73,24 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
         }
     }
     result
+}
+
+fn run_once(
+    context: &Context,
+    contents: &mut Contents,
+    fold: &Fold,
+    matches: &Relation,
+) -> Result<(), RunError> {
+    if matches.len() > groups::SHARE
+        && let Some(ownership) = ownership(&context.program, fold)
+    {
+        let grouped = Matches::new(context, fold, matches, Some(ownership.column));
+        match groups::run(context, contents, fold, &ownership, &grouped) {
+            // Which group fails first depends on timing, so the first fault is found by going in order.
+            Err(RunError::Fault(_)) => {}
+            result => return result,
+        }
+    }
+    let matches = Matches::new(context, fold, matches, None);
+    Actions::new(context, contents, fold, &fold.written())?.apply_all(contents, matches.iter()).map(drop)
 }

@@ -14,6 +14,8 @@ use crate::{Relation, RunError};
 
 /// With less work than this, waking the other threads takes longer than doing it.
 const WORTH_SHARING: f64 = 8_000.0;
+/// With less work than this, rows go through a plan one at a time.
+const WORTH_COLUMNS: f64 = 300.0;
 /// How many chunks each thread should get, so that they all finish at about the same time.
 const CHUNKS_PER_THREAD: f64 = 24.0;
 /// About how many units of the planner's cost one loop pass takes.
@@ -93,6 +95,7 @@ impl<'c> Job<'c> {
             .filter(|_| round.sources.delta.is_some());
         task.key_limit = round.allowance.saturating_add(head.map_or(0, Relation::size));
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
+        task.is_columnar = *work_per_row * scale >= WORTH_COLUMNS;
         let is_shared = round.may_share && *work_per_row * scale >= WORTH_SHARING;
         let shared_passes = routine.shared_passes.filter(|_| is_shared);
         let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());

@@ -1,8 +1,10 @@
 //! Gathers the cells of a lattice, of a relation with unique keys, or of a bag.
 
+use smallvec::SmallVec;
+
 use super::Clash;
 use crate::registry::Function;
-use crate::storage::{BATCH, Batch, Cells, Key, Keys, is_worth_warming, key_of};
+use crate::storage::{Cells, Key, Keys, NO_ROW, ROWS_AT_ONCE, each_key, is_large, key_of};
 use crate::value::Packed;
 use crate::{CallError, Interner};
 
@@ -19,9 +21,6 @@ pub(crate) struct CellSink {
     pub(crate) cells: Cells,
     merge: CellMerge,
     pub(super) clash: Clash,
-    /// A lattice's candidates that are not yet compared with what is known, and their keys end to end.
-    queued: Vec<Packed>,
-    queued_keys: Vec<u32>,
 }
 
 impl CellSink {
@@ -31,13 +30,7 @@ impl CellSink {
         } else {
             Keys::distinct(key_width)
         };
-        CellSink {
-            cells: Cells::new(keys, value_width),
-            merge,
-            clash: Clash::default(),
-            queued: Vec::new(),
-            queued_keys: Vec::new(),
-        }
+        CellSink { cells: Cells::new(keys, value_width), merge, clash: Clash::default() }
     }
 
     #[inline]
@@ -48,40 +41,69 @@ impl CellSink {
         known: Option<&Cells>,
         interner: &Interner,
     ) {
-        let CellSink { cells, merge, clash, .. } = self;
-        match merge {
-            CellMerge::Append => _ = cells.push(key, values),
-            CellMerge::Unique => _ = combine(cells, key, values, merge, clash, interner),
-            CellMerge::Lattice(_) => {
-                (0..cells.keys().width()).for_each(|column| self.queued_keys.push(key(column)));
-                self.queued.push(values[0]);
-                if self.queued.len() == BATCH || known.is_none() {
-                    self.flush(known, interner);
+        let CellSink { cells, merge, clash } = self;
+        match &*merge {
+            CellMerge::Append | CellMerge::Unique => _ = combine(cells, key, values, merge, clash, interner),
+            CellMerge::Lattice(join) => {
+                let old = known.and_then(|known| known.get(key)).map(|cell| cell[0]);
+                // A first value is joined with itself, which checks it and puts it in its normal form.
+                match join.call_binary(old.unwrap_or(values[0]), values[0], interner) {
+                    Ok(joined) if old == Some(joined) => {}
+                    Ok(joined) => _ = combine(cells, key, &[joined], merge, clash, interner),
+                    Err(error) => {
+                        clash.note(&Vec::from_iter((0..cells.keys().width()).map(key)), error, interner)
+                    }
                 }
             }
         }
     }
 
-    /// Takes in the queued candidates that would raise their cells.
-    #[inline(never)]
-    pub(super) fn flush(&mut self, known: Option<&Cells>, interner: &Interner) {
-        let CellSink { cells, merge, clash, queued, queued_keys } = self;
-        let (CellMerge::Lattice(join), width) = (&*merge, cells.keys().width()) else { return };
-        let keys = || (0..queued.len()).map(|place| &queued_keys[place * width..][..width]);
-        for table in known.into_iter().chain([&*cells]).filter(|table| is_worth_warming(table.keys())) {
-            Batch::new(keys().map(|key| table.keys().find(key_of(key)))).warm_values(table);
-        }
-        for (key, &value) in keys().zip(&*queued) {
-            let old = known.and_then(|known| known.get(key_of(key))).map(|cell| cell[0]);
-            // A first value is joined with itself, which checks it and puts it in its normal form.
-            match join.call_binary(old.unwrap_or(value), value, interner) {
-                Ok(joined) if old == Some(joined) => {}
-                Ok(joined) => _ = combine(cells, key_of(key), &[joined], merge, clash, interner),
-                Err(error) => clash.note(key, error, interner),
+    /// Does what [`add`](Self::add) does for each of `len` rows, or fails and leaves them to it.
+    pub(super) fn add_each(
+        &mut self,
+        key: &[&[u32]],
+        values: &[&[Packed]],
+        len: usize,
+        known: Option<&Cells>,
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        let CellSink { cells, merge, clash } = self;
+        let (mut raised, mut is_news) = ([Packed::NULL; ROWS_AT_ONCE], [true; ROWS_AT_ONCE]);
+        let values = match &*merge {
+            CellMerge::Lattice(join) => {
+                let (mut rows, mut old) = ([NO_ROW; ROWS_AT_ONCE], raised);
+                old[..len].copy_from_slice(values[0]);
+                if let Some(known) = known {
+                    known.keys().find_each(key, &mut rows[..len]);
+                    let found = old[..len].iter_mut().zip(rows).filter(|&(_, row)| row != NO_ROW);
+                    found.for_each(|(old, row)| *old = known.value(row, 0));
+                }
+                join.call_each(&[&old, values[0]], &mut raised[..len], interner)?;
+                (0..len).for_each(|place| {
+                    is_news[place] = (rows[place] == NO_ROW) | (old[place] != raised[place])
+                });
+                &[&raised[..]]
             }
+            _ => values,
+        };
+        if is_large(cells.keys()) && !cells.keys().is_list() {
+            let rows = &mut [NO_ROW; ROWS_AT_ONCE][..len];
+            cells.keys().find_each(key, rows);
+            cells.warm(rows);
         }
-        queued.clear();
-        queued_keys.clear();
+        let mut row = SmallVec::<[Packed; 4]>::from_elem(Packed::NULL, values.len());
+        each_key(
+            key,
+            len,
+            #[inline(always)]
+            |place, key| {
+                if is_news[place] {
+                    row.iter_mut().zip(values).for_each(|(value, column)| *value = column[place]);
+                    combine(cells, key_of(key), &row, merge, clash, interner);
+                }
+            },
+        );
+        Ok(())
     }
 
     /// Moves in the cells of another sink.
@@ -102,9 +124,10 @@ impl CellSink {
     ) {
         for row in 0..self.cells.keys().len() {
             let keys = self.cells.keys();
-            if (row as usize).is_multiple_of(BATCH) && is_worth_warming(target.keys()) {
-                Batch::new((row..keys.len()).map(|row| target.keys().find(key_of(keys.get(row)))))
-                    .warm_values(target);
+            if (row as usize).is_multiple_of(ROWS_AT_ONCE) && is_large(target.keys()) && !keys.is_list() {
+                let ahead = &mut [NO_ROW; ROWS_AT_ONCE][..ROWS_AT_ONCE.min((keys.len() - row) as usize)];
+                target.keys().find_from(keys, row, ahead);
+                target.warm(ahead);
             }
             let (key, values) = (keys.get(row), self.cells.values(row));
             if let Some(row) = combine(target, key_of(key), values, &self.merge, &mut self.clash, interner) {
@@ -125,7 +148,8 @@ fn combine(
     clash: &mut Clash,
     interner: &Interner,
 ) -> Option<u32> {
-    let Some(row) = cells.keys().find(key) else { return Some(cells.push(key, values)) };
+    let found = if cells.keys().is_list() { None } else { cells.keys().find(key) };
+    let Some(row) = found else { return Some(cells.push(key, values)) };
     let cell = cells.values_mut(row);
     let joined = match merge {
         _ if *cell == *values => return None,

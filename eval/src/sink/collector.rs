@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Merge, RelationId, Shape};
+use bgl_planner::ir::{Merge, Reduction, RelationId, Shape};
 use smallvec::SmallVec;
 
+use super::reduce::Arity;
 use super::{CellMerge, CellSink, Clash, ReduceSink, Sink};
 use crate::context::Context;
 use crate::reducer::AnyReducer;
@@ -25,7 +26,7 @@ pub(crate) struct Collector<'c> {
 enum Kind {
     Rows { set_column: usize },
     Cells(CellMerge),
-    Reduce(Vec<(Arc<dyn AnyReducer>, usize)>),
+    Reduce(Vec<(Arc<dyn AnyReducer>, Arity)>),
 }
 
 impl<'c> Collector<'c> {
@@ -48,7 +49,8 @@ impl<'c> Collector<'c> {
             }
             Shape::Keyed { merge: Merge::Reduce(reductions), .. } => {
                 let make = |reduction| context.registry.make_reducer(reduction, &context.interner);
-                let reducers = reductions.iter().map(|reduction| Ok((make(reduction)?, reduction.inputs)));
+                let arity = |&Reduction { inputs, outputs, .. }| Arity { inputs, outputs };
+                let reducers = reductions.iter().map(|reduction| Ok((make(reduction)?, arity(reduction))));
                 reducers.collect::<Result<_, CallError>>().map(Kind::Reduce)
             }
         };

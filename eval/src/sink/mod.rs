@@ -40,11 +40,19 @@ impl Sink {
         }
     }
 
-    /// Takes in whatever [`add_cell`](Self::add_cell) has put off.
-    #[inline]
-    pub(crate) fn flush(&mut self, known: Option<&Cells>, interner: &Interner) {
-        if let (Sink::Cells(sink), Some(_)) = (self, known) {
-            sink.flush(known, interner);
+    /// Takes `len` rows, given as columns.
+    pub(crate) fn add_cells(
+        &mut self,
+        key: &[&[u32]],
+        values: &[&[Packed]],
+        len: usize,
+        known: Option<&Cells>,
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        match self {
+            Sink::Cells(sink) => sink.add_each(key, values, len, known, interner),
+            Sink::Reduce(sink) => sink.add_each(key, values, len, interner),
+            Sink::Rows(_) => Err(CallError::new("a set has no values beside its keys")),
         }
     }
 

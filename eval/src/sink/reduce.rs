@@ -1,22 +1,30 @@
 //! Gathers the running statistics of aggregates and posteriors.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
 
 use super::Clash;
-use crate::reducer::{AnyReducer, States};
-use crate::storage::{Cells, Key, Keys};
+use crate::reducer::{AnyReducer, Results, States};
+use crate::storage::{Cells, Key, Keys, NO_ROW, ROWS_AT_ONCE};
 use crate::value::Packed;
 use crate::{CallError, Interner};
 
+/// How many values a reduction takes from each derivation, and gives to each cell.
+#[derive(Clone, Copy)]
+pub(super) struct Arity {
+    pub(super) inputs: usize,
+    pub(super) outputs: usize,
+}
+
 pub(crate) struct ReduceSink {
     keys: Keys,
-    /// Each reduction's states, and how many inputs it takes.
-    columns: Vec<(Box<dyn States>, usize)>,
+    columns: Vec<(Box<dyn States>, Arity)>,
 }
 
 impl ReduceSink {
-    pub(super) fn new(key_width: usize, reducers: &[(Arc<dyn AnyReducer>, usize)]) -> Self {
-        let columns = reducers.iter().map(|(reducer, inputs)| (reducer.clone().states(), *inputs)).collect();
+    pub(super) fn new(key_width: usize, reducers: &[(Arc<dyn AnyReducer>, Arity)]) -> Self {
+        let columns = reducers.iter().map(|(reducer, arity)| (reducer.clone().states(), *arity)).collect();
         ReduceSink { keys: Keys::distinct(key_width), columns }
     }
 
@@ -32,9 +40,25 @@ impl ReduceSink {
         interner: &Interner,
     ) -> Result<(), CallError> {
         let (row, _) = self.keys.insert(key);
-        for (states, count) in &mut self.columns {
-            states.add(row as usize, &inputs[..*count], interner)?;
-            inputs = &inputs[*count..];
+        for (states, arity) in &mut self.columns {
+            states.add(row as usize, &inputs[..arity.inputs], interner)?;
+            inputs = &inputs[arity.inputs..];
+        }
+        Ok(())
+    }
+
+    pub(super) fn add_each(
+        &mut self,
+        key: &[&[u32]],
+        mut inputs: &[&[Packed]],
+        len: usize,
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        let rows = &mut [NO_ROW; ROWS_AT_ONCE][..len];
+        self.keys.insert_each(key, rows);
+        for (states, arity) in &mut self.columns {
+            states.add_each(rows, self.keys.len() as usize, &inputs[..arity.inputs], interner)?;
+            inputs = &inputs[arity.inputs..];
         }
         Ok(())
     }
@@ -47,17 +71,23 @@ impl ReduceSink {
     }
 
     /// The results, `width` of them for each key. A cell that fails is noted in `clash`.
-    pub(super) fn finish(mut self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
-        let (mut values, mut outputs) = (Vec::with_capacity(self.key_count() * width), Vec::new());
-        for row in 0..self.keys.len() {
-            let mut finish =
-                |(states, _): &mut (Box<dyn States>, _)| states.finish(row as usize, &mut outputs, interner);
-            let finished = self.columns.iter_mut().try_for_each(&mut finish);
-            let pack = |value| Packed::of_result(value, interner).map(|packed| values.push(packed));
-            if let Err(error) = finished.and(outputs.drain(..).try_for_each(pack)) {
-                clash.note(self.keys.get(row), error, interner);
-            }
-            values.resize((row as usize + 1) * width, Packed::NULL);
+    pub(super) fn finish(self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
+        let nulls = rayon::iter::repeat_n(Packed::NULL, self.key_count() * width).with_min_len(1 << 16);
+        let (mut values, mut start, clash): (Vec<_>, _, _) = (nulls.collect(), 0, Mutex::new(clash));
+        let failed = |row: usize, error| {
+            clash.lock().unwrap_or_else(PoisonError::into_inner).note(
+                self.keys.get(row as u32),
+                error,
+                interner,
+            );
+        };
+        for (states, Arity { outputs, .. }) in self.columns {
+            states.finish_all(
+                Results { values: &mut values, width, columns: start..start + outputs },
+                &failed,
+                interner,
+            );
+            start += outputs;
         }
         Cells::filled(self.keys, width, values)
     }

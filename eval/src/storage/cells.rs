@@ -1,6 +1,8 @@
 //! Keys with plain values beside them.
 
-use super::{Key, Keys, reserve_ahead};
+use std::hint::black_box;
+
+use super::{Key, Keys, order, reserve_ahead};
 use crate::value::Packed;
 
 /// The rows of a keyed relation. With no values and a list of keys, the rows of a bag.
@@ -37,6 +39,24 @@ impl Cells {
     #[inline]
     pub(crate) fn values(&self, row: u32) -> &[Packed] {
         &self.values[row as usize * self.width..][..self.width]
+    }
+
+    #[inline(always)]
+    pub(crate) fn value(&self, row: u32, column: usize) -> Packed {
+        self.values[row as usize * self.width + column]
+    }
+
+    /// Brings into the cache those of these rows that exist.
+    #[inline]
+    pub(crate) fn warm(&self, rows: &[u32]) {
+        rows.iter().for_each(|&row| _ = black_box(self.values.get(row as usize * self.width).copied()));
+    }
+
+    /// Puts the rows in order of their ids. A scan then reads other such tables in order, too.
+    pub(crate) fn sort(&mut self) {
+        if let Some(order) = self.keys.sort() {
+            self.values = order::permuted(&self.values, self.width, &order);
+        }
     }
 
     #[inline]

@@ -28,6 +28,12 @@ impl Chain {
         self.groups.find(key).map(|group| self.last[group as usize])
     }
 
+    /// Fills `rows` with the [`first`](Self::first) row of each key, or with [`NO_ROW`].
+    pub(crate) fn first_each(&self, columns: &[&[u32]], rows: &mut [u32]) {
+        self.groups.find_each(columns, rows);
+        rows.iter_mut().for_each(|row| *row = self.last.get(*row as usize).copied().unwrap_or(NO_ROW));
+    }
+
     /// The next row of the same group.
     #[inline(always)]
     pub(crate) fn next(&self, row: u32) -> Option<u32> {

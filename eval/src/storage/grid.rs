@@ -126,8 +126,8 @@ impl Lead {
     }
 
     #[inline(always)]
-    pub(super) fn find(&self, rows: &Rows, key: impl Key) -> Option<u32> {
-        self.list(self.axis.offset(key(self.column))?).find(|&row| rows.has_key(row, key))
+    pub(super) fn find(&self, rows: &Rows, width: usize, key: impl Key) -> Option<u32> {
+        self.list(self.axis.offset(key(self.column))?).find(|&row| rows.has_key(row, width, key))
     }
 
     /// Takes in the next row, unless its id is out of bounds or too common.

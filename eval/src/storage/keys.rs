@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::chain::{Chain, Chains};
 use super::locator::Locator;
-use super::{Key, NO_ROW, key_of, reserve_ahead};
+use super::{Key, NO_ROW, Runs, each_key, is_large, key_of, order, reserve_ahead};
 
 /// Rows of one width, laid end to end.
 #[derive(Clone, Debug)]
@@ -16,6 +16,8 @@ pub(super) struct Rows {
     pub(super) ids: Vec<u32>,
     /// How many rows have come and gone before these, which can make a large grid worthwhile.
     pub(super) cleared: usize,
+    /// Whether the rows are known to be in order of their ids.
+    pub(super) is_sorted: bool,
 }
 
 impl Rows {
@@ -25,8 +27,14 @@ impl Rows {
     }
 
     #[inline(always)]
-    pub(super) fn has_key(&self, row: u32, key: impl Key) -> bool {
-        self.get(row).iter().enumerate().all(|(column, &id)| id == key(column))
+    pub(super) fn id(&self, row: u32, column: usize) -> u32 {
+        self.ids[row as usize * self.width + column]
+    }
+
+    /// A caller that knows the width gives it as a constant, and gets code for just that width.
+    #[inline(always)]
+    pub(super) fn has_key(&self, row: u32, width: usize, key: impl Key) -> bool {
+        self.ids[row as usize * width..][..width].iter().enumerate().all(|(column, &id)| id == key(column))
     }
 }
 
@@ -44,13 +52,15 @@ pub(crate) struct Keys {
 impl Keys {
     /// Keys that do not repeat.
     pub(crate) fn distinct(width: usize) -> Self {
-        let rows = Rows { width, len: 0, ids: Vec::new(), cleared: 0 };
+        let rows = Rows { width, len: 0, ids: Vec::new(), cleared: 0, is_sorted: width > 1 };
         Keys { rows, is_list: false, locator: OnceLock::new(), chains: Chains::default() }
     }
 
     /// Keys that may repeat, and so can be looked up only through a [`chain`](Self::chain).
     pub(crate) fn list(width: usize) -> Self {
-        Keys { is_list: true, ..Keys::distinct(width) }
+        let mut keys = Keys { is_list: true, ..Keys::distinct(width) };
+        keys.rows.is_sorted = false;
+        keys
     }
 
     /// A list of `count` rows, given end to end.
@@ -87,9 +97,74 @@ impl Keys {
     }
 
     #[inline(always)]
+    pub(crate) fn id(&self, row: u32, column: usize) -> u32 {
+        self.rows.id(row, column)
+    }
+
+    #[inline(always)]
     pub(crate) fn find(&self, key: impl Key) -> Option<u32> {
+        self.locator().find(&self.rows, self.rows.width, key)
+    }
+
+    /// Fills `rows` with the row of each key, or with [`NO_ROW`].
+    pub(crate) fn find_each(&self, columns: &[&[u32]], rows: &mut [u32]) {
+        let locator = self.locator();
+        each_key(
+            columns,
+            rows.len(),
+            #[inline(always)]
+            |place, key| rows[place] = locator.find(&self.rows, key.len(), key_of(key)).unwrap_or(NO_ROW),
+        );
+    }
+
+    /// Fills `rows` with the row of each key, adding those that are new.
+    pub(crate) fn insert_each(&mut self, columns: &[&[u32]], rows: &mut [u32]) {
+        self.find_each(columns, rows);
+        if rows.contains(&NO_ROW) {
+            each_key(
+                columns,
+                rows.len(),
+                #[inline(always)]
+                |place, key| {
+                    if rows[place] == NO_ROW {
+                        let found = self.locator().find(&self.rows, key.len(), key_of(key));
+                        rows[place] = found.unwrap_or_else(|| self.push(key_of(key)));
+                    }
+                },
+            );
+        }
+    }
+
+    /// Fills `rows` with the row here of each key of `other` from `start` on, or with [`NO_ROW`].
+    pub(crate) fn find_from(&self, other: &Keys, start: u32, rows: &mut [u32]) {
+        let locator = self.locator();
+        for (found, row) in rows.iter_mut().zip(start..other.len()) {
+            *found = locator.find(&self.rows, self.rows.width, key_of(other.get(row))).unwrap_or(NO_ROW);
+        }
+    }
+
+    /// If the rows are in order, where those with each first id are.
+    pub(crate) fn runs(&self) -> Option<&Runs> {
+        let is_likely = self.rows.is_sorted && is_large(self);
+        is_likely.then(|| if let Locator::Runs(runs) = self.locator() { Some(runs) } else { None })?
+    }
+
+    /// Puts the rows in order of their ids, and tells which row each was.
+    pub(super) fn sort(&mut self) -> Option<Vec<u32>> {
+        if self.rows.is_sorted || self.rows.ids.is_empty() {
+            return None;
+        }
+        self.drop_indexes();
+        let order = order::by_ids(self);
+        self.rows.ids = order::permuted(&self.rows.ids, self.rows.width, &order);
+        self.rows.is_sorted = self.rows.width > 1 && !self.is_list;
+        Some(order)
+    }
+
+    #[inline(always)]
+    fn locator(&self) -> &Locator {
         debug_assert!(!self.is_list());
-        self.locator.get_or_init(|| Locator::new(&self.rows)).find(&self.rows, key)
+        self.locator.get_or_init(|| Locator::new(&self.rows))
     }
 
     /// The row that has this key, and whether it had to be added.
@@ -104,6 +179,10 @@ impl Keys {
     /// Adds a row, whose key must be new unless this is a list.
     #[inline]
     pub(crate) fn push(&mut self, key: impl Key) -> u32 {
+        if self.rows.is_sorted && self.rows.len > 0 {
+            let last = self.rows.get(self.rows.len - 1).iter().copied();
+            self.rows.is_sorted = last.lt((0..self.rows.width).map(key));
+        }
         self.rows.ids.extend((0..self.rows.width).map(key));
         self.rows.len += 1;
         if let Some(locator) = self.locator.get_mut() {
@@ -116,8 +195,11 @@ impl Keys {
     /// Adds the keys of `other`, and tells the row that each of them now has. If no lookup is to follow soon,
     /// only the search, which all threads can share, needs to hash.
     pub(crate) fn insert_all(&mut self, other: &Keys, lookups_follow: bool) -> Vec<u32> {
-        let find = |row| self.find(key_of(other.get(row))).unwrap_or(NO_ROW);
-        let mut rows: Vec<u32> = (0..other.len()).into_par_iter().with_min_len(2048).map(find).collect();
+        const SHARE: usize = 2048;
+        let mut rows = vec![0; other.len() as usize];
+        rows.par_chunks_mut(SHARE)
+            .enumerate()
+            .for_each(|(part, rows)| self.find_from(other, (part * SHARE) as u32, rows));
         if !lookups_follow && !matches!(self.locator.get(), Some(Locator::Grid(_))) {
             self.locator.take();
         }
@@ -138,6 +220,7 @@ impl Keys {
         reserve_ahead(&mut self.rows.ids, other.rows.ids.len(), growth);
         self.rows.ids.extend(&other.rows.ids);
         self.rows.len += other.rows.len;
+        self.rows.is_sorted = false;
     }
 
     /// Frees the means of lookup. They are built again if they are needed.
@@ -155,6 +238,8 @@ impl Keys {
         self.rows.cleared += self.rows.len as usize;
         self.rows.ids.clear();
         self.rows.len = 0;
+        // A table that is reused would find its rows in order now and then, and change locators for nothing.
+        self.rows.is_sorted = false;
         self.chains = Chains::default();
     }
 }

@@ -4,7 +4,7 @@ use hashbrown::HashTable;
 
 use super::grid::{Grid, Lead};
 use super::keys::Rows;
-use super::{Key, key_of};
+use super::{Key, Runs, key_of};
 
 /// Up to this many rows are simply searched.
 const FEW_ROWS: usize = 8;
@@ -14,6 +14,7 @@ pub(super) enum Locator {
     #[default]
     Search,
     Grid(Grid),
+    Runs(Runs),
     Lead(Lead),
     Hash(HashTable<u32>),
 }
@@ -29,12 +30,15 @@ impl Locator {
     }
 
     #[inline(always)]
-    pub(super) fn find(&self, rows: &Rows, key: impl Key) -> Option<u32> {
+    pub(super) fn find(&self, rows: &Rows, width: usize, key: impl Key) -> Option<u32> {
         match self {
-            Locator::Grid(grid) => grid.find(rows.width, key),
-            Locator::Lead(lead) => lead.find(rows, key),
-            Locator::Hash(table) => table.find(hash(rows.width, key), |&row| rows.has_key(row, key)).copied(),
-            Locator::Search => (0..rows.len).find(|&row| rows.has_key(row, key)),
+            Locator::Grid(grid) => grid.find(width, key),
+            Locator::Runs(runs) => runs.find(rows, width, key),
+            Locator::Lead(lead) => lead.find(rows, width, key),
+            Locator::Hash(table) => {
+                table.find(hash(width, key), |&row| rows.has_key(row, width, key)).copied()
+            }
+            Locator::Search => (0..rows.len).find(|&row| rows.has_key(row, width, key)),
         }
     }
 
@@ -43,6 +47,7 @@ impl Locator {
     pub(super) fn note_last(&mut self, rows: &mut Rows, key: impl Key) {
         let is_noted = match self {
             Locator::Grid(grid) => grid.note(rows, key),
+            Locator::Runs(runs) => runs.note(rows, key),
             Locator::Lead(lead) => lead.note(key),
             Locator::Hash(table) => {
                 (table.len() < table.capacity()).then(|| enter(table, rows, rows.len - 1)).is_some()
@@ -82,12 +87,14 @@ impl Locator {
             Locator::Grid(grid) => (Some(grid.axes()), None, 1),
             Locator::Lead(lead) => (None, Some(lead.column()), 1),
             Locator::Hash(_) => (None, None, rows.len as usize / 2),
-            Locator::Search => (None, None, 1),
+            Locator::Runs(_) | Locator::Search => (None, None, 1),
         };
         // Each kind gives way only to a later one, until a hash table has filled, so rebuilds are never close.
         let grid = || Grid::fitting(rows, axes).map(Locator::Grid);
         let lead = || Lead::fitting(rows, column).map(Locator::Lead);
-        let direct = column.is_none().then(grid).flatten().or_else(|| (rows.width > 1).then(lead).flatten());
+        let grid_or_runs = || grid().or_else(|| Runs::fitting(rows).map(Locator::Runs));
+        let direct =
+            column.is_none().then(grid_or_runs).flatten().or_else(|| (rows.width > 1).then(lead).flatten());
         *self = direct.unwrap_or_else(|| {
             let mut table = HashTable::with_capacity(rows.len as usize + spare);
             (0..rows.len).for_each(|row| enter(&mut table, rows, row));

@@ -8,7 +8,9 @@ mod chain;
 mod grid;
 mod keys;
 mod locator;
+mod order;
 mod relation;
+mod runs;
 mod sorted;
 mod trie;
 mod warm;
@@ -17,13 +19,14 @@ pub(crate) use cells::Cells;
 pub(crate) use chain::Chain;
 pub(crate) use keys::Keys;
 pub use relation::Relation;
+pub(crate) use runs::Runs;
 pub use sorted::SortedRows;
 pub(crate) use sorted::sorted_ids;
 pub(crate) use trie::{Trie, TrieBuilder};
-pub(crate) use warm::{BATCH, Batch, is_worth_warming};
+pub(crate) use warm::{ROWS_AT_ONCE, is_large, warm_items, warm_sets};
 
 /// Stands where a row number could be, but is not.
-const NO_ROW: u32 = u32::MAX;
+pub(crate) const NO_ROW: u32 = u32::MAX;
 
 /// A key, read column by column from wherever its ids are, so that a lookup need not gather them first.
 pub(crate) trait Key: Fn(usize) -> u32 + Copy {}
@@ -34,6 +37,23 @@ impl<F: Fn(usize) -> u32 + Copy> Key for F {}
 #[inline]
 pub(crate) fn key_of(ids: &[u32]) -> impl Key {
     move |column| ids[column]
+}
+
+/// Visits each of `len` keys that are given as columns. The common widths get loops of their own.
+#[inline(always)]
+pub(crate) fn each_key(columns: &[&[u32]], len: usize, mut visit: impl FnMut(usize, &[u32])) {
+    match *columns {
+        [only] => only[..len].iter().enumerate().for_each(|(row, &id)| visit(row, &[id])),
+        [first, second] => (0..len).for_each(|row| visit(row, &[first[row], second[row]])),
+        [first, second, third] => (0..len).for_each(|row| visit(row, &[first[row], second[row], third[row]])),
+        _ => {
+            let mut key = smallvec::SmallVec::<[u32; 8]>::from_elem(0, columns.len());
+            for row in 0..len {
+                key.iter_mut().zip(columns).for_each(|(id, column)| *id = column[row]);
+                visit(row, &key);
+            }
+        }
+    }
 }
 
 /// A row without one of its columns.

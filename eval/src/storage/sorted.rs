@@ -4,6 +4,7 @@ use bgl_planner::ir::SortKey;
 use rayon::prelude::*;
 
 use super::{Keys, Relation};
+use crate::set::Pile;
 use crate::value::Packed;
 use crate::{Id, Interner, Value};
 
@@ -45,7 +46,7 @@ impl Relation {
     pub fn sorted_rows(&self, interner: &Interner) -> SortedRows {
         let width = self.cells().map_or(self.arity(), |cells| cells.keys().width());
         let ascending = (0..width).map(|column| SortKey { column, descending: false });
-        let mut ranked = Ranked::new(self, &ascending.collect::<Vec<_>>(), interner);
+        let mut ranked = Ranked::new(self, &ascending.collect::<Vec<_>>(), None, interner);
         let (mut values, value_width) = (Vec::new(), self.arity() - width);
         match self.cells() {
             Some(cells) if value_width > 0 => {
@@ -63,15 +64,27 @@ impl Relation {
 }
 
 /// The rows of a set, laid end to end, in the order given. Columns that it leaves out break ties.
-pub(crate) fn sorted_ids(relation: &Relation, order: &[SortKey], interner: &Interner) -> Vec<u32> {
+///
+/// With `grouped_by`, rows that agree in that column come together, and these groups in no meaningful order.
+pub(crate) fn sorted_ids(
+    relation: &Relation,
+    grouped_by: Option<usize>,
+    order: &[SortKey],
+    interner: &Interner,
+) -> Vec<u32> {
     let mut keys: Vec<SortKey> = Vec::new();
-    let rest = (0..relation.arity()).map(|column| SortKey { column, descending: false });
-    for key in order.iter().copied().chain(rest) {
+    let ascending = |column| SortKey { column, descending: false };
+    for key in grouped_by
+        .map(ascending)
+        .into_iter()
+        .chain(order.iter().copied())
+        .chain((0..relation.arity()).map(ascending))
+    {
         if keys.iter().all(|earlier| earlier.column != key.column) {
             keys.push(key);
         }
     }
-    let mut ranked = Ranked::new(relation, &keys, interner);
+    let mut ranked = Ranked::new(relation, &keys, grouped_by, interner);
     ranked.sort();
     let mut ranks = Vec::new();
     for row in ranked.ranks.chunks_exact_mut(keys.len().max(1)) {
@@ -93,26 +106,32 @@ struct Ranked {
 }
 
 impl Ranked {
-    fn new(relation: &Relation, keys: &[SortKey], interner: &Interner) -> Self {
-        let mut seen = vec![Keys::distinct(1); keys.len()];
+    /// The ids in column `unranked` are put in their own order, and not in that of their values.
+    fn new(relation: &Relation, keys: &[SortKey], unranked: Option<usize>, interner: &Interner) -> Self {
         let mut ranks = Vec::with_capacity(relation.len() * keys.len());
-        let number = |ids: &[u32]| {
-            ranks.extend(keys.iter().zip(&mut seen).map(|(key, seen)| seen.insert(|_| ids[key.column]).0));
+        let mut piles: Vec<Pile> = keys.iter().map(|_| Pile::default()).collect();
+        let gather = |ids: &[u32]| {
+            for (key, pile) in keys.iter().zip(&mut piles) {
+                ranks.push(ids[key.column]);
+                pile.insert(ids[key.column]);
+            }
         };
         match relation.cells() {
-            Some(_) => relation.each_key(number),
-            None => relation.each_distinct_row(number),
+            Some(_) => relation.each_key(gather),
+            None => relation.each_distinct_row(gather),
         }
         let mut dictionaries = Vec::new();
-        for (place, (key, seen)) in keys.iter().zip(seen).enumerate() {
-            let mut values: Vec<(Value, u32)> =
-                seen.column(0).map(|id| interner.value(Id(id))).zip(0..).collect();
-            values.par_sort_unstable_by(|left, right| interner.order_by(*key, left.0, right.0));
-            let mut rank_of = vec![0; values.len()];
-            (0..).zip(&values).for_each(|(rank, &(_, number))| rank_of[number as usize] = rank);
-            let column = ranks.iter_mut().skip(place).step_by(keys.len());
-            column.for_each(|number| *number = rank_of[*number as usize]);
-            dictionaries.push(values.iter().map(|&(_, number)| seen.get(number)[0]).collect());
+        for (place, (key, pile)) in keys.iter().zip(piles).enumerate() {
+            let (mut ids, mut ranked) = (Vec::new(), Keys::distinct(1));
+            pile.finish().as_ref().each(|id| ids.push(id));
+            if Some(key.column) != unranked {
+                interner.sort_ids(&mut ids, *key);
+            }
+            ids.iter().for_each(|&id| _ = ranked.push(|_| id));
+            ranks.par_chunks_mut(keys.len()).with_min_len(1 << 12).for_each(|row| {
+                row[place] = ranked.find(|_| row[place]).expect("every id was gathered");
+            });
+            dictionaries.push(ids);
         }
         Ranked { len: relation.len(), dictionaries, ranks }
     }

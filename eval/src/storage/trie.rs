@@ -1,8 +1,9 @@
 //! A set of rows, as a set of ids for each key.
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
-use super::{BATCH, Batch, Key, Keys, is_worth_warming, key_of, reserve_ahead, without};
+use super::{Key, Keys, NO_ROW, ROWS_AT_ONCE, is_large, key_of, reserve_ahead, warm_sets, without};
 use crate::Id;
 use crate::set::{Pile, Set, SetRef};
 
@@ -85,10 +86,11 @@ impl Trie {
         let Some((first, others)) = builders.split_first_mut() else { return };
         if others.iter().all(|other| other.piles.is_empty()) {
             for (row, pile) in (0..).zip(first.piles.drain(..)) {
-                if (row as usize).is_multiple_of(BATCH) && is_worth_warming(&self.keys) {
-                    let ahead =
-                        (row..first.keys.len()).map(|row| self.keys.find(key_of(first.keys.get(row))));
-                    Batch::new(ahead).warm_sets(&self.sets);
+                if (row as usize).is_multiple_of(ROWS_AT_ONCE) && is_large(&self.keys) {
+                    let mut ahead = [NO_ROW; ROWS_AT_ONCE];
+                    let ahead = &mut ahead[..ROWS_AT_ONCE.min((first.keys.len() - row) as usize)];
+                    self.keys.find_from(&first.keys, row, ahead);
+                    warm_sets(ahead, &self.sets);
                 }
                 let key = first.keys.get(row);
                 let new = self.set_mut(key).absorb(pile.finish());
@@ -176,13 +178,27 @@ impl TrieBuilder {
     /// Adds whole rows, laid end to end.
     pub(crate) fn insert_rows(&mut self, ids: &[Id], set_column: usize) {
         let arity = self.keys.width() + 1;
-        for batch in ids.chunks(BATCH * arity) {
-            let rows = || batch.chunks_exact(arity).map(|row| move |column: usize| row[column].0);
-            if is_worth_warming(&self.keys) {
-                Batch::new(rows().map(|row| self.keys.find(without(row, set_column)))).warm_sets(&self.piles);
+        let mut columns = vec![[0; ROWS_AT_ONCE]; arity];
+        for batch in ids.chunks(ROWS_AT_ONCE * arity) {
+            for (place, column) in columns.iter_mut().enumerate() {
+                column.iter_mut().zip(batch.chunks_exact(arity)).for_each(|(id, row)| *id = row[place].0);
             }
-            rows().for_each(|row| self.insert_row(row, set_column));
+            let mut key: SmallVec<[&[u32]; 6]> = columns.iter().map(|column| &column[..]).collect();
+            let members = key.remove(set_column);
+            self.each_pile(&key, batch.len() / arity, |row, pile| pile.insert(members[row]));
         }
+    }
+
+    /// Visits the set under construction for each of `len` keys. None may be left empty.
+    #[inline]
+    pub(crate) fn each_pile(&mut self, key: &[&[u32]], len: usize, mut visit: impl FnMut(usize, &mut Pile)) {
+        let rows = &mut [NO_ROW; ROWS_AT_ONCE][..len];
+        self.keys.insert_each(key, rows);
+        if is_large(&self.keys) {
+            warm_sets(rows, &self.piles);
+        }
+        self.piles.resize_with(self.keys.len() as usize, Pile::default);
+        rows.iter().enumerate().for_each(|(place, &row)| visit(place, &mut self.piles[row as usize]));
     }
 
     /// Makes a trie on this thread alone, as is needed while other threads may be waiting for it.

@@ -10,7 +10,7 @@ mod text;
 use ordered_float::OrderedFloat;
 
 pub use interner::Interner;
-pub(crate) use packed::{Packed, unpacked};
+pub(crate) use packed::{Packed, each_unpacked, unpacked};
 
 /// A value in a key column. Two ids are equal exactly when their values are the same.
 ///

@@ -4,7 +4,19 @@ use std::cmp::Ordering;
 
 use bgl_planner::ir::SortKey;
 
-use super::{Interner, Value};
+use rayon::prelude::*;
+
+use super::{Id, Interner, Value};
+
+/// A value with the parts looked up that most comparisons need, since a sort would look each up many times.
+struct Resolved<'i> {
+    id: u32,
+    /// A node's label, or null.
+    label: Value,
+    /// A node's id, or the value itself.
+    inner: Value,
+    text: &'i str,
+}
 
 impl Interner {
     /// The total order in which results are sorted: numbers by size (an integer before the float that equals
@@ -21,6 +33,31 @@ impl Interner {
     pub(crate) fn order_by(&self, key: SortKey, left: Value, right: Value) -> Ordering {
         let order = self.total_order(left, right);
         if key.descending && left != Value::Null && right != Value::Null { order.reverse() } else { order }
+    }
+
+    /// Puts ids in the order that `key` gives their values.
+    pub(crate) fn sort_ids(&self, ids: &mut [u32], key: SortKey) {
+        let resolve = |&id: &u32| {
+            let value = self.value(Id(id));
+            let (label, inner) =
+                if let Value::Node(node) = value { self.node_parts(node) } else { (Value::Null, value) };
+            Resolved {
+                id,
+                label,
+                inner,
+                text: if let Value::String(text) = inner { self.text(text) } else { "" },
+            }
+        };
+        let mut values: Vec<Resolved<'_>> = ids.par_iter().with_min_len(1 << 12).map(resolve).collect();
+        values.par_sort_unstable_by(|left, right| match (left.inner, right.inner) {
+            _ if left.label != right.label => {
+                self.order_by(key, self.value(Id(left.id)), self.value(Id(right.id)))
+            }
+            (Value::String(_), Value::String(_)) if key.descending => right.text.cmp(left.text),
+            (Value::String(_), Value::String(_)) => left.text.cmp(right.text),
+            _ => self.order_by(key, left.inner, right.inner),
+        });
+        ids.iter_mut().zip(values).for_each(|(id, value)| *id = value.id);
     }
 
     /// How two numbers, or two values of one type, compare. Null and unlike types have no order.

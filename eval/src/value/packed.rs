@@ -32,6 +32,11 @@ impl Packed {
         })
     }
 
+    #[inline(always)]
+    pub(crate) fn truth(truth: bool) -> Self {
+        if truth { Packed::TRUE } else { Packed::FALSE }
+    }
+
     /// The result of a function or a reducer, which fails if it is a float that is not finite.
     #[inline(always)]
     pub(crate) fn of_result(value: Value, interner: &Interner) -> Result<Self, CallError> {
@@ -115,6 +120,28 @@ pub(crate) fn unpacked<T>(packed: &[Packed], interner: &Interner, work: impl FnO
             &many
         }
     })
+}
+
+/// Gives `work` each of `len` rows of these columns, until it fails. The common widths get loops of their own.
+#[inline(always)]
+pub(crate) fn each_unpacked(
+    columns: &[&[Packed]],
+    len: usize,
+    interner: &Interner,
+    mut work: impl FnMut(usize, &[Value]) -> Result<(), CallError>,
+) -> Result<(), CallError> {
+    let value = |column: &[Packed], row: usize| column[row].value(interner);
+    match *columns {
+        [only] => (0..len).try_for_each(|row| work(row, &[value(only, row)])),
+        [left, right] => (0..len).try_for_each(|row| work(row, &[value(left, row), value(right, row)])),
+        _ => {
+            let mut values = vec![Value::Null; columns.len()];
+            (0..len).try_for_each(|row| {
+                values.iter_mut().zip(columns).for_each(|(slot, column)| *slot = value(column, row));
+                work(row, &values)
+            })
+        }
+    }
 }
 
 #[cfg(test)]

@@ -24,7 +24,7 @@ use crate::ir::{Body, Expr, RelationId, Term, Var};
 
 pub use layout::{carried_column, slice_columns};
 pub use uses::{Read, each_read, each_read_of, each_variable};
-pub use wake::{ActionAccess, Wakeups, action_accesses};
+pub use wake::{ActionAccess, Ownership, Wakeups, action_accesses, ownership};
 
 /// How many variables a plan may hold at once.
 pub const HELD_SLOTS: usize = 3;

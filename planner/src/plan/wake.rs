@@ -84,6 +84,30 @@ pub fn action_accesses(program: &Program, fold: &Fold) -> Vec<ActionAccess> {
     accesses
 }
 
+/// How the matches of a fold fall into groups whose actions commute.
+#[derive(Clone, Debug)]
+pub struct Ownership {
+    /// The column of a match that tells its group.
+    pub column: usize,
+    /// Each relation that is written, with the key column in which the cells that a group reaches have its value.
+    pub key_columns: Vec<(RelationId, usize)>,
+}
+
+/// A grouping in which no group reads or writes a cell that another writes, if there is one.
+pub fn ownership(program: &Program, fold: &Fold) -> Option<Ownership> {
+    let (accesses, written) = (action_accesses(program, fold), fold.written());
+    (0..program[fold.matches].columns.len()).find_map(|column| {
+        let key_column = |&relation: &RelationId| {
+            let mut found = accesses.iter().filter(|access| access.relation == relation).map(|access| {
+                access.columns.iter().find(|&&(own, _)| own == column).map(|&(_, key_column)| key_column)
+            });
+            let first = found.next()??;
+            found.all(|other| other == Some(first)).then_some((relation, first))
+        };
+        Some(Ownership { column, key_columns: written.iter().map(key_column).collect::<Option<_>>()? })
+    })
+}
+
 fn each_access<'a>(actions: &'a [Action], visit: &mut dyn FnMut(Read<'a>, &[&'a Body])) {
     for action in actions {
         match action {

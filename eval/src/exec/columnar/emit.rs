@@ -1,0 +1,38 @@
+//! Hands the rows of a frame to the sink.
+
+use super::evaluate::slices;
+use super::frame::Frame;
+use crate::exec::machine::Machine;
+use crate::exec::op::Finish;
+use crate::sink::Sink;
+
+impl Machine<'_> {
+    /// Gives up if a row fails.
+    pub(super) fn emit_frame(&mut self, finish: &Finish, frame: &mut Frame) -> Option<()> {
+        let len = frame.len();
+        match (finish, &mut *self.sink) {
+            (Finish::EmitMember { key, member }, Sink::Rows(rows)) => {
+                let members = frame.ids(*member);
+                rows.each_pile(&frame.key(key), len, |row, pile| pile.insert(members[row]));
+            }
+            (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
+                let (access, held) = frame.held(*slot);
+                let sets = self.tables[access].sets;
+                let set = |row: usize| sets[held[row] as usize].as_ref();
+                rows.each_pile(&frame.key(key), len, |row, pile| pile.add(set(row)));
+                if self.is_profiled {
+                    self.outcome.derived += (0..len).map(|row| set(row).len() as u64 - 1).sum::<u64>();
+                }
+            }
+            (Finish::EmitCell { key, values }, _) => {
+                let values = self.columns(values, frame)?;
+                self.sink
+                    .add_cells(&frame.key(key), &slices(&values, len), len, self.known, self.interner)
+                    .ok()?;
+            }
+            _ => return None,
+        }
+        self.outcome.derived += len as u64;
+        Some(())
+    }
+}
