@@ -14,6 +14,7 @@ use case::Case;
 use generate::{Family, OPEN_SHAPES, OTHER_SHAPES, Recipe};
 use graph::Evidence;
 use model::Fault;
+use rule::Rule;
 
 proptest! {
     #![proptest_config(config(200))]
@@ -37,7 +38,7 @@ proptest! {
     #[test]
     fn fixpoints_with_many_matches_agree_with_the_model(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(!seed);
-        for family in Family::ALL {
+        for family in [Family::Unwritten, Family::OneVariable, Family::OneAttribute, Family::Crossing, Family::Choosing, Family::Anything] {
             large_case(&mut dice, Recipe { family, is_fixpoint: true, divides: false }).check();
         }
     }
@@ -72,18 +73,20 @@ fn large_case(dice: &mut Dice, recipe: Recipe) -> Case {
     loop {
         let shape = dice.pick(&OPEN_SHAPES);
         let rule = generate::rule(dice, shape, recipe);
+        let edge_types: Vec<usize> = rule.hops.iter().map(|hop| hop.edge_type).collect();
+        // A repeated rule that extends its own pattern would link everything to everything.
+        if recipe.is_fixpoint
+            && (rule.feeds_itself() || !settles_late(&rule, &Evidence::random(dice, 20, 50, &edge_types)))
+        {
+            continue;
+        }
         let (nodes, edges) = match shape.len() {
             1 => (dice.pick(&[150, 1_000, 3_000]), dice.within(5_500..=8_000)),
             _ => (dice.within(400..=1_000), 2_500),
         };
-        let edge_types: Vec<usize> = rule.hops.iter().map(|hop| hop.edge_type).collect();
         let evidence = Evidence::random(dice, nodes, edges, &edge_types);
         if !model::matches(&rule, &evidence.graph).is_ok_and(|found| (5_000..=20_000).contains(&found.len()))
         {
-            continue;
-        }
-        // A repeated rule that extends its own pattern would link everything to everything.
-        if recipe.is_fixpoint && rule.feeds_itself() {
             continue;
         }
         let is_repeated = !rule.feeds_itself() && dice.percent(25);
@@ -95,4 +98,10 @@ fn large_case(dice: &mut Dice, recipe: Recipe) -> Case {
             return case;
         }
     }
+}
+
+/// Whether a repeated rule settles, but not in its first round as most do.
+fn settles_late(rule: &Rule, Evidence { graph, .. }: &Evidence) -> bool {
+    let once = model::apply(&Rule { is_fixpoint: false, ..rule.clone() }, graph);
+    matches!((once, model::apply(rule, graph)), (Ok(once), Ok(settled)) if once.cells().ne(settled.cells()))
 }
