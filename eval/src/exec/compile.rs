@@ -23,7 +23,7 @@ pub(super) struct Filled {
 /// Compiles the routines of one rule or fold, which share their registers.
 pub(crate) struct Compiler<'c> {
     pub(super) context: &'c Context,
-    outlook: Outlook<'c>,
+    pub(super) outlook: Outlook<'c>,
     variables: &'c Variables,
     pub(super) filled: Vec<Filled>,
     pub(super) blueprint: Blueprint,

@@ -21,6 +21,11 @@ impl Compiler<'_> {
             }
         }
         role.reads.extend(&key);
+        if let Some(place) = self.outlook.telling_column(scan, &columns, &self.context.interner) {
+            let lookup = (columns.remove(place), key.remove(place));
+            repeats.extend(columns.drain(..).zip(key.drain(..)));
+            (columns, key) = (vec![lookup.0], vec![lookup.1]);
+        }
         let access = self.access(Access { source: scan.source, set_column: scan.set_column, columns });
         Scan {
             access,

@@ -188,7 +188,7 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn bind_key(&mut self, scan: &Scan, table: &Table<'_>, row: u32) -> bool {
-        if scan.binds.is_empty() {
+        if scan.binds.is_empty() && scan.repeats.is_empty() {
             return true;
         }
         let (key, ids) = (table.keys.get(row), &mut self.registers.ids[..]);

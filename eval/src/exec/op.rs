@@ -85,7 +85,7 @@ pub(super) struct Scan {
     pub(super) key: Box<[Register]>,
     /// Key columns to copy into registers.
     pub(super) binds: Box<[(usize, Register)]>,
-    /// Key columns that must equal a register just bound.
+    /// Key columns that must equal a register, but that the lookup does not go by.
     pub(super) repeats: Box<[(usize, Register)]>,
     pub(super) tail: Tail,
     /// Whether threads divide its rows among them.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bgl_planner::ir::RelationId;
-use bgl_planner::plan::{Layout, Profile, Source, Statistics};
+use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 
 use super::op::Access;
 use crate::Interner;
@@ -54,20 +54,7 @@ impl<'a> Sources<'a> {
     /// Builds whatever view and index the access needs, so that the run itself only reads.
     #[inline]
     pub(super) fn open(&self, access: &Access, interner: &Interner) -> Table<'a> {
-        let relation = self.get(access.source);
-        let (keys, sets, cells) = match access.set_column {
-            None => {
-                let cells = relation.flat().expect("a plan reads only the layouts that it was offered");
-                (cells.keys(), &[][..], Some(cells))
-            }
-            Some(column) => {
-                let trie = match relation.slices() {
-                    Some((own, slices)) if own == column && access.columns.is_empty() => slices,
-                    _ => relation.view(column, interner),
-                };
-                (trie.keys(), trie.sets(), None)
-            }
-        };
+        let (keys, sets, cells) = self.keys(access, interner);
         let lookup = match access.columns.len() {
             0 => Lookup::EveryRow,
             count if count == keys.width() && !keys.is_list() => Lookup::WholeKey,
@@ -80,6 +67,24 @@ impl<'a> Sources<'a> {
         };
         Table { keys, lookup, sets, cells, is_large: !access.columns.is_empty() && is_large(keys) }
     }
+
+    #[inline]
+    fn keys(&self, access: &Access, interner: &Interner) -> (&'a Keys, &'a [Set], Option<&'a Cells>) {
+        let relation = self.get(access.source);
+        match access.set_column {
+            None => {
+                let cells = relation.flat().expect("a plan reads only the layouts that it was offered");
+                (cells.keys(), &[][..], Some(cells))
+            }
+            Some(column) => {
+                let trie = match relation.slices() {
+                    Some((own, slices)) if own == column && access.columns.is_empty() => slices,
+                    _ => relation.view(column, interner),
+                };
+                (trie.keys(), trie.sets(), None)
+            }
+        }
+    }
 }
 
 /// The sources, with what is expected to become of them while a plan is in use.
@@ -90,6 +95,36 @@ pub(crate) struct Outlook<'a> {
     pub(crate) changing: &'a [RelationId],
     /// How many runs will share the cost of an index.
     pub(crate) runs: f64,
+}
+
+impl Outlook<'_> {
+    /// Of several key columns that a scan looks its rows up by, the place of one that nearly tells the row. An
+    /// index on that one is far smaller, and serves other scans too.
+    pub(super) fn telling_column(
+        &self,
+        scan: &Scan,
+        columns: &[usize],
+        interner: &Interner,
+    ) -> Option<usize> {
+        const LONGEST_CHAIN: usize = 32;
+        let Source::Full(id) = scan.source else { return None };
+        let relation = self.sources.get(scan.source);
+        let is_whole_key =
+            columns.len() == scan.keys.len() && (scan.set_column.is_some() || !relation.is_supplied());
+        if columns.len() < 2 || is_whole_key || self.changing.contains(&id) {
+            return None;
+        }
+        let distinct = |&place: &usize| {
+            let is_after_set = scan.set_column.is_some_and(|set_column| columns[place] >= set_column);
+            relation.distinct_counts()[columns[place] + usize::from(is_after_set)]
+        };
+        let place = (0..columns.len()).max_by_key(distinct)?;
+        let access =
+            Access { source: scan.source, set_column: scan.set_column, columns: vec![columns[place]] };
+        let keys = self.sources.keys(&access, interner).0;
+        let is_telling = 2 * distinct(&place) > keys.len() as usize;
+        (is_telling && keys.chain(&access.columns).longest() <= LONGEST_CHAIN).then_some(place)
+    }
 }
 
 impl Statistics for Outlook<'_> {

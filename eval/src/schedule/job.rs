@@ -14,8 +14,8 @@ use crate::{Relation, RunError};
 
 /// With less work than this, waking the other threads takes longer than doing it.
 const WORTH_SHARING: f64 = 8_000.0;
-/// With less work than this, rows go through a plan one at a time.
-const WORTH_COLUMNS: f64 = 300.0;
+/// With fewer loop passes than this, rows go through a plan one at a time.
+const WORTH_COLUMNS: f64 = 200.0;
 /// How many chunks each thread should get, so that they all finish at about the same time.
 const CHUNKS_PER_THREAD: f64 = 24.0;
 /// About how many units of the planner's cost one loop pass takes.
@@ -35,8 +35,8 @@ pub(super) struct Job<'c> {
 
 struct Pipeline {
     routine: Routine,
-    /// Work for each row of the delta: the planner's guess at first, and then what the last run took.
-    work_per_row: f64,
+    /// Loop passes for each row of the delta: the planner's guess at first, and then what the last run took.
+    passes_per_row: f64,
 }
 
 impl<'c> Job<'c> {
@@ -52,7 +52,10 @@ impl<'c> Job<'c> {
         let (routines, set_column) =
             compiled.map_err(|error| error.at(rule.span).into_run_error(&format!("in {}", rule.label)))?;
         let planned_scale = scale(outlook.sources);
-        let pipeline = |routine: Routine| Pipeline { work_per_row: routine.cost / planned_scale, routine };
+        let pipeline = |routine: Routine| Pipeline {
+            passes_per_row: routine.cost / COST_OF_PASS / planned_scale,
+            routine,
+        };
         let (pipelines, blueprint) = (routines.into_iter().map(pipeline).collect(), compiler.finish());
         Ok(Job { context, rule, pipelines, set_column, blueprint, registers: Vec::new(), planned_scale })
     }
@@ -88,15 +91,19 @@ impl<'c> Job<'c> {
     }
 
     fn run_pipeline(&mut self, place: usize, round: &Round<'_>, collector: &mut Collector<'_>) -> Outcome {
-        let (Pipeline { routine, work_per_row }, scale) = (&mut self.pipelines[place], scale(round.sources));
+        let (Pipeline { routine, passes_per_row }, scale) =
+            (&mut self.pipelines[place], scale(round.sources));
         let mut task = Task::new(self.context, routine, round.sources);
         let head = round.sources.full[self.rule.head.relation.index()]
             .as_deref()
             .filter(|_| round.sources.delta.is_some());
         task.key_limit = round.allowance.saturating_add(head.map_or(0, Relation::size));
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
-        task.is_columnar = *work_per_row * scale >= WORTH_COLUMNS;
-        let is_shared = round.may_share && *work_per_row * scale >= WORTH_SHARING;
+        task.is_columnar = *passes_per_row * scale >= WORTH_COLUMNS;
+        // Counting passes misses the work on large sets, which the planner's estimate has.
+        let work_per_row =
+            (*passes_per_row * COST_OF_PASS).max(routine.cost / self.planned_scale / COST_OF_PASS);
+        let is_shared = round.may_share && work_per_row * scale >= WORTH_SHARING;
         let shared_passes = routine.shared_passes.filter(|_| is_shared);
         let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());
         while self.registers.len() < threads {
@@ -114,9 +121,7 @@ impl<'c> Job<'c> {
             }
             _ => task.run(&mut self.registers[0], &mut sinks[0], Share::whole()),
         };
-        // Counting passes misses the work on large sets, which the planner's estimate has.
-        let measured = outcome.work as f64 * COST_OF_PASS / scale;
-        *work_per_row = measured.max(routine.cost / self.planned_scale / COST_OF_PASS);
+        *passes_per_row = outcome.work as f64 / scale;
         outcome
     }
 

@@ -15,7 +15,6 @@ pub(crate) use runner::{Round, RuleRunner};
 use crate::context::Context;
 use crate::exec::Sources;
 use crate::sink::Collector;
-use crate::storage::is_large;
 use crate::{Id, Relation, RunError};
 
 /// The contents of each relation that is computed.
@@ -70,10 +69,7 @@ impl<'c> StratumRun<'c> {
             runner.run(&round, &mut collector)?;
         }
         let mut meter = context.storage_meter(relation);
-        let (start, mut derived) = (meter.start(), collector.finish()?);
-        if let Some(cells) = derived.cells_mut().filter(|cells| is_large(cells.keys()) && cells.width() > 0) {
-            cells.sort();
-        }
+        let (start, derived) = (meter.start(), collector.finish()?);
         if !runners.is_empty() {
             meter.stop(start, 1, derived.size() as u64);
             context.count_stored(derived.size());

@@ -50,8 +50,9 @@ impl CellSink {
                 match join.call_binary(old.unwrap_or(values[0]), values[0], interner) {
                     Ok(joined) if old == Some(joined) => {}
                     Ok(joined) => _ = combine(cells, key, &[joined], merge, clash, interner),
-                    Err(error) => {
-                        clash.note(&Vec::from_iter((0..cells.keys().width()).map(key)), error, interner)
+                    Err(_) => {
+                        let key = Vec::from_iter((0..cells.keys().width()).map(key));
+                        clash.note(&key, blame(join, values[0], interner), interner);
                     }
                 }
             }
@@ -109,6 +110,28 @@ impl CellSink {
     /// Moves in the cells of another sink.
     pub(super) fn take_from(&mut self, other: &mut CellSink, interner: &Interner) {
         other.drain_into(&mut self.cells, |_, _| {}, interner);
+        self.take_clash(other, interner);
+    }
+
+    /// Moves in the cells of all the others. Many are sorted, which brings equal keys together with no lookups.
+    pub(super) fn take_from_all(&mut self, others: impl Iterator<Item = CellSink>, interner: &Interner) {
+        if !is_large(self.cells.keys()) || self.cells.keys().is_list() {
+            return others.for_each(|mut other| self.take_from(&mut other, interner));
+        }
+        for mut other in others {
+            self.cells.append(&mut other.cells, 1.0);
+            self.take_clash(&mut other, interner);
+        }
+        self.cells.sort();
+        let keys = self.cells.keys();
+        if (1..keys.len()).any(|row| keys.get(row - 1).iter().eq(keys.get(row))) {
+            let mut distinct = Cells::new(Keys::distinct(keys.width()), self.cells.width());
+            self.drain_into(&mut distinct, |_, _| {}, interner);
+            self.cells = distinct;
+        }
+    }
+
+    fn take_clash(&mut self, other: &mut CellSink, interner: &Interner) {
         if let Some((key, error)) = other.clash.0.take() {
             self.clash.note(&key, error, interner);
         }
@@ -153,7 +176,9 @@ fn combine(
     let cell = cells.values_mut(row);
     let joined = match merge {
         _ if *cell == *values => return None,
-        CellMerge::Lattice(join) => join.call_binary(cell[0], values[0], interner),
+        CellMerge::Lattice(join) => {
+            join.call_binary(cell[0], values[0], interner).map_err(|_| blame(join, values[0], interner))
+        }
         _ => Err(CallError::new("there are two different values")),
     };
     match joined {
@@ -163,4 +188,13 @@ fn combine(
             None
         }
     }
+}
+
+/// Why a value could not be joined. The error names no other value, since which ones meet depends on timing.
+#[cold]
+fn blame(join: &Function, value: Packed, interner: &Interner) -> CallError {
+    let alone = join.call_binary(value, value, interner);
+    alone
+        .err()
+        .unwrap_or_else(|| CallError::new("there are values of different types, which cannot be merged"))
 }

@@ -9,7 +9,7 @@ use super::reduce::Arity;
 use super::{CellMerge, CellSink, Clash, ReduceSink, Sink};
 use crate::context::Context;
 use crate::reducer::AnyReducer;
-use crate::storage::{Cells, Keys, Relation, Trie, TrieBuilder, key_of};
+use crate::storage::{Cells, Keys, Relation, Trie, TrieBuilder, is_large, key_of};
 use crate::value::Packed;
 use crate::{CallError, Id, RunError};
 
@@ -131,7 +131,9 @@ impl<'c> Collector<'c> {
                 Relation::from_trie(trie, self.set_column().unwrap_or(self.key_width))
             }
             Sink::Cells(mut first) => {
-                cell_sinks(sinks.as_mut_slice()).for_each(|other| first.take_from(other, interner));
+                let others =
+                    sinks.filter_map(|sink| if let Sink::Cells(other) = sink { Some(other) } else { None });
+                first.take_from_all(others, interner);
                 clash = first.clash;
                 Relation::from_cells(first.cells)
             }
@@ -139,7 +141,11 @@ impl<'c> Collector<'c> {
                 while let Some(Sink::Reduce(other)) = sinks.next() {
                     first.merge(other, sinks.len() == 0, interner);
                 }
-                Relation::from_cells(first.finish(self.value_width, &mut clash, interner))
+                let mut cells = first.finish(self.value_width, &mut clash, interner);
+                if is_large(cells.keys()) {
+                    cells.sort();
+                }
+                Relation::from_cells(cells)
             }
         };
         self.check(clash).map(|()| relation)

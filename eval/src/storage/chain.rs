@@ -10,8 +10,9 @@ use super::{Key, NO_ROW};
 pub(crate) struct Chain {
     columns: Box<[usize]>,
     groups: Keys,
-    /// For each group, its last row.
-    last: Vec<u32>,
+    /// For each group, its last row and how many it has.
+    ends: Vec<(u32, u32)>,
+    longest: u32,
     /// For each row, the one before it in its group.
     previous: Vec<u32>,
     others: Chains,
@@ -25,13 +26,13 @@ impl Chain {
     /// The last row whose ids in the chain's columns are `key`.
     #[inline(always)]
     pub(crate) fn first(&self, key: impl Key) -> Option<u32> {
-        self.groups.find(key).map(|group| self.last[group as usize])
+        self.groups.find(key).map(|group| self.ends[group as usize].0)
     }
 
     /// Fills `rows` with the [`first`](Self::first) row of each key, or with [`NO_ROW`].
     pub(crate) fn first_each(&self, columns: &[&[u32]], rows: &mut [u32]) {
         self.groups.find_each(columns, rows);
-        rows.iter_mut().for_each(|row| *row = self.last.get(*row as usize).copied().unwrap_or(NO_ROW));
+        rows.iter_mut().for_each(|row| *row = self.ends.get(*row as usize).map_or(NO_ROW, |end| end.0));
     }
 
     /// The next row of the same group.
@@ -45,11 +46,17 @@ impl Chain {
         std::iter::successors(self.first(key), |&row| self.next(row))
     }
 
+    /// How many rows its largest group has.
+    pub(crate) fn longest(&self) -> usize {
+        self.longest as usize
+    }
+
     fn build(columns: &[usize], rows: &Rows) -> Self {
         let mut chain = Chain {
             columns: columns.into(),
             groups: Keys::distinct(columns.len()),
-            last: Vec::new(),
+            ends: Vec::new(),
+            longest: 0,
             previous: Vec::with_capacity(rows.len as usize),
             others: Chains::default(),
         };
@@ -61,10 +68,12 @@ impl Chain {
         let columns = &self.columns;
         let (group, is_new) = self.groups.insert(|place| ids[columns[place]]);
         if is_new {
-            self.last.push(NO_ROW);
+            self.ends.push((NO_ROW, 0));
         }
-        let row = self.previous.len() as u32;
-        self.previous.push(std::mem::replace(&mut self.last[group as usize], row));
+        let (last, count) = &mut self.ends[group as usize];
+        *count += 1;
+        self.longest = self.longest.max(*count);
+        self.previous.push(std::mem::replace(last, self.previous.len() as u32));
     }
 }
 

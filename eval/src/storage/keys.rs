@@ -214,7 +214,7 @@ impl Keys {
         self.chains.on(columns, &self.rows)
     }
 
-    /// Appends the keys of `other`, which must all be new unless this is a list.
+    /// Appends the keys of `other`, which must all be new unless this is a list or no lookup is to follow.
     pub(crate) fn append(&mut self, other: &Keys, growth: f64) {
         self.drop_indexes();
         reserve_ahead(&mut self.rows.ids, other.rows.ids.len(), growth);

@@ -61,11 +61,12 @@ impl Machine<'_> {
             machine.go_on_with_rows(scan, *rows, rest, frame)
         };
         let mut rows = self.first_rows(scan, frame);
-        let (mut parents, mut count) = (std::array::from_fn::<_, ROWS, _>(|parent| parent), frame.len());
+        let (mut parents, mut count): (Column<u8>, _) =
+            (std::array::from_fn(|parent| parent as u8), frame.len());
         // Chains are followed side by side, a link at a time, so that their misses overlap.
         while count > 0 {
             for place in 0..std::mem::take(&mut count) {
-                let (parent, row) = (parents[place], rows[place]);
+                let (parent, row) = (usize::from(parents[place]), rows[place]);
                 let (end, next) = match table.lookup {
                     _ if row == NO_ROW => continue,
                     Lookup::EveryRow => (table.keys.len(), None),
@@ -73,7 +74,7 @@ impl Machine<'_> {
                     Lookup::WholeKey => (row + 1, None),
                     Lookup::Chain(chain) => (row + 1, chain.next(row)),
                 };
-                (parents[count], rows[count]) = (parent, next.unwrap_or(NO_ROW));
+                (parents[count], rows[count]) = (parent as u8, next.unwrap_or(NO_ROW));
                 count += usize::from(next.is_some());
                 let mut left = row..end;
                 while !left.is_empty() {
@@ -106,11 +107,13 @@ impl Machine<'_> {
         frame: &mut Frame,
     ) -> Flow {
         self.read_rows(scan, &mut rows, frame);
-        frame.retain(|place| rows[place] != NO_ROW);
-        let mut count = 0;
-        for place in 0..ROWS {
-            rows[count % ROWS] = rows[place];
-            count += usize::from(rows[place] != NO_ROW);
+        let (len, mut count) = (frame.len(), 0);
+        if rows[..len].contains(&NO_ROW) {
+            frame.retain(|place| rows[place] != NO_ROW);
+            for place in 0..len {
+                rows[count % ROWS] = rows[place];
+                count += usize::from(rows[place] != NO_ROW);
+            }
         }
         self.count_passes(frame.len() as u64)?;
         match scan.tail {
@@ -198,7 +201,9 @@ impl Machine<'_> {
     #[inline(never)]
     fn hand_on(&mut self, found: &mut Found, parents: &Frame, then: &mut impl Then<Self>) -> Flow {
         let len = std::mem::take(&mut found.len);
-        found.items[len..].fill(NO_ROW);
+        if len == 0 {
+            return Continue(());
+        }
         self.with_frame(|machine, frame| {
             frame.gather(parents, &found.parents[..len]);
             then(machine, &found.items, frame)
