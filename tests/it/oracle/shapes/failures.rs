@@ -2,7 +2,7 @@
 
 use super::check;
 use super::inputs::Layout::{Islands, Uniform};
-use super::inputs::Naming::Text;
+use super::inputs::Naming::{Scattered, Text};
 
 #[test]
 fn a_sum_that_overflows_in_many_groups() {
@@ -18,4 +18,13 @@ fn a_failure_deep_in_a_recursion() {
         walk(X, Z, S) :- walk(X, Y, V), road(Y, Z, W), V < 12, S = fn:plus(V, W), Q = fn:div(1, fn:minus(S, 20)),
             R = fn:div(1, fn:minus(S, fn:plus(W, 11))).";
     check(rules, (2_000, 2_500), Islands(5), Text);
+}
+
+#[test]
+fn a_merge_of_unlike_values_under_many_keys() {
+    let rules = "
+        offer_so_far(Y, V) :- road(_, Y, V).
+        offer_so_far(Y, V) :- tagged(V, Y).
+        min_offer(X, V) :- edge(X, Y), offer_so_far(Y, V).";
+    check(rules, (1_000, 8_000), Uniform, Scattered);
 }
