@@ -1,7 +1,6 @@
 //! The loops of a join.
 
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::sync::atomic::Ordering;
 
 use super::failure::{Failure, Taint};
 use super::held::HeldSets;
@@ -38,6 +37,7 @@ pub(super) struct Machine<'a> {
     key_limit: usize,
     pub(super) tables: &'a [Table<'a>],
     pub(super) is_profiled: bool,
+    pub(super) may_postpone: bool,
     pub(super) registers: &'a mut Registers,
     pub(super) sink: &'a mut Sink,
     /// The amount of work at which to look at the limits next.
@@ -68,6 +68,7 @@ impl<'a> Machine<'a> {
             sink,
             next_check: CHECK_INTERVAL,
             is_profiled: task.context.profile.is_some(),
+            may_postpone: task.may_postpone,
             share,
             taint: None,
             poisoned: Vec::new(),
@@ -342,7 +343,7 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn check_limits(&mut self) -> Flow {
-        if self.context.settings.interrupt.load(Ordering::Relaxed) {
+        if self.context.is_interrupted() {
             self.outcome.halt = Some(Halt::Interrupted);
         } else if self.sink.key_count() > self.key_limit {
             self.outcome.halt = Some(Halt::TooManyFacts);

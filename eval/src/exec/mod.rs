@@ -10,6 +10,7 @@ mod fused;
 mod held;
 mod machine;
 mod op;
+mod postponed;
 mod registers;
 mod share;
 mod sources;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bgl_planner::ir::RelationId;
 
 use super::columnar::Frame;
+use super::postponed::Postponed;
 use crate::reducer::{AnyReducer, States};
 use crate::set::{Funnel, SetBuffer};
 use crate::storage::Keys;
@@ -36,6 +37,7 @@ pub(crate) struct Registers {
     pub(super) stack: Vec<Packed>,
     pub(super) buffers: Vec<SetBuffer>,
     pub(super) funnel: Funnel,
+    pub(super) postponed: Postponed,
     /// Those that are not in use.
     pub(super) frames: Vec<Frame>,
     pub(super) aggregates: Vec<Aggregate>,
@@ -63,6 +65,7 @@ impl Registers {
             stack: Vec::with_capacity(2 * PADDING / size_of::<Packed>()),
             buffers: padded((0..blueprint.buffers).map(|_| SetBuffer::default())),
             funnel: Funnel::default(),
+            postponed: Postponed::default(),
             frames: Vec::new(),
             aggregates: blueprint.aggregates.iter().map(aggregate).collect(),
         }

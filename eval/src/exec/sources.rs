@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bgl_planner::ir::RelationId;
 use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 
-use super::op::Access;
+use super::op::{Access, Routine};
 use crate::Interner;
 use crate::set::Set;
 use crate::storage::{Cells, Chain, Keys, Relation, Runs, is_large};
@@ -49,6 +49,15 @@ impl<'a> Sources<'a> {
             Source::Stage => self.stage,
         };
         relation.expect("a relation is computed before anything that reads it")
+    }
+
+    /// Builds, on all threads, those of the routine's views that are large enough for it.
+    #[inline]
+    pub(crate) fn build_views_together(&self, routine: &Routine) {
+        for access in &routine.accesses {
+            let relation = self.get(access.source);
+            access.set_column.into_iter().for_each(|column| relation.build_view_together(column));
+        }
     }
 
     /// Builds whatever view and index the access needs, so that the run itself only reads.

@@ -58,6 +58,8 @@ pub(crate) struct Task<'a> {
     pub(crate) key_limit: usize,
     /// Whether there are enough rows to take them through each step together.
     pub(crate) is_columnar: bool,
+    /// Whether the caller will [unite](Self::unite_postponed) what the run puts off.
+    pub(crate) may_postpone: bool,
 }
 
 impl<'a> Task<'a> {
@@ -71,6 +73,7 @@ impl<'a> Task<'a> {
             known: None,
             key_limit: usize::MAX,
             is_columnar: false,
+            may_postpone: false,
         }
     }
 

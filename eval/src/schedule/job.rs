@@ -93,6 +93,9 @@ impl<'c> Job<'c> {
     fn run_pipeline(&mut self, place: usize, round: &Round<'_>, collector: &mut Collector<'_>) -> Outcome {
         let (Pipeline { routine, passes_per_row }, scale) =
             (&mut self.pipelines[place], scale(round.sources));
+        if round.may_share {
+            round.sources.build_views_together(routine);
+        }
         let mut task = Task::new(self.context, routine, round.sources);
         let head = round.sources.full[self.rule.head.relation.index()]
             .as_deref()
@@ -100,6 +103,8 @@ impl<'c> Job<'c> {
         task.key_limit = round.allowance.saturating_add(head.map_or(0, Relation::size));
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
         task.is_columnar = *passes_per_row * scale >= WORTH_COLUMNS;
+        // A slice's sets stay in the cache and on one thread, so the order of their unions hardly matters.
+        task.may_postpone = task.is_columnar && round.may_share;
         // Counting passes misses the work on large sets, which the planner's estimate has.
         let work_per_row =
             (*passes_per_row * COST_OF_PASS).max(routine.cost / self.planned_scale / COST_OF_PASS);
@@ -110,17 +115,20 @@ impl<'c> Job<'c> {
             self.registers.push(Registers::new(&self.blueprint));
         }
         let sinks = collector.sinks(threads);
-        let outcome = match shared_passes {
+        let mut outcome = match shared_passes {
             Some(passes) if threads > 1 => {
                 let passes = passes * scale / self.planned_scale;
                 let chunk = (passes / (threads as f64 * CHUNKS_PER_THREAD)).clamp(1.0, 4096.0) as usize;
                 let (unclaimed, interner) = (AtomicUsize::new(0), &self.context.interner);
                 let work = |(registers, sink)| task.run(registers, sink, Share::claiming(&unclaimed, chunk));
-                let outcomes = self.registers.par_iter_mut().zip(sinks).with_max_len(1).map(work);
+                let outcomes = self.registers.par_iter_mut().zip(&mut *sinks).with_max_len(1).map(work);
                 outcomes.reduce(Outcome::default, |left, right| left.and(right, interner))
             }
             _ => task.run(&mut self.registers[0], &mut sinks[0], Share::whole()),
         };
+        if task.may_postpone {
+            outcome.halt = outcome.halt.or_else(|| task.unite_postponed(&mut self.registers, sinks));
+        }
         *passes_per_row = outcome.work as f64 / scale;
         outcome
     }

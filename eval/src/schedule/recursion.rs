@@ -158,7 +158,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
             if !self.collectors[place].is_empty() {
                 let (full, delta) = (growing(contents, self.relations[place]), &mut self.deltas[place]);
                 let (start, before) = (self.meters[place].start(), full.size());
-                self.collectors[place].absorb_into(full, delta)?;
+                self.collectors[place].absorb_into(full, delta, self.may_share)?;
                 full.refresh_counts();
                 let stored = full.size() - before;
                 self.size += stored;

@@ -2,7 +2,7 @@
 
 use thin_vec::ThinVec;
 
-use super::{Block, Few, Set, SetRef, few, gallop, kernels, suits_bitmap};
+use super::{Block, Few, Set, SetRef, few, gallop, kernels, make_room, suits_bitmap};
 
 impl Set {
     /// Adds `incoming`, and gives back those of its members that were new.
@@ -117,7 +117,7 @@ fn weave(mut known: ThinVec<Block>, incoming: &[Block], mut missing: usize) -> S
     let mut unmoved = known.len();
     if unmoved + missing > known.capacity() {
         // Sets are most of a run's memory, so they grow by less than a vector would.
-        known.reserve_exact(missing.max(unmoved / 4 + 2));
+        make_room(&mut known, missing.max(unmoved / 4 + 2));
     }
     known.resize(unmoved + missing, Block::of(0));
     let slots = &mut known[..];

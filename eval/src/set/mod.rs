@@ -229,6 +229,22 @@ impl SetRef<'_> {
         });
     }
 
+    /// Visits the members that fall in one of `count` parts, which take whole blocks in turn.
+    #[inline]
+    pub(crate) fn each_of_part(self, (part, count): (u32, u32), mut visit: impl FnMut(u32)) {
+        let is_own = |index: u32| count == 1 || index % count == part;
+        let mut visit_block = |block: Block| {
+            if is_own(block.index) {
+                SetRef::Blocks(&[block]).each(&mut visit);
+            }
+        };
+        match self {
+            SetRef::Ids(ids) => ids.iter().for_each(|&id| visit_block(Block::of(id))),
+            SetRef::Blocks(blocks) => blocks.iter().copied().for_each(visit_block),
+            SetRef::Words { base, words } => blocks_of(base, words).for_each(visit_block),
+        }
+    }
+
     /// A range of block indexes that covers it, even if its blocks are out of order.
     fn span(self) -> Range<u32> {
         match self {
@@ -293,4 +309,14 @@ fn gallop(blocks: &[Block], index: u32) -> usize {
         reach *= 2;
     }
     reach / 2 + blocks[reach / 2..reach.min(blocks.len())].partition_point(|block| block.index < index)
+}
+
+/// Makes room for `more` blocks. Resizing in place would lock the heap of the thread that first made the list,
+/// whereas this thread has short lists to hand.
+fn make_room(list: &mut ThinVec<Block>, more: usize) {
+    if list.len() + more > list.capacity() {
+        let mut larger = ThinVec::with_capacity(list.len() + more);
+        larger.extend_from_slice(list);
+        *list = larger;
+    }
 }

@@ -3,7 +3,7 @@
 use thin_vec::ThinVec;
 
 use super::tidy::tidy;
-use super::{Block, Few, Set, SetRef, kernels};
+use super::{Block, Few, Set, SetRef, kernels, make_room};
 
 /// A list shorter than this is left to grow, since tidying it would gain little.
 const SHORT_LIST: usize = 32;
@@ -88,7 +88,7 @@ impl Pile {
         {
             self.0 = Set::from_blocks(tidied(std::mem::take(list)));
             if let Set::Sparse(list) = &mut self.0 {
-                list.reserve(list.len() + blocks.len());
+                make_room(list, list.len() + blocks.len());
             }
         }
         if let set @ Set::Dense { .. } = &self.0 {
@@ -100,7 +100,12 @@ impl Pile {
         match &mut self.0 {
             Set::One(_) | Set::Few(_) => self.outgrow(blocks),
             Set::Sparse(list) if list.is_empty() => *list = blocks.into(),
-            Set::Sparse(list) => list.extend_from_slice(blocks),
+            Set::Sparse(list) => {
+                if list.len() + blocks.len() > list.capacity() {
+                    make_room(list, list.len().max(blocks.len()));
+                }
+                list.extend_from_slice(blocks);
+            }
             Set::Dense { base, words } => {
                 let words = &mut words[..];
                 for block in blocks {
@@ -162,6 +167,19 @@ impl Funnel {
         if self.0.len() >= FUNNEL_CAPACITY {
             self.drain(pile);
         }
+    }
+
+    /// Adds all these sets to a pile, which then grows once and not for each.
+    pub(crate) fn unite<'s>(&mut self, sets: impl Iterator<Item = &'s Set>, pile: &mut Pile) {
+        for set in sets {
+            match set {
+                Set::Sparse(blocks) if blocks.len() + self.0.len() < FUNNEL_CAPACITY => {
+                    self.0.extend_from_slice(blocks);
+                }
+                _ => self.add(set, pile),
+            }
+        }
+        self.drain(pile);
     }
 
     pub(crate) fn drain(&mut self, pile: &mut Pile) {

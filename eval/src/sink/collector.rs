@@ -171,11 +171,16 @@ impl<'c> Collector<'c> {
     }
 
     /// Moves the rows into `full`, which this collector made, and adds to `fresh` those that changed it.
-    pub(crate) fn absorb_into(&mut self, full: &mut Relation, fresh: &mut Relation) -> Result<(), RunError> {
+    pub(crate) fn absorb_into(
+        &mut self,
+        full: &mut Relation,
+        fresh: &mut Relation,
+        may_share: bool,
+    ) -> Result<(), RunError> {
         let interner = &*self.context.interner;
         if let (Some(known), Some(new)) = (full.trie_mut(), fresh.trie_mut()) {
             known.absorb(&mut builders(&mut self.sinks), new);
-            full.extend_views(fresh, interner);
+            full.extend_views(fresh, may_share, interner);
             return Ok(());
         }
         let mut sinks = cell_sinks(&mut self.sinks);

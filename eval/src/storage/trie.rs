@@ -66,6 +66,21 @@ impl Trie {
         other.clear();
     }
 
+    /// Visits whole rows, with their members in `column`: those in one of `count` parts of the members.
+    #[inline]
+    pub(super) fn each_row_of_part(&self, column: usize, part: (u32, u32), mut visit: impl FnMut(&[u32])) {
+        let mut ids = vec![0; self.keys.width() + 1];
+        for (row, set) in (0..).zip(&self.sets) {
+            let (before, after) = self.keys.get(row).split_at(column);
+            ids[..column].copy_from_slice(before);
+            ids[column + 1..].copy_from_slice(after);
+            set.as_ref().each_of_part(part, |member| {
+                ids[column] = member;
+                visit(&ids);
+            });
+        }
+    }
+
     /// The same rows, with one set for each key.
     pub(crate) fn merged(&self) -> Trie {
         let mut builder = TrieBuilder::new(self.keys.width());

@@ -4,6 +4,7 @@ use super::evaluate::slices;
 use super::frame::Frame;
 use crate::exec::machine::Machine;
 use crate::exec::op::Finish;
+use crate::exec::postponed::has_long_lists;
 use crate::sink::Sink;
 
 impl Machine<'_> {
@@ -17,9 +18,12 @@ impl Machine<'_> {
             }
             (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
                 let (access, held) = frame.held(*slot);
-                let sets = self.tables[access].sets;
-                let set = |row: usize| sets[held[row] as usize].as_ref();
-                rows.each_pile(&frame.key(key), len, |row, pile| pile.add(set(row)));
+                let (table, key) = (&self.tables[access], frame.key(key));
+                let set = |row: usize| table.sets[held[row] as usize].as_ref();
+                let is_worthwhile = self.may_postpone && has_long_lists(table);
+                if !(is_worthwhile && self.registers.postponed.try_add(&key, access, &held[..len])) {
+                    rows.each_pile(&key, len, |row, pile| pile.add(set(row)));
+                }
                 if self.is_profiled {
                     self.outcome.derived += (0..len).map(|row| set(row).len() as u64 - 1).sum::<u64>();
                 }

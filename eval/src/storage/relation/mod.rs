@@ -1,11 +1,12 @@
 //! The contents of a relation, with the views of it that plans have asked for.
 
 mod census;
+mod regroup;
 mod slices;
 
 use std::sync::{Arc, OnceLock};
 
-use super::{Cells, Keys, Trie, TrieBuilder, key_of, without};
+use super::{Cells, Keys, Trie, key_of, without};
 use crate::{Id, Interner, Value};
 use census::Census;
 
@@ -163,27 +164,6 @@ impl Relation {
         self.views[column].get()
     }
 
-    /// The rows as a trie with `column` in the sets.
-    #[inline]
-    pub(crate) fn view(&self, column: usize, interner: &Interner) -> &Trie {
-        self.views[column].get_or_init(|| match &self.form {
-            Form::Cells(cells) => cells_as_trie(cells, column, interner),
-            _ => self.regroup(column),
-        })
-    }
-
-    /// Brings the other views up to date, after `fresh` was added to the trie that it was derived as.
-    #[inline]
-    pub(crate) fn extend_views(&mut self, fresh: &Relation, interner: &Interner) {
-        let own = self.set_column();
-        for (column, view) in self.views.iter_mut().enumerate().filter(|&(column, _)| Some(column) != own) {
-            // A view built on an empty delta would still be there when the delta next had rows.
-            if let Some(view) = view.get_mut().filter(|_| !fresh.is_empty()) {
-                view.extend(fresh.view(column, interner));
-            }
-        }
-    }
-
     /// Drops the views that `is_needed` does not claim, other than the one that holds the rows.
     pub(crate) fn drop_views(&mut self, is_needed: impl Fn(usize) -> bool) {
         let own = self.set_column();
@@ -247,18 +227,9 @@ impl Relation {
     }
 
     /// Visits each row of a set once.
-    pub(super) fn each_distinct_row(&self, mut visit: impl FnMut(&[u32])) {
+    pub(super) fn each_distinct_row(&self, visit: impl FnMut(&[u32])) {
         let (column, trie) = self.any_sets();
-        let mut ids = vec![0; self.arity()];
-        for (row, set) in (0..).zip(trie.sets()) {
-            let (before, after) = trie.keys().get(row).split_at(column);
-            ids[..column].copy_from_slice(before);
-            ids[column + 1..].copy_from_slice(after);
-            set.as_ref().each(|member| {
-                ids[column] = member;
-                visit(&ids);
-            });
-        }
+        trie.each_row_of_part(column, (0, 1), visit);
     }
 
     /// Like [`any_view`](Self::any_view), but a key may come more than once.
@@ -272,29 +243,4 @@ impl Relation {
         let column = self.set_column().or_else(built).unwrap_or(self.arity() - 1);
         (column, self.views[column].get_or_init(|| self.regroup(column)))
     }
-
-    fn regroup(&self, column: usize) -> Trie {
-        if let Some((_, slices)) = self.slices().filter(|&(own, _)| own == column) {
-            return slices.merged();
-        }
-        let mut builder = TrieBuilder::new(self.arity() - 1);
-        match &self.form {
-            Form::Supplied(batches, _) => batches.iter().for_each(|batch| builder.insert_rows(batch, column)),
-            _ => self.each_key(|row| builder.insert_row(key_of(row), column)),
-        }
-        builder.finish()
-    }
-}
-
-/// Interns the values, so that a join can look rows up by them.
-fn cells_as_trie(cells: &Cells, column: usize, interner: &Interner) -> Trie {
-    let mut builder = TrieBuilder::new(cells.keys().width() + cells.width() - 1);
-    let mut ids = Vec::new();
-    for row in 0..cells.keys().len() {
-        ids.clear();
-        ids.extend(cells.keys().get(row));
-        ids.extend(cells.values(row).iter().map(|value| value.id(interner)));
-        builder.insert_row(key_of(&ids), column);
-    }
-    builder.finish()
 }
