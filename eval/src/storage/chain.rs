@@ -10,9 +10,10 @@ use super::{Key, NO_ROW};
 pub(crate) struct Chain {
     columns: Box<[usize]>,
     groups: Keys,
-    /// For each group, its last row and how many it has.
-    ends: Vec<(u32, u32)>,
-    longest: u32,
+    /// For each group, its last row, and how many it has as far as a byte can count.
+    ends: Vec<u32>,
+    sizes: Vec<u8>,
+    longest: u8,
     /// For each row, the one before it in its group.
     previous: Vec<u32>,
     others: Chains,
@@ -26,13 +27,13 @@ impl Chain {
     /// The last row whose ids in the chain's columns are `key`.
     #[inline(always)]
     pub(crate) fn first(&self, key: impl Key) -> Option<u32> {
-        self.groups.find(key).map(|group| self.ends[group as usize].0)
+        self.groups.find(key).map(|group| self.ends[group as usize])
     }
 
     /// Fills `rows` with the [`first`](Self::first) row of each key, or with [`NO_ROW`].
     pub(crate) fn first_each(&self, columns: &[&[u32]], rows: &mut [u32]) {
         self.groups.find_each(columns, rows);
-        rows.iter_mut().for_each(|row| *row = self.ends.get(*row as usize).map_or(NO_ROW, |end| end.0));
+        rows.iter_mut().for_each(|row| *row = self.ends.get(*row as usize).map_or(NO_ROW, |&end| end));
     }
 
     /// The next row of the same group.
@@ -46,9 +47,9 @@ impl Chain {
         std::iter::successors(self.first(key), |&row| self.next(row))
     }
 
-    /// How many rows its largest group has.
+    /// How many rows its largest group has, up to 255.
     pub(crate) fn longest(&self) -> usize {
-        self.longest as usize
+        self.longest.into()
     }
 
     fn build(columns: &[usize], rows: &Rows) -> Self {
@@ -56,6 +57,7 @@ impl Chain {
             columns: columns.into(),
             groups: Keys::distinct(columns.len()),
             ends: Vec::new(),
+            sizes: Vec::new(),
             longest: 0,
             previous: Vec::with_capacity(rows.len as usize),
             others: Chains::default(),
@@ -68,11 +70,12 @@ impl Chain {
         let columns = &self.columns;
         let (group, is_new) = self.groups.insert(|place| ids[columns[place]]);
         if is_new {
-            self.ends.push((NO_ROW, 0));
+            self.ends.push(NO_ROW);
+            self.sizes.push(0);
         }
-        let (last, count) = &mut self.ends[group as usize];
-        *count += 1;
-        self.longest = self.longest.max(*count);
+        let (last, size) = (&mut self.ends[group as usize], &mut self.sizes[group as usize]);
+        *size = size.saturating_add(1);
+        self.longest = self.longest.max(*size);
         self.previous.push(std::mem::replace(last, self.previous.len() as u32));
     }
 }
