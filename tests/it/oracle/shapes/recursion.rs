@@ -88,3 +88,11 @@ fn a_recursion_with_many_keys_that_cannot_be_sliced() {
         flipped(Z, X) :- flipped(X, Y), edge(Y, Z).";
     check(rules, (120_000, 45_000), Islands(2), Dense);
 }
+
+#[test]
+fn long_lists_that_move_to_keys_in_no_order() {
+    let rules = "
+        reached(S, S) :- start(S).
+        reached(S, Z) :- reached(S, Y), edge(Y, Z).";
+    check(rules, (2_500, 7_500), Uniform, Dense);
+}
