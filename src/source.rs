@@ -20,22 +20,24 @@ pub(crate) struct Source {
 
 impl Source {
     /// A text that is treated as if it had been read from `path`.
-    pub fn new(path: &Path, text: &str) -> Result<Self, Box<Diagnostic>> {
-        let name = path.display().to_string();
+    pub fn new(path: &Path, text: impl Into<String>) -> Result<Self, Box<Diagnostic>> {
+        let (name, mut text) = (path.display().to_string(), text.into());
         if u32::try_from(text.len()).is_err() {
             return Err(Diagnostic::error(format!("`{name}` is over 4 GiB, too long for a program")).into());
         }
-        let text = text.strip_prefix('\u{feff}').unwrap_or(text).to_owned();
+        if text.starts_with('\u{feff}') {
+            text.remove(0);
+        }
         Ok(Source { name, folder: path.parent().map(Path::to_owned).unwrap_or_default(), text })
     }
 
     pub fn read(path: &Path) -> Result<Self, Box<Diagnostic>> {
         let bytes = fs::read(path)
             .map_err(|error| Diagnostic::error(format!("cannot read `{}`: {error}", path.display())))?;
-        let text = str::from_utf8(&bytes).map_err(|error| {
-            let (name, start) = (path.display().to_string(), error.valid_up_to());
+        let text = String::from_utf8(bytes).map_err(|error| {
+            let (name, start) = (path.display().to_string(), error.utf8_error().valid_up_to());
             let range = start..start + char::REPLACEMENT_CHARACTER.len_utf8();
-            let place = Excerpt::in_text(&name, &String::from_utf8_lossy(&bytes), range);
+            let place = Excerpt::in_text(&name, &String::from_utf8_lossy(error.as_bytes()), range);
             let hint = "save the program as UTF-8".to_owned();
             Diagnostic::new(Severity::Error, "this is not UTF-8 text".to_owned(), Some(hint), Some(place))
         })?;

@@ -104,7 +104,7 @@ impl<'c> Collector<'c> {
         let (interner, declared) = (&*self.context.interner, &self.context.program[self.relation]);
         let (width, key_width) = (declared.head_width(), declared.key_count());
         let (mut key, mut values) = (Vec::new(), Vec::new());
-        for fact in &declared.facts {
+        for fact in declared.facts.iter() {
             values.clear();
             values.extend(fact.iter().map(|constant| Packed::new(interner.constant(constant), interner)));
             key.clear();

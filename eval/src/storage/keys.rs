@@ -151,7 +151,10 @@ impl Keys {
 
     /// Puts the rows in order of their ids, and tells which row each was.
     pub(super) fn sort(&mut self) -> Option<Vec<u32>> {
-        if self.rows.is_sorted || self.rows.ids.is_empty() {
+        if self.rows.is_sorted
+            || self.rows.ids.is_empty()
+            || self.rows.width == 1 && self.rows.ids.is_sorted()
+        {
             return None;
         }
         self.drop_indexes();

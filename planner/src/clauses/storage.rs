@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::predicates::{Entry, PredicateId};
 use crate::compile::Context;
-use crate::ir::{Atom, Constant, Relation, RelationId, Shape, Term};
+use crate::ir::{Atom, Facts, Relation, RelationId, Shape, Term};
 
 /// A relation that may keep a predicate's columns in an order of its own.
 #[derive(Clone)]
@@ -52,7 +52,7 @@ pub(super) fn with_repeats(context: &mut Context<'_>, id: PredicateId) -> Storag
     Storage::in_written_order(bag)
 }
 
-fn distinct(facts: &[Vec<Constant>]) -> Vec<Vec<Constant>> {
+fn distinct(facts: &Facts) -> Facts {
     let mut seen = HashSet::new();
-    facts.iter().filter(|&fact| seen.insert(fact)).cloned().collect()
+    facts.iter().filter(|&fact| seen.insert(fact)).map(|fact| fact.iter().cloned()).collect()
 }

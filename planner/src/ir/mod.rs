@@ -6,6 +6,7 @@
 
 mod constant;
 mod expr;
+mod facts;
 mod fold;
 mod print;
 mod relation;
@@ -14,6 +15,7 @@ mod visit;
 
 pub use constant::Constant;
 pub use expr::{Comparison, Expr};
+pub use facts::Facts;
 pub use fold::{Action, Fold, SortKey, Write};
 pub use print::Printer;
 pub use relation::{Merge, Reduction, Relation, RelationId, Shape};

@@ -3,6 +3,7 @@
 use bgl_lang::Span;
 
 use super::Constant;
+use super::Facts;
 
 /// Numbers a relation within its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,7 +28,7 @@ pub struct Relation {
     /// What happens when two rows agree.
     pub shape: Shape,
     /// Stated rows, each with the columns of a rule's head.
-    pub facts: Vec<Vec<Constant>>,
+    pub facts: Facts,
     /// Where a fault of the relation as a whole is reported.
     pub span: Span,
 }
@@ -35,7 +36,7 @@ pub struct Relation {
 impl Relation {
     /// A relation with no stated facts.
     pub fn new(name: impl Into<String>, columns: Vec<String>, shape: Shape, span: Span) -> Self {
-        Relation { name: name.into(), qualified_name: None, columns, shape, facts: Vec::new(), span }
+        Relation { name: name.into(), qualified_name: None, columns, shape, facts: Facts::default(), span }
     }
 
     /// The same relation, with a longer name for `explain`.

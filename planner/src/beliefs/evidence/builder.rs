@@ -155,7 +155,7 @@ impl<'a> Builder<'a> {
             Some(body) => {
                 self.derive_at(observation.span, relation, terms.cloned().collect(), Draft::clone(body))
             }
-            None => self.program[relation].facts.push(terms.map(stated).collect()),
+            None => self.program[relation].facts.push(terms.map(stated)),
         }
     }
 }

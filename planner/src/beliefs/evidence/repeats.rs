@@ -1,4 +1,4 @@
-//! Statements that repeat another but for their literals become the rows of a bag, which one observation reads.
+//! Statements that repeat another but for their literals become the rows of a table, which one observation reads.
 
 use bgl_lang::ast::{self, NodeRef, Outcome, Subject};
 
@@ -7,7 +7,7 @@ use super::outcome;
 use crate::beliefs::draft::{Draft, value_of};
 use crate::beliefs::{Model, Place, folding};
 use crate::compile::Context;
-use crate::ir::{Constant, Expr, Relation, Shape, Term};
+use crate::ir::{Constant, Expr, Facts, Merge, Relation, Shape, Term};
 
 /// The observation that makes all the repeats of `written`, which has itself been lowered to `first`.
 pub(super) fn lower(
@@ -17,27 +17,32 @@ pub(super) fn lower(
     repeats: &ast::Repeats,
 ) -> Observation {
     let (labels, width) = (labels(&written.subject), repeats.literals.len() / repeats.spans.len());
-    let names = ["Id", "OtherId"][..labels.len()].iter().chain(&["Value"]).take(width).chain(&["Place"]);
+    let literal_names = ["Id", "OtherId"][..labels.len()].iter().chain(&["Value"]).take(width);
+    let names = ["Number"].iter().chain(literal_names).chain(&["Place"]).map(|&name| name.to_owned());
     let name = format!("{}:repeated", context.ir[first.slot].name);
-    let mut bag =
-        Relation::new(&name, names.map(|&name| name.to_owned()).collect(), Shape::Bag, written.span);
-    bag.facts.reserve_exact(repeats.spans.len());
-    let check = checker(model, written);
-    for (literals, &span) in repeats.literals.chunks_exact(width).zip(&repeats.spans) {
-        let row: Vec<Constant> =
-            literals.iter().map(folding::literal).chain([Place::of(span).into()]).collect();
-        match check(&row[..width], span) {
-            Ok(()) => bag.facts.push(row),
+    // Beside a key, the many different values and places need not be interned.
+    let shape = Shape::Keyed { keys: 1, merge: Merge::Unique };
+    let mut table = Relation::new(&name, names.collect(), shape, written.span);
+    table.facts = Facts::with_capacity(repeats.spans.len(), width + 2);
+    let (check, mut row) = (checker(model, written), Vec::new());
+    for ((literals, &span), number) in repeats.literals.chunks_exact(width).zip(&repeats.spans).zip(0..) {
+        row.clear();
+        row.push(Constant::Int(number));
+        row.extend(literals.iter().map(folding::literal));
+        row.push(Place::of(span).into());
+        match check(&row[1..=width], span) {
+            Ok(()) => table.facts.push(row.drain(..)),
             Err(error) => context.report(error),
         }
     }
-    let bag = context.ir.add_relation(bag);
-    let (mut draft, row) = Draft::reading(&context.ir, bag, width + 1);
+    let table = context.ir.add_relation(table);
+    let (mut draft, row) = Draft::reading(&context.ir, table, width + 2);
+    let row = &row[1..];
     let node = |(label, id): (&&ast::Ident, &Term)| {
         let label = Expr::Constant(Constant::String(label.text.clone()));
         draft.bind("Node", Expr::call("bg:node_of", vec![label, value_of(id)], written.span))
     };
-    let keys = labels.iter().zip(&row).map(node).collect();
+    let keys = labels.iter().zip(row).map(node).collect();
     let value = row[labels.len()..width].first().unwrap_or(&first.value).clone();
     Observation { keys, value, place: row[width].clone(), body: Some(Box::new(draft)), ..first.clone() }
 }

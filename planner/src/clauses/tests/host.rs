@@ -45,7 +45,7 @@ fn only_what_an_observation_reads_directly_keeps_its_repeats() {
         program.predicates.iter().filter_map(|found| Some((&*found.name, found.bag?))).collect();
     let [("seen", bag)] = bags[..] else { panic!("unexpected bags: {bags:?}") };
     assert_eq!(program.ir[bag].shape, Shape::Bag);
-    assert_eq!(program.ir[bag].facts, [[Constant::Int(1)]]);
+    assert_eq!(Vec::from_iter(program.ir[bag].facts.iter()), [[Constant::Int(1)]]);
 }
 
 #[test]
