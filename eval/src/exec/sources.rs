@@ -125,7 +125,8 @@ impl Outlook<'_> {
         }
         let distinct = |&place: &usize| {
             let is_after_set = scan.set_column.is_some_and(|set_column| columns[place] >= set_column);
-            relation.distinct_counts()[columns[place] + usize::from(is_after_set)]
+            // A view can be looked up by the values of a keyed relation, which are not counted.
+            relation.distinct_counts().get(columns[place] + usize::from(is_after_set)).copied().unwrap_or(0)
         };
         let place = (0..columns.len()).max_by_key(distinct)?;
         let access =
