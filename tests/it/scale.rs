@@ -135,3 +135,26 @@ fn a_fault_in_a_slice_is_reported_the_same_on_any_number_of_threads() {
     let message = Graph::clustered(3_000, 20, 1).run(CLOSURE, &["--max-facts", "20000"]);
     assert!(message.contains("more than 20000 facts") && message.contains("`path`"), "{message}");
 }
+
+#[test]
+fn the_limit_on_facts_stops_a_rule_whose_few_keys_have_large_sets() {
+    // Whole, the result would take 40,000 bitmaps of 5 kB.
+    let options = ["--max-facts", "100000", "--max-memory", "150MB", "--count"];
+    let message = Graph::clustered(40_000, 2, 1).run("pair(X, Y) :- edge(X, _), edge(Y, _).", &options);
+    assert!(message.contains("more than 100000 facts"), "{message}");
+}
+
+#[test]
+fn the_limit_on_facts_is_reached_at_the_same_rule_on_any_number_of_threads() {
+    let graph = Graph::clustered(30_000, 30_000, 1);
+    let failing =
+        "sum(X, N) :- edge(X, Y), Z = fn:div(1, fn:minus(X, 29990)) |> do fn:group_by(X), let N = fn:sum(Z).";
+    assert!(graph.run(failing, &["--max-facts", "20000", "--count"]).contains("more than 20000 facts"));
+    assert!(graph.run(failing, &["--max-facts", "30000", "--count"]).contains("division by zero"));
+
+    let rules = "near(X, Z) :- edge(X, Y), edge(Y, Z).\nnear(X, Z) :- edge(Y, X), edge(Y, Z).";
+    for (limit, place) in [("100000", "program.mg:1:"), ("130000", "program.mg:2:")] {
+        let message = graph.run(rules, &["--max-facts", limit, "--count"]);
+        assert!(message.contains(place), "{message}");
+    }
+}

@@ -5,9 +5,12 @@ use bgl_planner::ir::{self, Body, Comparison, Reduction, RelationId, Var};
 use bgl_planner::plan::{self, Goal, Source};
 
 use super::compile::{Compiled, Compiler, mentions};
+use super::memo::Memo;
 use super::op::{Access, Expr, Finish, Register};
-use super::registers::AggregateSpec;
 use crate::value::Packed;
+
+/// A subgoal that takes this many loop passes is not solved twice, as it would be for each edge of a hub.
+const COSTLY_SUBGOAL: u64 = 8;
 
 impl Compiler<'_> {
     pub(super) fn expr(&mut self, expr: &ir::Expr) -> Compiled<Expr> {
@@ -38,10 +41,12 @@ impl Compiler<'_> {
             ir::Expr::Cell { relation, keys, value } => self.cell(*relation, keys, *value)?,
             ir::Expr::Exists(body) => {
                 let (surrounding, goal) = (self.bound_in(expr), Goal::Distinct(Vec::new()));
-                Expr::Exists(self.nested(body, surrounding, goal, &[], |_| Ok(Finish::Found))?)
+                let steps = self.nested(body, surrounding, goal, &[], |_| Ok(Finish::Found))?;
+                self.remembered(expr, Expr::Exists(steps), COSTLY_SUBGOAL)
             }
             ir::Expr::Aggregate { reduction, inputs, body, span } => {
-                self.aggregate(expr, reduction, inputs, body, *span)?
+                let aggregate = self.aggregate(expr, reduction, inputs, body, *span)?;
+                self.remembered(expr, aggregate, 0)
             }
         })
     }
@@ -91,18 +96,24 @@ impl Compiler<'_> {
         span: Span,
     ) -> Compiled<Expr> {
         let surrounding = self.bound_in(whole);
-        let ids = surrounding.iter().map(|&var| self.filled[var.index()].id.then_some(var.index()));
-        let depends_on: Option<Box<[Register]>> = ids.collect();
-        let mut reads = Vec::new();
-        plan::each_read_of(whole, &mut |read, _| reads.push(read.relation()));
         let reducer = self.context.registry.make_reducer(reduction, &self.context.interner);
-        let aggregate = self.blueprint.aggregates.len();
-        let reducer = reducer.map_err(|error| error.at(span))?;
-        self.blueprint.aggregates.push(AggregateSpec { reducer, memo_width: surrounding.len(), reads });
+        let aggregate = self.blueprint.reducers.len();
+        self.blueprint.reducers.push(reducer.map_err(|error| error.at(span))?);
         let steps = self.nested(body, surrounding, Goal::Counted(mentions(inputs)), &[], |compiler| {
             Ok(Finish::Accumulate { aggregate, inputs: compiler.exprs(inputs)?, span })
         })?;
-        Ok(Expr::Aggregate { aggregate, depends_on, steps, span })
+        Ok(Expr::Aggregate { aggregate, steps, span })
+    }
+
+    /// Keeps the results of a nested body, if all that it takes from around it are ids.
+    fn remembered(&mut self, source: &ir::Expr, expr: Expr, least_work: u64) -> Expr {
+        let ids =
+            self.bound_in(source).into_iter().map(|var| self.filled[var.index()].id.then_some(var.index()));
+        let Some(key) = ids.collect::<Option<Box<[Register]>>>() else { return expr };
+        let mut reads = Vec::new();
+        plan::each_read_of(source, &mut |read, _| reads.push(read.relation()));
+        self.blueprint.memos.push(Memo::new(key.len(), reads));
+        Expr::Remembered { memo: self.blueprint.memos.len() - 1, key, least_work, expr: Box::new(expr) }
     }
 
     /// The register that has the expression's id without any work.

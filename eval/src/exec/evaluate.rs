@@ -6,6 +6,7 @@ use std::ops::ControlFlow::Break;
 use bgl_planner::Span;
 use bgl_planner::ir::Comparison;
 
+use super::Registers;
 use super::failure::Failure;
 use super::held::NO_SETS;
 use super::machine::{Machine, Stop};
@@ -90,9 +91,8 @@ impl Machine<'_> {
                 let cell = self.tables[*access].cells.and_then(|cells| cells.get(|column| ids[key[column]]));
                 Ok(cell.map_or(Packed::NULL, |values| values[*value]))
             }
-            Expr::Aggregate { aggregate, depends_on, steps, span } => {
-                self.aggregate(*aggregate, depends_on.as_deref(), steps, *span)
-            }
+            Expr::Aggregate { aggregate, steps, span } => self.aggregate(*aggregate, steps, *span),
+            Expr::Remembered { memo, key, least_work, expr } => self.recall(*memo, key, *least_work, expr),
             Expr::SameId { .. }
             | Expr::Compare { .. }
             | Expr::And(_)
@@ -136,29 +136,25 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn aggregate(
-        &mut self,
-        place: usize,
-        depends_on: Option<&[Register]>,
-        steps: &[Step],
-        span: Span,
-    ) -> Evaluated<Packed> {
-        let (ids, aggregate) = (&self.registers.ids, &self.registers.aggregates[place]);
-        if let Some(row) = depends_on.and_then(|key| aggregate.asked.find(|column| ids[key[column]])) {
-            return Ok(aggregate.answers[row as usize]);
-        }
-        let (_, failure) = self.solve(steps);
-        let registers = &mut *self.registers;
-        let (aggregate, mut outputs) = (&mut registers.aggregates[place], Vec::new());
+    fn aggregate(&mut self, place: usize, steps: &[Step], span: Span) -> Evaluated<Packed> {
+        let ((_, failure), mut outputs) = (self.solve(steps), Vec::new());
         // Finishing also resets the state, so it comes before any return.
-        let finished = aggregate.states.finish(0, &mut outputs, self.interner);
+        let finished = self.registers.aggregates[place].finish(0, &mut outputs, self.interner);
         failure.map_or(Ok(()), Err)?;
         let answer =
             finished.and_then(|()| Packed::of_result(outputs.pop().unwrap_or(Value::Null), self.interner));
-        let answer = answer.map_err(|error| error.at(span))?;
-        if let Some(key) = depends_on {
-            aggregate.asked.push(|column| registers.ids[key[column]]);
-            aggregate.answers.push(answer);
+        answer.map_err(|error| error.at(span).into())
+    }
+
+    #[inline(never)]
+    fn recall(&mut self, memo: usize, key: &[Register], least_work: u64, expr: &Expr) -> Evaluated<Packed> {
+        if let Some(answer) = self.registers.memos[memo].get(|column| self.registers.ids[key[column]]) {
+            return Ok(answer);
+        }
+        let (start, answer) = (self.outcome.work, self.evaluate(expr)?);
+        if self.outcome.work - start >= least_work {
+            let Registers { ids, memos, .. } = &mut *self.registers;
+            memos[memo].insert(|column| ids[key[column]], answer);
         }
         Ok(answer)
     }

@@ -32,14 +32,14 @@ impl Machine<'_> {
         let ids = &mut self.registers.ids[..];
         match middle {
             [] => {
-                if self.is_profiled {
+                if self.counts_members {
                     self.outcome.derived += (set.len() * held.get(*slot).len()) as u64;
                 }
                 Some(scatter(set, into, held.get(*slot), key, ids, rows))
             }
             _ => {
                 let table = gathered_table(into, rest, self.tables)?;
-                if self.is_profiled {
+                if self.counts_members {
                     let size =
                         |id| table.keys.find(|_| id).map_or(0, |row| table.sets[row as usize].as_ref().len());
                     set.each(|id| self.outcome.derived += size(id) as u64);

@@ -15,6 +15,8 @@ use crate::storage::Cells;
 
 /// How many loop passes go by between looks at the limits.
 const CHECK_INTERVAL: u64 = 1 << 14;
+/// The same if facts are limited, since each pass can add a large set.
+const SHORT_INTERVAL: u64 = 1 << 8;
 
 static STOP: [Step; 1] = [Step {
     op: Op::Stop,
@@ -34,14 +36,17 @@ pub(super) struct Machine<'a> {
     context: &'a Context,
     pub(super) interner: &'a Interner,
     pub(super) known: Option<&'a Cells>,
-    key_limit: usize,
+    row_limit: usize,
+    /// How many rows it can derive, repeats included, before it has to count those in the sink.
+    next_count: u64,
     pub(super) tables: &'a [Table<'a>],
-    pub(super) is_profiled: bool,
+    pub(super) counts_members: bool,
     pub(super) may_postpone: bool,
     pub(super) registers: &'a mut Registers,
     pub(super) sink: &'a mut Sink,
     /// The amount of work at which to look at the limits next.
     next_check: u64,
+    check_interval: u64,
     pub(super) share: Share<'a>,
     /// Set while the rest of a body decides whether a failure counts.
     pub(super) taint: Option<Box<Taint>>,
@@ -58,16 +63,19 @@ impl<'a> Machine<'a> {
         sink: &'a mut Sink,
         share: Share<'a>,
     ) -> Self {
+        let check_interval = if task.row_limit.is_some() { SHORT_INTERVAL } else { CHECK_INTERVAL };
         Machine {
             context: task.context,
             interner: &task.context.interner,
             known: task.known,
-            key_limit: task.key_limit,
+            row_limit: task.row_limit.unwrap_or(usize::MAX),
+            next_count: task.row_limit.map_or(u64::MAX, |limit| limit as u64),
             tables: &task.tables,
             registers,
             sink,
-            next_check: CHECK_INTERVAL,
-            is_profiled: task.context.profile.is_some(),
+            next_check: check_interval,
+            check_interval,
+            counts_members: task.context.profile.is_some() || task.row_limit.is_some(),
             may_postpone: task.may_postpone,
             share,
             taint: None,
@@ -282,7 +290,7 @@ impl<'a> Machine<'a> {
             self.record(taint.failure(), end, held);
             return Continue(());
         }
-        if self.is_profiled {
+        if self.counts_members {
             self.count_derived(&end.finish, held);
         }
         let ids = &self.registers.ids[..];
@@ -325,10 +333,9 @@ impl<'a> Machine<'a> {
             Finish::EmitCell { key, .. } => {
                 self.sink.add_cell(|column| ids[key[column]], &stack[start..], known, interner)
             }
-            Finish::Accumulate { aggregate, span, .. } => aggregates[*aggregate]
-                .states
-                .add(0, &stack[start..], interner)
-                .map_err(|error| error.at(*span)),
+            Finish::Accumulate { aggregate, span, .. } => {
+                aggregates[*aggregate].add(0, &stack[start..], interner).map_err(|error| error.at(*span))
+            }
             _ => Ok(()),
         };
         stack.truncate(start);
@@ -345,13 +352,20 @@ impl<'a> Machine<'a> {
     fn check_limits(&mut self) -> Flow {
         if self.context.is_interrupted() {
             self.outcome.halt = Some(Halt::Interrupted);
-        } else if self.sink.key_count() > self.key_limit {
+        } else if self.outcome.derived > self.next_count && self.has_too_many_rows() {
             self.outcome.halt = Some(Halt::TooManyFacts);
         } else {
-            self.next_check = self.outcome.work + CHECK_INTERVAL;
+            self.next_check = self.outcome.work + self.check_interval;
             return Continue(());
         }
         // An expression cannot pass the halt on, but the loop around it will check again at its next pass.
         Break(Stop::Halted)
+    }
+
+    fn has_too_many_rows(&mut self) -> bool {
+        let count = self.sink.row_count();
+        let room = self.row_limit.saturating_sub(count).max(self.row_limit / 4);
+        self.next_count = self.outcome.derived.saturating_add(room as u64);
+        count > self.row_limit
     }
 }

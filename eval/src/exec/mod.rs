@@ -9,6 +9,7 @@ mod failure;
 mod fused;
 mod held;
 mod machine;
+mod memo;
 mod op;
 mod postponed;
 mod registers;

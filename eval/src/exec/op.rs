@@ -180,12 +180,17 @@ pub(super) enum Expr {
         value: usize,
     },
     Exists(Vec<Step>),
-    /// With `depends_on`, results are remembered by the ids in those registers.
     Aggregate {
         aggregate: usize,
-        depends_on: Option<Box<[Register]>>,
         steps: Vec<Step>,
         span: Span,
+    },
+    /// Each result of `expr` that took `least_work` loop passes is kept, under the ids in the `key` registers.
+    Remembered {
+        memo: usize,
+        key: Box<[Register]>,
+        least_work: u64,
+        expr: Box<Expr>,
     },
 }
 

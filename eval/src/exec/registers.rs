@@ -5,10 +5,10 @@ use std::sync::Arc;
 use bgl_planner::ir::RelationId;
 
 use super::columnar::Frame;
+use super::memo::Memo;
 use super::postponed::Postponed;
 use crate::reducer::{AnyReducer, States};
 use crate::set::{Funnel, SetBuffer};
-use crate::storage::Keys;
 use crate::value::Packed;
 
 /// Enough spare bytes to keep two threads' registers out of one cache line.
@@ -20,13 +20,9 @@ pub(crate) struct Blueprint {
     /// The id registers as they start, which is with the constants in place.
     pub(super) ids: Vec<u32>,
     pub(super) buffers: usize,
-    pub(super) aggregates: Vec<AggregateSpec>,
-}
-
-pub(super) struct AggregateSpec {
-    pub(super) reducer: Arc<dyn AnyReducer>,
-    pub(super) memo_width: usize,
-    pub(super) reads: Vec<RelationId>,
+    /// The reducer of each aggregate.
+    pub(super) reducers: Vec<Arc<dyn AnyReducer>>,
+    pub(super) memos: Vec<Memo>,
 }
 
 #[repr(align(128))]
@@ -40,25 +36,13 @@ pub(crate) struct Registers {
     pub(super) postponed: Postponed,
     /// Those that are not in use.
     pub(super) frames: Vec<Frame>,
-    pub(super) aggregates: Vec<Aggregate>,
-}
-
-pub(super) struct Aggregate {
-    /// Row 0 is the reduction under way.
-    pub(super) states: Box<dyn States>,
-    pub(super) asked: Keys,
-    pub(super) answers: Vec<Packed>,
-    reads: Vec<RelationId>,
+    /// For each aggregate, the reduction under way, as row 0.
+    pub(super) aggregates: Vec<Box<dyn States>>,
+    pub(super) memos: Vec<Memo>,
 }
 
 impl Registers {
     pub(crate) fn new(blueprint: &Blueprint) -> Self {
-        let aggregate = |spec: &AggregateSpec| Aggregate {
-            states: spec.reducer.clone().states(),
-            asked: Keys::distinct(spec.memo_width),
-            answers: Vec::new(),
-            reads: spec.reads.clone(),
-        };
         Registers {
             ids: padded(blueprint.ids.iter().copied()),
             values: padded(blueprint.ids.iter().map(|_| Packed::NULL)),
@@ -67,7 +51,8 @@ impl Registers {
             funnel: Funnel::default(),
             postponed: Postponed::default(),
             frames: Vec::new(),
-            aggregates: blueprint.aggregates.iter().map(aggregate).collect(),
+            aggregates: blueprint.reducers.iter().map(|reducer| reducer.clone().states()).collect(),
+            memos: blueprint.memos.clone(),
         }
     }
 
@@ -76,14 +61,9 @@ impl Registers {
         self.ids[..ids.len()].copy_from_slice(ids);
     }
 
-    /// Forgets the results of aggregates over relations that have changed.
+    /// Forgets the results of aggregates and subgoals over relations that have changed.
     pub(crate) fn forget(&mut self, has_changed: impl Fn(RelationId) -> bool) {
-        for aggregate in &mut self.aggregates {
-            if aggregate.reads.iter().any(|&relation| has_changed(relation)) {
-                aggregate.asked.clear();
-                aggregate.answers.clear();
-            }
-        }
+        self.memos.iter_mut().for_each(|memo| memo.forget(&has_changed));
     }
 }
 

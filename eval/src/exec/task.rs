@@ -25,7 +25,7 @@ pub(crate) enum Halt {
 pub(crate) struct Outcome {
     /// How many loop passes it took.
     pub(crate) work: u64,
-    /// How many rows it derived. The members of sets are counted only for a profile.
+    /// How many rows it derived. The members of sets are counted only for a profile or a limit.
     pub(crate) derived: u64,
     /// The least row that failed.
     pub(crate) failure: Option<Box<Failure>>,
@@ -54,8 +54,8 @@ pub(crate) struct Task<'a> {
     pub(super) tables: SmallVec<[Table<'a>; 4]>,
     /// The cells that a lattice has so far. A value that would not raise its cell is dropped at once.
     pub(crate) known: Option<&'a Cells>,
-    /// The most keys that a sink may take.
-    pub(crate) key_limit: usize,
+    /// The most rows that a sink may take.
+    pub(crate) row_limit: Option<usize>,
     /// Whether there are enough rows to take them through each step together.
     pub(crate) is_columnar: bool,
     /// Whether the caller will [unite](Self::unite_postponed) what the run puts off.
@@ -71,7 +71,7 @@ impl<'a> Task<'a> {
             steps: &routine.steps,
             tables,
             known: None,
-            key_limit: usize::MAX,
+            row_limit: None,
             is_columnar: false,
             may_postpone: false,
         }

@@ -80,8 +80,16 @@ impl<'c> Job<'c> {
             let mut rows = stage_width
                 .map(|width| Collector::of_rows(self.context, self.rule.head.relation, width, width));
             let outcome = match &mut rows {
-                Some(rows) => self.run_pipeline(place, &Round { allowance: usize::MAX, ..round }, rows),
-                None => self.run_pipeline(place, &round, collector),
+                Some(rows) => self.run_pipeline(place, &round, None, rows),
+                None => {
+                    let limit = self.row_limit(&round);
+                    let mut outcome = self.run_pipeline(place, &round, limit, collector);
+                    // When one thread's sink overflows depends on timing, but whether they do together does not.
+                    let overflows = |&limit: &usize| collector.exceeds(limit, outcome.derived);
+                    outcome.halt =
+                        outcome.halt.or_else(|| limit.filter(overflows).map(|_| Halt::TooManyFacts));
+                    outcome
+                }
             };
             whole.derived = outcome.derived;
             whole.work += self.judge(outcome)?;
@@ -90,21 +98,37 @@ impl<'c> Job<'c> {
         Ok(whole)
     }
 
-    fn run_pipeline(&mut self, place: usize, round: &Round<'_>, collector: &mut Collector<'_>) -> Outcome {
+    /// What is known of the head, in a recursion.
+    fn head<'r>(&self, round: &Round<'r>) -> Option<&'r Relation> {
+        round.sources.delta.and(round.sources.full[self.rule.head.relation.index()].as_deref())
+    }
+
+    /// If facts are limited, how many rows a round can gather for the head without being sure to pass that limit.
+    fn row_limit(&self, round: &Round<'_>) -> Option<usize> {
+        let limit = |_| round.allowance.saturating_add(self.head(round).map_or(0, Relation::size));
+        self.context.settings.max_facts.map(limit)
+    }
+
+    fn run_pipeline(
+        &mut self,
+        place: usize,
+        round: &Round<'_>,
+        row_limit: Option<usize>,
+        collector: &mut Collector<'_>,
+    ) -> Outcome {
+        let head = self.head(round);
         let (Pipeline { routine, passes_per_row }, scale) =
             (&mut self.pipelines[place], scale(round.sources));
         if round.may_share {
             round.sources.build_views_together(routine);
         }
         let mut task = Task::new(self.context, routine, round.sources);
-        let head = round.sources.full[self.rule.head.relation.index()]
-            .as_deref()
-            .filter(|_| round.sources.delta.is_some());
-        task.key_limit = round.allowance.saturating_add(head.map_or(0, Relation::size));
+        task.row_limit = row_limit;
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
         task.is_columnar = *passes_per_row * scale >= WORTH_COLUMNS;
         // A slice's sets stay in the cache and on one thread, so the order of their unions hardly matters.
-        task.may_postpone = task.is_columnar && round.may_share;
+        // A limit has to see rows as they come.
+        task.may_postpone = task.is_columnar && round.may_share && row_limit.is_none();
         // Counting passes misses the work on large sets, which the planner's estimate has.
         let work_per_row =
             (*passes_per_row * COST_OF_PASS).max(routine.cost / self.planned_scale / COST_OF_PASS);

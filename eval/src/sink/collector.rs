@@ -21,6 +21,8 @@ pub(crate) struct Collector<'c> {
     key_width: usize,
     value_width: usize,
     sinks: Vec<Sink>,
+    /// No fewer rows than the sinks have, once [`exceeds`](Self::exceeds) has counted them.
+    most_rows: Option<usize>,
 }
 
 enum Kind {
@@ -62,6 +64,7 @@ impl<'c> Collector<'c> {
             key_width,
             value_width: arity - key_width,
             sinks: Vec::new(),
+            most_rows: None,
         })
     }
 
@@ -79,6 +82,7 @@ impl<'c> Collector<'c> {
             key_width,
             value_width: 0,
             sinks: Vec::new(),
+            most_rows: None,
         }
     }
 
@@ -88,6 +92,28 @@ impl<'c> Collector<'c> {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.sinks.iter().all(Sink::is_empty)
+    }
+
+    /// Whether it has more than `limit` different rows. At most `added` came since this was last asked.
+    pub(crate) fn exceeds(&mut self, limit: usize, added: u64) -> bool {
+        let bound = self.most_rows.map(|rows| rows.saturating_add(added as usize));
+        let rows = bound.filter(|&rows| rows <= limit).unwrap_or_else(|| self.row_count());
+        self.most_rows = Some(rows);
+        rows > limit
+    }
+
+    /// How many different rows the sinks have together.
+    fn row_count(&mut self) -> usize {
+        if let [first, others @ ..] = &mut builders(&mut self.sinks)[..] {
+            first.take_from(others);
+            return first.row_count();
+        }
+        if let [only] = &mut self.sinks[..] {
+            return only.row_count();
+        }
+        let mut keys = Keys::distinct(self.key_width);
+        self.sinks.iter().for_each(|sink| _ = keys.insert_all(sink.keys(), true));
+        keys.len() as usize
     }
 
     /// A sink for each of `count` threads.
@@ -124,6 +150,7 @@ impl<'c> Collector<'c> {
     /// The relation that the rows make. The collector is left empty.
     pub(crate) fn finish(&mut self) -> Result<Relation, RunError> {
         let (interner, mut clash) = (&*self.context.interner, Clash::default());
+        self.most_rows = None;
         let mut sinks = std::mem::take(&mut self.sinks).into_iter();
         let relation = match sinks.next().unwrap_or_else(|| self.new_sink()) {
             Sink::Rows(mut first) => {
@@ -178,6 +205,7 @@ impl<'c> Collector<'c> {
         may_share: bool,
     ) -> Result<(), RunError> {
         let interner = &*self.context.interner;
+        self.most_rows = None;
         if let (Some(known), Some(new)) = (full.trie_mut(), fresh.trie_mut()) {
             known.absorb(&mut builders(&mut self.sinks), new);
             full.extend_views(fresh, may_share, interner);

@@ -8,7 +8,7 @@ pub(crate) use cells::{CellMerge, CellSink};
 pub(crate) use collector::Collector;
 use reduce::ReduceSink;
 
-use crate::storage::{Cells, Key, TrieBuilder};
+use crate::storage::{Cells, Key, Keys, TrieBuilder};
 use crate::value::Packed;
 use crate::{CallError, Id, Interner};
 
@@ -59,17 +59,21 @@ impl Sink {
     /// Whether it has neither a row nor a fault.
     #[inline]
     fn is_empty(&self) -> bool {
-        self.key_count() == 0 && !matches!(self, Sink::Cells(sink) if sink.clash.0.is_some())
+        self.keys().len() == 0 && !matches!(self, Sink::Cells(sink) if sink.clash.0.is_some())
     }
 
-    /// How many keys it has, which is the least number of rows that it can have.
     #[inline]
-    pub(crate) fn key_count(&self) -> usize {
+    fn keys(&self) -> &Keys {
         match self {
-            Sink::Rows(rows) => rows.key_count(),
-            Sink::Cells(sink) => sink.cells.keys().len() as usize,
-            Sink::Reduce(sink) => sink.key_count(),
+            Sink::Rows(rows) => rows.keys(),
+            Sink::Cells(sink) => sink.cells.keys(),
+            Sink::Reduce(sink) => sink.keys(),
         }
+    }
+
+    /// How many different rows it has. For a set, that takes a pass over all of them.
+    pub(crate) fn row_count(&mut self) -> usize {
+        if let Sink::Rows(rows) = self { rows.row_count() } else { self.keys().len() as usize }
     }
 }
 

@@ -28,8 +28,8 @@ impl ReduceSink {
         ReduceSink { keys: Keys::distinct(key_width), columns }
     }
 
-    pub(super) fn key_count(&self) -> usize {
-        self.keys.len() as usize
+    pub(super) fn keys(&self) -> &Keys {
+        &self.keys
     }
 
     #[inline]
@@ -72,7 +72,8 @@ impl ReduceSink {
 
     /// The results, `width` of them for each key. A cell that fails is noted in `clash`.
     pub(super) fn finish(self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
-        let nulls = rayon::iter::repeat_n(Packed::NULL, self.key_count() * width).with_min_len(1 << 16);
+        let nulls =
+            rayon::iter::repeat_n(Packed::NULL, self.keys.len() as usize * width).with_min_len(1 << 16);
         let (mut values, mut start, clash): (Vec<_>, _, _) = (nulls.collect(), 0, Mutex::new(clash));
         let failed = |row: usize, error| {
             clash.lock().unwrap_or_else(PoisonError::into_inner).note(

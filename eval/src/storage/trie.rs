@@ -169,9 +169,13 @@ impl TrieBuilder {
         TrieBuilder { keys: Keys::distinct(key_width), piles: Vec::new() }
     }
 
-    /// How many keys it has, which is the least number of rows that it can have.
-    pub(crate) fn key_count(&self) -> usize {
-        self.piles.len()
+    pub(crate) fn keys(&self) -> &Keys {
+        &self.keys
+    }
+
+    /// How many different rows it has.
+    pub(crate) fn row_count(&mut self) -> usize {
+        self.piles.iter_mut().map(Pile::settle).sum()
     }
 
     #[inline]
@@ -236,7 +240,7 @@ impl TrieBuilder {
     }
 
     /// Moves in the piles of the others.
-    fn take_from(&mut self, others: &mut [&mut TrieBuilder]) {
+    pub(crate) fn take_from(&mut self, others: &mut [&mut TrieBuilder]) {
         let count = others.len();
         for (place, other) in others.iter_mut().enumerate() {
             let (rows, mut clashes) = (self.keys.insert_all(&other.keys, place + 1 < count), Vec::new());

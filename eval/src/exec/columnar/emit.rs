@@ -24,7 +24,7 @@ impl Machine<'_> {
                 if !(is_worthwhile && self.registers.postponed.try_add(&key, access, &held[..len])) {
                     rows.each_pile(&key, len, |row, pile| pile.add(set(row)));
                 }
-                if self.is_profiled {
+                if self.counts_members {
                     self.outcome.derived += (0..len).map(|row| set(row).len() as u64 - 1).sum::<u64>();
                 }
             }

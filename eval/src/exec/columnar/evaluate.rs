@@ -64,7 +64,7 @@ impl Machine<'_> {
                 cells.keys().find_each(&frame.key(key), &mut rows[..len]);
                 fetch(&mut out, &rows[..len], |row| cells.value(row, *value));
             }
-            Expr::Exists(_) | Expr::Aggregate { .. } => return None,
+            Expr::Exists(_) | Expr::Aggregate { .. } | Expr::Remembered { .. } => return None,
         }
         Some(out)
     }
