@@ -184,6 +184,6 @@ impl Statistics for Outlook<'_> {
         if relation.cells().is_none_or(|cells| cells.width() > 0 && !is_changing) {
             layouts.extend((0..relation.arity()).map(view));
         }
-        Profile { rows, distinct, layouts }
+        Profile { rows, distinct, skew: relation.skew().to_vec(), layouts }
     }
 }

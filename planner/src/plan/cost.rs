@@ -16,6 +16,9 @@ pub(super) const TEST_PASSES: f64 = 0.5;
 /// The share of rows that is taken to pass a negation.
 pub(super) const NEGATION_PASSES: f64 = 0.8;
 
+/// With less skew than this, a column's values are taken to be equally common.
+pub(super) const HUB_SKEW: f64 = 16.0;
+
 /// Finding a row by a key of this many columns. One column usually indexes an array; more need a hash.
 pub(super) fn lookup(columns: usize) -> f64 {
     if columns <= 1 { 2.0 } else { 5.0 }

@@ -31,6 +31,8 @@ pub(super) struct Variable {
     pub(super) status: Status,
     /// How many values it can have over the whole run of the plan.
     pub(super) domain: f64,
+    /// The [skew](super::Profile::skew) of the column that it came from.
+    pub(super) skew: f64,
 }
 
 /// The steps so far, last first. Drafts that began alike share their beginning.
@@ -63,7 +65,8 @@ pub(super) struct Draft<'p, 'a> {
 impl<'p, 'a> Draft<'p, 'a> {
     pub(super) fn new(problem: &'p Problem<'p, 'a>) -> Self {
         let request = problem.request;
-        let mut variables = vec![Variable { status: Status::Free, domain: 1.0 }; request.variable_count];
+        let mut variables =
+            vec![Variable { status: Status::Free, domain: 1.0, skew: 1.0 }; request.variable_count];
         request.surrounding.iter().flatten().for_each(|var| variables[var.index()].status = Status::Bound);
         Draft {
             problem,

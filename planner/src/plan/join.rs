@@ -90,6 +90,7 @@ impl<'p> Draft<'p, '_> {
     /// Binds the atom's new variables, and charges for any layout or index that it needs.
     pub(super) fn estimate(&mut self, reading: Reading<'p>, needs_every_row: bool) -> Estimate {
         let before: Vec<Var> = variables_of(reading.terms).filter(|&var| self.has_value(var)).collect();
+        let crowding = self.crowding(reading);
         let (mut keys, mut visited, mut share) = (Vec::new(), reading.layout.keys.max(1.0), 1.0);
         for (column, term) in reading.key_terms() {
             let (usage, selectivity) =
@@ -99,23 +100,45 @@ impl<'p> Draft<'p, '_> {
         }
         let matched = keys.iter().filter(|usage| matches!(usage, Use::Match(_))).count();
         self.cost += reading.layout.regrouped * cost::regrouping(keys.len());
+        let mut set_crowding = 1.0;
         if matched == keys.len() && !reading.layout.has_false_repeats {
             visited = if reading.layout.set_column.is_some() { visited.min(1.0) } else { visited };
+            set_crowding = crowding;
         } else if matched > 0 {
+            visited *= crowding;
             self.cost += reading.layout.indexed * cost::indexing(matched);
         }
         // Rows that an index links lie far apart.
         let step = if matched > 0 { cost::LINKED_ROW } else { cost::ITERATION };
         let (tail, tail_cost, fan_out) = match reading.layout.set_column {
-            Some(column) => self.use_set(reading, column, &before, needs_every_row),
+            Some(column) => self.use_set(reading, column, set_crowding, &before, needs_every_row),
             None => self.use_values(reading, &before),
         };
+        for (term, &skew) in reading.terms.iter().zip(&reading.profile.skew) {
+            if let Term::Var(var) = term
+                && !before.contains(var)
+            {
+                self.variables[var.index()].skew = skew;
+            }
+        }
         Estimate {
             lookup: if matched == 0 { 0.0 } else { cost::lookup(matched) },
             visiting: visited * (step + share * tail_cost),
             found: visited * share * fan_out,
             scan: Scan { source: reading.source, set_column: reading.layout.set_column, keys, tail },
         }
+    }
+
+    /// How many times more rows than usual a lookup finds, if it goes from one column's hubs to another's.
+    fn crowding(&self, reading: Reading<'p>) -> f64 {
+        let is_given = |term: &Term| match term {
+            Term::Var(var) => self.has_value(*var),
+            _ => *term != Term::Any,
+        };
+        let mut given = reading.terms.iter().zip(&reading.profile.skew).filter(|(term, _)| is_given(term));
+        let (Some((Term::Var(var), skew)), None) = (given.next(), given.next()) else { return 1.0 };
+        let lesser = skew.min(self.variables[var.index()].skew);
+        if lesser < cost::HUB_SKEW { 1.0 } else { lesser }
     }
 
     /// What to do with a column that has `distinct` values, and the share of rows that then match.
@@ -164,6 +187,7 @@ impl<'p> Draft<'p, '_> {
         &mut self,
         reading: Reading<'p>,
         column: usize,
+        crowding: f64,
         before: &[Var],
         needs_every_row: bool,
     ) -> (Tail, f64, f64) {
@@ -175,6 +199,8 @@ impl<'p> Draft<'p, '_> {
             self.set_status(held.var, Status::Held { slot: held.slot, size: common.max(1.0) });
             return (Tail::Narrow(held), 2.0 + pass, common.min(1.0));
         }
+        // An intersection is spared this, since two sets that meet are seldom both those of hubs.
+        let size = (size * crowding).min(size.max(distinct));
         let new = lone.filter(|&var| !self.has_value(var));
         let is_unused = *term == Term::Any || new.is_some_and(|var| !self.is_live(var));
         if is_unused && !(needs_every_row && self.problem.is_counted()) {

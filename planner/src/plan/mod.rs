@@ -84,6 +84,8 @@ pub struct Profile {
     pub rows: f64,
     /// For each key column, how many different values it has.
     pub distinct: Vec<f64>,
+    /// For each key column, how many times more rows share a typical row's value than if all values were as common.
+    pub skew: Vec<f64>,
     /// At least one.
     pub layouts: Vec<Layout>,
 }

@@ -4,10 +4,11 @@ use super::*;
 use crate::ir::{Premise, Program};
 use crate::{Options, Signature, compile};
 
-/// No functions, and relations that each have 100,000 rows over 5,000 values.
+/// Relations that all have the same profile.
 struct World<'a> {
     program: &'a Program,
     delta: RelationId,
+    profile: fn(usize) -> Profile,
 }
 
 struct NoFunctions;
@@ -29,16 +30,35 @@ impl Catalog for NoFunctions {
 impl Statistics for World<'_> {
     fn profile(&self, source: Source) -> Profile {
         let relation = if let Source::Full(relation) = source { relation } else { self.delta };
-        let arity = self.program[relation].columns.len();
-        let layout = |column| Layout {
-            set_column: Some(column),
-            keys: 5e3,
-            regrouped: 0.0,
-            indexed: 0.0,
-            has_false_repeats: false,
-        };
-        Profile { rows: 1e5, distinct: vec![5e3; arity], layouts: (0..arity).map(layout).collect() }
+        (self.profile)(self.program[relation].columns.len())
     }
+}
+
+/// 100,000 rows over 5,000 values, in every layout.
+fn even(arity: usize) -> Profile {
+    let layout = |column| Layout {
+        set_column: Some(column),
+        keys: 5e3,
+        regrouped: 0.0,
+        indexed: 0.0,
+        has_false_repeats: false,
+    };
+    let layouts = (0..arity).map(layout).collect();
+    Profile { rows: 1e5, distinct: vec![5e3; arity], skew: vec![1.0; arity], layouts }
+}
+
+/// Two or three rows for most values and a great many for one, as a file gives them.
+fn with_a_hub(arity: usize) -> Profile {
+    let flat = Layout { set_column: None, keys: 5e4, regrouped: 0.0, indexed: 5e4, has_false_repeats: true };
+    let view = |column| Layout {
+        set_column: Some(column),
+        keys: 2e4,
+        regrouped: 5e4,
+        indexed: 2e4,
+        has_false_repeats: false,
+    };
+    let layouts = [flat].into_iter().chain((0..arity).map(view)).collect();
+    Profile { rows: 5e4, distinct: vec![2e4; arity], skew: vec![3e3; arity], layouts }
 }
 
 fn lowered(text: &str) -> Program {
@@ -46,8 +66,12 @@ fn lowered(text: &str) -> Program {
     compile(&[file], &Options::default(), &NoFunctions).unwrap().ir
 }
 
-/// The plan of the last rule, by the kinds of its steps. If it is recursive, it reads a delta.
 fn outline(text: &str) -> String {
+    outline_for(even, text)
+}
+
+/// The plan of the last rule, by the kinds of its steps. If it is recursive, it reads a delta.
+fn outline_for(profile: fn(usize) -> Profile, text: &str) -> String {
     let program = lowered(text);
     let rule = program.rules.last().unwrap();
     let (relation, head) = (rule.head.relation, &rule.head.terms);
@@ -65,7 +89,7 @@ fn outline(text: &str) -> String {
         surrounding: None,
         goal,
     };
-    let plan = plan(&request, &World { program: &program, delta: relation }, &NoFunctions).unwrap();
+    let plan = plan(&request, &World { program: &program, delta: relation, profile }, &NoFunctions).unwrap();
     let name = |held: &Held| rule.variables.name(held.var);
     let step = |step: &Step<'_>| match &step.operation {
         Operation::Scan(Scan { tail: Tail::Hold(held), .. }) => format!("hold {}", name(held)),
@@ -106,6 +130,14 @@ fn a_negation_of_a_carried_variable_is_a_difference() {
 fn a_cycle_is_closed_by_an_intersection() {
     let plan = outline("t(A, B, C) :- e(A, B), e(B, C), e(A, C).");
     assert_eq!((plan.matches("narrow").count(), plan.matches("each").count()), (1, 1), "{plan}");
+}
+
+#[test]
+fn hubs_make_intersections_worthwhile_in_a_sparse_graph() {
+    let clique = "k(A, B, C, D) :- e(A, B), e(B, C), e(A, C), e(A, D), e(B, D), e(C, D).";
+    let intersections = |profile| outline_for(profile, clique).matches("narrow").count();
+    let without_hubs = |arity| Profile { skew: vec![1.0; arity], ..with_a_hub(arity) };
+    assert!(intersections(with_a_hub) > intersections(without_hubs));
 }
 
 #[test]

@@ -4,17 +4,70 @@ use super::{Form, Relation};
 use crate::set::Pile;
 use crate::storage::Keys;
 
-/// How many different ids each key column had, and how many rows there were at the time.
+/// How many rows are looked at to find the commonest ids.
+const SAMPLE: usize = 512;
+/// An id that is sampled this often is not so by chance.
+const COMMON: usize = 4;
+
+/// How many different ids each key column had, how unevenly, and how many rows there were at the time.
 #[derive(Clone, Debug)]
 pub(super) struct Census {
     rows: usize,
     distinct: Vec<usize>,
+    skew: Vec<f64>,
 }
 
 impl Relation {
     /// About how many different ids each key column has: exactly, but for rows added since the last count.
     pub(crate) fn distinct_counts(&self) -> &[usize] {
-        &self.census.get_or_init(|| Census { rows: self.size(), distinct: self.count_distinct() }).distinct
+        &self.census().distinct
+    }
+
+    /// For each key column, about how many times more rows share a typical row's id than if all were as common.
+    pub(crate) fn skew(&self) -> &[f64] {
+        &self.census().skew
+    }
+
+    fn census(&self) -> &Census {
+        self.census.get_or_init(|| {
+            let (rows, distinct) = (self.size(), self.count_distinct());
+            let sample = if rows < 4 * SAMPLE { Vec::new() } else { self.sample(rows / SAMPLE) };
+            let skew = |(column, &count): (usize, &usize)| {
+                (count as f64 * chance_of_common_pair(sample.iter().map(|row| row[column]).collect()))
+                    .max(1.0)
+            };
+            Census { rows, skew: distinct.iter().enumerate().map(skew).collect(), distinct }
+        })
+    }
+
+    /// The key columns of one row in every `step`.
+    fn sample(&self, step: usize) -> Vec<Vec<u32>> {
+        match &self.form {
+            Form::Supplied(batches, _) => {
+                let rows = batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
+                rows.step_by(step).map(|row| row.iter().map(|id| id.0).collect()).collect()
+            }
+            Form::Cells(cells) => {
+                (0..cells.keys().len()).step_by(step).map(|row| cells.keys().get(row).to_vec()).collect()
+            }
+            Form::Trie(_) | Form::Slices(..) => {
+                let ((column, trie), mut sample, mut passed) = (self.any_sets(), Vec::new(), 0);
+                for (row, set) in (0..).zip(trie.sets()) {
+                    let len = set.as_ref().len();
+                    if passed + len <= sample.len() * step {
+                        passed += len;
+                        continue;
+                    }
+                    set.as_ref().each(|member| {
+                        if passed == sample.len() * step {
+                            sample.push_mut(trie.keys().get(row).to_vec()).insert(column, member);
+                        }
+                        passed += 1;
+                    });
+                }
+                sample
+            }
+        }
     }
 
     /// Discards the distinct counts if the relation has doubled since they were taken.
@@ -47,4 +100,32 @@ fn count(ids: impl Iterator<Item = u32>) -> usize {
     let mut pile = Pile::default();
     ids.for_each(|id| pile.insert(id));
     pile.finish().as_ref().len()
+}
+
+/// The chance that two rows have one same id from among the common ones.
+fn chance_of_common_pair(mut sample: Vec<u32>) -> f64 {
+    sample.sort_unstable();
+    let counts = sample.chunk_by(u32::eq).map(<[u32]>::len).filter(|&count| count >= COMMON);
+    counts.map(|count| (count as f64 / sample.len() as f64).powi(2)).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::Id;
+
+    #[test]
+    fn a_hub_is_found_in_each_form() {
+        // Half the rows start at one id, and each ends at an id of its own.
+        let ids = (0..10_000).flat_map(|row| [Id(row % 2 * row), Id(row)]);
+        let supplied = Relation::supplied(2, vec![Arc::new(ids.collect())]);
+        let tries = [0, 1].map(|column| Relation::from_trie(supplied.regroup(column), column));
+        let flat = Relation::from_cells(supplied.clone().into_flat());
+        for relation in tries.iter().chain([&supplied, &flat]) {
+            let &[from, to] = relation.skew() else { panic!("there are two columns") };
+            assert!((1_100.0..1_400.0).contains(&from) && to == 1.0, "{from}, {to}");
+        }
+    }
 }
