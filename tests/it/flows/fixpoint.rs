@@ -29,6 +29,16 @@ fn a_match_observes_once_for_each_application() {
 }
 
 #[test]
+fn a_subgoal_about_a_hub_is_solved_again_when_a_spoke_changes() {
+    let rule = "pattern (A:N)-[:L]->(B:N) where exists (A)-[:L]->(C:N) where C.x > 3
+        action { set_expectation A.x = min(A.x + 1, 4)  set_expectation B.y = 1 } mode: fixpoint";
+    let spokes: String = ('b'..='u').map(|spoke| format!("a{spoke} ")).collect();
+    let outcome = run(&(links(&(spokes + "kz")) + r#"observe N["z"].x = 8"#), &applying(rule));
+    let marked: String = ('b'..='u').map(|spoke| format!("{spoke}=1@1 ")).collect();
+    assert_eq!(column(outcome.graph("g").unwrap(), "N", "y"), format!("a=0@1 {marked}z=1@1"));
+}
+
+#[test]
 fn a_rule_that_never_settles_names_its_cell() {
     let rule = "pattern (A:N) action { set_expectation A.x = 1 - A.x } mode: fixpoint";
     let text = program(r#"observe N["restless"].x = 0"#, &applying(rule));
