@@ -18,12 +18,13 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    /// Fails, naming what was running, if the host has asked the run to end.
     #[inline]
     pub(crate) fn is_interrupted(&self) -> bool {
         self.settings.interrupt.load(Ordering::Relaxed)
     }
 
+    /// Fails, naming what was running, if the host has asked the run to end.
+    #[inline]
     pub(crate) fn check_interrupt(&self, label: &str, span: Span) -> Result<(), RunError> {
         if self.is_interrupted() {
             return Err(RunError::Interrupted { label: label.to_owned(), span });

@@ -13,10 +13,10 @@ use crate::set::{Block, SetBuffer, SetRef};
 use crate::sink::Sink;
 use crate::storage::Cells;
 
-/// How many loop passes go by between looks at the limits.
-const CHECK_INTERVAL: u64 = 1 << 14;
-/// The same if facts are limited, since each pass can add a large set.
-const SHORT_INTERVAL: u64 = 1 << 8;
+/// How many loop passes go by between looks at the limits. Few, if rows are limited, since each can add a large set.
+fn check_interval(row_limit: Option<usize>) -> u64 {
+    if row_limit.is_some() { 1 << 8 } else { 1 << 14 }
+}
 
 static STOP: [Step; 1] = [Step {
     op: Op::Stop,
@@ -36,7 +36,7 @@ pub(super) struct Machine<'a> {
     context: &'a Context,
     pub(super) interner: &'a Interner,
     pub(super) known: Option<&'a Cells>,
-    row_limit: usize,
+    row_limit: Option<usize>,
     /// How many rows it can derive, repeats included, before it has to count those in the sink.
     next_count: u64,
     pub(super) tables: &'a [Table<'a>],
@@ -46,7 +46,6 @@ pub(super) struct Machine<'a> {
     pub(super) sink: &'a mut Sink,
     /// The amount of work at which to look at the limits next.
     next_check: u64,
-    check_interval: u64,
     pub(super) share: Share<'a>,
     /// Set while the rest of a body decides whether a failure counts.
     pub(super) taint: Option<Box<Taint>>,
@@ -63,18 +62,16 @@ impl<'a> Machine<'a> {
         sink: &'a mut Sink,
         share: Share<'a>,
     ) -> Self {
-        let check_interval = if task.row_limit.is_some() { SHORT_INTERVAL } else { CHECK_INTERVAL };
         Machine {
             context: task.context,
             interner: &task.context.interner,
             known: task.known,
-            row_limit: task.row_limit.unwrap_or(usize::MAX),
-            next_count: task.row_limit.map_or(u64::MAX, |limit| limit as u64),
+            row_limit: task.row_limit,
+            next_count: task.row_limit.unwrap_or(0) as u64,
             tables: &task.tables,
             registers,
             sink,
-            next_check: check_interval,
-            check_interval,
+            next_check: check_interval(task.row_limit),
             counts_members: task.context.profile.is_some() || task.row_limit.is_some(),
             may_postpone: task.may_postpone,
             share,
@@ -352,10 +349,10 @@ impl<'a> Machine<'a> {
     fn check_limits(&mut self) -> Flow {
         if self.context.is_interrupted() {
             self.outcome.halt = Some(Halt::Interrupted);
-        } else if self.outcome.derived > self.next_count && self.has_too_many_rows() {
+        } else if self.has_too_many_rows() {
             self.outcome.halt = Some(Halt::TooManyFacts);
         } else {
-            self.next_check = self.outcome.work + self.check_interval;
+            self.next_check = self.outcome.work + check_interval(self.row_limit);
             return Continue(());
         }
         // An expression cannot pass the halt on, but the loop around it will check again at its next pass.
@@ -363,9 +360,12 @@ impl<'a> Machine<'a> {
     }
 
     fn has_too_many_rows(&mut self) -> bool {
+        let Some(limit) = self.row_limit.filter(|_| self.outcome.derived > self.next_count) else {
+            return false;
+        };
         let count = self.sink.row_count();
-        let room = self.row_limit.saturating_sub(count).max(self.row_limit / 4);
+        let room = limit.saturating_sub(count).max(limit / 4);
         self.next_count = self.outcome.derived.saturating_add(room as u64);
-        count > self.row_limit
+        count > limit
     }
 }

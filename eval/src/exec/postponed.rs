@@ -3,12 +3,12 @@
 //! When a rule adds large sets under keys that come in no order, every thread would otherwise build its own
 //! part of most keys' sets, a piece at a time, and the parts would have to be merged.
 
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 
 use rayon::prelude::*;
 
 use super::sources::Table;
-use super::{Halt, Registers, Task};
+use super::{Halt, Registers, Share, Task};
 use crate::set::{Funnel, Set};
 use crate::sink::Sink;
 use crate::storage::{Keys, NO_ROW, ROWS_AT_ONCE, TrieBuilder, key_of};
@@ -100,21 +100,18 @@ impl Task<'_> {
         };
         let work = |(funnel, sink): (&mut Funnel, &mut Sink)| {
             let Sink::Rows(builder) = sink else { return None };
-            loop {
-                let start = unclaimed.fetch_add(CHUNK, Ordering::Relaxed);
-                if start >= key_count {
-                    return None;
-                } else if self.context.is_interrupted() {
+            let (mut share, mut passed) = (Share::claiming(&unclaimed, CHUNK), 0);
+            while passed < key_count {
+                if self.context.is_interrupted() {
                     return Some(Halt::Interrupted);
                 }
-                (start..key_count.min(start + CHUNK)).for_each(|key| unite(key, funnel, builder));
+                let own = share.next_run(key_count - passed);
+                (passed + own.start..passed + own.end).for_each(|key| unite(key, funnel, builder));
+                passed += own.end;
             }
+            None
         };
-        let halt = if sinks.len() == 1 {
-            funnels.into_iter().zip(sinks).find_map(work)
-        } else {
-            funnels.into_par_iter().zip(sinks).with_max_len(1).find_map_any(work)
-        };
+        let halt = funnels.into_par_iter().zip(sinks).with_max_len(1).find_map_any(work);
         whole.keys.clear();
         whole.unions.clear();
         halt

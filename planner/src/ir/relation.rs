@@ -2,8 +2,7 @@
 
 use bgl_lang::Span;
 
-use super::Constant;
-use super::Facts;
+use super::{Constant, Facts};
 
 /// Numbers a relation within its program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -118,14 +118,10 @@ impl<'a> Draft<'_, 'a> {
 
     /// Does a negation on a whole set, if the rest of its atom picks out one key.
     fn try_subtraction(&mut self, place: usize) -> bool {
-        let is_given = |term: &Term| match term {
-            Term::Var(var) => self.has_value(*var),
-            _ => *term != Term::Any,
-        };
         let mut readings = self.readings(place).into_iter();
         let Some((reading, (held, size))) = readings.find_map(|reading| {
             let held = self.held(reading.set_variable()?)?;
-            reading.key_terms().all(|(_, term)| is_given(term)).then_some((reading, held))
+            reading.key_terms().all(|(_, term)| self.is_given(term)).then_some((reading, held))
         }) else {
             return false;
         };

@@ -96,6 +96,14 @@ impl<'p, 'a> Draft<'p, 'a> {
         matches!(self.status(var), Status::Bound | Status::Computed)
     }
 
+    /// Whether the term has one value to look a row up by.
+    pub(super) fn is_given(&self, term: &Term) -> bool {
+        match term {
+            Term::Var(var) => self.has_value(*var),
+            _ => *term != Term::Any,
+        }
+    }
+
     /// The variable's slot and the size of its set, if it is held.
     pub(super) fn held(&self, var: Var) -> Option<(Held, f64)> {
         let Status::Held { slot, size } = self.status(var) else { return None };

@@ -131,11 +131,8 @@ impl<'p> Draft<'p, '_> {
 
     /// How many times more rows than usual a lookup finds, if it goes from one column's hubs to another's.
     fn crowding(&self, reading: Reading<'p>) -> f64 {
-        let is_given = |term: &Term| match term {
-            Term::Var(var) => self.has_value(*var),
-            _ => *term != Term::Any,
-        };
-        let mut given = reading.terms.iter().zip(&reading.profile.skew).filter(|(term, _)| is_given(term));
+        let mut given =
+            reading.terms.iter().zip(&reading.profile.skew).filter(|(term, _)| self.is_given(term));
         let (Some((Term::Var(var), skew)), None) = (given.next(), given.next()) else { return 1.0 };
         let lesser = skew.min(self.variables[var.index()].skew);
         if lesser < cost::HUB_SKEW { 1.0 } else { lesser }
