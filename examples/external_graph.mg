@@ -10,8 +10,8 @@ Decl van(Origin, Destination, Days) descr [sqlite("libraries/libraries.db", "van
 # Where a book from Alder can be within three rides. Each round looks up only the libraries that are new.
 ride(To, 1, Days) :- van("Alder", To, Days).
 ride(To, Rides, Days) :-
-    ride(Stop, Before, SoFar), Before < 3, van(Stop, To, More), To != "Alder",
-    Rides = fn:plus(Before, 1), Days = fn:plus(SoFar, More).
+  ride(Stop, Before, SoFar), Before < 3, van(Stop, To, More), To != "Alder",
+  Rides = fn:plus(Before, 1), Days = fn:plus(SoFar, More).
 soonest(Library, Days) :- ride(Library, _, Each) |> do fn:group_by(Library), let Days = fn:min(Each).
 
 # Two libraries whose vans go to the same place could share one.
@@ -22,7 +22,7 @@ hub(Library, Count) :- routes(Library, Count), Count >= 3.
 
 # A partner is worth its volumes for each day that a book is on the road. The database leaves the small ones out.
 worth(Library, Score) :-
-    soonest(Library, Days), library(Library, Volumes), Volumes >= 5000, Score = fn:div(Volumes, Days).
+  soonest(Library, Days), library(Library, Volumes), Volumes >= 5000, Score = fn:div(Volumes, Days).
 
 soonest(Library, Days)?
 could_share("Alder", Other, To)?

@@ -13,11 +13,11 @@ mentions(Question, Desk, Word) :- cue(Desk, Word), :string:contains(fn:string:lo
 
 votes(Question, Desk, Votes) :- mentions(Question, Desk, _) |> do fn:group_by(Question, Desk), let Votes = fn:count().
 tally(Question, Most, All) :-
-    votes(Question, _, Votes) |> do fn:group_by(Question), let Most = fn:max(Votes), let All = fn:sum(Votes).
+  votes(Question, _, Votes) |> do fn:group_by(Question), let Most = fn:max(Votes), let All = fn:sum(Votes).
 
 # The confidence is the winner's share of the cues, with one more kept back for doubt. A tie gives several desks.
 route(Question, Desk, Confidence) :-
-    tally(Question, Most, All), votes(Question, Desk, Most), Confidence = fn:float_div(Most, fn:plus(All, 1)).
+  tally(Question, Most, All), votes(Question, Desk, Most), Confidence = fn:float_div(Most, fn:plus(All, 1)).
 route(Question, /reception, 0.1) :- !mentions(Question, _, _).
 
 route("I was charged twice: can I have a refund?", Desk, Confidence)?

@@ -2,11 +2,12 @@
 //!
 //! The `lexer` cuts text into tokens. The `scanner` gathers the tokens of one top-level item, choosing the
 //! lexer's mode and deciding which words are keywords. The `parser` builds that item's tree, and `errors`
-//! puts into words whatever it could not accept. `paths` is a language of its own.
+//! puts into words whatever it could not accept. `format` lays the tokens out again. `paths` is a language of its own.
 
 pub mod ast;
 mod diagnostic;
 mod errors;
+mod format;
 mod lexer;
 mod outline;
 mod parser;
@@ -16,7 +17,8 @@ mod span;
 mod time;
 
 pub use diagnostic::{Diagnostic, Severity, closest};
-pub use outline::{Class, Ending, classes, ending};
+pub use format::format;
+pub use outline::{Class, Ending, classes, ending, keywords};
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};
 pub use span::{FileId, Span};
 pub use time::{TimeError, parse_duration, parse_time};

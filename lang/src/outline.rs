@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::FileId;
 use crate::lexer::{Lexeme, Token};
-use crate::scanner::Scanner;
+use crate::scanner::{Scanner, keywords};
 
 /// What a piece of text is, as far as colouring it goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +49,19 @@ fn class(lexeme: Lexeme, text: &str) -> Option<Class> {
         _ if lexeme.text(text).starts_with(char::is_alphabetic) => Class::Keyword,
         _ => return None,
     })
+}
+
+/// The keywords that can stand within a block, or else outside any. Some come twice.
+pub fn keywords(in_block: bool) -> impl Iterator<Item = &'static str> {
+    use keywords::*;
+    let tables: &[Keywords] = if in_block {
+        &[IN_SCHEMA, IN_RULE, IN_FLOW, SOURCES, STEPS]
+    } else {
+        &[BLOCKS, ITEMS, IN_DECL, IN_TRANSFORM]
+    };
+    let reserved: &[&str] =
+        if in_block { &["and", "or", "not", "exists", "true", "false", "null"] } else { &["on"] };
+    tables.iter().flat_map(|table| table.iter().map(|&(word, _)| word)).chain(reserved.iter().copied())
 }
 
 /// How a text ends.

@@ -18,6 +18,11 @@ pub struct Span {
 }
 
 impl Span {
+    /// Its bytes, to slice the text by.
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
     /// The range from the start of this one to the end of `last`.
     pub fn to(self, last: Span) -> Span {
         Span { end: last.end, ..self }

@@ -56,6 +56,34 @@ pub enum Item {
 }
 
 impl Item {
+    /// Where it stands. That of a query is only its atom.
+    pub fn span(&self) -> Span {
+        match self {
+            Item::Schema(it) => it.span,
+            Item::Model(it) => it.span,
+            Item::Evidence(it) => it.span,
+            Item::Rule(it) => it.span,
+            Item::Flow(it) => it.span,
+            Item::Package(it) | Item::Use(it) => it.span,
+            Item::Decl(it) => it.span,
+            Item::Clause(it) => it.span,
+            Item::Choice(it) => it.span,
+            Item::Query(it) => it.span,
+        }
+    }
+
+    /// The name of a block, and what follows its `on`.
+    pub fn header(&self) -> Option<(&Ident, Option<&Ident>)> {
+        Some(match self {
+            Item::Schema(it) => (&it.name, None),
+            Item::Model(it) => (&it.name, Some(&it.schema)),
+            Item::Evidence(it) => (&it.name, Some(&it.model)),
+            Item::Rule(it) => (&it.name, Some(&it.model)),
+            Item::Flow(it) => (&it.name, Some(&it.model)),
+            _ => return None,
+        })
+    }
+
     /// What it derives, if it is a clause or a choice.
     pub fn heads(&self) -> impl Iterator<Item = &Atom> {
         let (only, several) = match self {

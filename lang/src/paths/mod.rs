@@ -2,6 +2,7 @@
 //! time, and borrow from its text.
 
 mod ast;
+mod format;
 mod outline;
 mod queries;
 mod reader;
@@ -9,6 +10,7 @@ mod statements;
 mod tokens;
 
 pub use ast::*;
+pub use format::format;
 pub use outline::{is_statement, is_whole};
 pub use statements::statements;
 pub use tokens::{KEYWORDS, is_bare};

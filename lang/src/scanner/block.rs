@@ -91,7 +91,7 @@ impl Scanner<'_> {
             }
             let token = self.token_in_block(next, &place);
             let may_repeat = token == Token::Observe && self.item[0].token == Token::Evidence;
-            let next = if may_repeat { self.pass_repeats(next) } else { next };
+            let next = if may_repeat && self.passes_repeats { self.pass_repeats(next) } else { next };
             self.item.push(Lexeme { token, ..next });
             place.pass(token);
             if token == Token::If {

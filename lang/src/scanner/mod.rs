@@ -22,6 +22,7 @@ pub(crate) struct Scanner<'t> {
     comments: Vec<Span>,
     /// The statements of the item that others may repeat.
     stencils: Vec<Stencil<'t>>,
+    passes_repeats: bool,
 }
 
 impl<'t> Scanner<'t> {
@@ -35,7 +36,13 @@ impl<'t> Scanner<'t> {
             carried: None,
             comments: Vec::new(),
             stencils: Vec::new(),
+            passes_repeats: true,
         }
+    }
+
+    /// One that leaves no repeats out.
+    pub fn exhaustive(source: &'t str) -> Self {
+        Scanner { passes_repeats: false, ..Self::new(FileId(0), source) }
     }
 
     /// The tokens of the next item, of which there is at least one, and the repeats that they leave out.

@@ -3,6 +3,7 @@
 mod blocks;
 mod clauses;
 mod errors;
+mod format;
 mod limits;
 mod mutations;
 mod shape;
