@@ -26,6 +26,8 @@
 //! | add functions, metrics, transforms or sources | [`Extensions`], [`External`] |
 
 #[cfg(feature = "cli")]
+mod assist;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 mod column;
@@ -40,6 +42,8 @@ mod external;
 mod input;
 mod inputs;
 mod json_error;
+#[cfg(feature = "cli")]
+mod lsp;
 mod memory_limit;
 mod networks;
 mod options;
@@ -48,6 +52,8 @@ mod prepared;
 mod program;
 mod results;
 mod run;
+#[cfg(feature = "server")]
+mod server;
 mod session;
 mod source;
 mod threads;

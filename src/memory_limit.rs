@@ -79,6 +79,12 @@ pub(crate) fn address_space() -> Option<u64> {
     None
 }
 
+/// How many bytes the process has resident.
+#[cfg(feature = "cli")]
+pub(crate) fn in_use() -> u64 {
+    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
+}
+
 fn watch() -> MutexGuard<'static, Watch> {
     WATCH.lock().unwrap_or_else(PoisonError::into_inner)
 }

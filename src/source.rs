@@ -86,7 +86,7 @@ impl Source {
 }
 
 /// Makes each CR that ends a line by itself an LF, so that no lexer or message has to know of them.
-fn without_lone_returns(text: String) -> String {
+pub(crate) fn without_lone_returns(text: String) -> String {
     if memchr::memchr_iter(b'\r', text.as_bytes()).all(|place| text[place..].starts_with("\r\n")) {
         return text;
     }

@@ -10,6 +10,9 @@ use flate2::write::GzEncoder;
 /// Replaces the file, keeping its permissions. Where the path is a link, that is the file it leads to. A name that ends
 /// in `.gz` gets gzip.
 pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    if !crate::input::fence::allows_writing() {
+        return Err(io::Error::other("a program that is sent to a server writes no files"));
+    }
     let is_packed = crate::input::unpacked(path) != path;
     let path = fs::canonicalize(path).or_else(|_| path::absolute(path))?;
     let existing = fs::metadata(&path).ok();

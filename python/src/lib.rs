@@ -32,7 +32,7 @@ mod _native {
     }
 
     #[pyfunction]
-    fn main(py: Python<'_>, words: Vec<OsString>) -> u8 {
-        py.detach(|| bgl::cli::main(words))
+    fn main(py: Python<'_>, launcher: Vec<OsString>, words: Vec<OsString>) -> u8 {
+        py.detach(|| bgl::cli::main_within(launcher, words))
     }
 }

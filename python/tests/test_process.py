@@ -1,10 +1,12 @@
 """Threads, signals, the command, and the manual."""
 
 import doctest
+import json
 import signal
 import subprocess
 import sys
 import threading
+import urllib.request
 from pathlib import Path
 
 import pytest
@@ -106,3 +108,17 @@ threading.Thread(target=run, daemon=True).start()
 running.wait()
 """
     assert subprocess.run([sys.executable, "-c", script], timeout=90, check=False).returncode == 0
+
+
+def test_the_commands_server_starts_its_workers(tmp_path):
+    (tmp_path / "baygraph.py").write_text("raise SystemExit('not the package')")
+    serve = [Path(sys.executable).with_name("bgl"), "serve", "--port", "0"]
+    with subprocess.Popen(serve, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            address = server.stderr.readline().split()[-1]
+            request = json.dumps({"program": {"source": "p(1). p(X)?"}}).encode()
+            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+            with direct.open(f"{address}/run", request) as response:
+                assert json.load(response)["queries"][0]["rows"] == [[1]]
+        finally:
+            server.kill()

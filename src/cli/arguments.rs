@@ -7,6 +7,7 @@ use crate::{Context, Inputs, Options};
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use crate::cli::output::Format;
+use crate::cli::serve::Serve;
 use crate::cli::{instant, quantity};
 
 /// A Datalog engine for reasoning about graphs whose facts are uncertain
@@ -27,6 +28,29 @@ pub enum Command {
     Check(Input),
     /// Print the strata and the relational IR that a program lowers to
     Explain(Explain),
+    /// Rewrite programs in the standard layout, keeping their comments
+    Fmt(Fmt),
+    /// Answer over HTTP, and show the workbench
+    Serve(Box<Serve>),
+    /// Speak the Language Server Protocol on standard input and output
+    Lsp {
+        /// Some editors pass this, and it is the only way
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+    /// Print a script that completes this command's words in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Fmt {
+    /// Programs, path scripts, or folders of them; - formats standard input to standard output
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Change nothing; list the files that would change, and fail if there are any
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Args)]
@@ -180,7 +204,7 @@ pub struct Limits {
 
     /// Fail on using more memory than this, such as 500MB or 2GiB [default: four fifths of the machine's]
     #[arg(long, value_name = "SIZE", value_parser = quantity::bytes)]
-    max_memory: Option<u64>,
+    pub max_memory: Option<u64>,
 
     /// Fail if rules derive more than N facts
     #[arg(long, value_name = "N")]
@@ -249,7 +273,7 @@ impl Repl {
 }
 
 impl Engine {
-    fn added_to(&self, options: Options) -> Options {
+    pub fn added_to(&self, options: Options) -> Options {
         let options = options.threads(self.threads.map_or(0, usize::from));
         let options = self.now.into_iter().fold(options, Options::now);
         let options = self.limits.max_memory.into_iter().fold(options, Options::max_memory);

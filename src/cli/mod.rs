@@ -1,11 +1,13 @@
 //! The `bgl` command. Only its options and its output are a contract, and nothing here is.
 
 mod arguments;
-mod instant;
-mod output;
+mod fmt;
+pub(crate) mod instant;
+pub(crate) mod output;
 mod quantity;
 mod repl;
 mod report;
+mod serve;
 mod status;
 mod watchdog;
 
@@ -21,6 +23,7 @@ use arguments::{Arguments, Command, Eval, Explain, Input};
 use output::Format;
 pub use output::draw;
 use report::Failure;
+use serve::Relaunch;
 pub use watchdog::give_up;
 
 /// Printing a list takes stack in proportion to how deeply it is nested.
@@ -28,7 +31,13 @@ const STACK_BYTES: usize = 64 << 20;
 
 /// Does what a command line says, and gives the exit status. On wrong usage or at a limit it may end the process.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
-    let command = Arguments::parse_from(words).command.unwrap_or_else(|| {
+    main_within(Vec::new(), words)
+}
+
+/// The same within another program. `launcher` is the start of a command line that runs this again.
+pub fn main_within(launcher: Vec<OsString>, words: impl IntoIterator<Item = OsString>) -> u8 {
+    let words = serve::with_long_port(words.into_iter().collect());
+    let command = Arguments::parse_from(&words).command.unwrap_or_else(|| {
         if !io::stdin().is_terminal() {
             let kind = clap::error::ErrorKind::MissingSubcommand;
             Arguments::command().error(kind, "a command is needed, such as `eval` or `repl`").exit();
@@ -37,7 +46,9 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     });
     #[cfg(feature = "parquet")]
     report::hush_parquet();
-    let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn(|| execute(command));
+    let worker = thread::Builder::new()
+        .stack_size(STACK_BYTES)
+        .spawn(|| execute(command, Relaunch { launcher, words }));
     match worker.map(|worker| worker.join()) {
         Ok(Ok(result)) => result.unwrap_or_else(Failure::report),
         Ok(Err(_panic)) => Failure::Other("this is a bug in bgl; please report it".to_owned()).report(),
@@ -45,9 +56,21 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
     }
 }
 
-fn execute(command: Command) -> Result<u8, Failure> {
+fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
     match command {
         Command::Repl(arguments) => return repl::run(&arguments),
+        Command::Fmt(arguments) => return Ok(fmt::run(&arguments)),
+        Command::Serve(arguments) => serve::run(&arguments, relaunch)?,
+        Command::Lsp { .. } => {
+            return crate::lsp::serve()
+                .map_err(|error| Failure::Other(format!("cannot talk to the editor: {error}")));
+        }
+        Command::Completions { shell } => {
+            // The generator panics if it cannot write.
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "bgl", &mut script);
+            print(|out| out.write_all(&script))?;
+        }
         Command::Eval(arguments) => eval(&arguments)?,
         Command::Check(input) if input.data.load.is_some() => {
             report::diagnostics(load(&input)?.prepare(&input.options())?.warnings())

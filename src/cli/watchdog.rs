@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use crate::{Cancellation, Options, Progress};
+use crate::{Cancellation, Options, Progress, memory_limit};
 
 use crate::cli::report::{Failure, harmless};
 
@@ -26,13 +26,13 @@ pub fn start(timeout: Option<Duration>, options: Options) -> Result<Cancellation
     spawn(move || {
         let (limit, passed) = options.memory_limit();
         let is_late = |&timeout: &Duration| start.elapsed() > timeout;
-        wait_until(|| timeout.iter().any(is_late) || memory_in_use() > limit);
+        wait_until(|| timeout.iter().any(is_late) || memory_limit::in_use() > limit);
         let reason = timeout
             .filter(is_late)
             .map_or(passed, |it| format!("the time limit of {it:?} (`--timeout`) was passed"));
         run.cancel(&reason);
         let cancelled = Instant::now();
-        wait_until(|| cancelled.elapsed() > GRACE || memory_in_use() > with_grace(limit));
+        wait_until(|| cancelled.elapsed() > GRACE || memory_limit::in_use() > with_grace(limit));
         give_up(&reason)
     })?;
     Ok(cancellation)
@@ -42,7 +42,7 @@ pub fn start(timeout: Option<Duration>, options: Options) -> Result<Cancellation
 pub fn start_for_session(options: Options) -> Result<(), Failure> {
     spawn(move || {
         let (limit, passed) = options.memory_limit();
-        while memory_in_use() <= with_grace(with_grace(limit)) {
+        while memory_limit::in_use() <= with_grace(with_grace(limit)) {
             thread::sleep(10 * PULSE);
         }
         give_up(&passed)
@@ -72,8 +72,4 @@ fn wait_until(is_due: impl Fn() -> bool) {
 
 fn with_grace(limit: u64) -> u64 {
     limit.saturating_add(GRACE_BYTES.max(limit / 10))
-}
-
-fn memory_in_use() -> u64 {
-    memory_stats::memory_stats().map_or(0, |stats| stats.physical_mem as u64)
 }

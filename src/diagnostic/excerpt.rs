@@ -13,6 +13,9 @@ pub(crate) struct Excerpt {
     pub file: String,
     pub line: usize,
     pub column: usize,
+    /// The column after the fault, or after as much of it as is shown.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
+    pub end_column: usize,
     shown: String,
     marked: Range<usize>,
 }
@@ -48,6 +51,7 @@ impl Excerpt {
             file: file.to_owned(),
             line,
             column,
+            end_column: column + text[start..end].chars().count(),
             shown,
             marked: before.len()..before.len() + fault.len(),
         }

@@ -55,6 +55,12 @@ impl Diagnostic {
         self.draw(Renderer::styled())
     }
 
+    /// The place at fault, and the others that explain it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn places(&self) -> (Option<&Excerpt>, &[(Excerpt, String)]) {
+        (self.place.as_ref(), &self.related)
+    }
+
     pub(crate) fn new(
         severity: Severity,
         message: String,

@@ -9,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use flate2::read::MultiGzDecoder;
 
 use super::Unreadable;
+use super::fence::{self, Admitted};
 
 /// A small file can unpack to any size.
 const MOST_UNPACKED_GIB: u64 = 4;
@@ -30,7 +31,12 @@ pub(crate) fn unpacked(path: &Path) -> PathBuf {
 
 /// What a file holds, where `-` is standard input. Gzip is known by its first bytes.
 pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Unreadable> {
-    let bytes = read_again(path).map_err(|error| match error.kind() {
+    let bytes = fence::admit(path).and_then(|admitted| match admitted {
+        Admitted::Anything => read_again(path),
+        Admitted::OnDisk(found) => fs::read(found),
+        Admitted::Sent(bytes) => Ok(bytes.to_vec()),
+    });
+    let bytes = bytes.map_err(|error| match error.kind() {
         io::ErrorKind::NotFound => Unreadable::new("there is no such file", None),
         _ => Unreadable::new(error, None),
     })?;

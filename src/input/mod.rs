@@ -2,6 +2,7 @@
 
 mod bytes;
 mod encoding;
+pub(crate) mod fence;
 
 pub(crate) use bytes::{name, read, unpacked};
 pub(crate) use encoding::{Decoded, GUESSED, decode};

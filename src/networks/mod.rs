@@ -3,21 +3,21 @@
 mod commands;
 mod errand;
 mod json;
+mod request;
 mod shelf;
 
 use std::fmt::{self, Debug, Formatter};
 use std::path::Path;
 
-use bgl_eval::RunError;
-use bgl_lang::paths::{Statement, statements};
+use bgl_lang::paths::statements;
 use bgl_lang::{Diagnostic, FileId};
-use bgl_stdlib::paths::{self, Journal};
+use bgl_stdlib::paths;
 
 pub(crate) use errand::{Errand, Reply};
+pub(crate) use request::Request;
 pub(crate) use shelf::{Shelf, Undo};
 
-use crate::run::{failure, interrupt};
-use crate::source::{Source, Sources};
+use crate::source::Source;
 use crate::threads::Threads;
 use crate::{Cancellation, Error, Options, PathResult};
 
@@ -88,28 +88,11 @@ impl Network {
     /// The same, with the options for probabilities, threads and time. No statement can reach a file.
     pub fn query_with(&mut self, statement: &str, options: &Options) -> Result<Option<PathResult>, Error> {
         options.check()?;
-        let mut sources = Sources::default();
-        let file = sources.parse("<query>", 1, statement, |file, _| Ok(file))?;
-        let refuse = |fault: Box<Diagnostic>| Error::Program(vec![sources.locate(*fault)]);
-        let interrupt = interrupt(options, self.cancellation.as_ref());
-        let fail =
-            |error: RunError| failure(error, &sources, &[], options, self.cancellation.as_ref(), &interrupt);
-        match only_statement(file, sources.text(file)).map_err(refuse)? {
-            Statement::Change(change) => {
-                let mut journal = Journal::default();
-                let applied =
-                    self.inner.apply(change, &mut journal).inspect_err(|_| self.inner.revert(journal));
-                applied.map(|()| None).map_err(|fault| fail(fault.into()))
-            }
-            Statement::Query(query) => {
-                let settings = options.inference_for(&interrupt);
-                Threads::new(options.threads)
-                    .run(|| self.inner.answer(&query, &settings).map(Some).map_err(fail))
-            }
-            Statement::Command(_) => {
-                Err(refuse(Diagnostic::error(None, "a command is only for a script or the REPL").into()))
-            }
+        let request = Request::new(statement)?;
+        if request.is_change()? {
+            return request.apply(self, || Ok::<_, Error>(())).map(|()| None);
         }
+        request.answer(self, options, self.cancellation.as_ref(), &Threads::new(options.threads)).map(Some)
     }
 }
 
@@ -117,14 +100,6 @@ impl Debug for Network {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let [nodes, edges] = self.inner.size();
         out.debug_struct("Network").field("nodes", &nodes).field("edges", &edges).finish()
-    }
-}
-
-fn only_statement(file: FileId, text: &str) -> Result<Statement<'_>, Box<Diagnostic>> {
-    let mut all = statements(file, text);
-    match (all.next().transpose()?, all.next().transpose()?) {
-        (Some(only), None) => Ok(only),
-        _ => Err(Diagnostic::error(None, "exactly one change or query is needed").into()),
     }
 }
 
@@ -137,6 +112,13 @@ pub(crate) enum FileKind {
 }
 
 impl FileKind {
+    /// Whether its extension is one that only blocks and clauses have.
+    #[cfg(feature = "cli")]
+    pub fn is_for_programs(path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|it| ["bg", "grafial", "mg"].iter().any(|ours| it.eq_ignore_ascii_case(ours)))
+    }
+
     pub fn of(path: &Path) -> Self {
         match crate::input::unpacked(path).extension().map(std::ffi::OsStr::to_ascii_lowercase) {
             Some(extension) if extension == "pgraph" => FileKind::Script,

@@ -71,6 +71,59 @@ impl Session {
         compiled.ir.strata.iter().map(group).filter(|(names, _)| !names.is_empty()).collect()
     }
 
+    /// Each predicate or graph relation that a predicate's rules read, that predicate, and how it is read.
+    #[cfg(feature = "server")]
+    pub(crate) fn dependencies(&self) -> std::collections::BTreeSet<(&str, &str, &'static str)> {
+        use bgl_planner::ir::{Merge, Read, Shape};
+        let (ir, predicates) = (&self.build.compiled.ir, &self.build.compiled.predicates);
+        let is_built_in = |name: &&str| name.starts_with("bg:") && !is_evidence(name);
+        let mut names: Vec<_> =
+            ir.relations.iter().map(|it| Some(it.name.as_str()).filter(is_built_in)).collect();
+        for predicate in predicates {
+            for relation in [predicate.relation, predicate.stored, predicate.input] {
+                names[relation.index()] = Some(&predicate.name);
+            }
+        }
+        let mut reads = vec![Vec::new(); names.len()];
+        for rule in &ir.rules {
+            let head = rule.head.relation;
+            let reduces = matches!(ir[head].shape, Shape::Keyed { merge: Merge::Reduce(_), .. });
+            rule.body.for_each_read(&mut |read, how| {
+                let kind = match how {
+                    Read::Test => "negated",
+                    Read::Join if !reduces => "positive",
+                    _ => "aggregated",
+                };
+                reads[head.index()].extend((!ir[read].is_demand).then_some((read.index(), kind)));
+            });
+        }
+        // Relations that users never see pass on what they read.
+        let mut found = std::collections::BTreeSet::new();
+        for predicate in predicates.iter().filter(|predicate| predicate.has_rules) {
+            let (mut unvisited, mut seen) =
+                (reads[predicate.stored.index()].clone(), hashbrown::HashSet::new());
+            while let Some((read, kind)) = unvisited.pop() {
+                match names[read] {
+                    Some(name)
+                        if name != predicate.name
+                            || read != predicate.input.index()
+                            || predicate.input == predicate.stored =>
+                    {
+                        found.insert((name, predicate.name.as_str(), kind));
+                    }
+                    _ if seen.insert((read, kind)) => {
+                        let inner = reads[read]
+                            .iter()
+                            .map(|&(next, how)| (next, if kind == "positive" { how } else { kind }));
+                        unvisited.extend(inner);
+                    }
+                    _ => {}
+                }
+            }
+        }
+        found
+    }
+
     /// The relational IR that would answer a query, stratum by stratum. The text is for people, and may change.
     pub fn plan(&mut self, query: &str) -> Result<String, Error> {
         self.call(|session| {

@@ -11,6 +11,8 @@ mod part;
 mod paths;
 mod retracting;
 mod saving;
+#[cfg(feature = "server")]
+mod serving;
 mod tables;
 mod workspace;
 
@@ -32,6 +34,8 @@ use crate::{Cancellation, Context, Diagnostic, Error, Inputs, Options, Program};
 pub use asking::Reply;
 use part::Part;
 use paths::Networks;
+#[cfg(feature = "server")]
+pub(crate) use serving::{Stage, Staged};
 pub(crate) use tables::Table;
 pub(crate) use workspace::{ActiveGraph, Ran, run_each};
 

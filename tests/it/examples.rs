@@ -15,7 +15,7 @@ fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
 }
 
 /// The language and the text of each fenced block.
-fn fenced_blocks(page: &str) -> Vec<(&str, String)> {
+pub fn fenced_blocks(page: &str) -> Vec<(&str, String)> {
     let (mut lines, mut blocks) = (page.lines(), Vec::new());
     while let Some(language) = lines.find_map(|line| line.strip_prefix("```")) {
         blocks.push((

@@ -15,10 +15,12 @@ mod explanations;
 mod external;
 mod files;
 mod flows;
+mod fmt;
 mod goals;
 mod library;
 #[cfg(unix)]
 mod limits;
+mod lsp;
 mod merges;
 mod oracle;
 mod output;
@@ -28,5 +30,7 @@ mod probabilities;
 mod profile;
 mod repl;
 mod scale;
+#[cfg(all(unix, feature = "server"))]
+mod server;
 mod support;
 mod time;

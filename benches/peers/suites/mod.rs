@@ -13,6 +13,7 @@ mod repl;
 mod routes;
 mod sampling;
 mod scaling;
+mod server;
 mod startup;
 
 use clap::ValueEnum;
@@ -52,6 +53,8 @@ pub enum Suite {
     Sampling,
     /// The likeliest paths among a million edges, against loading them
     Routes,
+    /// 64 clients of `bgl serve` on loopback
+    Server,
     /// A small program, against `bgl --version`
     Startup,
 }
@@ -77,6 +80,7 @@ impl Suite {
             Suite::Reliability => ("Reliability", reliability::run(harness)),
             Suite::Sampling => ("Sampling", sampling::run(harness)),
             Suite::Routes => ("Routes", routes::run(harness)),
+            Suite::Server => ("Server", server::run(harness)),
             Suite::Startup => ("Start-up", Vec::from_iter(startup::run(harness))),
         };
         (!rows.is_empty()).then_some(Table { title, rows })

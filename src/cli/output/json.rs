@@ -26,6 +26,15 @@ pub fn write_outcome(
     })
 }
 
+#[cfg(feature = "server")]
+pub fn write_with_warnings(
+    outcome: &Outcome,
+    warnings: impl Serialize,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    document(out, |top| write_results(outcome, top).and_then(|()| top.key("warnings")?.line(warnings)))
+}
+
 fn write_results(outcome: &Outcome, top: &mut Block<impl Write>) -> io::Result<()> {
     top.key("metrics")?.object(|metrics| write_metrics(outcome.metrics(), metrics))?;
     top.key("exported_metrics")?.object(|metrics| write_metrics(outcome.exported_metrics(), metrics))?;

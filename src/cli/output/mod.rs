@@ -23,6 +23,13 @@ pub use folder::write_folder;
 pub use paths::sheets as path_sheets;
 use sheet::{Beliefs, Sheet, sheets};
 pub use table::readable;
+#[cfg(feature = "server")]
+pub use {
+    cut::{Cut, first_rows},
+    json::write_with_warnings,
+    json_values::Json,
+    sheet::of_matches,
+};
 
 pub const BUFFER_BYTES: usize = 1 << 16;
 

@@ -29,7 +29,7 @@ pub enum Beliefs {
 /// Every result: graphs, flagged matches, answers, paths, and last the metrics, so that they stay on the screen.
 pub fn sheets(outcome: &Outcome, beliefs: Beliefs) -> Vec<Sheet<'_>> {
     let mut sheets: Vec<_> = outcome.graphs().flat_map(|graph| of_graph(graph, beliefs)).collect();
-    sheets.extend(outcome.flagged().iter().map(flagged));
+    sheets.extend(outcome.flagged().iter().map(of_matches));
     sheets.extend(outcome.answers().iter().flat_map(|one| iter::once(answer(one)).chain(advice(one))));
     let results = (1..).zip(outcome.results());
     sheets.extend(
@@ -59,7 +59,7 @@ fn metrics<'a>(
     })
 }
 
-fn flagged(flagged: &Flagged) -> Sheet<'_> {
+pub fn of_matches(flagged: &Flagged) -> Sheet<'_> {
     Sheet {
         title: format!("Flagged by {}", flagged.rule()),
         name: format!("flagged.{}", flagged.rule()),

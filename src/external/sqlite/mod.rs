@@ -18,6 +18,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, StatementStatus, params_from_it
 use super::column::Column;
 use super::{External, Fallible, Request};
 use crate::Value;
+use crate::input::fence::{self, Admitted};
 use copy::RowCopy;
 use select::Sql;
 use table::Table;
@@ -103,13 +104,24 @@ fn is_locked(error: &(dyn std::error::Error + 'static)) -> bool {
 }
 
 fn open_read_only(path: &Path) -> Fallible<Connection> {
-    // SQLite would not say why a file cannot be opened, and would wait for ever on a pipe.
-    if !fs::metadata(path)?.is_file() {
-        return Err("it is not a file".into());
-    }
-    // A relative path such as `:memory:` or `file:x?mode=rwc` would mean something else to SQLite.
-    let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
-    let connection = Connection::open_with_flags(path::absolute(path)?, flags)?;
+    let open = |path: &Path| -> Fallible<Connection> {
+        // SQLite would not say why a file cannot be opened, and would wait for ever on a pipe.
+        if !fs::metadata(path)?.is_file() {
+            return Err("it is not a file".into());
+        }
+        // A relative path such as `:memory:` or `file:x?mode=rwc` would mean something else to SQLite.
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        Ok(Connection::open_with_flags(path::absolute(path)?, flags)?)
+    };
+    let connection = match fence::admit(path)? {
+        Admitted::Anything => open(path)?,
+        Admitted::OnDisk(found) => open(&found)?,
+        Admitted::Sent(bytes) => {
+            let mut connection = Connection::open_in_memory()?;
+            connection.deserialize_read_exact(rusqlite::MAIN_DB, &*bytes, bytes.len(), true)?;
+            connection
+        }
+    };
     connection.busy_timeout(Duration::ZERO)?;
     // Otherwise a misspelt "column" would be taken for a string, and match nothing.
     connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;

@@ -1,0 +1,59 @@
+//! `bgl fmt`.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::arguments::Fmt;
+use super::print;
+use super::report::{Failure, harmless};
+use crate::networks::FileKind;
+use crate::{assist, input, whole_file};
+
+/// A file that fails does not keep the others from being formatted.
+pub fn run(arguments: &Fmt) -> u8 {
+    let (mut files, mut status) = (Vec::new(), 0);
+    for path in &arguments.files {
+        if let Err(error) = gather(path, &mut files) {
+            status = Failure::Other(format!("cannot read the folder `{}`: {error}", path.display())).report();
+        }
+    }
+    files
+        .iter()
+        .map(|file| format(file, arguments.check).unwrap_or_else(Failure::report))
+        .fold(status, u8::max)
+}
+
+/// Of a folder, the programs and scripts at any depth, but nothing hidden and no link.
+fn gather(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
+    if !path.is_dir() {
+        files.push(path.to_owned());
+        return Ok(());
+    }
+    let mut paths = path.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+    paths.sort();
+    paths.retain(|path| {
+        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        let is_ours = FileKind::is_for_programs(path) || FileKind::of(path) == FileKind::Script;
+        !is_hidden && !path.is_symlink() && (path.is_dir() || is_ours && path.is_file())
+    });
+    paths.iter().try_for_each(|path| gather(path, files))
+}
+
+fn format(path: &Path, only_checks: bool) -> Result<u8, Failure> {
+    let name = input::name(path).display().to_string();
+    let bytes = input::read(path).map_err(|fault| Failure::Other(fault.message(path)))?;
+    // Writing it back in another encoding would be a change that nobody asked for.
+    let text = String::from_utf8(bytes)
+        .map_err(|_| Failure::Other(format!("`{name}` is not UTF-8; save it as that to format it")))?;
+    let formatted = assist::format(&name, &text)?;
+    if only_checks && formatted != text {
+        return print(|out| writeln!(out, "{}", harmless(&name))).map(|()| 1);
+    }
+    if !only_checks && path == "-" {
+        print(|out| out.write_all(formatted.as_bytes()))?;
+    } else if formatted != text {
+        whole_file::write(path, formatted.as_bytes())
+            .map_err(|error| Failure::Other(format!("cannot write `{name}`: {error}")))?;
+    }
+    Ok(0)
+}

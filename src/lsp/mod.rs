@@ -1,0 +1,131 @@
+//! `bgl lsp`: the Language Server Protocol on standard input and output.
+//!
+//! The few messages that it needs are built as plain JSON. A crate of all the protocol's types would lengthen the
+//! build by more than all of this.
+
+mod answers;
+mod positions;
+mod workspace;
+
+use std::io;
+
+use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use serde_json::{Value as Json, json};
+
+use workspace::Workspace;
+
+/// Serves one editor, and gives the exit status that the protocol asks for.
+pub(crate) fn serve() -> io::Result<u8> {
+    let (connection, threads) = Connection::stdio();
+    let (mut server, mut asked_to_exit) = (Server::default(), false);
+    while let Ok(message) = connection.receiver.recv() {
+        let mut replies = Vec::new();
+        match message {
+            Message::Request(request) => replies.push(server.answer(request).into()),
+            Message::Notification(it) if it.method == "exit" => asked_to_exit = true,
+            Message::Notification(it) if server.phase == Phase::Running => replies.extend(server.note(it)),
+            _ => {}
+        }
+        // While the user types faster than the checks run, only the last text is checked.
+        if !asked_to_exit && connection.receiver.is_empty() {
+            replies.extend(server.workspace.take_stale().iter().map(|uri| server.diagnose(uri)));
+        }
+        if asked_to_exit || replies.into_iter().any(|reply| connection.sender.send(reply).is_err()) {
+            break;
+        }
+    }
+    drop(connection);
+    threads.join()?;
+    Ok(u8::from(server.phase != Phase::ShutDown))
+}
+
+#[derive(Default, PartialEq)]
+enum Phase {
+    #[default]
+    Starting,
+    Running,
+    ShutDown,
+}
+
+#[derive(Default)]
+struct Server {
+    phase: Phase,
+    workspace: Workspace,
+}
+
+impl Server {
+    fn answer(&mut self, Request { id, method, params }: Request) -> Response {
+        let refuse = |code: ErrorCode, message: String| Response::new_err(id.clone(), code as i32, message);
+        let answer = match (&self.phase, method.as_str()) {
+            (Phase::Starting, "initialize") => {
+                self.phase = Phase::Running;
+                return Response::new_ok(id, capabilities());
+            }
+            (Phase::Starting, _) => {
+                return refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first".into());
+            }
+            (Phase::ShutDown, _) => {
+                return refuse(ErrorCode::InvalidRequest, "the server has shut down".into());
+            }
+            (_, "shutdown") => {
+                self.phase = Phase::ShutDown;
+                return Response::new_ok(id, ());
+            }
+            (_, "textDocument/hover") => answers::hover,
+            (_, "textDocument/completion") => answers::completion,
+            (_, "textDocument/definition") => answers::definition,
+            (_, "textDocument/formatting") => answers::formatting,
+            _ => return refuse(ErrorCode::MethodNotFound, format!("there is no method `{method}`")),
+        };
+        let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
+        match self.workspace.program(uri) {
+            Some(files) => Response::new_ok(id, answer(&files, &params)),
+            None => refuse(ErrorCode::InvalidParams, format!("the document `{uri}` is not open")),
+        }
+    }
+
+    fn note(&mut self, Notification { method, params }: Notification) -> Option<Message> {
+        let document = &params["textDocument"];
+        let (uri, version) = (document["uri"].as_str()?, document["version"].as_i64());
+        match method.as_str() {
+            "textDocument/didOpen" => {
+                self.workspace.open(uri, document["languageId"].as_str().unwrap_or_default());
+                self.workspace.change(uri, version, document["text"].as_str()?, &Json::Null);
+            }
+            "textDocument/didChange" => {
+                for change in params["contentChanges"].as_array()? {
+                    self.workspace.change(uri, version, change["text"].as_str()?, &change["range"]);
+                }
+            }
+            "textDocument/didClose" => {
+                self.workspace.close(uri);
+                return Some(self.diagnose(uri));
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn diagnose(&self, uri: &str) -> Message {
+        let diagnostics = self.workspace.program(uri).map(|files| answers::diagnostics(&files));
+        let mut params = json!({"uri": uri, "diagnostics": diagnostics.unwrap_or_default()});
+        if let Some(version) = self.workspace.version(uri) {
+            params["version"] = version.into();
+        }
+        Notification::new("textDocument/publishDiagnostics".to_owned(), params).into()
+    }
+}
+
+fn capabilities() -> Json {
+    const WHOLE_TEXTS: u8 = 1;
+    json!({
+        "serverInfo": {"name": "bgl", "version": env!("CARGO_PKG_VERSION")},
+        "capabilities": {
+            "textDocumentSync": {"openClose": true, "change": WHOLE_TEXTS},
+            "hoverProvider": true,
+            "completionProvider": {"triggerCharacters": ["."]},
+            "definitionProvider": true,
+            "documentFormattingProvider": true,
+        },
+    })
+}

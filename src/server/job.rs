@@ -1,0 +1,172 @@
+//! What the server asks of a worker. A job is one line of JSON; the answer is a line with its `Head`, and then the body.
+
+use std::sync::Arc;
+
+use base64::prelude::{BASE64_STANDARD, Engine};
+use serde::{Deserialize, Serialize};
+
+use super::reply::Reply;
+use crate::input::fence;
+
+/// What a worker exits with when it is far past the memory limit.
+pub(super) const OUT_OF_MEMORY: i32 = 3;
+
+#[derive(Deserialize, Serialize)]
+pub(super) enum Job {
+    /// With no project, it is on the one that the worker holds.
+    OnProject {
+        project: Option<Arc<Project>>,
+        task: Task,
+    },
+    OnGraph {
+        graph: String,
+        query: String,
+    },
+}
+
+#[derive(Deserialize, Serialize)]
+pub(super) struct Head {
+    pub status: u16,
+    pub length: usize,
+    /// Whether the worker holds too much to be given another job.
+    pub is_spent: bool,
+}
+
+/// Each is named as its route is, and has the fields of that route's body.
+#[derive(Deserialize, Serialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+pub(super) enum Task {
+    Check {},
+    Format {},
+    Run {
+        #[serde(default)]
+        queries: Vec<String>,
+        #[serde(default)]
+        asks: Vec<String>,
+    },
+    Query {
+        query: String,
+        limit: Option<usize>,
+    },
+    Explain {
+        question: Option<String>,
+    },
+    /// Gives the program's files with the evidence in them. The worker then holds that project.
+    Evidence {
+        text: String,
+    },
+    /// Reads the data and runs the flows, to see that a program is worth storing.
+    Try {},
+    Structure {},
+    Assist {
+        offset: usize,
+    },
+    Overview {},
+    Ask {
+        query: String,
+    },
+    Graph {
+        stage: usize,
+        focus: Vec<String>,
+    },
+}
+
+impl Task {
+    /// Whether it leaves work behind that later tasks on the same project can use.
+    pub fn warms(&self) -> bool {
+        use Task::*;
+        !matches!(self, Check {} | Format {} | Run { .. } | Structure {} | Assist { .. })
+    }
+}
+
+/// A program, with its data and the choices for running it. It is also what is stored.
+#[derive(Clone, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a program, as an object with `source` or `files`")]
+pub(super) struct Project {
+    /// Short for one file.
+    #[serde(default, skip_serializing)]
+    source: Option<String>,
+    #[serde(default)]
+    pub files: Vec<File>,
+    #[serde(default)]
+    pub data: Vec<File>,
+    #[serde(default)]
+    pub flows: Vec<String>,
+    #[serde(default)]
+    pub options: Choices,
+}
+
+#[derive(Clone, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields, expecting = "a file, as an object with `name` and `text`")]
+pub(super) struct File {
+    pub name: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    base64: Option<String>,
+}
+
+/// What is null is as the server was started with.
+#[derive(Clone, Default, Deserialize, Serialize, PartialEq)]
+#[serde(default, deny_unknown_fields, expecting = "an object of options")]
+pub(super) struct Choices {
+    pub given: Vec<String>,
+    pub samples: Option<u64>,
+    pub precision: Option<f64>,
+    pub seed: Option<u64>,
+    pub interval: Option<f64>,
+    pub advise: Option<bool>,
+    pub independent: Option<bool>,
+    pub now: Option<String>,
+}
+
+impl Project {
+    /// With any `source` among its files, unless those make no sense.
+    pub fn checked(mut self) -> Result<Self, Reply> {
+        self.files.splice(..0, self.source.take().map(|text| File::new("program.bg".to_owned(), text)));
+        if self.files.is_empty() {
+            return Err(Reply::malformed("a program needs `source` or `files`"));
+        }
+        for files in [&self.files, &self.data] {
+            let mut paths = std::collections::BTreeSet::new();
+            for File { name, text, base64 } in files {
+                let path =
+                    fence::within(name.as_ref()).filter(|path| path.file_name().is_some() && name != "-");
+                let fault = match path {
+                    None => "needs a relative path as its name",
+                    Some(path) if paths.replace(path.clone()).is_some() => "is there twice",
+                    Some(_) if text.is_some() == base64.is_some() => "needs either `text` or `base64`",
+                    Some(_) => continue,
+                };
+                return Err(Reply::malformed(format!("the file {name:?} {fault}")));
+            }
+        }
+        Ok(self)
+    }
+
+    pub fn with_files(&self, files: Vec<File>) -> Self {
+        Project { files, ..self.clone() }
+    }
+}
+
+impl File {
+    pub fn new(name: String, text: String) -> Self {
+        File { name, text: Some(text), base64: None }
+    }
+
+    pub fn bytes(&self) -> Result<Vec<u8>, Reply> {
+        let Some(base64) = &self.base64 else {
+            return Ok(self.text.clone().unwrap_or_default().into_bytes());
+        };
+        let unwrapped: Vec<u8> = base64.bytes().filter(|byte| !byte.is_ascii_whitespace()).collect();
+        BASE64_STANDARD
+            .decode(unwrapped)
+            .map_err(|error| Reply::malformed(format!("the file {:?} is not base64: {error}", self.name)))
+    }
+
+    /// What a file of the program says.
+    pub fn source(&self) -> Result<String, Reply> {
+        String::from_utf8(self.bytes()?)
+            .map_err(|error| Reply::malformed(format!("the file {:?} is not UTF-8: {error}", self.name)))
+    }
+}

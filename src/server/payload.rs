@@ -1,0 +1,94 @@
+//! What routes take from a request.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::{Body, Bytes, HttpBody};
+use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::request::Parts;
+use axum::http::{StatusCode, header};
+use serde::de::DeserializeOwned;
+use tokio::sync::OwnedSemaphorePermit;
+
+use super::Server;
+use super::reply::{Reply, blocking};
+
+/// Only so many larger bodies are held at once, and they are parsed aside.
+pub(super) const SMALL_BYTES: usize = 1 << 20;
+/// A client that is cut off while it sends may never see why.
+const DRAINING_TIME: Duration = Duration::from_millis(900);
+const LONGEST_NAME: usize = 255;
+
+/// The name of a graph or a program, in a route's path.
+pub(super) struct Name(pub String);
+
+impl<S: Send + Sync> FromRequestParts<S> for Name {
+    type Rejection = Reply;
+
+    async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Reply> {
+        match Path::<String>::from_request_parts(parts, state).await {
+            Ok(Path(name)) if (1..=LONGEST_NAME).contains(&name.len()) => Ok(Name(name)),
+            _ => Err(Reply::malformed(format!("a name of 1 to {LONGEST_NAME} bytes of UTF-8 is needed"))),
+        }
+    }
+}
+
+/// A whole body, whatever type it claims to have. pgraph's clients often name none.
+pub(super) struct Payload {
+    bytes: Vec<u8>,
+    permit: Option<OwnedSemaphorePermit>,
+}
+
+impl FromRequest<Arc<Server>> for Payload {
+    type Rejection = Reply;
+
+    async fn from_request(request: Request, server: &Arc<Server>) -> Result<Self, Reply> {
+        let (limit, waits) = (server.allowance.body, request.headers().contains_key(header::EXPECT));
+        let (mut body, mut payload) = (request.into_body(), Payload { bytes: Vec::new(), permit: None });
+        while (payload.bytes.len() as u64).saturating_add(body.size_hint().lower()) <= limit as u64 {
+            let Some(bytes) = next(&mut body).await? else { return Ok(payload) };
+            payload.bytes.extend_from_slice(&bytes);
+            if payload.bytes.len() > SMALL_BYTES && payload.permit.is_none() {
+                payload.permit = Arc::clone(&server.large_bodies).acquire_owned().await.ok();
+            }
+        }
+        if !waits || !payload.bytes.is_empty() {
+            _ = tokio::time::timeout(DRAINING_TIME, async {
+                while let Ok(Some(_)) = next(&mut body).await {}
+            })
+            .await;
+        }
+        let message = format!("the request is over the limit of {limit} bytes (`--max-body`)");
+        Err(Reply::refusal(StatusCode::PAYLOAD_TOO_LARGE, message))
+    }
+}
+
+async fn next(body: &mut Body) -> Result<Option<Bytes>, Reply> {
+    let frame = poll_fn(|context| Pin::new(&mut *body).poll_frame(context)).await.transpose();
+    let frame = frame.map_err(|error| Reply::malformed(format!("the request was cut short: {error}")))?;
+    Ok(frame.map(|frame| frame.into_data().unwrap_or_default()))
+}
+
+impl Payload {
+    pub fn text(&self) -> Result<&str, Reply> {
+        str::from_utf8(&self.bytes)
+            .map_err(|error| Reply::malformed(format!("the body is not UTF-8: {error}")))
+    }
+
+    /// What it holds, and a permit to keep for as long as that.
+    pub async fn json<T: DeserializeOwned + Send + 'static>(
+        self,
+    ) -> Result<(T, Option<OwnedSemaphorePermit>), Reply> {
+        let is_large = self.permit.is_some();
+        let parse = move || {
+            let parsed = serde_json::from_str(self.text()?.trim_start_matches('\u{feff}'));
+            Ok((
+                parsed.map_err(|error| Reply::malformed(format!("invalid JSON body: {error}")))?,
+                self.permit,
+            ))
+        };
+        if is_large { blocking(parse).await } else { parse() }
+    }
+}

@@ -1,0 +1,181 @@
+//! The work behind the public routes for programs.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use axum::http::StatusCode;
+use bgl_lang::FileId;
+use bgl_lang::ast::Item;
+use bgl_lang::paths::is_statement;
+use serde::Serialize;
+use serde_json::{Value as Json, json};
+
+use super::desk::Desk;
+use crate::cli::output;
+use crate::networks::Request;
+use crate::server::job::File;
+use crate::server::reply::{self, Replied, Reply};
+use crate::{Options, Reply as Said, Value, assist};
+
+/// The file of a stored program that takes the facts which are added to it.
+const EVIDENCE_FILE: &str = "evidence.bg";
+
+impl Desk<'_> {
+    pub fn check(&self) -> Replied {
+        let options = self.options()?;
+        let checked = self.parse()?.and_then(|program| program.check(&options));
+        let found = checked.as_ref().map_or_else(|error| error.diagnostics(), Vec::as_slice);
+        Ok(Reply::ok(&json!({"ok": checked.is_ok(), "diagnostics": reply::diagnostics(found)})))
+    }
+
+    pub fn format(&self) -> Replied {
+        let format = |file: &File| {
+            let text = file.source()?;
+            let is_graph =
+                crate::networks::FileKind::of(file.name.as_ref()) == crate::networks::FileKind::Graph;
+            Ok(File::new(file.name.clone(), if is_graph { text } else { assist::format(&file.name, &text)? }))
+        };
+        let files: Result<Vec<File>, Reply> = self.project.files.iter().map(format).collect();
+        Ok(Reply::ok(&json!({"files": files?})))
+    }
+
+    pub fn run(&self, queries: &[String], asks: &[String]) -> Replied {
+        let options = asks.iter().fold(queries.iter().fold(self.options()?, Options::query), Options::ask);
+        let outcome = self.parse()??.run(&options)?;
+        let mut out = Capped { bytes: Vec::new(), limit: self.allowance.body };
+        output::write_with_warnings(&outcome, reply::diagnostics(outcome.warnings()), &mut out)
+            .map_err(|_| Reply::too_large(out.limit))?;
+        Ok(Reply { status: StatusCode::OK, body: out.bytes })
+    }
+
+    pub fn query(&mut self, query: &str, limit: Option<usize>) -> Replied {
+        #[derive(Serialize)]
+        struct Rows<'a> {
+            columns: &'a [String],
+            rows: Vec<output::Json<'a, [Value]>>,
+            omitted: usize,
+        }
+        #[derive(Serialize)]
+        struct Answered<T> {
+            kind: &'static str,
+            data: T,
+            warnings: Json,
+        }
+
+        let (said, most_bytes) = (self.ask(query)?, self.allowance.body);
+        let warnings = self.open()?.warnings();
+        match said {
+            Said::Rows(answer) => {
+                // No row takes fewer bytes than `[0],`.
+                let fitting = most_bytes / 4;
+                let (rows, omitted) = answer.first_rows(limit.unwrap_or(usize::MAX).min(fitting + 1));
+                let rows = rows.iter().map(|row| output::Json(&row[..])).collect();
+                let data = Rows { columns: answer.columns(), rows, omitted };
+                Ok(Reply::ok(&Answered { kind: "rows", data, warnings }))
+            }
+            Said::Value(value) => {
+                Ok(Reply::ok(&Answered { kind: "value", data: output::Json(&value), warnings }))
+            }
+            Said::Paths(_, result) => {
+                let mut answered = json!(result);
+                answered["warnings"] = warnings;
+                Ok(Reply::ok(&answered))
+            }
+            Said::Note(_) => Err(Reply::unfit("a query is needed")),
+        }
+    }
+
+    /// A query, an expression or a path query. The session serves other requests too, so nothing may change it.
+    pub fn ask(&mut self, text: &str) -> Result<Said, Reply> {
+        let (text, session) =
+            (text.trim_start().strip_prefix('?').unwrap_or(text), &mut self.open()?.session);
+        if !is_statement(text.trim_start()) {
+            return Ok(session.ask(text)?);
+        }
+        if Request::new(text)?.is_change()? {
+            return Err(Reply::unfit(
+                "a query cannot change the program's graph; put the change in a path script",
+            ));
+        }
+        session.run_script(text)?.pop().ok_or_else(|| Reply::unfit("a query is needed"))
+    }
+
+    pub fn explain(&mut self, question: Option<String>) -> Replied {
+        let Some(question) = question else {
+            return Ok(Reply::ok(&json!({"text": self.parse()??.explain(&self.options()?)?})));
+        };
+        let explanation = self.open()?.session.why(&question)?;
+        let steps: Vec<_> = explanation.steps().iter().map(output::Json).collect();
+        let (holds, text) = (explanation.holds(), explanation.to_string());
+        Ok(Reply::ok(&json!({"question": question, "holds": holds, "steps": steps, "text": text})))
+    }
+
+    /// Builds the active graph, and gives the warnings.
+    pub fn try_out(&mut self) -> Result<Json, Reply> {
+        let open = self.open()?;
+        open.session.active()?;
+        Ok(open.warnings())
+    }
+
+    /// If it fails, the project stays as it was.
+    pub fn add_evidence(&mut self, text: &str) -> Replied {
+        let is_fact = |item: &Item| match item {
+            Item::Clause(clause) => clause.body.is_none(),
+            Item::Choice(choice) => choice.body.is_none(),
+            _ => false,
+        };
+        let (tree, errors) = bgl_lang::parse(FileId(0), text);
+        if errors.is_empty() && (tree.items.is_empty() || !tree.items.iter().all(is_fact)) {
+            return Err(Reply::unfit(
+                "evidence is facts, or else `observe` statements; for more, replace the program",
+            ));
+        }
+        let session = &mut self.open()?.session;
+        session.set_place("<evidence>", 1);
+        session.add(text)?;
+        let (texts, mut files) = (Vec::from_iter(session.texts()), self.project.files.clone());
+        for (name, text) in texts {
+            match files.iter_mut().find(|file| file.name == name) {
+                Some(file) => *file = File::new(name, text),
+                None => append(&text, &mut files)?,
+            }
+        }
+        // What is stored is the text, so that is what has to work.
+        self.open = None;
+        let mut grown = Desk::new(Arc::new(self.project.with_files(files)), self.allowance);
+        let warnings = grown.try_out()?;
+        *self = grown;
+        Ok(Reply::ok(&json!({"files": self.project.files, "warnings": warnings})))
+    }
+}
+
+fn append(text: &str, files: &mut Vec<File>) -> Result<(), Reply> {
+    let place = files.iter().position(|file| file.name == EVIDENCE_FILE).unwrap_or(files.len());
+    let before = files.get(place).map(File::source).transpose()?.unwrap_or_default();
+    let joined = format!(
+        "{before}{}{}\n",
+        if before.is_empty() || before.ends_with('\n') { "" } else { "\n" },
+        text.trim()
+    );
+    files.splice(place..files.len().min(place + 1), [File::new(EVIDENCE_FILE.to_owned(), joined)]);
+    Ok(())
+}
+
+/// Fails once it would hold more than its limit.
+struct Capped {
+    bytes: Vec<u8>,
+    limit: usize,
+}
+
+impl Write for Capped {
+    fn write(&mut self, more: &[u8]) -> io::Result<usize> {
+        if self.bytes.len() + more.len() > self.limit {
+            return Err(io::ErrorKind::FileTooLarge.into());
+        }
+        self.bytes.write(more)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
