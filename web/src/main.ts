@@ -63,7 +63,10 @@ const runner: Runner = new Runner(work, {
   },
   failed: (failure) => results.showRun(failureView(failure, links)),
 });
-editor.onEdit(() => runner.markEdited());
+editor.onEdit(() => {
+  runner.markEdited();
+  results.withdrawSuggestions();
+});
 
 const shelf: Shelf = new Shelf(editor, {
   opened(suggestions) {

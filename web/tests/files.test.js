@@ -61,6 +61,14 @@ test("a CSV that the program names replaces its data and leaves the text alone",
   assert.equal(await bench.text(), example("program.bg"));
 });
 
+test("a CSV that is too large for the browser to keep still runs, and the user is told", async (bench, page) => {
+  await bench.button("New program").click();
+  const rows = Array.from({ length: 60_000 }, (_, index) => `${index},${"x".repeat(80)}\n`);
+  await bench.drop("wide.csv", `id,padding\n${rows.join("")}`);
+  await shows(page.locator(".notice"), /too large for this browser/);
+  await shows(bench.results.locator("figcaption"), /first 200 of 60,000 rows/);
+});
+
 test("a dropped program opens in its own language", async (bench) => {
   await bench.drop("two.pgraph", "CREATE NODE a, b\nCREATE EDGE e FROM a TO b PROB 0.25\nREACHABILITY FROM a TO b\n");
   await eventually(() => bench.rows(bench.results), [["0.25"]]);

@@ -77,8 +77,10 @@ test("one of several flows can be chosen", async (bench, page) => {
   await shows(bench.results.locator("dt"), "b");
 });
 
-test("Stop ends a run that would not end, and the next one works", async (bench) => {
-  await bench.write("n(0). n(Y) :- n(X), Y = fn:plus(X, 1). n(X)?");
+test("Stop ends a very long run, and the next one works", async (bench) => {
+  await bench.write(`n(0). n(Y) :- n(X), X < 3000, Y = fn:plus(X, 1).
+    never(A) :- n(A), n(B), n(C), n(D), fn:plus(fn:mult(A, B), fn:mult(C, D)) < 0.
+    never(A)?`);
   await bench.run("running");
   await bench.button("Stop").click();
   await bench.finished("stopped");

@@ -45,7 +45,9 @@ export class Canvas {
     this.items = new Map([...view.nodes, ...view.edges].map((item) => [idOf(item), item]));
     const paint = colouring.painter();
     const nodes = view.nodes.map((node) => this.nodeDefinition(node, paint(node)));
-    const edges = view.edges.map((edge) => this.edgeDefinition(edge, view));
+    // A network's edges have ids in place of types, and those would only be clutter.
+    const types = new Set(view.edges.flatMap(({ name, existence }) => ("mean" in existence.belief ? [name] : [])));
+    const edges = view.edges.map((edge) => this.edgeDefinition(edge, view, types.size > 1));
     this.core.elements().remove();
     this.core.style(canvasStyle());
     this.core.add([...nodes, ...edges]);
@@ -56,12 +58,21 @@ export class Canvas {
     this.places.forget();
   }
 
-  /** Gives the class to these items, and to no other. */
-  mark(className: "chosen" | "on-path", items: Item[]): void {
+  /** In a crowded graph, the edges that do not touch a chosen node fade. */
+  markChosen(item: Item | undefined): void {
+    const chosen = this.elementsOf(item ? [item] : []);
+    const near = chosen.nodes().connectedEdges();
     this.core.batch(() => {
-      this.core.elements().removeClass(className);
-      for (const item of items) this.core.getElementById(idOf(item)).addClass(className);
+      this.core.elements().removeClass("chosen near aside");
+      chosen.addClass("chosen");
+      near.addClass("near");
+      if (near.nonempty()) this.core.edges().difference(near).addClass("aside");
     });
+  }
+
+  markPath(items: Item[]): void {
+    this.core.elements().removeClass("on-path");
+    this.elementsOf(items).addClass("on-path");
   }
 
   fit(): void {
@@ -71,13 +82,18 @@ export class Canvas {
 
   /** Moves in on these items, if they are out of sight or too small to read. */
   approach(items: Item[]): void {
-    const elements = this.core.collection();
-    for (const item of items) elements.merge(this.core.getElementById(idOf(item)));
+    const elements = this.elementsOf(items);
     const [box, seen] = [elements.boundingBox(), this.core.extent()];
     const isInSight = box.x1 >= seen.x1 && box.x2 <= seen.x2 && box.y1 >= seen.y1 && box.y2 <= seen.y2;
     if (elements.empty() || (isInSight && this.core.zoom() > 0.45)) return;
     this.isFitted = false;
     this.frame(elements, 0.8);
+  }
+
+  private elementsOf(items: Item[]): cytoscape.Collection {
+    const elements = this.core.collection();
+    for (const item of items) elements.merge(this.core.getElementById(idOf(item)));
+    return elements;
   }
 
   private frame(elements: cytoscape.Collection, mostZoom = MOST_FITTED_ZOOM): void {
@@ -118,7 +134,7 @@ export class Canvas {
     };
   }
 
-  private edgeDefinition(edge: GraphEdge, view: GraphView): ElementDefinition {
+  private edgeDefinition(edge: GraphEdge, view: GraphView, showsType: boolean): ElementDefinition {
     const { belief } = edge.existence;
     const width = 1 + 3.5 * (magnitude(belief) ?? 1);
     const isCrowded = view.edges.length > CROWD;
@@ -132,7 +148,7 @@ export class Canvas {
         id: idOf(edge),
         source: `n${edge.source}`,
         target: `n${edge.target}`,
-        label: shortened(summary(belief), 14),
+        label: (showsType ? `${shortened(edge.name, 14)}\n` : "") + shortened(summary(belief), 18),
         width,
         halo: width / 2 + 36 * deviation(belief),
         bend,

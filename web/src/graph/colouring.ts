@@ -72,7 +72,9 @@ export class Colouring {
       if (!belief) return { ...painted(none), caption: "", doubt: 0 };
       const [value, caption, span] = [magnitude(belief), summary(belief), this.high - this.low];
       if (value === undefined) {
-        return { ...painted(palette[this.categories.indexOf(caption) % CATEGORY_COLOURS] ?? none), caption, doubt: 0 };
+        const colour = palette[this.categories.indexOf(caption) % CATEGORY_COLOURS] ?? none;
+        const isOnlyLabel = this.attribute === BY_LABEL && this.categories.length === 1;
+        return { ...painted(colour), caption: isOnlyLabel ? "" : caption, doubt: 0 };
       }
       const share = span > 0 ? (value - this.low) / span : 0;
       const colour = weak.map((channel, index) => channel + share * ((strong[index] ?? 0) - channel));
@@ -86,6 +88,7 @@ export class Colouring {
       return html("span", {}, swatch, category);
     });
     if (this.low > this.high) return swatches;
+    if (this.low === this.high) return [html("span", {}, `all ${rounded(this.low)}`), ...swatches];
     const end = (value: number): string => (Math.abs(value) < (this.high - this.low) / 1000 ? "0" : rounded(value));
     return [html("span", {}, end(this.low), html("i", { class: "ramp" }), end(this.high)), ...swatches];
   }

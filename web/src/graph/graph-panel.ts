@@ -150,7 +150,7 @@ export class GraphPanel implements InspectorActions {
   }
 
   private itemsOnPath(): Item[] {
-    if (!this.view || this.stage !== this.stages.length - 1) return [];
+    if (!this.view) return [];
     const places = new Map(this.path.map((name, index) => [name, index]));
     const nodes = this.view.nodes.filter(({ name }) => places.has(name));
     const placeOf = new Map(nodes.map(({ key, name }) => [key, places.get(name) ?? NaN]));
@@ -163,7 +163,7 @@ export class GraphPanel implements InspectorActions {
   private markPath(): void {
     if (!this.view || !this.colouring) return;
     const items = this.itemsOnPath();
-    this.canvas.mark("on-path", items);
+    this.canvas.markPath(items);
     const key = (style: string, words: string): HTMLElement => html("span", {}, html("i", { class: style }), words);
     const changes = new Set([...this.view.nodes, ...this.view.edges].flatMap(({ change }) => change ?? []));
     show(
@@ -180,7 +180,7 @@ export class GraphPanel implements InspectorActions {
   private showDetails(): void {
     if (!this.view || !this.colouring) return;
     const chosen = [...this.view.nodes, ...this.view.edges].find((item) => idOf(item) === this.chosenId);
-    this.canvas.mark("chosen", chosen ? [chosen] : []);
+    this.canvas.markChosen(chosen);
     show(
       this.inspector,
       ...(chosen ? itemDetails(chosen, this.view, this) : stageDetails(this.view, this.colouring, this)),

@@ -7,7 +7,7 @@ type Dependency = Strata["dependencies"][number];
 const CHARACTER_WIDTH = 6.7;
 const MOST_CHARACTERS = 22;
 const PILL_HEIGHT = 22;
-const ROW = 32;
+const ROW = 36;
 const TOP = 52;
 const PADDING = 8;
 const GAP = 16;
@@ -25,21 +25,30 @@ interface Column {
   pills: Pill[];
 }
 
-/** A column for each stratum. A predicate sits level with what it reads, off any arrow that passes by if it can. */
+/** The level nearest to `wish` that is at least a row from all that are `taken`. */
+function freeLevel(wish: number, taken: number[]): number {
+  const candidates = [wish, ...taken.flatMap((y) => [y + ROW, y - ROW])];
+  candidates.sort((one, other) => Math.abs(one - wish) - Math.abs(other - wish));
+  return candidates.find((y) => y >= TOP && taken.every((other) => Math.abs(other - y) > ROW - 1)) ?? wish;
+}
+
+/** A column for each stratum. A predicate sits level with what it reads, unless an arrow passes by there. */
 function layOut({ strata, dependencies }: Strata): Column[] {
   const levels = new Map<string, number>();
   let x = 0;
   return strata.map(({ predicates }) => {
     const longest = predicates.reduce((most, name) => Math.max(most, shortened(name, MOST_CHARACTERS).length), 7);
     const width = longest * CHARACTER_WIDTH + 16;
-    const wishes = predicates.map((name) => {
+    const passing = dependencies.filter(({ to }) => !levels.has(to) && !predicates.includes(to));
+    const taken = [...new Set(passing.flatMap(({ from }) => levels.get(from) ?? []))];
+    const pills = predicates.map((name) => {
       const read = dependencies.flatMap(({ from, to }) => (to === name ? (levels.get(from) ?? []) : []));
-      return { name, y: read.length === 0 ? TOP : read.reduce((sum, y) => sum + y) / read.length };
+      const wish =
+        read.length === 0 ? Math.max(TOP - ROW, ...taken) + ROW : read.reduce((sum, y) => sum + y) / read.length;
+      const y = freeLevel(wish, taken);
+      taken.push(y);
+      return { name, width, x: x + PADDING, y };
     });
-    let last = -Infinity;
-    const pills = wishes
-      .sort((one, other) => one.y - other.y)
-      .map(({ name, y }) => ({ name, width, x: x + PADDING, y: (last = Math.max(y, last + ROW)) }));
     for (const { name, y } of pills) levels.set(name, y);
     const column = { x, width: width + 2 * PADDING, pills };
     x += column.width + GAP;
@@ -47,7 +56,7 @@ function layOut({ strata, dependencies }: Strata): Column[] {
   });
 }
 
-function route(from: Pill, to: Pill, pills: Pill[]): string {
+function route(from: Pill, to: Pill): string {
   const start = from.x + from.width;
   if (from === to) {
     const [middle, top] = [from.x + from.width / 2, from.y - PILL_HEIGHT / 2];
@@ -57,20 +66,10 @@ function route(from: Pill, to: Pill, pills: Pill[]): string {
     const bulge = start + (from.y < to.y ? 16 : 26);
     return `M${start},${from.y} C${bulge},${from.y} ${bulge},${to.y} ${start},${to.y}`;
   }
-  const link = (x1: number, y1: number, x2: number, y2: number): string =>
-    `C${(x1 + x2) / 2},${y1} ${(x1 + x2) / 2},${y2} ${x2},${y2}`;
-  // Through each column on the way, in the nearest lane that no predicate is in.
-  let [x, y, path] = [start, from.y, `M${start},${from.y}`];
-  const between = pills.filter((pill) => pill.x > from.x && pill.x < to.x);
-  for (const [columnX, width] of new Map(between.map((pill) => [pill.x, pill.width]))) {
-    const isBlocked = (lane: number): boolean =>
-      between.some((pill) => pill.x === columnX && Math.abs(pill.y - lane) < PILL_HEIGHT / 2 + 4);
-    let lane = y;
-    for (let step = 1; isBlocked(lane); step++) lane = y + (step % 2 === 1 ? 1 : -1) * 4 * Math.ceil(step / 2);
-    path += `${link(x, y, columnX, lane)} H${columnX + width}`;
-    [x, y] = [columnX + width, lane];
-  }
-  return `${path} ${link(x, y, to.x - 5, to.y)} H${to.x}`;
+  // No predicate is in the way at this level, so the arrow turns only in the last gap.
+  const turn = to.x - GAP - 2 * PADDING;
+  const middle = (turn + to.x) / 2 - 2;
+  return `M${start},${from.y} H${turn} C${middle},${from.y} ${middle},${to.y} ${to.x - 6},${to.y} H${to.x}`;
 }
 
 function arrowhead(kind: Dependency["kind"]): SVGElement {
@@ -103,7 +102,11 @@ export function strataPicture(overview: Strata | undefined): HTMLElement[] {
   const arrows = overview.dependencies.flatMap(({ from, to, kind }) => {
     const [start, end] = [named.get(from), named.get(to)];
     if (!start || !end) return [];
-    const attributes = { class: `dependency ${kind}`, d: route(start, end, pills), "marker-end": `url(#head-${kind})` };
+    const attributes = {
+      class: `dependency ${kind}`,
+      d: route(start, end),
+      "marker-end": `url(#head-${kind})`,
+    };
     return [{ ends: [from, to], element: svg("path", attributes, svg("title", {}, `${to} reads ${from} (${kind})`)) }];
   });
   const labels = pills.map(({ name, x, y, width: breadth }) => {

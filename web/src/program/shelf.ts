@@ -12,7 +12,8 @@ import { decode, download, dropZone, filePicker, toBase64 } from "./transfer";
 const PROGRAM_FILE = /\.(bg|mg|pgraph)$/;
 const TABLE_FILE = /\.(csv|tsv)$/i;
 const HEADER_BYTES = 1 << 16;
-const MOST_MEGABYTES = 64;
+/** In base64, more would exceed the server's usual limit on a request. */
+const MOST_MEGABYTES = 45;
 
 export interface ShelfListener {
   opened(suggestions: string[]): void;
@@ -90,7 +91,7 @@ export class Shelf {
     show(this.fileName, source.name);
     this.showData();
     this.showDrafts(source);
-    this.listener.opened(EXAMPLES.find((example) => example.name === source.name)?.suggestions ?? []);
+    this.listener.opened(EXAMPLES.find((example) => example === source)?.suggestions ?? []);
   }
 
   private discard(): void {
@@ -110,7 +111,7 @@ export class Shelf {
 
   private showDrafts(opened?: Source): void {
     const options = this.drafts.list().map(({ id, name, savedAt }) => {
-      const time = new Date(savedAt).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+      const time = new Date(savedAt).toLocaleString([], { dateStyle: "short", timeStyle: "medium" });
       return html("option", { value: id }, `${name} · ${time}`);
     });
     show(this.draftList, html("option", { value: "", disabled: true }, `Drafts (${options.length})`), ...options);

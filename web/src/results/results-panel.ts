@@ -49,6 +49,11 @@ export class ResultsPanel {
     this.showRun();
   }
 
+  /** They fit only the example as it came. */
+  withdrawSuggestions(): void {
+    show(this.suggestions);
+  }
+
   /** An answer from an earlier run goes too, since it may no longer be true. */
   showRun(...content: Child[]): void {
     this.channel.cancel();
