@@ -39,20 +39,30 @@ impl Analysis<'_> {
     /// Where the name at an offset starts, and all that could replace it, in order. Editors narrow these down.
     pub fn completions(&self, offset: usize) -> (usize, Vec<Completion>) {
         let before = &self.texts[0][..self.texts[0].floor_char_boundary(offset)];
-        let (start, offset) = (start_of_name(before), before.len());
+        let (mut start, offset) = (start_of_name(before), before.len());
         let in_block = !self.is_script && bgl_lang::ending(before) == Ending::Inside;
         let word = |category| {
             move |label: &str| Completion { label: label.to_owned(), category, detail: String::new() }
         };
         let mut found = Vec::new();
-        if self.is_prose(offset) {
+        let owner = before[..start].strip_suffix('.');
+        if self.is_prose(offset) || self.is_script && owner.is_some() {
             return (start, found);
         } else if self.is_script {
             found.extend(paths::KEYWORDS.map(word(Category::Keyword)));
             found.extend(built_in(true, |name| name.starts_with(char::is_uppercase)));
-        } else if before[..start].ends_with('.') {
-            found
-                .extend(self.attributes_at(start).filter(|_| in_block).filter_map(|it| self.offer(it, true)));
+            found.extend(ids_in(self.texts[0]).map(word(Category::Variable)));
+        } else if let Some(owner) = owner {
+            let package = owner.trim_end_matches(|letter| is_in_word(letter) || letter == '.').len();
+            let members =
+                self.visible_at(offset).filter(|symbol| symbol.name.starts_with(&before[package..start]));
+            // A full stop must offer nothing, or the line end after it would accept an offer.
+            if self.is_after_owner(start) {
+                found.extend(self.attributes_at(start).filter_map(|symbol| self.offer(symbol, in_block)));
+            } else {
+                found.extend(members.filter_map(|symbol| self.offer(symbol, in_block)));
+                start = package;
+            }
         } else {
             found.extend(self.visible_at(offset).filter_map(|symbol| self.offer(symbol, in_block)));
             let variables = self.variables_before(offset).filter(|range| range.start != start);
@@ -81,6 +91,17 @@ impl Analysis<'_> {
     }
 }
 
+/// The words of a path script's changes that can name a node or an edge.
+fn ids_in(script: &str) -> impl Iterator<Item = &str> {
+    let changes = script
+        .lines()
+        .filter(|line| line.trim_start().get(..6).is_some_and(|it| it.eq_ignore_ascii_case("CREATE")));
+    let words = changes
+        .flat_map(|line| line.split(['{', '#', '"']).take(1))
+        .flat_map(|line| line.split(|it| !is_in_word(it)));
+    words.filter(|word| word.starts_with(char::is_alphabetic) && paths::is_bare(word))
+}
+
 fn built_in(is_script: bool, is_wanted: impl Fn(&str) -> bool) -> impl Iterator<Item = Completion> {
     manual::entries(is_script).filter(move |entry| is_wanted(&entry.name)).map(|entry| Completion {
         label: entry.name.clone(),
@@ -99,6 +120,7 @@ fn start_of_name(before: &str) -> usize {
     let name = &before[whole..];
     let is_built_in = name.starts_with("fn:")
         || name.starts_with("bg:")
-        || name.strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_lowercase));
+        || name.strip_prefix(':').is_some_and(|rest| rest.starts_with(char::is_lowercase))
+        || name == ":" && before[..whole].ends_with([' ', '\n', '!']);
     if is_built_in { whole } else { before.trim_end_matches(is_in_word).len() }
 }

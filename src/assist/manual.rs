@@ -50,7 +50,7 @@ fn read(page: &str) -> Vec<Entry> {
                 let entry = |code: &str| {
                     Some(Entry {
                         name: name_in(code)?.to_owned(),
-                        code: code.to_owned(),
+                        code: if code.contains([' ', '(']) { code.to_owned() } else { uses.replace('`', "") },
                         text: meaning.clone(),
                     })
                 };

@@ -68,8 +68,17 @@ impl<'t> Analysis<'t> {
         let (word, symbols) = self.resolve(offset)?;
         let mut notes: Vec<Note> = symbols.iter().map(|symbol| self.note(symbol)).collect();
         if notes.is_empty() && self.first_use_of_variable(word.clone()).is_none() {
-            let entries = manual::entries(self.is_script).filter(|it| it.name == self.texts[0][word.clone()]);
+            let name = &self.texts[0][word.clone()];
+            let entries = manual::entries(self.is_script)
+                .filter(|it| it.name == *name || self.is_script && it.name.eq_ignore_ascii_case(name));
             notes.extend(entries.map(|entry| Note { code: entry.code.clone(), text: entry.text.clone() }));
+        }
+        let is_uncertain = |note: &&mut Note| note.code.ends_with("Real") || note.code.ends_with("Bool");
+        if let [Symbol { kind: symbols::Kind::Attribute, .. }] = symbols[..]
+            && let Some(note) = notes.iter_mut().find(is_uncertain)
+        {
+            note.text =
+                format!("{} It has the default prior of its type.", note.text).trim_start().to_owned();
         }
         (!notes.is_empty()).then_some((word, notes))
     }
@@ -84,7 +93,9 @@ impl<'t> Analysis<'t> {
             whole[..whole.floor_char_boundary(MOST_BYTES)].lines().take(MOST_LINES).collect();
         lines.extend((whole.len() > MOST_BYTES || whole.lines().nth(MOST_LINES).is_some()).then_some("…"));
 
-        let above = text[..symbol.shown.start as usize].rsplit('\n').skip(1).take(MOST_LINES);
+        let mut above = text[..symbol.shown.start as usize].rsplit('\n');
+        let starts_line = above.next().is_some_and(|before| before.trim().is_empty());
+        let above = above.take(if starts_line { MOST_LINES } else { 0 });
         let comment =
             |line: &'t str| ["//", "#", "%"].iter().find_map(|it| line.trim_start().strip_prefix(it));
         let mut remarks: Vec<&str> = above.map_while(comment).map(str::trim).collect();

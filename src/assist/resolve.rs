@@ -21,7 +21,9 @@ fn run_at(text: &str, offset: usize, is_in_run: impl Fn(char) -> bool + Copy) ->
 impl Analysis<'_> {
     /// The name at an offset, and its symbols, of which the definition is first. A built-in has none.
     pub(super) fn resolve(&self, offset: usize) -> Option<(Range<usize>, Vec<&Symbol>)> {
-        let word = self.name_at(offset).filter(|word| !self.is_prose(word.start + 1))?;
+        let word = self.name_at(offset).filter(|word| {
+            !self.is_prose(word.start + 1) && self.class_at(word.end) != Some(Class::Constant)
+        })?;
         let (text, item) = (self.texts[0], self.item_at(offset));
         let (name, before, after) = (&text[word.clone()], &text[..word.start], text[word.end..].trim_start());
         if self.first_use_of_variable(word.clone()).is_some() {
@@ -56,6 +58,7 @@ impl Analysis<'_> {
         let start =
             whole.end - text[whole.clone()].trim_start_matches(|it: char| it.is_numeric() || it == '.').len();
         let start = start + text[start..whole.end].rfind("::").map_or(0, |colons| colons + 2);
+        let start = start + text[start..whole.end].rfind(":fn:").map_or(0, |colon| colon + 1);
         let is_called = text[whole.end..].starts_with('(') && !text[start..].starts_with(char::is_uppercase);
         let name =
             if is_called && start <= offset { start..whole.end } else { run_at(text, offset, is_in_word) };
@@ -103,6 +106,15 @@ impl Analysis<'_> {
             matches!(symbol.kind, Kind::Attribute | Kind::AttributePrior)
                 && (owner.is_none() || symbol.owner.as_deref() == owner)
         })
+    }
+
+    /// Whether the `.` before an offset follows a node or an edge, and so is no full stop.
+    pub(super) fn is_after_owner(&self, offset: usize) -> bool {
+        let name = &self.texts[0][run_at(self.texts[0], offset - 1, is_in_word)];
+        let is_variable = ["node", "edge"].contains(&name)
+            || self.visible_at(offset).any(|symbol| symbol.kind == Kind::Local && symbol.name == name);
+        let in_body = self.variables_before(offset).next().is_some();
+        !in_body && (is_variable || self.owner_before(offset).is_some())
     }
 
     /// The label or edge type in `A.`, `Label[id].`, `TYPE(a, b).` or `node Label { …`, if it can be told.

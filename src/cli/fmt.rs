@@ -45,12 +45,17 @@ fn format(path: &Path, only_checks: bool) -> Result<u8, Failure> {
     // Writing it back in another encoding would be a change that nobody asked for.
     let text = String::from_utf8(bytes)
         .map_err(|_| Failure::Other(format!("`{name}` is not UTF-8; save it as that to format it")))?;
-    let formatted = assist::format(&name, &text)?;
+    // Standard input has no extension to tell its language.
+    let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(['#', '/']));
+    let is_script = path == "-" && first.is_some_and(bgl_lang::paths::is_statement);
+    let formatted = assist::format(if is_script { "<stdin>.pgraph" } else { &name }, &text)?;
     if only_checks && formatted != text {
         return print(|out| writeln!(out, "{}", harmless(&name))).map(|()| 1);
     }
     if !only_checks && path == "-" {
         print(|out| out.write_all(formatted.as_bytes()))?;
+    } else if formatted != text && path.metadata().is_ok_and(|it| it.permissions().readonly()) {
+        return Err(Failure::Other(format!("cannot write `{name}`: it is read-only")));
     } else if formatted != text {
         whole_file::write(path, formatted.as_bytes())
             .map_err(|error| Failure::Other(format!("cannot write `{name}`: {error}")))?;

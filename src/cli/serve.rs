@@ -59,6 +59,10 @@ pub struct Serve {
     #[arg(long, hide = true)]
     worker: bool,
 
+    /// What `--root` led to when the server started
+    #[arg(long, hide = true)]
+    worker_root: Option<PathBuf>,
+
     #[command(flatten)]
     engine: Engine,
 }
@@ -105,7 +109,11 @@ pub fn run(arguments: &Serve, Relaunch { launcher, words }: Relaunch) -> Result<
         time,
         memory,
         body: usize::try_from(arguments.max_body).unwrap_or(usize::MAX),
-        root: arguments.root.as_ref().map(root).transpose()?,
+        root: if arguments.worker {
+            arguments.worker_root.clone()
+        } else {
+            arguments.root.as_ref().map(root).transpose()?
+        },
         allows_cypher: arguments.neo4j,
     };
     if arguments.worker {
@@ -115,6 +123,9 @@ pub fn run(arguments: &Serve, Relaunch { launcher, words }: Relaunch) -> Result<
         Some(path) => Some(fs::read_to_string(path).map_err(|error| unreadable(path, error))?),
         None => arguments.token.clone().or_else(|| env::var("BGL_TOKEN").ok().filter(|it| !it.is_empty())),
     };
+    let mut worker_arguments: Vec<OsString> = vec!["serve".into(), "--worker".into()];
+    worker_arguments.extend(allowance.root.iter().flat_map(|root| ["--worker-root".into(), root.into()]));
+    worker_arguments.extend(words.into_iter().skip(2));
     let settings = Settings {
         host: arguments.host.clone(),
         port: arguments.port,
@@ -123,10 +134,7 @@ pub fn run(arguments: &Serve, Relaunch { launcher, words }: Relaunch) -> Result<
         data: arguments.data.clone(),
         workers,
         launcher,
-        worker_arguments: ["serve".into(), "--worker".into()]
-            .into_iter()
-            .chain(words.into_iter().skip(2))
-            .collect(),
+        worker_arguments,
         allowance,
     };
     server::serve(settings).map_err(Failure::Other)

@@ -19,8 +19,10 @@ pub(crate) struct Fence {
     sent: BTreeMap<PathBuf, Arc<[u8]>>,
     allows_cypher: bool,
     /// Each file of the folder that was admitted, as it then was.
-    admitted: BTreeMap<PathBuf, Option<(u64, SystemTime)>>,
+    admitted: BTreeMap<PathBuf, Option<Stamp>>,
 }
+
+type Stamp = (u64, SystemTime, (i64, i64));
 
 pub(crate) enum Admitted {
     /// There is no fence.
@@ -89,6 +91,13 @@ pub(crate) fn within(path: &Path) -> Option<PathBuf> {
     Some(plain)
 }
 
-fn stamp(path: &Path) -> Option<(u64, SystemTime)> {
-    path.metadata().and_then(|it| Ok((it.len(), it.modified()?))).ok()
+/// A copy can keep a file's length and time, but not the time at which it came to be here.
+fn stamp(path: &Path) -> Option<Stamp> {
+    let about = path.metadata().ok()?;
+    #[cfg(unix)]
+    let placed =
+        (std::os::unix::fs::MetadataExt::ctime(&about), std::os::unix::fs::MetadataExt::ctime_nsec(&about));
+    #[cfg(not(unix))]
+    let placed = (0, 0);
+    Some((about.len(), about.modified().ok()?, placed))
 }

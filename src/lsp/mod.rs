@@ -51,6 +51,7 @@ enum Phase {
 struct Server {
     phase: Phase,
     workspace: Workspace,
+    can_watch_files: bool,
 }
 
 impl Server {
@@ -59,6 +60,8 @@ impl Server {
         let answer = match (&self.phase, method.as_str()) {
             (Phase::Starting, "initialize") => {
                 self.phase = Phase::Running;
+                self.can_watch_files = params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"]
+                    == true;
                 return Response::new_ok(id, capabilities());
             }
             (Phase::Starting, _) => {
@@ -85,6 +88,11 @@ impl Server {
     }
 
     fn note(&mut self, Notification { method, params }: Notification) -> Option<Message> {
+        match method.as_str() {
+            "initialized" if self.can_watch_files => return Some(request_to_watch_files().into()),
+            "workspace/didChangeWatchedFiles" => self.workspace.touch_all(),
+            _ => {}
+        }
         let document = &params["textDocument"];
         let (uri, version) = (document["uri"].as_str()?, document["version"].as_i64());
         match method.as_str() {
@@ -114,6 +122,13 @@ impl Server {
         }
         Notification::new("textDocument/publishDiagnostics".to_owned(), params).into()
     }
+}
+
+fn request_to_watch_files() -> Request {
+    let options = json!({"watchers": [{"globPattern": "**/*.{bg,grafial,mg}"}]});
+    let registration =
+        json!({"id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options});
+    Request::new(0.into(), "client/registerCapability".to_owned(), json!({"registrations": [registration]}))
 }
 
 fn capabilities() -> Json {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bgl_lang::FileId;
-use bgl_lang::ast::Item;
+use bgl_lang::ast::{self, GraphSource, Item, StatementKind, StepKind};
 use serde_json::Value as Json;
 use url::Url;
 
@@ -70,6 +70,11 @@ impl Workspace {
         self.stale.extend(near.map(|file| file.uri.clone()));
     }
 
+    /// Notes that any file may have changed on the disk.
+    pub fn touch_all(&mut self) {
+        self.stale.extend(self.open.keys().cloned());
+    }
+
     pub fn take_stale(&mut self) -> BTreeSet<String> {
         std::mem::take(&mut self.stale)
     }
@@ -78,14 +83,17 @@ impl Workspace {
         self.open.get(uri)?.version
     }
 
-    /// A document, and then each file beside it that is the only one to define a package, a schema or a model which
-    /// those so far lack.
+    /// A document, and then each file beside it that is part of a package that those so far have or use, or that alone
+    /// defines a block which they lack.
     pub fn program(&self, uri: &str) -> Option<Vec<File>> {
         let document = self.open.get(uri)?.clone();
         let (mut links, mut files) = (Links::of(&document), vec![document]);
-        let mut others =
-            if links.lacking().next().is_some() { self.neighbours(&files[0]) } else { Vec::new() };
-        while let Some(place) = links.only_provider(&others) {
+        let mut others = if links.lacking().chain(links.packages()).next().is_some() {
+            self.neighbours(&files[0])
+        } else {
+            Vec::new()
+        };
+        while let Some(place) = links.next_provider(&others) {
             let (file, more) = others.swap_remove(place);
             files.push(file);
             links.defined.extend(more.defined);
@@ -114,7 +122,7 @@ fn read(path: &Path) -> Option<File> {
     Some(File { uri, path: path.to_owned(), text, version: None })
 }
 
-/// The packages, schemas and models that some files define and that they name, each after its kind.
+/// The packages and blocks that some files define and that they name, each after its kind.
 #[derive(Default)]
 struct Links {
     defined: BTreeSet<(&'static str, String)>,
@@ -130,7 +138,15 @@ impl Links {
                 Item::Use(it) => (None, Some(("package", &it.name))),
                 Item::Schema(it) => (Some(("schema", &it.name)), None),
                 Item::Model(it) => (Some(("model", &it.name)), Some(("schema", &it.schema))),
-                _ => (None, item.header().and_then(|(_, model)| Some(("model", model?)))),
+                Item::Evidence(it) => (Some(("evidence", &it.name)), Some(("model", &it.model))),
+                Item::Rule(it) => (Some(("rule", &it.name)), Some(("model", &it.model))),
+                Item::Flow(it) => {
+                    links.needed.extend(
+                        it.statements.iter().flat_map(blocks_in).map(|(kind, name)| (kind, name.to_string())),
+                    );
+                    (None, Some(("model", &it.model)))
+                }
+                _ => continue,
             };
             links.defined.extend(defined.map(|(kind, name)| (kind, name.to_string())));
             links.needed.extend(needed.map(|(kind, name)| (kind, name.to_string())));
@@ -142,10 +158,36 @@ impl Links {
         self.needed.difference(&self.defined)
     }
 
-    fn only_provider(&self, others: &[(File, Links)]) -> Option<usize> {
-        self.lacking().find_map(|name| {
-            let mut providers = (0..others.len()).filter(|&place| others[place].1.defined.contains(name));
-            providers.next().filter(|_| providers.next().is_none())
-        })
+    fn packages(&self) -> impl Iterator<Item = &(&'static str, String)> {
+        self.needed.union(&self.defined).filter(|(kind, _)| *kind == "package")
     }
+
+    fn next_provider(&self, others: &[(File, Links)]) -> Option<usize> {
+        let providers = |name| (0..others.len()).filter(move |&place| others[place].1.defined.contains(name));
+        let only = |name| providers(name).next().filter(|_| providers(name).count() == 1);
+        self.packages().flat_map(providers).next().or_else(|| self.lacking().find_map(only))
+    }
+}
+
+/// The evidence and the rules that a statement of a flow names.
+fn blocks_in(statement: &ast::Statement) -> Vec<(&'static str, &str)> {
+    let StatementKind::Graph(pipeline) = &statement.kind else { return Vec::new() };
+    let mut names = Vec::new();
+    if let GraphSource::Evidence(name) = &pipeline.source {
+        names.push(("evidence", name.as_str()));
+    }
+    for step in &pipeline.steps {
+        match &step.kind {
+            StepKind::ApplyRule(used) => names.push(("rule", used.rule.as_str())),
+            StepKind::ApplyRuleset(all) => names.extend(all.iter().map(|used| ("rule", used.rule.as_str()))),
+            StepKind::Transform(call) => {
+                names.extend(call.args.iter().filter_map(|it| match &it.value.kind {
+                    ast::ExprKind::Ident(name) => Some(("evidence", &**name)),
+                    _ => None,
+                }))
+            }
+            _ => {}
+        }
+    }
+    names
 }

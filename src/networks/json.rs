@@ -14,12 +14,13 @@ use serde_json::value::RawValue;
 use crate::source::{Source, Sources};
 use crate::{Error, whole_file};
 
-/// Go writes an empty list or map as `null`, and passes over keys that it does not know.
+/// Go writes an empty list or map as `null`, takes its own spelling of a key, and passes over keys that it does not know.
 #[derive(Deserialize)]
 #[serde(expecting = "an object with `nodes` and `edges`")]
 struct Document<'t> {
-    #[serde(borrow)]
+    #[serde(borrow, alias = "Nodes")]
     nodes: Option<Vec<Node<&'t RawValue>>>,
+    #[serde(alias = "Edges")]
     edges: Option<Vec<Edge<&'t RawValue>>>,
     #[serde(flatten)]
     others: BTreeMap<String, IgnoredAny>,
@@ -28,17 +29,24 @@ struct Document<'t> {
 #[derive(Deserialize, Serialize)]
 #[serde(expecting = "a node, as an object with an `id`")]
 struct Node<Id> {
+    #[serde(alias = "ID", alias = "Id")]
     id: Id,
+    #[serde(alias = "Props")]
     props: Option<Props>,
 }
 
 #[derive(Deserialize, Serialize)]
 #[serde(expecting = "an edge, as an object with `id`, `from`, `to` and `probability`")]
 struct Edge<Id> {
+    #[serde(alias = "ID", alias = "Id")]
     id: Id,
+    #[serde(alias = "From")]
     from: Id,
+    #[serde(alias = "To")]
     to: Id,
+    #[serde(alias = "Probability")]
     probability: f64,
+    #[serde(alias = "Props")]
     props: Option<Props>,
 }
 

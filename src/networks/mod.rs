@@ -89,7 +89,7 @@ impl Network {
     pub fn query_with(&mut self, statement: &str, options: &Options) -> Result<Option<PathResult>, Error> {
         options.check()?;
         let request = Request::new(statement)?;
-        if request.is_change()? {
+        if request.bytes_of_change()?.is_some() {
             return request.apply(self, || Ok::<_, Error>(())).map(|()| None);
         }
         request.answer(self, options, self.cancellation.as_ref(), &Threads::new(options.threads)).map(Some)

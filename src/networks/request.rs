@@ -1,6 +1,6 @@
 //! One change or query for a [`Network`].
 
-use bgl_lang::paths::{Statement, statements};
+use bgl_lang::paths::{Change, Property, Statement, statements};
 use bgl_lang::{Diagnostic, FileId};
 use bgl_stdlib::paths::Journal;
 
@@ -22,8 +22,20 @@ impl Request {
         Ok(Request { sources, file })
     }
 
-    pub fn is_change(&self) -> Result<bool, Error> {
-        self.statement().map(|statement| matches!(statement, Statement::Change(_)))
+    pub fn text(&self) -> &str {
+        self.sources.text(self.file)
+    }
+
+    /// If it is a change, its length with the properties written out for each node.
+    pub fn bytes_of_change(&self) -> Result<Option<usize>, Error> {
+        let Statement::Change(change) = self.statement()? else { return Ok(None) };
+        let Change::CreateNodes(nodes, properties) = change else { return Ok(Some(self.text().len())) };
+        let bytes = |(key, value): &(Box<str>, Property)| {
+            key.len() + if let Property::String(text) = value { text.len() } else { size_of::<f64>() }
+        };
+        let repeated =
+            properties.iter().map(bytes).sum::<usize>().saturating_mul(nodes.len().saturating_sub(1));
+        Ok(Some(repeated.saturating_add(self.text().len())))
     }
 
     /// Makes the change, and takes it back unless `keep` then succeeds.
@@ -55,7 +67,7 @@ impl Request {
     }
 
     fn statement(&self) -> Result<Statement<'_>, Error> {
-        let mut all = statements(self.file, self.sources.text(self.file));
+        let mut all = statements(self.file, self.text());
         let mut next =
             || all.next().transpose().map_err(|fault| Error::Program(vec![self.sources.locate(*fault)]));
         match (next()?, next()?) {

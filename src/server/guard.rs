@@ -50,10 +50,12 @@ impl Guard {
             return forbid("the server does not go by that `Host`; add the name with `--allow-host`");
         }
         let is_page = request.method() == Method::GET && page::PATHS.contains(&request.uri().path());
-        let is_foreign = text("origin").is_some_and(|origin| !self.is_own_origin(origin, text("host")))
-            || text("sec-fetch-site").is_some_and(|site| !["same-origin", "none"].contains(&site))
-                && !is_page;
-        if is_foreign {
+        let has_foreign_origin =
+            text("origin").is_some_and(|origin| !self.is_own_origin(origin, text("host")));
+        let is_from_afar =
+            text("sec-fetch-site").is_some_and(|site| !["same-origin", "none"].contains(&site));
+        // Another site may link to the page.
+        if has_foreign_origin || (is_from_afar && !is_page) {
             return forbid("another site's page cannot use this server");
         }
         if !is_page && !self.has_token(request.headers()) {

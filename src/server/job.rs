@@ -13,15 +13,25 @@ pub(super) const OUT_OF_MEMORY: i32 = 3;
 
 #[derive(Deserialize, Serialize)]
 pub(super) enum Job {
-    /// With no project, it is on the one that the worker holds.
-    OnProject {
-        project: Option<Arc<Project>>,
+    Program {
+        project: Arc<Project>,
         task: Task,
     },
-    OnGraph {
+    /// On the project that the worker holds.
+    Held(Task),
+    Paths {
         graph: String,
         query: String,
     },
+}
+
+impl Job {
+    pub fn project_to_hold(&self) -> Option<Arc<Project>> {
+        match self {
+            Job::Program { project, task } if task.warms() => Some(Arc::clone(project)),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Deserialize, Serialize)]
@@ -33,7 +43,7 @@ pub(super) struct Head {
 }
 
 /// Each is named as its route is, and has the fields of that route's body.
-#[derive(Deserialize, Serialize)]
+#[derive(Clone, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase", deny_unknown_fields)]
 pub(super) enum Task {
     Check {},
@@ -74,8 +84,12 @@ pub(super) enum Task {
 impl Task {
     /// Whether it leaves work behind that later tasks on the same project can use.
     pub fn warms(&self) -> bool {
-        use Task::*;
-        !matches!(self, Check {} | Format {} | Run { .. } | Structure {} | Assist { .. })
+        !self.only_reads() && !matches!(self, Task::Run { .. })
+    }
+
+    /// Whether it runs nothing.
+    pub fn only_reads(&self) -> bool {
+        matches!(self, Task::Check {} | Task::Format {} | Task::Structure {} | Task::Assist { .. })
     }
 }
 

@@ -7,6 +7,7 @@
 mod graphs;
 mod guard;
 mod job;
+mod lanes;
 mod page;
 mod payload;
 mod pool;
@@ -77,8 +78,8 @@ struct Server {
     graphs: Graphs,
     programs: Shelf<Project>,
     pool: Arc<Pool>,
-    /// Bounds the memory that requests hold before anything works on them.
-    large_bodies: Arc<Semaphore>,
+    /// A permit for each byte that large requests may hold.
+    room_for_bodies: Arc<Semaphore>,
 }
 
 /// Returns only if the server cannot start.
@@ -88,9 +89,11 @@ pub(crate) fn serve(settings: Settings) -> Result<(), String> {
     let storage = Storage::open(settings.data.as_deref())?;
     let (graphs, programs) = (Graphs::restore(&storage)?, programs::restore(&storage)?);
     let pool = Pool::new(settings.workers, settings.launcher, settings.worker_arguments)?;
-    let large_bodies = Arc::new(Semaphore::new(settings.workers));
+    let room =
+        settings.allowance.body.saturating_mul(settings.workers).clamp(256 << 20, Semaphore::MAX_PERMITS);
+    let room_for_bodies = Arc::new(Semaphore::new(room));
     let server =
-        Server { allowance: settings.allowance, guard, storage, graphs, programs, pool, large_bodies };
+        Server { allowance: settings.allowance, guard, storage, graphs, programs, pool, room_for_bodies };
 
     let runtime =
         tokio::runtime::Builder::new_multi_thread().enable_all().thread_stack_size(STACK_BYTES).build();

@@ -15,7 +15,7 @@ use tokio::sync::OwnedSemaphorePermit;
 use super::Server;
 use super::reply::{Reply, blocking};
 
-/// Only so many larger bodies are held at once, and they are parsed aside.
+/// Larger bodies share a limited room, and are parsed aside.
 pub(super) const SMALL_BYTES: usize = 1 << 20;
 /// A client that is cut off while it sends may never see why.
 const DRAINING_TIME: Duration = Duration::from_millis(900);
@@ -45,16 +45,23 @@ impl FromRequest<Arc<Server>> for Payload {
     type Rejection = Reply;
 
     async fn from_request(request: Request, server: &Arc<Server>) -> Result<Self, Reply> {
-        let (limit, waits) = (server.allowance.body, request.headers().contains_key(header::EXPECT));
+        let limit = server.allowance.body;
+        let waits_for_leave = request.headers().contains_key(header::EXPECT);
         let (mut body, mut payload) = (request.into_body(), Payload { bytes: Vec::new(), permit: None });
         while (payload.bytes.len() as u64).saturating_add(body.size_hint().lower()) <= limit as u64 {
             let Some(bytes) = next(&mut body).await? else { return Ok(payload) };
             payload.bytes.extend_from_slice(&bytes);
-            if payload.bytes.len() > SMALL_BYTES && payload.permit.is_none() {
-                payload.permit = Arc::clone(&server.large_bodies).acquire_owned().await.ok();
+            if payload.bytes.len() > SMALL_BYTES {
+                // Waiting for room could deadlock, as each upload would hold a part of it.
+                let room = Arc::clone(&server.room_for_bodies).try_acquire_many_owned(bytes.len() as u32);
+                let busy =
+                    |_| Reply::refusal(StatusCode::SERVICE_UNAVAILABLE, "too many large requests; try again");
+                let mut room = room.map_err(busy)?;
+                payload.permit.take().into_iter().for_each(|earlier| room.merge(earlier));
+                payload.permit = Some(room);
             }
         }
-        if !waits || !payload.bytes.is_empty() {
+        if !waits_for_leave || !payload.bytes.is_empty() {
             _ = tokio::time::timeout(DRAINING_TIME, async {
                 while let Ok(Some(_)) = next(&mut body).await {}
             })
@@ -77,7 +84,7 @@ impl Payload {
             .map_err(|error| Reply::malformed(format!("the body is not UTF-8: {error}")))
     }
 
-    /// What it holds, and a permit to keep for as long as that.
+    /// What it holds, and its room, to keep for as long as that.
     pub async fn json<T: DeserializeOwned + Send + 'static>(
         self,
     ) -> Result<(T, Option<OwnedSemaphorePermit>), Reply> {

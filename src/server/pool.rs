@@ -17,12 +17,15 @@ use super::reply::{Replied, Reply, blocking};
 use super::shelf::lock;
 
 const LONGEST_IDLE: Duration = Duration::from_secs(300);
+const READERS: usize = 4;
 
 pub(super) struct Pool {
     /// A program and its arguments.
     command: Vec<OsString>,
     /// One for each worker that is not at work, whether or not it has been started.
     free: Semaphore,
+    /// The same for some more, which only read programs. Runs cannot keep an editor waiting.
+    free_to_read: Semaphore,
     /// The one that has waited longest is first.
     idle: Mutex<Vec<Worker>>,
 }
@@ -33,7 +36,8 @@ struct Worker {
     output: BufReader<ChildStdout>,
     /// The project that it has loaded and partly worked out.
     holds: Option<Arc<Project>>,
-    last_used: Instant,
+    /// When it last finished a job, if it has had one.
+    last_used: Option<Instant>,
 }
 
 /// What the task `Evidence` gives.
@@ -56,12 +60,18 @@ impl Pool {
             command.push(own.map_err(|error| format!("cannot find bgl's own executable: {error}"))?.into());
         }
         command.extend(arguments);
-        Ok(Arc::new(Pool { command, free: Semaphore::new(size), idle: Mutex::default() }))
+        Ok(Arc::new(Pool {
+            command,
+            free: Semaphore::new(size),
+            free_to_read: Semaphore::new(READERS),
+            idle: Mutex::default(),
+        }))
     }
 
     /// A job that fails gives an `Err`.
     pub async fn run(&self, job: Job) -> Replied {
-        let _permit = self.free.acquire().await;
+        let only_reads = matches!(&job, Job::Program { task, .. } if task.only_reads());
+        let _permit = if only_reads { &self.free_to_read } else { &self.free }.acquire().await;
         let (reply, worker) = self.work(job).await?;
         lock(&self.idle).extend(worker);
         if reply.status.is_success() { Ok(reply) } else { Err(reply) }
@@ -74,7 +84,7 @@ impl Pool {
         task: Task,
     ) -> Result<(Arc<Project>, serde_json::Value), Reply> {
         let _permit = self.free.acquire().await;
-        let (reply, worker) = self.work(Job::OnProject { project: Some(Arc::clone(&project)), task }).await?;
+        let (reply, worker) = self.work(Job::Program { project: Arc::clone(&project), task }).await?;
         if !reply.status.is_success() {
             lock(&self.idle).extend(worker);
             return Err(reply);
@@ -87,33 +97,20 @@ impl Pool {
     }
 
     /// Gives the worker back too, if it is fit for more.
-    async fn work(&self, mut job: Job) -> Result<(Reply, Option<Worker>), Reply> {
-        let wanted = match &job {
-            Job::OnProject { project, task } => project.clone().filter(|_| task.warms()),
-            Job::OnGraph { .. } => None,
-        };
-        let mut worker =
-            self.take(wanted.as_ref()).map_err(|it| Reply::broken(format!("cannot start a worker: {it}")))?;
-        if let (Job::OnProject { project, .. }, Some(_)) = (&mut job, &worker.holds) {
-            *project = None;
+    async fn work(&self, job: Job) -> Result<(Reply, Option<Worker>), Reply> {
+        let (wanted, job) = (job.project_to_hold(), Arc::new(job));
+        let mut worker = self.take(wanted.as_ref())?;
+        let (mut reply, mut is_spent) = worker.carry_out(&job).await?;
+        // What earlier jobs left in its memory may be to blame.
+        if reply.status == StatusCode::INSUFFICIENT_STORAGE && worker.last_used.is_some() {
+            worker = self.start()?;
+            (reply, is_spent) = worker.carry_out(&job).await?;
         }
-        let line = match job {
-            Job::OnProject { project: None, task: Task::Query { ref query, .. } } if query.len() < 1_000 => {
-                line(&job)?
-            }
-            _ => blocking(move || line(&job)).await?,
-        };
-        match worker.exchange(&line).await {
-            Ok((reply, is_spent)) => Ok((
-                reply,
-                (!is_spent).then(|| Worker { holds: wanted, last_used: Instant::now(), ..worker }),
-            )),
-            Err(_) => Err(worker.last_words().await),
-        }
+        Ok((reply, (!is_spent).then(|| Worker { holds: wanted, last_used: Some(Instant::now()), ..worker })))
     }
 
     /// An idle one that holds that project, or else one that holds none.
-    fn take(&self, wanted: Option<&Arc<Project>>) -> io::Result<Worker> {
+    fn take(&self, wanted: Option<&Arc<Project>>) -> Result<Worker, Reply> {
         let mut idle = lock(&self.idle);
         let holds = |worker: &Worker| {
             worker
@@ -130,24 +127,24 @@ impl Pool {
                 return Ok(worker);
             }
         }
-        let surplus = idle.len().saturating_sub(self.free.available_permits());
+        // Each idle worker stands for a permit that nobody holds.
+        let surplus =
+            idle.len().saturating_sub(self.free.available_permits() + self.free_to_read.available_permits());
         idle.drain(..surplus);
         drop(idle);
-        Worker::start(&self.command)
+        self.start()
+    }
+
+    fn start(&self) -> Result<Worker, Reply> {
+        Worker::start(&self.command).map_err(|error| Reply::broken(format!("cannot start a worker: {error}")))
     }
 
     pub async fn retire_idle_workers(self: Arc<Self>) {
         loop {
             tokio::time::sleep(LONGEST_IDLE / 10).await;
-            lock(&self.idle).retain(|worker| worker.last_used.elapsed() < LONGEST_IDLE);
+            lock(&self.idle).retain(|worker| worker.last_used.is_some_and(|it| it.elapsed() < LONGEST_IDLE));
         }
     }
-}
-
-fn line(job: &Job) -> Result<Vec<u8>, Reply> {
-    let mut line = serde_json::to_vec(job).map_err(Reply::broken)?;
-    line.push(b'\n');
-    Ok(line)
 }
 
 impl Worker {
@@ -157,7 +154,25 @@ impl Worker {
         let mut process = command.kill_on_drop(true).spawn()?;
         let (input, output) =
             process.stdin.take().zip(process.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Worker { process, input, output: BufReader::new(output), holds: None, last_used: Instant::now() })
+        Ok(Worker { process, input, output: BufReader::new(output), holds: None, last_used: None })
+    }
+
+    /// The reply, and whether the worker is spent.
+    async fn carry_out(&mut self, job: &Arc<Job>) -> Result<(Reply, bool), Reply> {
+        let line = match &**job {
+            Job::Program { task, .. } if self.holds.is_some() => serde_json::to_vec(&Job::Held(task.clone())),
+            // A whole program or graph can take long to write.
+            _ => {
+                let job = Arc::clone(job);
+                blocking(move || Ok(serde_json::to_vec(&job))).await?
+            }
+        };
+        let mut line = line.map_err(Reply::broken)?;
+        line.push(b'\n');
+        match self.exchange(&line).await {
+            Ok(answer) => Ok(answer),
+            Err(_) => Ok((self.last_words().await, true)),
+        }
     }
 
     async fn exchange(&mut self, job: &[u8]) -> io::Result<(Reply, bool)> {
@@ -171,8 +186,7 @@ impl Worker {
     }
 
     /// Why it gave no answer.
-    async fn last_words(mut self) -> Reply {
-        drop(self.input);
+    async fn last_words(&mut self) -> Reply {
         match self.process.wait().await {
             Ok(status) if status.code() == Some(OUT_OF_MEMORY) => Reply::refusal(
                 StatusCode::INSUFFICIENT_STORAGE,

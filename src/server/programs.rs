@@ -32,11 +32,8 @@ pub(super) async fn on_sent(
     State(server): State<Arc<Server>>,
     payload: Payload,
 ) -> Replied {
-    let (WithProgram { program, fields }, _permit) = payload.json().await?;
-    server
-        .pool
-        .run(Job::OnProject { project: Some(Arc::new(program.checked()?)), task: task(route, fields)? })
-        .await
+    let (WithProgram { program, fields }, _room) = payload.json().await?;
+    server.pool.run(Job::Program { project: Arc::new(program.checked()?), task: task(route, fields)? }).await
 }
 
 pub(super) async fn on_stored(
@@ -45,10 +42,10 @@ pub(super) async fn on_stored(
     Name(name): Name,
     payload: Payload,
 ) -> Replied {
-    let project = Some(server.programs.get(&name)?);
-    let (fields, _permit) =
+    let project = server.programs.get(&name)?;
+    let (fields, _room) =
         if payload.text()?.is_empty() { Default::default() } else { payload.json().await? };
-    server.pool.run(Job::OnProject { project, task: task(route, fields)? }).await
+    server.pool.run(Job::Program { project, task: task(route, fields)? }).await
 }
 
 fn task(route: &str, fields: Map<String, Json>) -> Result<Task, Reply> {
@@ -67,10 +64,10 @@ pub(super) async fn get(State(server): State<Arc<Server>>, Name(name): Name) -> 
 }
 
 pub(super) async fn put(State(server): State<Arc<Server>>, Name(name): Name, payload: Payload) -> Replied {
-    let (project, _permit) = payload.json().await?;
+    let (project, _room) = payload.json().await?;
     let project = Arc::new(Project::checked(project)?);
     let warnings =
-        server.pool.run(Job::OnProject { project: Some(Arc::clone(&project)), task: Task::Try {} }).await?;
+        server.pool.run(Job::Program { project: Arc::clone(&project), task: Task::Try {} }).await?;
     let turn = server.programs.turn(name).await;
     store(server, turn, project).await.map(|()| warnings.with_status(StatusCode::CREATED))
 }
@@ -87,8 +84,9 @@ pub(super) async fn add_evidence(
     payload: Payload,
 ) -> Replied {
     server.programs.get(&name)?;
-    let (fields, _permit) = payload.json().await?;
-    let (task, turn) = (task("evidence", fields)?, server.programs.turn(name).await);
+    let (fields, _room) = payload.json().await?;
+    let task = task("evidence", fields)?;
+    let turn = server.programs.turn(name).await;
     let (grown, warnings) = server.pool.grow(server.programs.get(&turn.name)?, task).await?;
     store(server, turn, grown).await.map(|()| Reply::ok(&json!({"warnings": warnings})))
 }

@@ -70,7 +70,7 @@ impl<T> Shelf<T> {
     }
 }
 
-fn check_room() -> Result<(), Reply> {
+pub(super) fn check_room() -> Result<(), Reply> {
     if memory_limit::in_use() <= memory_limit::default_limit() {
         return Ok(());
     }

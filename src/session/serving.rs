@@ -31,6 +31,15 @@ pub(crate) enum Staged<'s> {
 }
 
 impl Session {
+    pub(crate) fn has_sources(&self) -> bool {
+        self.build.compiled.predicates.iter().any(|predicate| predicate.has_source)
+    }
+
+    /// Lets it give the warnings about texts of that name again.
+    pub(crate) fn forget_warnings_about(&mut self, name: &str) {
+        self.warned.retain(|warning| !warning.contains(&format!("--> {name}:")));
+    }
+
     /// The name and the text of each file and input, with the observations that have joined it.
     pub(crate) fn texts(&self) -> impl Iterator<Item = (String, String)> {
         self.state.parts.iter().filter_map(|part| {

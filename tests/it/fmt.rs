@@ -33,6 +33,11 @@ fn files_are_rewritten_unless_they_are_only_checked_or_have_errors() {
 fn a_pipe_is_formatted_and_other_encodings_are_left_alone() {
     let folder = Folder::with(&[("g.json", "{}")]);
     assert_eq!(folder.shell("echo 'p( 1 ).' | bgl fmt -").success(), "p(1).\n");
+    assert_eq!(folder.shell("echo 'CREATE  NODE a' | bgl fmt -").success(), "CREATE NODE a\n");
+    assert_mentions(
+        &folder.shell("echo 'p( 1 ).' >r.mg; chmod a-w r.mg; bgl fmt r.mg").failure(1),
+        &["read-only"],
+    );
     fs::write(folder.path("latin.mg"), b"p( \"\xe9\" ).").unwrap();
     assert_mentions(
         &folder.bgl(&["fmt", "latin.mg", "g.json", "none.bg"]).failure(1),

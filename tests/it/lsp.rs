@@ -86,9 +86,14 @@ impl Editor {
             "textDocument/didChange",
             json!({"textDocument": document, "contentChanges": [{"text": text}]}),
         );
+        self.diagnostics()
+    }
+
+    /// The next for the text as it is.
+    fn diagnostics(&mut self) -> Json {
         loop {
             if let Message::Notification(mut it) = Message::read(&mut self.output).unwrap().unwrap()
-                && (&it.params["uri"], &it.params["version"]) == (&document["uri"], &document["version"])
+                && (it.params["uri"] == self.uri && it.params["version"] == self.version)
             {
                 return it.params["diagnostics"].take();
             }
@@ -203,7 +208,10 @@ fn completion_works_in_unfinished_text() {
         editor.ask("completion", "fn:li|")[0]["textEdit"]["range"]["start"],
         editor.position("|fn:li")
     );
-    assert_eq!(editor.labels("Most a|"), [""; 0]);
+    assert_eq!([editor.labels("Most a|"), editor.labels("X).|"), editor.labels("= 0.|")], [[""; 0]; 3]);
+
+    editor.open("a.pgraph", "CREATE NODE a, hub { role: 1 }\nMAXPATH FROM hub TO ");
+    assert_eq!(offered(editor.labels("TO |"), ["a", "hub", "EXACT", "role"]), [true, true, true, false]);
 }
 
 #[test]
@@ -218,11 +226,22 @@ fn formatting_replaces_the_text_unless_it_has_errors() {
 
 #[test]
 fn the_files_beside_a_document_supply_its_model_and_packages() {
-    let mut editor = Editor::start(&[("model.bg", PROGRAM), ("shop.mg", "Package shop!\nopen(1).")]);
-    let text = "Use shop!\nrule R on M { pattern (A:Site) where shop.open(A.id) }";
+    let mut editor = Editor::start(&[
+        ("model.bg", PROGRAM),
+        ("more.bg", "evidence More on M { }"),
+        ("shop.mg", "Package shop!\nopen(1)."),
+        ("hours.mg", "Package shop!\nlate(1)."),
+    ]);
+    let text = "Use shop!\nrule R on M { pattern (A:Site) where shop.open(A.id) and shop.late(1) }
+                flow G on M { graph g = from_evidence More }";
     assert_eq!(editor.open("rules.bg", text), json!([]));
+    assert_eq!(editor.labels("shop.|"), ["shop.late", "shop.open"]);
     assert!(editor.ask("definition", "Si|te")["uri"].as_str().unwrap().ends_with("/model.bg"));
     assert!(editor.ask("definition", "shop.op|en")["uri"].as_str().unwrap().ends_with("/shop.mg"));
+
+    std::fs::remove_file(editor.folder.path("hours.mg")).unwrap();
+    editor.notify("workspace/didChangeWatchedFiles", json!({"changes": []}));
+    assert_mentions(&editor.diagnostics().to_string(), &["shop.late"]);
 }
 
 #[test]

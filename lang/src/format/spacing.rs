@@ -39,6 +39,7 @@ impl Spacing {
         let is_tight = match (previous, token) {
             // Joined, each of these would be one token.
             (Minus, Int | Float) | (Name, Dot) => false,
+            (Minus, Minus) => false,
             _ if was_in_pattern || negates || previous.opens() || token.closes() || clings(token) => true,
             (Dot | Chance | Bang | At | TemporalOperator, _) | (_, Dot | Chance | At) => true,
             (Word | Predicate | Function, OpenParen) | (Word | Label, OpenBracket) => true,

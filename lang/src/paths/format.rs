@@ -15,7 +15,8 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     }
     let (mut formatted, newline) = (String::with_capacity(text.len()), newline_of(text));
     let (mut depth, mut owes_blank) = (0, false);
-    for line in text.lines().map(|line| line.trim_matches([' ', '\t', '\r'])) {
+    let mut lines = text.split_inclusive('\n');
+    while let Some(line) = lines.next().map(|line| line.trim_matches([' ', '\t', '\r', '\n'])) {
         if line.is_empty() {
             owes_blank = !formatted.is_empty();
             continue;
@@ -23,6 +24,10 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         formatted.extend(std::mem::take(&mut owes_blank).then_some(newline));
         write_line(line, &mut depth, &mut formatted);
         formatted += newline;
+        // What follows is never read, and may be anything.
+        if depth == 0 && statements(file, line).next().is_none() && Token::lexer(line).next().is_some() {
+            formatted.extend(&mut lines);
+        }
     }
     Ok(formatted)
 }

@@ -134,5 +134,6 @@ fn a_path_script_keeps_its_lines_and_file_names() {
     let expected = "load g  my(1,2).json\nCREATE NODE a, \"b  c\", d   # Three.\n\nOR (\n  MAXPATH FROM a TO d,\n  # Why.\n  MAXPATH FROM d TO a\n)\n";
     assert_eq!(paths::format(FileId(0), script).unwrap(), expected);
     assert_eq!(paths::format(FileId(0), expected).unwrap(), expected);
+    assert_eq!(paths::format(FileId(0), " exit\nnotes  (\n\n\nend").unwrap(), "exit\nnotes  (\n\n\nend");
     assert_eq!(paths::format(FileId(0), "MAXPATH FROM a").unwrap_err().len(), 1);
 }

@@ -117,7 +117,9 @@ fn open_read_only(path: &Path) -> Fallible<Connection> {
         Admitted::Anything => open(path)?,
         Admitted::OnDisk(found) => open(&found)?,
         Admitted::Sent(bytes) => {
-            let mut connection = Connection::open_in_memory()?;
+            let (mut connection, mut bytes) = (Connection::open_in_memory()?, bytes.to_vec());
+            // These say whether it uses a write-ahead log, which one in memory cannot.
+            bytes.iter_mut().skip(18).take(2).for_each(|version| *version = 1);
             connection.deserialize_read_exact(rusqlite::MAIN_DB, &*bytes, bytes.len(), true)?;
             connection
         }

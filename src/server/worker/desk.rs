@@ -32,7 +32,8 @@ impl<'a> Desk<'a> {
     }
 
     pub fn carry_out(&mut self, task: Task) -> Replied {
-        self.open.take_if(|_| fence::has_changes());
+        // A database gives no sign of a change.
+        self.open.take_if(|open| open.session.has_sources() || fence::has_changes());
         if self.open.is_none() {
             let sent = self.project.data.iter().map(|file| Ok((file.name.as_str(), file.bytes()?)));
             fence::raise(
@@ -107,6 +108,7 @@ impl Open {
     pub fn warnings(&mut self) -> serde_json::Value {
         self.warnings.extend(self.session.take_warnings());
         let all = reply::diagnostics(&self.warnings);
+        self.session.forget_warnings_about("<query>");
         self.warnings.retain(|warning| warning.file() != Some("<query>"));
         all
     }

@@ -3,6 +3,7 @@
 mod desk;
 mod drawing;
 mod edits;
+mod evidence;
 mod neighbourhood;
 mod structure;
 mod tasks;
@@ -40,7 +41,6 @@ pub(crate) fn work(allowance: &Allowance) -> io::Result<()> {
         drop(line);
         let (Ok(reply) | Err(reply)) = carry_out(job, &mut desk, allowance);
         _ = is_busy.send(false);
-        // What one request leaves behind must not count against the next.
         let most = (allowance.memory / 2).min(if desk.is_some() { u64::MAX } else { MOST_LEFT_OVER });
         let is_spent = reply.status.is_server_error() || memory_limit::in_use() > most;
         let head = Head { status: reply.status.as_u16(), length: reply.body.len(), is_spent };
@@ -55,19 +55,17 @@ pub(crate) fn work(allowance: &Allowance) -> io::Result<()> {
 
 fn carry_out<'a>(job: Job, desk: &mut Option<Desk<'a>>, allowance: &'a Allowance) -> Replied {
     match job {
-        Job::OnGraph { graph, query } => {
+        Job::Paths { graph, query } => {
             let mut network = Network::from_json(&graph)?;
             drop(graph);
             Ok(Reply::ok(&network.query_with(&query, &allowance.options)?).within(allowance.body))
         }
-        Job::OnProject { project, task } => {
-            let mut own = project.map(|project| Desk::new(project, allowance));
-            if task.warms() && own.is_some() {
-                *desk = own.take();
-            }
-            let desk =
-                own.as_mut().or(desk.as_mut()).ok_or_else(|| Reply::broken("the worker holds no program"))?;
-            desk.carry_out(task)
+        Job::Program { project, task } if task.warms() => {
+            desk.insert(Desk::new(project, allowance)).carry_out(task)
+        }
+        Job::Program { project, task } => Desk::new(project, allowance).carry_out(task),
+        Job::Held(task) => {
+            desk.as_mut().ok_or_else(|| Reply::broken("the worker holds no program"))?.carry_out(task)
         }
     }
 }

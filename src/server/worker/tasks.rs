@@ -1,11 +1,8 @@
 //! The work behind the public routes for programs.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 
 use axum::http::StatusCode;
-use bgl_lang::FileId;
-use bgl_lang::ast::Item;
 use bgl_lang::paths::is_statement;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
@@ -16,9 +13,6 @@ use crate::networks::Request;
 use crate::server::job::File;
 use crate::server::reply::{self, Replied, Reply};
 use crate::{Options, Reply as Said, Value, assist};
-
-/// The file of a stored program that takes the facts which are added to it.
-const EVIDENCE_FILE: &str = "evidence.bg";
 
 impl Desk<'_> {
     pub fn check(&self) -> Replied {
@@ -92,7 +86,7 @@ impl Desk<'_> {
         if !is_statement(text.trim_start()) {
             return Ok(session.ask(text)?);
         }
-        if Request::new(text)?.is_change()? {
+        if Request::new(text)?.bytes_of_change()?.is_some() {
             return Err(Reply::unfit(
                 "a query cannot change the program's graph; put the change in a path script",
             ));
@@ -109,56 +103,6 @@ impl Desk<'_> {
         let (holds, text) = (explanation.holds(), explanation.to_string());
         Ok(Reply::ok(&json!({"question": question, "holds": holds, "steps": steps, "text": text})))
     }
-
-    /// Builds the active graph, and gives the warnings.
-    pub fn try_out(&mut self) -> Result<Json, Reply> {
-        let open = self.open()?;
-        open.session.active()?;
-        Ok(open.warnings())
-    }
-
-    /// If it fails, the project stays as it was.
-    pub fn add_evidence(&mut self, text: &str) -> Replied {
-        let is_fact = |item: &Item| match item {
-            Item::Clause(clause) => clause.body.is_none(),
-            Item::Choice(choice) => choice.body.is_none(),
-            _ => false,
-        };
-        let (tree, errors) = bgl_lang::parse(FileId(0), text);
-        if errors.is_empty() && (tree.items.is_empty() || !tree.items.iter().all(is_fact)) {
-            return Err(Reply::unfit(
-                "evidence is facts, or else `observe` statements; for more, replace the program",
-            ));
-        }
-        let session = &mut self.open()?.session;
-        session.set_place("<evidence>", 1);
-        session.add(text)?;
-        let (texts, mut files) = (Vec::from_iter(session.texts()), self.project.files.clone());
-        for (name, text) in texts {
-            match files.iter_mut().find(|file| file.name == name) {
-                Some(file) => *file = File::new(name, text),
-                None => append(&text, &mut files)?,
-            }
-        }
-        // What is stored is the text, so that is what has to work.
-        self.open = None;
-        let mut grown = Desk::new(Arc::new(self.project.with_files(files)), self.allowance);
-        let warnings = grown.try_out()?;
-        *self = grown;
-        Ok(Reply::ok(&json!({"files": self.project.files, "warnings": warnings})))
-    }
-}
-
-fn append(text: &str, files: &mut Vec<File>) -> Result<(), Reply> {
-    let place = files.iter().position(|file| file.name == EVIDENCE_FILE).unwrap_or(files.len());
-    let before = files.get(place).map(File::source).transpose()?.unwrap_or_default();
-    let joined = format!(
-        "{before}{}{}\n",
-        if before.is_empty() || before.ends_with('\n') { "" } else { "\n" },
-        text.trim()
-    );
-    files.splice(place..files.len().min(place + 1), [File::new(EVIDENCE_FILE.to_owned(), joined)]);
-    Ok(())
 }
 
 /// Fails once it would hold more than its limit.

@@ -30,7 +30,9 @@ fn a_client_of_pgraph_sees_what_it_is_used_to() {
     assert_eq!(server.dsl("g", "REACHABILITY FROM s TO t")["data"]["Probability"], 0.125);
     assert_eq!(server.expect(200, "GET /graphs/g/json", Json::Null)["edges"].as_array().unwrap().len(), 3);
 
-    server.expect(201, "POST /graphs/%2E%2E%2F%C3%A9", json!({}));
+    let in_gos_spelling =
+        json!({"Nodes": [{"ID": "a"}], "Edges": [{"ID": "e", "From": "a", "To": "a", "Probability": 1}]});
+    assert_eq!(server.expect(201, "POST /graphs/%2E%2E%2F%C3%A9", in_gos_spelling)["edges"], 1);
     assert_eq!(server.expect(200, "GET /graphs", Json::Null), json!({"graphs": ["../é", "g"]}));
     server.expect(204, "DELETE /graphs/g", Json::Null);
     assert_eq!(server.error(404, "DELETE /graphs/g", Json::Null), "no graph \"g\"");

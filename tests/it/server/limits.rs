@@ -24,6 +24,14 @@ fn a_large_request_or_result_is_refused() {
     let chunked = format!("{}0\r\n\r\n", format!("3e8\r\n{:1000}\r\n", "").repeat(3));
     assert_eq!(server.send("POST /graphs/g", &["Transfer-Encoding: chunked"], chunked.as_bytes()).0, 413);
 
+    let nodes: Vec<String> = (0..50).map(|id| id.to_string()).collect();
+    let swelling = format!("CREATE NODE {} {{ note: \"{:100}\" }}", nodes.join(", "), "");
+    server.expect(413, "POST /graphs/g/query", json!({"dsl": swelling}));
+    server.expect(201, "PUT /programs/p", json!({"source": "p(\"\")."}));
+    let evidence = json!({"text": format!("p(\"{:1000}\").", "")});
+    server.expect(200, "POST /programs/p/evidence", evidence.clone());
+    server.expect(413, "POST /programs/p/evidence", evidence);
+
     let many = source("n(0). n(Y) :- n(X), X < 999, Y = fn:plus(X, 1).");
     assert_mentions(&server.error(507, "POST /run", many.clone()), &["--max-body"]);
     server.expect(507, "POST /query", with(many.clone(), "query", "n(X)"));
@@ -77,7 +85,8 @@ fn a_query_that_moves_to_a_worker_has_the_same_answer() {
 fn slow_work_holds_nobody_up_and_ends_when_its_client_or_the_server_goes() {
     use super::{parent_of_living, wait_until};
 
-    let server = Server::start(&[&["--timeout", "600", "-j", "1"], &NO_ROUNDS[..]].concat());
+    let server =
+        Server::start(&[&["--timeout", "600", "-j", "1", "--workers", "3"], &NO_ROUNDS[..]].concat());
     server.expect(201, "POST /graphs/g", diamond());
     let slow_query =
         || server.begin("POST /graphs/g/query", &[], json!({"dsl": ENDLESS}).to_string().as_bytes());

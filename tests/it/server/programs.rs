@@ -92,6 +92,7 @@ fn trust_in_bob(server: &Server) -> Json {
 fn evidence_joins_a_stored_program_whole_or_not_at_all() {
     let server = Server::start(&[]);
     server.expect(422, "PUT /programs/p", json!({"source": "p(X) :- q(X)."}));
+    server.expect(422, "PUT /programs/p", json!({"source": "p(X, 1)."}));
     server.expect(404, "POST /programs/p/evidence", json!({"text": "p(1)."}));
     server.expect(201, "PUT /programs/p", json!({"source": TRUST}));
     assert_eq!(trust_in_bob(&server), 2.0 / 3.0);
@@ -104,9 +105,16 @@ fn evidence_joins_a_stored_program_whole_or_not_at_all() {
     let stored = server.expect(200, "GET /programs/p", Json::Null);
     let contradiction =
         r#"observe edge TRUSTS(User["ann"], User["bob"]) absent  observe User["ann"].rank = 2"#;
-    for wrong in
-        [contradiction, "observe Nobody[1].x = 1", "rating(1).", "rating(1, 2", "p(X) :- vouches(X, _).", ""]
-    {
+    for wrong in [
+        contradiction,
+        "observe Nobody[1].x = 1",
+        "rating(1).",
+        "rating(Ann, 1, 1).",
+        "rating(1, 1, fn:div(1, 0)).",
+        "rating(1, 2",
+        "p(X) :- vouches(X, _).",
+        "",
+    ] {
         add(422, wrong);
         assert_eq!(trust_in_bob(&server), 0.8);
     }
@@ -147,6 +155,21 @@ fn a_data_file_that_changes_is_read_again() {
     let server = Server::start_in(&folder.path(""), &["--root", "."]);
     let request = with(source("Decl n(N) descr [file(\"n.csv\")]."), "query", "n(N)");
     assert_eq!(server.expect(200, "POST /query", request.clone())["data"]["rows"], json!([[1]]));
-    fs::write(folder.path("n.csv"), "N\n1\n2\n").unwrap();
-    assert_eq!(server.expect(200, "POST /query", request)["data"]["rows"], json!([[1], [2]]));
+    // The new one has the same length and time.
+    let (file, modified) =
+        (folder.path("n.csv"), folder.path("n.csv").metadata().unwrap().modified().unwrap());
+    fs::write(&file, "N\n2\n").unwrap();
+    fs::File::options().write(true).open(file).unwrap().set_modified(modified).unwrap();
+    assert_eq!(server.expect(200, "POST /query", request)["data"]["rows"], json!([[2]]));
+}
+
+#[test]
+fn a_querys_warning_comes_each_time_and_only_with_it() {
+    let server = Server::start(&[]);
+    let program = json!({"source": format!("{TRUST} 0.5::coin()."), "options": {"given": ["coin()"]}});
+    let count = |query: &str| {
+        let answer = server.expect(200, "POST /query", json!({"program": program, "query": query}));
+        answer["warnings"].as_array().unwrap().len()
+    };
+    assert_eq!(["MAXPATH FROM ann TO bob", "MAXPATH FROM ann TO bob", "coin()"].map(count), [1, 1, 0]);
 }
