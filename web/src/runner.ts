@@ -84,6 +84,8 @@ export class Runner {
     show(this.flowList, ...reply.flows.map((flow) => html("option", { value: flow }, flow)));
     this.flowList.value = reply.flows_run.at(-1) ?? "";
     this.flowList.hidden = reply.flows.length < 2;
+    // Only the overview picks one of several flows, so the questions that follow have to name it.
+    if (reply.flows.length > 1) program.flows = reply.flows_run;
     await this.host.succeeded(program, reply);
     if (isLatest()) this.report("done", `Ran in ${time}`);
     return program;

@@ -73,6 +73,8 @@ test("one of several flows can be chosen", async (bench, page) => {
   await bench.write("schema S { } belief_model M on S { } flow A on M { metric a = 1 } flow B on M { metric b = 2 }");
   await bench.run();
   await shows(bench.results.locator("dt"), "a");
+  await bench.ask("a + 40");
+  await shows(bench.answer, /41/);
   await page.getByLabel("Flow to run").selectOption("B");
   await shows(bench.results.locator("dt"), "b");
 });
