@@ -3,9 +3,10 @@
 //! Observations of one form become the rows of one predicate, which one `observe` statement reads. So they cost what
 //! the rows of a data file do, and the program is compiled again only for a form that it has not met.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use crate::inputs::Batch;
+use crate::inputs::GivenRows;
 use crate::value::well_formed::is_word;
 use crate::{Column, NodeName, Value};
 
@@ -22,7 +23,7 @@ use crate::{Column, NodeName, Value};
 #[derive(Clone, Debug)]
 pub struct Evidence {
     pub(crate) target: String,
-    pub(crate) rows: BTreeMap<Form, Batch>,
+    pub(crate) rows: BTreeMap<Form, GivenRows>,
 }
 
 /// What was seen of a node or an edge. Each is one form of the `observe` statement.
@@ -65,7 +66,7 @@ pub(crate) struct Form {
     labels: Vec<String>,
     attribute: Option<String>,
     /// The end of the statement.
-    outcome: &'static str,
+    outcome: Cow<'static, str>,
 }
 
 impl Seen {
@@ -138,7 +139,7 @@ impl Evidence {
     ) {
         let (attribute, outcome, _) = seen.into_parts();
         self.rows
-            .entry(Form { edge_type, labels, attribute, outcome })
+            .entry(Form { edge_type, labels, attribute, outcome: outcome.into() })
             .or_default()
             .tables
             .push(columns.into());
@@ -148,12 +149,31 @@ impl Evidence {
         let (attribute, outcome, mut row) = seen.into_parts();
         row.splice(..0, nodes.iter().map(|node| node.id.clone()));
         let labels = nodes.iter().map(|node| node.label.clone()).collect();
-        self.rows.entry(Form { edge_type, labels, attribute, outcome }).or_default().push(row);
+        self.rows
+            .entry(Form { edge_type, labels, attribute, outcome: outcome.into() })
+            .or_default()
+            .push(row);
         self
     }
 }
 
 impl Form {
+    /// That of a statement.
+    #[cfg(feature = "cluster")]
+    pub fn written(edge_type: Option<String>, labels: Vec<String>, outcome: &bgl_lang::ast::Outcome) -> Self {
+        let (attribute, outcome) = match outcome {
+            bgl_lang::ast::Outcome::Mode(mode) => (None, mode.to_string()),
+            bgl_lang::ast::Outcome::Value(seen) => {
+                let precision = if seen.precision.is_some() { " (precision = Precision)" } else { "" };
+                (
+                    Some(seen.attribute.to_string()),
+                    format!("= Value{precision}{}", if seen.forced { " forced" } else { "" }),
+                )
+            }
+        };
+        Form { edge_type, labels, attribute, outcome: outcome.into() }
+    }
+
     /// The statement that makes one observation for each row of `predicate`, or else the name that cannot be in it.
     pub fn statement(&self, predicate: &str) -> Result<String, &str> {
         if let Some(name) =

@@ -12,7 +12,7 @@ use crate::{Cancellation, Column, Context, Evidence, IntoRow, Progress, Value};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Inputs {
-    pub(crate) facts: Vec<Batch>,
+    pub(crate) facts: Vec<GivenRows>,
     pub(crate) parameters: Vec<(String, Value)>,
     pub(crate) evidence: Vec<Evidence>,
     pub(crate) context: Option<Context>,
@@ -22,7 +22,7 @@ pub struct Inputs {
 
 /// Rows for one predicate.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Batch {
+pub(crate) struct GivenRows {
     pub predicate: String,
     /// The rows, laid end to end.
     pub values: Vec<Value>,
@@ -32,7 +32,7 @@ pub(crate) struct Batch {
     pub tables: Vec<Arc<[Column]>>,
 }
 
-impl Batch {
+impl GivenRows {
     pub fn push(&mut self, row: impl IntoRow) {
         let before = self.values.len();
         self.values.extend(row.into_values());
@@ -54,7 +54,7 @@ impl Inputs {
         predicate: impl Into<String>,
         rows: impl IntoIterator<Item = impl IntoRow>,
     ) -> Self {
-        let batch = self.facts.push_mut(Batch { predicate: predicate.into(), ..Batch::default() });
+        let batch = self.facts.push_mut(GivenRows { predicate: predicate.into(), ..GivenRows::default() });
         rows.into_iter().for_each(|row| batch.push(row));
         self
     }

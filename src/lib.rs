@@ -22,6 +22,7 @@
 //! | compile once, and run often with fresh facts | [`Prepared`], [`Inputs`] |
 //! | observe at run time, and keep the posteriors | [`Evidence`], [`Context`] |
 //! | change a program bit by bit, and ask why | [`Session`], [`Explanation`] |
+//! | follow the results as facts come and go | `Program::watch`, with the feature `cluster` |
 //! | ask for paths and reachability | [`Network`], [`Options::ask`] |
 //! | add functions, metrics, transforms or sources | [`Extensions`], [`External`] |
 
@@ -33,6 +34,8 @@ pub mod cli;
 mod column;
 mod context;
 mod data;
+#[cfg(feature = "cluster")]
+mod dataflow;
 mod diagnostic;
 mod error;
 mod evidence;
@@ -65,6 +68,8 @@ pub use bgl_stdlib::paths::{Impact, Path, PathResult};
 #[doc(hidden)]
 pub use column::Column;
 pub use context::{Context, Edits};
+#[cfg(feature = "cluster")]
+pub use dataflow::watch::{Batch, Changes, RowChanges, Watch};
 pub use diagnostic::Diagnostic;
 pub use error::Error;
 pub use evidence::{Evidence, Seen};

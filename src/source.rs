@@ -122,6 +122,11 @@ impl Sources {
         &self.0[file.0 as usize].text
     }
 
+    #[cfg(all(feature = "cli", feature = "cluster"))]
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| source.text())
+    }
+
     /// The text of a span.
     pub fn slice(&self, span: Span) -> &str {
         &self.text(span.file)[span.start as usize..span.end as usize]

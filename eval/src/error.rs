@@ -41,7 +41,7 @@ impl CallError {
     }
 
     /// Ends the run, with `context` after the message.
-    pub(crate) fn into_run_error(self, context: &str) -> RunError {
+    pub fn into_run_error(self, context: &str) -> RunError {
         let Details { message, span, hint, is_whole } = *self.0;
         let message = if is_whole { message } else { format!("{message} {context}") };
         RunError::fault(Diagnostic { hint, ..Diagnostic::error(span, message) })

@@ -6,6 +6,7 @@
 //! `memory` carries strata over to a changed program, and `history` and `probe` serve explanations.
 
 mod answers;
+mod calls;
 mod context;
 mod database;
 mod error;
@@ -28,6 +29,7 @@ mod store;
 pub mod trace;
 mod value;
 
+pub use calls::{Callee, Tally, compare};
 pub use database::Database;
 pub use error::{CallError, RunError};
 pub use external::{Batch, Source};
@@ -36,7 +38,7 @@ pub use memory::Memory;
 pub use probe::{Probe, Solutions};
 pub use profile::Cost;
 pub use progress::Progress;
-pub use reducer::Reducer;
+pub use reducer::{Reducer, Saved};
 pub use registry::Registry;
 pub use settings::{Interrupt, Settings};
 pub use storage::{Relation, SortedRows};

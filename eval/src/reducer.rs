@@ -30,6 +30,41 @@ pub trait Reducer: Send + Sync + 'static {
         outputs: &mut Vec<Value>,
         interner: &Interner,
     ) -> Result<(), CallError>;
+
+    /// The state as a few values that another process can `load`. A reducer whose state grows with its inputs has none.
+    fn save(&self, _state: Self::State) -> Option<Vec<Value>> {
+        None
+    }
+
+    /// The state that was saved so.
+    fn load(&self, _saved: Saved<'_>) -> Self::State {
+        Self::State::default()
+    }
+}
+
+/// What a reducer has saved, to be read in the order written.
+pub struct Saved<'v>(std::slice::Iter<'v, Value>);
+
+impl Saved<'_> {
+    /// The next value, or null after the last.
+    pub fn value(&mut self) -> Value {
+        self.0.next().copied().unwrap_or(Value::Null)
+    }
+
+    /// The next value, which is an integer.
+    pub fn integer(&mut self) -> i64 {
+        if let Value::Int(number) = self.value() { number } else { 0 }
+    }
+
+    /// The next value, which [`bits`](Self::bits) made.
+    pub fn float(&mut self) -> f64 {
+        f64::from_bits(self.integer().cast_unsigned())
+    }
+
+    /// A float that need not be finite, as a value.
+    pub fn bits(number: f64) -> Value {
+        Value::Int(number.to_bits().cast_signed())
+    }
 }
 
 /// A [`Reducer`] with its type hidden.
@@ -55,6 +90,12 @@ pub(crate) trait States: Any + Send {
 
     /// Appends the row's results to `outputs`, and resets its state.
     fn finish(&mut self, row: usize, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError>;
+
+    /// [Saves](Reducer::save) the row's state, and resets it.
+    fn save(&mut self, row: usize) -> Option<Vec<Value>>;
+
+    /// Merges a saved state into the row's.
+    fn load(&mut self, row: usize, saved: &[Value], interner: &Interner);
 
     /// Puts each row's results in its part of `table`, on all threads, and gives `failed` the rows that fail.
     fn finish_all(
@@ -135,6 +176,16 @@ impl<R: Reducer> States for StateColumn<R> {
     fn finish(&mut self, row: usize, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError> {
         self.reach(row);
         self.reducer.finish(std::mem::take(&mut self.states[row]), outputs, interner)
+    }
+
+    fn save(&mut self, row: usize) -> Option<Vec<Value>> {
+        self.reach(row);
+        self.reducer.save(std::mem::take(&mut self.states[row]))
+    }
+
+    fn load(&mut self, row: usize, saved: &[Value], interner: &Interner) {
+        self.reach(row);
+        self.reducer.merge(&mut self.states[row], self.reducer.load(Saved(saved.iter())), interner);
     }
 
     fn finish_all(

@@ -24,6 +24,8 @@ pub enum Command {
     Eval(Box<Eval>),
     /// Change and ask a program, at a terminal or from a piped script
     Repl(Box<Repl>),
+    /// Read batches of changes on standard input, and print what each does to the results
+    Watch(Box<Watch>),
     /// Report a program's errors and warnings, without running it or reading its data
     Check(Input),
     /// Print the strata and the relational IR that a program lowers to
@@ -118,6 +120,42 @@ pub struct Eval {
     /// Show the time, rounds and facts of each rule, on standard error
     #[arg(long)]
     pub profile: bool,
+
+    #[command(flatten)]
+    pub engine: Engine,
+
+    #[command(flatten)]
+    pub machines: Machines,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Several machines")]
+pub struct Machines {
+    /// Run as one of the processes that FILE lists, one host:port a line; the link is for trusted networks only
+    #[arg(long, value_name = "FILE", requires = "process")]
+    pub hosts: Option<PathBuf>,
+
+    /// Which of them this is, from 0
+    #[arg(long, value_name = "N", requires = "hosts")]
+    pub process: Option<usize>,
+
+    /// Fail if another has not started after this long
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration, default_value = "30s", requires = "hosts")]
+    pub start_timeout: Duration,
+
+    /// Fail if another gives no sign of life for this long
+    #[arg(long, value_name = "TIME", value_parser = quantity::duration, default_value = "10s", requires = "hosts")]
+    pub peer_timeout: Duration,
+}
+
+#[derive(Args)]
+pub struct Watch {
+    #[command(flatten)]
+    pub input: Input,
+
+    /// Print how many facts answer each query, in place of the rows that come and go
+    #[arg(long)]
+    pub count: bool,
 
     #[command(flatten)]
     pub engine: Engine,
@@ -239,6 +277,12 @@ impl Data {
         Ok(context.iter().fold(Inputs::new(), Inputs::context))
     }
 
+    /// Whether standard input is among its files, or these of the program.
+    pub fn names_standard_input(&self, programs: &[PathBuf]) -> bool {
+        let is_named = |facts: &PathBuf| facts.to_string_lossy().ends_with("=-");
+        programs.iter().any(|file| file == "-") || self.facts.iter().any(is_named)
+    }
+
     fn options(&self) -> Options {
         let options = self.flows.iter().fold(Options::new(), Options::flow);
         self.facts.iter().fold(options, |options, facts| {
@@ -258,21 +302,17 @@ impl Eval {
 }
 
 impl Repl {
-    pub fn names_standard_input(&self) -> bool {
-        let is_named = |facts: &PathBuf| facts.to_string_lossy().ends_with("=-");
-        self.files.iter().any(|file| file == "-") || self.data.facts.iter().any(is_named)
-    }
-
     pub fn options(&self) -> Options {
-        self.engine
-            .limits
-            .timeout
-            .into_iter()
-            .fold(self.engine.added_to(self.data.options()), Options::timeout)
+        self.engine.for_each_input(self.data.options())
     }
 }
 
 impl Engine {
+    /// The options of a command that goes on reading, whose time limit applies to each input.
+    pub fn for_each_input(&self, options: Options) -> Options {
+        self.limits.timeout.into_iter().fold(self.added_to(options), Options::timeout)
+    }
+
     pub fn added_to(&self, options: Options) -> Options {
         let options = options.threads(self.threads.map_or(0, usize::from));
         let options = self.now.into_iter().fold(options, Options::now);

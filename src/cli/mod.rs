@@ -1,6 +1,8 @@
 //! The `bgl` command. Only its options and its output are a contract, and nothing here is.
 
 mod arguments;
+#[cfg(feature = "cluster")]
+mod dataflow;
 mod fmt;
 pub(crate) mod instant;
 pub(crate) mod output;
@@ -25,6 +27,24 @@ pub use output::draw;
 use report::Failure;
 use serve::Relaunch;
 pub use watchdog::give_up;
+
+#[cfg(not(feature = "cluster"))]
+mod dataflow {
+    use super::arguments::{Eval, Watch};
+    use super::report::Failure;
+
+    pub fn eval(_: &Eval) -> Result<(), Failure> {
+        Err(lacks("--hosts"))
+    }
+
+    pub fn watch(_: &Watch) -> Result<u8, Failure> {
+        Err(lacks("watch"))
+    }
+
+    fn lacks(what: &str) -> Failure {
+        Failure::Other(format!("this build of bgl has no `{what}`; build it with `--features cluster`"))
+    }
+}
 
 /// Printing a list takes stack in proportion to how deeply it is nested.
 const STACK_BYTES: usize = 64 << 20;
@@ -71,6 +91,8 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
             clap_complete::generate(shell, &mut Arguments::command(), "bgl", &mut script);
             print(|out| out.write_all(&script))?;
         }
+        Command::Watch(arguments) => return dataflow::watch(&arguments),
+        Command::Eval(arguments) if arguments.machines.hosts.is_some() => dataflow::eval(&arguments)?,
         Command::Eval(arguments) => eval(&arguments)?,
         Command::Check(input) if input.data.load.is_some() => {
             report::diagnostics(load(&input)?.prepare(&input.options())?.warnings())
@@ -170,7 +192,7 @@ fn save_snapshot(outcome: &Outcome, path: &Path) -> Result<(), Failure> {
     Ok(context.save(path)?)
 }
 
-fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
+fn warn_of_missing_results(outcome: &Outcome, arguments: &Eval) {
     if outcome.answers().is_empty()
         && outcome.results().len() == 0
         && (arguments.count || arguments.format == Some(Format::Facts))
@@ -183,9 +205,18 @@ fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
     } else if output::is_empty(outcome) {
         report::warning("there are no results: ask a query, or give a flow a metric or an export");
     }
+}
+
+fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
     if let Some(folder) = &arguments.output {
         output::write_folder(outcome, arguments.format.unwrap_or(Format::Csv), folder)?;
     }
+    print_results(outcome, arguments)
+}
+
+/// Those that go to standard output.
+fn print_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
+    warn_of_missing_results(outcome, arguments);
     let format = arguments.format.unwrap_or(Format::Table);
     if arguments.count {
         print(|out| output::write_counts(outcome, format, out))

@@ -19,6 +19,15 @@ impl From<crate::Error> for Failure {
     }
 }
 
+impl Display for Failure {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Failure::Engine(error) => error.fmt(out),
+            Failure::Other(message) => out.write_str(message),
+        }
+    }
+}
+
 impl Failure {
     pub fn report(self) -> u8 {
         match self {

@@ -16,6 +16,8 @@ pub struct Answer {
     relation: Arc<Relation>,
     /// Only if it rests on uncertain facts.
     estimates: Option<Box<Estimates>>,
+    /// It is more than the relation has if other processes hold the rest.
+    pub(crate) count: usize,
     store: Store,
 }
 
@@ -33,7 +35,7 @@ impl Answer {
                 query.projection.and_then(|_| contents.next()).unwrap_or_else(|| Arc::clone(&relation));
             Box::new(Estimates::new(&query.columns, rows, &store))
         });
-        Answer { query, relation, estimates, store }
+        Answer { query, count: relation.len(), relation, estimates, store }
     }
 
     /// The query, such as `path(1, Y)`.
@@ -87,7 +89,7 @@ impl Answer {
 
     /// How many facts match. This neither sorts nor copies them.
     pub fn count(&self) -> usize {
-        self.relation.len()
+        self.count
     }
 
     /// The values of its variables, sorted and without repeats. A query that has no variables gives one empty

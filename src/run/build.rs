@@ -145,13 +145,21 @@ pub(crate) fn failure(
     match error {
         RunError::Fault(fault) => Error::Run(with_warnings(*fault)),
         RunError::Interrupted { label, span } => {
-            let reason = match (cancellation.and_then(Cancellation::reason), options.timeout) {
-                (None, _) if interrupt.is_short_of_memory() => options.memory_limit().1,
-                (None, Some(timeout)) => format!("the time limit of {timeout:?} was passed"),
-                (reason, _) => reason.unwrap_or("the run was cancelled").to_owned(),
-            };
+            let reason = why_interrupted(options, cancellation, interrupt);
             Error::Cancelled(with_warnings(bgl_lang::Diagnostic::error(span, format!("{reason} in {label}"))))
         }
+    }
+}
+
+pub(crate) fn why_interrupted(
+    options: &Options,
+    cancellation: Option<&Cancellation>,
+    interrupt: &Interrupt,
+) -> String {
+    match (cancellation.and_then(Cancellation::reason), options.timeout) {
+        (None, _) if interrupt.is_short_of_memory() => options.memory_limit().1,
+        (None, Some(timeout)) => format!("the time limit of {timeout:?} was passed"),
+        (reason, _) => reason.unwrap_or("the run was cancelled").to_owned(),
     }
 }
 

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::Build;
 use crate::evidence::Form;
-use crate::inputs::Batch;
+use crate::inputs::GivenRows;
 use crate::source::Sources;
 use crate::value::well_formed;
 use crate::{Column, Diagnostic, Error, Inputs, Value};
@@ -28,6 +28,24 @@ impl Forms {
                 .map(|each| (each.target.clone(), each.rows.keys().cloned().collect()))
                 .collect(),
         )
+    }
+
+    /// Each target and form, with the predicate that holds its observations.
+    #[cfg(feature = "cluster")]
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &Form, String)> {
+        let all =
+            self.0.iter().flat_map(|(target, forms)| forms.iter().map(move |form| (target.as_str(), form)));
+        all.enumerate().map(|(number, (target, form))| (target, form, evidence_predicate(number)))
+    }
+
+    /// The predicate for a form, which is added if it is new. Those of the others stay as they are.
+    #[cfg(feature = "cluster")]
+    pub fn predicate_for(&mut self, target: &str, form: &Form) -> String {
+        let found = self.iter().find(|other| (other.0, other.1) == (target, form)).map(|found| found.2);
+        found.unwrap_or_else(|| {
+            self.0.push((target.to_owned(), vec![form.clone()]));
+            evidence_predicate(self.iter().count() - 1)
+        })
     }
 
     /// Gives the planner a statement for each form.
@@ -64,7 +82,7 @@ pub(crate) fn each_batch<'b>(
     interner: &Interner,
     mut take: impl FnMut(&'b Predicate, Arc<Vec<Id>>),
 ) -> Result<(), Error> {
-    let mut add = |predicate, batch: &Batch| {
+    let mut add = |predicate, batch: &GivenRows| {
         rows(batch, predicate, interner).map(|rows| take(predicate, Arc::new(rows))).map_err(fault)
     };
     for batch in &inputs.facts {
@@ -123,7 +141,7 @@ fn fillable<'b>(name: &str, build: &'b Build) -> Result<&'b Predicate, Error> {
     Err(build.refuse(vec![error]))
 }
 
-fn rows(batch: &Batch, predicate: &Predicate, interner: &Interner) -> Result<Vec<Id>, String> {
+fn rows(batch: &GivenRows, predicate: &Predicate, interner: &Interner) -> Result<Vec<Id>, String> {
     let (Predicate { name, columns, bounds, .. }, mut ids) =
         (predicate, Vec::with_capacity(batch.values.len()));
     if let Some(width) =

@@ -44,7 +44,7 @@ pub(super) fn load(
 }
 
 /// Whether the program itself gives it nothing. The planner warns of an external predicate that has no source.
-pub(super) fn is_unfilled(predicate: &Predicate) -> bool {
+pub(crate) fn is_unfilled(predicate: &Predicate) -> bool {
     !(predicate.has_rules || predicate.has_facts || predicate.is_external)
 }
 
@@ -135,7 +135,7 @@ pub(crate) fn supply(predicate: &Predicate, rows: Arc<Vec<Id>>, database: &mut D
     database.supply(predicate.input, rows);
 }
 
-fn nothing_fills(predicate: &Predicate) -> Problem {
+pub(crate) fn nothing_fills(predicate: &Predicate) -> Problem {
     let name = &predicate.name;
     Problem {
         severity: Severity::Warning,

@@ -1,5 +1,6 @@
 //! Takes a compiled program through its data, its flows and its queries.
 
+mod active_graph;
 mod brief;
 mod build;
 mod data_files;
@@ -21,7 +22,10 @@ use crate::extensions::FlowHost;
 use crate::results::Store;
 use crate::threads::Threads;
 use crate::{Answer, Cost, Diagnostic, Error, Inputs, Options, Outcome};
+pub(crate) use active_graph::ActiveGraph;
 pub(crate) use brief::BriefRuns;
+#[cfg(feature = "cluster")]
+pub(crate) use build::why_interrupted;
 pub(crate) use build::{Build, failure, interrupt, parse_bodies};
 pub(crate) use data_files::DataFiles;
 pub(crate) use goals::{Goals, unknown_flows};

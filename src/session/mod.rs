@@ -32,12 +32,14 @@ use crate::source::Sources;
 use crate::threads::Threads;
 use crate::{Cancellation, Context, Diagnostic, Error, Inputs, Options, Program};
 pub use asking::Reply;
+#[cfg(feature = "cluster")]
+pub(crate) use observing::is_observation;
 use part::Part;
 use paths::Networks;
 #[cfg(feature = "server")]
 pub(crate) use serving::{Stage, Staged};
 pub(crate) use tables::Table;
-pub(crate) use workspace::{ActiveGraph, Ran, run_each};
+pub(crate) use workspace::{Ran, run_each};
 
 /// How many changes can be undone.
 const MOST_UNDONE: usize = 100;

@@ -4,12 +4,10 @@ use std::sync::Arc;
 
 use bgl_lang::ast::{self, Item};
 use bgl_lang::{Class, Span};
-use bgl_planner::beliefs::{Flow, GraphId, Step};
 
 use super::part::{self, Edit};
-use super::{ActiveGraph, Session, State};
+use super::{Session, State};
 use crate::Error;
-use crate::run::with_providers;
 use crate::source::Sources;
 
 impl Session {
@@ -19,7 +17,8 @@ impl Session {
             let error = bgl_lang::Diagnostic::error(observations.first().map(|first| first.span), message);
             Error::Program(vec![state.sources.locate(error.with_hint(hint))])
         };
-        let Some(block) = self.evidence_at_hand() else {
+        let (graph, run) = (self.which_graph(&self.build), self.flows_run(&self.build));
+        let Some(block) = graph.block(&run, &self.build.compiled) else {
             let hint =
                 "run a flow such as `graph g = from_graph \"NAME\" |> add_evidence(Today)`, and then observe";
             return Err(refuse("a graph that was loaded has no evidence to add to", hint));
@@ -52,55 +51,6 @@ impl Session {
         }
         Ok(())
     }
-
-    /// The block that last went into the active graph, if there is any block. None, if that graph was only loaded.
-    fn evidence_at_hand(&self) -> Option<Option<String>> {
-        let (compiled, run) = (&self.build.compiled, self.flows_run(&self.build));
-        // A flow's providers ran before it, if they had to.
-        let order = run.iter().rev().copied().chain(with_providers(&run, compiled));
-        let flows: Vec<&Flow> = order.map(|flow| &compiled.flows[flow]).collect();
-        let block = match self.which_graph(&self.build) {
-            ActiveGraph::Named(name) => block_of_export(&name, &flows)?,
-            ActiveGraph::LastOfFlows => block_of(flows[0].last_graph?, &flows[0].steps, &flows[1..])?,
-            ActiveGraph::Evidence(all) => all,
-            ActiveGraph::Missing => return Some(None),
-        };
-        let block = &compiled.evidence[block];
-        let others = compiled.evidence.iter().rev().filter(|other| other.model == block.model);
-        Some([block].into_iter().chain(others).find_map(|block| block.name.clone()))
-    }
-}
-
-/// The last evidence that went into a graph in these steps, or in the flows before them, the latest of which is first.
-fn block_of(mut wanted: GraphId, steps: &[Step], earlier: &[&Flow]) -> Option<usize> {
-    for (place, step) in steps.iter().enumerate().rev() {
-        match step {
-            &Step::Build { evidence, graph } if graph == wanted => return Some(evidence),
-            &Step::Copy { source, graph } if graph == wanted => wanted = source,
-            Step::ImportGraph { name, graph, .. } if *graph == wanted => {
-                return match export_in(name, &steps[..place]) {
-                    Some((before, graph)) => block_of(graph, before, earlier),
-                    None => block_of_export(name, earlier),
-                };
-            }
-            _ => {}
-        }
-    }
-    None
-}
-
-fn block_of_export(name: &str, flows: &[&Flow]) -> Option<usize> {
-    let (place, (before, graph)) =
-        flows.iter().enumerate().find_map(|(place, flow)| Some((place, export_in(name, &flow.steps)?)))?;
-    block_of(graph, before, &flows[place + 1..])
-}
-
-/// The steps before the last export of that name, and its graph.
-fn export_in<'a>(name: &str, steps: &'a [Step]) -> Option<(&'a [Step], GraphId)> {
-    steps.iter().enumerate().rev().find_map(|(place, step)| match step {
-        Step::ExportGraph { name: other, graph } if other == name => Some((&steps[..place], *graph)),
-        _ => None,
-    })
 }
 
 impl State {
@@ -164,7 +114,7 @@ fn parse_in_place(span: Span, sources: &Sources) -> Option<ast::Observation> {
 }
 
 /// Whether it starts with the keyword `observe`, and not with a predicate of that name.
-pub(super) fn is_observation(text: &str) -> bool {
+pub(crate) fn is_observation(text: &str) -> bool {
     let rest = text.trim_start().strip_prefix("observe").filter(|rest| rest.starts_with(char::is_whitespace));
     rest.is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic))
 }

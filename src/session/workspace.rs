@@ -13,7 +13,7 @@ use super::Session;
 use super::paths::AtHand;
 use crate::Error;
 use crate::extensions::FlowHost;
-use crate::run::{Build, Goals, Needs, failure, load};
+use crate::run::{ActiveGraph, Build, Goals, Needs, failure, load};
 
 /// What some flows have left.
 #[derive(Clone, Default)]
@@ -23,16 +23,6 @@ pub(crate) struct Ran {
     pub last_graph: Option<Graph>,
     /// Whether they read a source or the clock, so that this holds only for the call that made it.
     pub is_volatile: bool,
-}
-
-/// Where the active graph comes from.
-pub(crate) enum ActiveGraph {
-    /// The flows' context, or else the host's, under this name.
-    Named(String),
-    LastOfFlows,
-    /// All the evidence on a model, by its place in the program's list of evidence.
-    Evidence(usize),
-    Missing,
 }
 
 impl Session {
@@ -174,17 +164,9 @@ impl Session {
     }
 
     pub(crate) fn which_graph(&self, build: &Build) -> ActiveGraph {
-        let compiled = &build.compiled;
-        let last_flow = self.flows_run(build).last().map(|&flow| &compiled.flows[flow]);
-        match (&self.state.chosen_graph, last_flow) {
-            (Some(name), _) => ActiveGraph::Named(name.clone()),
-            (None, Some(flow)) if flow.last_graph.is_some() => ActiveGraph::LastOfFlows,
-            (None, flow) => {
-                let model = flow.map(|flow| flow.model).or(compiled.models.len().checked_sub(1));
-                let all =
-                    compiled.evidence.iter().position(|it| it.name.is_none() && Some(it.model) == model);
-                all.map_or(ActiveGraph::Missing, ActiveGraph::Evidence)
-            }
+        match &self.state.chosen_graph {
+            Some(name) => ActiveGraph::Named(name.clone()),
+            None => ActiveGraph::after(&self.flows_run(build), &build.compiled),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Sums of floats that do not depend on the order of their terms.
 
-use bgl_eval::CallError;
+use bgl_eval::{CallError, Saved, Value};
 
 /// A sum of floats that is held exactly and rounded once, so neither the order of the terms nor the way they
 /// were shared between threads shows in the result.
@@ -61,6 +61,21 @@ impl ExactSum {
             }
         };
         if total.is_finite() { Ok(total) } else { Err(CallError::new("the sum is too large for a float")) }
+    }
+
+    /// It as values, for a reducer to save.
+    pub(crate) fn save(self) -> impl Iterator<Item = Value> {
+        let is_finite = self.spill.as_ref().map_or(Value::Null, |wide| Value::Bool(wide.all_finite));
+        let limbs =
+            self.spill.into_iter().flat_map(|wide| wide.limbs).map(|limb| Value::Int(limb.cast_signed()));
+        [Saved::bits(self.high), Saved::bits(self.low), is_finite].into_iter().chain(limbs)
+    }
+
+    pub(crate) fn load(saved: &mut Saved<'_>) -> Self {
+        let (high, low) = (saved.float(), saved.float());
+        let Value::Bool(all_finite) = saved.value() else { return ExactSum { high, low, spill: None } };
+        let limbs = std::array::from_fn(|_| saved.integer().cast_unsigned());
+        ExactSum { high, low, spill: Some(Box::new(Wide { limbs, all_finite })) }
     }
 
     #[cold]

@@ -167,19 +167,19 @@ impl Machine<'_> {
 
     #[cold]
     fn unlike(&self, left: Packed, right: Packed, span: Option<Span>) -> Box<Failure> {
-        let describe = |value: Value| format!("{} ({})", self.interner.abridge(value), value.type_name());
-        let error = CallError::new(format!(
-            "cannot compare {} with {}",
-            describe(left.value(self.interner)),
-            describe(right.value(self.interner))
-        ));
+        let error = unlike(left.value(self.interner), right.value(self.interner), self.interner);
         span.into_iter().fold(error, CallError::at).into()
     }
 }
 
+pub(crate) fn unlike(left: Value, right: Value, interner: &Interner) -> CallError {
+    let describe = |value: Value| format!("{} ({})", interner.abridge(value), value.type_name());
+    CallError::new(format!("cannot compare {} with {}", describe(left), describe(right)))
+}
+
 /// The result of a comparison, or none if it asks for the order of unlike types.
 #[inline(always)]
-pub(super) fn compare(
+pub(crate) fn compare(
     left: Packed,
     comparison: Comparison,
     right: Packed,

@@ -20,6 +20,7 @@ mod task;
 mod window;
 
 pub(crate) use compile::Compiler;
+pub(crate) use evaluate::{compare, unlike};
 pub(crate) use op::Routine;
 pub(crate) use registers::{Blueprint, Registers};
 pub(crate) use share::Share;

@@ -230,7 +230,7 @@ fn keep_least(cells: &mut Cells, values: &[Packed], most: usize, omitted: &mut u
 
 /// Why a value could not be joined. The error names no other value, since which ones meet depends on timing.
 #[cold]
-fn blame(join: &Function, value: Packed, interner: &Interner) -> CallError {
+pub(crate) fn blame(join: &Function, value: Packed, interner: &Interner) -> CallError {
     let alone = join.call_binary(value, value, interner);
     alone
         .err()

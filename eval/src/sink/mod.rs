@@ -4,7 +4,7 @@ mod cells;
 mod collector;
 mod reduce;
 
-pub(crate) use cells::{CellMerge, CellSink};
+pub(crate) use cells::{CellMerge, CellSink, blame};
 pub(crate) use collector::{Collector, cell_error};
 use reduce::ReduceSink;
 

@@ -6,7 +6,7 @@ use bgl_lang::ast::{ArithmeticOp, Expr, ExprKind, Literal};
 use crate::ir::Constant;
 
 /// The value of a literal or of arithmetic on literals, and none for any other expression.
-pub(super) fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
+pub fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
     Ok(match &expr.kind {
         ExprKind::Literal(written) => Some(literal(written)),
         ExprKind::Bool(truth) => Some(Constant::Bool(*truth)),
@@ -54,7 +54,7 @@ fn arithmetic(expr: &Expr, op: ArithmeticOp, left: f64, right: f64) -> Result<Co
 }
 
 /// The id that `value` stands for, if any. Arithmetic gives floats, so a whole one will do.
-pub(super) fn node_id(value: Constant) -> Option<Constant> {
+pub fn node_id(value: Constant) -> Option<Constant> {
     match &value {
         Constant::Int(_) => Some(value),
         Constant::Float(number) => whole_number(number.0).map(Constant::Int),

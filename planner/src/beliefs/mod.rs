@@ -20,7 +20,7 @@ pub use expr::is_block_function;
 pub use flow::TRANSFORMS;
 pub(crate) use flow::lower_flows;
 pub use flow::{BeliefRule, Flow, GraphId, HostCall, Import, Parameter, Shared, Step};
-pub use folding::whole_number;
+pub use folding::{constant, node_id, whole_number};
 pub use lookup::find_model;
 pub use model::{
     Attribute, AttributeKind, Competition, EdgeKind, EdgeType, End, Evidence, GroupPrior, Label, Model,

@@ -83,7 +83,11 @@ pub(super) fn stated_fact(head: &ast::Atom, is_temporal: bool) -> Option<Vec<Con
     ground_fact(head, is_temporal, None)
 }
 
-fn ground_fact(head: &ast::Atom, is_temporal: bool, catalog: Option<&dyn Catalog>) -> Option<Vec<Constant>> {
+pub(super) fn ground_fact(
+    head: &ast::Atom,
+    is_temporal: bool,
+    catalog: Option<&dyn Catalog>,
+) -> Option<Vec<Constant>> {
     let mut fact: Vec<Constant> =
         head.args.iter().map(|it| term::ground(it, catalog)).collect::<Option<_>>()?;
     if is_temporal {

@@ -2,6 +2,7 @@
 
 use std::borrow::Borrow;
 
+use bgl_lang::Diagnostic;
 use bgl_lang::ast::{self, CompareOp, Premise, Term, TermKind, Text};
 use hashbrown::HashMap;
 
@@ -30,6 +31,33 @@ pub fn clauses_for(files: &[impl Borrow<ast::File>], name: &str, catalog: &dyn C
 /// The row that a fact of constants states, with the ends of any interval that it has.
 pub fn stated_row(clause: &ast::Clause) -> Option<Vec<Constant>> {
     super::rule::stated_fact(&clause.head, clause.head.timing.is_some()).filter(|_| clause.body.is_none())
+}
+
+/// The row that a fact would add to its predicate, or else why it would add none.
+pub fn row_for(
+    predicate: &Predicate,
+    fact: &ast::Atom,
+    catalog: &dyn Catalog,
+) -> Result<Vec<Constant>, Diagnostic> {
+    let (name, refuse) = (&predicate.name, |message: String| Diagnostic::error(fact.span, message));
+    if fact.args.len() != predicate.arity() {
+        let columns = predicate.columns[..predicate.arity()].join(", ");
+        return Err(refuse(format!(
+            "`{name}` has the columns ({columns}), but this fact has {}",
+            fact.args.len()
+        )));
+    }
+    if fact.timing.as_ref().is_some_and(|timing| !predicate.is_temporal || timing.operator.is_some()) {
+        let why =
+            if predicate.is_temporal { "a fact takes no operator of time" } else { "it is not temporal" };
+        return Err(refuse(format!("this cannot be a fact of `{name}`: {why}")));
+    }
+    let row = super::rule::ground_fact(fact, predicate.is_temporal, Some(catalog)).ok_or_else(|| {
+        let interval =
+            if predicate.is_temporal { ", and an interval that starts no later than it ends" } else { "" };
+        refuse(format!("a fact has only constants{interval}"))
+    })?;
+    super::bounds::check_fact(predicate, &row, fact).map_or(Ok(row), Err)
 }
 
 /// Whether the clause is a fact of constants that the predicate is sure to accept.

@@ -24,7 +24,7 @@ use crate::Catalog;
 use crate::ir::{Body, Expr, RelationId, Term, Var};
 
 pub use layout::{carried_column, slice_columns};
-pub use uses::{Read, each_read, each_read_of, each_variable};
+pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};
 pub use wake::{ActionAccess, Ownership, Wakeups, action_accesses, ownership};
 pub use window::Window;
 

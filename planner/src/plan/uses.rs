@@ -97,7 +97,8 @@ pub(super) fn as_exclusion(expr: &Expr) -> Option<[Term; 2]> {
     Some([as_term(&operands[0])?, as_term(&operands[1])?])
 }
 
-pub(super) fn can_fail(premise: &Premise, catalog: &dyn Catalog) -> bool {
+/// Whether some row could make a premise fail.
+pub fn can_fail(premise: &Premise, catalog: &dyn Catalog) -> bool {
     match premise {
         Premise::Atom(_) | Premise::Absent(_) => false,
         Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr) => expr_can_fail(expr, catalog),

@@ -15,6 +15,8 @@ use crate::cli::report::Failure;
 /// Leaves room for a number and an extension within the 255 bytes of common file systems.
 const LONGEST_STEM: usize = 200;
 
+pub(super) const IS_INPUT: &str = "this run read it as input; give `--output` another folder";
+
 type Output = BufWriter<File>;
 
 pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<(), Failure> {
@@ -80,7 +82,7 @@ impl<'a> Folder<'a> {
     ) -> Result<(), Failure> {
         let path = self.path.join(format!("{}.{extension}", self.unused_stem(name)));
         if path.canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
-            return Err(cannot_write(&path, "this run read it as input; give `--output` another folder"));
+            return Err(cannot_write(&path, IS_INPUT));
         }
         replace(&path, self.path, write).map_err(|error| cannot_write(&path, error))
     }
@@ -114,6 +116,6 @@ fn replace(path: &Path, folder: &Path, write: impl FnOnce(&mut Output) -> io::Re
     Ok(draft.persist(path)?)
 }
 
-fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
+pub(super) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
     Failure::Other(format!("cannot write `{}`: {cause}", path.display()))
 }

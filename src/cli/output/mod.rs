@@ -7,6 +7,8 @@ mod json;
 mod json_values;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "cluster")]
+mod part;
 mod paths;
 mod picture;
 mod sheet;
@@ -20,6 +22,8 @@ use clap::ValueEnum;
 
 pub use cut::{graph_summaries, summaries, write_cut, write_first_rows, write_rest};
 pub use folder::write_folder;
+#[cfg(any(feature = "cluster", feature = "server"))]
+pub use json_values::Json;
 pub use paths::sheets as path_sheets;
 use sheet::{Beliefs, Sheet, sheets};
 pub use table::readable;
@@ -27,13 +31,14 @@ pub use table::readable;
 pub use {
     cut::{Cut, first_rows},
     json::write_with_warnings,
-    json_values::Json,
     sheet::of_matches,
 };
+#[cfg(feature = "cluster")]
+pub use {json_values::Map, part::Part};
 
 pub const BUFFER_BYTES: usize = 1 << 16;
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ValueEnum)]
 pub enum Format {
     /// Aligned columns with rounded numbers, for reading
     Table,

@@ -30,7 +30,7 @@ struct Repl {
 }
 
 pub fn run(arguments: &arguments::Repl) -> Result<u8, Failure> {
-    if arguments.names_standard_input() {
+    if arguments.data.names_standard_input(&arguments.files) {
         return Err(Failure::Other(
             "the REPL takes its inputs from standard input, so `-` cannot be a file".to_owned(),
         ));

@@ -11,8 +11,9 @@ use bgl_stdlib::graph::Graph;
 
 use super::proof::{Candidate, Prover};
 use super::{Explanation, Reason, Step};
+use crate::run::ActiveGraph;
 use crate::run::Build;
-use crate::session::{ActiveGraph, run_each};
+use crate::session::run_each;
 use crate::source::Sources;
 use crate::{Error, Session};
 use subject::Subject;

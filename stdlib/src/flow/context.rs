@@ -48,21 +48,9 @@ impl Context {
         database: &mut Database,
         host: &mut dyn Host,
     ) -> Result<(), RunError> {
-        let mut waiting = vec![find_flow(name, program)?];
-        while let Some(&flow) = waiting.last() {
-            if let Some(import) = flow.imports.iter().find(|import| !self.holds(import)) {
-                let provider = only_provider(import, program)?;
-                if waiting.iter().any(|other| other.name == provider.name) {
-                    return Err(lacking(import, "the flow that provides it is waiting for this one"));
-                }
-                self.warnings.extend(counted_twice(import, provider, flow, program));
-                waiting.push(provider);
-                continue;
-            }
-            runner::run(flow, program, database, self, host)?;
-            waiting.pop();
-        }
-        Ok(())
+        let (flows, warnings) = in_order(name, program, |import| self.holds(import))?;
+        self.warnings.extend(warnings);
+        flows.into_iter().try_for_each(|flow| runner::run(flow, program, database, self, host))
     }
 
     /// A context in which nothing has run, but from which flows can import all that they could from this one.
@@ -102,6 +90,36 @@ impl Context {
             Shared::Metric => self.metric(&import.name).is_some(),
         }
     }
+}
+
+/// The flow called `name`, after those that have to run first to provide what is not `held`, and any warnings about that.
+pub fn in_order<'a>(
+    name: &str,
+    program: &'a Compiled,
+    held: impl Fn(&Import) -> bool,
+) -> Result<(Vec<&'a Flow>, Vec<Diagnostic>), RunError> {
+    let (mut waiting, mut flows, mut warnings) =
+        (vec![find_flow(name, program)?], Vec::<&Flow>::new(), Vec::new());
+    while let Some(&flow) = waiting.last() {
+        let is_provided = |import: &Import| {
+            import
+                .providers
+                .iter()
+                .any(|&provider| flows.iter().any(|it| it.name == program.flows[provider].name))
+        };
+        match flow.imports.iter().find(|import| !held(import) && !is_provided(import)) {
+            None => flows.extend(waiting.pop()),
+            Some(import) => {
+                let provider = only_provider(import, program)?;
+                if waiting.iter().any(|other| other.name == provider.name) {
+                    return Err(lacking(import, "the flow that provides it is waiting for this one"));
+                }
+                warnings.extend(counted_twice(import, provider, flow, program));
+                waiting.push(provider);
+            }
+        }
+    }
+    Ok((flows, warnings))
 }
 
 fn find_flow<'a>(name: &str, program: &'a Compiled) -> Result<&'a Flow, RunError> {

@@ -10,7 +10,7 @@ mod updates;
 
 use bgl_eval::{CallError, Interner, Registry, Value};
 
-pub use context::{Context, Flagged};
+pub use context::{Context, Flagged, in_order};
 pub use host::Host;
 
 pub(crate) fn register(registry: &mut Registry) {

@@ -31,14 +31,8 @@ impl Graph {
     ) -> Result<Self, RunError> {
         let graph = Self::gather(evidence.model, &evidence.relations, database)?;
         for &relation in &evidence.warnings {
-            let rows = database.evaluate(relation)?.sorted_rows(database.interner());
-            for row in (0..rows.len()).map(|row| rows.row(row).collect::<Vec<_>>()) {
-                let [Value::String(text), at] = row[..] else { continue };
-                let warning = Diagnostic::warning(place(at).span(), database.interner().text(text));
-                if !warnings.contains(&warning) {
-                    warnings.push(warning);
-                }
-            }
+            let rows = database.evaluate(relation)?;
+            add_warnings(&rows, database.interner(), warnings);
         }
         Ok(graph)
     }
@@ -81,4 +75,20 @@ impl Graph {
     pub fn view<'a>(&'a self, models: &'a [Model], interner: &'a Interner) -> GraphView<'a> {
         GraphView::new(&models[self.model], &self.relations, interner)
     }
+}
+
+/// Adds those that `warnings` lacks, from one of the [relations](Evidence::warnings) that evidence has for them.
+pub fn add_warnings(relation: &Relation, interner: &Interner, warnings: &mut Vec<Diagnostic>) {
+    let rows = relation.sorted_rows(interner);
+    for warning in (0..rows.len()).filter_map(|row| warning_of(&Vec::from_iter(rows.row(row)), interner)) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+}
+
+/// What one row of such a relation says.
+pub fn warning_of(row: &[Value], interner: &Interner) -> Option<Diagnostic> {
+    let [Value::String(text), at] = *row else { return None };
+    Some(Diagnostic::warning(place(at).span(), interner.text(text)))
 }

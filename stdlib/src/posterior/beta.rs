@@ -1,6 +1,6 @@
 //! The Beta posterior of an independent edge or a `Bool` attribute.
 
-use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
 use bgl_planner::beliefs::limits::{FORCED, RULED_OUT};
 
@@ -77,6 +77,19 @@ impl Reducer for BetaUpdate {
         state.yes = state.yes.saturating_add(other.yes);
         state.no = state.no.saturating_add(other.no);
         state.forced = state.forced.or(other.forced);
+    }
+
+    fn save(&self, Outcomes { yes, no, forced }: Outcomes) -> Option<Vec<Value>> {
+        Some(vec![Value::Int(yes.into()), Value::Int(no.into()), forced.map_or(Value::Null, Value::Bool)])
+    }
+
+    fn load(&self, mut saved: Saved<'_>) -> Outcomes {
+        let (yes, no) = (saved.integer() as u32, saved.integer() as u32);
+        Outcomes {
+            yes,
+            no,
+            forced: if let Value::Bool(outcome) = saved.value() { Some(outcome) } else { None },
+        }
     }
 
     fn finish(&self, state: Outcomes, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {

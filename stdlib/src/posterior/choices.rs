@@ -1,6 +1,6 @@
 //! Counts what the evidence says about one competing edge.
 
-use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
 use bgl_planner::beliefs::Place;
 
@@ -71,6 +71,16 @@ impl Reducer for Choices {
         state.chosen += other.chosen;
         state.unchosen += other.unchosen;
         state.weightiest = state.weightiest.min(other.weightiest);
+    }
+
+    fn save(&self, Tally { chosen, unchosen, weightiest: (weight, place) }: Tally) -> Option<Vec<Value>> {
+        Some([chosen, unchosen, weight as i64, place.0].map(Value::Int).into())
+    }
+
+    fn load(&self, mut saved: Saved<'_>) -> Tally {
+        let (chosen, unchosen) = (saved.integer(), saved.integer());
+        let weight = [Weight::Forced, Weight::Unchosen, Weight::Other][saved.integer() as usize];
+        Tally { chosen, unchosen, weightiest: (weight, Place(saved.integer())) }
     }
 
     fn finish(&self, state: Tally, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {

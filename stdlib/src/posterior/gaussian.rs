@@ -1,6 +1,6 @@
 //! The Gaussian posterior of a `Real` attribute.
 
-use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
 use bgl_planner::beliefs::limits::FORCED;
 
@@ -132,6 +132,18 @@ impl Reducer for GaussianUpdate {
 
     fn merge(&self, state: &mut Samples, other: Samples, _: &Interner) {
         state.merge(other);
+    }
+
+    fn save(&self, state: Samples) -> Option<Vec<Value>> {
+        let extremes = [state.least, state.greatest, state.sharpest].map(Saved::bits);
+        let sums = state.precision.save().chain(state.weighted.save());
+        Some(sums.chain(extremes).chain(state.forced.map(Value::Float)).collect())
+    }
+
+    fn load(&self, mut saved: Saved<'_>) -> Samples {
+        let (precision, weighted) = (ExactSum::load(&mut saved), ExactSum::load(&mut saved));
+        let (least, greatest, sharpest) = (saved.float(), saved.float(), saved.float());
+        Samples { precision, weighted, least, greatest, sharpest, forced: saved.value().as_f64() }
     }
 
     fn finish(&self, mut state: Samples, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {

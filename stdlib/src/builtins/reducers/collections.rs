@@ -1,6 +1,6 @@
 //! The reducers that count or keep values of any type. Several inputs make a tuple.
 
-use bgl_eval::{CallError, Interner, Value};
+use bgl_eval::{CallError, Interner, Saved, Value};
 use bgl_planner::ir::Form;
 use hashbrown::{HashMap, HashSet};
 
@@ -20,6 +20,14 @@ impl Summary for Count {
 
     fn merge(self, count: &mut i64, other: i64, _: &Interner) {
         *count += other;
+    }
+
+    fn save(self, count: i64) -> Option<Vec<Value>> {
+        Some(vec![Value::Int(count)])
+    }
+
+    fn load(self, mut saved: Saved<'_>) -> i64 {
+        saved.integer()
     }
 
     fn result(self, count: i64, _: &Interner) -> Result<Value, CallError> {

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bgl_eval::{CallError, Interner, Value};
+use bgl_eval::{CallError, Interner, Saved, Value};
 
 use super::Summary;
 use crate::builtins::lattices::require_comparable;
@@ -52,6 +52,14 @@ impl Summary for Extreme {
         if interner.total_order(high, *greatest).is_gt() {
             *greatest = high;
         }
+    }
+
+    fn save(self, range: Self::State) -> Option<Vec<Value>> {
+        Some(range.into_iter().flat_map(<[_; 2]>::from).collect())
+    }
+
+    fn load(self, mut saved: Saved<'_>) -> Self::State {
+        Some((saved.value(), saved.value())).filter(|&(least, _)| least != Value::Null)
     }
 
     fn result(self, range: Self::State, interner: &Interner) -> Result<Value, CallError> {

@@ -8,7 +8,7 @@ mod tests;
 
 use std::cmp::Ordering;
 
-use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
 
 use super::arguments::add_function;
@@ -79,6 +79,14 @@ trait Summary: Copy + Send + Sync + 'static {
     fn add(self, state: &mut Self::State, inputs: &[Value], interner: &Interner) -> Result<(), CallError>;
     fn merge(self, state: &mut Self::State, other: Self::State, interner: &Interner);
     fn result(self, state: Self::State, interner: &Interner) -> Result<Value, CallError>;
+
+    fn save(self, _state: Self::State) -> Option<Vec<Value>> {
+        None
+    }
+
+    fn load(self, _saved: Saved<'_>) -> Self::State {
+        Self::State::default()
+    }
 }
 
 struct SkipNulls<S>(S);
@@ -93,6 +101,14 @@ impl<S: Summary> Reducer for SkipNulls<S> {
 
     fn merge(&self, state: &mut S::State, other: S::State, interner: &Interner) {
         self.0.merge(state, other, interner);
+    }
+
+    fn save(&self, state: S::State) -> Option<Vec<Value>> {
+        self.0.save(state)
+    }
+
+    fn load(&self, saved: Saved<'_>) -> S::State {
+        self.0.load(saved)
     }
 
     fn finish(

@@ -1,6 +1,6 @@
 //! Sums and means, which are exact until the end.
 
-use bgl_eval::{CallError, Interner, Value};
+use bgl_eval::{CallError, Interner, Saved, Value};
 
 use super::Summary;
 use crate::ExactSum;
@@ -49,6 +49,17 @@ impl Summary for Sum {
         terms.floats.merge(other.floats);
         terms.count += other.count;
         terms.has_floats |= other.has_floats;
+    }
+
+    fn save(self, Terms { integers, floats, count, has_floats }: Terms) -> Option<Vec<Value>> {
+        let whole = [(integers >> 64) as i64, integers as i64, count.cast_signed(), has_floats.into()];
+        Some(whole.map(Value::Int).into_iter().chain(floats.save()).collect())
+    }
+
+    fn load(self, mut saved: Saved<'_>) -> Terms {
+        let integers = i128::from(saved.integer()) << 64 | i128::from(saved.integer().cast_unsigned());
+        let (count, has_floats) = (saved.integer().cast_unsigned(), saved.integer() == 1);
+        Terms { integers, floats: ExactSum::load(&mut saved), count, has_floats }
     }
 
     fn result(self, terms: Terms, _: &Interner) -> Result<Value, CallError> {

@@ -1,0 +1,215 @@
+//! Runs a circuit on this process's threads, and lets the host feed it and hear from it.
+
+mod worker;
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, mpsc};
+use std::time::Duration;
+
+use bgl_eval::{Interner, Interrupt, Registry, RunError, Settings};
+use differential_dataflow::consolidation::consolidate;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use timely::CommunicationConfig;
+
+use crate::fault::Fault;
+use crate::link::Vigil;
+use crate::{Circuit, Peers, Row};
+
+/// Values and formulas are walked by recursion. Only the part of a stack that is used takes memory.
+const STACK_BYTES: usize = 256 << 20;
+const PULSE: Duration = Duration::from_millis(10);
+
+/// How a circuit is to be run. It must be the same in every process.
+#[derive(Clone)]
+pub struct Setup {
+    /// The functions and reducers.
+    pub registry: Arc<Registry>,
+    /// The limits on rounds and changes, and the tolerance.
+    pub settings: Settings,
+    /// Where the results go.
+    pub delivery: Delivery,
+    /// Whether an answer is only counted. It then has one empty row, so many times.
+    pub counts_answers: bool,
+    /// Whether there will be more than one epoch. Without [`Peers`] only.
+    pub is_live: bool,
+}
+
+/// Where the results go.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Delivery {
+    /// To the first process.
+    Gathered,
+    /// A part to each.
+    Parts,
+}
+
+/// Why an epoch has no results.
+#[derive(Debug)]
+pub enum Stop {
+    /// The program or its data is at fault. Every process has this error, and the dataflow can go on.
+    Fault(RunError),
+    /// The host's interrupt was raised. The dataflow is of no more use.
+    Interrupted,
+    /// Another process was lost, or a thread failed. The dataflow is of no more use.
+    Broken(String),
+}
+
+/// The rows that came, or with a negative count went.
+pub type Changes = Vec<(Row, i64)>;
+
+enum Command {
+    /// Changes to an input, by its place among the circuit's.
+    Feed(usize, Changes),
+    Settle,
+    /// Each worker sends its text to all.
+    Share(Option<String>),
+}
+
+enum Report {
+    Settled(Vec<Changes>, Option<Fault>),
+    /// The texts of all the workers, in order.
+    Shared(Vec<String>),
+    Panicked(String),
+}
+
+/// A running circuit. Its threads end when it is dropped.
+pub struct Dataflow {
+    commands: Vec<mpsc::Sender<Command>>,
+    reports: mpsc::Receiver<Report>,
+    vigil: Option<Vigil>,
+    is_dropped: Arc<AtomicBool>,
+}
+
+impl Dataflow {
+    /// Starts it on so many threads, or else with its peers on as many as they have agreed on.
+    pub fn start(
+        circuit: &Arc<Circuit>,
+        setup: &Setup,
+        threads: usize,
+        peers: Option<Peers>,
+    ) -> Result<Self, Stop> {
+        let unstarted = |error: String| Stop::Broken(format!("cannot start the threads: {error}"));
+        let (builders, vigil) = match peers {
+            Some(peers) => peers
+                .link()
+                .map(|(builders, vigil)| (builders, Some(vigil)))
+                .map_err(|it| unstarted(it.to_string()))?,
+            None => (CommunicationConfig::Process(threads).try_build().map_err(unstarted)?.0, None),
+        };
+        let (reporter, reports) = mpsc::channel();
+        let mut dataflow = Dataflow { commands: Vec::new(), reports, vigil, is_dropped: Arc::default() };
+        let mut setup = setup.clone();
+        setup.settings.interrupt =
+            Interrupt { flag: Some(Arc::clone(&dataflow.is_dropped)), ..Interrupt::default() };
+        for builder in builders {
+            let (sender, commands) = mpsc::channel();
+            dataflow.commands.push(sender);
+            let (circuit, setup, reporter) = (Arc::clone(circuit), setup.clone(), reporter.clone());
+            // As the only thread of a pool, a worker does the embedded evaluator's folds itself.
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES).build();
+            pool.map_err(|error| unstarted(error.to_string()))?.spawn(move || {
+                let work = AssertUnwindSafe(|| worker::work(builder, &circuit, &setup, &commands, &reporter));
+                if let Err(payload) = panic::catch_unwind(work) {
+                    let message = payload
+                        .downcast_ref::<String>()
+                        .map(String::as_str)
+                        .or(payload.downcast_ref().copied());
+                    _ = reporter.send(Report::Panicked(message.unwrap_or_default().to_owned()));
+                }
+            });
+        }
+        Ok(dataflow)
+    }
+
+    /// Changes an input, by its place among the circuit's. A row must go from the process that it came from.
+    pub fn feed(&self, input: usize, changes: impl IntoIterator<Item = (Row, i64)>) {
+        const MOST_AT_ONCE: usize = 1 << 16;
+        let mut shares = vec![Vec::new(); self.commands.len()];
+        // A thread that has ended has said why.
+        let send = |thread: usize, share| drop(self.commands[thread].send(Command::Feed(input, share)));
+        for change in changes {
+            let thread = (change.0.route() % shares.len() as u64) as usize;
+            shares[thread].push(change);
+            if shares[thread].len() == MOST_AT_ONCE {
+                send(thread, std::mem::take(&mut shares[thread]));
+            }
+        }
+        shares
+            .into_iter()
+            .enumerate()
+            .filter(|(_, share)| !share.is_empty())
+            .for_each(|(thread, share)| send(thread, share));
+    }
+
+    /// Ends the epoch, and gives the changes to each of the circuit's outputs that come to this process.
+    pub fn settle(&mut self, interrupt: &Interrupt) -> Result<Vec<Changes>, Stop> {
+        self.commands.iter().for_each(|thread| drop(thread.send(Command::Settle)));
+        let (mut all, mut faults) = (Vec::<Changes>::new(), Vec::new());
+        for _ in 0..self.commands.len() {
+            let Report::Settled(outputs, fault) = self.next_report(interrupt)? else { continue };
+            all.resize(outputs.len(), Vec::new());
+            all.iter_mut().zip(outputs).for_each(|(all, mut own)| all.append(&mut own));
+            faults.extend(fault);
+        }
+        if self.vigil.is_some() {
+            faults = self.share(&faults, interrupt)?.concat();
+        }
+        match Fault::least(faults.into_iter(), &Interner::default()) {
+            Some(fault) => Err(Stop::Fault(fault.into())),
+            None => {
+                all.iter_mut().for_each(consolidate);
+                Ok(all)
+            }
+        }
+    }
+
+    /// Waits for every process to give something, and gives all of those in order.
+    pub fn share<T: Serialize + DeserializeOwned>(
+        &mut self,
+        own: &T,
+        interrupt: &Interrupt,
+    ) -> Result<Vec<T>, Stop> {
+        let garbled =
+            |error: serde_json::Error| Stop::Broken(format!("another process is not understood: {error}"));
+        let mut own = Some(serde_json::to_string(own).map_err(garbled)?);
+        self.commands.iter().for_each(|thread| drop(thread.send(Command::Share(own.take()))));
+        let mut texts = Vec::new();
+        for _ in 0..self.commands.len() {
+            if let Report::Shared(all) = self.next_report(interrupt)? {
+                texts = all;
+            }
+        }
+        texts.iter().map(|text| serde_json::from_str(text).map_err(garbled)).collect()
+    }
+
+    /// Waits until no other process needs this one, after the last that they all [share](Self::share).
+    pub fn leave(mut self) {
+        // One that ends has heard from all, so all have the last share, and its end is no fault.
+        self.vigil.iter().for_each(Vigil::expect_ends);
+        _ = self.share(&(), &Interrupt::default());
+    }
+
+    fn next_report(&self, interrupt: &Interrupt) -> Result<Report, Stop> {
+        let bug = |what: &str| Stop::Broken(format!("this is a bug in bgl, please report it: {what}"));
+        loop {
+            match self.reports.recv_timeout(PULSE) {
+                Ok(Report::Panicked(message)) => return Err(bug(&message)),
+                Ok(report) => return Ok(report),
+                Err(mpsc::RecvTimeoutError::Disconnected) => return Err(bug("the threads have ended")),
+                Err(_) if interrupt.is_due() => return Err(Stop::Interrupted),
+                Err(_) if self.vigil.as_ref().is_some_and(Vigil::is_over) => {
+                    return Err(Stop::Broken("another process was lost".to_owned()));
+                }
+                Err(_) => {}
+            }
+        }
+    }
+}
+
+impl Drop for Dataflow {
+    fn drop(&mut self) {
+        self.is_dropped.store(true, Ordering::Release);
+    }
+}

@@ -1,0 +1,180 @@
+//! One timely worker, which does as the host's thread commands.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::Instant;
+
+use bgl_eval::Interner;
+use differential_dataflow::consolidation::consolidate;
+use differential_dataflow::input::InputSession;
+use timely::communication::{Allocator, AllocatorBuilder};
+use timely::dataflow::operators::vec::Broadcast;
+use timely::dataflow::operators::{Exchange, Input, Inspect, Probe};
+use timely::dataflow::{InputHandleVec, ProbeHandle};
+use timely::worker::Worker;
+
+use super::{Changes, Command, Delivery, PULSE, Report, Setup};
+use crate::fault::Fault;
+use crate::render::{Epoch, Rows, render};
+use crate::{Circuit, Output, Role, Row};
+
+type Inbox<T> = Rc<RefCell<Vec<T>>>;
+
+/// The two ends of a circuit's dataflow.
+#[derive(Default)]
+struct Ends {
+    inputs: Vec<InputSession<Epoch, Row, i64>>,
+    outputs: Vec<Inbox<(Row, i64)>>,
+    faults: Inbox<(Fault, i64)>,
+    probe: ProbeHandle<Epoch>,
+    epoch: Epoch,
+}
+
+/// The ends of a dataflow that brings a text from each worker to all.
+#[derive(Default)]
+struct Talk {
+    input: InputHandleVec<Epoch, (Epoch, (usize, String))>,
+    heard: Inbox<(Epoch, (usize, String))>,
+    probe: ProbeHandle<Epoch>,
+}
+
+pub(super) fn work(
+    builder: AllocatorBuilder,
+    circuit: &Arc<Circuit>,
+    setup: &Setup,
+    commands: &Receiver<Command>,
+    reports: &Sender<Report>,
+) {
+    let allocator = match builder {
+        AllocatorBuilder::Thread(_) => Allocator::Thread(Default::default()),
+        AllocatorBuilder::Process(builder) => Allocator::Process(builder.build()),
+        AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
+    };
+    let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
+    let (mut talk, mut ends) = (Talk::new(&mut worker), Ends::new(circuit, setup, &mut worker));
+    let run_past = |worker: &mut Worker, probe: &ProbeHandle<Epoch>, epoch: Epoch| {
+        worker.step_or_park_while(Some(PULSE), || {
+            probe.less_equal(&epoch) && !setup.settings.interrupt.is_due()
+        });
+    };
+    for command in commands {
+        let report = match command {
+            Command::Feed(input, changes) => {
+                changes.into_iter().for_each(|(row, count)| ends.inputs[input].update(row, count));
+                continue;
+            }
+            Command::Settle => {
+                let epoch = ends.close_epoch(setup.is_live);
+                run_past(&mut worker, &ends.probe, epoch);
+                ends.report()
+            }
+            Command::Share(text) => {
+                let epoch = *talk.input.time();
+                text.into_iter().for_each(|text| talk.input.send((epoch, (worker.index(), text))));
+                talk.input.advance_to(epoch + 1);
+                run_past(&mut worker, &talk.probe, epoch);
+                // A faster worker may have spoken again.
+                let mut heard: Vec<_> =
+                    talk.heard.borrow_mut().extract_if(.., |(time, _)| *time == epoch).collect();
+                heard.sort_unstable();
+                Report::Shared(heard.into_iter().map(|(_, (_, text))| text).collect())
+            }
+        };
+        if reports.send(report).is_err() {
+            return;
+        }
+    }
+}
+
+impl Talk {
+    fn new(worker: &mut Worker) -> Self {
+        let mut talk = Talk::default();
+        let heard = Rc::clone(&talk.heard);
+        worker.dataflow::<Epoch, _, _>(|scope| {
+            let said = scope.input_from(&mut talk.input).broadcast();
+            said.inspect(move |said| heard.borrow_mut().push(said.clone())).probe_with(&talk.probe);
+        });
+        talk
+    }
+}
+
+impl Ends {
+    fn new(circuit: &Arc<Circuit>, setup: &Setup, worker: &mut Worker) -> Self {
+        // The last input has the one empty row.
+        let mut ends = Ends {
+            inputs: (0..=circuit.inputs.len()).map(|_| InputSession::new()).collect(),
+            ..Ends::default()
+        };
+        worker.dataflow::<Epoch, _, _>(|scope| {
+            let mut inputs: Vec<_> = ends.inputs.iter_mut().map(|input| input.to_collection(scope)).collect();
+            let unit = inputs.remove(circuit.inputs.len());
+            let (outputs, faults) = render(circuit, setup, inputs, unit);
+            for (rows, output) in outputs.into_iter().zip(&circuit.outputs) {
+                let inbox = Rc::clone(ends.outputs.push_mut(Inbox::default()));
+                let delivered = deliver(rows, output, setup);
+                delivered
+                    .inspect(move |(row, _, count)| inbox.borrow_mut().push((row.clone(), *count)))
+                    .probe_with(&ends.probe);
+            }
+            let inbox = Rc::clone(&ends.faults);
+            faults
+                .inspect(move |(fault, _, count)| inbox.borrow_mut().push((fault.clone(), *count)))
+                .probe_with(&ends.probe);
+        });
+
+        ends.inputs
+            .pop()
+            .into_iter()
+            .filter(|_| worker.index() == 0)
+            .for_each(|mut unit| unit.update(Row::default(), 1));
+        // Each stated fact starts where `Dataflow::feed` would send its removal.
+        let interner = Interner::default();
+        for (input, &relation) in ends.inputs.iter_mut().zip(&circuit.inputs) {
+            let facts = circuit.program[relation].facts.iter();
+            let rows =
+                facts.map(|fact| Row::of(fact.iter().map(|constant| interner.constant(constant)), &interner));
+            rows.filter(|row| row.route() % worker.peers() as u64 == worker.index() as u64)
+                .for_each(|row| input.update(row, 1));
+        }
+        ends
+    }
+
+    /// Gives the epoch that has ended. Closing the inputs lets the dataflow free what it is done with.
+    fn close_epoch(&mut self, is_live: bool) -> Epoch {
+        self.epoch += 1;
+        self.inputs.retain(|_| is_live);
+        for input in &mut self.inputs {
+            input.advance_to(self.epoch);
+            input.flush();
+        }
+        self.epoch - 1
+    }
+
+    /// Faults stand until they are taken back, but changes are reported once.
+    fn report(&self) -> Report {
+        let mut faults = self.faults.borrow_mut();
+        consolidate(&mut faults);
+        let least = (!faults.is_empty())
+            .then(|| Fault::least(faults.iter().map(|(it, _)| it.clone()), &Interner::default()));
+        Report::Settled(
+            self.outputs.iter().map(|inbox| -> Changes { inbox.take() }).collect(),
+            least.flatten(),
+        )
+    }
+}
+
+fn deliver<'s>(rows: Rows<'s, Epoch>, output: &Output, setup: &Setup) -> Rows<'s, Epoch> {
+    let is_counted = setup.counts_answers && matches!(output.role, Role::Answer(_));
+    let rows = if is_counted { rows.map(|_| Row::default()).consolidate_stream() } else { rows };
+    if setup.is_live {
+        return rows;
+    }
+    let columns =
+        if setup.delivery == Delivery::Parts && !is_counted { output.shared_by.clone() } else { Vec::new() };
+    let route = move |(row, ..): &(Row, Epoch, i64)| {
+        if columns.is_empty() { 0 } else { row.select(columns.iter().copied()).route() }
+    };
+    Rows::new(rows.inner.exchange(route))
+}

@@ -1,0 +1,90 @@
+//! `bgl eval --hosts`.
+
+use std::{mem, process};
+
+use bgl_cluster::Hosts;
+
+use crate::Outcome;
+use crate::cli::arguments::Eval;
+use crate::cli::output::{self, Format, Part};
+use crate::cli::report::{self, Failure};
+use crate::cli::{load, print_results, save_snapshot, watchdog};
+use crate::dataflow::spread::{Member, Results, hosts};
+use crate::dataflow::unsupported;
+
+pub fn eval(arguments: &Eval) -> Result<(), Failure> {
+    let machines = &arguments.machines;
+    let (Some(file), Some(process)) = (&machines.hosts, machines.process) else {
+        unreachable!("each requires the other")
+    };
+    let addresses = hosts::read(file, process)?;
+    let hosts =
+        Hosts { addresses, process, start_time: machines.start_timeout, silence: machines.peer_timeout };
+    output::check(arguments.format, arguments.output.as_deref()).map_err(Failure::Other)?;
+    let part = arguments
+        .output
+        .as_ref()
+        .map(|folder| Part::begin(folder, process, hosts.addresses.len()))
+        .transpose()?;
+    refuse_what_is_lacking(arguments)?;
+
+    let cancellation = watchdog::start(arguments.engine.limits.timeout, arguments.options())?;
+    let (program, options, drafts) = (load(&arguments.input)?, arguments.options(), part.clone());
+    let results = match part {
+        Some(_) => Results::Parts,
+        None if arguments.count && arguments.save.is_none() => Results::Counted,
+        None => Results::Gathered,
+    };
+    let give_up = move |message| {
+        drafts.iter().for_each(Part::discard);
+        process::exit(Failure::Other(message).report().into())
+    };
+    let format = part.as_ref().map(|_| arguments.format.unwrap_or(Format::Csv));
+    let mut member = Member::join((&program, &options, &cancellation), &hosts, (results, format), give_up)?;
+    let outcome = member.run().map_err(Failure::from).and_then(|outcome| {
+        report::diagnostics(outcome.warnings());
+        part.iter()
+            .zip(format)
+            .try_for_each(|(part, format)| write_part(part, &outcome, format, &mut member))?;
+        Ok(outcome)
+    });
+    member.leave();
+    part.iter().for_each(Part::discard);
+
+    // The system takes the memory back faster than it can be freed.
+    let outcome = mem::ManuallyDrop::new(outcome?);
+    if process == 0 {
+        print_results(&outcome, arguments)?;
+        arguments.save.iter().try_for_each(|path| save_snapshot(&outcome, path))?;
+    }
+    Ok(())
+}
+
+fn refuse_what_is_lacking(arguments: &Eval) -> Result<(), crate::Error> {
+    let is_in_parts = arguments.output.is_some();
+    let lacking = [
+        (!arguments.why.is_empty(), "`--why`"),
+        (!arguments.why_not.is_empty(), "`--why-not`"),
+        (arguments.input.data.load.is_some(), "`--load`"),
+        (is_in_parts && arguments.save.is_some(), "`--save` with `--output`"),
+        (
+            is_in_parts && matches!(arguments.format, Some(Format::Dot | Format::Svg)),
+            "a picture with `--output`",
+        ),
+    ];
+    lacking.into_iter().find(|&(is_used, _)| is_used).map_or(Ok(()), |(_, what)| Err(unsupported(what)))
+}
+
+fn write_part(
+    part: &Part,
+    outcome: &Outcome,
+    format: Format,
+    member: &mut Member<'_>,
+) -> Result<(), Failure> {
+    let mut together = |own: Result<(), Failure>| {
+        member.agree("write its part", own.as_ref().err().map(Failure::to_string))?;
+        own
+    };
+    together(part.draft(outcome, format))?;
+    together(part.publish())
+}

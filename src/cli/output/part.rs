@@ -1,0 +1,72 @@
+//! One process's files in a folder of results.
+//!
+//! They stay drafts, in a hidden folder, until every process has written its own. Then they get their names, and last comes
+//! the mark that says so. A folder is complete only if it has the mark of each process.
+
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use super::folder::{IS_INPUT, cannot_write};
+use super::{Format, write_folder};
+use crate::cli::report::Failure;
+use crate::{Outcome, whole_file};
+
+#[derive(Clone)]
+pub struct Part {
+    folder: PathBuf,
+    /// Such as `0-of-4`.
+    number: String,
+}
+
+impl Part {
+    /// Removes the mark that an earlier run left.
+    pub fn begin(folder: &Path, process: usize, processes: usize) -> Result<Self, Failure> {
+        let part = Part { folder: folder.to_owned(), number: format!("{process}-of-{processes}") };
+        part.discard();
+        match fs::remove_file(part.mark()) {
+            Err(error) if error.kind() != ErrorKind::NotFound => Err(cannot_write(&part.mark(), error)),
+            _ => Ok(part),
+        }
+    }
+
+    pub fn draft(&self, outcome: &Outcome, format: Format) -> Result<(), Failure> {
+        write_folder(outcome, format, &self.drafts())?;
+        for (_, path) in self.files().map_err(|error| cannot_write(&self.folder, error))? {
+            if outcome.files_read().iter().any(|input| whole_file::is_same(input, &path)) {
+                return Err(cannot_write(&path, IS_INPUT));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn publish(&self) -> Result<(), Failure> {
+        for (draft, path) in self.files().map_err(|error| cannot_write(&self.folder, error))? {
+            fs::rename(draft, &path).map_err(|error| cannot_write(&path, error))?;
+        }
+        fs::File::create_new(self.mark()).map(drop).map_err(|error| cannot_write(&self.mark(), error))
+    }
+
+    /// Removes any drafts.
+    pub fn discard(&self) {
+        _ = fs::remove_dir_all(self.drafts());
+    }
+
+    fn drafts(&self) -> PathBuf {
+        self.folder.join(format!(".bgl-{}", self.number))
+    }
+
+    fn mark(&self) -> PathBuf {
+        self.folder.join(format!("_SUCCESS.{}", self.number))
+    }
+
+    /// Each draft, and where it belongs.
+    fn files(&self) -> io::Result<Vec<(PathBuf, PathBuf)>> {
+        let with_place = |entry: fs::DirEntry| {
+            let path = self.folder.join(entry.file_name());
+            let extension = format!("{}.{}", self.number, path.extension().unwrap_or_default().display());
+            (entry.path(), path.with_extension(extension))
+        };
+        fs::read_dir(self.drafts())?.map(|entry| entry.map(with_place)).collect()
+    }
+}

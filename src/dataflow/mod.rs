@@ -1,0 +1,145 @@
+//! Runs a program on the second back end: once, `spread` over several processes, or for as long as it is `watch`ed.
+
+#[cfg(feature = "cli")]
+pub(crate) mod spread;
+pub(crate) mod watch;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
+use bgl_eval::{Interner, Interrupt};
+use bgl_planner::Predicate;
+use bgl_planner::ir::RelationId;
+
+use crate::run::load::Reading;
+use crate::run::{Build, Goals, Needs, failure, why_interrupted};
+use crate::{Cancellation, Diagnostic, Error, Options};
+
+/// A compiled program, with what it takes to start its dataflow.
+struct Blueprint {
+    build: Build,
+    goals: Goals,
+    circuit: Arc<Circuit>,
+    /// The predicates that the goals read and the host can give rows to, by their places in the program's list.
+    fed: Vec<usize>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// What is wanted of a circuit's results.
+#[derive(Clone, Copy)]
+struct Wants {
+    graphs: bool,
+    /// Whether an answer has a row for each fact, and not only for each value of its variables.
+    facts: bool,
+}
+
+impl Blueprint {
+    /// Refuses, by name, whatever this back end lacks.
+    fn new(build: Build, options: &Options, wants: Wants) -> Result<Self, Error> {
+        let lacking = [
+            (build.has_path_work(), "a path query or a graph file"),
+            (!options.given.is_empty(), "`--given`"),
+            (!options.parameters.is_empty(), "a parameter"),
+            (options.settings.max_facts.is_some(), "`--max-facts`"),
+            (options.settings.profile, "`--profile`"),
+        ];
+        if let Some((_, what)) = lacking.into_iter().find(|&(is_used, _)| is_used) {
+            return Err(unsupported(what));
+        }
+        let compiled = &build.compiled;
+        let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
+        let needs = Needs::of(&goals, compiled);
+        let is_fed = |&place: &usize| {
+            needs.includes(&compiled.predicates[place]) && takes_rows(&compiled.predicates[place])
+        };
+        let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
+        let supplied = fed.iter().flat_map(|&place| relations_of(&compiled.predicates[place]));
+        let goal = Goal {
+            flows: &goals.flows,
+            evidence: needs.evidence_for_queries,
+            queries: &goals.queries,
+            drops_wildcards: !wants.facts,
+            wants_graphs: wants.graphs,
+            supplied: &Vec::from_iter(supplied),
+        };
+        let circuit = Circuit::new(compiled, &goal, &build.registry).map_err(|error| {
+            let error = failure(error, &build.sources, &[], options, None, &Interrupt::default());
+            Error::Program(error.diagnostics().to_vec())
+        })?;
+        let warnings = [build.warnings.clone(), build.sources.locate_all(circuit.warnings.clone())].concat();
+        Ok(Blueprint { build, goals, circuit: Arc::new(circuit), fed, warnings })
+    }
+
+    fn fed(&self) -> impl Iterator<Item = &Predicate> {
+        self.fed.iter().map(|&place| &self.build.compiled.predicates[place])
+    }
+
+    fn feeds(&self, predicate: &Predicate) -> bool {
+        self.fed().any(|other| other.name == predicate.name)
+    }
+
+    fn files_of(&self, predicate: &Predicate) -> Vec<PathBuf> {
+        self.build.files.files_for(predicate, &self.build.sources)
+    }
+
+    /// The rows of a data file, and its warnings. It has an interner to itself, so that no value outlasts its reading.
+    fn read(
+        &self,
+        predicate: &Predicate,
+        path: &Path,
+    ) -> Result<(impl Iterator<Item = Row> + use<>, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let interner = Interner::default();
+        let reading = Reading { interner: &interner, is_first_use: true, numbers_lines: false };
+        let (mut tables, warnings) =
+            reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
+        let ids = tables.swap_remove(0).rows;
+        let (length, width) = (ids.len(), predicate.columns.len());
+        let row =
+            move |start| Row::of(ids[start..start + width].iter().map(|&id| interner.value(id)), &interner);
+        Ok(((0..length).step_by(width).map(row), warnings))
+    }
+
+    /// Changes a relation, unless the circuit does not read it.
+    fn feed(&self, dataflow: &Dataflow, relation: RelationId, changes: impl IntoIterator<Item = (Row, i64)>) {
+        if let Ok(input) = self.circuit.inputs.binary_search(&relation) {
+            dataflow.feed(input, changes);
+        }
+    }
+
+    fn failure(
+        &self,
+        stop: Stop,
+        options: &Options,
+        cancellation: Option<&Cancellation>,
+        interrupt: &Interrupt,
+    ) -> Error {
+        match stop {
+            Stop::Fault(error) => failure(error, &self.build.sources, &[], options, cancellation, interrupt),
+            Stop::Interrupted => {
+                Error::Cancelled(vec![Diagnostic::error(why_interrupted(options, cancellation, interrupt))])
+            }
+            Stop::Broken(message) => Error::Run(vec![Diagnostic::error(message)]),
+        }
+    }
+}
+
+/// One that only rules derive may have been rewritten, so that nothing reads its input.
+fn takes_rows(predicate: &Predicate) -> bool {
+    !predicate.has_source && (!predicate.has_rules || predicate.has_facts || predicate.file.is_some())
+}
+
+fn relations_of(predicate: &Predicate) -> impl Iterator<Item = RelationId> + use<> {
+    [predicate.input].into_iter().chain(predicate.bag)
+}
+
+fn thread_count(options: &Options) -> usize {
+    match options.threads {
+        0 => std::thread::available_parallelism().map_or(1, Into::into),
+        count => count,
+    }
+}
+
+pub(crate) fn unsupported(what: &str) -> Error {
+    Error::Program(vec![crate::source::Sources::default().locate(bgl_cluster::unsupported(None, what))])
+}

@@ -1,0 +1,164 @@
+//! Decides which process loads which rows.
+//!
+//! A file is known by its predicate and its name. One that only a single process was given is that one's. Those that
+//! several were given are dealt out among them whole if there are enough, and else row by row.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use bgl_planner::Predicate;
+use serde::{Deserialize, Serialize};
+
+use super::Member;
+use crate::dataflow::{Blueprint, relations_of};
+use crate::run::load::{Reading, is_unfilled, nothing_fills};
+use crate::{Diagnostic, Error};
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+struct FileName {
+    predicate: String,
+    name: String,
+    /// How many files of that name the predicate has before it.
+    namesakes: usize,
+}
+
+/// Every so many rows of a file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Stripe {
+    first: usize,
+    step: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Loaded {
+    pub files: Vec<PathBuf>,
+    /// Those of the files whose first row is this process's.
+    pub warnings: Vec<Diagnostic>,
+    /// The checksum of each file that others read too.
+    checksums: Vec<(FileName, u32)>,
+}
+
+impl Member<'_> {
+    pub(super) fn load(&mut self) -> Result<Loaded, Error> {
+        let names: Vec<FileName> = files(&self.blueprint).into_iter().map(|(name, ..)| name).collect();
+        let given = self.share(&names)?;
+        let stripes = deal(&given, self.hosts.process);
+        let loaded = self.feed(&stripes, &given);
+        let why = |error: &Error| {
+            let first = error.diagnostics().iter().find(|it| !it.is_warning())?;
+            let place =
+                first.file().zip(first.line_and_column()).map(|(file, (line, _))| format!("{file}:{line}: "));
+            Some(place.unwrap_or_default() + first.message())
+        };
+        self.agree("read its data", loaded.as_ref().err().and_then(why))?;
+        let loaded = loaded?;
+        let mut first_seen = BTreeMap::new();
+        for (process, all) in self.share(&loaded.checksums)?.into_iter().enumerate() {
+            for (file, checksum) in all {
+                let (first, expected) = *first_seen.entry(file.clone()).or_insert((process, checksum));
+                if checksum != expected {
+                    let (one, other) = (self.hosts.name(first), self.hosts.name(process));
+                    let message = format!("`{}` has other rows for {one} than for {other}", file.name);
+                    let hint = "copy the same file to each; or, if each has a part of its own, give the parts different names";
+                    return Err(self
+                        .blueprint
+                        .build
+                        .refuse(vec![bgl_lang::Diagnostic::error(None, message).with_hint(hint)]));
+                }
+            }
+        }
+        Ok(loaded)
+    }
+
+    fn feed(&self, stripes: &BTreeMap<&FileName, Stripe>, given: &[Vec<FileName>]) -> Result<Loaded, Error> {
+        let (blueprint, mut loaded, mut errors) = (&self.blueprint, Loaded::default(), Vec::new());
+        if self.hosts.process == 0 {
+            let has_file =
+                |predicate: &Predicate| given.iter().flatten().any(|it| it.predicate == predicate.name);
+            let empty = blueprint.fed().filter(|it| is_unfilled(it) && !has_file(it));
+            let problems = empty.map(|it| (nothing_fills(it), it.span)).collect();
+            let reading =
+                Reading { interner: &Default::default(), is_first_use: false, numbers_lines: false };
+            loaded.warnings =
+                reading.read_all(&[], problems, &blueprint.build.sources).map_err(Error::Data)?.1;
+        }
+        for (name, predicate, path) in files(blueprint) {
+            loaded.files.push(path.clone());
+            let Some(&Stripe { first, step }) = stripes.get(&name) else { continue };
+            match self.threads.run(|| blueprint.read(predicate, &path).map_err(Error::Data)) {
+                Ok((rows, warnings)) => {
+                    let mut checksum = crc32fast::Hasher::new();
+                    let own: Vec<_> =
+                        rows.inspect(|row| checksum.update(row.bytes())).skip(first).step_by(step).collect();
+                    for relation in relations_of(predicate) {
+                        blueprint.feed(&self.dataflow, relation, own.iter().map(|row| (row.clone(), 1)));
+                    }
+                    loaded.checksums.extend((step > 1).then(|| (name, checksum.finalize())));
+                    loaded.warnings.extend(warnings.into_iter().filter(|_| first == 0));
+                }
+                Err(error) => errors.extend_from_slice(error.diagnostics()),
+            }
+        }
+        if errors.is_empty() { Ok(loaded) } else { Err(Error::Data(errors)) }
+    }
+}
+
+/// Those that this process was given.
+fn files(blueprint: &Blueprint) -> Vec<(FileName, &Predicate, PathBuf)> {
+    let mut all = Vec::new();
+    for predicate in blueprint.fed() {
+        let mut counts = BTreeMap::new();
+        for path in blueprint.files_of(predicate) {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            let namesakes = *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(0);
+            all.push((FileName { predicate: predicate.name.clone(), name, namesakes }, predicate, path));
+        }
+    }
+    all
+}
+
+/// What one process is to load, when each was given these files.
+fn deal(given: &[Vec<FileName>], process: usize) -> BTreeMap<&FileName, Stripe> {
+    let (mut holders, mut groups) = (BTreeMap::<_, Vec<usize>>::new(), BTreeMap::<_, Vec<&FileName>>::new());
+    for (holder, files) in given.iter().enumerate() {
+        files.iter().for_each(|file| holders.entry(file).or_default().push(holder));
+    }
+    holders
+        .into_iter()
+        .for_each(|(file, holders)| groups.entry((&file.predicate, holders)).or_default().push(file));
+    let mut stripes = BTreeMap::new();
+    for ((_, holders), files) in groups {
+        let Some(turn) = holders.iter().position(|&holder| holder == process) else { continue };
+        let (own, all) = (Stripe { first: turn, step: holders.len() }, Stripe { first: 0, step: 1 });
+        let (of_files, of_rows) = if files.len() >= holders.len() { (own, all) } else { (all, own) };
+        stripes.extend(
+            files.into_iter().skip(of_files.first).step_by(of_files.step).map(|file| (file, of_rows)),
+        );
+    }
+    stripes
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_row_of_every_file_is_dealt_once() {
+        let file =
+            |name: &str| FileName { predicate: name[..1].to_owned(), name: name.to_owned(), namesakes: 0 };
+        let given = [
+            vec!["a1", "a2", "a3", "a4", "b", "c1", "d"],
+            vec!["a4", "a3", "a2", "a1", "b", "c2"],
+            vec!["a1", "a2", "a3", "a4", "b", "d"],
+        ];
+        let given = given.map(|names| Vec::from_iter(names.into_iter().map(file)));
+        let dealt = |process| {
+            let stripes = deal(&given, process).into_iter();
+            Vec::from_iter(stripes.map(|(file, it)| format!("{} {}/{}", file.name, it.first, it.step)))
+                .join(", ")
+        };
+        assert_eq!(dealt(0), "a1 0/1, a4 0/1, b 0/3, c1 0/1, d 0/2");
+        assert_eq!(dealt(1), "a2 0/1, b 1/3, c2 0/1");
+        assert_eq!(dealt(2), "a3 0/1, b 2/3, d 1/2");
+    }
+}

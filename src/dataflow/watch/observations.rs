@@ -1,0 +1,123 @@
+//! Turns `observe` statements into rows, which can come and go without a compilation.
+
+use std::sync::Arc;
+
+use bgl_eval::Interner;
+use bgl_lang::Diagnostic;
+use bgl_lang::ast::{self, Item, NodeRef, Outcome, Subject};
+use bgl_planner::ir::Constant;
+use bgl_planner::{MoreEvidence, beliefs};
+
+use super::Watch;
+use super::batch::{Batch, Request, row_of};
+use super::ledger::Ledger;
+use super::lines::Statements;
+use crate::dataflow::Blueprint;
+use crate::evidence::Form;
+use crate::run::{ActiveGraph, Build, Forms};
+use crate::{Error, Program};
+
+/// The block that the observation of a line joins, or else the model. The REPL chooses the same.
+pub(super) fn target(blueprint: &Blueprint) -> Option<String> {
+    let (compiled, run) = (&blueprint.build.compiled, &blueprint.goals.flows);
+    let model =
+        run.last().map(|&flow| &compiled.models[compiled.flows[flow].model]).or(compiled.models.last())?;
+    Some(
+        ActiveGraph::after(run, compiled)
+            .block(run, compiled)
+            .flatten()
+            .unwrap_or_else(|| model.name.clone()),
+    )
+}
+
+/// The form and the row of a statement that has only constants.
+pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>), Diagnostic> {
+    let unfit = |span| {
+        Diagnostic::error(span, "an observation that is added or removed has only constants, and no null")
+            .with_hint(
+                "an `observe` with variables belongs in the program; add the facts that its body reads",
+            )
+    };
+    let constant = |expr: &ast::Expr| {
+        beliefs::constant(expr)?.filter(|it| *it != Constant::Null).ok_or_else(|| unfit(expr.span))
+    };
+    let (edge_type, nodes) = match &written.subject {
+        _ if written.body.is_some() => return Err(unfit(written.span)),
+        Subject::Node(node) => (None, vec![node]),
+        Subject::Edge(edge)
+            if let (NodeRef::Literal(from), NodeRef::Literal(to)) = (&edge.source, &edge.target) =>
+        {
+            (Some(edge.edge_type.to_string()), vec![from, to])
+        }
+        other => return Err(unfit(other.span())),
+    };
+    let id = |node: &&ast::NodeLiteral| {
+        beliefs::node_id(constant(&node.id)?)
+            .ok_or_else(|| Diagnostic::error(node.id.span, "a node's id is a string or an integer"))
+    };
+    let mut row = nodes.iter().map(id).collect::<Result<Vec<_>, _>>()?;
+    if let Outcome::Value(seen) = &written.outcome {
+        for expr in [&seen.value].into_iter().chain(seen.precision.as_deref()) {
+            row.push(constant(expr)?);
+        }
+    }
+    Ok((
+        Form::written(edge_type, nodes.iter().map(|node| node.label.to_string()).collect(), &written.outcome),
+        row,
+    ))
+}
+
+/// Moves the statements that have only constants from the program's blocks to a ledger. Tells whether there were any.
+pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut Ledger) -> bool {
+    let has_any = |item: &Item| matches!(item, Item::Evidence(it) if it.observations.iter().any(|it| stated(it).is_ok()));
+    let (interner, mut has_taken) = (Interner::default(), false);
+    for (file, tree) in program.trees.iter_mut().filter(|(_, tree)| tree.items.iter().any(has_any)) {
+        has_taken = true;
+        for item in &mut Arc::make_mut(tree).items {
+            let Item::Evidence(block) = item else { continue };
+            let repeats = std::mem::take(&mut block.repeats).into_iter().flat_map(|repeats| repeats.spans);
+            let repeated =
+                repeats.flat_map(|span| bgl_lang::parse_observations(*file, program.sources.slice(span)));
+            for written in std::mem::take(&mut block.observations).into_iter().chain(repeated.flatten()) {
+                match stated(&written) {
+                    Ok((form, row)) => ledger
+                        .add_copy(forms.predicate_for(block.name.as_str(), &form), row_of(&row, &interner)),
+                    Err(_) => block.observations.push(written),
+                }
+            }
+        }
+    }
+    has_taken
+}
+
+impl Watch {
+    /// What the compiler says of the observations in a batch's lines, if it refuses them. As rows, they have lost their places.
+    pub(super) fn blame_observations(&self, batch: &Batch) -> Option<Error> {
+        let (build, mut observations) = (&self.blueprint.build, Vec::new());
+        let mut sources = self.program.sources.clone();
+        for request in &batch.requests {
+            if let Request::Line(line) = request
+                && let Ok((_, Statements::Observations(all))) = line.parse(&mut sources)
+            {
+                observations.extend(all);
+            }
+        }
+        let target = target(&self.blueprint).filter(|_| !observations.is_empty())?;
+        let additions = bgl_planner::Options {
+            evidence: vec![MoreEvidence { target, observations }],
+            is_interactive: true,
+            ..Default::default()
+        };
+        let trees = Vec::from_iter(self.program.trees.iter().map(|(_, tree)| Arc::clone(tree)));
+        let refusal = Build::new(
+            &trees,
+            additions,
+            &self.options,
+            sources,
+            build.files.clone(),
+            Arc::clone(&build.registry),
+        )
+        .err()?;
+        Some(Error::Data(refusal.diagnostics().iter().filter(|it| !it.is_warning()).cloned().collect()))
+    }
+}
