@@ -66,7 +66,7 @@ impl Series {
         &self.runs[self.runs.len() / 2]
     }
 
-    fn add(&mut self, run: Run) {
+    pub fn add(&mut self, run: Run) {
         let rank = self.runs.partition_point(|other| other.seconds <= run.seconds);
         if rank == 0 {
             eprintln!("  {:<16}{:>9.4} s{:>7.0} MB", self.label, run.seconds, run.megabytes);
@@ -85,6 +85,23 @@ pub fn race(entrants: &[Entrant], repeats: usize) -> Result<Vec<Series>> {
         }
     }
     Ok(all)
+}
+
+/// Runs them all at once. Gives the answer of the first, with the longest time and the largest peak of any.
+pub fn together(entrants: &[Entrant]) -> Result<Run> {
+    let runs: Vec<_> = std::thread::scope(|scope| {
+        let threads = Vec::from_iter(
+            entrants.iter().map(|it| scope.spawn(|| it.run().map_err(|error| error.to_string()))),
+        );
+        threads.into_iter().map(|thread| thread.join().expect("a run does not panic")).collect()
+    });
+    let worst = |first: Run, other: Run| Run {
+        seconds: first.seconds.max(other.seconds),
+        megabytes: first.megabytes.max(other.megabytes),
+        ..first
+    };
+    let runs = runs.into_iter().collect::<std::result::Result<Vec<_>, _>>()?;
+    Ok(runs.into_iter().reduce(worst).ok_or("there is nothing to run")?)
 }
 
 /// Has a fresh copy of this program start the command. A child's peak memory counts its parent's, and by now

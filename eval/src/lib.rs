@@ -40,6 +40,7 @@ pub use profile::Cost;
 pub use progress::Progress;
 pub use reducer::{Reducer, Saved};
 pub use registry::Registry;
+pub use schedule::no_join;
 pub use settings::{Interrupt, Settings};
 pub use storage::{Relation, SortedRows};
 pub use value::{Id, Interner, Value};

@@ -32,6 +32,8 @@ struct Wants {
     graphs: bool,
     /// Whether an answer has a row for each fact, and not only for each value of its variables.
     facts: bool,
+    /// Whether stated facts can change.
+    updates: bool,
 }
 
 impl Blueprint {
@@ -51,7 +53,9 @@ impl Blueprint {
         let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
         let needs = Needs::of(&goals, compiled);
         let is_fed = |&place: &usize| {
-            needs.includes(&compiled.predicates[place]) && takes_rows(&compiled.predicates[place])
+            let predicate = &compiled.predicates[place];
+            let is_fixed = predicate.has_facts && build.files.files_for(predicate, &build.sources).is_empty();
+            needs.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
         };
         let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
         let supplied = fed.iter().flat_map(|&place| relations_of(&compiled.predicates[place]));

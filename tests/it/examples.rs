@@ -82,6 +82,7 @@ fn documented_conversations_go_as_shown() {
             let prompt = match heading {
                 "repl" => "bgl> ",
                 "console" => "$ ",
+                "console cluster" if cfg!(feature = "cluster") => "$ ",
                 _ => {
                     files.extend(file_for(heading).map(|file| (file, text)));
                     continue;

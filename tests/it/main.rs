@@ -5,6 +5,8 @@ mod builtins;
 mod clauses;
 mod cli;
 mod contexts;
+#[cfg(all(unix, feature = "cluster"))]
+mod dataflow;
 mod diagnostics;
 mod evidence;
 mod evidence_faults;

@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use bgl::{Error, Inputs, Options, Outcome, Program, Value};
 use tempfile::TempDir;
@@ -113,10 +113,16 @@ pub struct Ran {
     pub stderr: String,
 }
 
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Ran { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
 impl Ran {
     fn of(command: &mut Command) -> Self {
-        let (output, text) = (command.output().unwrap(), |bytes| String::from_utf8(bytes).unwrap());
-        Ran { status: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        command.output().unwrap().into()
     }
 
     /// The standard output of a run that must have succeeded.

@@ -3,17 +3,13 @@
 use std::fmt::Write;
 use std::fs;
 
-use fastrand::Rng;
-
+use super::ratings;
 use crate::answer::Expected;
 use crate::engine::{Engine, python};
-use crate::generate::mostly_low;
 use crate::harness::Harness;
 use crate::measure::{Entrant, Series};
 use crate::table::Row;
 use crate::{Result, program, scratch};
-
-const DATA: &str = "bitcoin-otc";
 
 const GRAFIAL: &str = r#"
 import sys, grafial
@@ -23,12 +19,9 @@ for name, value in grafial.run_flow(program, "Assess").metrics.items():
 "#;
 
 pub fn run(harness: &Harness) -> Option<Row> {
-    let name = format!("trust/{}", harness.options.data.as_ref().map_or("ratings", |_| DATA));
+    let name = format!("trust/{}", ratings::name(harness));
     harness.attempt(&name, || {
-        let evidence = evidence(&match harness.options.data {
-            Some(_) => fs::read_to_string(harness.data_set(DATA)?.join("soc-sign-bitcoinotc.csv"))?,
-            None => ratings(&mut harness.rng()),
-        })?;
+        let evidence = evidence(&ratings::of_market(harness)?)?;
         let folder = scratch("beliefs")?;
         let complete = |extension| -> Result<_> {
             let source = folder.join("trust").with_extension(extension);
@@ -62,14 +55,4 @@ fn evidence(ratings: &str) -> Result<String> {
         writeln!(text, r#"  observe User["{rated}"].standing = {score}.0"#)?;
     }
     Ok(text + "}\n")
-}
-
-/// Ratings among traders of whom a few are very active, and one in ten is mostly rated badly.
-fn ratings(rng: &mut Rng) -> String {
-    let rating = |_| {
-        let [rater, rated] = [(); 2].map(|()| mostly_low(rng, 2_000));
-        let score = if rated % 10 == 9 { rng.i32(-10..3) } else { rng.i32(-1..6) };
-        format!("{rater},{rated},{score}\n")
-    };
-    (0..8_000).map(rating).collect()
 }

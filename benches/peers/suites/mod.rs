@@ -8,6 +8,8 @@ mod large;
 mod length;
 mod loading;
 mod order;
+mod processes;
+mod ratings;
 mod reliability;
 mod repl;
 mod routes;
@@ -15,6 +17,7 @@ mod sampling;
 mod scaling;
 mod server;
 mod startup;
+mod updates;
 
 use clap::ValueEnum;
 
@@ -55,6 +58,10 @@ pub enum Suite {
     Routes,
     /// 64 clients of `bgl serve` on loopback
     Server,
+    /// One batch for `bgl watch`, against its first run; it takes `--features cluster`
+    Updates,
+    /// One, two and four processes on loopback; it takes `--features cluster`
+    Processes,
     /// A small program, against `bgl --version`
     Startup,
 }
@@ -81,6 +88,13 @@ impl Suite {
             Suite::Sampling => ("Sampling", sampling::run(harness)),
             Suite::Routes => ("Routes", routes::run(harness)),
             Suite::Server => ("Server", server::run(harness)),
+            Suite::Updates | Suite::Processes
+                if !cfg!(feature = "cluster") && !harness.options.suites.contains(&self) =>
+            {
+                return None;
+            }
+            Suite::Updates => ("Live updates", updates::run(harness)),
+            Suite::Processes => ("Several processes", processes::run(harness)),
             Suite::Startup => ("Start-up", Vec::from_iter(startup::run(harness))),
         };
         (!rows.is_empty()).then_some(Table { title, rows })

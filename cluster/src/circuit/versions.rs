@@ -97,6 +97,7 @@ impl<'a> Versions<'a> {
     fn add_stratum(&mut self, place: usize) -> Result<(), RunError> {
         let (program, stratum) = (self.program, &self.program.strata[place]);
         stratum.relations.iter().try_for_each(|&relation| check_support(&program[relation]))?;
+        stratum.relations.iter().try_for_each(|&relation| self.check_merge(relation))?;
         let has_rows = |relation: &&RelationId| {
             !program[**relation].facts.is_empty() || self.supplied.contains(*relation)
         };
@@ -127,6 +128,29 @@ impl<'a> Versions<'a> {
         self.nodes.push(Node::Stratum(StratumNode { stratum: place, reads, writes, plans }));
         Ok(())
     }
+
+    /// A merge predicate is run apart from the dataflow, so it can read only what the program's text holds.
+    fn check_merge(&self, merged: RelationId) -> Result<(), RunError> {
+        let (program, mut seen) = (self.program, HashSet::new());
+        let mut unvisited = Vec::from_iter(program.routine_of(merged).map(|routine| routine.answers));
+        while let Some(relation) = unvisited.pop() {
+            let place = self.stratum_of[relation.index()];
+            let is_of_graph = program.strata[place].rules.is_empty()
+                && program[relation].facts.is_empty()
+                && self.current[relation.index()].is_some_and(|version| version != EMPTY);
+            if is_of_graph || self.supplied.contains(&relation) {
+                let (name, read) = (&program[merged].name, &program[relation].name);
+                let what = format!(
+                    "merging `{name}` by a predicate that reads `{read}`, whose facts are not fixed,"
+                );
+                return Err(RunError::fault(unsupported(Some(program[merged].span), &what)));
+            }
+            check_support(&program[relation])?;
+            let reads = self.reads[place].iter().chain(&program.strata[place].relations);
+            unvisited.extend(reads.filter(|&&read| seen.insert(read)));
+        }
+        Ok(())
+    }
 }
 
 pub(super) fn check_support(relation: &Relation) -> Result<(), RunError> {
@@ -137,7 +161,6 @@ pub(super) fn check_support(relation: &Relation) -> Result<(), RunError> {
         Some(Callee::Routine(_)) => {
             format!("negating or aggregating `{name}`, which has inputs, within a recursion")
         }
-        None if relation.routine().is_some() => format!("merging `{name}` by a predicate"),
         None => return Ok(()),
     };
     Err(RunError::fault(unsupported(Some(relation.span), &what)))

@@ -5,6 +5,7 @@
 
 mod formula;
 mod merge;
+mod routine;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use crate::fault::Fault;
 use crate::plan::{Column, Condition, Kind, Pass};
 use crate::row::items::{self, NULL, POISON};
 use formula::Failure;
+pub(crate) use routine::Merger;
 
 const MOST_INTERNED: usize = 4 << 20;
 const USES_BETWEEN_LOOKS: u8 = 255;

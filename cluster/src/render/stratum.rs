@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_eval::{CallError, Registry};
+use bgl_eval::CallError;
 use bgl_planner::ir::{Atom, Merge, Premise, Program, Reduction, RelationId, Rule, Shape, Term};
 use differential_dataflow::AsCollection;
 use differential_dataflow::collection::concatenate;
@@ -14,17 +14,17 @@ use timely::order::Product;
 use super::Renderer;
 use super::body::{Bodies, is_poisoned};
 use super::operators::{Pairs, Round, Rows, Time, pairs_of, reduce};
-use crate::Row;
 use crate::circuit::StratumNode;
 use crate::fault::Fault;
-use crate::machine::Machine;
+use crate::machine::{Machine, Merger};
+use crate::{Row, Setup};
 
 /// Into how many parts a worker cuts a group that has no key, so that a change sums only one of them again.
 const PARTS_OF_ONE_GROUP: u64 = 1024;
 
 impl Renderer<'_> {
     pub(super) fn stratum(&mut self, node: &StratumNode) {
-        let (program, registry) = (Arc::clone(&self.circuit.program), Arc::clone(&self.setup.registry));
+        let (program, setup) = (Arc::clone(&self.circuit.program), self.setup.clone());
         let stratum = &program.strata[node.stratum];
         let own = || stratum.relations.iter().copied().zip(node.writes.iter().copied());
         if !stratum.recursive {
@@ -36,7 +36,7 @@ impl Renderer<'_> {
                 let needs_merging =
                     self.inputs.contains_key(&relation) || !is_free_of_repeats(&stratum.rules, &program);
                 let rows =
-                    if needs_merging { self.bodies.merge(rows, relation, &program, &registry) } else { rows };
+                    if needs_merging { self.bodies.merge(rows, relation, &program, &setup) } else { rows };
                 self.define(version, rows);
             }
             return;
@@ -65,7 +65,7 @@ impl Renderer<'_> {
                 let mut rows = inner.derive(relation, node, &program);
                 rows.extend(self.inputs.get(&relation).map(|seeds| seeds.clone().enter(scope)));
                 rows.extend(accumulates.then(|| inner.versions[&version].clone()));
-                let mut rows = inner.merge(concatenate(scope, rows), relation, &program, &registry);
+                let mut rows = inner.merge(concatenate(scope, rows), relation, &program, &setup);
                 if let Some(rule) = inventor {
                     rows = inner.within_rounds(rows, rule, self.setup.settings.max_rounds);
                 }
@@ -99,7 +99,7 @@ impl<'s> Bodies<'s, Round> {
     }
 }
 
-type Merger = fn(&mut Machine, &[Reduction], &bgl_planner::ir::Relation, &Row, &[(&Row, i64)]) -> Row;
+type Summer = fn(&mut Machine, &[Reduction], &bgl_planner::ir::Relation, &Row, &[(&Row, i64)]) -> Row;
 
 impl<'s, T: Time> Bodies<'s, T> {
     /// The head of each solution, for each rule of a relation.
@@ -124,7 +124,7 @@ impl<'s, T: Time> Bodies<'s, T> {
         rows: Rows<'s, T>,
         id: RelationId,
         program: &Arc<Program>,
-        registry: &Registry,
+        setup: &Setup,
     ) -> Rows<'s, T> {
         let (keys, merge) = match &program[id].shape {
             Shape::Set => return T::distinct(rows),
@@ -134,7 +134,7 @@ impl<'s, T: Time> Bodies<'s, T> {
         let (pairs, machine, shared) =
             (rows.map(move |row| row.split_at(keys)), Rc::clone(&self.machine), Arc::clone(program));
         let cells = match merge {
-            Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program),
+            Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program, setup.is_live),
             Merge::Intervals => pairs_of(reduce(
                 pairs,
                 Box::new(move |key, group, cells| {
@@ -148,7 +148,7 @@ impl<'s, T: Time> Bodies<'s, T> {
                 }),
             )),
             Merge::Lattice(name) => {
-                let join = registry.callee(name, 2).expect("the planner has checked the lattice");
+                let join = setup.registry.callee(name, 2).expect("the planner has checked the lattice");
                 pairs_of(reduce(
                     pairs,
                     Box::new(move |key, group, cells| {
@@ -156,7 +156,11 @@ impl<'s, T: Time> Bodies<'s, T> {
                     }),
                 ))
             }
-            Merge::Unique | Merge::Routine(_) => pairs_of(reduce(
+            Merge::Routine(_) => {
+                let mut merger = Merger::new(shared, setup.clone(), id);
+                pairs_of(reduce(pairs, Box::new(move |_, group, cells| cells.push((merger.merge(group), 1)))))
+            }
+            Merge::Unique => pairs_of(reduce(
                 pairs,
                 Box::new(move |key, group, cells| {
                     cells.push((machine.borrow_mut().only(&shared[id], key, group), 1));
@@ -166,16 +170,18 @@ impl<'s, T: Time> Bodies<'s, T> {
         self.without_faults(cells).map(|(key, values)| key.joined(&values))
     }
 
-    /// Where the reducers have small statistics, each worker sends only those of its own rows.
+    /// Where the reducers have small statistics, each worker sends only those of its own rows. A live dataflow is in one
+    /// process, where that saves nothing.
     fn reduce(
         &self,
         pairs: Pairs<'s, T>,
         id: RelationId,
         reductions: &[Reduction],
         program: &Arc<Program>,
+        is_live: bool,
     ) -> Pairs<'s, T> {
         // The keys of the first step start with `prefix` columns that only say where it is done.
-        let step = |pairs, merger: Merger, prefix: usize| {
+        let step = |pairs, merger: Summer, prefix: usize| {
             let (machine, program, reductions) =
                 (Rc::clone(&self.machine), Arc::clone(program), reductions.to_vec());
             pairs_of(reduce(
@@ -195,7 +201,7 @@ impl<'s, T: Time> Bodies<'s, T> {
             ))
         };
         let (scope, has_key) = (pairs.scope(), program[id].key_count() > 0);
-        if has_key && scope.peers() == 1 || !self.machine.borrow().can_summarise(reductions) {
+        if has_key && (is_live || scope.peers() == 1) || !self.machine.borrow().can_summarise(reductions) {
             return step(pairs, Machine::reduce, 0);
         }
         let here = Row::at_worker(scope.index());

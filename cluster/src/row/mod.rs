@@ -4,13 +4,15 @@ pub(crate) mod items;
 
 use std::cmp::Ordering;
 use std::fmt::{self, Debug, Formatter};
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
 use bgl_planner::ir::{Program, RelationId};
 use differential_dataflow::Hashable;
+use foldhash::fast::FixedState;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use triomphe::ThinArc;
 
 /// With its length and its kind, this many bytes make a row as large as two words.
 const INLINE: usize = 14;
@@ -23,7 +25,8 @@ pub struct Row(Bytes);
 enum Bytes {
     /// The length is last, and the rest is padded with zeros.
     Short([u8; INLINE + 1]),
-    Long(Arc<Box<[u8]>>),
+    /// A hash comes first, so that most comparisons follow no pointer.
+    Long(u32, ThinArc<(), u8>),
 }
 
 impl Row {
@@ -44,14 +47,15 @@ impl Row {
     pub fn bytes(&self) -> &[u8] {
         match &self.0 {
             Bytes::Short(bytes) => &bytes[..bytes[INLINE].into()],
-            Bytes::Long(bytes) => bytes,
+            Bytes::Long(_, bytes) => &bytes.slice,
         }
     }
 
     #[inline]
     pub(crate) fn new(bytes: &[u8]) -> Self {
         if bytes.len() > INLINE {
-            return Row(Bytes::Long(Arc::new(bytes.into())));
+            let hash = FixedState::default().hash_one(bytes) as u32;
+            return Row(Bytes::Long(hash, ThinArc::from_header_and_slice((), bytes)));
         }
         let mut short = [0; INLINE + 1];
         short[..bytes.len()].copy_from_slice(bytes);
@@ -116,7 +120,11 @@ impl Ord for Row {
         };
         match (&self.0, &other.0) {
             (Bytes::Short(own), Bytes::Short(other)) => words(own).cmp(&words(other)),
-            (Bytes::Long(own), Bytes::Long(other)) => own.cmp(other),
+            (Bytes::Long(own_hash, own), Bytes::Long(other_hash, other)) => {
+                own_hash.cmp(other_hash).then_with(|| {
+                    if own.as_ptr() == other.as_ptr() { Ordering::Equal } else { own.slice.cmp(&other.slice) }
+                })
+            }
             (Bytes::Short(_), _) => Ordering::Less,
             _ => Ordering::Greater,
         }

@@ -53,17 +53,21 @@ impl<'a> Member<'a> {
     ) -> Result<Self, Error> {
         let (threads, interrupt) =
             (Arc::new(Threads::new(options.threads)), interrupt(options, Some(cancellation)));
-        let wants = Wants { graphs: results != Results::Counted, facts: true };
-        let blueprint = threads
+        let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
+        let mut blueprint = threads
             .run(|| Blueprint::new(Build::of(program, options, &Forms::default(), false)?, options, wants))?;
         let fingerprint = fingerprint(&blueprint.build, options, hosts, (results, terms));
         let peers = hosts.meet(fingerprint, thread_count(options), give_up);
         let peers = peers.map_err(|message| Error::Run(vec![Diagnostic::error(message)]))?;
 
-        let mut registry = Arc::clone(&blueprint.build.registry);
-        bgl_stdlib::set_clock(Arc::make_mut(&mut registry), options.now.unwrap_or(peers.now));
+        if blueprint.build.reads_clock && options.now.is_none() {
+            // The circuit holds its functions, so it is made again with the clock that all share.
+            let mut build = blueprint.build;
+            bgl_stdlib::set_clock(Arc::make_mut(&mut build.registry), peers.now);
+            blueprint = threads.run(|| Blueprint::new(build, options, wants))?;
+        }
         let setup = Setup {
-            registry,
+            registry: Arc::clone(&blueprint.build.registry),
             settings: options.settings.clone(),
             delivery: if results == Results::Parts { Delivery::Parts } else { Delivery::Gathered },
             counts_answers: results == Results::Counted,

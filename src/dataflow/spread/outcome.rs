@@ -60,11 +60,6 @@ pub(super) fn of(
             Role::Warnings => add_warnings(&*relation()?, interner, &mut flows.warnings),
         }
     }
-    if results == Results::Parts {
-        // Only the first says whether a query without variables holds. As the last, it shifts the name of no other's file.
-        answers.sort_by_key(|answer| answer.columns().is_empty());
-        answers.retain(|answer| is_first || !answer.columns().is_empty());
-    }
     let mut outcome = Outcome::of_answers(answers, build, store);
     outcome.warnings = build.sources.locate_all(std::mem::take(&mut flows.warnings));
     outcome.add_flows(flows, build, None);

@@ -175,5 +175,5 @@ fn compile(
         ledger.state(predicate, &std::mem::take(&mut ir[predicate.input].facts));
         predicate.bag.into_iter().for_each(|bag| ir[bag].facts = Default::default());
     }
-    Blueprint::new(build, options, Wants { graphs: false, facts: is_counted })
+    Blueprint::new(build, options, Wants { graphs: false, facts: is_counted, updates: true })
 }

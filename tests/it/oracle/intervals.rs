@@ -15,7 +15,7 @@ const INSTANTS: i64 = 120;
 /// The instants at which each fact holds.
 type History = BTreeMap<Vec<i64>, BTreeSet<i64>>;
 
-const RULES: &str = "
+pub const RULES: &str = "
     Decl link(A, B) temporal.
     Decl probe(Start, End).
     reach(A, B)@[S, E] :- link(A, B)@[S, E].

@@ -9,6 +9,7 @@ use super::model::{self, Fault, MAX_CHANGES};
 use super::rule::{EDGE_TYPES, NODE_NAMES, Rule};
 use crate::oracle::engine::{Data, from_engine};
 use crate::oracle::program::listed;
+use crate::oracle::value::Row;
 
 pub struct Case {
     evidence: Evidence,
@@ -64,15 +65,24 @@ impl Case {
     }
 
     fn program(&self, data: &mut Data) -> String {
+        self.inputs()
+            .into_iter()
+            .fold(self.rules(), |text, (predicate, rows)| text + &data.supply(predicate, rows))
+    }
+
+    pub fn inputs(&self) -> [(&'static str, &[Row]); 2] {
+        [("site", &self.evidence.sites), ("road", &self.evidence.roads)]
+    }
+
+    /// All of the program but its facts.
+    pub fn rules(&self) -> String {
         let mut text = DECLARATIONS.to_owned();
-        text += &data.supply("site", &self.evidence.sites);
-        text += &data.supply("road", &self.evidence.roads);
         for (number, rule) in self.rules.iter().enumerate() {
             writeln!(text, "rule R{number} on M {{\n{rule}}}").unwrap();
         }
         let steps: String = self.steps.iter().map(|number| format!(" |> apply_rule R{number}")).collect();
         text + &format!(
-            "flow F on M {{ graph before = from_evidence Seen  graph after = before{steps}  export before  export after }}"
+            "flow F on M {{ graph before = from_evidence Seen  graph after = before{steps}  export before  export after }}\n"
         )
     }
 
