@@ -59,9 +59,9 @@ impl<'a> Harness<'a> {
     }
 
     /// Attempts each Datalog workload, giving `measure` its name, its input and the counts that it must print.
-    pub fn attempt_each<T>(
+    pub fn attempt_each<'w, T>(
         &self,
-        workloads: &[Workload],
+        workloads: impl IntoIterator<Item = &'w Workload>,
         mut measure: impl FnMut(&str, &Workload, &Path, &Expected) -> Result<T>,
     ) -> Vec<T> {
         let attempt = |workload: &Workload| {
@@ -75,7 +75,7 @@ impl<'a> Harness<'a> {
                 }
             })
         };
-        workloads.iter().filter_map(attempt).collect()
+        workloads.into_iter().filter_map(attempt).collect()
     }
 
     /// The folder of a public data set.

@@ -12,11 +12,13 @@ use crate::table::Row;
 use crate::workload::WORKLOADS;
 use crate::{Result, scratch};
 
+const DATA: [&str; 3] = ["luxembourg_osm", "polonius-clap-partial", "crdt"];
 const RATINGS: u32 = 1_000_000;
 const FILES: u32 = 16;
 
 pub fn run(harness: &Harness) -> Vec<Row> {
-    let mut rows = harness.attempt_each(WORKLOADS, |name, workload, facts, expected| {
+    let chosen = WORKLOADS.iter().filter(|workload| workload.data.is_some_and(|data| DATA.contains(&data)));
+    let mut rows = harness.attempt_each(chosen, |name, workload, facts, expected| {
         compare(harness, name, || harness.count(&workload.source("mg"), facts, 1), expected)
     });
     let name = "evidence/million-ratings";

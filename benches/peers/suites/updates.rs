@@ -32,8 +32,8 @@ struct Watched {
 }
 
 pub fn run(harness: &Harness) -> Vec<Row> {
-    let roads = WORKLOADS.iter().filter(|workload| workload.program == "closure").count() - 1;
-    let mut rows = harness.attempt_each(&WORKLOADS[roads..=roads], |name, _, facts, _| {
+    let roads = WORKLOADS.iter().filter(|workload| workload.data == Some("luxembourg_osm"));
+    let mut rows = harness.attempt_each(roads, |name, _, facts, _| {
         let (mut edges, source) = (read_edges(facts)?, program("closure", "mg"));
         harness.rng().shuffle(&mut edges);
         let toggle = |(from, to): &_| ['-', '+'].map(|sign| format!("{sign} edge({from}, {to}).\n"));

@@ -2,6 +2,7 @@
 //!
 //! A dataflow is built before any row is seen and outlasts the sizes of its inputs, so the order rests on the rule's shape
 //! alone: each join shares as many variables as it can with those before, and each condition comes as soon as it can.
+//! Ties go by the order written, which leaves the author a say.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -158,7 +159,7 @@ impl<'d, 'a> Draft<'d, 'a> {
         if self.known.is_empty() {
             return (true, !only_filters, 0, is_recursive(atom.relation) || relation.is_demand, constants);
         }
-        (shared > 0 || only_filters, only_filters, shared, is_recursive(atom.relation), constants)
+        (shared > 0 || only_filters, only_filters, shared, false, constants)
     }
 
     fn add_join(&mut self, atom: &Atom) {
