@@ -5,6 +5,8 @@
 
 mod body;
 mod fold;
+mod head_start;
+mod merge;
 mod operators;
 mod stratum;
 

@@ -47,13 +47,18 @@ fn follow(watch: Watch, first: Changes, printer: &mut Printer<impl Write>) -> io
     // The system takes the memory back faster than it can be freed.
     let (mut watch, mut batch) = (mem::ManuallyDrop::new(watch), None);
     printer.result(Ok(first))?;
-    for (number, line) in (1..).zip(io::stdin().lock().split(b'\n').chain([Ok(Vec::new())])) {
-        let line = line?;
-        match line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&line).trim_ascii() {
-            [b'#', ..] | [b'/', b'/', ..] if !line.trim_ascii().contains(&b'\r') => {}
-            b"" if batch.is_none() => {}
-            b"" | b"commit" => printer.result(watch.apply(&batch.take().unwrap_or_default()))?,
-            _ => batch = Some(batch.unwrap_or_else(Batch::new).line("<stdin>", number, line)),
+    let mut number = 0;
+    for piece in io::stdin().lock().split(b'\n').chain([Ok(Vec::new())]) {
+        let piece = piece?;
+        for line in piece.strip_suffix(b"\r").unwrap_or(&piece).split(|&byte| byte == b'\r') {
+            let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
+            number += 1;
+            match line.trim_ascii() {
+                [b'#', ..] | [b'/', b'/', ..] => {}
+                b"" if batch.is_none() => {}
+                b"" | b"commit" => printer.result(watch.apply(&batch.take().unwrap_or_default()))?,
+                _ => batch = Some(batch.unwrap_or_else(Batch::new).line("<stdin>", number, line)),
+            }
         }
     }
     Ok(())

@@ -10,6 +10,7 @@ use super::lines::Line;
 use crate::dataflow::{Blueprint, takes_rows};
 use crate::evidence::Form;
 use crate::run::is_evidence;
+use crate::source::without_lone_returns;
 use crate::value::well_formed;
 use crate::{Diagnostic, Error, Evidence, IntoRow, Value};
 
@@ -86,11 +87,14 @@ impl Batch {
 
     /// Adds and removes what the lines of a text say, as in `bgl watch`: `+ edge(1, 2).` or `- observe User[7].score = 3`.
     pub fn lines(self, text: &str) -> Self {
-        (1..).zip(text.lines()).fold(self, |batch, (number, line)| batch.line("<batch>", number, line.into()))
+        let text = without_lone_returns(text.to_owned());
+        (1..)
+            .zip(text.lines())
+            .fold(self, |batch, (number, line)| batch.line("<batch>", number, line.as_bytes()))
     }
 
     /// Takes the line with that number in the text called `source`.
-    pub(crate) fn line(self, source: &'static str, number: usize, bytes: Vec<u8>) -> Self {
+    pub(crate) fn line(self, source: &'static str, number: usize, bytes: &[u8]) -> Self {
         self.with(Request::Line(Line::new(source, number, bytes)))
     }
 

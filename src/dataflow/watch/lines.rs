@@ -29,9 +29,9 @@ pub(super) enum Statements {
 }
 
 impl Line {
-    pub fn new(source: &'static str, number: usize, bytes: Vec<u8>) -> Self {
-        let garbled_at = str::from_utf8(&bytes).err().map(|error| error.valid_up_to());
-        Line { source, number, text: String::from_utf8_lossy(&bytes).into_owned(), garbled_at }
+    pub fn new(source: &'static str, number: usize, bytes: &[u8]) -> Self {
+        let garbled_at = str::from_utf8(bytes).err().map(|error| error.valid_up_to());
+        Line { source, number, text: String::from_utf8_lossy(bytes).into_owned(), garbled_at }
     }
 
     pub fn excerpt(&self, span: Span) -> Excerpt {

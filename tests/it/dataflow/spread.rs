@@ -147,6 +147,25 @@ fn every_process_reports_the_fault_that_one_does() {
 }
 
 #[test]
+fn a_recursion_that_joins_nothing_ends_and_fails_as_it_does_alone() {
+    let counter = "from(1). from(7). n(X) :- from(X). n(Y) :- n(X), X < 40, Y = fn:plus(X, 1).";
+    let tree = "n(1). n(Y) :- n(X), X < 3000, :list:member(B, [0, 1]), Y = fn:plus(fn:mult(X, 2), B).";
+    for (program, rounds, status) in [
+        (counter, "100", 0),
+        (counter, "20", 1),
+        ("n(0). n(Y) :- n(X), X < 4, Y = fn:plus(X, 1).", "5", 0),
+        ("n(0). n(Y) :- n(X), X < 4, Y = fn:plus(X, 1).", "4", 1),
+        ("n(0). n(Y) :- n(X), Y = fn:plus(X, 1).", "200000", 1),
+        ("n(9). n(Y) :- n(X), fn:div(9, X) > 0, Y = fn:minus(X, 1).", "100", 1),
+        (tree, "100", 0),
+    ] {
+        let ran =
+            assert_processes_agree(&Folder::with(&[("p.mg", program)]), &["p.mg", "--max-rounds", rounds], 2);
+        assert_eq!(ran.status, Some(status), "{program} {rounds}");
+    }
+}
+
+#[test]
 fn bad_data_in_one_process_ends_all() {
     let program = "Decl n(X) bound [/number]. n(X)?";
     let folder = Folder::with(&[

@@ -40,7 +40,7 @@ fn watch(program: &str, options: &str, input: impl AsRef<[u8]>) -> Ran {
 
 #[test]
 fn a_batch_ends_at_a_blank_line_at_commit_or_at_the_end() {
-    let input = "\u{feff}+ edge(2, 3).\r\nedge(3, 4). edge(4, 5). # two\r\n\r\n\n# note\ncommit\n-edge(4, 5).\nretract edge(3, 4).\n+ edge(2, 4).";
+    let input = "\u{feff}+ edge(2, 3).\r\nedge(3, 4). edge(4, 5). # two\r\n\r\n\n# note\ncommit\n-edge(4, 5).\rretract edge(3, 4).\n+ edge(2, 4).";
     let expected = [
         r#"{"batch":0,"query":"path(1, Y)","added":{"Y":2}}"#,
         r#"{"batch":0,"applied":true}"#,

@@ -103,6 +103,13 @@ proptest! {
     }
 
     #[test]
+    fn processes_agree_on_merges_structures_and_metrics(seed in any::<u64>().no_shrink()) {
+        let mut dice = Dice(seed);
+        let facts = String::from_iter((0..60).map(|_| format!(" link({}, {}, {}).", dice.below(9), dice.below(9), dice.below(4))));
+        assert_processes_agree(&Folder::with(&[("p.bg", &format!("{MIXED}{facts}"))]), &["p.bg", "--format", "json"], 3).success();
+    }
+
+    #[test]
     fn a_watch_of_merges_structures_and_metrics_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(seed);
         let fact = |_| ("link".to_owned(), [5, 5, 4].map(|limit| Value::Int(dice.below(limit) as i64)).into());

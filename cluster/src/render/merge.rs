@@ -1,0 +1,117 @@
+//! The operators that merge the rows of one key.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use bgl_planner::ir::{Merge, Program, Reduction, Relation, RelationId, Shape};
+
+use super::body::Bodies;
+use super::operators::{Pairs, Rows, Time, pairs_of, reduce};
+use crate::machine::{Machine, Merger};
+use crate::{Row, Setup};
+
+/// Into how many parts a worker cuts a group that has no key, so that a change sums only one of them again.
+const PARTS_OF_ONE_GROUP: u64 = 1024;
+
+type Summer = fn(&mut Machine, &[Reduction], &Relation, &Row, &[(&Row, i64)]) -> Row;
+
+impl<'s, T: Time> Bodies<'s, T> {
+    /// The contents that a relation has when it is given these rows.
+    pub fn merge(
+        &mut self,
+        rows: Rows<'s, T>,
+        id: RelationId,
+        program: &Arc<Program>,
+        setup: &Setup,
+    ) -> Rows<'s, T> {
+        let (keys, merge) = match &program[id].shape {
+            Shape::Set => return T::distinct(rows),
+            Shape::Bag => return rows,
+            Shape::Keyed { merge, .. } => (program[id].argument_count(), merge),
+        };
+        let (pairs, machine, shared) =
+            (rows.map(move |row| row.split_at(keys)), Rc::clone(&self.machine), Arc::clone(program));
+        let cells = match merge {
+            Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program, setup.is_live),
+            Merge::Intervals => pairs_of(reduce(
+                pairs,
+                Box::new(move |key, group, cells| {
+                    cells.extend(
+                        machine
+                            .borrow_mut()
+                            .coalesce(&shared[id], key, group)
+                            .into_iter()
+                            .map(|cell| (cell, 1)),
+                    );
+                }),
+            )),
+            Merge::Lattice(name) => {
+                let join = setup.registry.callee(name, 2).expect("the planner has checked the lattice");
+                pairs_of(reduce(
+                    pairs,
+                    Box::new(move |key, group, cells| {
+                        cells.push((machine.borrow_mut().join(&join, &shared[id], key, group), 1));
+                    }),
+                ))
+            }
+            Merge::Routine(_) => {
+                let mut merger = Merger::new(shared, setup.clone(), id);
+                pairs_of(reduce(pairs, Box::new(move |_, group, cells| cells.push((merger.merge(group), 1)))))
+            }
+            Merge::Unique => pairs_of(reduce(
+                pairs,
+                Box::new(move |key, group, cells| {
+                    cells.push((machine.borrow_mut().only(&shared[id], key, group), 1));
+                }),
+            )),
+        };
+        self.without_faults(cells).map(|(key, values)| key.joined(&values))
+    }
+
+    /// Where the reducers have small statistics, each worker sends only those of its own rows. A live dataflow is in one
+    /// process, where that saves nothing.
+    fn reduce(
+        &self,
+        pairs: Pairs<'s, T>,
+        id: RelationId,
+        reductions: &[Reduction],
+        program: &Arc<Program>,
+        is_live: bool,
+    ) -> Pairs<'s, T> {
+        // The keys of the first step start with `prefix` columns that only say where it is done.
+        let step = |pairs, merger: Summer, prefix: usize| {
+            let (machine, program, reductions) =
+                (Rc::clone(&self.machine), Arc::clone(program), reductions.to_vec());
+            pairs_of(reduce(
+                pairs,
+                Box::new(move |key, group, cells| {
+                    cells.push((
+                        merger(
+                            &mut machine.borrow_mut(),
+                            &reductions,
+                            &program[id],
+                            &key.split_at(prefix).1,
+                            group,
+                        ),
+                        1,
+                    ));
+                }),
+            ))
+        };
+        let (scope, has_key) = (pairs.scope(), program[id].key_count() > 0);
+        if has_key && (is_live || scope.peers() == 1) || !self.machine.borrow().can_summarise(reductions) {
+            return step(pairs, Machine::reduce, 0);
+        }
+        let here = Row::at_worker(scope.index());
+        let parts = pairs.map(move |(key, inputs)| {
+            (
+                here.joined(&if has_key { key } else { Row::number(inputs.route() % PARTS_OF_ONE_GROUP) }),
+                inputs,
+            )
+        });
+        let prefix = if has_key { 1 } else { 2 };
+        let statistics =
+            step(parts, Machine::summarise, prefix).map(move |(key, saved)| (key.split_at(prefix).1, saved));
+        step(statistics, Machine::combine, 0)
+    }
+}
