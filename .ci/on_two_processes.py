@@ -32,10 +32,14 @@ def as_bgl(bgl: str, words: list[str]) -> int:
         hosts.write_text(addresses)
         command = [bgl, *words, "--timeout", "18", "--hosts", str(hosts), "--process"]
         with subprocess.Popen([*command, "1"], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as second:
-            first = subprocess.run([*command, "0"], stdout=subprocess.PIPE, check=False)
+            first = subprocess.run([*command, "0"], capture_output=True, check=False)
+            sys.stderr.buffer.write(first.stderr)
             if (second.communicate()[0], second.returncode) != (b"", first.returncode):
                 print("the second process printed something, or ended in another way", file=sys.stderr)
                 return 3
+    if REFUSAL.search(first.stderr.decode(errors="replace")):
+        # A case that expects an error must not pass by being refused.
+        return 3
     if first.returncode == 0:
         embedded = subprocess.run([bgl, *words], capture_output=True, check=False)
         if (embedded.returncode, embedded.stdout) != (0, first.stdout):
@@ -53,7 +57,8 @@ def run_cases(bgl: str, cases: str) -> int:
     refusals = Counter(found[1] for found in map(REFUSAL.search, failures) if found)
     faults = [failure for failure in failures if not REFUSAL.search(failure)]
     passed = int(total.split()[0])
-    print(*faults, f"{passed} passed on two processes, {len(faults)} failed, and refused: {dict(refusals)}", sep="")
+    print(*faults, f"{passed} passed on two processes, {len(faults)} failed", sep="")
+    print(f"refused: {dict(refusals)}")
     return 1 if faults or passed < LEAST_SUPPORTED else 0
 
 

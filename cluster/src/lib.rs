@@ -8,6 +8,7 @@
 //! change removes is gone.
 
 mod circuit;
+mod count;
 mod dataflow;
 mod fault;
 mod link;
@@ -18,5 +19,5 @@ mod row;
 
 pub use circuit::{Circuit, Goal, Output, Role, unsupported};
 pub use dataflow::{Changes, Dataflow, Delivery, Setup, Stop};
-pub use link::{Hosts, Peers};
+pub use link::{Hosts, Peers, Terms};
 pub use row::{Row, contents};

@@ -80,6 +80,11 @@ impl Diagnostic {
         Self::new(Severity::Warning, message, None, None)
     }
 
+    #[cfg(feature = "cluster")]
+    pub(crate) fn at(self, place: Option<Excerpt>) -> Self {
+        Diagnostic { place, ..self }
+    }
+
     pub(crate) fn with_related(self, related: impl Iterator<Item = (Excerpt, String)>) -> Self {
         Diagnostic { related: related.take(MOST_REPORTED).collect(), ..self }
     }

@@ -14,6 +14,8 @@ use crate::value::well_formed;
 use crate::{Column, Diagnostic, Error, Inputs, Value};
 
 const EVIDENCE: &str = "host:evidence";
+/// The name of the statements that read those predicates.
+pub(crate) const EVIDENCE_TEXT: &str = "<evidence>";
 
 /// The forms of a run's evidence, each with what it joins.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -57,7 +59,7 @@ impl Forms {
                 let misnamed =
                     |name| fault(format!("{name:?} cannot be a label, an edge type or an attribute"));
                 let text = form.statement(&predicate).map_err(misnamed)?;
-                observations.extend(sources.parse("<evidence>", 1, &text, bgl_lang::parse_observations)?);
+                observations.extend(sources.parse(EVIDENCE_TEXT, 1, &text, bgl_lang::parse_observations)?);
                 additions.supplied.push(predicate);
             }
             additions.evidence.push(MoreEvidence { target: target.clone(), observations });

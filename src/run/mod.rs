@@ -24,13 +24,13 @@ use crate::threads::Threads;
 use crate::{Answer, Cost, Diagnostic, Error, Inputs, Options, Outcome};
 pub(crate) use active_graph::ActiveGraph;
 pub(crate) use brief::BriefRuns;
-#[cfg(feature = "cluster")]
-pub(crate) use build::why_interrupted;
 pub(crate) use build::{Build, failure, interrupt, parse_bodies};
 pub(crate) use data_files::DataFiles;
 pub(crate) use goals::{Goals, unknown_flows};
 pub(crate) use host_rows::{Forms, each_batch, is_evidence};
 pub(crate) use needs::{Needs, with_providers};
+#[cfg(feature = "cluster")]
+pub(crate) use {build::why_interrupted, host_rows::EVIDENCE_TEXT};
 
 /// One run, on the threads that it is given.
 pub(crate) struct Run<'a> {

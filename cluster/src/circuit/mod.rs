@@ -125,6 +125,6 @@ impl Circuit {
 
 /// The error for something that this back end lacks.
 pub fn unsupported(span: Option<Span>, what: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("{what} is not supported by `--hosts` and `watch`"))
+    Diagnostic::error(span, format!("{what} is not supported by `--hosts` or `watch`"))
         .with_hint("the embedded evaluator runs it: use `eval` without `--hosts`, or the REPL")
 }

@@ -52,7 +52,7 @@ pub enum Stop {
     Fault(RunError),
     /// The host's interrupt was raised. The dataflow is of no more use.
     Interrupted,
-    /// Another process was lost, or a thread failed. The dataflow is of no more use.
+    /// Another process was lost, a count overflowed, or a thread failed. The dataflow is of no more use.
     Broken(String),
 }
 
@@ -71,6 +71,7 @@ enum Report {
     Settled(Vec<Changes>, Option<Fault>),
     /// The texts of all the workers, in order.
     Shared(Vec<String>),
+    Overflowed,
     Panicked(String),
 }
 
@@ -196,6 +197,10 @@ impl Dataflow {
         loop {
             match self.reports.recv_timeout(PULSE) {
                 Ok(Report::Panicked(message)) => return Err(bug(&message)),
+                Ok(Report::Overflowed) => {
+                    let message = "a row is derived in more than 2^63 ways; give some of its rule's premises a predicate of their own";
+                    return Err(Stop::Broken(message.to_owned()));
+                }
                 Ok(report) => return Ok(report),
                 Err(mpsc::RecvTimeoutError::Disconnected) => return Err(bug("the threads have ended")),
                 Err(_) if interrupt.is_due() => return Err(Stop::Interrupted),
@@ -211,5 +216,10 @@ impl Dataflow {
 impl Drop for Dataflow {
     fn drop(&mut self) {
         self.is_dropped.store(true, Ordering::Release);
+        self.commands.clear();
+        // Its memory should be free before another starts. With peers, the process is about to end.
+        if self.vigil.is_none() {
+            self.reports.iter().for_each(drop);
+        }
     }
 }

@@ -16,6 +16,7 @@ use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::Worker;
 
 use super::{Changes, Command, Delivery, PULSE, Report, Setup};
+use crate::count::Count;
 use crate::fault::Fault;
 use crate::render::{Epoch, Rows, render};
 use crate::{Circuit, Output, Role, Row};
@@ -25,7 +26,7 @@ type Inbox<T> = Rc<RefCell<Vec<T>>>;
 /// The two ends of a circuit's dataflow.
 #[derive(Default)]
 struct Ends {
-    inputs: Vec<InputSession<Epoch, Row, i64>>,
+    inputs: Vec<InputSession<Epoch, Row, Count>>,
     outputs: Vec<Inbox<(Row, i64)>>,
     faults: Inbox<(Fault, i64)>,
     probe: ProbeHandle<Epoch>,
@@ -56,19 +57,19 @@ pub(super) fn work(
     let (mut talk, mut ends) = (Talk::new(&mut worker), Ends::new(circuit, setup, &mut worker));
     let run_past = |worker: &mut Worker, probe: &ProbeHandle<Epoch>, epoch: Epoch| {
         worker.step_or_park_while(Some(PULSE), || {
-            probe.less_equal(&epoch) && !setup.settings.interrupt.is_due()
+            probe.less_equal(&epoch) && !setup.settings.interrupt.is_due() && !Count::has_overflowed()
         });
     };
     for command in commands {
         let report = match command {
             Command::Feed(input, changes) => {
-                changes.into_iter().for_each(|(row, count)| ends.inputs[input].update(row, count));
+                changes.into_iter().for_each(|(row, count)| ends.inputs[input].update(row, Count(count)));
                 continue;
             }
             Command::Settle => {
                 let epoch = ends.close_epoch(setup.is_live);
                 run_past(&mut worker, &ends.probe, epoch);
-                ends.report()
+                if Count::has_overflowed() { Report::Overflowed } else { ends.report() }
             }
             Command::Share(text) => {
                 let epoch = *talk.input.time();
@@ -115,20 +116,18 @@ impl Ends {
                 let inbox = Rc::clone(ends.outputs.push_mut(Inbox::default()));
                 let delivered = deliver(rows, output, setup);
                 delivered
-                    .inspect(move |(row, _, count)| inbox.borrow_mut().push((row.clone(), *count)))
+                    .inspect(move |(row, _, count)| inbox.borrow_mut().push((row.clone(), count.0)))
                     .probe_with(&ends.probe);
             }
             let inbox = Rc::clone(&ends.faults);
             faults
-                .inspect(move |(fault, _, count)| inbox.borrow_mut().push((fault.clone(), *count)))
+                .inspect(move |(fault, _, count)| inbox.borrow_mut().push((fault.clone(), count.0)))
                 .probe_with(&ends.probe);
         });
 
-        ends.inputs
-            .pop()
-            .into_iter()
-            .filter(|_| worker.index() == 0)
-            .for_each(|mut unit| unit.update(Row::default(), 1));
+        if let (Some(mut unit), 0) = (ends.inputs.pop(), worker.index()) {
+            unit.update(Row::default(), Count(1));
+        }
         // Each stated fact starts where `Dataflow::feed` would send its removal.
         let interner = Interner::default();
         for (input, &relation) in ends.inputs.iter_mut().zip(&circuit.inputs) {
@@ -136,7 +135,7 @@ impl Ends {
             let rows =
                 facts.map(|fact| Row::of(fact.iter().map(|constant| interner.constant(constant)), &interner));
             rows.filter(|row| row.route() % worker.peers() as u64 == worker.index() as u64)
-                .for_each(|row| input.update(row, 1));
+                .for_each(|row| input.update(row, Count(1)));
         }
         ends
     }
@@ -144,7 +143,9 @@ impl Ends {
     /// Gives the epoch that has ended. Closing the inputs lets the dataflow free what it is done with.
     fn close_epoch(&mut self, is_live: bool) -> Epoch {
         self.epoch += 1;
-        self.inputs.retain(|_| is_live);
+        if !is_live {
+            self.inputs.clear();
+        }
         for input in &mut self.inputs {
             input.advance_to(self.epoch);
             input.flush();
@@ -173,7 +174,7 @@ fn deliver<'s>(rows: Rows<'s, Epoch>, output: &Output, setup: &Setup) -> Rows<'s
     }
     let columns =
         if setup.delivery == Delivery::Parts && !is_counted { output.shared_by.clone() } else { Vec::new() };
-    let route = move |(row, ..): &(Row, Epoch, i64)| {
+    let route = move |(row, ..): &(Row, Epoch, Count)| {
         if columns.is_empty() { 0 } else { row.select(columns.iter().copied()).route() }
     };
     Rows::new(rows.inner.exchange(route))

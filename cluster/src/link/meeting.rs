@@ -1,73 +1,48 @@
-//! Each process calls those before it, and waits for those after it. They greet each other before timely takes over.
+//! Each process calls those before it, and waits for those after it, until it has two connections to each: one for the data,
+//! and one for the vigil.
 
-use std::io::{self, Read, Write};
+use std::collections::BTreeMap;
+use std::io::ErrorKind;
 use std::net::{TcpListener, TcpStream};
-use std::sync::mpsc;
+use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant, SystemTime};
 
-use super::{Hosts, Peers, Vigil};
+use super::greeting::{Greeting, PATIENCE};
+use super::{Hosts, Peers, Terms, Vigil};
 
-const MAGIC: u64 = u64::from_be_bytes(*b"bgl link");
 const PAUSE: Duration = Duration::from_millis(10);
-/// How long one call or one greeting may take.
-const PATIENCE: Duration = Duration::from_secs(2);
-/// The connections of each pair: one for the data, and one for the vigil.
-const LINES: usize = 2;
-
-#[derive(Clone, Copy)]
-struct Greeting {
-    process: u64,
-    /// Which of the pair's connections this is, as the caller says.
-    line: u64,
-    /// Stands for the program, its options and the version of bgl.
-    fingerprint: u64,
-    threads: u64,
-    /// In nanoseconds since 1970 began.
-    now: u64,
-}
 
 /// What there is of one process so far.
 #[derive(Default)]
 struct Met {
     greeting: Option<Greeting>,
-    lines: [Option<TcpStream>; LINES],
-}
-
-impl Greeting {
-    /// Gives the other side's.
-    fn exchange(self, stream: &mut TcpStream) -> io::Result<Greeting> {
-        stream.set_nonblocking(false)?;
-        stream.set_nodelay(true)?;
-        stream.set_read_timeout(Some(PATIENCE))?;
-        let mut words =
-            [MAGIC, self.process, self.line, self.fingerprint, self.threads, self.now].map(u64::to_be_bytes);
-        stream.write_all(words.as_flattened())?;
-        stream.read_exact(words.as_flattened_mut())?;
-        match words.map(u64::from_be_bytes) {
-            [MAGIC, process, line, fingerprint, threads, now] if threads > 0 && line < LINES as u64 => {
-                Ok(Greeting { process, line, fingerprint, threads, now })
-            }
-            _ => Err(io::ErrorKind::InvalidData.into()),
-        }
-    }
+    lines: [Option<TcpStream>; 2],
 }
 
 impl Met {
     fn is_whole(&self) -> bool {
         self.lines.iter().all(Option::is_some)
     }
+
+    fn has_ended(&self) -> bool {
+        let Some(stream) = &self.lines[1] else { return false };
+        let peeked = stream.set_nonblocking(true).and_then(|()| stream.peek(&mut [0]));
+        let has_ended =
+            peeked.map_or_else(|error| error.kind() != ErrorKind::WouldBlock, |length| length == 0);
+        stream.set_nonblocking(false).is_err() || has_ended
+    }
 }
 
 impl Hosts {
     /// Listens on this process's own address until all the others have come. It fails, naming them, if some do not come in
-    /// time or have another `fingerprint`.
+    /// time or have other `terms`.
     ///
     /// If one is lost later, `give_up` gets a message that names it, on another thread. It should end the process, as timely's
     /// threads cannot be ended.
     pub fn meet(
         &self,
-        fingerprint: u64,
+        terms: Terms,
         threads: usize,
         give_up: impl FnOnce(String) + Send + 'static,
     ) -> Result<Peers, String> {
@@ -76,28 +51,25 @@ impl Hosts {
         let listener = listener
             .map_err(|error| format!("process {} cannot listen on {written}: {error}", self.process))?;
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos() as u64;
-        let own =
-            Greeting { process: self.process as u64, line: 0, fingerprint, threads: threads as u64, now };
-        let met = self.gather(&listener, own);
+        let own = Greeting { process: self.process, line: 0, threads, now, terms };
+        let met = self.gather(&listener, own)?;
 
-        let names_of = |is_meant: &dyn Fn(&Met) -> bool| {
-            let meant = (0..met.len()).filter(|&process| process != self.process && is_meant(&met[process]));
-            Some(Vec::from_iter(meant.map(|process| self.name(process))).join(" and "))
-                .filter(|it| !it.is_empty())
-        };
-        if let Some(names) = names_of(&|it| it.greeting.is_some_and(|it| it.fingerprint != fingerprint)) {
-            return Err(format!(
-                "the program, its options, the hosts or the version of bgl differ from those of {names}"
-            ));
+        // One that came and went may only have given up sooner on another that never came.
+        let mut missing =
+            Vec::from_iter((0..met.len()).filter(|&it| it != self.process && !met[it].is_whole()));
+        let mut how = "ended before all had met".to_owned();
+        if missing.iter().any(|&it| met[it].greeting.is_none()) {
+            missing.retain(|&it| met[it].greeting.is_none());
+            how = format!("did not start, or could not be reached, within {:?}", self.start_time);
         }
-        if let Some(names) = names_of(&|it| !it.is_whole()) {
+        if !missing.is_empty() {
             return Err(format!(
-                "{names} did not start, or could not be reached, within {:?}",
-                self.start_time
+                "{} {how}",
+                Vec::from_iter(missing.into_iter().map(|it| self.name(it))).join(" and ")
             ));
         }
         let greetings = || met.iter().map(|it| it.greeting.unwrap_or(own));
-        let threads = greetings().map(|it| it.threads as usize).min().unwrap_or(threads);
+        let threads = greetings().map(|it| it.threads).min().unwrap_or(threads);
         let now = SystemTime::UNIX_EPOCH + Duration::from_nanos(greetings().next().unwrap_or(own).now);
         let (streams, pulses) = met.into_iter().map(|it| it.lines.into()).unzip();
         let vigil =
@@ -105,46 +77,71 @@ impl Hosts {
         Ok(Peers { process: self.process, streams, threads, vigil, now })
     }
 
-    /// It goes on for a while after meeting one that differs, so that all the others learn of it too.
-    fn gather(&self, listener: &TcpListener, own: Greeting) -> Vec<Met> {
-        let (start, mut limit) = (Instant::now(), self.start_time);
-        let (arrival, arrivals) = mpsc::channel();
-        for (process, &(_, address)) in (0..own.process).zip(&self.addresses) {
-            let arrival = arrival.clone();
-            let call = move |line| {
-                let mut stream = TcpStream::connect_timeout(&address, PATIENCE).ok()?;
-                // With nobody there, a call to a port of this machine can reach itself.
-                let other =
-                    Greeting { line, ..own }.exchange(&mut stream).ok().filter(|it| it.process == process)?;
-                Some((stream, Greeting { line, ..other }))
-            };
-            thread::spawn(move || {
-                for line in 0..LINES as u64 {
-                    while start.elapsed() < limit && call(line).map(|met| arrival.send(met)).is_none() {
-                        thread::sleep(PAUSE);
-                    }
-                }
-            });
-        }
+    /// Fails if any has other terms. It goes on for a while after meeting one, so that the rest learn of it too.
+    fn gather(&self, listener: &TcpListener, own: Greeting) -> Result<Vec<Met>, String> {
+        let (start, mut limit, (arrival, arrivals)) = (Instant::now(), self.start_time, mpsc::channel());
+        (0..self.process).for_each(|process| self.call(process, own, start, arrival.clone()));
         let mut met: Vec<Met> = self.addresses.iter().map(|_| Met::default()).collect();
+        let mut differences = BTreeMap::new();
         while met.iter().filter(|it| it.is_whole()).count() + 1 < met.len() && start.elapsed() < limit {
             // Each has a thread, so that a stranger who says nothing holds up nobody.
             while let Ok((mut stream, _)) = listener.accept() {
                 let arrival = arrival.clone();
                 _ = thread::Builder::new().spawn(move || {
-                    let other = own.exchange(&mut stream).ok().filter(|other| other.process > own.process);
-                    other.map(|other| arrival.send((stream, other)))
+                    let is_expected =
+                        |other: &Greeting| other.process > own.process || other.terms != own.terms;
+                    if let Some(other) = own.exchange(&mut stream).ok().filter(is_expected) {
+                        _ = arrival.send((stream, other));
+                    }
                 });
             }
-            if let Ok((stream, greeting)) = arrivals.recv_timeout(PAUSE / 4)
-                && let Some(other) = met.get_mut(greeting.process as usize)
-            {
-                if greeting.fingerprint != own.fingerprint {
-                    limit = limit.min(start.elapsed() + PATIENCE);
+            let Ok((stream, greeting)) = arrivals.recv_timeout(PAUSE / 4) else {
+                // One that has ended may yet be started again.
+                for (process, other) in met.iter_mut().enumerate() {
+                    if differences.is_empty() && other.has_ended() {
+                        other.lines = Default::default();
+                        if process < self.process {
+                            self.call(process, own, start, arrival.clone());
+                        }
+                    }
                 }
-                (other.greeting, other.lines[greeting.line as usize]) = (Some(greeting), Some(stream));
+                continue;
+            };
+            if let Some(difference) = own.terms.difference(greeting.terms) {
+                differences.insert(greeting.process, difference);
+                limit = limit.min(start.elapsed() + PATIENCE);
+            }
+            if let Some(other) = met.get_mut(greeting.process).filter(|_| greeting.process != self.process) {
+                (other.greeting, other.lines[greeting.line]) = (Some(greeting), Some(stream));
             }
         }
-        met
+        let all = Vec::from_iter(
+            differences.into_iter().map(|(process, what)| format!("{} has {what}", self.name(process))),
+        );
+        if all.is_empty() { Ok(met) } else { Err(all.join(", and ")) }
+    }
+
+    /// Keeps calling a process, on another thread, until it has answered twice or the time is up.
+    fn call(&self, process: usize, own: Greeting, start: Instant, arrival: Sender<(TcpStream, Greeting)>) {
+        let (address, limit) = (self.addresses[process].1, self.start_time);
+        let attempt = move |line| {
+            let mut stream = TcpStream::connect_timeout(&address, PATIENCE).ok()?;
+            let other = Greeting { line, ..own }.exchange(&mut stream).ok()?;
+            // With nobody there, a call to a port of this machine can reach itself.
+            (other.process == process || other.terms != own.terms)
+                .then_some((stream, Greeting { process, line, ..other }))
+        };
+        _ = thread::Builder::new().spawn(move || {
+            let mut line = 0;
+            while line < 2 && start.elapsed() < limit {
+                match attempt(line) {
+                    Some(answer) => {
+                        _ = arrival.send(answer);
+                        line += 1;
+                    }
+                    None => thread::sleep(PAUSE),
+                }
+            }
+        });
     }
 }

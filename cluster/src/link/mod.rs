@@ -2,6 +2,7 @@
 //! missing or silent, and panic at one that has ended. So `meeting` makes its sockets, `socket` keeps their failures from it,
 //! and `vigil` tells the host of a loss.
 
+mod greeting;
 mod meeting;
 mod socket;
 mod vigil;
@@ -14,6 +15,7 @@ use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{AllocatorBuilder, Hooks};
 
+pub use greeting::Terms;
 use socket::Socket;
 pub(crate) use vigil::Vigil;
 
@@ -45,7 +47,10 @@ pub struct Peers {
 impl Hosts {
     /// What messages call a process.
     pub fn name(&self, process: usize) -> String {
-        format!("process {process} ({})", self.addresses[process].0)
+        format!(
+            "process {process} ({})",
+            self.addresses.get(process).map_or("not listed here", |(written, _)| written)
+        )
     }
 }
 

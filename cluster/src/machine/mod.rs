@@ -10,14 +10,14 @@ mod routine;
 use std::ops::Range;
 use std::sync::Arc;
 
-use bgl_eval::{Interner, Registry, Value};
+use bgl_eval::{Interner, Interrupt, Registry, Value};
 use bgl_planner::ir::Var;
 use smallvec::SmallVec;
 
-use crate::Row;
 use crate::fault::Fault;
 use crate::plan::{Column, Condition, Kind, Pass};
 use crate::row::items::{self, NULL, POISON};
+use crate::{Row, Setup};
 use formula::Failure;
 pub(crate) use routine::Merger;
 
@@ -31,6 +31,7 @@ pub(crate) type Pairs = SmallVec<[(Row, Row); 1]>;
 
 pub(crate) struct Machine {
     registry: Arc<Registry>,
+    interrupt: Interrupt,
     interner: Interner,
     uses: u8,
     /// The rows at hand, and then what has been computed from them.
@@ -41,9 +42,10 @@ pub(crate) struct Machine {
 }
 
 impl Machine {
-    pub fn new(registry: Arc<Registry>) -> Self {
+    pub fn new(setup: &Setup) -> Self {
         let (interner, places, output) = Default::default();
-        Machine { registry, interner, uses: 0, buffer: vec![NULL, POISON], places, output }
+        let (registry, interrupt) = (Arc::clone(&setup.registry), setup.settings.interrupt.clone());
+        Machine { registry, interrupt, interner, uses: 0, buffer: vec![NULL, POISON], places, output }
     }
 
     /// Comes before each piece of work.
@@ -56,6 +58,10 @@ impl Machine {
 
     /// The pairs that a pass makes of the columns of these rows.
     pub fn run(&mut self, pass: &Pass, rows: [&[u8]; 3]) -> Pairs {
+        // One step of a join can be very long, and has no other way out.
+        if self.interrupt.is_due() {
+            return Pairs::new();
+        }
         self.tidy();
         self.buffer.truncate(POISON_PLACE.end);
         rows.into_iter().for_each(|row| self.buffer.extend_from_slice(row));

@@ -6,7 +6,6 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_eval::Interrupt;
 use bgl_planner::ir::{RelationId, Rule, Shape};
 use differential_dataflow::collection::concatenate;
 use hashbrown::HashSet;
@@ -51,12 +50,11 @@ impl<'s> Renderer<'s> {
         let (scope, mut seeds) = (self.bodies.unit.scope(), self.bodies.derive(relation, &others, &program));
         seeds.extend(self.inputs.get(&relation).cloned());
         let (here, machine) = (Row::at_worker(scope.index()), Rc::clone(&self.bodies.machine));
-        let interrupt = self.setup.settings.interrupt.clone();
         let found = reduce(
             concatenate(scope, seeds).map(move |row| (here.clone(), row)),
             Box::new(move |_, seeds, found| {
                 let seeds = seeds.iter().map(|&(row, _)| row.clone()).collect();
-                let all = run_ahead(seeds, &passes, &mut machine.borrow_mut(), &limit, &interrupt);
+                let all = run_ahead(seeds, &passes, &mut machine.borrow_mut(), &limit);
                 found.extend(all.into_iter().map(|row| (row, 1)));
             }),
         );
@@ -70,11 +68,10 @@ fn run_ahead(
     passes: &[Arc<Pass>],
     machine: &mut Machine,
     limit: &RoundLimit,
-    interrupt: &Interrupt,
 ) -> HashSet<Row> {
     let mut seen: HashSet<Row> = round.iter().cloned().collect();
     for _ in 0..limit.rounds {
-        if round.is_empty() || round.len() > WIDEST_ROUND || interrupt.is_due() {
+        if round.is_empty() || round.len() > WIDEST_ROUND {
             return seen;
         }
         for row in std::mem::take(&mut round) {

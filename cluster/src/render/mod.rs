@@ -42,8 +42,7 @@ pub(crate) fn render<'s>(
     inputs: Vec<Rows<'s, Epoch>>,
     unit: Rows<'s, Epoch>,
 ) -> (Vec<Rows<'s, Epoch>>, Collection<'s, Epoch, Fault>) {
-    let (scope, machine): (Scope<'s, Epoch>, _) =
-        (unit.scope(), Rc::new(RefCell::new(Machine::new(Arc::clone(&setup.registry)))));
+    let (scope, machine): (Scope<'s, Epoch>, _) = (unit.scope(), Rc::new(RefCell::new(Machine::new(setup))));
     let inputs = circuit.inputs.iter().copied().zip(inputs).collect();
     let mut renderer = Renderer {
         circuit: Arc::clone(circuit),

@@ -1,6 +1,7 @@
 //! The few differential operators that all else is made of. Each takes its logic boxed, so it is compiled only once for
 //! each kind of time.
 
+use differential_dataflow::difference::Multiply;
 use differential_dataflow::lattice::Lattice;
 use differential_dataflow::operators::ThresholdTotal;
 use differential_dataflow::operators::arrange::arrangement::arrange_core;
@@ -14,16 +15,17 @@ use timely::order::Product;
 use timely::progress::Timestamp;
 
 use crate::Row;
+use crate::count::Count;
 
 /// Counts the batches of changes.
 pub(crate) type Epoch = u32;
 /// The time within a recursion: the epoch and the round.
 pub(super) type Round = Product<Epoch, u32>;
 
-pub(crate) type Collection<'s, T, D> = VecCollection<'s, T, D, i64>;
+pub(crate) type Collection<'s, T, D> = VecCollection<'s, T, D, Count>;
 pub(crate) type Rows<'s, T> = Collection<'s, T, Row>;
 pub(super) type Pairs<'s, T> = Collection<'s, T, (Row, Row)>;
-pub(super) type ByKey<'s, T> = Arranged<'s, TraceAgent<ValSpine<Row, Row, T, i64>>>;
+pub(super) type ByKey<'s, T> = Arranged<'s, TraceAgent<ValSpine<Row, Row, T, Count>>>;
 
 /// Pairs that are added, or else taken away.
 pub(super) type Signed = SmallVec<[((Row, Row), bool); 1]>;
@@ -48,7 +50,7 @@ impl Time for Round {
 }
 
 pub(super) fn by_key<T: Time>(pairs: Pairs<'_, T>) -> ByKey<'_, T> {
-    let exchange = Exchange::new(|((key, _), ..): &((Row, Row), T, i64)| key.route());
+    let exchange = Exchange::new(|((key, _), ..): &((Row, Row), T, Count)| key.route());
     arrange_core::<_, _, ValBatcher<_, _, _, _>, _>(pairs.inner, exchange, "ByKey", ValBatcher::new)
 }
 
@@ -60,15 +62,22 @@ pub(super) fn each<T: Time>(pairs: ByKey<'_, T>, make: Maker<crate::machine::Pai
 pub(super) fn join<'s, T: Time>(left: ByKey<'s, T>, right: ByKey<'s, T>, make: Joiner) -> Pairs<'s, T> {
     let signed = left.join_core(right, make).inner;
     signed
-        .map(|((pair, is_added), time, count)| (pair, time, if is_added { count } else { -count }))
+        .map(|((pair, is_added), time, count)| {
+            (pair, time, if is_added { count } else { count.multiply(&Count(-1)) })
+        })
         .as_collection()
 }
 
 /// Gives the values that `merge` makes of those of each key.
-pub(super) fn reduce<T: Time>(pairs: Pairs<'_, T>, merge: Reducer) -> ByKey<'_, T> {
-    by_key(pairs).reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<Row, Row, T, i64>, _, _>(
+pub(super) fn reduce<T: Time>(pairs: Pairs<'_, T>, mut merge: Reducer) -> ByKey<'_, T> {
+    let mut merged = Vec::new();
+    by_key(pairs).reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<Row, Row, T, Count>, _, _>(
         "Reduce",
-        merge,
+        move |key, group, results| {
+            let group: SmallVec<[_; 8]> = group.iter().map(|&(row, Count(count))| (row, count)).collect();
+            merge(key, &group, &mut merged);
+            results.extend(merged.drain(..).map(|(row, count)| (row, Count(count))));
+        },
         |batch, key, updates| {
             batch.clear();
             batch.extend(updates.drain(..).map(|(value, time, count)| ((key.clone(), value), time, count)));

@@ -43,10 +43,11 @@ impl Renderer<'_> {
 
         // What a lattice or an interval held in one round still counts in the next, as in the embedded evaluator.
         let accumulates = stratum.relations.iter().any(|&relation| program[relation].shape != Shape::Set);
-        let inventor = rules
-            .iter()
-            .map(|it| it.0)
-            .find(|rule| rule.body.premises.iter().any(|it| it.target().is_some()));
+        let invents = |rule: &&Rule| {
+            program[rule.head.relation].routine().is_some()
+                || rule.body.premises.iter().any(|it| it.target().is_some())
+        };
+        let inventor = rules.iter().map(|&(rule, _)| rule).find(invents);
         let limit = inventor.map(|rule| RoundLimit::new(rule, setup.settings.max_rounds));
         let head_start =
             limit.clone().and_then(|limit| self.head_start(&stratum.relations, &mut rules, limit));

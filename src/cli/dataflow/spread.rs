@@ -30,8 +30,9 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
 
     let cancellation = watchdog::start(arguments.engine.limits.timeout, arguments.options())?;
     let (program, options, drafts) = (load(&arguments.input)?, arguments.options(), part.clone());
+    let format = arguments.format.unwrap_or(Format::Csv);
     let results = match part {
-        Some(_) => Results::Parts,
+        Some(_) => Results::Parts(format),
         None if arguments.count && arguments.save.is_none() => Results::Counted,
         None => Results::Gathered,
     };
@@ -39,13 +40,12 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
         drafts.iter().for_each(Part::discard);
         process::exit(Failure::Other(message).report().into())
     };
-    let format = part.as_ref().map(|_| arguments.format.unwrap_or(Format::Csv));
-    let mut member = Member::join((&program, &options, &cancellation), &hosts, (results, format), give_up)?;
+    let mut member = Member::join(&program, &options, &cancellation, &hosts, results, give_up)?;
     let outcome = member.run().map_err(Failure::from).and_then(|outcome| {
         report::diagnostics(outcome.warnings());
-        part.iter()
-            .zip(format)
-            .try_for_each(|(part, format)| write_part(part, &outcome, format, &mut member))?;
+        if let Some(part) = &part {
+            write_part(part, &outcome, format, &mut member)?;
+        }
         Ok(outcome)
     });
     member.leave();

@@ -47,21 +47,25 @@ fn follow(watch: Watch, first: Changes, printer: &mut Printer<impl Write>) -> io
     // The system takes the memory back faster than it can be freed.
     let (mut watch, mut batch) = (mem::ManuallyDrop::new(watch), None);
     printer.result(Ok(first))?;
-    let mut number = 0;
-    for piece in io::stdin().lock().split(b'\n').chain([Ok(Vec::new())]) {
-        let piece = piece?;
-        for line in piece.strip_suffix(b"\r").unwrap_or(&piece).split(|&byte| byte == b'\r') {
+    let (mut input, mut piece, mut number) = (io::stdin().lock(), Vec::new(), 0);
+    while input.read_until(b'\n', &mut piece)? > 0 {
+        let whole = ["\r\n", "\n", "\r"].into_iter().find_map(|end| piece.strip_suffix(end.as_bytes()));
+        for line in whole.unwrap_or(&piece).split(|&byte| byte == b'\r') {
             let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
             number += 1;
             match line.trim_ascii() {
                 [b'#', ..] | [b'/', b'/', ..] => {}
                 b"" if batch.is_none() => {}
                 b"" | b"commit" => printer.result(watch.apply(&batch.take().unwrap_or_default()))?,
-                _ => batch = Some(batch.unwrap_or_else(Batch::new).line("<stdin>", number, line)),
+                _ => {
+                    batch =
+                        Some(batch.unwrap_or_else(Batch::new).line("<stdin>", number, line, whole.is_none()))
+                }
             }
         }
+        piece.clear();
     }
-    Ok(())
+    batch.map_or(Ok(()), |last| printer.result(watch.apply(&last)))
 }
 
 struct Printer<W> {

@@ -4,13 +4,15 @@
 //! the mark that says so. A folder is complete only if it has the mark of each process.
 
 use std::fs;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use super::folder::{IS_INPUT, cannot_write};
 use super::{Format, write_folder};
 use crate::cli::report::Failure;
 use crate::{Outcome, whole_file};
+
+const MARK: &str = "_SUCCESS";
 
 #[derive(Clone)]
 pub struct Part {
@@ -20,17 +22,20 @@ pub struct Part {
 }
 
 impl Part {
-    /// Removes the mark that an earlier run left.
+    /// Removes the marks that earlier runs left for this process, however many others they had.
     pub fn begin(folder: &Path, process: usize, processes: usize) -> Result<Self, Failure> {
-        let part = Part { folder: folder.to_owned(), number: format!("{process}-of-{processes}") };
-        part.discard();
-        match fs::remove_file(part.mark()) {
-            Err(error) if error.kind() != ErrorKind::NotFound => Err(cannot_write(&part.mark(), error)),
-            _ => Ok(part),
+        let start = format!("{MARK}.{process}-of-");
+        for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+            if entry.file_name().to_string_lossy().starts_with(&start) {
+                fs::remove_file(entry.path()).map_err(|error| cannot_write(&entry.path(), error))?;
+            }
         }
+        Ok(Part { folder: folder.to_owned(), number: format!("{process}-of-{processes}") })
     }
 
+    /// Only a process that has met the others may touch the drafts, as another may have been started with its number.
     pub fn draft(&self, outcome: &Outcome, format: Format) -> Result<(), Failure> {
+        self.discard();
         write_folder(outcome, format, &self.drafts())?;
         for (_, path) in self.files().map_err(|error| cannot_write(&self.folder, error))? {
             if outcome.files_read().iter().any(|input| whole_file::is_same(input, &path)) {
@@ -57,7 +62,7 @@ impl Part {
     }
 
     fn mark(&self) -> PathBuf {
-        self.folder.join(format!("_SUCCESS.{}", self.number))
+        self.folder.join(format!("{MARK}.{}", self.number))
     }
 
     /// Each draft, and where it belongs.

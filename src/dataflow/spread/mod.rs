@@ -4,15 +4,16 @@ pub(crate) mod hosts;
 mod outcome;
 mod shares;
 
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::Arc;
 
-use bgl_cluster::{Dataflow, Delivery, Hosts, Role, Setup, Stop};
-use bgl_eval::Interrupt;
+use bgl_cluster::{Dataflow, Delivery, Hosts, Role, Setup, Stop, Terms};
+use bgl_eval::{Interrupt, Settings};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{Blueprint, Wants, thread_count};
+use crate::cli::output::Format;
 use crate::results::Store;
 use crate::run::{Build, Forms, interrupt};
 use crate::threads::Threads;
@@ -25,8 +26,8 @@ pub(crate) enum Results {
     Gathered,
     /// The first has the metrics, and how many facts answer each query.
     Counted,
-    /// Each has a part.
-    Parts,
+    /// Each has a part, to write in this format.
+    Parts(Format),
 }
 
 /// A process that has met the others.
@@ -44,11 +45,13 @@ pub(crate) struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
-    /// Compiles the program, and waits for the others. All must agree in `terms` too. See [`Hosts::meet`] for `give_up`.
+    /// Compiles the program, and waits for the others. See [`Hosts::meet`] for `give_up`.
     pub fn join(
-        (program, options, cancellation): (&Program, &'a Options, &'a Cancellation),
+        program: &Program,
+        options: &'a Options,
+        cancellation: &'a Cancellation,
         hosts: &'a Hosts,
-        (results, terms): (Results, impl Hash),
+        results: Results,
         give_up: impl FnOnce(String) + Send + 'static,
     ) -> Result<Self, Error> {
         let (threads, interrupt) =
@@ -56,8 +59,8 @@ impl<'a> Member<'a> {
         let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
         let mut blueprint = threads
             .run(|| Blueprint::new(Build::of(program, options, &Forms::default(), false)?, options, wants))?;
-        let fingerprint = fingerprint(&blueprint.build, options, hosts, (results, terms));
-        let peers = hosts.meet(fingerprint, thread_count(options), give_up);
+        let peers =
+            hosts.meet(terms(&blueprint.build, options, hosts, results), thread_count(options), give_up);
         let peers = peers.map_err(|message| Error::Run(vec![Diagnostic::error(message)]))?;
 
         if blueprint.build.reads_clock && options.now.is_none() {
@@ -69,7 +72,7 @@ impl<'a> Member<'a> {
         let setup = Setup {
             registry: Arc::clone(&blueprint.build.registry),
             settings: options.settings.clone(),
-            delivery: if results == Results::Parts { Delivery::Parts } else { Delivery::Gathered },
+            delivery: if matches!(results, Results::Parts(_)) { Delivery::Parts } else { Delivery::Gathered },
             counts_answers: results == Results::Counted,
             is_live: false,
         };
@@ -112,7 +115,7 @@ impl<'a> Member<'a> {
         let store = Store { interner: Arc::default(), threads: Arc::clone(&self.threads) };
         let (blueprint, is_first) = (&self.blueprint, self.hosts.process == 0);
         let outcome =
-            self.threads.run(|| outcome::of(outputs, &counts, blueprint, (self.results, is_first), store));
+            self.threads.run(|| outcome::of(outputs, &counts, blueprint, self.results, is_first, store));
         let mut outcome = outcome.inspect_err(|_| self.is_in_step = false)?;
         outcome.warnings.splice(..0, if is_first { warnings } else { loaded.warnings });
         outcome.files_read.extend(loaded.files);
@@ -145,13 +148,16 @@ impl<'a> Member<'a> {
     }
 }
 
-/// It leaves out the names of files, which may differ from one machine to the next.
-fn fingerprint(build: &Build, options: &Options, hosts: &Hosts, terms: impl Hash) -> u64 {
-    let (mut hasher, settings) = (DefaultHasher::new(), &options.settings);
-    (env!("CARGO_PKG_VERSION"), build.compiled.to_string(), terms).hash(&mut hasher);
-    build.sources.texts().for_each(|text| text.hash(&mut hasher));
-    hosts.addresses.iter().for_each(|(written, _)| written.hash(&mut hasher));
-    (&options.flows, options.now, settings.tolerance.to_bits(), settings.max_changes, settings.max_rounds)
-        .hash(&mut hasher);
-    hasher.finish()
+/// They leave out the names of files, which may differ from one machine to the next.
+fn terms(build: &Build, options: &Options, hosts: &Hosts, results: Results) -> Terms {
+    fn hash(value: impl Hash) -> u64 {
+        BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
+    }
+    let Settings { tolerance, max_changes, max_rounds, .. } = options.settings;
+    Terms {
+        version: hash(env!("CARGO_PKG_VERSION")),
+        hosts: hash(Vec::from_iter(hosts.addresses.iter().map(|(written, _)| written))),
+        program: hash((Vec::from_iter(build.sources.texts()), build.compiled.to_string())),
+        options: hash((results, &options.flows, options.now, tolerance.to_bits(), max_changes, max_rounds)),
+    }
 }

@@ -18,7 +18,8 @@ pub(super) fn of(
     outputs: Vec<Changes>,
     counts: &[usize],
     blueprint: &Blueprint,
-    (results, is_first): (Results, bool),
+    results: Results,
+    is_first: bool,
     store: Store,
 ) -> Result<Outcome, Error> {
     let (build, interner) = (&blueprint.build, &store.interner);

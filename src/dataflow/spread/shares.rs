@@ -4,7 +4,9 @@
 //! several were given are dealt out among them whole if there are enough, and else row by row.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
 
 use bgl_planner::Predicate;
 use serde::{Deserialize, Serialize};
@@ -35,13 +37,18 @@ pub(super) struct Loaded {
     /// Those of the files whose first row is this process's.
     pub warnings: Vec<Diagnostic>,
     /// The checksum of each file that others read too.
-    checksums: Vec<(FileName, u32)>,
+    checksums: Vec<(FileName, Option<u32>)>,
 }
 
 impl Member<'_> {
     pub(super) fn load(&mut self) -> Result<Loaded, Error> {
-        let names: Vec<FileName> = files(&self.blueprint).into_iter().map(|(name, ..)| name).collect();
-        let given = self.share(&names)?;
+        let own =
+            Vec::from_iter(files(&self.blueprint).into_iter().map(|(name, _, path)| (name, sample(&path))));
+        let all = self.share(&own)?;
+        self.check_copies(&all)?;
+        let given = Vec::from_iter(
+            all.into_iter().map(|files| Vec::from_iter(files.into_iter().map(|(name, _)| name))),
+        );
         let stripes = deal(&given, self.hosts.process);
         let loaded = self.feed(&stripes, &given);
         let why = |error: &Error| {
@@ -52,22 +59,28 @@ impl Member<'_> {
         };
         self.agree("read its data", loaded.as_ref().err().and_then(why))?;
         let loaded = loaded?;
+        let checksums = self.share(&loaded.checksums)?;
+        self.check_copies(&checksums).map(|()| loaded)
+    }
+
+    /// Fails if two processes have different checksums for one file.
+    fn check_copies(&self, all: &[Vec<(FileName, Option<u32>)>]) -> Result<(), Error> {
         let mut first_seen = BTreeMap::new();
-        for (process, all) in self.share(&loaded.checksums)?.into_iter().enumerate() {
-            for (file, checksum) in all {
-                let (first, expected) = *first_seen.entry(file.clone()).or_insert((process, checksum));
+        for (process, files) in all.iter().enumerate() {
+            for (file, checksum) in files.iter().filter(|(_, checksum)| checksum.is_some()) {
+                let (first, expected) = *first_seen.entry(file).or_insert((process, checksum));
                 if checksum != expected {
                     let (one, other) = (self.hosts.name(first), self.hosts.name(process));
-                    let message = format!("`{}` has other rows for {one} than for {other}", file.name);
+                    let error = bgl_lang::Diagnostic::error(
+                        None,
+                        format!("`{}` is not the same file for {one} as for {other}", file.name),
+                    );
                     let hint = "copy the same file to each; or, if each has a part of its own, give the parts different names";
-                    return Err(self
-                        .blueprint
-                        .build
-                        .refuse(vec![bgl_lang::Diagnostic::error(None, message).with_hint(hint)]));
+                    return Err(self.blueprint.build.refuse(vec![error.with_hint(hint)]));
                 }
             }
         }
-        Ok(loaded)
+        Ok(())
     }
 
     fn feed(&self, stripes: &BTreeMap<&FileName, Stripe>, given: &[Vec<FileName>]) -> Result<Loaded, Error> {
@@ -93,7 +106,7 @@ impl Member<'_> {
                     for relation in relations_of(predicate) {
                         blueprint.feed(&self.dataflow, relation, own.iter().map(|row| (row.clone(), 1)));
                     }
-                    loaded.checksums.extend((step > 1).then(|| (name, checksum.finalize())));
+                    loaded.checksums.extend((step > 1).then(|| (name, Some(checksum.finalize()))));
                     loaded.warnings.extend(warnings.into_iter().filter(|_| first == 0));
                 }
                 Err(error) => errors.extend_from_slice(error.diagnostics()),
@@ -101,6 +114,19 @@ impl Member<'_> {
         }
         if errors.is_empty() { Ok(loaded) } else { Err(Error::Data(errors)) }
     }
+}
+
+/// A checksum of a file's length and its two ends. There is none for a pipe, or for a file that this machine lacks.
+fn sample(path: &Path) -> Option<u32> {
+    const END_BYTES: u64 = 64 << 10;
+    let length = path.metadata().ok().filter(|it| it.is_file() && path != "-")?.len();
+    let (mut file, mut bytes) = (File::open(path).ok()?, length.to_le_bytes().to_vec());
+    for start in [0, length.saturating_sub(END_BYTES)] {
+        file.seek(SeekFrom::Start(start))
+            .and_then(|_| (&mut file).take(END_BYTES).read_to_end(&mut bytes))
+            .ok()?;
+    }
+    Some(crc32fast::hash(&bytes))
 }
 
 /// Those that this process was given.

@@ -7,6 +7,7 @@ use bgl_planner::Predicate;
 use bgl_planner::ir::Constant;
 
 use super::lines::Line;
+use super::observations::plain;
 use crate::dataflow::{Blueprint, takes_rows};
 use crate::evidence::Form;
 use crate::run::is_evidence;
@@ -90,12 +91,12 @@ impl Batch {
         let text = without_lone_returns(text.to_owned());
         (1..)
             .zip(text.lines())
-            .fold(self, |batch, (number, line)| batch.line("<batch>", number, line.as_bytes()))
+            .fold(self, |batch, (number, line)| batch.line("<batch>", number, line.as_bytes(), false))
     }
 
-    /// Takes the line with that number in the text called `source`.
-    pub(crate) fn line(self, source: &'static str, number: usize, bytes: &[u8]) -> Self {
-        self.with(Request::Line(Line::new(source, number, bytes)))
+    /// Takes the line with that number in the text called `source`. It `may_be_cut` if that text stops without a line end.
+    pub(crate) fn line(self, source: &'static str, number: usize, bytes: &[u8], may_be_cut: bool) -> Self {
+        self.with(Request::Line(Line::new(source, number, bytes, may_be_cut)))
     }
 
     fn with(mut self, request: Request) -> Self {
@@ -182,7 +183,8 @@ fn fact<'b>(
         true => (!predicate.admits(row)).then(|| "it fits no `bound`".to_owned()),
         false => Some(format!("the columns are ({})", predicate.columns.join(", "))),
     };
-    let row = checked_row(values, &format!("a fact of `{}`", predicate.name), check, interner)?;
+    let row = checked_row(values, &format!("a fact of `{}`", predicate.name), check)?;
+    let row = row_of(&row, interner);
     Ok(Edit { is_added, subject: Subject::Fact(predicate.name.clone()), row, place: None })
 }
 
@@ -199,17 +201,13 @@ fn observations<'b>(
             return Err(crate::dataflow::unsupported("a table of observations"));
         };
         for values in rows.values.chunks(width) {
+            let row = Vec::from_iter(checked_row(values, "an observation", check)?.into_iter().map(plain));
             let subject = Subject::Observation {
                 target: evidence.target.clone(),
                 form: form.clone(),
                 is_of_any_block: false,
             };
-            edits.push(Edit {
-                is_added,
-                subject,
-                row: checked_row(values, "an observation", check, interner)?,
-                place: None,
-            });
+            edits.push(Edit { is_added, subject, row: row_of(&row, interner), place: None });
         }
     }
     Ok(edits)
@@ -220,10 +218,9 @@ fn checked_row(
     values: &[Value],
     what: &str,
     check: impl Fn(&[Constant]) -> Option<String>,
-    interner: &Interner,
-) -> Result<Row, Error> {
+) -> Result<Vec<Constant>, Error> {
     let constants = values.iter().map(well_formed::constant).collect::<Result<Vec<_>, _>>();
-    constants.and_then(|row| check(&row).map_or_else(|| Ok(row_of(&row, interner)), Err)).map_err(|why| {
+    constants.and_then(|row| check(&row).map_or(Ok(row), Err)).map_err(|why| {
         let shown = Vec::from_iter(values.iter().map(Value::abridged)).join(", ");
         Error::Data(vec![Diagnostic::error(format!("{what}, ({shown}), is wrong: {why}"))])
     })

@@ -16,7 +16,7 @@ pub struct Changes {
     flagged: Vec<RowChanges>,
     metrics: Vec<(String, Value)>,
     exported_metrics: Vec<(String, Value)>,
-    warnings: Vec<Diagnostic>,
+    pub(super) warnings: Vec<Diagnostic>,
 }
 
 /// The rows that a query or a rule has gained and lost. They are sorted and turned into [`Value`]s as they are read.

@@ -28,6 +28,10 @@ impl Ledger {
         rows.extend(facts.iter().map(|fact| (row_of(fact, &interner), 1)));
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn add_copy(&mut self, predicate: String, row: Row) {
         *self.0.entry(predicate).or_default().entry(row).or_default() += 1;
     }
@@ -73,32 +77,25 @@ impl Ledger {
         blueprint: &Blueprint,
     ) -> Result<Entries, Error> {
         let (mut entries, mut missing) = (Entries::default(), Vec::new());
-        let held =
-            |name: &str, row: &Row| self.0.get(name).and_then(|rows| rows.get(row)).copied().unwrap_or(0);
         for edit in edits {
-            let names = match &edit.subject {
-                Subject::Fact(name) => vec![name.clone()],
-                Subject::Observation { target, form, is_of_any_block } => {
-                    let is_open = |other: &str| other == target || *is_of_any_block && !edit.is_added;
-                    let mut found = Vec::from_iter(forms.iter().filter(|it| it.1 == form && is_open(it.0)));
-                    found.sort_by_key(|it| it.0 != target);
-                    found.into_iter().map(|it| it.2).collect()
+            let mut predicates =
+                homes(edit, forms).into_iter().filter_map(|name| blueprint.build.predicate(&name));
+            match predicates.find(|it| edit.is_added || self.copies(&mut entries, it, &edit.row)[1] > 0) {
+                Some(predicate) => {
+                    let [_, copies] = self.copies(&mut entries, predicate, &edit.row);
+                    *copies = if edit.is_added { one_more(*copies, predicate) } else { *copies - 1 };
                 }
-            };
-            let is_made = names.into_iter().any(|name| {
-                let Some(predicate) = blueprint.build.predicate(&name) else { return false };
-                let before = held(&name, &edit.row);
-                let [_, copies] =
-                    entries.0.entry(name).or_default().entry(edit.row.clone()).or_insert([before; 2]);
-                let is_possible = edit.is_added || *copies > 0;
-                *copies = if edit.is_added { one_more(*copies, predicate) } else { (*copies - 1).max(0) };
-                // The file of a predicate that no result rests on was not read, and may well have the row.
-                is_possible || !blueprint.feeds(predicate) && !blueprint.files_of(predicate).is_empty()
-            });
-            missing.extend((!is_made).then_some(edit));
+                None if is_of_unread_file(edit, blueprint) => {}
+                None => missing.push(edit),
+            }
         }
         let errors = Diagnostic::first_few(missing, |_| bgl_lang::Severity::Error, Edit::missing);
         if errors.is_empty() { Ok(entries) } else { Err(Error::Data(errors)) }
+    }
+
+    fn copies<'e>(&self, entries: &'e mut Entries, predicate: &Predicate, row: &Row) -> &'e mut [i64; 2] {
+        let held = self.0.get(&predicate.name).and_then(|rows| rows.get(row)).copied().unwrap_or(0);
+        entries.0.entry(predicate.name.clone()).or_default().entry(row.clone()).or_insert([held; 2])
     }
 
     pub fn enter(&mut self, entries: Entries) {
@@ -129,6 +126,31 @@ impl Entries {
             feed(name, rows.iter().map(|(row, &copies)| (row, copies)), blueprint, dataflow);
         }
     }
+}
+
+/// The predicates that its row may belong to, the likeliest first.
+fn homes(edit: &Edit<'_>, forms: &Forms) -> Vec<String> {
+    match &edit.subject {
+        Subject::Fact(name) => vec![name.clone()],
+        Subject::Observation { target, form, is_of_any_block } => {
+            let mut found = Vec::from_iter(
+                forms
+                    .iter()
+                    .filter(|&(block, other, _)| other == form && (block == target || *is_of_any_block)),
+            );
+            found.sort_by_key(|&(block, ..)| block != target);
+            found.into_iter().map(|(.., predicate)| predicate).collect()
+        }
+    }
+}
+
+/// The file of a predicate that no result rests on is not read, and may well have the row.
+fn is_of_unread_file(edit: &Edit<'_>, blueprint: &Blueprint) -> bool {
+    let Subject::Fact(name) = &edit.subject else { return false };
+    blueprint
+        .build
+        .predicate(name)
+        .is_some_and(|it| !blueprint.feeds(it) && !blueprint.files_of(it).is_empty())
 }
 
 fn one_more(copies: i64, predicate: &Predicate) -> i64 {

@@ -20,6 +20,7 @@ pub(super) struct Line {
     text: String,
     /// The offset of the first byte that was not UTF-8.
     garbled_at: Option<usize>,
+    may_be_cut: bool,
 }
 
 /// What a line says, after its sign.
@@ -29,9 +30,9 @@ pub(super) enum Statements {
 }
 
 impl Line {
-    pub fn new(source: &'static str, number: usize, bytes: &[u8]) -> Self {
+    pub fn new(source: &'static str, number: usize, bytes: &[u8], may_be_cut: bool) -> Self {
         let garbled_at = str::from_utf8(bytes).err().map(|error| error.valid_up_to());
-        Line { source, number, text: String::from_utf8_lossy(bytes).into_owned(), garbled_at }
+        Line { source, number, text: String::from_utf8_lossy(bytes).into_owned(), garbled_at, may_be_cut }
     }
 
     pub fn excerpt(&self, span: Span) -> Excerpt {
@@ -50,9 +51,9 @@ impl Line {
                 )]);
             }
             let trimmed = text.trim_start();
-            let retracted = trimmed
-                .strip_prefix("retract ")
-                .filter(|rest| rest.trim_start().starts_with(char::is_alphabetic));
+            let retracted = trimmed.strip_prefix("retract").filter(|rest| {
+                rest.starts_with(char::is_whitespace) && rest.trim_start().starts_with(char::is_alphabetic)
+            });
             let removed = trimmed.strip_prefix('-').or(retracted);
             let rest = removed.or(trimmed.strip_prefix('+')).unwrap_or(trimmed);
             let statements = statements(file, &(" ".repeat(text.len() - rest.len()) + rest))?;
@@ -61,6 +62,16 @@ impl Line {
             {
                 let span = Span { file, start: 0, end: text.len() as u32 };
                 return Err(vec![Diagnostic::error(span, "a fact or an observation must follow the sign")]);
+            }
+            // Unlike a fact, an observation has no mark at its end, and `= 12` may be what is left of `= 125`.
+            if self.may_be_cut
+                && let Statements::Observations(all) = &statements
+            {
+                let error = Diagnostic::error(
+                    all.last().map(|last| last.span),
+                    "the input stops without a line end, so this may be cut short",
+                );
+                return Err(vec![error]);
             }
             Ok((removed.is_none(), statements))
         })

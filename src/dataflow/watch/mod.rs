@@ -84,22 +84,35 @@ impl Watch {
         Arc::clone(&self.threads).run(|| {
             let edits = batch.edits(&self.blueprint)?;
             let outputs = self.prepare_for(&edits).and_then(|()| self.make(&edits));
-            let outputs = outputs.map_err(|error| self.blame_observations(batch).unwrap_or(error))?;
-            Ok(Changes::new(outputs, &self.blueprint, Vec::new(), false))
+            let outputs = outputs.map_err(|error| {
+                self.blame_observations(batch).unwrap_or_else(|| match error {
+                    Error::Run(faults) => Error::Run(observations::placed(faults, &edits)),
+                    other => other,
+                })
+            })?;
+            let mut changes = Changes::new(outputs, &self.blueprint, Vec::new(), false);
+            changes.warnings = observations::placed(changes.warnings, &edits);
+            Ok(changes)
         })
     }
 
     /// Leaves a dataflow that has a statement for each of the observations.
     fn prepare_for(&mut self, edits: &[Edit<'_>]) -> Result<(), Error> {
-        let (mut forms, mut program, mut stated, mut removes) =
-            (self.forms.clone(), self.program.clone(), Ledger::default(), false);
+        let (mut forms, mut removes) = (self.forms.clone(), false);
         for edit in edits {
-            let Subject::Observation { target, form, .. } = &edit.subject else { continue };
-            removes |= !edit.is_added;
-            _ = edit.is_added.then(|| forms.predicate_for(target, form));
+            match &edit.subject {
+                Subject::Observation { target, form, .. } if edit.is_added => {
+                    _ = forms.predicate_for(target, form)
+                }
+                Subject::Observation { .. } => removes = true,
+                Subject::Fact(_) => {}
+            }
         }
-        if removes && observations::take_stated(&mut program, &mut forms, &mut stated) || forms != self.forms
-        {
+        let (mut program, mut stated) = (self.program.clone(), Ledger::default());
+        if removes {
+            observations::take_stated(&mut program, &mut forms, &mut stated);
+        }
+        if forms != self.forms || !stated.is_empty() {
             self.blueprint =
                 compile(&program, &self.options, &forms, self.is_counted, &mut Ledger::default())?;
             (self.forms, self.program, self.dataflow) = (forms, program, None);

@@ -9,12 +9,12 @@ use bgl_planner::ir::Constant;
 use bgl_planner::{MoreEvidence, beliefs};
 
 use super::Watch;
-use super::batch::{Batch, Request, row_of};
+use super::batch::{Batch, Edit, Request, row_of};
 use super::ledger::Ledger;
 use super::lines::Statements;
 use crate::dataflow::Blueprint;
 use crate::evidence::Form;
-use crate::run::{ActiveGraph, Build, Forms};
+use crate::run::{ActiveGraph, Build, EVIDENCE_TEXT, Forms};
 use crate::{Error, Program};
 
 /// The block that the observation of a line joins, or else the model. The REPL chooses the same.
@@ -58,7 +58,7 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
     let mut row = nodes.iter().map(id).collect::<Result<Vec<_>, _>>()?;
     if let Outcome::Value(seen) = &written.outcome {
         for expr in [&seen.value].into_iter().chain(seen.precision.as_deref()) {
-            row.push(constant(expr)?);
+            row.push(plain(constant(expr)?));
         }
     }
     Ok((
@@ -67,12 +67,11 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
     ))
 }
 
-/// Moves the statements that have only constants from the program's blocks to a ledger. Tells whether there were any.
-pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut Ledger) -> bool {
+/// Moves the statements that have only constants from the program's blocks to a ledger.
+pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut Ledger) {
     let has_any = |item: &Item| matches!(item, Item::Evidence(it) if it.observations.iter().any(|it| stated(it).is_ok()));
-    let (interner, mut has_taken) = (Interner::default(), false);
+    let interner = Interner::default();
     for (file, tree) in program.trees.iter_mut().filter(|(_, tree)| tree.items.iter().any(has_any)) {
-        has_taken = true;
         for item in &mut Arc::make_mut(tree).items {
             let Item::Evidence(block) = item else { continue };
             let repeats = std::mem::take(&mut block.repeats).into_iter().flat_map(|repeats| repeats.spans);
@@ -87,7 +86,25 @@ pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut
             }
         }
     }
-    has_taken
+}
+
+/// An observation of `4.0` is one of `4`, so either removes the other.
+pub(super) fn plain(value: Constant) -> Constant {
+    match value {
+        Constant::Float(number) => beliefs::whole_number(number.0).map_or(value, Constant::Int),
+        other => other,
+    }
+}
+
+/// The statement that reads the rows of a form is none of the user's. In its place goes the batch's observation, if it has only one.
+pub(super) fn placed(all: Vec<crate::Diagnostic>, edits: &[Edit<'_>]) -> Vec<crate::Diagnostic> {
+    let mut observations =
+        edits.iter().filter(|edit| matches!(edit.subject, super::batch::Subject::Observation { .. }));
+    let only = observations.next().filter(|_| observations.next().is_none()).and_then(|edit| edit.place);
+    let place = |it: crate::Diagnostic| {
+        if it.file() == Some(EVIDENCE_TEXT) { it.at(only.map(|(line, span)| line.excerpt(span))) } else { it }
+    };
+    all.into_iter().map(place).collect()
 }
 
 impl Watch {

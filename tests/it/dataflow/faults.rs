@@ -95,7 +95,7 @@ fn a_process_that_freezes_is_lost_and_one_that_is_busy_is_not() {
 
 #[test]
 fn a_process_that_never_starts_is_named_and_an_old_result_loses_its_mark() {
-    let folder = Folder::with(&[("p.mg", "p(1)."), ("out/_SUCCESS.0-of-3", "")]);
+    let folder = Folder::with(&[("p.mg", "p(1)."), ("out/_SUCCESS.0-of-2", "")]);
     let addresses = list_hosts(&folder, 3);
     let all =
         [0, 2].map(|process| start_process(&folder, process, &["p.mg", "-D", "out", "--start-timeout", "4"]));
@@ -108,22 +108,60 @@ fn a_process_that_never_starts_is_named_and_an_old_result_loses_its_mark() {
             )
         );
     }
-    assert!(!folder.path("out/_SUCCESS.0-of-3").exists());
+    assert!(!folder.path("out/_SUCCESS.0-of-2").exists());
 }
 
 #[test]
 fn processes_that_differ_refuse_to_start() {
     let rule = "q(X) :- p(X).";
     let folder = Folder::with(&[("a.mg", &format!("p(1). {rule}")), ("b.mg", &format!("p(2). {rule}"))]);
-    for other in
-        [&["b.mg"][..], &["a.mg", "--query", "p(X)"], &["a.mg", "--now", "2024-01-01"], &["a.mg", "--count"]]
-    {
+    for (other, what) in [
+        (&["b.mg"][..], "another program"),
+        (&["a.mg", "--query", "p(X)"], "another program, or other queries"),
+        (&["a.mg", "--now", "2024-01-01"], "other options"),
+        (&["a.mg", "--count"], "other options"),
+    ] {
         for (process, ran) in run_processes(&folder, &[&["a.mg"], other]).into_iter().enumerate() {
-            assert_mentions(&ran.failure(1), &[&format!("differ from those of process {}", 1 - process)]);
+            assert_mentions(
+                &ran.failure(1),
+                &[&format!("process {} (", 1 - process), &format!(") has {what}")],
+            );
         }
     }
     fs::copy(folder.path("a.mg"), folder.path("copy.mg")).unwrap();
     assert_mentions(&run_processes(&folder, &[&["a.mg"], &["copy.mg"]]).remove(0).success(), &["q(X)"]);
+}
+
+#[test]
+fn a_process_that_is_not_listed_is_not_ignored() {
+    let (short, long) = (Folder::with(&[("p.mg", "p(1).")]), Folder::with(&[("p.mg", "p(1).")]));
+    fs::write(short.path("hosts"), list_hosts(&long, 3)[..2].join("\n")).unwrap();
+    let [first, extra] =
+        [start_process(&short, 0, &["p.mg"]), start_process(&long, 2, &["p.mg"])].map(Running::finish);
+    assert_mentions(&first.failure(1), &["process 2 (not listed here) has another list of hosts"]);
+    assert_mentions(&extra.failure(1), &["process 0 (", "has another list of hosts"]);
+}
+
+#[test]
+fn a_process_can_be_started_again_until_all_have_met() {
+    let folder = Folder::with(&[("p.mg", "p(1). p(X)?")]);
+    list_hosts(&folder, 3);
+    let second = start_process(&folder, 1, &["p.mg"]);
+    let early = start_process(&folder, 0, &["p.mg", "--start-timeout", "3"]).finish();
+    assert_mentions(&early.failure(1), &["error: process 2 ("]);
+    let [first, third] = [0, 2].map(|process| start_process(&folder, process, &["p.mg"]));
+    assert_eq!([first, second, third].map(|it| it.finish().success().is_empty()), [false, true, true]);
+}
+
+#[test]
+fn a_process_that_has_not_met_the_others_leaves_their_drafts_alone() {
+    let folder = Folder::with(&[("p.mg", "p(1)."), ("out/.bgl-1-of-2/p.csv", "1")]);
+    list_hosts(&folder, 2);
+    start_process(&folder, 1, &["p.mg", "-D", "out", "--start-timeout", "100ms"]).finish().failure(1);
+    assert!(folder.path("out/.bgl-1-of-2/p.csv").exists());
+    // The next whole run clears them.
+    run_processes(&folder, &[&["p.mg", "-D", "out"][..]; 2]).into_iter().for_each(|ran| drop(ran.success()));
+    assert_eq!(folder.shell("ls -A out").success(), "_SUCCESS.0-of-2\n_SUCCESS.1-of-2\n");
 }
 
 #[test]

@@ -180,10 +180,47 @@ fn bad_data_in_one_process_ends_all() {
         &all.remove(0).failure(1),
         &["process 1 (127.0.0.1:", "could not read its data: bad.csv:2: "],
     );
+}
 
-    for ran in run_processes(&folder, &[&["p.mg", "-F", "n=good.csv"], &["p.mg", "-F", "n=old/good.csv"]]) {
-        assert_mentions(&ran.failure(1), &["`good.csv` has other rows for process 0"]);
+#[test]
+fn files_of_one_name_must_be_the_same() {
+    let long = |middle: &str| format!("{0}{middle}\n{0}", "1\n".repeat(40_000));
+    let files = [
+        ("a.csv", "1\n"),
+        ("b.csv", "2\n"),
+        ("old/a.csv", "3\n"),
+        ("c.csv", &long("4")),
+        ("old/c.csv", &long("5")),
+    ];
+    let folder = Folder::with(&[&files[..], &[("p.mg", "Decl n(X). n(X)?")]].concat());
+    for (first, second, name) in [
+        (&["p.mg", "-Fn=a.csv", "-Fn=b.csv"][..], &["p.mg", "-Fn=old/a.csv", "-Fn=b.csv"][..], "a.csv"),
+        (&["p.mg", "-Fn=a.csv", "-Fn=old/a.csv"], &["p.mg", "-Fn=old/a.csv", "-Fn=a.csv"], "a.csv"),
+        (&["p.mg", "-Fn=c.csv"], &["p.mg", "-Fn=old/c.csv"], "c.csv"),
+    ] {
+        for ran in run_processes(&folder, &[first, second]) {
+            assert_mentions(&ran.failure(1), &[&format!("`{name}` is not the same file for process 0")]);
+        }
     }
+}
+
+#[test]
+fn a_count_of_derivations_does_not_wrap_round() {
+    let program = String::from_iter((0..256).map(|n| format!("e(1, {n}). ")))
+        + &format!("n(K, N) :- {} |> do fn:group_by(K), let N = fn:count().", ["e(K, _)"; 8].join(", "));
+    let all = run_processes(&Folder::with(&[("p.mg", &program)]), &[&["p.mg"][..]; 2]);
+    assert_mentions(
+        &String::from_iter(all.into_iter().map(|ran| ran.failure(1))),
+        &["derived in more than 2^63 ways"],
+    );
+}
+
+#[test]
+fn a_merge_that_never_settles_meets_the_limit_on_rounds() {
+    let program = r#"Decl d(K, V) descr [fundep([K], [V]), merge([V], "m")].
+        m(A, B, fn:plus(A, B)). d(1, 1). d(2, 10). d(2, 100). d(2, V) :- d(1, V). d(K, V)?"#;
+    let all = run_processes(&Folder::with(&[("p.mg", program)]), &[&["p.mg", "--max-rounds", "30"][..]; 2]);
+    all.into_iter().for_each(|ran| assert_mentions(&ran.failure(1), &["after 30 rounds"]));
 }
 
 #[test]

@@ -157,7 +157,7 @@ fn the_library_names_the_block_and_checks_its_rows() {
     mirror.apply(&Batch::new().add_evidence(evidence.clone()).add_evidence(evidence.joining("Old"))).unwrap();
     mirror.assert_agrees(&run(&beliefs("observe N[1].x = 3.0")), "added");
     let twice = Batch::new().remove_evidence(evidence.clone()).remove_evidence(evidence.clone());
-    assert_mentions(&mirror.apply(&twice).unwrap_err().to_string(), &["no such observation of (1, 3.0)"]);
+    assert_mentions(&mirror.apply(&twice).unwrap_err().to_string(), &["no such observation of (1, 3)"]);
     assert_mentions(
         &mirror.apply(&Batch::new().add_evidence(evidence.joining("Sean"))).unwrap_err().to_string(),
         &["`Seen`"],
@@ -178,6 +178,30 @@ fn the_library_names_the_block_and_checks_its_rows() {
         &mirror.apply(&Batch::new().remove_facts("edge", [(2, 1)])).unwrap_err().to_string(),
         &["no fact `edge(2, 1)`"],
     );
+}
+
+#[test]
+fn an_observation_is_known_by_its_values_and_blamed_at_its_line() {
+    let program = beliefs("observe N[1].x = 4 (precision = 2.0)").replace("ok: Bool", "name: String");
+    assert_mentions(
+        &watch(&program, "", "- observe N[1].x = 4.0 (precision = 2)\n").success(),
+        &[r#""value":0.0"#],
+    );
+    let conflict = watch(&program, "", "+ observe N[1].name = \"a\"\n\n+ observe N[1].name = \"b\"\n");
+    assert!(conflict.status == Some(1) && !conflict.stderr.contains("<evidence>"), "{conflict:?}");
+    assert_mentions(&conflict.stderr, &["<stdin>:3:3"]);
+    assert_mentions(
+        &watch(&program, "", "+ observe N[1].x = 12").stderr,
+        &["<stdin>:1:3", "may be cut short"],
+    );
+}
+
+#[test]
+fn a_batch_that_passes_the_limit_on_memory_stops_and_gives_it_back() {
+    let facts = String::from_iter((0..400).map(|n| format!("n({n}). ")));
+    let program = format!("{facts} Decl go(A). t(A, B, C) :- go(1), n(A), n(B), n(C). t(A, B, C)? go(A)?");
+    let ran = watch(&program, "--max-memory 300MB -j 2", "+ go(1).\n\n+ go(2).\n");
+    assert_mentions(&ran.stdout, &["the memory limit", r#"{"batch":2,"query":"go(A)","added":{"A":2}}"#]);
 }
 
 #[test]
