@@ -129,7 +129,7 @@ impl Sources {
 
     /// The text of a span.
     pub fn slice(&self, span: Span) -> &str {
-        &self.text(span.file)[span.start as usize..span.end as usize]
+        &self.text(span.file)[span.range()]
     }
 
     /// The file that a text was read from.
@@ -163,8 +163,7 @@ impl Sources {
 
     pub fn excerpt(&self, span: Span) -> Option<Excerpt> {
         let source = self.0.get(span.file.0 as usize)?;
-        let mut excerpt =
-            Excerpt::in_text(&source.name, &source.text, span.start as usize..span.end as usize);
+        let mut excerpt = Excerpt::in_text(&source.name, &source.text, span.range());
         excerpt.line = excerpt.line + source.first_line - 1;
         Some(excerpt)
     }

@@ -23,6 +23,14 @@ impl Threads {
         Threads { count, pool: OnceLock::new() }
     }
 
+    /// How many there are, or will be.
+    pub fn count(&self) -> usize {
+        match self.count {
+            0 => std::thread::available_parallelism().map_or(1, Into::into),
+            count => count,
+        }
+    }
+
     /// Does `work` on them. A bug that makes it panic is an error.
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
         let failure = |message| Error::Run(vec![Diagnostic::error(message)]);
@@ -44,11 +52,7 @@ impl Threads {
     /// A cap on the address space counts the unused part too, so together they take an eighth of it.
     fn stack_bytes(&self) -> usize {
         let Some(cap) = memory_limit::address_space() else { return STACK_BYTES };
-        let count = if self.count > 0 {
-            self.count
-        } else {
-            std::thread::available_parallelism().map_or(1, Into::into)
-        };
+        let count = self.count();
         usize::try_from(cap / 8).map_or(STACK_BYTES, |all| (all / count).clamp(SMALLEST_STACK, STACK_BYTES))
     }
 

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bgl_eval::{CallError, Interner, RunError};
+use bgl_eval::{CallError, Interner, RunError, faults};
 use bgl_planner::ir::Relation;
 use bgl_planner::{Diagnostic, Span};
 use serde::{Deserialize, Serialize};
@@ -32,12 +32,7 @@ impl Fault {
 
     /// That of one cell.
     pub fn of_cell(error: CallError, relation: &Relation, key: &Row, interner: &Interner) -> Self {
-        let values: Vec<String> = key.values(interner).map(|value| interner.abridge(value)).collect();
-        let of_key = if values.is_empty() { String::new() } else { format!(" of {}", values.join(", ")) };
-        Fault::new(
-            error.at(relation.span).into_run_error(&format!("for `{}`{of_key}", relation.name)),
-            key.bytes(),
-        )
+        Fault::new(faults::in_cell(error, relation, key.values(interner), interner), key.bytes())
     }
 
     /// Writes it as an item, with the place of its premise in the body.

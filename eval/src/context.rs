@@ -69,8 +69,7 @@ impl Context {
 
     /// What messages call one cell of a relation.
     pub(crate) fn describe_cell(&self, relation: RelationId, key: &[u32]) -> String {
-        let show = |&id: &u32| self.interner.abridge(self.interner.value(Id(id)));
-        let (name, key) = (&self.program[relation].name, key.iter().map(show).collect::<Vec<_>>());
-        if key.is_empty() { format!("`{name}`") } else { format!("`{name}` of {}", key.join(", ")) }
+        let key = key.iter().map(|&id| self.interner.value(Id(id)));
+        crate::faults::describe_cell(&self.program[relation], key, &self.interner)
     }
 }

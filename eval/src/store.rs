@@ -26,12 +26,8 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new(program: &Program) -> Self {
-        let count = program.relations.len();
-        let (mut stratum_of, mut readers, mut inputs) =
-            (vec![0; count], vec![Vec::new(); count], Vec::<Vec<_>>::new());
-        for (place, stratum) in program.strata.iter().enumerate() {
-            stratum.relations.iter().for_each(|relation| stratum_of[relation.index()] = place);
-        }
+        let (count, stratum_of) = (program.relations.len(), program.stratum_of_each());
+        let (mut readers, mut inputs) = (vec![Vec::new(); count], Vec::<Vec<_>>::new());
         for (place, stratum) in program.strata.iter().enumerate() {
             let mut read = Vec::new();
             for &rule in &stratum.rules {

@@ -32,7 +32,7 @@ pub fn classes(text: &str) -> Vec<(Range<usize>, Class)> {
         pieces.extend(tokens.iter().filter_map(piece));
     }
     let comments = scanner.into_comments().into_iter();
-    pieces.extend(comments.map(|span| (span.start as usize..span.end as usize, Class::Comment)));
+    pieces.extend(comments.map(|span| (span.range(), Class::Comment)));
     pieces.sort_by_key(|(range, _)| range.start);
     pieces
 }

@@ -14,6 +14,8 @@ use crate::networks::FileKind;
 use crate::source::Sources;
 use crate::{Diagnostic, Error};
 pub(crate) use completion::Category;
+#[cfg(feature = "server")]
+pub(crate) use resolve::is_in_word;
 use symbols::Symbol;
 
 /// A text in its standard layout. Its `name` tells its language, and is what errors call it.

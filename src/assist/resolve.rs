@@ -8,7 +8,7 @@ use bgl_lang::{Class, FileId, Span};
 use super::Analysis;
 use super::symbols::{Kind, Symbol};
 
-pub(super) fn is_in_word(letter: char) -> bool {
+pub(crate) fn is_in_word(letter: char) -> bool {
     letter.is_alphanumeric() || letter == '_'
 }
 

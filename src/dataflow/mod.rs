@@ -46,9 +46,7 @@ impl Blueprint {
             (options.settings.max_facts.is_some(), "`--max-facts`"),
             (options.settings.profile, "`--profile`"),
         ];
-        if let Some((_, what)) = lacking.into_iter().find(|&(is_used, _)| is_used) {
-            return Err(unsupported(what));
-        }
+        refuse_any(&lacking)?;
         let compiled = &build.compiled;
         let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
         let needs = Needs::of(&goals, compiled);
@@ -137,11 +135,9 @@ fn relations_of(predicate: &Predicate) -> impl Iterator<Item = RelationId> + use
     [predicate.input].into_iter().chain(predicate.bag)
 }
 
-fn thread_count(options: &Options) -> usize {
-    match options.threads {
-        0 => std::thread::available_parallelism().map_or(1, Into::into),
-        count => count,
-    }
+/// Refuses the first of these that is used.
+pub(crate) fn refuse_any(lacking: &[(bool, &str)]) -> Result<(), Error> {
+    lacking.iter().find(|(is_used, _)| *is_used).map_or(Ok(()), |(_, what)| Err(unsupported(what)))
 }
 
 pub(crate) fn unsupported(what: &str) -> Error {

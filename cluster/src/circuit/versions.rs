@@ -27,11 +27,7 @@ pub(super) struct Versions<'a> {
 
 impl<'a> Versions<'a> {
     pub fn new(program: &'a Program, supplied: &[RelationId], registry: &'a Registry) -> Self {
-        let count = program.relations.len();
-        let mut stratum_of = vec![0; count];
-        for (place, stratum) in program.strata.iter().enumerate() {
-            stratum.relations.iter().for_each(|relation| stratum_of[relation.index()] = place);
-        }
+        let (count, stratum_of) = (program.relations.len(), program.stratum_of_each());
         let (mut reads, mut readers) = (vec![BTreeSet::new(); program.strata.len()], vec![Vec::new(); count]);
         program.for_each_dependency(&mut |head, read, _, _| {
             let stratum = stratum_of[head.index()];

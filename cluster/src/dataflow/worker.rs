@@ -132,8 +132,7 @@ impl Ends {
         let interner = Interner::default();
         for (input, &relation) in ends.inputs.iter_mut().zip(&circuit.inputs) {
             let facts = circuit.program[relation].facts.iter();
-            let rows =
-                facts.map(|fact| Row::of(fact.iter().map(|constant| interner.constant(constant)), &interner));
+            let rows = facts.map(|fact| Row::of_constants(fact, &interner));
             rows.filter(|row| row.route() % worker.peers() as u64 == worker.index() as u64)
                 .for_each(|row| input.update(row, Count(1)));
         }

@@ -1,8 +1,8 @@
 //! Combines the rows of one key. Each row comes with its number of derivations. A result may be a fault.
 
-use bgl_eval::{CallError, Callee, Tally, Value};
+use bgl_eval::{CallError, Callee, Tally, Value, faults};
 use bgl_planner::Span;
-use bgl_planner::ir::{Reduction, Relation, Time};
+use bgl_planner::ir::{Reduction, Relation};
 use smallvec::SmallVec;
 
 use super::Machine;
@@ -24,7 +24,7 @@ impl Machine {
     pub fn only(&mut self, relation: &Relation, key: &Row, group: Group<'_>) -> Row {
         match group {
             [(only, _)] => Row::clone(only),
-            _ => self.cell(Err(CallError::new("there are two different values")), relation, key),
+            _ => self.cell(Err(faults::two_values()), relation, key),
         }
     }
 
@@ -43,17 +43,11 @@ impl Machine {
         let interval =
             |(row, _): &(&Row, i64)| match row.values(&self.interner).collect::<SmallVec<[_; 2]>>()[..] {
                 [Value::Time(start), Value::Time(end)] if start <= end => Ok((start, end)),
-                [Value::Time(start), Value::Time(end)] => {
-                    Err(format!("the interval from {} to {} ends before it starts", Time(start), Time(end)))
-                }
-                [Value::Time(_), other] | [other, _] => {
-                    Err(format!("an interval has {} in place of a time", self.interner.show(other)))
-                }
-                _ => unreachable!("an interval has two ends"),
+                ref ends => Err(faults::no_interval(ends, &self.interner)),
             };
         let mut intervals = match group.iter().map(interval).collect::<Result<Vec<_>, _>>() {
             Ok(intervals) => intervals,
-            Err(message) => return vec![self.cell(Err(CallError::new(message)), relation, key)],
+            Err(error) => return vec![self.cell(Err(error), relation, key)],
         };
         intervals.sort_unstable();
         intervals.dedup_by(|next, last| {

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use bgl_eval::{Database, RunError, Value, no_join};
+use bgl_eval::faults::no_join;
+use bgl_eval::{Database, RunError, Value};
 use bgl_planner::ir::{Program, RelationId};
 
 use super::MOST_INTERNED;

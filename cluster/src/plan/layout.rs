@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bgl_planner::ir::{Atom, Term, Var};
 
 use super::order::{Draft, Step};
-use super::{Column, Condition, Index, Pass, Plan, Source, Stage};
+use super::{Column, Condition, Index, Pass, Plan, Stage};
 
 fn columns<'v>(vars: impl IntoIterator<Item = &'v Var>) -> Vec<Column> {
     vars.into_iter().copied().map(Column::Var).collect()
@@ -54,8 +54,7 @@ impl Draft<'_, '_> {
             ..Pass::default()
         };
         let (mut current, mut rest) = (pass(key, value), Vec::new());
-        let mut source = if self.given.is_empty() { Source::Unit } else { Source::Asked };
-        let mut first_inputs = columns(&self.given);
+        let (mut scanned, mut first_inputs) = (None, columns(&self.given));
 
         while let Some(step) = self.steps.pop() {
             let is_tainted = self.first_fallible.is_some_and(|first| first < self.steps.len());
@@ -65,7 +64,7 @@ impl Draft<'_, '_> {
                     continue;
                 }
                 Step::Join(atom, _) if self.steps.is_empty() && self.given.is_empty() => {
-                    (source, first_inputs) = (Source::Scan(atom.relation), self.pattern(&atom));
+                    (scanned, first_inputs) = (Some(atom.relation), self.pattern(&atom));
                     break;
                 }
                 Step::Join(atom, key) => {
@@ -92,7 +91,7 @@ impl Draft<'_, '_> {
         current.inputs = first_inputs;
         current.conditions.reverse();
         rest.reverse();
-        Plan { source, first: Arc::new(current), rest, can_fail: taint.is_some() }
+        Plan { scanned, first: Arc::new(current), rest, can_fail: taint.is_some() }
     }
 
     /// Makes `needed` what has to be known before a condition.

@@ -20,19 +20,11 @@ pub(crate) use order::of_rule;
 
 /// Its last pass gives the head and then, if it has one, the taint.
 pub(crate) struct Plan {
-    pub source: Source,
+    /// What the first pass reads. With none, it takes the keys that the body around it asks about, or one empty row.
+    pub scanned: Option<RelationId>,
     pub first: Arc<Pass>,
     pub rest: Vec<(Stage, Arc<Pass>)>,
     pub can_fail: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Source {
-    /// One row of no columns.
-    Unit,
-    Scan(RelationId),
-    /// The keys that the body around it asks about.
-    Asked,
 }
 
 /// The pass after it takes the key, the value, and what the stage has found.

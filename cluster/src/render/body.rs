@@ -14,7 +14,7 @@ use crate::Row;
 use crate::circuit::Version;
 use crate::fault::Fault;
 use crate::machine::Machine;
-use crate::plan::{Index, Pass, Plan, Source, Stage, Table};
+use crate::plan::{Index, Pass, Plan, Stage, Table};
 use crate::row::items::{self, MISSING, POISON, TRUE};
 
 pub(super) struct Bodies<'s, T: Time> {
@@ -56,9 +56,9 @@ impl<'s, T: Time> Bodies<'s, T> {
 
     /// One pair for each solution.
     pub fn solve(&mut self, plan: &Plan, asked: Option<Rows<'s, T>>) -> Pairs<'s, T> {
-        let source = match plan.source {
-            Source::Scan(relation) => self.versions[&self.current[&relation]].clone(),
-            Source::Unit | Source::Asked => asked.unwrap_or_else(|| self.unit.clone()),
+        let source = match plan.scanned {
+            Some(relation) => self.versions[&self.current[&relation]].clone(),
+            None => asked.unwrap_or_else(|| self.unit.clone()),
         };
         let (mut pairs, mut before) = (self.pass(source, Arc::clone(&plan.first)), &plan.first);
         for (stage, pass) in &plan.rest {

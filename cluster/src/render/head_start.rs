@@ -16,7 +16,7 @@ use super::stratum::RoundLimit;
 use crate::Row;
 use crate::fault::Fault;
 use crate::machine::Machine;
-use crate::plan::{Pass, Plan, Source};
+use crate::plan::{Pass, Plan};
 
 /// A round with more rows than this is worth sharing out.
 const WIDEST_ROUND: usize = 256;
@@ -35,8 +35,7 @@ impl<'s> Renderer<'s> {
         let reads_itself =
             |(rule, _): &(&Rule, &Plan)| rule.body.atoms().any(|atom| atom.relation == relation);
         let (recursive, others): (Vec<_>, Vec<_>) = rules.iter().copied().partition(reads_itself);
-        let is_local =
-            |(_, plan): &(&Rule, &Plan)| plan.rest.is_empty() && matches!(plan.source, Source::Scan(_));
+        let is_local = |(_, plan): &(&Rule, &Plan)| plan.rest.is_empty() && plan.scanned.is_some();
         if self.setup.is_live
             || program[relation].shape != Shape::Set
             || program[relation].is_demand

@@ -47,23 +47,17 @@ impl<'s, T: Time> Bodies<'s, T> {
             )),
             Merge::Lattice(name) => {
                 let join = setup.registry.callee(name, 2).expect("the planner has checked the lattice");
-                pairs_of(reduce(
-                    pairs,
-                    Box::new(move |key, group, cells| {
-                        cells.push((machine.borrow_mut().join(&join, &shared[id], key, group), 1));
-                    }),
-                ))
+                one_cell_each(pairs, move |key, group| {
+                    machine.borrow_mut().join(&join, &shared[id], key, group)
+                })
             }
             Merge::Routine(_) => {
                 let mut merger = Merger::new(shared, setup.clone(), id);
-                pairs_of(reduce(pairs, Box::new(move |_, group, cells| cells.push((merger.merge(group), 1)))))
+                one_cell_each(pairs, move |_, group| merger.merge(group))
             }
-            Merge::Unique => pairs_of(reduce(
-                pairs,
-                Box::new(move |key, group, cells| {
-                    cells.push((machine.borrow_mut().only(&shared[id], key, group), 1));
-                }),
-            )),
+            Merge::Unique => {
+                one_cell_each(pairs, move |key, group| machine.borrow_mut().only(&shared[id], key, group))
+            }
         };
         self.without_faults(cells).map(|(key, values)| key.joined(&values))
     }
@@ -82,21 +76,9 @@ impl<'s, T: Time> Bodies<'s, T> {
         let step = |pairs, merger: Summer, prefix: usize| {
             let (machine, program, reductions) =
                 (Rc::clone(&self.machine), Arc::clone(program), reductions.to_vec());
-            pairs_of(reduce(
-                pairs,
-                Box::new(move |key, group, cells| {
-                    cells.push((
-                        merger(
-                            &mut machine.borrow_mut(),
-                            &reductions,
-                            &program[id],
-                            &key.split_at(prefix).1,
-                            group,
-                        ),
-                        1,
-                    ));
-                }),
-            ))
+            one_cell_each(pairs, move |key, group| {
+                merger(&mut machine.borrow_mut(), &reductions, &program[id], &key.split_at(prefix).1, group)
+            })
         };
         let (scope, has_key) = (pairs.scope(), program[id].key_count() > 0);
         if has_key && (is_live || scope.peers() == 1) || !self.machine.borrow().can_summarise(reductions) {
@@ -114,4 +96,11 @@ impl<'s, T: Time> Bodies<'s, T> {
             step(parts, Machine::summarise, prefix).map(move |(key, saved)| (key.split_at(prefix).1, saved));
         step(statistics, Machine::combine, 0)
     }
+}
+
+fn one_cell_each<T: Time>(
+    pairs: Pairs<'_, T>,
+    mut merge: impl FnMut(&Row, &[(&Row, i64)]) -> Row + 'static,
+) -> Pairs<'_, T> {
+    pairs_of(reduce(pairs, Box::new(move |key, group, cells| cells.push((merge(key, group), 1)))))
 }

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_eval::CallError;
+use bgl_eval::RunError;
+use bgl_eval::faults::too_many_rounds;
 use bgl_planner::ir::{Atom, Merge, Premise, Program, RelationId, Rule, Shape, Term};
 use differential_dataflow::AsCollection;
 use differential_dataflow::collection::concatenate;
@@ -90,23 +91,20 @@ impl Renderer<'_> {
 #[derive(Clone)]
 pub(super) struct RoundLimit {
     pub rounds: u32,
-    error: CallError,
+    error: RunError,
 }
 
 impl RoundLimit {
     fn new(rule: &Rule, rounds: u64) -> Self {
-        let error =
-            CallError::new(format!("{} was still making new values after {rounds} rounds", rule.label));
-        let hint = "bound the values with a comparison, or raise the limit with `--max-rounds`";
         RoundLimit {
             rounds: rounds.min(u64::from(u32::MAX) - 2) as u32,
-            error: error.whole().at(rule.span).with_hint(hint),
+            error: too_many_rounds(rule, rounds),
         }
     }
 
     /// Those of different rows differ, so that they do not cancel.
     pub fn fault(&self, late: &Row) -> Fault {
-        Fault::new(self.error.clone().into_run_error(""), late.bytes())
+        Fault::new(self.error.clone(), late.bytes())
     }
 }
 

@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
-use bgl_planner::ir::{Program, RelationId};
+use bgl_planner::ir::{Constant, Program, RelationId};
 use differential_dataflow::Hashable;
 use foldhash::fast::FixedState;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
@@ -35,6 +35,11 @@ impl Row {
         let mut bytes = Vec::new();
         values.into_iter().for_each(|value| items::write(value, interner, &mut bytes));
         Row::new(&bytes)
+    }
+
+    /// The row of these constants.
+    pub fn of_constants(constants: &[Constant], interner: &Interner) -> Self {
+        Row::of(constants.iter().map(|constant| interner.constant(constant)), interner)
     }
 
     /// Its values, in any interner.

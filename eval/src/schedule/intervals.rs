@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use bgl_planner::ir::Time;
 use rayon::prelude::*;
 
+use crate::faults::no_interval;
 use crate::storage::{Cells, Keys, key_of};
 use crate::value::Packed;
 use crate::{CallError, Id, Interner, Relation, Value};
@@ -90,16 +90,8 @@ impl Coalescer {
             }
         });
         let Some(mut row) = least_misfit else { return Ok(candidates) };
-        let message = match values(&row.split_off(arity))[..] {
-            [Value::Time(start), Value::Time(end)] => {
-                format!("the interval from {} to {} ends before it starts", Time(start), Time(end))
-            }
-            [Value::Time(_), other] | [other, _] => {
-                format!("an interval has {} in place of a time", interner.show(other))
-            }
-            _ => unreachable!("an interval has two ends"),
-        };
-        Err((row, CallError::new(message)))
+        let error = no_interval(&values(&row.split_off(arity)), interner);
+        Err((row, error))
     }
 
     /// Gives the row that grew or is new. Candidates come in order of start, so no later one takes that row in.

@@ -1,14 +1,15 @@
 //! Merges a round's candidates into a relation, where that cannot be done a row at a time.
 
-use bgl_planner::ir::{Program, RelationId, Routine};
+use bgl_planner::ir::{RelationId, Routine};
 use hashbrown::HashMap;
 
 use super::intervals::Coalescer;
 use super::{Contents, StratumRun, routine};
+use crate::faults::no_join;
 use crate::sink::cell_error;
 use crate::storage::{Cells, Keys, key_of};
 use crate::value::Packed;
-use crate::{CallError, Id, Interner, Relation, RunError, Value};
+use crate::{Id, Relation, RunError};
 
 pub(super) struct Merger<'r, 'c> {
     run: &'r StratumRun<'c>,
@@ -139,19 +140,4 @@ impl<'r, 'c> Merger<'r, 'c> {
         };
         Err(no_join(pair, routine, self.relation, &context.program, &context.interner))
     }
-}
-
-/// The error for two values of a relation that its merge predicate does not join.
-pub fn no_join(
-    pair: [Value; 2],
-    routine: &Routine,
-    relation: RelationId,
-    program: &Program,
-    interner: &Interner,
-) -> RunError {
-    let ([left, right], answers) = (pair.map(|value| interner.show(value)), &program[routine.answers]);
-    let error = CallError::new(format!("`{}` gives no result for {left} and {right}", answers.name))
-        .at(answers.span)
-        .with_hint("a merge predicate must join any two values");
-    error.into_run_error(&format!("in the merge of `{}`", program[relation].name))
 }

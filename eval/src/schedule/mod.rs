@@ -21,7 +21,6 @@ use bgl_planner::{Diagnostic, Span};
 
 pub(crate) use kept_plans::KeptPlans;
 use merger::Merger;
-pub use merger::no_join;
 pub(crate) use replay::Replay;
 pub(crate) use resume::Additions;
 use routine::Answered;

@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use super::merger::Merger;
 use super::slices::Slicing;
 use super::triggers::Triggers;
-use super::{Contents, Round, RuleRunner, StratumRun, calls, limit_error, not_brief, too_many_facts};
+use super::{Contents, Round, RuleRunner, StratumRun, calls, not_brief, too_many_facts};
 use crate::exec::Sources;
 use crate::history::{History, Rounds};
 use crate::profile::Meter;
@@ -304,13 +304,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
     }
 
     fn too_many_rounds(&self) -> RunError {
-        let (rule, limit) = (self.growing_rule(), self.run.context.settings.max_rounds);
-        let message = format!("{} was still making new values after {limit} rounds", rule.label);
-        limit_error(
-            rule.span,
-            message,
-            "bound the values with a comparison, or raise the limit with `--max-rounds`",
-        )
+        crate::faults::too_many_rounds(self.growing_rule(), self.run.context.settings.max_rounds)
     }
 }
 

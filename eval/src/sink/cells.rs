@@ -192,7 +192,7 @@ fn combine(
         CellMerge::Lattice(join) => {
             join.call_binary(cell[0], values[0], interner).map_err(|_| blame(join, values[0], interner))
         }
-        _ => Err(CallError::new("there are two different values")),
+        _ => Err(crate::faults::two_values()),
     };
     match joined {
         Ok(joined) => (std::mem::replace(&mut cell[0], joined) != joined).then_some(row),

@@ -264,9 +264,8 @@ impl<'c> Collector<'c> {
 }
 
 pub(crate) fn cell_error(context: &Context, relation: RelationId, key: &[u32], error: CallError) -> RunError {
-    error
-        .at(context.program[relation].span)
-        .into_run_error(&format!("for {}", context.describe_cell(relation, key)))
+    let key = key.iter().map(|&id| context.interner.value(Id(id)));
+    crate::faults::in_cell(error, &context.program[relation], key, &context.interner)
 }
 
 fn builders(sinks: &mut [Sink]) -> SmallVec<[&mut TrieBuilder; 8]> {

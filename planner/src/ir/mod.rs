@@ -82,6 +82,15 @@ impl Program {
             self.routine_of(id).iter().for_each(|routine| visit(id, routine.answers, Read::Value, None));
         }
     }
+
+    /// For each relation, the place of its stratum.
+    pub fn stratum_of_each(&self) -> Vec<usize> {
+        let mut places = vec![0; self.relations.len()];
+        for (place, stratum) in self.strata.iter().enumerate() {
+            stratum.relations.iter().for_each(|relation| places[relation.index()] = place);
+        }
+        places
+    }
 }
 
 impl std::ops::Index<RelationId> for Program {

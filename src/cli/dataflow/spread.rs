@@ -9,8 +9,8 @@ use crate::cli::arguments::Eval;
 use crate::cli::output::{self, Format, Part};
 use crate::cli::report::{self, Failure};
 use crate::cli::{load, print_results, save_snapshot, watchdog};
+use crate::dataflow::refuse_any;
 use crate::dataflow::spread::{Member, Results, hosts};
-use crate::dataflow::unsupported;
 
 pub fn eval(arguments: &Eval) -> Result<(), Failure> {
     let machines = &arguments.machines;
@@ -72,7 +72,7 @@ fn refuse_what_is_lacking(arguments: &Eval) -> Result<(), crate::Error> {
             "a picture with `--output`",
         ),
     ];
-    lacking.into_iter().find(|&(is_used, _)| is_used).map_or(Ok(()), |(_, what)| Err(unsupported(what)))
+    refuse_any(&lacking)
 }
 
 fn write_part(

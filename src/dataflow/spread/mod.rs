@@ -12,7 +12,7 @@ use bgl_eval::{Interrupt, Settings};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Blueprint, Wants, thread_count};
+use super::{Blueprint, Wants};
 use crate::cli::output::Format;
 use crate::results::Store;
 use crate::run::{Build, Forms, interrupt};
@@ -59,8 +59,7 @@ impl<'a> Member<'a> {
         let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
         let mut blueprint = threads
             .run(|| Blueprint::new(Build::of(program, options, &Forms::default(), false)?, options, wants))?;
-        let peers =
-            hosts.meet(terms(&blueprint.build, options, hosts, results), thread_count(options), give_up);
+        let peers = hosts.meet(terms(&blueprint.build, options, hosts, results), threads.count(), give_up);
         let peers = peers.map_err(|message| Error::Run(vec![Diagnostic::error(message)]))?;
 
         if blueprint.build.reads_clock && options.now.is_none() {

@@ -150,10 +150,6 @@ fn values_of(rows: impl IntoIterator<Item = impl IntoRow>) -> Vec<Vec<Value>> {
     rows.into_iter().map(|row| row.into_values().collect()).collect()
 }
 
-pub(super) fn row_of(constants: &[Constant], interner: &Interner) -> Row {
-    Row::of(constants.iter().map(|constant| interner.constant(constant)), interner)
-}
-
 /// The predicate of that name, if its facts can change.
 pub(super) fn changeable<'b>(
     name: &str,
@@ -184,7 +180,7 @@ fn fact<'b>(
         false => Some(format!("the columns are ({})", predicate.columns.join(", "))),
     };
     let row = checked_row(values, &format!("a fact of `{}`", predicate.name), check)?;
-    let row = row_of(&row, interner);
+    let row = Row::of_constants(&row, interner);
     Ok(Edit { is_added, subject: Subject::Fact(predicate.name.clone()), row, place: None })
 }
 
@@ -207,7 +203,7 @@ fn observations<'b>(
                 form: form.clone(),
                 is_of_any_block: false,
             };
-            edits.push(Edit { is_added, subject, row: row_of(&row, interner), place: None });
+            edits.push(Edit { is_added, subject, row: Row::of_constants(&row, interner), place: None });
         }
     }
     Ok(edits)

@@ -8,7 +8,7 @@ use bgl_planner::Predicate;
 use bgl_planner::ir::Facts;
 use hashbrown::HashMap;
 
-use super::batch::{Edit, Subject, row_of};
+use super::batch::{Edit, Subject};
 use crate::dataflow::Blueprint;
 use crate::run::Forms;
 use crate::{Diagnostic, Error};
@@ -25,7 +25,7 @@ impl Ledger {
     /// A fact that is stated twice is still one fact.
     pub fn state(&mut self, predicate: &Predicate, facts: &Facts) {
         let (rows, interner) = (self.0.entry(predicate.name.clone()).or_default(), Interner::default());
-        rows.extend(facts.iter().map(|fact| (row_of(fact, &interner), 1)));
+        rows.extend(facts.iter().map(|fact| (Row::of_constants(fact, &interner), 1)));
     }
 
     pub fn is_empty(&self) -> bool {

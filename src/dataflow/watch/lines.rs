@@ -1,11 +1,12 @@
 //! Reads a line that adds or removes facts or observations.
 
+use bgl_cluster::Row;
 use bgl_eval::Interner;
 use bgl_lang::ast::{self, Item};
 use bgl_lang::{Diagnostic, FileId, Span};
 use bgl_planner::text;
 
-use super::batch::{Edit, Subject, changeable, row_of};
+use super::batch::{Edit, Subject, changeable};
 use super::observations;
 use crate::Error;
 use crate::dataflow::Blueprint;
@@ -36,7 +37,7 @@ impl Line {
     }
 
     pub fn excerpt(&self, span: Span) -> Excerpt {
-        let mut excerpt = Excerpt::in_text(self.source, &self.text, span.start as usize..span.end as usize);
+        let mut excerpt = Excerpt::in_text(self.source, &self.text, span.range());
         excerpt.line = self.number;
         excerpt
     }
@@ -84,7 +85,7 @@ impl Line {
         let edit = |subject, row: &[_], span| Edit {
             is_added,
             subject,
-            row: row_of(row, interner),
+            row: Row::of_constants(row, interner),
             place: Some((self, span)),
         };
         let of_item = |item: &Item| match item {

@@ -18,7 +18,7 @@ use bgl_cluster::{Dataflow, Delivery, Setup, Stop};
 pub use batch::Batch;
 pub use changes::{Changes, RowChanges};
 
-use super::{Blueprint, Wants, takes_rows, thread_count};
+use super::{Blueprint, Wants, takes_rows};
 use crate::run::{Build, Forms, interrupt};
 use crate::threads::Threads;
 use crate::{Error, Options, Program};
@@ -146,7 +146,7 @@ impl Watch {
             counts_answers: self.is_counted,
             is_live: true,
         };
-        let started = Dataflow::start(&self.blueprint.circuit, &setup, thread_count(&self.options), None);
+        let started = Dataflow::start(&self.blueprint.circuit, &setup, self.threads.count(), None);
         let dataflow =
             started.map_err(|stop| self.blueprint.failure(stop, &self.options, None, &Default::default()))?;
         self.ledger.feed(&self.blueprint, &dataflow);

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bgl_cluster::Row;
 use bgl_eval::Interner;
 use bgl_lang::Diagnostic;
 use bgl_lang::ast::{self, Item, NodeRef, Outcome, Subject};
@@ -9,7 +10,7 @@ use bgl_planner::ir::Constant;
 use bgl_planner::{MoreEvidence, beliefs};
 
 use super::Watch;
-use super::batch::{Batch, Edit, Request, row_of};
+use super::batch::{Batch, Edit, Request};
 use super::ledger::Ledger;
 use super::lines::Statements;
 use crate::dataflow::Blueprint;
@@ -79,8 +80,10 @@ pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut
                 repeats.flat_map(|span| bgl_lang::parse_observations(*file, program.sources.slice(span)));
             for written in std::mem::take(&mut block.observations).into_iter().chain(repeated.flatten()) {
                 match stated(&written) {
-                    Ok((form, row)) => ledger
-                        .add_copy(forms.predicate_for(block.name.as_str(), &form), row_of(&row, &interner)),
+                    Ok((form, row)) => ledger.add_copy(
+                        forms.predicate_for(block.name.as_str(), &form),
+                        Row::of_constants(&row, &interner),
+                    ),
                     Err(_) => block.observations.push(written),
                 }
             }

@@ -5,6 +5,8 @@ use std::ops::Range;
 use bgl_lang::Span;
 use serde::Serialize;
 
+use crate::assist::is_in_word;
+
 /// Its places count UTF-16 units, as a browser does.
 #[derive(Serialize)]
 pub(super) struct Edit {
@@ -121,7 +123,6 @@ impl<'t> Text<'t> {
     /// The stem, with a number if the text has that word already.
     pub fn fresh(&self, stem: &str) -> String {
         let is_taken = |name: &String| {
-            let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
             self.source.match_indices(name.as_str()).any(|(at, _)| {
                 !self.source[..at].ends_with(is_in_word)
                     && !self.source[at + name.len()..].starts_with(is_in_word)

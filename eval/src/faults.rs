@@ -1,0 +1,68 @@
+//! The errors that any back end must word as this one does.
+
+use bgl_planner::ir::{Program, Relation, RelationId, Routine, Rule, Time};
+
+use crate::schedule::limit_error;
+use crate::{CallError, Interner, RunError, Value};
+
+/// Ends the run at one cell of a relation.
+pub fn in_cell(
+    error: CallError,
+    relation: &Relation,
+    key: impl Iterator<Item = Value>,
+    interner: &Interner,
+) -> RunError {
+    error.at(relation.span).into_run_error(&format!("for {}", describe_cell(relation, key, interner)))
+}
+
+pub(crate) fn describe_cell(
+    relation: &Relation,
+    key: impl Iterator<Item = Value>,
+    interner: &Interner,
+) -> String {
+    let (name, key) = (&relation.name, Vec::from_iter(key.map(|value| interner.abridge(value))));
+    if key.is_empty() { format!("`{name}`") } else { format!("`{name}` of {}", key.join(", ")) }
+}
+
+/// For a cell that can have only one value.
+pub fn two_values() -> CallError {
+    CallError::new("there are two different values")
+}
+
+/// For a start and an end that make no interval.
+pub fn no_interval(ends: &[Value], interner: &Interner) -> CallError {
+    CallError::new(match *ends {
+        [Value::Time(start), Value::Time(end)] => {
+            format!("the interval from {} to {} ends before it starts", Time(start), Time(end))
+        }
+        [Value::Time(_), other] | [other, _] => {
+            format!("an interval has {} in place of a time", interner.show(other))
+        }
+        _ => unreachable!("an interval has two ends"),
+    })
+}
+
+/// For a recursion that has met the limit on rounds.
+pub fn too_many_rounds(rule: &Rule, limit: u64) -> RunError {
+    let message = format!("{} was still making new values after {limit} rounds", rule.label);
+    limit_error(
+        rule.span,
+        message,
+        "bound the values with a comparison, or raise the limit with `--max-rounds`",
+    )
+}
+
+/// For two values of a relation that its merge predicate does not join.
+pub fn no_join(
+    pair: [Value; 2],
+    routine: &Routine,
+    relation: RelationId,
+    program: &Program,
+    interner: &Interner,
+) -> RunError {
+    let ([left, right], answers) = (pair.map(|value| interner.show(value)), &program[routine.answers]);
+    let error = CallError::new(format!("`{}` gives no result for {left} and {right}", answers.name))
+        .at(answers.span)
+        .with_hint("a merge predicate must join any two values");
+    error.into_run_error(&format!("in the merge of `{}`", program[relation].name))
+}
