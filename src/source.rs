@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use bgl_lang::{FileId, Severity, Span};
+use bgl_lang::{FileId, Lint, Severity, Span};
 
 use crate::diagnostic::Excerpt;
 use crate::input::{self, Decoded, Unreadable};
@@ -75,7 +75,7 @@ impl Source {
         let start = self.guessed_at?;
         let place = Excerpt::in_text(&self.name, &self.text, start..self.text.ceil_char_boundary(start + 1));
         let message =
-            if severity == Severity::Warning { input::GUESSED } else { "this is not UTF-8 or UTF-16 text" };
+            if severity == Severity::Error { "this is not UTF-8 or UTF-16 text" } else { input::GUESSED };
         Some(Diagnostic::new(
             severity,
             message.to_owned(),
@@ -144,7 +144,7 @@ impl Sources {
 
     /// A warning for each text whose encoding is a guess.
     pub fn doubts(&self) -> impl Iterator<Item = Diagnostic> {
-        self.0.iter().filter_map(|source| source.doubt(Severity::Warning))
+        self.0.iter().filter_map(|source| source.doubt(Severity::Warning(Lint::GuessedEncoding)))
     }
 
     /// The name of the text and the number of the line in which a span starts.

@@ -1,14 +1,24 @@
 //! Errors and warnings as data. Drawing them is left to whoever holds the source texts.
 
-use crate::Span;
+use crate::{Lint, Span};
 
 /// Whether a diagnostic stops the program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
     /// The program cannot run, or its run cannot go on.
     Error,
     /// The result stands, but deserves a look.
-    Warning,
+    Warning(Lint),
+}
+
+impl Severity {
+    /// The kind of a warning. An error has none.
+    pub fn lint(self) -> Option<Lint> {
+        match self {
+            Severity::Error => None,
+            Severity::Warning(lint) => Some(lint),
+        }
+    }
 }
 
 /// A message for the author of a program.
@@ -39,8 +49,8 @@ impl Diagnostic {
     }
 
     /// A warning at `span`.
-    pub fn warning(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Warning, ..Self::error(span, message) }
+    pub fn warning(lint: Lint, span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning(lint), ..Self::error(span, message) }
     }
 
     /// Points at a second place.

@@ -9,6 +9,7 @@ mod diagnostic;
 mod errors;
 mod format;
 mod lexer;
+mod lint;
 mod outline;
 mod parser;
 pub mod paths;
@@ -18,6 +19,7 @@ mod time;
 
 pub use diagnostic::{Diagnostic, Severity, closest};
 pub use format::format;
+pub use lint::Lint;
 pub use outline::{Class, Ending, classes, ending, keywords};
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};
 pub use span::{FileId, Span};

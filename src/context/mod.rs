@@ -10,6 +10,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Registry};
+use bgl_lang::Lint;
 use bgl_planner::beliefs::Shared;
 use bgl_stdlib::flow;
 use serde::{Deserialize, Serialize};
@@ -109,7 +110,7 @@ impl Context {
     pub(crate) fn warning(&self, registry: &Registry) -> Option<Diagnostic> {
         let message = "the context was made with other registered functions than this run has";
         (self.engine == ENGINE && !self.registry.is_empty() && self.registry != hash(registry))
-            .then(|| Diagnostic::warning(message.to_owned()))
+            .then(|| Diagnostic::warning(Lint::OtherFunctions, message.to_owned()))
     }
 
     /// Gives these flows, and those that may run for them, what they import of it.

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use bgl_lang::Lint;
+
 use super::format::Format;
 use super::header::key;
 use super::scan::Scanner;
@@ -41,7 +43,7 @@ pub(super) fn delimited(source: &Source, format: Format, request: &Request) -> (
         );
         let hint =
             format!("add `delimiter({usual})` or `delimiter({other})` to the declaration's `descr [...]`");
-        Problem::warning(source.place(0..0), message).with_hint(hint)
+        Problem::warning(Lint::GuessedDelimiter, source.place(0..0), message).with_hint(hint)
     });
     (Format::Sheet(chosen), doubt)
 }

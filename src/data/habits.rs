@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use bgl_lang::Lint;
+
 use super::dates::{self, Order};
 use super::format::Format;
 use super::header::Layout;
@@ -89,7 +91,7 @@ impl<'a> Survey<'a> {
             let cell = unclear('.').next().filter(|_| has_semicolons)?;
             (cell, "cannot tell whether this point sets thousands apart; it is read as a decimal point")
         };
-        Some(self.warning(cell, message, "`decimal(\",\")` or `decimal(\".\")`"))
+        Some(self.warning(Lint::GuessedDecimal, cell, message, "`decimal(\",\")` or `decimal(\".\")`"))
     }
 
     fn dates(&self, habits: &mut Habits) -> Option<Problem> {
@@ -100,7 +102,7 @@ impl<'a> Survey<'a> {
         habits.dates = Some(order);
         let first = if order == Order::DayFirst { "day" } else { "month" };
         let message = format!("dates are read with the {first} first, because of this one");
-        Some(self.warning(&cell, &message, "`dates(\"dmy\")` or `dates(\"mdy\")`"))
+        Some(self.warning(Lint::GuessedDates, &cell, &message, "`dates(\"dmy\")` or `dates(\"mdy\")`"))
     }
 
     /// Those of some types in the first rows.
@@ -119,8 +121,8 @@ impl<'a> Survey<'a> {
         (0..rows).map_while(next_row).flatten()
     }
 
-    fn warning(&self, cell: &Cell, message: &str, options: &str) -> Problem {
-        Problem::warning(self.source.place(cell.range.clone()), message)
+    fn warning(&self, lint: Lint, cell: &Cell, message: &str, options: &str) -> Problem {
+        Problem::warning(lint, self.source.place(cell.range.clone()), message)
             .with_hint(format!("add {options} to the declaration's `descr [...]`"))
     }
 }

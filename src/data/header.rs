@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use bgl_lang::Lint;
 use hashbrown::{HashMap, HashSet};
 
 use super::format::Format;
@@ -43,8 +44,9 @@ pub(super) fn layout(
         && let Some(header) = FirstRow::of(source, format, request, start)?
     {
         let place = source.place(first.range);
-        let warning = Problem::warning(place, "skipped the rows above the header, starting here")
-            .with_hint("if they are data, add `header(/false)` to the declaration's `descr [...]`");
+        let warning =
+            Problem::warning(Lint::SkippedRows, place, "skipped the rows above the header, starting here")
+                .with_hint("if they are data, add `header(/false)` to the declaration's `descr [...]`");
         return Ok((header.as_header()?, vec![warning]));
     }
     let verdict = if request.declared.header.is_some() { Verdict::Header } else { first.verdict() };
@@ -216,7 +218,10 @@ impl<'a> FirstRow<'a> {
         };
         let message = format!("cannot tell whether the first row is a header; it is read as {reading}");
         let hint = "add `header(/true)` or `header(/false)` to the declaration's `descr [...]`";
-        Some(Problem::warning(self.source.place(self.range.clone()), message).with_hint(hint))
+        Some(
+            Problem::warning(Lint::GuessedHeader, self.source.place(self.range.clone()), message)
+                .with_hint(hint),
+        )
     }
 
     /// A header that has only some of the names may have lost a column, and hold another in its place.
@@ -226,7 +231,10 @@ impl<'a> FirstRow<'a> {
         let message = format!("the header has no column `{name}`, so {cell} is read in its place");
         let hint =
             "name the argument after the column, or add `header(/true)` to the declaration's `descr [...]`";
-        Some(Problem::warning(self.source.place(self.range.clone()), message).with_hint(hint))
+        Some(
+            Problem::warning(Lint::GuessedHeader, self.source.place(self.range.clone()), message)
+                .with_hint(hint),
+        )
     }
 }
 

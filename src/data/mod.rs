@@ -31,6 +31,7 @@ mod tests;
 use std::path::Path;
 
 use bgl_eval::Interner;
+use bgl_lang::Lint;
 
 pub(crate) use declared::Declared;
 pub(crate) use format::find;
@@ -64,6 +65,7 @@ pub(crate) fn read(path: &Path, request: &Request, interner: &Interner) -> Resul
     // Soufflé writes an empty relation so. Any other file would have a header or brackets, unless its export failed.
     if source.text().trim().is_empty() && kind != Some(Kind::Delimited(Format::Facts)) {
         let warning = Problem::warning(
+            Lint::EmptyFile,
             source.place(0..0),
             format!("the file is empty, so it gives `{}` no rows", request.predicate),
         );

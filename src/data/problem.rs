@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use bgl_lang::Severity;
+use bgl_lang::{Lint, Severity};
 
 /// An error or a warning about a data file. It holds all that is needed to draw it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -39,8 +39,8 @@ impl Problem {
         Problem { severity: Severity::Error, message: message.into(), hint: None, place: place.into() }
     }
 
-    pub(super) fn warning(place: Place, message: impl Into<String>) -> Self {
-        Problem { severity: Severity::Warning, ..Self::error(place, message) }
+    pub(super) fn warning(lint: Lint, place: impl Into<Option<Place>>, message: impl Into<String>) -> Self {
+        Problem { severity: Severity::Warning(lint), ..Self::error(place, message) }
     }
 
     pub(super) fn with_hint(self, hint: impl Into<String>) -> Self {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use bgl_lang::Lint;
 use encoding_rs::Encoding;
 use memchr::memchr2_iter;
 
@@ -47,7 +48,7 @@ impl Source {
         let start = self.guessed_at?;
         let place = self.place(start..self.text.ceil_char_boundary(start + 1));
         let hint = "add `encoding(\"windows-1252\")`, or the right one, to the declaration's `descr [...]`";
-        Some(Problem::warning(place, input::GUESSED).with_hint(hint))
+        Some(Problem::warning(Lint::GuessedEncoding, place, input::GUESSED).with_hint(hint))
     }
 
     pub fn path(&self) -> &Path {

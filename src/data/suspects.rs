@@ -1,5 +1,6 @@
 //! Warns of cells and rows that are read as they stand, but were hardly meant so.
 
+use bgl_lang::Lint;
 use bgl_planner::Type;
 
 use super::chunk::{Chunk, Reader, Tally};
@@ -35,7 +36,7 @@ fn text_among_numbers(reader: &Reader, chunks: &[Chunk], column: usize) -> Optio
     (numbers > 0 && is_lookalike || texts.count == 1 && numbers >= FEWEST_NUMBERS).then(|| {
         let message = format!("{} is read as text, but `{}` of `{}` has numbers too", shown(text), wanted.name, reader.request.predicate);
         let hint = "give the column a `bound`, such as `/float64` or `/string`; `missing(\"n/a\")` in `descr [...]` names a missing value";
-        Problem::warning(reader.source.place(range), message).with_hint(hint)
+        Problem::warning(Lint::TextAmongNumbers, reader.source.place(range), message).with_hint(hint)
     })
 }
 
@@ -46,6 +47,7 @@ fn total(reader: &Reader, chunks: &[Chunk]) -> Option<Problem> {
     let place = (0..row.width()).find(|&place| !row.cell(place).is_empty())?;
     TOTALS.contains(&row.cell(place).trim_end_matches(':').to_lowercase().as_str()).then(|| {
         Problem::warning(
+            Lint::TotalRow,
             reader.source.place(row.range(place)),
             "the last row looks like a total, and is read as data",
         )

@@ -1,6 +1,7 @@
 //! Joins the chunks of a file into one table of ids.
 
 use bgl_eval::{Id, Interner, Value};
+use bgl_lang::Lint;
 
 use super::cell::Meaning;
 use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};
@@ -56,11 +57,11 @@ fn missing_values(reader: &Reader, chunks: &[Chunk], holds_numbers: &[bool]) -> 
     let message = format!("{values} in `{}` of `{predicate}`, starting here", names.join("`, `"));
     let hint =
         "a missing value is `/null`: it fails `<`, `<=`, `>` and `>=`, and reducers and evidence skip it";
-    Some(Problem::warning(reader.source.place(first?), message).with_hint(hint))
+    Some(Problem::warning(Lint::MissingValues, reader.source.place(first?), message).with_hint(hint))
 }
 
 fn empty_rows(reader: &Reader, chunks: &[Chunk]) -> Option<Problem> {
     let Tally { count, first } = Tally::total(chunks.iter().map(|chunk| &chunk.empty_rows));
     let message = format!("skipped {}, starting here", counted(count, "empty row"));
-    Some(Problem::warning(reader.source.place(first?), message))
+    Some(Problem::warning(Lint::SkippedRows, reader.source.place(first?), message))
 }

@@ -5,7 +5,7 @@ mod excerpt;
 use std::fmt::{self, Display, Formatter};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
-use bgl_lang::Severity;
+use bgl_lang::{Lint, Severity};
 
 pub(crate) use excerpt::{Excerpt, tame};
 
@@ -27,7 +27,12 @@ pub struct Diagnostic {
 impl Diagnostic {
     /// Whether the result stands in spite of it.
     pub fn is_warning(&self) -> bool {
-        self.severity == Severity::Warning
+        self.severity != Severity::Error
+    }
+
+    /// The stable name of a warning's kind, such as `singleton_variable`.
+    pub fn code(&self) -> Option<&'static str> {
+        self.severity.lint().map(Lint::code)
     }
 
     /// What is wrong.
@@ -76,8 +81,8 @@ impl Diagnostic {
     }
 
     /// A warning that has no place in any text.
-    pub(crate) fn warning(message: String) -> Self {
-        Self::new(Severity::Warning, message, None, None)
+    pub(crate) fn warning(lint: Lint, message: String) -> Self {
+        Self::new(Severity::Warning(lint), message, None, None)
     }
 
     #[cfg(feature = "cluster")]
@@ -95,7 +100,7 @@ impl Diagnostic {
         severity: impl Fn(&T) -> Severity,
         convert: impl Fn(T) -> Self,
     ) -> Vec<Self> {
-        found.sort_by_key(&severity);
+        found.sort_by_key(|it| severity(it) != Severity::Error);
         let rest = found.get(MOST_REPORTED).map(|next| {
             let message = format!("{} more not shown", found.len() - MOST_REPORTED);
             Self::new(severity(next), message, None, None)
@@ -111,6 +116,9 @@ impl Diagnostic {
         }
         if let Some(hint) = &self.hint {
             main = main.element(Level::HELP.message(shorten(hint)));
+        }
+        if let Some(code) = self.code() {
+            main = main.element(Level::NOTE.with_name("code").message(code));
         }
         let notes = self.related.iter().map(|(place, label)| {
             Level::NOTE.secondary_title(shorten(label)).elements(place.elements(AnnotationKind::Context))

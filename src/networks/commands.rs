@@ -1,7 +1,7 @@
 //! `new`, `load`, `save` and the other commands for named graphs.
 
-use bgl_lang::Diagnostic;
 use bgl_lang::paths::{Command, Name};
+use bgl_lang::{Diagnostic, Lint};
 use bgl_stdlib::paths::Network;
 
 use super::shelf::{MAIN, Shelved};
@@ -82,7 +82,9 @@ impl Shelf {
         json::save(network, &path).map_err(|why| errand.refuse(Diagnostic::error(name.span, why)))?;
         let warning =
             "graph JSON cannot say that edges compete, so they will be independent when it is loaded";
-        errand.warnings.extend(network.has_groups().then(|| Diagnostic::warning(name.span, warning)));
+        errand.warnings.extend(
+            network.has_groups().then(|| Diagnostic::warning(Lint::IncompleteOutput, name.span, warning)),
+        );
         errand.note(format!("saved {:?} to {}", name.text, path.display()));
         Ok(())
     }

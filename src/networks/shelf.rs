@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_lang::paths::{Statement, statements};
-use bgl_lang::{Diagnostic, FileId, Span};
+use bgl_lang::{Diagnostic, FileId, Lint, Span};
 use bgl_stdlib::paths::{Journal, Network};
 
 use super::{Errand, Reply, json};
@@ -56,6 +56,7 @@ impl Shelf {
         self.shelve(&name, Shelved { network, file: path.map(PathBuf::from) }, errand);
         if let Some(active) = self.active.as_ref().filter(|&active| *active != name) {
             let warning = Diagnostic::warning(
+                Lint::ActiveGraph,
                 None,
                 format!("the graph `{name}` is loaded, but `{active}` is the active one"),
             );
@@ -86,6 +87,7 @@ impl Shelf {
                     let result = network.answer(&query, &errand.settings).map_err(errand.fail)?;
                     if std::mem::take(&mut errand.has_givens) {
                         let warning = Diagnostic::warning(
+                            Lint::NoEffect,
                             query.span,
                             "what is given bears on clauses, and not on path queries",
                         );
@@ -127,7 +129,9 @@ impl Shelf {
             let (name, copy) = (self.unused_name(MAIN), errand.beliefs.take().map(Arc::unwrap_or_clone));
             let warning =
                 format!("the change is made to a copy of the belief graph, which is now active as `{name}`");
-            errand.warnings.extend(copy.is_some().then(|| Diagnostic::warning(None, warning)));
+            errand
+                .warnings
+                .extend(copy.is_some().then(|| Diagnostic::warning(Lint::ActiveGraph, None, warning)));
             self.shelve(&name, Shelved { network: copy.unwrap_or_default(), file: None }, errand);
         }
         let name = self.active.as_deref().unwrap_or(MAIN);

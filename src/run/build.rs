@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use bgl_eval::{Database, Interner, Interrupt, Registry, RunError, Settings};
-use bgl_lang::{FileId, ast};
+use bgl_lang::{FileId, Lint, ast};
 use bgl_planner::{Compiled, Predicate};
 use bgl_stdlib::inference::set_inference;
 
@@ -75,7 +75,7 @@ impl Build {
         if (options.inference.advises || options.inference.interval.is_some()) && compiled.models.is_empty() {
             let message =
                 "intervals and advice rest on the posteriors of a belief model, and the program has none";
-            compiled.warnings.push(bgl_lang::Diagnostic::warning(None, message));
+            compiled.warnings.push(bgl_lang::Diagnostic::warning(Lint::NoEffect, None, message));
         }
         let warnings =
             sources.doubts().chain(sources.locate_all(mem::take(&mut compiled.warnings))).collect();

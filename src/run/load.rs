@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bgl_eval::{Database, Id, Interner};
-use bgl_lang::{Severity, Span};
+use bgl_lang::{Lint, Severity, Span};
 use bgl_planner::{Predicate, Type};
 use rayon::prelude::*;
 
@@ -138,7 +138,7 @@ pub(crate) fn supply(predicate: &Predicate, rows: Arc<Vec<Id>>, database: &mut D
 pub(crate) fn nothing_fills(predicate: &Predicate) -> Problem {
     let name = &predicate.name;
     Problem {
-        severity: Severity::Warning,
+        severity: Severity::Warning(Lint::EmptyPredicate),
         message: format!("`{name}` is empty: it has no facts, no rules and no data file"),
         hint: Some(format!("give it a file with `descr [file(\"{name}.csv\")]` or `-F {name}=FILE`")),
         place: None,

@@ -2,6 +2,7 @@
 
 use std::path::{self, Path};
 
+use bgl_lang::Lint;
 use bgl_lang::ast::{self, Item};
 use bgl_planner::ir::Constant;
 
@@ -23,13 +24,16 @@ impl Session {
         if !self.options.fact_files.is_empty() || !self.options.fact_folders.is_empty() {
             let message =
                 format!("`{}` does not name the data that was given apart, as with `-F`", path.display());
-            self.warn([Diagnostic::warning(message)]);
+            self.warn([Diagnostic::warning(Lint::IncompleteOutput, message)]);
         }
         let left_out = self.networks.shelf.names().map(|name| {
-            Diagnostic::warning(format!(
-                "`{}` does not hold the graph `{name}`, which `save {name} FILE` writes",
-                path.display()
-            ))
+            Diagnostic::warning(
+                Lint::IncompleteOutput,
+                format!(
+                    "`{}` does not hold the graph `{name}`, which `save {name} FILE` writes",
+                    path.display()
+                ),
+            )
         });
         self.warn(left_out.collect::<Vec<_>>());
         if self.state.part_from(path).is_none() {

@@ -1,8 +1,9 @@
 //! `Decl`, and the items of its `descr`.
 
-use bgl_lang::{Diagnostic, ast};
+use bgl_lang::{Diagnostic, Lint, ast};
 use hashbrown::HashSet;
 
+use super::host_items::{FOR_THE_HOST, SOURCES};
 use super::predicates::{self, Entry};
 use super::{all, bounds, inclusion, lattice, storage, term};
 use crate::compile::{Context, DataFile, Descriptor, Predicate, Type};
@@ -10,22 +11,6 @@ use crate::ir::{Constant, RelationId};
 
 /// The items that the planner acts on.
 const UNDERSTOOD: [&str; 7] = ["deferred", "external", "file", "fundep", "merge", "mode", "temporal"];
-/// The items that name a source.
-const SOURCES: [&str; 2] = ["cypher", "sqlite"];
-/// The items that tell the host how to read a file or a source.
-const FOR_THE_HOST: [&str; 11] = [
-    "connection",
-    "cypher",
-    "dates",
-    "decimal",
-    "delimiter",
-    "encoding",
-    "format",
-    "header",
-    "missing",
-    "sqlite",
-    "timeout",
-];
 /// The items that are acted on elsewhere, or that only describe.
 const REMARKS: [&str; 9] =
     ["arg", "desugared", "doc", "extensional", "name", "private", "public", "reflects", "synthetic"];
@@ -123,11 +108,15 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
 
 /// Mangle passes over what it does not know. That would be unsafe for a slip in an item that changes the facts.
 fn unknown_description(name: &ast::Ident) -> Diagnostic {
-    match bgl_lang::closest(name.as_str(), UNDERSTOOD.into_iter().chain(FOR_THE_HOST)) {
+    match bgl_lang::closest(name.as_str(), UNDERSTOOD.into_iter().chain(FOR_THE_HOST.iter().copied())) {
         Some(meant) => Diagnostic::error(name.span, format!("unknown description `{name}`"))
             .with_hint(format!("did you mean `{meant}`?")),
-        None => Diagnostic::warning(name.span, format!("the unknown description `{name}` has no effect"))
-            .with_suggestion(name.as_str(), REMARKS),
+        None => Diagnostic::warning(
+            Lint::NoEffect,
+            name.span,
+            format!("the unknown description `{name}` has no effect"),
+        )
+        .with_suggestion(name.as_str(), REMARKS),
     }
 }
 
@@ -170,6 +159,6 @@ fn warn_if_sourceless(context: &mut Context<'_>, predicate: &Predicate, external
     let name = &predicate.name;
     if predicate.file.is_none() && !predicate.has_source && !context.predicates.is_supplied(name) {
         let message = format!("the external predicate `{name}` has no source, so nothing fills it");
-        context.report(Diagnostic::warning(external.span, message));
+        context.report(Diagnostic::warning(Lint::EmptyPredicate, external.span, message));
     }
 }

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use bgl_lang::Diagnostic;
 use bgl_lang::ast::{self, Ident, Item, Term, TermKind, Text};
+use bgl_lang::{Diagnostic, Lint};
 use hashbrown::HashMap;
 
 use crate::compile::Context;
@@ -81,7 +81,7 @@ fn expand_column(
         if !is_enforceable {
             let message = format!("only the type of `{text}` is checked here, and not which facts it has");
             let hint = "name the column with a variable, and give it this predicate in every `bound`";
-            context.report(Diagnostic::warning(span, message).with_hint(hint));
+            context.report(Diagnostic::warning(Lint::UncheckedBound, span, message).with_hint(hint));
         } else if place == 0 {
             let predicate = Ident { text: text.clone(), span };
             decl.inclusions.push(ast::Atom { predicate, args: vec![argument.clone()], timing: None, span });

@@ -6,6 +6,7 @@ mod built_in;
 mod choice;
 mod conjunction;
 mod declaration;
+mod host_items;
 mod inclusion;
 mod lattice;
 mod membership;

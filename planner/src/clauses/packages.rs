@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bgl_lang::ast::{self, Ident, Item, Text};
-use bgl_lang::{Diagnostic, Span};
+use bgl_lang::{Diagnostic, Lint, Span};
 use hashbrown::{HashMap, HashSet};
 
 use super::mentions;
@@ -117,7 +117,7 @@ impl<'a> Packages<'a> {
                 _ => format!("`Use` reads no file; give the one that starts with `Package {used}!` as well"),
             };
             let message = format!("no file of the program declares package `{used}`");
-            context.report(Diagnostic::warning(used.span, message).with_hint(hint));
+            context.report(Diagnostic::warning(Lint::UnknownPackage, used.span, message).with_hint(hint));
         }
     }
 

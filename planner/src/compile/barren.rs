@@ -1,7 +1,7 @@
 //! Finds recursion that has no base case.
 
 use ascent::ascent;
-use bgl_lang::Diagnostic;
+use bgl_lang::{Diagnostic, Lint};
 
 use super::Predicate;
 use crate::ir::{Premise, Program, RelationId, Stratum};
@@ -44,7 +44,7 @@ pub(super) fn warnings(program: &Program, predicates: &[Predicate]) -> Vec<Diagn
     let mut is_barren = is_recursive;
     analysis.fertile.iter().for_each(|(relation,)| is_barren[relation.index()] = false);
     let warn = |Predicate { name, span, .. }: &Predicate| {
-        Diagnostic::warning(*span, format!("`{name}` can never hold a fact"))
+        Diagnostic::warning(Lint::EmptyPredicate, *span, format!("`{name}` can never hold a fact"))
             .with_hint("its recursion needs a fact or a clause to start from")
     };
     predicates.iter().filter(|predicate| is_barren[predicate.relation.index()]).map(warn).collect()

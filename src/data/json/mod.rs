@@ -4,6 +4,7 @@ mod cells;
 mod text;
 
 use bgl_eval::{Interner, Value};
+use bgl_lang::Lint;
 use serde_json::value::RawValue;
 
 use super::fault::MOST_FAULTS;
@@ -47,8 +48,10 @@ pub(super) fn read(
         }
     }
     let starts = rows.iter().filter(|_| request.numbers_lines).map(|row| reader.text.range(row.get()).start);
-    let of_header =
-        reader.warning.clone().map(|(range, message)| Problem::warning(source.place(range), message));
+    let of_header = reader
+        .warning
+        .clone()
+        .map(|(range, message)| Problem::warning(Lint::GuessedHeader, source.place(range), message));
     let table = Table {
         rows: ids,
         lines: source.lines(starts),

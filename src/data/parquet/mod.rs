@@ -7,6 +7,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
 use bgl_eval::{Id, Interner};
+use bgl_lang::Lint;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use rayon::prelude::*;
 
@@ -53,10 +54,8 @@ fn table(path: &Path, bytes: Vec<u8>, request: &Request, interner: &Interner) ->
     if columns.iter().any(|column| column.len() as i128 != stated) {
         return Err(damaged("its columns do not have the number of rows that it states"));
     }
-    let warning = warning.map(|it| Problem {
-        severity: bgl_lang::Severity::Warning,
-        ..Problem::error(None, format!("in `{}`, {it}", path.display()))
-    });
+    let warning = warning
+        .map(|it| Problem::warning(Lint::GuessedHeader, None, format!("in `{}`, {it}", path.display())));
     Ok(Table {
         rows: (0..count).flat_map(|row| columns.iter().map(move |column| column[row])).collect(),
         lines: (1..=count).take_while(|_| request.numbers_lines).collect(),

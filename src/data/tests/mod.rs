@@ -66,7 +66,8 @@ impl Outcome {
     fn messages(&self) -> Vec<String> {
         let show = |problem: &Problem| {
             let place = problem.place.as_ref().map(|place| format!(" {}:{}", place.line, place.column));
-            format!("{:?}{} {}", problem.severity, place.unwrap_or_default(), problem.message)
+            let severity = if problem.severity.lint().is_some() { "Warning" } else { "Error" };
+            format!("{severity}{} {}", place.unwrap_or_default(), problem.message)
         };
         self.problems.iter().map(show).collect()
     }

@@ -1,6 +1,7 @@
 //! What a sequence of flows shares, and what it leaves behind.
 
 use bgl_eval::{Database, RunError, Value};
+use bgl_lang::Lint;
 use bgl_planner::beliefs::{Flow, Import, Shared, Step};
 use bgl_planner::{Compiled, Diagnostic};
 use indexmap::IndexMap;
@@ -144,7 +145,7 @@ fn counted_twice(import: &Import, provider: &Flow, flow: &Flow, program: &Compil
     let name = blocks(flow, true).into_iter().find(|name| blocks(provider, false).contains(name))?;
     let message =
         format!("flow `{}` runs to provide this, so the evidence `{name}` may count twice", provider.name);
-    let warning = Diagnostic::warning(import.span, message)
+    let warning = Diagnostic::warning(Lint::EvidenceTwice, import.span, message)
         .with_hint("start from a context that has it, as `--load` does");
     (import.kind == Shared::Graph).then_some(warning)
 }

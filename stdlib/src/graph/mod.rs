@@ -5,6 +5,7 @@ mod view;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
+use bgl_lang::Lint;
 use bgl_planner::Diagnostic;
 use bgl_planner::beliefs::{Evidence, Model};
 use bgl_planner::ir::RelationId;
@@ -90,5 +91,5 @@ pub fn add_warnings(relation: &Relation, interner: &Interner, warnings: &mut Vec
 /// What one row of such a relation says.
 pub fn warning_of(row: &[Value], interner: &Interner) -> Option<Diagnostic> {
     let [Value::String(text), at] = *row else { return None };
-    Some(Diagnostic::warning(place(at).span(), interner.text(text)))
+    Some(Diagnostic::warning(Lint::Outlier, place(at).span(), interner.text(text)))
 }

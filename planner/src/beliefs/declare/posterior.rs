@@ -1,7 +1,7 @@
 //! The posterior families: their arguments, defaults and floors.
 
 use bgl_lang::ast::{Belief, Call, Expr, ExprKind, Literal};
-use bgl_lang::{Diagnostic, Span, closest};
+use bgl_lang::{Diagnostic, Lint, Span, closest};
 use hashbrown::HashSet;
 
 use super::arguments::{Arguments, Range};
@@ -172,7 +172,8 @@ fn listed_prior(entries: &[Expr], pseudo_count: Option<f64>, arguments: &mut Arg
         && (total - stated).abs() > 1e-9 * stated
     {
         let message = format!("`pseudo_count` is ignored: it is the sum of `prior`, which is {total}");
-        arguments.report(Diagnostic::warning(written.span, message).with_hint("leave it out"));
+        arguments
+            .report(Diagnostic::warning(Lint::NoEffect, written.span, message).with_hint("leave it out"));
     }
     GroupPrior::Listed(
         entries.into_iter().map(|entry| entry.unwrap_or(1.0).max(CONCENTRATION_FLOOR)).collect(),

@@ -3,7 +3,7 @@
 use bgl_lang::ast::{
     self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
 };
-use bgl_lang::{Diagnostic, Span};
+use bgl_lang::{Diagnostic, Lint, Span};
 
 use super::observation::Observation;
 use super::operands::{Checked, Operands};
@@ -176,6 +176,7 @@ impl Statement<'_, '_> {
     fn operand(&mut self, written: &ast::Expr) -> Checked<Expr> {
         match self.operands.lower(self.context, self.model, written)? {
             Expr::Constant(Constant::Null) => Err(Some(Diagnostic::warning(
+                Lint::NoEffect,
                 written.span,
                 "null is never observed, so this statement does nothing",
             ))),

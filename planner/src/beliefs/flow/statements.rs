@@ -1,7 +1,7 @@
 //! The statements of a flow.
 
 use bgl_lang::ast::{self, Ident, StatementKind};
-use bgl_lang::{Diagnostic, Span};
+use bgl_lang::{Diagnostic, Lint, Span};
 use hashbrown::HashMap;
 
 use super::draft::Metric;
@@ -92,8 +92,11 @@ impl<'a, 'c> FlowLowerer<'a, 'c> {
 
     fn note_export(&mut self, kind: Shared, name: &Ident) {
         if let Some(earlier) = self.exports.insert((kind, name.text.clone()), name.span) {
-            let warning =
-                Diagnostic::warning(name.span, format!("this replaces the earlier {kind} `{name}`"));
+            let warning = Diagnostic::warning(
+                Lint::ReplacedExport,
+                name.span,
+                format!("this replaces the earlier {kind} `{name}`"),
+            );
             self.context.report(warning.with_related(earlier, "the earlier one"));
         }
     }

@@ -70,7 +70,8 @@ fn describe(text: &str, diagnostics: &[Diagnostic]) -> String {
     };
     let mut lines = Vec::new();
     for Diagnostic { severity, message, span, related, hint } in diagnostics {
-        lines.push(format!("{severity:?} at {}: {message}", span.map(place).unwrap_or_default()));
+        let severity = severity.lint().map_or("Error".to_owned(), |lint| format!("Warning {}", lint.code()));
+        lines.push(format!("{severity} at {}: {message}", span.map(place).unwrap_or_default()));
         lines.extend(related.iter().map(|(span, label)| format!("  {}: {label}", place(*span))));
         lines.extend(hint.iter().map(|hint| format!("  hint: {hint}")));
     }
