@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the conformance cases on two processes on loopback: on_two_processes.py BGL CASES
+"""Runs the conformance cases on two processes on loopback: on_two_processes.py BGL RUNNER CASES...
 
 The cases' runner takes this script for bgl. Each command that it gives is then run by both back ends, and
 fails unless they print the same. A case may be refused only for one of the reasons that the manual lists.
@@ -49,8 +49,8 @@ def as_bgl(bgl: str, words: list[str]) -> int:
     return first.returncode
 
 
-def run_cases(bgl: str, cases: str) -> int:
-    command = [str(Path(cases, "run")), str(Path(__file__).resolve()), cases]
+def run_cases(bgl: str, runner: str, *cases: str) -> int:
+    command = [runner, str(Path(__file__).resolve()), *cases]
     environment = {**os.environ, "BGL_UNDER_TEST": str(Path(bgl).resolve())}
     report = subprocess.run(command, env=environment, stdout=subprocess.PIPE, text=True, check=False).stdout
     *failures, total = re.split(r"^(?=FAIL |\d+ passed, )", report, flags=re.MULTILINE)[1:]
@@ -65,4 +65,4 @@ def run_cases(bgl: str, cases: str) -> int:
 if __name__ == "__main__":
     if under_test := os.environ.get("BGL_UNDER_TEST"):
         sys.exit(as_bgl(under_test, sys.argv[1:]))
-    sys.exit(run_cases(*sys.argv[1:]) if len(sys.argv) == 3 else __doc__)
+    sys.exit(run_cases(*sys.argv[1:]) if len(sys.argv) > 3 else __doc__)
