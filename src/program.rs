@@ -97,7 +97,7 @@ impl Program {
                 Err(error) => errors.push(*error),
             }
         }
-        errors.extend(program.sources.locate_all(faults));
+        errors.extend(program.sources.locate_syntax_errors(faults));
         if errors.is_empty() { Ok(program) } else { Err(Error::Program(errors)) }
     }
 }

@@ -1,12 +1,14 @@
 //! The texts of a program, by which spans become places.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use bgl_lang::{FileId, Lint, Severity, Span};
+use bgl_lang::{Allowances, FileId, Lint, Severity, Span};
 
 use crate::diagnostic::Excerpt;
 use crate::input::{self, Decoded, Unreadable};
+use crate::networks::FileKind;
 use crate::{Diagnostic, Error};
 
 /// One text of a program.
@@ -23,6 +25,15 @@ pub(crate) struct Source {
     /// The number of its first line, and where each later one starts.
     first_line: usize,
     line_starts: OnceLock<Vec<u32>>,
+    comments: OnceLock<Comments>,
+}
+
+/// What the comments of a text have to do with warnings.
+#[derive(Debug)]
+struct Comments {
+    allowances: Allowances,
+    /// Those that may be meant as arithmetic.
+    remainders: Vec<bgl_lang::Diagnostic>,
 }
 
 impl Source {
@@ -45,6 +56,7 @@ impl Source {
             guessed_at: None,
             first_line: 1,
             line_starts: OnceLock::new(),
+            comments: OnceLock::new(),
         })
     }
 
@@ -68,6 +80,16 @@ impl Source {
         let Decoded { text, guessed_at } =
             input::read(path).and_then(|bytes| input::decode(bytes, None)).map_err(refuse)?;
         Ok(Source { path: Some(path.to_owned()), guessed_at, ..Self::new(path, text)? })
+    }
+
+    fn comments(&self, file: FileId) -> &Comments {
+        self.comments.get_or_init(|| {
+            let text = if FileKind::of(self.name.as_ref()) == FileKind::Graph { "" } else { &self.text };
+            Comments {
+                allowances: Allowances::of(file, text),
+                remainders: bgl_lang::remainder_warnings(file, text),
+            }
+        })
     }
 
     /// If its encoding is a guess, a warning, or an error for a caller that has no way to warn.
@@ -115,7 +137,16 @@ impl Sources {
     ) -> Result<T, Error> {
         let source = Source::new(name.as_ref(), text).map_err(|error| Error::Program(vec![*error]))?;
         let (file, text) = self.add(Source { first_line, folder: PathBuf::new(), ..source });
-        parse(file, text).map_err(|faults| Error::Program(self.locate_all(faults)))
+        parse(file, text).map_err(|faults| Error::Program(self.locate_syntax_errors(faults)))
+    }
+
+    /// Like [`locate_all`](Self::locate_all), with any warnings about comments that may explain the errors.
+    pub fn locate_syntax_errors(&self, mut errors: Vec<bgl_lang::Diagnostic>) -> Vec<Diagnostic> {
+        let files: BTreeSet<FileId> = errors.iter().filter_map(|error| Some(error.span?.file)).collect();
+        for file in files {
+            errors.extend_from_slice(&self.0[file.0 as usize].comments(file).remainders);
+        }
+        self.locate_all(errors)
     }
 
     pub fn text(&self, file: FileId) -> &str {
@@ -142,9 +173,22 @@ impl Sources {
         self.0.iter().filter_map(|source| source.path.clone())
     }
 
-    /// A warning for each text whose encoding is a guess.
-    pub fn doubts(&self) -> impl Iterator<Item = Diagnostic> {
-        self.0.iter().filter_map(|source| source.doubt(Severity::Warning(Lint::GuessedEncoding)))
+    /// The warnings about the texts as such: about their encodings and their comments.
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        let guessed =
+            self.0.iter().filter_map(|source| source.doubt(Severity::Warning(Lint::GuessedEncoding)));
+        let comments = (0..).zip(&self.0).map(|(file, source)| source.comments(FileId(file)));
+        let of_comments = comments.flat_map(|it| it.allowances.warnings.iter().chain(&it.remainders));
+        guessed.chain(self.locate_all(of_comments.cloned().collect())).collect()
+    }
+
+    /// Whether it is a warning that a comment silences at this place.
+    pub fn silences(&self, severity: Severity, place: Span) -> bool {
+        let source = self.0.get(place.file.0 as usize);
+        severity
+            .lint()
+            .zip(source)
+            .is_some_and(|(lint, it)| it.comments(place.file).allowances.covers(lint, place))
     }
 
     /// The name of the text and the number of the line in which a span starts.
@@ -173,11 +217,13 @@ impl Sources {
         let place = found.span.and_then(|span| self.excerpt(span));
         let related =
             found.related.into_iter().filter_map(|(span, label)| Some((self.excerpt(span)?, label)));
-        Diagnostic::new(found.severity, found.message, found.hint, place).with_related(related)
+        let located = Diagnostic::new(found.severity, found.message, found.hint, place);
+        located.with_kind(found.kind).with_related(related)
     }
 
-    /// Gives the first few diagnostics their source lines, and counts the rest.
-    pub fn locate_all(&self, found: Vec<bgl_lang::Diagnostic>) -> Vec<Diagnostic> {
+    /// Drops the warnings that are silenced, gives the first few diagnostics their source lines, and counts the rest.
+    pub fn locate_all(&self, mut found: Vec<bgl_lang::Diagnostic>) -> Vec<Diagnostic> {
+        found.retain(|it| !it.span.is_some_and(|place| self.silences(it.severity, place)));
         Diagnostic::first_few(found, |found| found.severity, |found| self.locate(found))
     }
 }

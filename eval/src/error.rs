@@ -1,6 +1,6 @@
 //! What can go wrong in a run.
 
-use bgl_planner::{Diagnostic, Span};
+use bgl_planner::{Diagnostic, DiagnosticKind, Span};
 
 /// Why a function or a reducer failed. The evaluator adds the rule, its place and the row.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
@@ -42,9 +42,13 @@ impl CallError {
 
     /// Ends the run, with `context` after the message.
     pub fn into_run_error(self, context: &str) -> RunError {
+        RunError::fault(self.into_diagnostic(context).with_kind(DiagnosticKind::CallFailed))
+    }
+
+    pub(crate) fn into_diagnostic(self, context: &str) -> Diagnostic {
         let Details { message, span, hint, is_whole } = *self.0;
         let message = if is_whole { message } else { format!("{message} {context}") };
-        RunError::fault(Diagnostic { hint, ..Diagnostic::error(span, message) })
+        Diagnostic { hint, ..Diagnostic::error(span, message) }
     }
 }
 

@@ -93,7 +93,8 @@ impl Externals {
             }
             other => other,
         };
-        let rows = rows.map_err(|error| error.at(declared.span).into_run_error(&format!("in {label}")))?;
+        let fault = |error: CallError| error.at(declared.span).into_diagnostic(&format!("in {label}"));
+        let rows = rows.map_err(|error| RunError::fault(fault(error)))?;
         meter.stop(start, 1, rows.len() as u64);
         Ok(rows)
     }

@@ -21,11 +21,29 @@ impl Severity {
     }
 }
 
+/// What caused an error, for code that has to tell causes apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DiagnosticKind {
+    /// A function, a reducer or a comparison failed for the values that it was given.
+    CallFailed,
+    /// The memory limit was passed.
+    MemoryLimit,
+    /// The time limit was passed.
+    TimeLimit,
+    /// The host cancelled the run.
+    Cancelled,
+    /// Anything else, and every warning.
+    Other,
+}
+
 /// A message for the author of a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
     /// Whether it stops the program.
     pub severity: Severity,
+    /// What caused it.
+    pub kind: DiagnosticKind,
     /// What is wrong.
     pub message: String,
     /// Where it is wrong, unless the fault has no place in any text.
@@ -41,6 +59,7 @@ impl Diagnostic {
     pub fn error(span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Diagnostic {
             severity: Severity::Error,
+            kind: DiagnosticKind::Other,
             message: message.into(),
             span: span.into(),
             related: Vec::new(),
@@ -51,6 +70,11 @@ impl Diagnostic {
     /// A warning at `span`.
     pub fn warning(lint: Lint, span: impl Into<Option<Span>>, message: impl Into<String>) -> Self {
         Diagnostic { severity: Severity::Warning(lint), ..Self::error(span, message) }
+    }
+
+    /// Says what caused it.
+    pub fn with_kind(self, kind: DiagnosticKind) -> Self {
+        Diagnostic { kind, ..self }
     }
 
     /// Points at a second place.

@@ -4,6 +4,7 @@
 //! lexer's mode and deciding which words are keywords. The `parser` builds that item's tree, and `errors`
 //! puts into words whatever it could not accept. `format` lays the tokens out again. `paths` is a language of its own.
 
+mod allow;
 pub mod ast;
 mod diagnostic;
 mod errors;
@@ -13,14 +14,17 @@ mod lint;
 mod outline;
 mod parser;
 pub mod paths;
+mod remainder;
 mod scanner;
 mod span;
 mod time;
 
-pub use diagnostic::{Diagnostic, Severity, closest};
+pub use allow::{Allowances, is_allowance};
+pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
 pub use format::format;
 pub use lint::Lint;
 pub use outline::{Class, Ending, classes, ending, keywords};
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};
+pub use remainder::remainder_warnings;
 pub use span::{FileId, Span};
 pub use time::{TimeError, parse_duration, parse_time};

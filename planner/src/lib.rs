@@ -7,7 +7,7 @@ mod compile;
 pub mod ir;
 pub mod plan;
 
-pub use bgl_lang::{Diagnostic, Span};
+pub use bgl_lang::{Diagnostic, DiagnosticKind, Span};
 pub use catalog::{Catalog, End, GraphFunction, Part, Posterior, Signature};
 pub use clauses::text;
 pub use compile::{

@@ -7,6 +7,7 @@ use crate::{Context, Inputs, Options};
 use clap::{Args, Parser, Subcommand, value_parser};
 
 use crate::cli::output::Format;
+use crate::cli::report::Warnings;
 use crate::cli::serve::Serve;
 use crate::cli::{instant, quantity};
 
@@ -86,6 +87,9 @@ pub struct Data {
     /// Fill predicates from the data files in DIR that are named after them, or NAME from FILE (- is stdin); repeatable
     #[arg(short = 'F', long, value_name = "DIR|NAME=FILE")]
     facts: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub warnings: Warnings,
 }
 
 #[derive(Args)]

@@ -18,13 +18,14 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::{mem, thread};
 
-use crate::{Explanation, Inputs, Outcome, Program, Session, whole_file};
+use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_file};
+use bgl_lang::Lint;
 use clap::{CommandFactory, Parser};
 
 use arguments::{Arguments, Command, Eval, Explain, Input};
 use output::Format;
 pub use output::draw;
-use report::Failure;
+use report::{Failure, Warnings};
 use serve::Relaunch;
 pub use watchdog::give_up;
 
@@ -95,11 +96,12 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
         Command::Eval(arguments) if arguments.machines.hosts.is_some() => dataflow::eval(&arguments)?,
         Command::Eval(arguments) => eval(&arguments)?,
         Command::Check(input) if input.data.load.is_some() => {
-            report::diagnostics(load(&input)?.prepare(&input.options())?.warnings())
+            input.data.warnings.report(load(&input)?.prepare(&input.options())?.warnings())?
         }
-        Command::Check(input) => report::diagnostics(&load(&input)?.check(&input.options())?),
+        Command::Check(input) => input.data.warnings.report(&load(&input)?.check(&input.options())?)?,
         Command::Explain(Explain { input, json: true }) => {
             let prepared = load(&input)?.prepare(&input.options())?;
+            input.data.warnings.report(prepared.warnings())?;
             print(|out| {
                 serde_json::to_writer(&mut *out, &prepared.ir())
                     .map_err(Into::into)
@@ -107,7 +109,9 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
             })?;
         }
         Command::Explain(Explain { input, .. }) => {
-            let explanation = load(&input)?.explain(&input.options())?;
+            let program = load(&input)?;
+            input.data.warnings.report(program.prepare(&input.options())?.warnings())?;
+            let explanation = program.explain(&input.options())?;
             print(|out| out.write_all(explanation.as_bytes()))?;
         }
     }
@@ -123,7 +127,12 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     let cancellation = watchdog::start(arguments.engine.limits.timeout, arguments.options())?;
     let (program, options) = (load(&arguments.input)?, arguments.options());
     let inputs = arguments.input.data.inputs()?.cancellation(&cancellation).progress(&watchdog::PROGRESS);
-    let explanations = explain(arguments, &program, &inputs)?;
+    let warnings = arguments.input.data.warnings;
+    if warnings.are_denied {
+        // A mistake in the text should not wait for a long run.
+        warnings.report(program.prepare(&options)?.warnings())?;
+    }
+    let (explanations, reported) = explain(arguments, &program, &inputs)?;
     let wants_results = !arguments.input.queries.is_empty()
         || !arguments.input.asks.is_empty()
         || arguments.save.is_some()
@@ -132,7 +141,8 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
         return print(|out| output::write_with_explanations(None, &explanations, arguments.format, out));
     }
     let outcome = status::while_showing(&watchdog::PROGRESS, || program.run_with(&options, &inputs))?;
-    report::diagnostics(outcome.warnings());
+    let is_new = |warning: &&Diagnostic| !reported.contains(&warning.to_string());
+    warnings.report(&Vec::from_iter(outcome.warnings().iter().filter(is_new).cloned()))?;
     let written = match &explanations[..] {
         [] => write_results(&outcome, arguments),
         _ if arguments.output.is_some() => write_results(&outcome, arguments).and_then(|()| {
@@ -143,8 +153,8 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
         }
     };
     // Last, so that a run which fails can be made again without counting its evidence twice.
-    let saved =
-        written.and_then(|()| arguments.save.iter().try_for_each(|path| save_snapshot(&outcome, path)));
+    let saved = written
+        .and_then(|()| arguments.save.iter().try_for_each(|path| save_snapshot(&outcome, path, warnings)));
     if arguments.profile {
         report::profile(outcome.profile());
     }
@@ -153,14 +163,14 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     saved
 }
 
-/// Each question, with its answer.
+/// Each question with its answer, and the texts of the warnings that were reported on the way.
 fn explain(
     arguments: &Eval,
     program: &Program,
     inputs: &Inputs,
-) -> Result<Vec<(String, Explanation)>, Failure> {
+) -> Result<(Vec<(String, Explanation)>, Vec<String>), Failure> {
     if arguments.why.is_empty() && arguments.why_not.is_empty() {
-        return Ok(Vec::new());
+        return Ok(Default::default());
     }
     if !matches!(arguments.format, None | Some(Format::Table | Format::Json)) && arguments.output.is_none() {
         return Err(Failure::Other("an explanation can be written only as `table` or `json`".to_owned()));
@@ -173,12 +183,13 @@ fn explain(
     for question in &arguments.why_not {
         explanations.push((format!("why not {question}"), session.why_not(question)?));
     }
-    report::diagnostics(&session.take_warnings());
+    let warnings = session.take_warnings();
+    arguments.input.data.warnings.report(&warnings)?;
     mem::forget(session);
-    Ok(explanations)
+    Ok((explanations, warnings.iter().map(Diagnostic::to_string).collect()))
 }
 
-fn save_snapshot(outcome: &Outcome, path: &Path) -> Result<(), Failure> {
+fn save_snapshot(outcome: &Outcome, path: &Path, warnings: Warnings) -> Result<(), Failure> {
     if outcome.files_read().iter().any(|input| whole_file::is_same(input, path)) {
         return Err(Failure::Other(format!(
             "the snapshot would overwrite `{}`, which the program reads",
@@ -187,24 +198,24 @@ fn save_snapshot(outcome: &Outcome, path: &Path) -> Result<(), Failure> {
     }
     let context = outcome.context();
     if context.graphs().len() + context.metrics().len() == 0 {
-        report::warning("the snapshot is empty: it holds what flows give with `export` and `export_metric`");
+        let message = "the snapshot is empty: it holds what flows give with `export` and `export_metric`";
+        warnings.warn(Lint::IncompleteOutput, message)?;
     }
     Ok(context.save(path)?)
 }
 
-fn warn_of_missing_results(outcome: &Outcome, arguments: &Eval) {
-    if outcome.answers().is_empty()
-        && outcome.results().len() == 0
-        && (arguments.count || arguments.format == Some(Format::Facts))
-    {
-        report::warning("`--count` and `--format facts` show the answers to queries, and none was asked");
-    } else if outcome.results().len() > 0 && (arguments.count || arguments.format == Some(Format::Facts)) {
-        report::warning(
-            "`--count` and `--format facts` leave out path queries, which `table`, `csv` and `json` show",
-        );
+fn warn_of_missing_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
+    let shows_only_answers = arguments.count || arguments.format == Some(Format::Facts);
+    let message = if shows_only_answers && outcome.results().len() > 0 {
+        "`--count` and `--format facts` leave out path queries, which `table`, `csv` and `json` show"
+    } else if shows_only_answers && outcome.answers().is_empty() {
+        "`--count` and `--format facts` show the answers to queries, and none was asked"
     } else if output::is_empty(outcome) {
-        report::warning("there are no results: ask a query, or give a flow a metric or an export");
-    }
+        "there are no results: ask a query, or give a flow a metric or an export"
+    } else {
+        return Ok(());
+    };
+    arguments.input.data.warnings.warn(Lint::IncompleteOutput, message)
 }
 
 fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
@@ -216,7 +227,7 @@ fn write_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
 
 /// Those that go to standard output.
 fn print_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
-    warn_of_missing_results(outcome, arguments);
+    warn_of_missing_results(outcome, arguments)?;
     let format = arguments.format.unwrap_or(Format::Table);
     if arguments.count {
         print(|out| output::write_counts(outcome, format, out))

@@ -5,11 +5,40 @@ use std::io::Write;
 
 use crate::{Cost, Diagnostic};
 use anstream::stderr;
+use bgl_lang::Lint;
 use clap::builder::styling::{AnsiColor, Style};
+
+const DENIED: &str = "`--deny-warnings` makes every warning an error";
+
+/// What a command does with warnings.
+#[derive(clap::Args, Clone, Copy, Default)]
+pub struct Warnings {
+    /// Fail on any warning that no `# bgl: allow(code)` comment silences
+    #[arg(long = "deny-warnings")]
+    pub are_denied: bool,
+}
+
+impl Warnings {
+    /// Prints them, or fails with them.
+    pub fn report(self, warnings: &[Diagnostic]) -> Result<(), Failure> {
+        if self.are_denied && !warnings.is_empty() {
+            return Err(Failure::Denied(warnings.to_vec()));
+        }
+        diagnostics(warnings);
+        Ok(())
+    }
+
+    /// The same for one that is about the command line, and so has no place.
+    pub fn warn(self, lint: Lint, message: &str) -> Result<(), Failure> {
+        self.report(&[Diagnostic::warning(lint, message.to_owned())])
+    }
+}
 
 /// Why the command ends with status 1.
 pub enum Failure {
     Engine(crate::Error),
+    /// Warnings that `--deny-warnings` makes errors.
+    Denied(Vec<Diagnostic>),
     Other(String),
 }
 
@@ -23,6 +52,7 @@ impl Display for Failure {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Failure::Engine(error) => error.fmt(out),
+            Failure::Denied(_) => out.write_str(DENIED),
             Failure::Other(message) => out.write_str(message),
         }
     }
@@ -32,6 +62,10 @@ impl Failure {
     pub fn report(self) -> u8 {
         match self {
             Failure::Engine(error) => diagnostics(error.diagnostics()),
+            Failure::Denied(warnings) => {
+                warnings.iter().for_each(|warning| paragraph(warning.colored_as_error()));
+                plain("error", AnsiColor::BrightRed, DENIED);
+            }
             Failure::Other(message) => plain("error", AnsiColor::BrightRed, &message),
         }
         1
@@ -54,6 +88,7 @@ pub fn hush_parquet() {
     }));
 }
 
+/// Says that an input did nothing. It has no code, since there is nothing to silence or deny.
 pub fn warning(message: &str) {
     plain("warning", AnsiColor::Yellow, message);
 }

@@ -119,7 +119,8 @@ impl Blueprint {
         match stop {
             Stop::Fault(error) => failure(error, &self.build.sources, &[], options, cancellation, interrupt),
             Stop::Interrupted => {
-                Error::Cancelled(vec![Diagnostic::error(why_interrupted(options, cancellation, interrupt))])
+                let (kind, reason) = why_interrupted(options, cancellation, interrupt);
+                Error::Cancelled(vec![Diagnostic::error(reason).with_kind(kind)])
             }
             Stop::Broken(message) => Error::Run(vec![Diagnostic::error(message)]),
         }

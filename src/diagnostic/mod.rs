@@ -5,7 +5,7 @@ mod excerpt;
 use std::fmt::{self, Display, Formatter};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
-use bgl_lang::{Lint, Severity};
+use bgl_lang::{DiagnosticKind, Lint, Severity};
 
 pub(crate) use excerpt::{Excerpt, tame};
 
@@ -18,6 +18,7 @@ const LONGEST_MESSAGE: usize = 1_000;
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     severity: Severity,
+    kind: DiagnosticKind,
     message: String,
     hint: Option<String>,
     place: Option<Excerpt>,
@@ -33,6 +34,11 @@ impl Diagnostic {
     /// The stable name of a warning's kind, such as `singleton_variable`.
     pub fn code(&self) -> Option<&'static str> {
         self.severity.lint().map(Lint::code)
+    }
+
+    /// What caused it.
+    pub fn kind(&self) -> DiagnosticKind {
+        self.kind
     }
 
     /// What is wrong.
@@ -57,7 +63,13 @@ impl Diagnostic {
 
     /// Displays it with the colours of an ANSI terminal.
     pub fn colored(&self) -> impl Display {
-        self.draw(Renderer::styled())
+        self.draw(Renderer::styled(), self.level())
+    }
+
+    /// The same for a warning that counts as an error.
+    #[cfg(feature = "cli")]
+    pub(crate) fn colored_as_error(&self) -> impl Display {
+        self.draw(Renderer::styled(), Level::ERROR)
     }
 
     /// The place at fault, and the others that explain it.
@@ -72,7 +84,7 @@ impl Diagnostic {
         hint: Option<String>,
         place: Option<Excerpt>,
     ) -> Self {
-        Diagnostic { severity, message, hint, place, related: Vec::new() }
+        Diagnostic { severity, kind: DiagnosticKind::Other, message, hint, place, related: Vec::new() }
     }
 
     /// An error that has no place in any text.
@@ -88,6 +100,10 @@ impl Diagnostic {
     #[cfg(feature = "cluster")]
     pub(crate) fn at(self, place: Option<Excerpt>) -> Self {
         Diagnostic { place, ..self }
+    }
+
+    pub(crate) fn with_kind(self, kind: DiagnosticKind) -> Self {
+        Diagnostic { kind, ..self }
     }
 
     pub(crate) fn with_related(self, related: impl Iterator<Item = (Excerpt, String)>) -> Self {
@@ -108,8 +124,11 @@ impl Diagnostic {
         found.into_iter().take(MOST_REPORTED).map(convert).chain(rest).collect()
     }
 
-    fn draw(&self, renderer: Renderer) -> String {
-        let level = if self.is_warning() { Level::WARNING } else { Level::ERROR };
+    fn level(&self) -> Level<'static> {
+        if self.is_warning() { Level::WARNING } else { Level::ERROR }
+    }
+
+    fn draw(&self, renderer: Renderer, level: Level<'static>) -> String {
         let mut main = Group::with_title(level.primary_title(shorten(&self.message)));
         if let Some(place) = &self.place {
             main = main.elements(place.elements(AnnotationKind::Primary));
@@ -129,7 +148,7 @@ impl Diagnostic {
 
 impl Display for Diagnostic {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        out.write_str(&self.draw(Renderer::plain()))
+        out.write_str(&self.draw(Renderer::plain(), self.level()))
     }
 }
 

@@ -7,10 +7,28 @@ use hashbrown::HashSet;
 
 use super::{Explanation, Reason, Step, claims};
 use crate::source::Sources;
-use crate::{Error, Session, Value};
+use crate::{DiagnosticKind, Error, Session, Value};
 
 /// The values of some variables in one solution.
 type Witness = Vec<(String, Value)>;
+
+/// What comes of asking some premises.
+enum Trial {
+    /// They cannot be answered until other premises narrow them: a variable has no value, or a call fails.
+    Blocked,
+    Fails,
+    /// With their least solution.
+    Holds(Witness),
+}
+
+impl Trial {
+    fn into_witness(self) -> Witness {
+        match self {
+            Trial::Holds(witness) => witness,
+            Trial::Blocked | Trial::Fails => Witness::new(),
+        }
+    }
+}
 
 pub(super) fn explain(
     session: &mut Session,
@@ -65,7 +83,7 @@ impl Inquiry<'_> {
         }
         let kept = Premise::Atom(kept);
         if stored.key_count() < stored.columns.len()
-            && let Some(Some(witness)) = self.first_solution(vec![vec![kept.clone()]], &[])?
+            && let Trial::Holds(witness) = self.first_solution(vec![vec![kept.clone()]], &[])?
         {
             let step = self.add_premise(&kept, &witness, Reason::Superseded);
             self.steps[0].premises.push(step);
@@ -107,7 +125,7 @@ impl Inquiry<'_> {
                 } else {
                     alternatives.iter().map(whole).collect()
                 };
-                let witness = self.first_solution(bodies, transforms)?.flatten().unwrap_or_default();
+                let witness = self.first_solution(bodies, transforms)?.into_witness();
                 below.push(self.add_premise(&Premise::Atom(clause.head.clone()), &witness, Reason::Instead));
             }
             self.steps[attempt].premises = below;
@@ -123,14 +141,19 @@ impl Inquiry<'_> {
         mut waiting: Vec<Premise>,
     ) -> Result<(Vec<usize>, Option<Vec<Premise>>), Error> {
         let (hidden, mut failed) = (passed.len(), None);
-        let mut witness = self.first_solution(vec![passed.clone()], &[])?.flatten().unwrap_or_default();
+        let mut witness = self.first_solution(vec![passed.clone()], &[])?.into_witness();
         let mut next = 0;
         while next < waiting.len() && failed.is_none() {
             let tried = vec![connected(&passed, &waiting[next])];
-            match if is_ready(next, &waiting, &witness) { self.first_solution(tried, &[])? } else { None } {
-                None => next += 1,
-                Some(None) => failed = Some(waiting.remove(next)),
-                Some(Some(values)) => {
+            let trial = if is_ready(next, &waiting, &witness) {
+                self.first_solution(tried, &[])?
+            } else {
+                Trial::Blocked
+            };
+            match trial {
+                Trial::Blocked => next += 1,
+                Trial::Fails => failed = Some(waiting.remove(next)),
+                Trial::Holds(values) => {
                     passed.push(waiting.remove(next));
                     witness.retain(|(name, _)| values.iter().all(|(other, _)| other != name));
                     witness.extend(values);
@@ -147,26 +170,24 @@ impl Inquiry<'_> {
         Ok((steps, failed.is_none().then_some(passed)))
     }
 
-    /// None if the premises cannot be asked; otherwise their least solution, if they have one.
     fn first_solution(
         &mut self,
         alternatives: Vec<Vec<Premise>>,
         transforms: &[ast::Transform],
-    ) -> Result<Option<Option<Witness>>, Error> {
+    ) -> Result<Trial, Error> {
         if alternatives.iter().all(Vec::is_empty) {
-            return Ok(Some(Some(Witness::new())));
+            return Ok(Trial::Holds(Witness::new()));
         }
         let body = ast::Body { alternatives, transforms: transforms.to_vec(), span: self.span };
         match self.session.answer(body, self.sources.clone()) {
-            Ok(answer) => Ok(Some(
-                answer.first_rows(1).0.pop().map(|row| answer.columns().iter().cloned().zip(row).collect()),
-            )),
-            Err(Error::Program(_)) => Ok(None),
-            // Any premise that does not need a call's result may still protect it.
-            Err(Error::Run(faults))
-                if faults.iter().any(|fault| fault.message().contains("in the query")) =>
-            {
-                Ok(None)
+            Ok(answer) => Ok(match answer.first_rows(1).0.pop() {
+                Some(row) => Trial::Holds(answer.columns().iter().cloned().zip(row).collect()),
+                None => Trial::Fails,
+            }),
+            Err(Error::Program(_)) => Ok(Trial::Blocked),
+            // Another premise may rule out the row that the call fails for, in whichever clause the call is.
+            Err(Error::Run(faults)) if faults.iter().any(|it| it.kind() == DiagnosticKind::CallFailed) => {
+                Ok(Trial::Blocked)
             }
             Err(error) => Err(error),
         }

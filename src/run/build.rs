@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use bgl_eval::{Database, Interner, Interrupt, Registry, RunError, Settings};
-use bgl_lang::{FileId, Lint, ast};
+use bgl_lang::{DiagnosticKind, FileId, Lint, ast};
 use bgl_planner::{Compiled, Predicate};
 use bgl_stdlib::inference::set_inference;
 
@@ -77,8 +77,8 @@ impl Build {
                 "intervals and advice rest on the posteriors of a belief model, and the program has none";
             compiled.warnings.push(bgl_lang::Diagnostic::warning(Lint::NoEffect, None, message));
         }
-        let warnings =
-            sources.doubts().chain(sources.locate_all(mem::take(&mut compiled.warnings))).collect();
+        let mut warnings = sources.warnings();
+        warnings.extend(sources.locate_all(mem::take(&mut compiled.warnings)));
         let reads_clock = compiled.folds().next().is_some()
             || compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*registry));
         let build = Build {
@@ -145,8 +145,9 @@ pub(crate) fn failure(
     match error {
         RunError::Fault(fault) => Error::Run(with_warnings(*fault)),
         RunError::Interrupted { label, span } => {
-            let reason = why_interrupted(options, cancellation, interrupt);
-            Error::Cancelled(with_warnings(bgl_lang::Diagnostic::error(span, format!("{reason} in {label}"))))
+            let (kind, reason) = why_interrupted(options, cancellation, interrupt);
+            let error = bgl_lang::Diagnostic::error(span, format!("{reason} in {label}"));
+            Error::Cancelled(with_warnings(error.with_kind(kind)))
         }
     }
 }
@@ -155,11 +156,15 @@ pub(crate) fn why_interrupted(
     options: &Options,
     cancellation: Option<&Cancellation>,
     interrupt: &Interrupt,
-) -> String {
+) -> (DiagnosticKind, String) {
     match (cancellation.and_then(Cancellation::reason), options.timeout) {
-        (None, _) if interrupt.is_short_of_memory() => options.memory_limit().1,
-        (None, Some(timeout)) => format!("the time limit of {timeout:?} was passed"),
-        (reason, _) => reason.unwrap_or("the run was cancelled").to_owned(),
+        (None, _) if interrupt.is_short_of_memory() => {
+            (DiagnosticKind::MemoryLimit, options.memory_limit().1)
+        }
+        (None, Some(timeout)) => {
+            (DiagnosticKind::TimeLimit, format!("the time limit of {timeout:?} was passed"))
+        }
+        (reason, _) => (DiagnosticKind::Cancelled, reason.unwrap_or("the run was cancelled").to_owned()),
     }
 }
 

@@ -75,6 +75,7 @@ impl Reading<'_> {
             let declaration = predicate.file.as_ref().map_or(predicate.span, |file| file.span);
             problems.extend(found.drain(..).map(|problem| (problem, declaration)));
         }
+        problems.retain(|(problem, declaration)| !sources.silences(problem.severity, *declaration));
         let convert = |(problem, declaration)| locate(problem, declaration, sources);
         let diagnostics = Diagnostic::first_few(problems, |(problem, _)| problem.severity, convert);
         if diagnostics.iter().all(Diagnostic::is_warning) {

@@ -71,7 +71,9 @@ impl From<Error> for Reply {
             None => it.message().to_owned(),
         });
         let status = match &error {
-            Error::Cancelled(_) if first.is_some_and(|it| it.message().starts_with("the memory limit")) => {
+            Error::Cancelled(_)
+                if first.is_some_and(|it| it.kind() == crate::DiagnosticKind::MemoryLimit) =>
+            {
                 StatusCode::INSUFFICIENT_STORAGE
             }
             Error::Cancelled(_) => StatusCode::GATEWAY_TIMEOUT,

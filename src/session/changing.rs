@@ -14,7 +14,7 @@ use super::{Earlier, Ran, Session, State, Table};
 use crate::networks::FileKind;
 use crate::run::{Build, Goals, Needs, each_batch};
 use crate::source::Source;
-use crate::{Diagnostic, Error, Inputs, Program, whole_file};
+use crate::{Diagnostic, DiagnosticKind, Error, Inputs, Program, whole_file};
 
 /// What a change concerns.
 pub(super) enum Touched {
@@ -137,7 +137,10 @@ impl Session {
         }
         // Parsing and reading do not look for a cancellation.
         match self.cancellation.as_ref().and_then(|cancellation| cancellation.reason()) {
-            Some(reason) => Err(Error::Cancelled(vec![Diagnostic::error(reason.to_owned())])),
+            Some(reason) => {
+                let error = Diagnostic::error(reason.to_owned()).with_kind(DiagnosticKind::Cancelled);
+                Err(Error::Cancelled(vec![error]))
+            }
             None => Ok(()),
         }
     }
@@ -209,7 +212,7 @@ impl State {
         let earlier = self.part_from(path);
         let (file, text) = self.sources.add(source);
         let part = part::parse_items(file, text)
-            .map_err(|faults| Error::Program(self.sources.locate_all(faults)))?;
+            .map_err(|faults| Error::Program(self.sources.locate_syntax_errors(faults)))?;
         self.add_part(part);
         if let Some(place) = self.parts.iter().position(|part| Some(part.file) == earlier) {
             self.parts.swap_remove(place);

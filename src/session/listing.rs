@@ -1,5 +1,6 @@
 //! What a session can tell of its program.
 
+use bgl_lang::ast::Item;
 use bgl_planner::Catalog;
 use bgl_planner::ir::Printer;
 
@@ -43,8 +44,18 @@ impl Session {
 
     /// The source text of each declaration, clause and block that has this name.
     pub fn definitions(&self, name: &str) -> impl Iterator<Item = String> {
+        self.definitions_where(name, |_| true)
+    }
+
+    /// The same without the facts that are stated as certain.
+    #[cfg(feature = "cli")]
+    pub(crate) fn definitions_without_facts(&self, name: &str) -> impl Iterator<Item = String> {
+        self.definitions_where(name, |item| !matches!(item, Item::Clause(clause) if clause.body.is_none()))
+    }
+
+    fn definitions_where(&self, name: &str, is_wanted: fn(&Item) -> bool) -> impl Iterator<Item = String> {
         self.state.parts.iter().flat_map(move |part| {
-            part.tree.items.iter().filter_map(move |item| {
+            part.tree.items.iter().filter(move |item| is_wanted(item)).filter_map(move |item| {
                 let heading = part::heading(item);
                 let span = heading.map(|(.., span)| span).or(part::clause(item).map(|(span, _)| span))?;
                 let mut written = item.heads().map(|head| &head.predicate).chain(heading.map(|it| it.1));

@@ -7,7 +7,7 @@ use bgl_cluster::Hosts;
 use crate::Outcome;
 use crate::cli::arguments::Eval;
 use crate::cli::output::{self, Format, Part};
-use crate::cli::report::{self, Failure};
+use crate::cli::report::Failure;
 use crate::cli::{load, print_results, save_snapshot, watchdog};
 use crate::dataflow::refuse_any;
 use crate::dataflow::spread::{Member, Results, hosts};
@@ -40,9 +40,14 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
         drafts.iter().for_each(Part::discard);
         process::exit(Failure::Other(message).report().into())
     };
+    let warnings = arguments.input.data.warnings;
     let mut member = Member::join(&program, &options, &cancellation, &hosts, results, give_up)?;
     let outcome = member.run().map_err(Failure::from).and_then(|outcome| {
-        report::diagnostics(outcome.warnings());
+        let reported = warnings.report(outcome.warnings());
+        if warnings.are_denied {
+            member.agree("go on", reported.as_ref().err().map(Failure::to_string))?;
+        }
+        reported?;
         if let Some(part) = &part {
             write_part(part, &outcome, format, &mut member)?;
         }
@@ -55,7 +60,7 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
     let outcome = mem::ManuallyDrop::new(outcome?);
     if process == 0 {
         print_results(&outcome, arguments)?;
-        arguments.save.iter().try_for_each(|path| save_snapshot(&outcome, path))?;
+        arguments.save.iter().try_for_each(|path| save_snapshot(&outcome, path, warnings))?;
     }
     Ok(())
 }

@@ -3,16 +3,17 @@
 use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
 use std::mem;
 
+use bgl_lang::Lint;
 use serde::Serialize;
 
 use crate::cli::arguments;
 use crate::cli::output::{BUFFER_BYTES, Json, Map};
-use crate::cli::report::{self, Failure};
+use crate::cli::report::{self, Failure, Warnings};
 use crate::cli::{load, watchdog};
 use crate::dataflow::unsupported;
 use crate::{Batch, Changes, Diagnostic, Error, RowChanges, Watch};
 
-/// Gives 1 if any batch was not applied.
+/// Gives 1 if any batch was not applied, or had a warning that is denied.
 pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
     let (input, options) = (&arguments.input, arguments.engine.for_each_input(arguments.input.options()));
     if input.data.names_standard_input(&input.files) {
@@ -25,14 +26,21 @@ pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
     }
     watchdog::start_for_session(options.clone())?;
     let (watch, first) = Watch::start(&load(input)?, &options, arguments.count)?;
+    let warnings = input.data.warnings;
+    if warnings.are_denied {
+        warnings.report(first.warnings())?;
+    }
     if first.answers().len() + first.flagged().len() + first.metrics().len() + first.exported_metrics().len()
         == 0
     {
-        report::warning("there is nothing to watch: ask a query, or give a flow a metric");
+        warnings.warn(
+            Lint::IncompleteOutput,
+            "there is nothing to watch: ask a query, or give a flow a metric",
+        )?;
     }
     let counts = arguments.count.then(|| vec![0; first.answers().len()]);
     let out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
-    let mut printer = Printer { out, batch: 0, counts, has_failed: false };
+    let mut printer = Printer { out, batch: 0, counts, warnings, has_failed: false };
     match follow(watch, first, &mut printer) {
         // A reader such as `head` closes the pipe when it has seen enough.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -74,6 +82,7 @@ struct Printer<W> {
     batch: u64,
     /// How many facts answer each query, if that is what is shown.
     counts: Option<Vec<i64>>,
+    warnings: Warnings,
     has_failed: bool,
 }
 
@@ -90,7 +99,10 @@ impl<W: Write> Printer<W> {
     fn result(&mut self, result: Result<Changes, Error>) -> io::Result<()> {
         match result {
             Ok(changes) => {
-                report::diagnostics(changes.warnings());
+                if let Err(denied) = self.warnings.report(changes.warnings()) {
+                    denied.report();
+                    self.has_failed = true;
+                }
                 self.changes(&changes)?;
                 writeln!(self.out, r#"{{"batch":{},"applied":true}}"#, self.batch)?;
             }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 use std::time::Instant;
 
-use crate::Reply;
+use crate::{Error, Reply, Session};
 
 use super::Repl;
 use super::input::Input;
@@ -57,7 +57,7 @@ impl Repl {
             Input::Paths(statement) => self.run_script(statement)?,
             Input::Retract(statement) => self.session.retract(statement)?,
             Input::Add(statements, queries) => {
-                self.session.add(statements)?;
+                self.change(|session| session.add(statements))?;
                 queries
                     .into_iter()
                     .try_for_each(|query| self.ask(query))
@@ -67,8 +67,15 @@ impl Repl {
         Ok(Continue(()))
     }
 
+    /// Makes a change, and takes it back if it gives a warning that is denied.
+    fn change(&mut self, make: impl FnOnce(&mut Session) -> Result<(), Error>) -> Result<(), Failure> {
+        make(&mut self.session)?;
+        self.report_warnings().inspect_err(|_| _ = self.session.undo())
+    }
+
     fn ask(&mut self, question: &str) -> Result<(), Failure> {
         let reply = self.session.ask(question)?;
+        self.report_warnings()?;
         self.show_reply(reply)
     }
 
@@ -98,11 +105,10 @@ impl Repl {
         match (name, rest.is_empty()) {
             ("quit" | "exit" | "q", true) => return Ok(Break(())),
             ("help", _) => help()?,
-            ("load", false) if Path::new(word).exists() => self.session.load([word])?,
-            ("load", false) => {
-                self.session.load(rest.split_whitespace().map(|path| path.trim_matches('"')))?
-            }
-            ("reload", true) => self.session.reload()?,
+            ("load", false) if Path::new(word).exists() => self.change(|session| session.load([word]))?,
+            ("load", false) => self
+                .change(|session| session.load(rest.split_whitespace().map(|path| path.trim_matches('"'))))?,
+            ("reload", true) => self.change(Session::reload)?,
             ("run", false) => self.run_flow(word)?,
             ("run", true)
                 if let [only] = &self.session.flows().map(str::to_owned).collect::<Vec<_>>()[..] =>
@@ -122,7 +128,9 @@ impl Repl {
             ("undo", true) if self.session.undo()? => {}
             ("undo", true) => report::warning("there is nothing to undo"),
             ("save", false) => self.session.save(word)?,
-            ("snapshot", false) => crate::cli::save_snapshot(&self.session.results()?, word.as_ref())?,
+            ("snapshot", false) => {
+                crate::cli::save_snapshot(&self.session.results()?, word.as_ref(), self.warnings)?
+            }
             _ => return Err(misuse(name)),
         }
         Ok(Continue(()))

@@ -95,7 +95,9 @@ pub fn is_complete(text: &str) -> bool {
         None if trimmed.starts_with('?') => true,
         None if paths::is_statement(text) => paths::is_whole(text),
         None => match ending(text) {
-            Ending::Blank | Ending::Statement | Ending::Question => true,
+            // A comment that silences a warning belongs to the input below it.
+            Ending::Blank => !bgl_lang::is_allowance(trimmed),
+            Ending::Statement | Ending::Question => true,
             Ending::Inside => false,
             Ending::Open => is_whole_observation(after_keyword(trimmed, "retract").unwrap_or(trimmed)),
         },

@@ -14,7 +14,7 @@ use crate::{Cancellation, Program, Session};
 use rustyline::error::ReadlineError;
 
 use crate::cli::arguments;
-use crate::cli::report::{self, Failure};
+use crate::cli::report::{self, Failure, Warnings};
 use input::Pending;
 
 /// The status of a process that Ctrl-C has ended.
@@ -23,6 +23,7 @@ const ROWS_SHOWN: usize = 50;
 
 struct Repl {
     session: Session,
+    warnings: Warnings,
     /// What Ctrl-C cancels, while an input is at work.
     at_work: Arc<Mutex<Option<Cancellation>>>,
     row_limit: usize,
@@ -38,8 +39,10 @@ pub fn run(arguments: &arguments::Repl) -> Result<u8, Failure> {
     let (options, inputs) = (arguments.options(), arguments.data.inputs()?);
     crate::cli::watchdog::start_for_session(options.clone())?;
     let mut session = Session::new(&Program::from_files(&arguments.files)?, &options, &inputs)?;
-    report::diagnostics(&session.take_warnings());
-    let mut repl = Repl { session, at_work: Arc::default(), row_limit: ROWS_SHOWN, has_failed: false };
+    let warnings = arguments.data.warnings;
+    warnings.report(&session.take_warnings())?;
+    let mut repl =
+        Repl { session, warnings, at_work: Arc::default(), row_limit: ROWS_SHOWN, has_failed: false };
 
     let (at_work, is_terminal) = (Arc::clone(&repl.at_work), io::stdin().is_terminal());
     let interrupt = move || match &*at_work.lock().unwrap_or_else(PoisonError::into_inner) {
@@ -97,6 +100,10 @@ impl Repl {
         Ok(())
     }
 
+    fn report_warnings(&mut self) -> Result<(), Failure> {
+        self.warnings.report(&self.session.take_warnings())
+    }
+
     /// Carries out one input, which starts on that line, and reports what there is to report.
     fn take(&mut self, text: &str, name: &str, line: usize) -> ControlFlow<()> {
         let cancellation = Cancellation::new();
@@ -105,8 +112,7 @@ impl Repl {
         *self.at_work.lock().unwrap_or_else(PoisonError::into_inner) = Some(cancellation);
         let result = self.execute(text);
         *self.at_work.lock().unwrap_or_else(PoisonError::into_inner) = None;
-        report::diagnostics(&self.session.take_warnings());
-        result.unwrap_or_else(|failure| {
+        self.report_warnings().and(result).unwrap_or_else(|failure| {
             self.has_failed = true;
             failure.report();
             ControlFlow::Continue(())

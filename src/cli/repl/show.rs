@@ -41,8 +41,7 @@ impl Repl {
             .find(|(other, _)| *other == name)
             .map(|(_, columns)| columns.join(", "));
         // The facts of a predicate are in its table.
-        let is_fact = |text: &String| text.starts_with(name) && !text.contains(":-") && !text.contains('⟸');
-        let texts: Vec<String> = self.session.definitions(name).filter(|text| !is_fact(text)).collect();
+        let texts: Vec<String> = self.session.definitions_without_facts(name).collect();
         self.show_lines(texts.iter().flat_map(|text| text.lines()))?;
         match columns.map(|columns| self.session.query(&format!("{name}({columns})"))) {
             Some(Ok(answer)) => self.show_answer(&answer),
