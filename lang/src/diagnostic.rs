@@ -109,7 +109,9 @@ impl Diagnostic {
 pub fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let written = written.to_lowercase();
     let length = written.chars().count();
-    let most_edits = (length / 3).clamp(usize::from(length > 1), 3);
+    // A prefix such as `fn:` is common to the candidates, and says nothing of which is meant.
+    let telling = written.rsplit(':').next().map_or(length, |name| name.chars().count());
+    let most_edits = (telling / 3).clamp(usize::from(length > 1), 3);
     candidates
         .into_iter()
         .filter(|candidate| candidate.chars().count().abs_diff(length) <= most_edits)

@@ -18,6 +18,7 @@ mod remainder;
 mod scanner;
 mod span;
 mod time;
+mod typo;
 
 pub use allow::{Allowances, is_allowance};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
@@ -28,3 +29,4 @@ pub use parser::{parse, parse_belief, parse_expression, parse_observations, pars
 pub use remainder::remainder_warnings;
 pub use span::{FileId, Span};
 pub use time::{TimeError, parse_duration, parse_time};
+pub use typo::is_typo;

@@ -45,6 +45,8 @@ pub struct Signature {
     pub volatile: bool,
     /// Whether it is idempotent, commutative and associative, so that it can be the join of a lattice.
     pub lattice: bool,
+    /// For a reducer, whether inputs that come twice give what they give once.
+    pub ignores_repeats: bool,
     /// For a built-in predicate, the arguments that it can bind. Each may need those before it in this list.
     pub parts: Vec<Part>,
     /// For the function that makes a distribution, how `merge` learns one.
@@ -105,6 +107,7 @@ impl Signature {
             total: false,
             volatile: false,
             lattice: false,
+            ignores_repeats: false,
             parts: Vec::new(),
             posterior: None,
             orderings: &[],
@@ -119,6 +122,11 @@ impl Signature {
     /// Promises that it is the join of a lattice.
     pub fn lattice(self) -> Self {
         Signature { lattice: true, ..self }
+    }
+
+    /// Promises that repeating a reducer's inputs changes nothing.
+    pub fn ignoring_repeats(self) -> Self {
+        Signature { ignores_repeats: true, ..self }
     }
 
     /// Lets a built-in predicate bind these arguments.

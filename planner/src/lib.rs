@@ -5,6 +5,7 @@ mod catalog;
 mod clauses;
 mod compile;
 pub mod ir;
+mod lints;
 pub mod plan;
 
 pub use bgl_lang::{Diagnostic, DiagnosticKind, Span};
@@ -14,3 +15,4 @@ pub use compile::{
     Compiled, DataFile, Descriptor, ESTIMATES, Field, MoreEvidence, Options, Predicate, Query, QueryArgument,
     Type, compile, components,
 };
+pub use lints::{DataLints, TableSummary, WrittenNode};

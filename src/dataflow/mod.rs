@@ -9,12 +9,15 @@ use std::sync::Arc;
 
 use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
 use bgl_eval::{Interner, Interrupt};
-use bgl_planner::Predicate;
 use bgl_planner::ir::RelationId;
+use bgl_planner::{Predicate, TableSummary};
 
 use crate::run::load::Reading;
+use crate::run::review::{Summaries, united};
 use crate::run::{Build, Goals, Needs, failure, why_interrupted};
 use crate::{Cancellation, Diagnostic, Error, Options};
+
+const NUMBERED_PARTS: &str = "`rownumber` over several files";
 
 /// A compiled program, with what it takes to start its dataflow.
 struct Blueprint {
@@ -23,6 +26,12 @@ struct Blueprint {
     circuit: Arc<Circuit>,
     /// The predicates that the goals read and the host can give rows to, by their places in the program's list.
     fed: Vec<usize>,
+    warnings: Vec<Diagnostic>,
+}
+
+struct FileRead<Rows> {
+    rows: Rows,
+    summary: TableSummary,
     warnings: Vec<Diagnostic>,
 }
 
@@ -47,6 +56,9 @@ impl Blueprint {
             (options.settings.profile, "`--profile`"),
         ];
         refuse_any(&lacking)?;
+        let is_numbered_in_parts =
+            |it: &Predicate| it.row_number.is_some() && build.files.files_for(it, &build.sources).len() > 1;
+        refuse_any(&[(build.compiled.predicates.iter().any(is_numbered_in_parts), NUMBERED_PARTS)])?;
         let compiled = &build.compiled;
         let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
         let needs = Needs::of(&goals, compiled);
@@ -85,21 +97,35 @@ impl Blueprint {
         self.build.files.files_for(predicate, &self.build.sources)
     }
 
-    /// The rows of a data file, and its warnings. It has an interner to itself, so that no value outlasts its reading.
+    /// Reads a data file. It has an interner to itself, so that no value outlasts its reading.
     fn read(
         &self,
         predicate: &Predicate,
         path: &Path,
-    ) -> Result<(impl Iterator<Item = Row> + use<>, Vec<Diagnostic>), Vec<Diagnostic>> {
+    ) -> Result<FileRead<impl Iterator<Item = Row> + use<>>, Vec<Diagnostic>> {
         let interner = Interner::default();
         let reading = Reading { interner: &interner, is_first_use: true, numbers_lines: false };
         let (mut tables, warnings) =
             reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
-        let ids = tables.swap_remove(0).rows;
+        let ids = Arc::new(tables.swap_remove(0).rows);
+        let summary = self.build.summarise(predicate, std::slice::from_ref(&ids), &interner);
         let (length, width) = (ids.len(), predicate.columns.len());
         let row =
             move |start| Row::of(ids[start..start + width].iter().map(|&id| interner.value(id)), &interner);
-        Ok(((0..length).step_by(width).map(row), warnings))
+        Ok(FileRead { rows: (0..length).step_by(width).map(row), summary, warnings })
+    }
+
+    /// The warnings that the program earns with these files. Each was read apart, so a row that is in two of them is not
+    /// seen to repeat.
+    fn review(&self, files: impl IntoIterator<Item = (String, TableSummary)>) -> Vec<Diagnostic> {
+        let mut summaries = Summaries::new();
+        for (predicate, file) in files {
+            let all = summaries.entry(predicate).or_default();
+            all.sorts = united(std::mem::take(&mut all.sorts), file.sorts);
+            all.rows += file.rows;
+            all.repeats += file.repeats;
+        }
+        self.build.review(&summaries)
     }
 
     /// Changes a relation, unless the circuit does not read it.

@@ -30,6 +30,7 @@ pub(super) fn prove(
     let build = session.compile(&session.state, sources.clone(), |options| {
         (options.queries, options.explains, options.whole) = (vec![query.clone()], true, Vec::new());
     })?;
+    session.warn_about(&build);
     let answers = build.compiled.queries[0].relation;
     if build.compiled.queries[0].is_uncertain {
         let error = Diagnostic::error(

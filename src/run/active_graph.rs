@@ -1,5 +1,6 @@
 //! The graph that queries see, and the evidence that further observations of it join.
 
+use bgl_lang::{Diagnostic, Lint};
 use bgl_planner::Compiled;
 use bgl_planner::beliefs::{Flow, GraphId, Step};
 
@@ -27,6 +28,17 @@ impl ActiveGraph {
                 all.map_or(ActiveGraph::Missing, ActiveGraph::Evidence)
             }
         }
+    }
+
+    /// The warning for whatever reads the graph when no flow has run, if several models could have been meant.
+    pub fn ambiguity(compiled: &Compiled) -> Option<Diagnostic> {
+        let [_, .., last] = &compiled.models[..] else { return None };
+        let name = &last.name;
+        let message =
+            format!("no flow chooses among the belief models, so queries see only the last, `{name}`");
+        let hint =
+            format!("choose one with a flow, as in `flow View on {name} {{ graph g = from_evidence … }}`");
+        Some(Diagnostic::warning(Lint::AmbiguousModel, last.span, message).with_hint(hint))
     }
 
     /// The block that last went into it when these flows ran, if there is any block. None, if it was only loaded.

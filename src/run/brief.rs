@@ -2,16 +2,17 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bgl_eval::{Database, Settings};
-use bgl_planner::Query;
-use bgl_planner::ir::Rule;
+use bgl_eval::{Database, Interner, Settings};
+use bgl_planner::ir::{RelationId, Rule, Sorts};
+use bgl_planner::{Predicate, Query};
 
 use super::goals::Goals;
 use super::needs::Needs;
+use super::review::{self, Batch};
 use super::{Build, host_rows, load};
 use crate::results::Store;
 use crate::threads::Threads;
-use crate::{Answer, Inputs, Options, Outcome};
+use crate::{Answer, Diagnostic, Inputs, Options, Outcome};
 
 /// A run that is given more values than this is not tried.
 const MOST_VALUES: usize = 2_000;
@@ -22,9 +23,18 @@ const LARGEST_RULE: usize = 48;
 
 pub(crate) struct BriefRuns {
     queries: Vec<Arc<Query>>,
+    /// The predicates that they read, by their places in the program's list.
+    needed: Vec<usize>,
     /// The predicates that get facts from nowhere but the host. A run that leaves one out has to warn of it.
     unfilled: Vec<String>,
-    idle: Mutex<Vec<Database>>,
+    idle: Mutex<Vec<Idle>>,
+}
+
+/// A database between two runs.
+struct Idle {
+    database: Database,
+    /// What the batches of its last run were like, if they earned no warning.
+    reviewed: Option<Vec<(RelationId, Vec<Sorts>)>>,
 }
 
 impl BriefRuns {
@@ -42,6 +52,9 @@ impl BriefRuns {
             && needed().all(|it| !it.has_source && build.files.files_for(it, &build.sources).is_empty());
         is_plain.then(|| BriefRuns {
             queries: goals.queries.into_iter().map(Arc::new).collect(),
+            needed: (0..compiled.predicates.len())
+                .filter(|&it| needs.includes(&compiled.predicates[it]))
+                .collect(),
             unfilled: needed().filter(|it| load::is_unfilled(it)).map(|it| it.name.clone()).collect(),
             idle: Mutex::default(),
         })
@@ -57,16 +70,17 @@ impl BriefRuns {
             return None;
         }
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut database = idle().pop().unwrap_or_else(|| {
+        let Idle { mut database, mut reviewed } = idle().pop().unwrap_or_else(|| {
             let settings = Settings { is_brief: true, ..options.settings.clone() };
-            build.database(options, Arc::default(), settings)
+            Idle { database: build.database(options, Arc::default(), settings), reviewed: None }
         });
         database.set_interrupt(super::build::brief_interrupt(options, inputs.cancellation.as_ref()));
         let interner = Arc::clone(database.interner());
-        host_rows::each_batch(inputs, build, &interner, |predicate, rows| {
-            load::supply(predicate, rows, &mut database)
-        })
-        .ok()?;
+        let mut batches = Vec::with_capacity(inputs.facts.len());
+        host_rows::each_batch(inputs, build, &interner, |predicate, rows| batches.push((predicate, rows)))
+            .ok()?;
+        batches.iter().for_each(|(predicate, rows)| load::supply(predicate, Arc::clone(rows), &mut database));
+        let warnings = self.review(build, batches, &mut reviewed, &interner);
         host_rows::supply_parameters(inputs, &options.parameters, build, &mut database).ok()?;
         build.compiled.checks.iter().try_for_each(|&check| database.evaluate(check).map(drop)).ok()?;
 
@@ -77,9 +91,43 @@ impl BriefRuns {
         let answers = self.queries.iter().map(answer).collect::<Option<_>>()?;
         database.restart();
         if store.interner.footprint() < MOST_BYTES_KEPT {
-            idle().push(database);
+            idle().push(Idle { database, reviewed });
         }
-        Some(Outcome::of_answers(answers, build, store))
+        let mut outcome = Outcome::of_answers(answers, build, store);
+        outcome.warnings.extend(warnings);
+        Some(outcome)
+    }
+
+    /// The warnings about a run's facts. Those of one request are mostly like those of the last, and need no second look.
+    fn review(
+        &self,
+        build: &Build,
+        batches: Vec<(&Predicate, Batch)>,
+        reviewed: &mut Option<Vec<(RelationId, Vec<Sorts>)>>,
+        interner: &Interner,
+    ) -> Vec<Diagnostic> {
+        let is_like =
+            |((predicate, rows), (input, sorts)): (&(&Predicate, Batch), &(RelationId, Vec<Sorts>))| {
+                let mut cells = rows.iter().zip(sorts.iter().cycle());
+                predicate.input == *input
+                    && (rows.is_empty() || !sorts.is_empty())
+                    && !build.compiled.data_lints.counts_rows(&predicate.name)
+                    && cells.all(|(&id, &sort)| interner.sort(id) == sort)
+            };
+        if reviewed
+            .as_ref()
+            .is_some_and(|last| last.len() == batches.len() && batches.iter().zip(last).all(is_like))
+        {
+            return Vec::new();
+        }
+        let shape = |(predicate, rows): &(&Predicate, Batch)| {
+            (predicate.input, review::sorts_of(rows, predicate.columns.len(), interner))
+        };
+        let shapes = batches.iter().map(shape).collect();
+        let needed = self.needed.iter().map(|&place| &build.compiled.predicates[place]);
+        let warnings = build.review(&build.summarise_all(needed, batches, interner));
+        *reviewed = warnings.is_empty().then_some(shapes);
+        warnings
     }
 }
 

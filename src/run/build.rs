@@ -9,7 +9,7 @@ use bgl_lang::{DiagnosticKind, FileId, Lint, ast};
 use bgl_planner::{Compiled, Predicate};
 use bgl_stdlib::inference::set_inference;
 
-use super::{DataFiles, Forms, goals};
+use super::{ActiveGraph, DataFiles, Forms, goals};
 use crate::external::Connections;
 use crate::networks::check_script;
 use crate::source::Sources;
@@ -45,13 +45,20 @@ impl Build {
             parameters,
             has_context,
             has_network,
+            has_foreign_graph: has_network,
             ..Default::default()
         };
         forms.add_to(&mut additions, &mut sources)?;
         let (files, registry) = (DataFiles::survey(options)?, options.registry()?);
         let trees: Vec<_> = program.trees.iter().map(|(_, tree)| Arc::clone(tree)).collect();
-        let build =
+        let mut build =
             Build { graphs, scripts, ..Self::new(&trees, additions, options, sources, files, registry)? };
+        let sees_beliefs = (build.compiled.reads_graph || has_network) && build.graphs.is_empty();
+        if sees_beliefs && build.compiled.flows.is_empty() {
+            build
+                .warnings
+                .extend(build.sources.locate_all(Vec::from_iter(ActiveGraph::ambiguity(&build.compiled))));
+        }
         let misnamed: Vec<_> = goals::unknown_flows(&build.compiled, &options.flows)
             .chain(goals::unused_parameters(&build.compiled, &options.parameters))
             .chain(build.files.misnamed(&build.compiled))

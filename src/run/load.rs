@@ -1,9 +1,10 @@
 //! Reads data files into a database, several at once.
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use bgl_eval::{Database, Id, Interner};
+use bgl_eval::{Database, Id, Interner, Value};
 use bgl_lang::{Lint, Severity, Span};
 use bgl_planner::{Predicate, Type};
 use rayon::prelude::*;
@@ -14,19 +15,20 @@ use crate::data::{self, Column, ColumnType, Declared, Problem, Request, Table};
 use crate::diagnostic::Excerpt;
 use crate::source::Sources;
 
-pub(super) struct Loaded {
+pub(super) struct Loaded<'p> {
+    pub batches: Vec<(&'p Predicate, Arc<Vec<Id>>)>,
     pub files: Vec<PathBuf>,
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Fills each predicate from its files, and warns of those that nothing fills. On failure, gives what is wrong with
+/// Reads the files of each predicate, and warns of those that nothing fills. On failure, gives what is wrong with
 /// all of them.
-pub(super) fn load(
-    predicates: &[&Predicate],
+pub(super) fn load<'p>(
+    predicates: &[&'p Predicate],
     build: &Build,
     is_given: impl Fn(&str) -> bool,
-    database: &mut Database,
-) -> Result<Loaded, Vec<Diagnostic>> {
+    interner: &Interner,
+) -> Result<Loaded<'p>, Vec<Diagnostic>> {
     let (mut files, mut problems) = (Vec::new(), Vec::new());
     for &predicate in predicates {
         let paths = build.files.files_for(predicate, &build.sources);
@@ -35,12 +37,11 @@ pub(super) fn load(
         }
         files.extend(paths.into_iter().map(|path| (predicate, path)));
     }
-    let reading = Reading { interner: database.interner(), is_first_use: true, numbers_lines: false };
+    let reading = Reading { interner, is_first_use: true, numbers_lines: false };
     let (tables, warnings) = reading.read_all(&files, problems, &build.sources)?;
-    for ((predicate, _), table) in files.iter().zip(tables) {
-        supply(predicate, Arc::new(table.rows), database);
-    }
-    Ok(Loaded { files: files.into_iter().map(|(_, path)| path).collect(), warnings })
+    let batches =
+        files.iter().zip(tables).map(|((predicate, _), table)| (*predicate, Arc::new(table.rows))).collect();
+    Ok(Loaded { batches, files: files.into_iter().map(|(_, path)| path).collect(), warnings })
 }
 
 /// Whether the program itself gives it nothing. The planner warns of an external predicate that has no source.
@@ -67,6 +68,14 @@ impl Reading<'_> {
     ) -> Result<(Vec<Table>, Vec<Diagnostic>), Vec<Diagnostic>> {
         let mut tables: Vec<_> =
             files.par_iter().map(|(predicate, path)| read(predicate, path, self)).collect();
+        let mut rows_so_far: HashMap<&str, i64> = HashMap::new();
+        for ((predicate, path), result) in files.iter().zip(&mut tables) {
+            let Ok(table) = result else { continue };
+            number_rows(predicate, table, rows_so_far.entry(&predicate.name).or_default(), self.interner);
+            if let Some(row) = first_misfit(predicate, &table.rows, self.interner) {
+                *result = Err(misfit(predicate, path, row, self.interner));
+            }
+        }
         if self.is_first_use {
             self.interner.gather_integers(tables.iter_mut().flatten().map(|table| &mut table.rows));
         }
@@ -87,13 +96,32 @@ impl Reading<'_> {
 }
 
 fn read(predicate: &Predicate, path: &Path, reading: &Reading<'_>) -> Result<Table, Vec<Problem>> {
-    let Reading { interner, numbers_lines, .. } = *reading;
-    let table = data::read(path, &Request { numbers_lines, ..request(predicate)? }, interner)?;
-    let Some(row) = first_misfit(predicate, &table.rows, interner) else { return Ok(table) };
+    let request = Request { numbers_lines: reading.numbers_lines, ..request(predicate)? };
+    data::read(path, &request, reading.interner)
+}
+
+/// Adds the column that `rownumber` names. The numbers go on from those of the predicate's earlier files.
+fn number_rows(predicate: &Predicate, table: &mut Table, count: &mut i64, interner: &Interner) {
+    let Some(place) = predicate.row_number else { return };
+    let width = predicate.columns.len() - 1;
+    let mut numbered = Vec::with_capacity(table.rows.len() + table.rows.len() / width);
+    for row in table.rows.chunks_exact(width) {
+        *count += 1;
+        numbered.extend_from_slice(&row[..place]);
+        numbered.push(interner.id(Value::Int(*count)));
+        numbered.extend_from_slice(&row[place..]);
+    }
+    table.rows = numbered;
+}
+
+fn misfit(predicate: &Predicate, path: &Path, row: &[Id], interner: &Interner) -> Vec<Problem> {
     let row: Vec<String> = row.iter().map(|&id| interner.abridge(interner.value(id))).collect();
-    let (name, path) = (&predicate.name, path.display());
-    let message = format!("`{path}` gives `{name}({})`, which fits no `bound` of `{name}`", row.join(", "));
-    Err(refusal(message))
+    let name = &predicate.name;
+    refusal(format!(
+        "`{}` gives `{name}({})`, which fits no `bound` of `{name}`",
+        path.display(),
+        row.join(", ")
+    ))
 }
 
 fn refusal(message: String) -> Vec<Problem> {
@@ -109,10 +137,11 @@ fn request(predicate: &Predicate) -> Result<Request, Vec<Problem>> {
             Some(_) => Column { kind: ColumnType::End, ..column },
         }
     };
+    let is_read = |&(place, _): &(usize, &String)| predicate.row_number != Some(place);
     Ok(Request {
         numbers_lines: false,
         predicate: predicate.name.clone(),
-        columns: predicate.columns.iter().enumerate().map(column).collect(),
+        columns: predicate.columns.iter().enumerate().filter(is_read).map(column).collect(),
         declared: Declared::of(&predicate.descriptors).map_err(refusal)?,
     })
 }

@@ -8,6 +8,7 @@ mod goals;
 mod host_rows;
 pub(crate) mod load;
 mod needs;
+pub(crate) mod review;
 mod scripts;
 
 use std::mem;
@@ -62,11 +63,13 @@ impl<'a> Run<'a> {
         let databases = connections.connect(sourced, &mut database);
         let is_given =
             |name: &str| is_evidence(name) || inputs.facts.iter().any(|batch| batch.predicate == name);
-        let loaded = load::load(&stored, build, is_given, &mut database).map_err(Error::Data)?;
+        let interner = &self.store.interner;
+        let loaded = load::load(&stored, build, is_given, interner).map_err(Error::Data)?;
+        let mut batches = loaded.batches;
+        each_batch(inputs, build, interner, |predicate, rows| batches.push((predicate, rows)))?;
+        batches.iter().for_each(|(predicate, rows)| load::supply(predicate, Arc::clone(rows), &mut database));
         self.warnings.extend(loaded.warnings);
-        each_batch(inputs, build, &self.store.interner, |predicate, rows| {
-            load::supply(predicate, rows, &mut database)
-        })?;
+        self.warnings.extend(build.review(&build.summarise_all(stored, batches, interner)));
         host_rows::supply_parameters(inputs, &options.parameters, build, &mut database)?;
 
         let mut flows = flow::Context::default();
@@ -78,6 +81,8 @@ impl<'a> Run<'a> {
         self.warnings.extend(build.sources.locate_all(mem::take(&mut flows.warnings)));
         let graph = graph.map_err(|error| self.failure(error))?;
         let scripted = self.run_scripts(graph, &mut database)?;
+        let misspelt = build.review_nodes(&mut database).map_err(|error| self.failure(error))?;
+        self.warnings.extend(misspelt);
 
         let wanted =
             goals.queries.iter().flat_map(Query::relations).chain(build.compiled.checks.iter().copied());

@@ -5,6 +5,7 @@ use bgl_planner::ir::{Call, Callee, Fold, Program, RelationId};
 use bgl_planner::plan::action_accesses;
 use bgl_planner::{Compiled, Predicate, Query};
 
+use super::ActiveGraph;
 use super::goals::Goals;
 
 pub(crate) struct Needs {
@@ -19,7 +20,10 @@ impl Needs {
         walk.add_all(goals.queries.iter().flat_map(Query::relations).chain(compiled.checks.iter().copied()));
         let reads_graph = goals.has_scripts
             || compiled.models.iter().flat_map(Model::slots).any(|slot| walk.is_read[slot.index()]);
-        let evidence_for_queries = reads_graph.then(|| default_evidence(goals, compiled)).flatten();
+        let evidence_for_queries = match ActiveGraph::after(&goals.flows, compiled) {
+            ActiveGraph::Evidence(all) if reads_graph => Some(all),
+            _ => None,
+        };
         if let Some(evidence) = evidence_for_queries {
             walk.add_evidence(&compiled.evidence[evidence]);
         }
@@ -48,15 +52,6 @@ impl Needs {
     pub fn includes(&self, predicate: &Predicate) -> bool {
         [predicate.input].into_iter().chain(predicate.bag).any(|relation| self.is_read[relation.index()])
     }
-}
-
-/// All the evidence on the last flow's model, or with no flows on the only model.
-fn default_evidence(goals: &Goals, compiled: &Compiled) -> Option<usize> {
-    let model = match goals.flows.last().map(|&flow| &compiled.flows[flow]) {
-        Some(flow) => flow.last_graph.is_none().then_some(flow.model)?,
-        None => (compiled.models.len() == 1).then_some(0)?,
-    };
-    compiled.evidence.iter().position(|evidence| evidence.name.is_none() && evidence.model == model)
 }
 
 /// The flows, and those that would run first to provide their imports.

@@ -9,7 +9,7 @@ use bgl_planner::beliefs::is_block_function;
 use bgl_stdlib::flow;
 
 use super::{Ran, Session};
-use crate::run::unknown_flows;
+use crate::run::{Build, unknown_flows};
 use crate::source::Sources;
 use crate::{Answer, Error, Outcome, PathResult, Value};
 
@@ -36,7 +36,7 @@ impl Session {
         self.call(|session| {
             let mut sources = session.state.sources.clone();
             let body = session.parse(&mut sources, text, bgl_lang::parse_query)?;
-            session.answer(body, sources)
+            session.answer_and_warn(body, sources)
         })
     }
 
@@ -56,7 +56,7 @@ impl Session {
                 first.starts_with(|letter: char| letter.is_lowercase() || letter == ':') && !is_for_beliefs;
             match (query, session.parse(&mut own, text, bgl_lang::parse_expression)) {
                 (Ok(body), expression) if !is_for_beliefs || expression.is_err() => {
-                    session.answer(body, sources).map(Reply::Rows)
+                    session.answer_and_warn(body, sources).map(Reply::Rows)
                 }
                 (Err(error), _)
                     if starts_as_query
@@ -148,8 +148,19 @@ impl Session {
         })
     }
 
+    /// Answers a query that is not the user's own, and so keeps its warnings from them.
     pub(crate) fn answer(&mut self, body: ast::Body, sources: Sources) -> Result<Answer, Error> {
-        let mut build = self.compile(&self.state, sources, |options| options.queries.push(body))?;
+        let build = self.compile(&self.state, sources, |options| options.queries.push(body))?;
+        self.answer_compiled(build)
+    }
+
+    fn answer_and_warn(&mut self, body: ast::Body, sources: Sources) -> Result<Answer, Error> {
+        let build = self.compile(&self.state, sources, |options| options.queries.push(body))?;
+        self.warn_about(&build);
+        self.answer_compiled(build)
+    }
+
+    fn answer_compiled(&mut self, mut build: Build) -> Result<Answer, Error> {
         let query = build.compiled.queries.remove(0);
         let relations = self.evaluate(&build, &Vec::from_iter(query.relations()))?;
         Ok(Answer::new(Arc::new(query), relations, self.store.clone()))

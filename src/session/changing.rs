@@ -99,7 +99,8 @@ impl Session {
         })?;
         self.has_interned |= !state.tables.is_empty();
         self.state = state;
-        self.warn(build.warnings.iter().cloned().chain(warnings));
+        self.warn_about(&build);
+        self.warn(warnings);
         self.check_constraints(&build)
     }
 
@@ -127,7 +128,8 @@ impl Session {
             return checked;
         }
         self.advance_to(state);
-        self.warn(self.build.warnings.clone().into_iter().chain(warnings));
+        self.warn_about(&Arc::clone(&self.build));
+        self.warn(warnings);
         Ok(())
     }
 

@@ -14,6 +14,7 @@ mod saving;
 #[cfg(feature = "server")]
 mod serving;
 mod tables;
+mod warnings;
 mod workspace;
 
 use std::collections::{BTreeSet, HashSet, VecDeque};
@@ -39,6 +40,7 @@ use paths::Networks;
 #[cfg(feature = "server")]
 pub(crate) use serving::{Stage, Staged};
 pub(crate) use tables::Table;
+use warnings::SummaryCache;
 pub(crate) use workspace::{Ran, run_each};
 
 /// How many changes can be undone.
@@ -86,6 +88,7 @@ pub struct Session {
     takes_facts: HashSet<String>,
     warnings: Vec<Diagnostic>,
     warned: HashSet<String>,
+    summaries: SummaryCache,
 }
 
 /// All that a session has been told.
@@ -131,6 +134,7 @@ impl Session {
                 is_interactive: true,
                 has_context: true,
                 has_network: true,
+                has_foreign_graph: !program.graphs.is_empty() || !program.scripts.is_empty(),
                 ..Default::default()
             };
             additions.given = parse_bodies(&options.given, "<given>", &mut state.sources)?;
@@ -174,6 +178,7 @@ impl Session {
                 has_interned: false,
                 takes_facts: HashSet::new(),
                 warned: HashSet::new(),
+                summaries: SummaryCache::default(),
             };
             session.begin(state, inputs)?;
             session.follow(&program.sources, &program.graphs, &program.scripts, false)?;
@@ -266,6 +271,7 @@ impl Session {
     ) -> Result<Build, Error> {
         let mut additions =
             bgl_planner::Options { whole: self.whole.iter().cloned().collect(), ..self.additions.clone() };
+        additions.has_foreign_graph = self.active_network().is_some();
         purpose(&mut additions);
         Build::new(trees, additions, &self.options, sources, self.files.clone(), Arc::clone(&self.registry))
     }
@@ -282,10 +288,6 @@ impl Session {
         if self.earlier.len() > MOST_UNDONE {
             self.earlier.pop_front();
         }
-    }
-
-    fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        self.warnings.extend(warnings.into_iter().filter(|warning| self.warned.insert(warning.to_string())));
     }
 }
 

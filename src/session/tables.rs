@@ -61,9 +61,12 @@ impl Table {
 }
 
 fn reading(predicate: &Predicate, is_file: bool) -> String {
-    let Predicate { columns, bounds, descriptors, is_temporal, .. } = predicate;
+    let Predicate { columns, bounds, descriptors, is_temporal, row_number, .. } = predicate;
     let descriptors: Vec<_> = descriptors.iter().map(|item| (&item.name, &item.arguments)).collect();
-    format!("{:?}", (columns.len(), bounds, is_temporal, is_file.then_some((columns, descriptors))))
+    format!(
+        "{:?}",
+        (columns.len(), bounds, is_temporal, is_file.then_some((columns, descriptors, row_number)))
+    )
 }
 
 impl Session {

@@ -34,10 +34,13 @@ impl Session {
     ) -> Result<Vec<Arc<Relation>>, Error> {
         let needs = Needs::of_relations(relations.iter().copied(), &build.compiled);
         let graph = self.graph_for(build, &needs)?;
-        let contents = self.with_database(build, |_, database| {
+        let (misspelt, contents) = self.with_database(build, |_, database| {
             graph.install(build, database);
-            relations.iter().map(|&relation| database.evaluate(relation)).collect()
+            let contents =
+                relations.iter().map(|&relation| database.evaluate(relation)).collect::<Result<_, _>>()?;
+            Ok((build.review_nodes(database)?, contents))
         })?;
+        self.warn(misspelt);
         self.note_whole(build, &needs);
         Ok(contents)
     }
@@ -179,6 +182,9 @@ impl Session {
                 let graph = self.with_database(build, |_, database| {
                     Graph::from_evidence(evidence, database, &mut warnings)
                 })?;
+                if self.flows_run(build).is_empty() {
+                    warnings.extend(ActiveGraph::ambiguity(&build.compiled));
+                }
                 self.warn(build.sources.locate_all(warnings));
                 Ok(Some(graph))
             }

@@ -144,6 +144,8 @@ impl Value {
         };
         match self {
             Value::Node(node) if !matches!(node.id, Value::Int(_) | Value::String(_)) => "…".to_owned(),
+            Value::Time(nanos) => Constant::Time(*nanos).to_string(),
+            Value::Duration(nanos) => Constant::Duration(*nanos).to_string(),
             _ if is_flat(self) => self.to_string(),
             _ => "…".to_owned(),
         }

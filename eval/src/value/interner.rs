@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
-use bgl_planner::ir::{Constant, Form};
+use bgl_planner::ir::{Constant, Form, Sorts};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use lasso::{Key, Spur, ThreadedRodeo};
@@ -161,6 +161,26 @@ impl Interner {
                 Entry::Duration(nanos) => Value::Duration(nanos),
                 Entry::Compound(form, _) => Value::Compound(form, id),
                 _ => Value::Null,
+            },
+        }
+    }
+
+    /// The sort of an id's value. For most, the id alone tells.
+    #[inline]
+    pub fn sort(&self, id: Id) -> Sorts {
+        match id.0 {
+            ..INLINE_INTEGERS | FIRST_NUMBER..FIRST_FLOAT => Sorts::INT,
+            FIRST_STRING..FIRST_OTHER => Sorts::STRING,
+            FIRST_FLOAT.. => Sorts::FLOAT,
+            FIRST_NAME..FIRST_NODE => Sorts::NAME,
+            FIRST_NODE..FIRST_LIST => Sorts::NODE,
+            FIRST_LIST..FIRST_NUMBER => Sorts::LIST,
+            _ => match self.value(id) {
+                Value::Bool(_) => Sorts::BOOL,
+                Value::Time(_) => Sorts::TIME,
+                Value::Duration(_) => Sorts::DURATION,
+                Value::Compound(..) => Sorts::COMPOUND,
+                _ => Sorts::NONE,
             },
         }
     }

@@ -74,8 +74,8 @@ impl Interner {
             Value::List(list) => {
                 Constant::write_list(self.items(list).iter().map(|&item| self.show(item)), out)
             }
-            Value::Time(nanos) => Time(nanos).write_source(out),
-            Value::Duration(nanos) => Duration(nanos).write_source(out),
+            Value::Time(nanos) => Time(nanos).write_literal(out),
+            Value::Duration(nanos) => Duration(nanos).write_literal(out),
             Value::Compound(Form::Bytes, bytes) => Form::write_bytes(self.bytes(bytes), out),
             Value::Compound(form, id) => form.write(self.items(id).iter().map(|&item| self.show(item)), out),
         }

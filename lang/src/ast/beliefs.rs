@@ -106,6 +106,42 @@ pub struct Observation {
     pub span: Span,
 }
 
+impl Observation {
+    /// The nodes that it writes as `Label[id]`.
+    pub fn node_literals(&self) -> Vec<&NodeLiteral> {
+        match &self.subject {
+            Subject::Variable(_) => Vec::new(),
+            Subject::Node(node) => vec![node],
+            Subject::Edge(edge) => [&edge.source, &edge.target]
+                .into_iter()
+                .filter_map(|end| if let NodeRef::Literal(node) = end { Some(node) } else { None })
+                .collect(),
+        }
+    }
+
+    /// The variables that stand for whole nodes or edges in it.
+    pub fn subject_variables(&self) -> Vec<&Ident> {
+        match &self.subject {
+            Subject::Variable(variable) => vec![variable],
+            Subject::Node(_) => Vec::new(),
+            Subject::Edge(edge) => [&edge.source, &edge.target]
+                .into_iter()
+                .filter_map(|end| if let NodeRef::Variable(name) = end { Some(name) } else { None })
+                .collect(),
+        }
+    }
+
+    /// Its ids, its value and its precision.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        let mut all: Vec<&Expr> = self.node_literals().into_iter().map(|node| &node.id).collect();
+        if let Outcome::Value(observed) = &self.outcome {
+            all.push(&observed.value);
+            all.extend(observed.precision.as_deref());
+        }
+        all
+    }
+}
+
 /// The node or edge that an observation is about.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {

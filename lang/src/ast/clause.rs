@@ -64,6 +64,22 @@ impl Premise {
             Premise::Comparison(comparison) => comparison.left.span.to(comparison.right.span),
         }
     }
+
+    /// Its atom, whether negated or not.
+    pub fn atom(&self) -> Option<&Atom> {
+        match self {
+            Premise::Atom(atom) | Premise::Negated(atom) => Some(atom),
+            Premise::Comparison(_) => None,
+        }
+    }
+
+    /// Its outermost terms.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Premise::Atom(atom) | Premise::Negated(atom) => atom.terms().collect(),
+            Premise::Comparison(comparison) => vec![&comparison.left, &comparison.right],
+        }
+    }
 }
 
 /// Two terms and the operator between them.
@@ -88,6 +104,17 @@ pub struct Atom {
     pub timing: Option<Box<Timing>>,
     /// From the name to the closing parenthesis.
     pub span: Span,
+}
+
+impl Atom {
+    /// Its arguments, and then the terms that it has about time.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let operators = self.timing.iter().flat_map(|timing| &timing.operator);
+        let intervals = self.timing.iter().flat_map(|timing| &timing.interval);
+        let windows = operators.flat_map(|operator| [&operator.near, &operator.far]);
+        let ends = intervals.flat_map(|interval| [&interval.start].into_iter().chain(&interval.end));
+        self.args.iter().chain(windows).chain(ends)
+    }
 }
 
 /// What an atom says about time. It has one of the two parts, or both.
@@ -132,6 +159,24 @@ pub struct Term {
     pub kind: TermKind,
     /// Where it stands.
     pub span: Span,
+}
+
+impl Term {
+    /// The terms directly inside it.
+    pub fn parts(&self) -> &[Term] {
+        match &self.kind {
+            TermKind::Call(call) => &call.args,
+            TermKind::List(items) | TermKind::Map(items) | TermKind::Struct(items) => items,
+            TermKind::Node(node) => std::slice::from_ref(&node.id),
+            _ => &[],
+        }
+    }
+
+    /// Visits it and every term inside it, in the order written.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
+        visit(self);
+        self.parts().iter().for_each(|part| part.walk(visit));
+    }
 }
 
 /// The forms of a [`Term`].

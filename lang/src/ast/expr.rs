@@ -12,6 +12,34 @@ pub struct Expr {
     pub span: Span,
 }
 
+impl Expr {
+    /// Visits it and every expression inside it, in the order written.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        match &self.kind {
+            ExprKind::Call(call) => call.args.iter().for_each(|argument| argument.value.walk(visit)),
+            ExprKind::Attribute(attribute) => attribute.owner.walk(visit),
+            ExprKind::Node(node) => node.id.walk(visit),
+            ExprKind::Exists(subgoal) => subgoal.condition.iter().for_each(|condition| condition.walk(visit)),
+            ExprKind::Mean(operand) | ExprKind::Negate(operand) | ExprKind::Not(operand) => {
+                operand.walk(visit)
+            }
+            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => {
+                left.walk(visit);
+                right.walk(visit);
+            }
+            ExprKind::List(operands) | ExprKind::And(operands) | ExprKind::Or(operands) => {
+                operands.iter().for_each(|operand| operand.walk(visit))
+            }
+            ExprKind::Literal(_)
+            | ExprKind::Bool(_)
+            | ExprKind::Null
+            | ExprKind::Wildcard
+            | ExprKind::Ident(_) => {}
+        }
+    }
+}
+
 /// The forms of an [`Expr`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum ExprKind {

@@ -56,6 +56,11 @@ impl NetworkSlots {
         [self.nodes, self.properties, self.edges]
     }
 
+    /// The set `(Node, Label, Id)`.
+    pub fn nodes(self) -> RelationId {
+        self.nodes
+    }
+
     fn new(program: &mut Program, span: Span) -> Self {
         let mut set = |name: &str, columns: &[&str]| {
             program.add_relation(Relation::new(

@@ -8,7 +8,7 @@ use super::predicates;
 use super::query::Parameters;
 use super::safety::Use;
 use super::term::Written;
-use super::{all, bounds, storage, text, transform};
+use super::{all, bounds, repeats, text, transform};
 use crate::compile::Context;
 use crate::ir::{Body, Comparison, Expr, Premise, Term, Var, Variables};
 
@@ -79,7 +79,7 @@ pub(super) fn lower(
     Some(conjunctions)
 }
 
-pub(super) fn is_built_in(atom: &ast::Atom) -> bool {
+pub(crate) fn is_built_in(atom: &ast::Atom) -> bool {
     atom.predicate.text.starts_with(':')
 }
 
@@ -167,7 +167,7 @@ impl Conjunction {
             }
         }
         let storage = match sees_repeats {
-            true => storage::with_repeats(context, id),
+            true => repeats::for_observe(context, id),
             false => context.predicates[id].storage.clone(),
         };
         self.premises.push(Premise::Atom(storage.atom(terms)));

@@ -217,14 +217,7 @@ impl Conjunction {
 }
 
 fn has_wildcard(term: &ast::Term) -> bool {
-    use ast::TermKind::*;
-    match &term.kind {
-        Wildcard => true,
-        List(parts) | Map(parts) | Struct(parts) => parts.iter().any(has_wildcard),
-        Call(call) => call.args.iter().any(has_wildcard),
-        Node(node) => has_wildcard(&node.id),
-        _ => false,
-    }
+    matches!(term.kind, ast::TermKind::Wildcard) || term.parts().iter().any(has_wildcard)
 }
 
 /// A relation of no columns that holds if the body does, with the body's text.

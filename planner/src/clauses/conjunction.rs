@@ -7,7 +7,6 @@ use hashbrown::HashMap;
 
 use super::body::Alternative;
 use super::safety::{NodePattern, Use};
-use super::term;
 use super::time::TimedAtom;
 use crate::compile::{Context, Type};
 use crate::ir::{Atom, Body, Expr, Premise, Rule, Term, Var, Variables, WrittenBody};
@@ -206,7 +205,7 @@ impl Conjunction {
 
 /// The term, if it is `Label[X]` or `Label[_]`: the forms that can take a node apart.
 pub(super) fn open_node(term: &ast::Term) -> Option<&ast::NodeTerm> {
-    match (&term.kind, term::parts(term)) {
+    match (&term.kind, term.parts()) {
         (ast::TermKind::Node(node), [id])
             if matches!(id.kind, ast::TermKind::Variable(_) | ast::TermKind::Wildcard) =>
         {

@@ -5,12 +5,13 @@ use hashbrown::HashSet;
 
 use super::host_items::{FOR_THE_HOST, SOURCES};
 use super::predicates::{self, Entry};
-use super::{all, bounds, inclusion, lattice, storage, term};
+use super::{all, bounds, inclusion, lattice, repeats, storage, term};
 use crate::compile::{Context, DataFile, Descriptor, Predicate, Type};
 use crate::ir::{Constant, RelationId};
 
 /// The items that the planner acts on.
-const UNDERSTOOD: [&str; 7] = ["deferred", "external", "file", "fundep", "merge", "mode", "temporal"];
+const UNDERSTOOD: [&str; 9] =
+    ["deferred", "external", "file", "fundep", "merge", "mode", "repeats", "rownumber", "temporal"];
 /// The items that are acted on elsewhere, or that only describe.
 const REMARKS: [&str; 9] =
     ["arg", "desugared", "doc", "extensional", "name", "private", "public", "reflects", "synthetic"];
@@ -54,6 +55,7 @@ pub(super) fn complete(context: &mut Context<'_>, decl: &ast::Decl) -> Vec<Relat
         return Vec::new();
     };
     lattice::link(context, predicate.stored);
+    repeats::check_declaration(context, &predicate, decl);
     decl.inclusions
         .iter()
         .filter_map(|constraint| inclusion::lower(context, &predicate, decl, constraint))
@@ -87,6 +89,10 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
             }
             name if !seen.insert(name) => context.error(item.span, format!("`{name}` is given twice")),
             "file" => entry.predicate.file = data_file(context, item),
+            "repeats" => entry.predicate.repeats = repeats::declared(context, item),
+            "rownumber" => {
+                entry.predicate.row_number = repeats::numbered_column(context, item, &entry.predicate)
+            }
             name if UNDERSTOOD.contains(&name) => {}
             name => {
                 entry.predicate.has_source |= SOURCES.contains(&name);

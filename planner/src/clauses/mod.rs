@@ -17,6 +17,7 @@ mod predicates;
 mod query;
 mod reducer_calls;
 mod reflection;
+mod repeats;
 mod rule;
 mod safety;
 mod storage;
@@ -29,10 +30,11 @@ mod transform;
 mod type_terms;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use bgl_lang::ast;
+use bgl_lang::{Span, ast};
 
-pub(crate) use body::{Alternative, lower_observe_body};
+pub(crate) use body::{Alternative, is_built_in, lower_observe_body};
 pub(crate) use membership::expand_memberships;
 pub(crate) use packages::qualify;
 pub(crate) use predicates::{GraphRelation, Predicates, relation_of};
@@ -53,6 +55,8 @@ pub(crate) struct Goals {
     pub given: Vec<(RelationId, String)>,
     /// The predicates of the program's own queries, where the host's took their place.
     pub replaced: Vec<ast::Text>,
+    /// The predicates whose repeated rows count once where that matters, each with the rule that it matters to.
+    pub counted: BTreeMap<String, Span>,
 }
 
 /// Defines every predicate and lowers every clause.
@@ -95,8 +99,9 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
         options.queries.iter().filter_map(|body| query::lower(context, body, &parameters)).collect()
     };
     let given = options.given.iter().filter_map(|body| choice::lower_given(context, body)).collect();
+    let counted = repeats::route(context);
     chances::mark(context, &checks);
-    Goals { queries, parameters: parameters.relation, checks, given, replaced }
+    Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
 }
 
 /// `1 argument`, `2 arguments`.

@@ -34,7 +34,7 @@ pub(crate) enum GraphRelation {
 impl GraphRelation {
     pub const ALL: [Self; 4] = [Self::Node, Self::Attribute, Self::Edge, Self::Link];
 
-    fn named(name: &str) -> Option<Self> {
+    pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|relation| relation.name() == name)
     }
 
@@ -89,11 +89,20 @@ impl Predicates {
         self.by_name.get(name).copied()
     }
 
+    pub(super) fn ids(&self) -> impl Iterator<Item = PredicateId> + use<> {
+        (0..self.entries.len()).map(PredicateId)
+    }
+
     pub(super) fn insert(&mut self, entry: Entry) -> PredicateId {
         let id = PredicateId(self.entries.len());
         self.by_name.insert(entry.predicate.name.as_str().into(), id);
         self.entries.push(entry);
         id
+    }
+
+    /// The predicate or `bg:` relation of that name, if anything has mentioned it.
+    pub fn get(&self, name: &str) -> Option<&Predicate> {
+        self.find(name).map(|id| &self[id].predicate)
     }
 
     /// Whether a use of the name would find a predicate.
@@ -163,6 +172,8 @@ pub(super) fn new_entry(context: &mut Context<'_>, name: &ast::Ident, mut column
         needs_inputs: false,
         bounds: Vec::new(),
         file: None,
+        repeats: None,
+        row_number: None,
         descriptors: Vec::new(),
         has_rules: false,
         has_facts: false,
@@ -260,8 +271,9 @@ fn unknown(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
         return error.with_suggestion(name.as_str(), GraphRelation::ALL.map(GraphRelation::name));
     }
     let in_a_package = |other: &&str| other.rsplit_once('.').is_some_and(|(_, last)| last == name.as_str());
-    let qualified = context.predicates.names().filter(in_a_package).min();
-    match qualified.or_else(|| context.closest(name.as_str(), context.predicates.names())) {
+    let qualified =
+        context.wants_suggestions().then(|| context.predicates.names().filter(in_a_package).min());
+    match qualified.flatten().or_else(|| context.closest(name.as_str(), context.predicates.names())) {
         Some(meant) => error.with_hint(format!("did you mean `{meant}`?")),
         None => error.with_hint("give it a fact, a rule or a `Decl`"),
     }

@@ -2,7 +2,6 @@
 
 use bgl_lang::ast;
 
-use super::term;
 use crate::compile::Context;
 
 pub(super) struct ReducerCall<'a> {
@@ -31,7 +30,7 @@ pub(super) fn find<'a>(
                     let maps_lists = is_function && transform.grouping.is_none();
                     found.push(ReducerCall { call, name, maps_lists });
                 }
-                _ => unvisited.extend(term::parts(term).iter().rev().map(|part| (part, None))),
+                _ => unvisited.extend(term.parts().iter().rev().map(|part| (part, None))),
             }
         }
     }
@@ -63,6 +62,6 @@ fn mentions(term: &ast::Term, skipped: &[ReducerCall<'_>], is_such: &dyn Fn(&ast
     match &term.kind {
         ast::TermKind::Variable(name) => is_such(name),
         ast::TermKind::Call(call) if skipped.iter().any(|reducer| reducer.call.span == call.span) => false,
-        _ => term::parts(term).iter().any(|part| mentions(part, skipped, is_such)),
+        _ => term.parts().iter().any(|part| mentions(part, skipped, is_such)),
     }
 }

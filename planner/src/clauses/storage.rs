@@ -1,11 +1,9 @@
 //! The relations that rules read and write for a predicate.
 
-use hashbrown::HashSet;
-
 use super::conjunction::Conjunction;
 use super::predicates::{Entry, PredicateId};
 use crate::compile::{Context, Predicate};
-use crate::ir::{Atom, Facts, Premise, Relation, RelationId, Shape, Term};
+use crate::ir::{Atom, Premise, Relation, RelationId, Shape, Term};
 
 /// A relation that may keep a predicate's columns in an order of its own.
 #[derive(Clone)]
@@ -90,29 +88,4 @@ fn copy(context: &mut Context<'_>, predicate: &Predicate, from: &Storage, to: &S
     body.premises.push(Premise::Atom(from.atom(row.clone())));
     row.truncate(context.ir[to.relation].columns.len());
     body.derive(context, to.atom(row), &format!("the declaration of `{}`", predicate.name), predicate.span);
-}
-
-/// Where the predicate's rows are kept with their repeats. Only rows from the host can have any.
-pub(super) fn with_repeats(context: &mut Context<'_>, id: PredicateId) -> Storage {
-    let Entry { predicate, storage } = &context.predicates[id];
-    if let Some(bag) = predicate.bag {
-        return Storage::in_written_order(bag);
-    }
-    let set = &context.ir[storage.relation];
-    let may_be_supplied = predicate.is_declared || context.predicates.is_supplied(&predicate.name);
-    if predicate.has_rules || predicate.has_source || set.shape != Shape::Set || !may_be_supplied {
-        return storage.clone();
-    }
-
-    // A fact that is stated twice is still one fact.
-    let facts = distinct(&set.facts);
-    let bag = Relation::new(format!("{}.rows", set.name), set.columns.clone(), Shape::Bag, set.span);
-    let bag = context.add_relation(Relation { facts, ..bag });
-    context.predicates[id].predicate.bag = Some(bag);
-    Storage::in_written_order(bag)
-}
-
-fn distinct(facts: &Facts) -> Facts {
-    let mut seen = HashSet::new();
-    facts.iter().filter(|&fact| seen.insert(fact)).map(|fact| fact.iter().cloned()).collect()
 }

@@ -55,16 +55,6 @@ fn literal_value(literal: &ast::Literal) -> Constant {
     }
 }
 
-/// The terms directly inside a term.
-pub(super) fn parts(term: &ast::Term) -> &[ast::Term] {
-    match &term.kind {
-        ast::TermKind::Call(call) => &call.args,
-        ast::TermKind::List(items) | ast::TermKind::Map(items) | ast::TermKind::Struct(items) => items,
-        ast::TermKind::Node(node) => std::slice::from_ref(&node.id),
-        _ => &[],
-    }
-}
-
 /// The node `label[id]`.
 pub(super) fn make_node(label: &ast::Text, id: Expr, span: Span) -> Expr {
     Expr::call(MAKE_NODE, vec![Expr::Constant(Constant::String(label.clone())), id], span)
@@ -147,9 +137,35 @@ fn unknown_function(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
     }
     let (prefix, kind) =
         if name.text.starts_with(':') { (":", "built-in predicate") } else { ("fn:", "function") };
-    let names = context.catalog.names().into_iter().filter(|known| known.starts_with(prefix));
-    let hint = context.closest(name.as_str(), names).map(|meant| format!("did you mean `{meant}`?"));
-    Diagnostic { hint, ..Diagnostic::error(name.span, format!("unknown {kind} `{name}`")) }
+    let error = Diagnostic::error(name.span, format!("unknown {kind} `{name}`"));
+    if !context.wants_suggestions() {
+        return error;
+    }
+    let mut known = context.catalog.names();
+    known.retain(|other| other.starts_with(prefix));
+    match &meant_functions(name.as_str(), &known)[..] {
+        [] => error.with_hint(format!("`docs/builtins.md` lists every {kind}")),
+        meant => error.with_hint(format!("did you mean `{}`?", meant.join("` or `"))),
+    }
+}
+
+/// Those that have the same name in another group, as `fn:string:concat` has for `fn:concat`, or else the nearest.
+fn meant_functions<'a>(written: &str, known: &[&'a str]) -> Vec<&'a str> {
+    const SHORT_NAME: usize = 3;
+    let last_part = |name: &'a str| name.rsplit(':').next().unwrap_or(name);
+    let own = written.rsplit(':').next().unwrap_or(written);
+    let mut meant: Vec<&str> = known.iter().copied().filter(|&other| last_part(other) == own).collect();
+    meant.sort_unstable();
+    meant.dedup();
+    if meant.is_empty() {
+        // Short names are all near each other: `sin` is no slip for `min`, nor `ln` for `len`.
+        let is_plausible = |other: &&'a str| {
+            own.len() > SHORT_NAME
+                || own.len() == SHORT_NAME && last_part(other).chars().next() == own.chars().next()
+        };
+        meant.extend(bgl_lang::closest(written, known.iter().copied().filter(is_plausible)));
+    }
+    meant
 }
 
 /// Refuses a call with too few or too many arguments.
@@ -185,10 +201,7 @@ impl Display for Written<'_> {
             ast::TermKind::Struct(items) => Form::Struct.write(items.iter().map(Written), out),
             ast::TermKind::Bytes(bytes) => Form::write_bytes(bytes.iter().copied(), out),
             ast::TermKind::Time(nanos) => Time(*nanos).fmt(out),
-            ast::TermKind::Duration(nanos) => match Duration(*nanos).literal() {
-                Some(literal) => out.write_str(&literal),
-                None => Duration(*nanos).write_source(out),
-            },
+            ast::TermKind::Duration(nanos) => Duration(*nanos).write_literal(out),
             ast::TermKind::Now => out.write_str("now"),
         }
     }

@@ -59,14 +59,24 @@ impl<'a> Context<'a> {
         self.report(Diagnostic::error(span, message));
     }
 
-    /// The candidate that `written` may be a slip for. The search is slow, so a flood of errors goes without.
+    /// Whether any error has been reported.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    /// Looking for what was meant goes through every name, so a flood of errors goes without.
+    pub fn wants_suggestions(&self) -> bool {
+        const MOST_SUGGESTIONS: usize = 100;
+        self.diagnostics.len() < MOST_SUGGESTIONS
+    }
+
+    /// The candidate that `written` may be a slip for.
     pub fn closest<'b>(
         &self,
         written: &str,
         candidates: impl IntoIterator<Item = &'b str>,
     ) -> Option<&'b str> {
-        const MOST_SUGGESTIONS: usize = 100;
-        (self.diagnostics.len() < MOST_SUGGESTIONS).then(|| bgl_lang::closest(written, candidates))?
+        self.wants_suggestions().then(|| bgl_lang::closest(written, candidates))?
     }
 
     /// Whether [`predicate`](Self::predicate) knows the name, at some arity.
@@ -87,6 +97,11 @@ impl<'a> Context<'a> {
     /// The set that stands for a `bg:` relation, if anything has read it so far. Its rules are the caller's to add.
     pub fn graph_relation(&self, which: GraphRelation) -> Option<RelationId> {
         self.predicates.graph_relation(which)
+    }
+
+    /// Whether anything has read a `bg:` relation so far.
+    pub fn reads_graph(&self) -> bool {
+        GraphRelation::ALL.iter().any(|&which| self.graph_relation(which).is_some())
     }
 
     /// Lowers the body of an `observe`, in which each row that a data file repeats matches on its own.

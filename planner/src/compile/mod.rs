@@ -27,7 +27,7 @@ pub use query::{Query, QueryArgument};
 pub use types::{Field, Type};
 
 use crate::beliefs::{self, BeliefRule, Evidence, Flow, Model};
-use crate::{Catalog, clauses, ir, plan};
+use crate::{Catalog, DataLints, clauses, ir, lints, plan};
 
 /// What the host adds to the text of a program.
 #[derive(Clone, Debug, Default)]
@@ -38,6 +38,8 @@ pub struct Options {
     pub given: Vec<ast::Body>,
     /// Whether the host may put a network of its own in the place of a belief graph.
     pub has_network: bool,
+    /// Whether it has such a network now, whose labels and edge types need be in no schema.
+    pub has_foreign_graph: bool,
     /// The variables of the queries that each run gives values to.
     pub parameters: Vec<String>,
     /// The names that the host has rows for. A program may use these without defining them.
@@ -93,6 +95,10 @@ pub struct Compiled {
     pub flows: Vec<Flow>,
     /// What deserves a look, in order of place.
     pub warnings: Vec<Diagnostic>,
+    /// What is left to check when the data is known.
+    pub data_lints: DataLints,
+    /// Whether anything in it reads a `bg:` relation.
+    pub reads_graph: bool,
 }
 
 impl Compiled {
@@ -118,7 +124,7 @@ pub fn compile(
     clauses::expand_memberships(&mut context, &mut files);
     clauses::expand_reflections(&mut files);
     let files = &*files;
-    let clauses::Goals { queries, parameters, checks, given, replaced } =
+    let clauses::Goals { queries, parameters, checks, given, replaced, counted } =
         clauses::lower(&mut context, files, options);
     let clause_rules = context.ir.rules.len();
 
@@ -134,6 +140,11 @@ pub fn compile(
     // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
     let network = beliefs::lower_graph_relations(&mut context, &models, options.has_network);
     chances::misuses(&context.ir, &checks, clause_rules).into_iter().for_each(|error| context.report(error));
+    let reads_graph = context.reads_graph();
+    let data_lints = match context.has_errors() {
+        true => DataLints::default(),
+        false => lints::check(&mut context, files, options, &models, counted),
+    };
 
     let read_by_actions = folds(&belief_rules, &flows)
         .flat_map(|fold| plan::action_accesses(&context.ir, fold))
@@ -173,6 +184,8 @@ pub fn compile(
         belief_rules,
         flows,
         warnings,
+        data_lints,
+        reads_graph,
     };
     chances::weigh(&mut compiled, questions).map_err(|error| vec![error])?;
     calls::rewrite(&mut compiled);

@@ -35,6 +35,10 @@ pub struct Predicate {
     pub bounds: Vec<Vec<Type>>,
     /// Its `file(…)`.
     pub file: Option<DataFile>,
+    /// What its `repeats(…)` says: whether a row that a table has twice counts twice.
+    pub repeats: Option<bool>,
+    /// The column that `rownumber(…)` fills with the number of each row of its files.
+    pub row_number: Option<usize>,
     /// The items of its `descr` that tell the host where its facts are and how to read them, such as `header(/false)`.
     pub descriptors: Vec<Descriptor>,
     /// Whether a clause with a body derives it.
@@ -45,7 +49,7 @@ pub struct Predicate {
     pub relation: RelationId,
     /// Takes its stated facts and the rows that the host supplies. It is `relation`, except for some that merge.
     pub input: RelationId,
-    /// A bag that an `observe` body reads. The host supplies the same rows to it, repeats and all.
+    /// A bag for the bodies that count repeated rows. The host supplies the same rows to it, repeats and all.
     pub bag: Option<RelationId>,
     /// What rules read and write. It is `relation`, except for some lattices.
     pub stored: RelationId,

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
-use crate::ir::{Constant, Form};
+use crate::ir::{Constant, Form, Sorts};
 
 /// A set of values.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -107,6 +107,27 @@ impl Type {
             _ => return Constant::Name(self.to_string().into()),
         };
         Constant::List([Constant::string(tag)].into_iter().chain(parts).collect())
+    }
+
+    /// The sorts that its values have.
+    pub(crate) fn sorts(&self) -> Sorts {
+        match self {
+            Type::Any => Sorts::ANY,
+            Type::Number => Sorts::INT,
+            Type::Float => Sorts::FLOAT,
+            Type::String => Sorts::STRING,
+            Type::Time => Sorts::TIME,
+            Type::Duration => Sorts::DURATION,
+            Type::Name => Sorts::NAME | Sorts::BOOL,
+            Type::Prefix(_) => Sorts::NAME,
+            Type::Singleton(value) => Sorts::of(value),
+            Type::List(_) => Sorts::LIST,
+            Type::Tuple(parts) if parts.len() == 1 => parts[0].sorts(),
+            Type::Bytes | Type::Option(_) | Type::Map(_) | Type::Tuple(_) | Type::Struct(_) => {
+                Sorts::COMPOUND
+            }
+            Type::Union(members) => members.iter().fold(Sorts::NONE, |all, member| all | member.sorts()),
+        }
     }
 
     /// Whether every value of `other` is sure to be of this type.

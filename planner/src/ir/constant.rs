@@ -127,8 +127,8 @@ impl Display for Constant {
             Constant::Name(name) => out.write_str(name),
             Constant::Node(node) => write!(out, "{}[{}]", node.0, node.1),
             Constant::List(items) => Self::write_list(items.iter(), out),
-            Constant::Time(nanos) => Time(*nanos).write_source(out),
-            Constant::Duration(nanos) => Duration(*nanos).write_source(out),
+            Constant::Time(nanos) => Time(*nanos).write_literal(out),
+            Constant::Duration(nanos) => Duration(*nanos).write_literal(out),
             Constant::Compound(Form::Bytes, items) => {
                 let byte = |item: &Constant| if let Constant::Int(byte) = *item { byte as u8 } else { 0 };
                 Form::write_bytes(items.iter().map(byte), out)

@@ -13,6 +13,7 @@ mod fold;
 mod print;
 mod relation;
 mod rule;
+mod sorts;
 mod time;
 mod visit;
 
@@ -27,6 +28,7 @@ pub use fold::{Action, Fold, SortKey, Write};
 pub use print::Printer;
 pub use relation::{Merge, Reduction, Relation, RelationId, Shape};
 pub use rule::{Atom, Body, Premise, Rule, Term, Var, Variables, WrittenBody};
+pub use sorts::Sorts;
 pub use time::{Duration, Time};
 pub use visit::Read;
 

@@ -19,6 +19,15 @@ impl Time {
         self == Time::BEGINNING || self == Time::END
     }
 
+    /// Writes it as people do, in a form that reads back: `2024-01-31`, or `2024-01-31T09:30:00Z`.
+    pub fn write_literal(self, out: &mut Formatter<'_>) -> fmt::Result {
+        if self.is_open() {
+            return self.write_source(out);
+        }
+        let text = self.to_string();
+        out.write_str(text.strip_suffix("T00:00:00Z").unwrap_or(&text))
+    }
+
     /// Writes the call that gives this time.
     pub fn write_source(self, out: &mut Formatter<'_>) -> fmt::Result {
         if self.is_open() {
@@ -55,6 +64,14 @@ impl Duration {
             .iter()
             .find(|(unit, _)| nanos % unit == 0)
             .map(|(unit, symbol)| format!("{}{symbol}", nanos / unit))
+    }
+
+    /// Writes its literal, or else the call that gives it.
+    pub fn write_literal(self, out: &mut Formatter<'_>) -> fmt::Result {
+        match self.literal() {
+            Some(literal) => out.write_str(&literal),
+            None => self.write_source(out),
+        }
     }
 
     /// Writes the call that gives this duration.

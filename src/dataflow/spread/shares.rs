@@ -3,16 +3,16 @@
 //! A file is known by its predicate and its name. One that only a single process was given is that one's. Those that
 //! several were given are dealt out among them whole if there are enough, and else row by row.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use bgl_planner::Predicate;
+use bgl_planner::{Predicate, TableSummary};
 use serde::{Deserialize, Serialize};
 
 use super::Member;
-use crate::dataflow::{Blueprint, relations_of};
+use crate::dataflow::{Blueprint, FileRead, NUMBERED_PARTS, refuse_any, relations_of};
 use crate::run::load::{Reading, is_unfilled, nothing_fills};
 use crate::{Diagnostic, Error};
 
@@ -36,6 +36,8 @@ pub(super) struct Loaded {
     pub files: Vec<PathBuf>,
     /// Those of the files whose first row is this process's.
     pub warnings: Vec<Diagnostic>,
+    /// Those of the same files, each with its predicate.
+    summaries: Vec<(String, TableSummary)>,
     /// The checksum of each file that others read too.
     checksums: Vec<(FileName, Option<u32>)>,
 }
@@ -58,9 +60,23 @@ impl Member<'_> {
             Some(place.unwrap_or_default() + first.message())
         };
         self.agree("read its data", loaded.as_ref().err().and_then(why))?;
-        let loaded = loaded?;
+        let mut loaded = loaded?;
+        let summaries = self.share(&loaded.summaries)?;
+        self.check_numbering(&given)?;
+        if self.hosts.process == 0 {
+            loaded.warnings.extend(self.blueprint.review(summaries.into_iter().flatten()));
+        }
         let checksums = self.share(&loaded.checksums)?;
         self.check_copies(&checksums).map(|()| loaded)
+    }
+
+    /// Each file's rows are numbered from 1, so the files of several processes would have the same numbers.
+    fn check_numbering(&self, given: &[Vec<FileName>]) -> Result<(), Error> {
+        let is_in_parts = |predicate: &Predicate| {
+            let files = given.iter().flatten().filter(|file| file.predicate == predicate.name);
+            predicate.row_number.is_some() && BTreeSet::from_iter(files).len() > 1
+        };
+        refuse_any(&[(self.blueprint.fed().any(is_in_parts), NUMBERED_PARTS)])
     }
 
     /// Fails if two processes have different checksums for one file.
@@ -99,7 +115,7 @@ impl Member<'_> {
             loaded.files.push(path.clone());
             let Some(&Stripe { first, step }) = stripes.get(&name) else { continue };
             match self.threads.run(|| blueprint.read(predicate, &path).map_err(Error::Data)) {
-                Ok((rows, warnings)) => {
+                Ok(FileRead { rows, summary, warnings }) => {
                     let mut checksum = crc32fast::Hasher::new();
                     let own: Vec<_> =
                         rows.inspect(|row| checksum.update(row.bytes())).skip(first).step_by(step).collect();
@@ -107,7 +123,10 @@ impl Member<'_> {
                         blueprint.feed(&self.dataflow, relation, own.iter().map(|row| (row.clone(), 1)));
                     }
                     loaded.checksums.extend((step > 1).then(|| (name, Some(checksum.finalize()))));
-                    loaded.warnings.extend(warnings.into_iter().filter(|_| first == 0));
+                    if first == 0 {
+                        loaded.warnings.extend(warnings);
+                        loaded.summaries.push((predicate.name.clone(), summary));
+                    }
                 }
                 Err(error) => errors.extend_from_slice(error.diagnostics()),
             }

@@ -9,7 +9,7 @@ use bgl_planner::ir::Facts;
 use hashbrown::HashMap;
 
 use super::batch::{Edit, Subject};
-use crate::dataflow::Blueprint;
+use crate::dataflow::{Blueprint, FileRead};
 use crate::run::Forms;
 use crate::{Diagnostic, Error};
 
@@ -46,12 +46,14 @@ impl Ledger {
     /// Gives the warnings.
     pub fn read_files(&mut self, blueprint: &Blueprint) -> Result<Vec<Diagnostic>, Error> {
         let mut diagnostics = Vec::new();
+        let mut summaries = Vec::new();
         for predicate in blueprint.fed() {
             let own = self.0.entry(predicate.name.clone()).or_default();
             for path in blueprint.files_of(predicate) {
                 diagnostics.extend(blueprint.read(predicate, &path).map_or_else(
                     |errors| errors,
-                    |(rows, warnings)| {
+                    |FileRead { rows, summary, warnings }| {
+                        summaries.push((predicate.name.clone(), summary));
                         for row in rows {
                             own.entry(row)
                                 .and_modify(|copies| *copies = one_more(*copies, predicate))
@@ -63,7 +65,7 @@ impl Ledger {
             }
         }
         if diagnostics.iter().all(Diagnostic::is_warning) {
-            Ok(diagnostics)
+            Ok([diagnostics, blueprint.review(summaries)].concat())
         } else {
             Err(Error::Data(diagnostics))
         }

@@ -57,8 +57,13 @@ impl Relation {
         Some(values.iter().map(|value| value.value(interner)).collect())
     }
 
-    /// A set of rows that have at least one column.
-    pub(crate) fn supplied(arity: usize, batches: Vec<Arc<Vec<Id>>>) -> Self {
+    /// Whether a set has this row.
+    pub fn contains(&self, row: &[Value], interner: &Interner) -> bool {
+        !self.is_empty() && self.has_key(&Vec::from_iter(row.iter().map(|&value| interner.id(value).0)))
+    }
+
+    /// A set of rows that have at least one column. Each batch has its rows laid end to end.
+    pub fn supplied(arity: usize, batches: Vec<Arc<Vec<Id>>>) -> Self {
         Relation::new(Form::Supplied(batches, OnceLock::new()), arity)
     }
 

@@ -20,6 +20,8 @@ pub(super) struct Builder<'a> {
     pub is_update: bool,
     /// For each slot that is forced anywhere, the relation that has the forced values.
     pub forced: HashMap<RelationId, RelationId>,
+    /// If the evidence is added, for each slot with a posterior, what its observations come to without any prior.
+    pub statistics: HashMap<RelationId, RelationId>,
     name: Option<&'a Ident>,
     /// What messages call its rules.
     label: String,
@@ -58,6 +60,7 @@ impl<'a> Builder<'a> {
             warnings: Vec::new(),
             is_update: false,
             forced: HashMap::new(),
+            statistics: HashMap::new(),
             name,
             label,
             observations: by_slot,

@@ -71,14 +71,31 @@ impl Builder<'_> {
         prior: &[Constant],
         samples: &[Observation],
     ) -> RelationId {
-        let outputs = &["Mean", "Precision", "Reach"];
-        let summary = Summary { reducer: "bg:gaussian", parameters: prior.to_vec(), inputs: 3, outputs };
-        let cells = self.add_summaries(slot, ":observed", summary);
-        for sample in samples {
-            self.record(cells, sample, &[&sample.value, &sample.precision, &UNFORCED]);
-        }
+        let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
+            let outputs = &["Mean", "Precision", "Reach"];
+            let summary = Summary { reducer: "bg:gaussian", parameters: prior.to_vec(), inputs: 3, outputs };
+            let cells = builder.add_summaries(slot, suffix, summary);
+            for sample in samples {
+                builder.record(cells, sample, &[&sample.value, &sample.precision, &UNFORCED]);
+            }
+            cells
+        };
+        let cells = summarise(self, ":observed", prior);
         self.force(slot, cells, "bg:forced_real", &[NOTHING, FORCED]);
+        self.keep_statistics(slot, summarise);
         cells
+    }
+
+    /// If the evidence is added to a graph, summarises the observations once more, with a prior that weighs nothing.
+    fn keep_statistics(
+        &mut self,
+        slot: RelationId,
+        summarise: impl Fn(&mut Self, &str, &[Constant]) -> RelationId,
+    ) {
+        if self.is_update {
+            let statistics = summarise(self, ":statistics", &[0.0, 0.0].map(Constant::float));
+            self.statistics.insert(slot, statistics);
+        }
     }
 
     fn beta_cells(
@@ -88,13 +105,18 @@ impl Builder<'_> {
         prior: &[Constant],
         forcing: &str,
     ) -> RelationId {
-        let outputs = &["Alpha", "Beta"];
-        let summary = Summary { reducer: "bg:beta", parameters: prior.to_vec(), inputs: 2, outputs };
-        let cells = self.add_summaries(slot, suffix, summary);
-        for observation in self.observations(slot).into_iter().filter(|observation| !observation.is_forced) {
-            self.record(cells, observation, &[&observation.value, &UNFORCED]);
-        }
+        let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
+            let outputs = &["Alpha", "Beta"];
+            let summary = Summary { reducer: "bg:beta", parameters: prior.to_vec(), inputs: 2, outputs };
+            let cells = builder.add_summaries(slot, suffix, summary);
+            for observation in builder.observations(slot).into_iter().filter(|it| !it.is_forced) {
+                builder.record(cells, observation, &[&observation.value, &UNFORCED]);
+            }
+            cells
+        };
+        let cells = summarise(self, suffix, prior);
         self.force(slot, cells, forcing, &[FORCED]);
+        self.keep_statistics(slot, summarise);
         cells
     }
 

@@ -1,6 +1,7 @@
 //! Evidence that is added to the graph at hand, whose posteriors stand in for the model's priors.
 //!
-//! The evidence is first read as usual. What that adds to each prior is then added to the graph's own cell.
+//! The evidence is first read as usual, which gives the cells that the graph lacks. A cell that it has is updated with
+//! the sufficient statistics of its observations. Subtracting the model's prior instead would lose them to rounding.
 
 use super::builder::{Builder, Summary};
 use super::competing::orient;
@@ -10,11 +11,11 @@ use crate::beliefs::limits::CONCENTRATION_FLOOR;
 use crate::beliefs::{AttributeKind, Competition, EdgeKind, GroupPrior, Place};
 use crate::ir::{Comparison, Constant, Expr, RelationId, Term};
 
-/// What a cell holds, and held before it was observed.
+/// What a cell holds.
 #[derive(Clone, Copy)]
-enum Prior {
-    Beta([f64; 2]),
-    Gaussian { mean: f64, precision: f64 },
+enum Family {
+    Beta,
+    Gaussian,
     Plain,
 }
 
@@ -31,18 +32,18 @@ impl Builder<'_> {
             }
         }
         for edge_type in &model.edge_types {
-            if let EdgeKind::Independent { alpha, beta } = edge_type.kind {
-                self.update_cells(edge_type.edges, Prior::Beta([alpha, beta]));
+            if let EdgeKind::Independent { .. } = edge_type.kind {
+                self.update_cells(edge_type.edges, Family::Beta);
             }
         }
         let of_nodes = model.labels.iter().flat_map(|label| &label.attributes);
         for attribute in of_nodes.chain(model.edge_types.iter().flat_map(|edge_type| &edge_type.attributes)) {
-            let prior = match attribute.kind {
-                AttributeKind::Real { mean, precision, .. } => Prior::Gaussian { mean, precision },
-                AttributeKind::Bool { alpha, beta } => Prior::Beta([alpha, beta]),
-                AttributeKind::Int | AttributeKind::String => Prior::Plain,
+            let family = match attribute.kind {
+                AttributeKind::Real { .. } => Family::Gaussian,
+                AttributeKind::Bool { .. } => Family::Beta,
+                AttributeKind::Int | AttributeKind::String => Family::Plain,
             };
-            self.update_cells(attribute.cells, prior);
+            self.update_cells(attribute.cells, family);
         }
     }
 
@@ -52,7 +53,7 @@ impl Builder<'_> {
         updated
     }
 
-    fn update_cells(&mut self, slot: RelationId, prior: Prior) {
+    fn update_cells(&mut self, slot: RelationId, family: Family) {
         let (fresh, keys) = (self.contents_of(slot), self.program[slot].key_count());
         let (updated, width) = (self.add_update(slot), self.program[slot].columns.len() - keys);
         for (one, other) in [(slot, fresh), (fresh, slot)] {
@@ -64,7 +65,12 @@ impl Builder<'_> {
         let old = row.split_off(keys);
         let new = draft.join(self.program, fresh, &row, width);
         let is_forced = self.forced.get(&slot).map(|&forced| is_not_null(cell(forced, &row, 0), self.span));
-        for (combined, new) in self.combined(prior, &old, &new).into_iter().zip(&new) {
+        let combined = match (family, self.statistics.get(&slot)) {
+            (Family::Plain, _) => vec![Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])],
+            (_, Some(&statistics)) => self.posterior(family, &old, statistics, &row),
+            (_, None) => old.iter().map(value_of).collect(),
+        };
+        for (combined, new) in combined.into_iter().zip(&new) {
             let value = is_forced
                 .iter()
                 .fold(combined, |combined, test| choose(test.clone(), value_of(new), combined));
@@ -73,22 +79,25 @@ impl Builder<'_> {
         self.derive(updated, row, draft);
     }
 
-    fn combined(&self, prior: Prior, old: &[Term], new: &[Term]) -> Vec<Expr> {
-        let [old, new] = [old, new].map(|terms| terms.iter().map(value_of).collect::<Vec<_>>());
-        let weight =
-            |place: usize, prior: f64| self.shifted(old[place].clone(), new[place].clone(), float(prior));
-        match prior {
-            Prior::Plain => vec![Expr::Coalesce(vec![new[0].clone(), old[0].clone()])],
-            Prior::Beta([alpha, beta]) => vec![weight(0, alpha), weight(1, beta)],
-            Prior::Gaussian { mean, precision } => {
-                let moment = |cell: &[Expr]| Expr::call("bg:multiply", cell.to_vec(), self.span);
-                let total = self.shifted(moment(&old), moment(&new), float(mean * precision));
-                let moved = Expr::call("bg:divide", vec![total, weight(1, precision)], self.span);
-                let is_unobserved =
-                    Expr::compare(new[1].clone(), Comparison::Same, float(precision), self.span);
-                vec![choose(is_unobserved, old[0].clone(), moved), weight(1, precision)]
+    /// The conjugate update of the `prior` by the statistics that have this key, if any do.
+    fn posterior(&self, family: Family, prior: &[Term], statistics: RelationId, key: &[Term]) -> Vec<Expr> {
+        let call = |function: &str, operands: [Expr; 2]| Expr::call(function, operands.into(), self.span);
+        let held = [0, 1].map(|place| value_of(&prior[place]));
+        let seen = [0, 1].map(|place| cell(statistics, key, place));
+        let sum = |place: usize| call("bg:add", [held[place].clone(), seen[place].clone()]);
+        let first = match family {
+            Family::Gaussian => {
+                let moments = [&held, &seen].map(|cell| call("bg:multiply", cell.clone()));
+                call("bg:divide", [call("bg:add", moments), sum(1)])
             }
-        }
+            _ => sum(0),
+        };
+        let is_unobserved = is_null(seen[0].clone(), self.span);
+        [first, sum(1)]
+            .into_iter()
+            .zip(held.clone())
+            .map(|(new, old)| choose(is_unobserved.clone(), old, new))
+            .collect()
     }
 
     /// `base + (to - from)`

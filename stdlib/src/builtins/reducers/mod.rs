@@ -20,16 +20,16 @@ use sums::{DurationSum, Sum, SumResult};
 pub(super) fn register(registry: &mut Registry) {
     let one = || Signature::exactly(1);
     add(registry, "fn:count", Signature::between(0, 1).total(), Count);
-    add(registry, "fn:count_distinct", Signature::at_least(0).total(), CountDistinct);
+    add(registry, "fn:count_distinct", Signature::at_least(0).total().ignoring_repeats(), CountDistinct);
     add(registry, "fn:collect", Signature::at_least(1).total(), Collect);
-    add(registry, "fn:collect_distinct", Signature::at_least(1).total(), CollectDistinct);
-    add(registry, "fn:collect_to_map", Signature::exactly(2).total(), CollectToMap);
-    add(registry, "fn:pick_any", one().total(), PickAny);
+    add(registry, "fn:collect_distinct", Signature::at_least(1).total().ignoring_repeats(), CollectDistinct);
+    add(registry, "fn:collect_to_map", Signature::exactly(2).total().ignoring_repeats(), CollectToMap);
+    add(registry, "fn:pick_any", one().total().ignoring_repeats(), PickAny);
     add(registry, "fn:avg", one(), Sum { name: "fn:avg", result: SumResult::Mean });
     for (name, result) in [("fn:sum", SumResult::Total), ("fn:float:sum", SumResult::FloatTotal)] {
-        add_for_lists_too(registry, name, Sum { name, result });
+        add_for_lists_too(registry, name, one(), Sum { name, result });
     }
-    add_for_lists_too(registry, DurationSum::NAME, DurationSum);
+    add_for_lists_too(registry, DurationSum::NAME, one(), DurationSum);
     for (names, domain) in [
         (["fn:min", "fn:max"], Domain::Any),
         (["fn:float:min", "fn:float:max"], Domain::Floats),
@@ -40,8 +40,8 @@ pub(super) fn register(registry: &mut Registry) {
             let extreme = Extreme { name, wanted, domain };
             match domain {
                 // The functions of these names are lattices, and take lists as well.
-                Domain::Any => add(registry, name, one(), extreme),
-                _ => add_for_lists_too(registry, name, extreme),
+                Domain::Any => add(registry, name, one().ignoring_repeats(), extreme),
+                _ => add_for_lists_too(registry, name, one().ignoring_repeats(), extreme),
             }
         }
     }
@@ -52,8 +52,8 @@ fn add(registry: &mut Registry, name: &str, signature: Signature, summary: impl 
 }
 
 /// Enters a reducer of one input, and a function that reduces the items of a list in the same way.
-fn add_for_lists_too(registry: &mut Registry, name: &'static str, summary: impl Summary) {
-    add(registry, name, Signature::exactly(1), summary);
+fn add_for_lists_too(registry: &mut Registry, name: &'static str, reducer: Signature, summary: impl Summary) {
+    add(registry, name, reducer, summary);
     add_function(registry, name, Signature::exactly(1), move |call| {
         if !matches!(call.values[0], Value::List(_) | Value::Null) {
             return Err(not_a_list(name, call.values[0], call.interner).into());
