@@ -18,6 +18,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::{mem, thread};
 
+use crate::explain::Extent;
 use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_file};
 use bgl_lang::Lint;
 use clap::{CommandFactory, Parser};
@@ -175,14 +176,13 @@ fn explain(
     if !matches!(arguments.format, None | Some(Format::Table | Format::Json)) && arguments.output.is_none() {
         return Err(Failure::Other("an explanation can be written only as `table` or `json`".to_owned()));
     }
-    let (mut session, mut explanations) = (Session::new(program, &arguments.options(), inputs)?, Vec::new());
+    let mut session = Session::new(program, &arguments.options(), inputs)?;
     session.set_place("<query>", 1);
-    for question in &arguments.why {
-        explanations.push((format!("why {question}"), session.why(question)?));
-    }
-    for question in &arguments.why_not {
-        explanations.push((format!("why not {question}"), session.why_not(question)?));
-    }
+    let questions: Vec<&str> = arguments.why.iter().chain(&arguments.why_not).map(String::as_str).collect();
+    let extent = if arguments.format == Some(Format::Json) { Extent::Whole } else { Extent::Printed };
+    let titles = arguments.why.iter().map(|question| format!("why {question}"));
+    let titles = titles.chain(arguments.why_not.iter().map(|question| format!("why not {question}")));
+    let explanations = titles.zip(session.why_each(&questions, extent)?).collect();
     let warnings = session.take_warnings();
     arguments.input.data.warnings.report(&warnings)?;
     mem::forget(session);

@@ -6,7 +6,7 @@ use super::{Explanation, Reason, Step};
 use crate::diagnostic::tame;
 
 /// A proof can be as deep as its data is long, so a tree is cut at this depth and at this many lines.
-const DEEPEST: usize = 24;
+pub(super) const DEEPEST: usize = 24;
 const MOST_LINES: usize = 200;
 
 /// What is still to be written: a step, or a count of those left out; after its indentation and that of its premises.
@@ -70,7 +70,6 @@ fn grounds(step: &Step) -> String {
         Reason::Given => "given by the host",
         Reason::Source => "from the source declared",
         Reason::Graph => "in the active graph",
-        Reason::Call => "by a call; ask why of it for the rest",
         Reason::Absent => "nothing matches",
         Reason::Holds => "holds",
         Reason::Group => "aggregated",
@@ -83,6 +82,7 @@ fn grounds(step: &Step) -> String {
         Reason::Prior => "declared",
         Reason::Loaded => "from the context",
         Reason::Attempt
+        | Reason::Call
         | Reason::Member
         | Reason::Belief
         | Reason::Evidence

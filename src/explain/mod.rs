@@ -13,6 +13,8 @@ mod search;
 mod solver;
 mod story;
 
+use bgl_lang::ast;
+
 use crate::{Error, Session, Value};
 
 /// A tree of steps, which displays as one. A step that several rest on is there once.
@@ -56,7 +58,7 @@ pub enum Reason {
     Source,
     /// It is part of the active graph.
     Graph,
-    /// It comes from a call that a recursion had to make apart. Asking why of the fact itself goes on from here.
+    /// No step has this reason, because a proof follows every call to its grounds.
     Call,
     /// It is a negated premise, and nothing matches.
     Absent,
@@ -94,6 +96,14 @@ pub enum Reason {
     Loaded,
 }
 
+/// How much of a proof is wanted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Whole,
+    /// What displaying it shows. A proof can be as deep as its data is long.
+    Printed,
+}
+
 /// How many rows of a group, or candidates of a merge, are shown.
 const MOST_MEMBERS: usize = 5;
 
@@ -121,19 +131,46 @@ impl Session {
     /// For `Person["Ada"].score`, `edge KNOWS(Person["Ada"], Person["Bo"])` or an attribute of such an edge, it tells
     /// the story of that belief in the active graph.
     pub fn why(&mut self, text: &str) -> Result<Explanation, Error> {
+        self.why_one(text, Extent::Whole)
+    }
+
+    pub(crate) fn why_one(&mut self, text: &str, extent: Extent) -> Result<Explanation, Error> {
+        self.why_each(&[text], extent).map(|mut only| only.swap_remove(0))
+    }
+
+    /// Answers several questions, with one evaluation for all their proofs.
+    pub(crate) fn why_each(&mut self, texts: &[&str], extent: Extent) -> Result<Vec<Explanation>, Error> {
         self.call(|session| {
-            let (mut sources, mut own) = (session.state.sources.clone(), session.state.sources.clone());
-            let names_belief =
-                text.trim_start().starts_with(char::is_uppercase) || text.trim_start().starts_with("edge ");
-            match session.parse(&mut sources, text, bgl_lang::parse_query) {
-                Ok(body) => proof::prove(session, &body, &sources)?
-                    .map_or_else(|| absence::explain(session, &body, &sources), Ok),
-                Err(error) => match session.parse(&mut own, text, bgl_lang::parse_belief) {
-                    Ok((subject, attribute)) => story::tell(session, &subject, attribute.as_ref(), own),
-                    Err(other) => Err(if names_belief { other } else { error }),
-                },
-            }
+            let mut sources = session.state.sources.clone();
+            let parsed: Vec<_> =
+                texts.iter().map(|text| session.parse(&mut sources, text, bgl_lang::parse_query)).collect();
+            let queries: Vec<ast::Body> = parsed.iter().flatten().cloned().collect();
+            let deepest = if extent == Extent::Printed { display::DEEPEST } else { usize::MAX };
+            let proofs = if queries.is_empty() {
+                Vec::new()
+            } else {
+                proof::prove(session, &queries, &sources, deepest)?
+            };
+            let mut proofs = proofs.into_iter();
+            let explain = |(text, parsed): (&&str, Result<ast::Body, Error>)| match parsed {
+                Ok(query) => {
+                    proofs.next().flatten().map_or_else(|| absence::explain(session, &query, &sources), Ok)
+                }
+                Err(error) => session.tell_story(text, error),
+            };
+            texts.iter().zip(parsed).map(explain).collect()
         })
+    }
+
+    /// The story of a belief. `not_a_query` is what is wrong with the text if it is meant as a query.
+    fn tell_story(&mut self, text: &str, not_a_query: Error) -> Result<Explanation, Error> {
+        let mut sources = self.state.sources.clone();
+        let names_belief =
+            text.trim_start().starts_with(char::is_uppercase) || text.trim_start().starts_with("edge ");
+        match self.parse(&mut sources, text, bgl_lang::parse_belief) {
+            Ok((subject, attribute)) => story::tell(self, &subject, attribute.as_ref(), sources),
+            Err(error) => Err(if names_belief { error } else { not_a_query }),
+        }
     }
 
     /// Names, for each rule that could give a fact, the first premise that fails. If the fact does hold, it proves it.

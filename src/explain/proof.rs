@@ -3,12 +3,12 @@
 //! In a recursion, a row is proved from the earliest rounds that can give it. So no proof is circular, and none is
 //! deeper than the evaluation was.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, RunError, Value};
 use bgl_lang::{Diagnostic, ast};
-use bgl_planner::ir::{Callee, Merge, RelationId, Shape};
+use bgl_planner::ir::{Call, Callee, Merge, RelationId, Shape};
 use bgl_planner::text;
 use hashbrown::HashMap;
 
@@ -21,18 +21,21 @@ use crate::session::Table;
 use crate::source::Sources;
 use crate::{Error, Session};
 
-/// The proof of the first answer to a query, if it has one.
+/// For each query, the proof of its first answer, if it has one. They share one evaluation. A step that lies deeper
+/// than `deepest` is left without grounds.
 pub(super) fn prove(
     session: &mut Session,
-    query: &ast::Body,
+    queries: &[ast::Body],
     sources: &Sources,
-) -> Result<Option<Explanation>, Error> {
+    deepest: usize,
+) -> Result<Vec<Option<Explanation>>, Error> {
     let build = session.compile(&session.state, sources.clone(), |options| {
-        (options.queries, options.explains, options.whole) = (vec![query.clone()], true, Vec::new());
+        options.queries = queries.to_vec();
+        options.explains = true;
+        options.whole.clear();
     })?;
     session.warn_about(&build);
-    let answers = build.compiled.queries[0].relation;
-    if build.compiled.queries[0].is_uncertain {
+    if let Some((query, _)) = queries.iter().zip(&build.compiled.queries).find(|(_, it)| it.is_uncertain) {
         let error = Diagnostic::error(
             query.span,
             "this rests on uncertain facts, so it has a probability and no proof",
@@ -40,17 +43,21 @@ pub(super) fn prove(
         return Err(build
             .refuse(vec![error.with_hint("ask it as a query, or ask why of the certain facts behind it")]));
     }
-    let graph = session.graph_for(&build, &Needs::of_relations([answers], &build.compiled))?;
+    let answers = || build.compiled.queries.iter().map(|query| query.relation);
+    let graph = session.graph_for(&build, &Needs::of_relations(answers(), &build.compiled))?;
     session.with_database(&build, |session, database| {
         database.record_rounds();
         graph.install(&build, database);
-        let rows = database.evaluate(answers)?.first_rows(1, database.interner());
-        if rows.is_empty() {
-            return Ok(None);
+        let first_row = |answers| Ok(database.evaluate(answers)?.first_rows(1, database.interner()));
+        let first_rows = answers().map(first_row).collect::<Result<Vec<_>, RunError>>()?;
+        let mut prover = Prover { deepest, ..Prover::new(&build, &session.state.tables, database) };
+        let mut proofs = Vec::new();
+        for (answers, rows) in answers().zip(first_rows) {
+            let root = (!rows.is_empty()).then(|| prover.goal(answers, rows.row(0).collect()));
+            let steps = prover.finish()?;
+            proofs.push(root.map(|_| Explanation { holds: true, steps }));
         }
-        let mut prover = Prover::new(&build, &session.state.tables, database);
-        prover.goal(answers, rows.row(0).collect());
-        Ok(Some(Explanation { holds: true, steps: prover.finish()? }))
+        Ok(proofs)
     })
 }
 
@@ -64,9 +71,22 @@ pub(super) struct Prover<'a> {
     pub steps: Vec<Step>,
     /// The step of each row, and the rows whose steps have no grounds yet.
     goals: HashMap<(RelationId, Vec<Value>), usize>,
-    waiting: VecDeque<(usize, RelationId, Vec<Value>)>,
+    waiting: VecDeque<Goal>,
+    /// The rows that routines gave, by routine, each with the input that it was given for.
+    called: BTreeMap<usize, Vec<(Goal, Vec<Value>)>>,
+    /// How far below the root the goals are that are added now, and how far down any gets its grounds.
+    depth: usize,
+    deepest: usize,
     /// How many copies of each row of a bag have been pointed at.
     repeats: HashMap<(RelationId, Vec<Value>), usize>,
+}
+
+/// A row whose step has no grounds yet.
+struct Goal {
+    step: usize,
+    relation: RelationId,
+    row: Vec<Value>,
+    depth: usize,
 }
 
 /// Something that a relation was offered.
@@ -86,9 +106,20 @@ impl Candidate {
 
 impl<'a> Prover<'a> {
     pub fn new(build: &'a Build, tables: &'a [Table], database: &'a mut Database) -> Self {
-        let (interner, search) = (Arc::clone(database.interner()), Search::new(&build.compiled.ir, database));
-        let (givens, steps, goals, waiting, repeats) = Default::default();
-        Prover { build, tables, interner, search, givens, steps, goals, waiting, repeats }
+        Prover {
+            build,
+            tables,
+            interner: Arc::clone(database.interner()),
+            search: Search::new(&build.compiled.ir, database),
+            givens: HashMap::new(),
+            steps: Vec::new(),
+            goals: HashMap::new(),
+            waiting: VecDeque::new(),
+            called: BTreeMap::new(),
+            depth: 0,
+            deepest: usize::MAX,
+            repeats: HashMap::new(),
+        }
     }
 
     pub fn add(&mut self, step: Step) -> usize {
@@ -105,16 +136,41 @@ impl<'a> Prover<'a> {
             return step;
         }
         let step = self.add(claims::claim(self.build, relation, &key.1, &self.interner));
-        self.goals.insert(key.clone(), step);
-        self.waiting.push_back((step, relation, key.1));
+        if self.depth <= self.deepest {
+            self.goals.insert(key.clone(), step);
+            self.waiting.push_back(Goal { step, relation, row: key.1, depth: self.depth });
+        }
         step
     }
 
-    pub fn finish(mut self) -> Result<Vec<Step>, RunError> {
-        while let Some((step, relation, row)) = self.waiting.pop_front() {
-            self.find_grounds(step, relation, row)?;
+    /// Finds the grounds of every goal, and gives the steps. It can then start on another proof.
+    pub fn finish(&mut self) -> Result<Vec<Step>, RunError> {
+        while !self.waiting.is_empty() || self.enter_routine() {
+            while let Some(Goal { step, relation, row, depth }) = self.waiting.pop_front() {
+                self.depth = depth + 1;
+                self.find_grounds(step, relation, row)?;
+            }
         }
-        Ok(self.steps)
+        self.depth = 0;
+        self.goals.clear();
+        self.repeats.clear();
+        Ok(std::mem::take(&mut self.steps))
+    }
+
+    /// A routine keeps nothing of how it found its answers, so one is run again for the inputs that the proof needs.
+    /// Tells whether there was one.
+    fn enter_routine(&mut self) -> bool {
+        let Some((number, calls)) = self.called.pop_first() else { return false };
+        let routine = &self.build.compiled.ir.routines[number];
+        let (goals, inputs): (Vec<Goal>, Vec<Vec<Value>>) = calls.into_iter().unzip();
+        self.search.replace(routine.asked, &inputs.concat());
+        self.waiting.extend(goals.into_iter().map(|goal| Goal { relation: routine.answers, ..goal }));
+        true
+    }
+
+    /// The goal of proving the step at hand by another row.
+    fn in_place(&self, step: usize, relation: RelationId, row: Vec<Value>) -> Goal {
+        Goal { step, relation, row, depth: self.depth.saturating_sub(1) }
     }
 
     fn find_grounds(&mut self, step: usize, relation: RelationId, row: Vec<Value>) -> Result<(), RunError> {
@@ -138,7 +194,7 @@ impl<'a> Prover<'a> {
         }
         let Found { kept: candidates, omitted } = self.members(relation, &row, round)?;
         if let (true, Some(call)) = (candidates.is_empty(), &declared.call) {
-            self.ground_call(step, relation, &call.callee);
+            self.ground_call(step, relation, row, call);
             return Ok(());
         }
         let (is_group, count) = (self.steps[step].fact.is_none(), candidates.len() + omitted);
@@ -199,7 +255,7 @@ impl<'a> Prover<'a> {
             *earlier += usize::from(self.build.compiled.ir[relation].shape == Shape::Bag);
             self.ground(step, Candidate::Given(own));
         } else if let Some(call) = &self.build.compiled.ir[relation].call {
-            self.ground_call(step, relation, &call.callee);
+            self.ground_call(step, relation, row, call);
         } else {
             let round = self.search.database.round_of(relation, &row)?;
             let derivation = self.search.derivations(relation, &row, round, Some(1))?.kept.into_iter().next();
@@ -213,11 +269,18 @@ impl<'a> Prover<'a> {
         Ok(())
     }
 
-    fn ground_call(&mut self, step: usize, relation: RelationId, callee: &Callee) {
-        let is_source = matches!(callee, Callee::Source { .. });
-        self.steps[step].reason = if is_source { Reason::Source } else { Reason::Call };
-        self.steps[step].place =
-            self.build.sources.line(self.build.compiled.ir[relation].span).filter(|_| is_source);
+    fn ground_call(&mut self, step: usize, relation: RelationId, row: Vec<Value>, call: &Call) {
+        match call.callee {
+            Callee::Source { .. } => {
+                self.steps[step].reason = Reason::Source;
+                self.steps[step].place = self.build.sources.line(self.build.compiled.ir[relation].span);
+            }
+            Callee::Routine(number) => {
+                let input = call.columns.iter().map(|&column| row[column]).collect();
+                let goal = self.in_place(step, relation, row);
+                self.called.entry(number).or_default().push((goal, input));
+            }
+        }
     }
 
     fn given(&mut self, relation: RelationId, key: &[Value]) -> Vec<Given> {
@@ -251,7 +314,7 @@ impl<'a> Prover<'a> {
             // It only copies, so what it copies takes its place.
             if let Some((relation, row)) = atoms.next() {
                 self.steps[step] = claims::claim(self.build, relation, &row, &self.interner);
-                self.waiting.push_back((step, relation, row));
+                self.waiting.push_back(self.in_place(step, relation, row));
             }
             return;
         };

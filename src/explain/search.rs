@@ -26,6 +26,12 @@ impl<'a> Search<'a> {
         Search { program, database, rules_of, solvers: HashMap::new() }
     }
 
+    /// Gives a set these rows in place of its own. What was prepared from the old ones is dropped.
+    pub fn replace(&mut self, relation: RelationId, rows: &[Value]) {
+        self.database.replace(relation, Some(self.database.build(relation, rows)));
+        self.solvers.clear();
+    }
+
     /// The plain atoms of a derivation as rows, leaving out those that only say what is wanted.
     pub fn premises(&self, derivation: &Derivation) -> Vec<(RelationId, Vec<Value>)> {
         let atoms = derivation.rule.body.atoms().filter(|atom| !self.program[atom.relation].is_demand);

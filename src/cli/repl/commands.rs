@@ -5,6 +5,7 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 use std::time::Instant;
 
+use crate::explain::Extent;
 use crate::{Error, Reply, Session};
 
 use super::Repl;
@@ -52,8 +53,11 @@ impl Repl {
             Input::Nothing => {}
             Input::Command(name, rest) => return self.command(name, rest),
             Input::Ask(question) => self.ask(question)?,
-            Input::Why(question) => say(self.session.why(question)?)?,
-            Input::WhyNot(question) => say(self.session.why_not(question)?)?,
+            Input::Why(question) | Input::WhyNot(question) => {
+                let explanation = self.session.why_one(question, Extent::Printed)?;
+                self.report_warnings()?;
+                say(explanation)?
+            }
             Input::Paths(statement) => self.run_script(statement)?,
             Input::Retract(statement) => self.session.retract(statement)?,
             Input::Add(statements, queries) => {
