@@ -3,7 +3,7 @@
 use std::num::IntErrorKind;
 
 use bgl_eval::{Interner, Value};
-use bgl_lang::{TimeError, parse_duration};
+use bgl_lang::{TimeError, parse_duration, parse_time};
 use bgl_planner::ir::{Constant, Time};
 
 use super::habits::Habits;
@@ -25,6 +25,8 @@ pub(super) enum Meaning {
     Literal,
     /// The missing value if this column holds numbers, which only the whole file can tell. Otherwise, text.
     Gap(usize),
+    /// The missing value, whatever its column holds.
+    Missing,
 }
 
 /// Whether a text spells the missing value, should its column hold numbers.
@@ -43,6 +45,26 @@ pub(super) fn is_number(text: &str) -> bool {
     untyped(text) != Meaning::Text
 }
 
+/// Whether a text is what a spreadsheet shows for a formula that failed.
+pub(super) fn is_formula_error(text: &str) -> bool {
+    const ERRORS: [&str; 14] = [
+        "N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "SPILL!", "CALC!", "ERROR!", "NV",
+        "WERT!", "BEZUG!", "ZAHL!",
+    ];
+    text.strip_prefix('#').is_some_and(|name| ERRORS.iter().any(|error| error.eq_ignore_ascii_case(name)))
+}
+
+/// What a workbook's cell means that is not stored as text.
+pub(super) fn stored(text: &str) -> Meaning {
+    match untyped(text) {
+        Meaning::Text => (text.parse().map(Meaning::Bool).ok())
+            .or_else(|| parse_time(text).map(Meaning::Time).ok())
+            .or_else(|| duration(text).ok())
+            .unwrap_or(Meaning::Text),
+        number => number,
+    }
+}
+
 impl Meaning {
     /// What a cell with this meaning holds. A gap is taken as text.
     pub fn value(self, text: &str, interner: &Interner) -> Value {
@@ -52,6 +74,7 @@ impl Meaning {
             Meaning::Float(number) => Value::Float(number),
             Meaning::Time(nanos) => Value::Time(nanos),
             Meaning::Duration(nanos) => Value::Duration(nanos),
+            Meaning::Missing => Value::Null,
             Meaning::Gap(_) | Meaning::Text => interner.string(text),
             Meaning::Name => interner.name(&format!("/{}", text.trim_start_matches('/'))),
             Meaning::Literal => literal::parse(text).map_or(Value::Null, |value| interner.constant(&value)),

@@ -5,17 +5,18 @@
 
 use std::borrow::Cow;
 use std::hash::BuildHasher;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
 use super::cell::{self, Meaning};
+use super::dialect::{Dialect, Style};
 use super::fault::{Fault, MOST_FAULTS};
-use super::format::Format;
 use super::habits::Habits;
 use super::header::Layout;
+use super::quotes::Quoting;
 use super::scan::Scanner;
 use super::source::Source;
 use super::{ColumnType, Problem, Request};
@@ -38,6 +39,9 @@ pub(super) struct Chunk<'a> {
     pub texts: Vec<Tally>,
     /// For each column, the cells that may be missing values.
     pub gaps: Vec<Tally>,
+    /// For each column, how many cells are declared to be missing values.
+    pub missing: Vec<usize>,
+    pub quoting: Quoting,
     /// The rows that hold nothing, yet might have been meant as rows.
     pub empty_rows: Tally,
     /// Where its last row starts.
@@ -53,7 +57,7 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    fn add(&mut self, range: Range<usize>) {
+    pub fn add(&mut self, range: Range<usize>) {
         self.count += 1;
         self.first.get_or_insert(range);
     }
@@ -71,6 +75,10 @@ impl Tally {
 enum Context {
     Type(ColumnType),
     Gap(u32),
+    /// The declaration names it as a missing value.
+    Missing,
+    /// It is a number, a date or the like that a workbook stores as one, in a column of this type.
+    Stored(ColumnType),
 }
 
 /// A distinct text of a chunk.
@@ -79,6 +87,13 @@ pub(super) struct Distinct<'a> {
     pub text: Cow<'a, str>,
     pub meaning: Meaning,
     context: Context,
+}
+
+impl Distinct<'_> {
+    /// Whether its text alone decided its type.
+    pub fn is_inferred(&self) -> bool {
+        self.context == Context::Type(ColumnType::Any)
+    }
 }
 
 /// Finds a chunk's values by their text. It holds only their places and hashes, so that it fits in a cache.
@@ -91,7 +106,7 @@ struct Known {
 /// A file, and how it fills a predicate.
 pub(super) struct Reader<'a> {
     pub source: &'a Source,
-    pub format: Format,
+    pub dialect: Dialect,
     pub request: &'a Request,
     pub layout: Layout,
     pub habits: Habits,
@@ -117,6 +132,23 @@ impl<'a> Reader<'a> {
         if faults.is_empty() { Ok(chunks) } else { Err(self.problems(&faults)) }
     }
 
+    /// Scans a file that has no faults once more, to find the place of a warning. `visit` gets each cell that is
+    /// not declared to be missing, with its column.
+    pub fn visit_cells(&self, mut visit: impl FnMut(usize, &str, Range<usize>) -> ControlFlow<()>) {
+        let mut row = Scanner::new(self.source.text(), self.dialect, self.layout.start);
+        while row.position() < self.source.text().len() && row.advance().is_ok() {
+            let places = self.layout.places.iter().enumerate();
+            for (column, &place) in places.filter(|&(_, &place)| place < row.width()) {
+                let text = row.cell(place);
+                if !self.request.declared.is_missing(&text)
+                    && visit(column, &text, row.range(place)).is_break()
+                {
+                    return;
+                }
+            }
+        }
+    }
+
     /// Divides the text at line ends.
     fn ranges(&self, size: usize) -> Vec<Range<usize>> {
         let bytes = self.source.text().as_bytes();
@@ -136,10 +168,11 @@ impl<'a> Reader<'a> {
         let mut chunk = Chunk {
             texts: vec![Tally::default(); arity],
             gaps: vec![Tally::default(); arity],
+            missing: vec![0; arity],
             ..Chunk::default()
         };
         let mut known = Known::default();
-        let mut row = Scanner::new(self.source.text(), self.format, range.start);
+        let mut row = Scanner::new(self.source.text(), self.dialect, range.start);
         while row.position() < range.end && chunk.faults.len() <= MOST_FAULTS {
             match row.advance() {
                 Ok(()) => self.add_row(&row, &mut chunk, &mut known),
@@ -166,6 +199,9 @@ impl<'a> Reader<'a> {
                     chunk.starts.push(row.row_range().start);
                 }
                 chunk.last_row = Some(row.row_range().start);
+                if row.has_quoted_cell() {
+                    chunk.quoting.add(self.source.text(), row.row_range(), self.dialect.delimiter, width);
+                }
                 for (column, (&place, wanted)) in
                     self.layout.places.iter().zip(&self.request.columns).enumerate()
                 {
@@ -190,18 +226,26 @@ impl<'a> Chunk<'a> {
         if matches!(kind, ColumnType::Any | ColumnType::Integer | ColumnType::Numeric)
             && let Some(number @ ..FIRST_VALUE) = cell::small_integer(row.written(place))
             && (reader.request.declared.missing.is_empty()
-                || !reader.request.declared.is_gap(&row.cell(place)))
+                || !reader.request.declared.is_missing(&row.cell(place)))
         {
             return self.cells.push(number);
         }
-        let text = row.cell(place);
-        let context =
-            if (kind == ColumnType::Any || kind.takes_gaps()) && reader.request.declared.is_gap(&text) {
+        let mut text = row.cell(place);
+        let context = match kind {
+            _ if reader.request.declared.is_missing(&text) => {
+                self.missing[column] += 1;
+                text = Cow::Borrowed("");
+                if kind.is_interval_end() { Context::Type(kind) } else { Context::Missing }
+            }
+            _ if (kind == ColumnType::Any || kind.takes_gaps()) && cell::is_gap(&text) => {
                 self.gaps[column].add(row.range(place));
                 Context::Gap(column as u32)
-            } else {
-                Context::Type(kind)
-            };
+            }
+            _ if reader.dialect.style != Style::Workbook => Context::Type(kind),
+            _ if !row.written(place).starts_with(b"\"") => Context::Stored(kind),
+            ColumnType::Any => Context::Type(ColumnType::String),
+            _ => Context::Type(kind),
+        };
         match self.place_of(text, context, reader.habits, known) {
             Ok(value) => {
                 if self.values[value as usize].meaning == Meaning::Text {
@@ -236,6 +280,9 @@ impl<'a> Chunk<'a> {
             Entry::Vacant(entry) => {
                 let meaning = match context {
                     Context::Type(kind) => cell::meaning(&text, kind, habits)?,
+                    Context::Stored(ColumnType::Any) => cell::stored(&text),
+                    Context::Stored(kind) => cell::meaning(&text, kind, Habits::PLAIN)?,
+                    Context::Missing => Meaning::Missing,
                     Context::Gap(column) => Meaning::Gap(column as usize),
                 };
                 let place = self.values.len() as u32;

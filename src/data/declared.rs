@@ -5,19 +5,46 @@ use bgl_planner::ir::Constant;
 use encoding_rs::Encoding;
 
 use super::dates::Order;
-use super::format::Kind;
+use super::dialect::Quotes;
+use super::format::Format;
 use super::habits::Habits;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Declared {
-    pub(super) kind: Option<Kind>,
+    pub(super) format: Option<&'static Format>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
     pub delimiter: Option<u8>,
     pub(super) habits: Habits,
-    /// Further spellings of the missing value.
+    /// Spellings of the missing value that hold in every column.
     pub missing: Vec<String>,
+    /// Whether there is a `missing(…)`, with or without spellings.
+    pub(super) expects_missing: bool,
     pub encoding: Option<&'static Encoding>,
+    pub(super) quotes: Option<Quotes>,
+    /// What a comment line starts with.
+    pub(super) comments: Option<Vec<String>>,
+    pub(super) sheet: Option<Sheet>,
+    pub(super) part: Option<GraphPart>,
+    /// Whether an undirected edge gives a row for each direction.
+    pub(super) has_both_directions: Option<bool>,
+    /// The attribute that stands for a node.
+    pub(super) node_id: Option<String>,
+}
+
+/// A sheet of a workbook.
+#[derive(Clone, Debug)]
+pub(super) enum Sheet {
+    Named(String),
+    /// Counted from 1.
+    Numbered(usize),
+}
+
+/// What gives the rows of a graph file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum GraphPart {
+    Nodes,
+    Edges,
 }
 
 impl Declared {
@@ -42,15 +69,36 @@ impl Declared {
                 ("dates", ..) => return Err(takes("`\"dmy\"` or `\"mdy\"`")),
                 ("format", ..) => {
                     let unknown = || takes("a format's extension, such as `\"csv\"` or `\"jsonl\"`");
-                    declared.kind = Some(Kind::named(text).ok_or_else(unknown)?);
+                    declared.format = Some(Format::named(text).ok_or_else(unknown)?);
                 }
                 ("missing", spellings, _) => {
-                    let text = |it: &Constant| {
-                        if let Constant::String(text) = it { Some(text.to_string()) } else { None }
-                    };
-                    let texts = spellings.iter().map(text).collect::<Option<_>>();
-                    declared.missing = texts.ok_or_else(|| takes("strings, such as `\"n/a\"`"))?;
+                    declared.missing =
+                        strings(spellings).ok_or_else(|| takes("strings, such as `\"n/a\"`"))?;
+                    declared.expects_missing = true;
                 }
+                ("comment", marks, _) => {
+                    let is_mark = |mark: &String| !mark.trim().is_empty() && !mark.contains(['\r', '\n']);
+                    let marks = strings(marks).filter(|marks| marks.iter().all(is_mark));
+                    let unfit = || takes("what a comment starts with, such as `\"#\"`, or nothing");
+                    declared.comments = Some(marks.ok_or_else(unfit)?);
+                }
+                ("quotes", _, b"doubled") => declared.quotes = Some(Quotes::Doubled),
+                ("quotes", _, b"backslash") => declared.quotes = Some(Quotes::Backslash),
+                ("quotes", _, b"none") => declared.quotes = Some(Quotes::None),
+                ("quotes", ..) => return Err(takes("`\"doubled\"`, `\"backslash\"` or `\"none\"`")),
+                ("sheet", _, [_, ..]) => declared.sheet = Some(Sheet::Named(text.to_owned())),
+                ("sheet", &[Constant::Int(number @ 1..)], _) => {
+                    declared.sheet = Some(Sheet::Numbered(number.try_into().unwrap_or(usize::MAX)));
+                }
+                ("sheet", ..) => return Err(takes("a sheet's name, or its number from 1")),
+                ("graph", _, b"nodes") => declared.part = Some(GraphPart::Nodes),
+                ("graph", _, b"edges") => declared.part = Some(GraphPart::Edges),
+                ("graph", ..) => return Err(takes("`\"nodes\"` or `\"edges\"`")),
+                ("undirected", _, b"both") => declared.has_both_directions = Some(true),
+                ("undirected", _, b"once") => declared.has_both_directions = Some(false),
+                ("undirected", ..) => return Err(takes("`\"both\"` or `\"once\"`")),
+                ("node_id", _, [_, ..]) => declared.node_id = Some(text.to_owned()),
+                ("node_id", ..) => return Err(takes("an attribute's name, such as `\"label\"`")),
                 ("encoding", _, label) => {
                     let known = Encoding::for_label_no_replacement(label);
                     declared.encoding =
@@ -62,9 +110,20 @@ impl Declared {
         Ok(declared)
     }
 
+    /// Whether `missing(…)` names a text, which makes it the missing value in any column.
+    #[inline]
+    pub fn is_missing(&self, text: &str) -> bool {
+        self.missing.iter().any(|spelling| spelling == text)
+    }
+
     /// Whether a text spells the missing value, should its column hold numbers.
     #[inline]
     pub fn is_gap(&self, text: &str) -> bool {
-        super::cell::is_gap(text) || self.missing.iter().any(|spelling| spelling == text)
+        super::cell::is_gap(text) || self.is_missing(text)
     }
+}
+
+fn strings(arguments: &[Constant]) -> Option<Vec<String>> {
+    let text = |it: &Constant| if let Constant::String(text) = it { Some(text.to_string()) } else { None };
+    arguments.iter().map(text).collect()
 }

@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::chunk::Reader;
-use super::format::Format;
+use super::dialect::Style;
 use super::problem::{Problem, counted, shown};
 use super::scan::QuoteFault;
-use super::{Column, ColumnType};
+use super::{Column, ColumnType, comments};
 
 /// How many faults of one file are reported.
 pub(super) const MOST_FAULTS: usize = 10;
@@ -60,8 +60,17 @@ impl Reader<'_> {
             format!("`{}` has {}", self.request.predicate, counted(width, "column"))
         };
         let hint = match cells {
-            1 => self.format.delimiter_hint(&self.source.text()[range.clone()]),
-            _ if cells > width && self.format == Format::CSV => {
+            _ if self.dialect.style == Style::Workbook => None,
+            _ if comments::has_mark(&self.source.text()[range.clone()], &comments::MARKS)
+                && cells < width =>
+            {
+                Some(
+                    "if it is a comment, add `comment(…)` with its mark to the declaration's `descr [...]`"
+                        .to_owned(),
+                )
+            }
+            1 => self.dialect.delimiter_hint(&self.source.text()[range.clone()]),
+            _ if cells > width && self.dialect.delimiter == b',' => {
                 Some("put a cell that holds a comma in quotes".to_owned())
             }
             _ => None,

@@ -6,8 +6,9 @@ use std::ops::Range;
 use bgl_lang::Lint;
 
 use super::dates::{self, Order};
-use super::format::Format;
+use super::dialect::{Dialect, Style};
 use super::header::Layout;
+use super::problem::Place;
 use super::scan::Scanner;
 use super::source::Source;
 use super::{ColumnType, Problem, Request, numerals};
@@ -30,7 +31,7 @@ impl Habits {
 
 struct Survey<'a> {
     source: &'a Source,
-    format: Format,
+    dialect: Dialect,
     request: &'a Request,
     layout: &'a Layout,
 }
@@ -44,11 +45,11 @@ struct Cell<'a> {
 /// What is declared, and else what the cells show.
 pub(super) fn of(
     source: &Source,
-    format: Format,
+    dialect: Dialect,
     request: &Request,
     layout: &Layout,
 ) -> (Habits, Vec<Problem>) {
-    let (survey, mut habits) = (Survey { source, format, request, layout }, request.declared.habits);
+    let (survey, mut habits) = (Survey { source, dialect, request, layout }, request.declared.habits);
     let of_decimal = if habits.decimal.is_none() { survey.decimal(&mut habits) } else { None };
     let of_dates = if habits.dates.is_none() { survey.dates(&mut habits) } else { None };
     (habits, of_decimal.into_iter().chain(of_dates).collect())
@@ -57,7 +58,7 @@ pub(super) fn of(
 impl<'a> Survey<'a> {
     fn decimal(&self, habits: &mut Habits) -> Option<Problem> {
         // Without a type, `1,5` may as well be a list. But decimal commas are the reason for semicolons.
-        let has_semicolons = self.format.delimiter() == b';';
+        let has_semicolons = self.dialect.delimiter == b';';
         let may_show = |kind: ColumnType| kind.is_number() || kind == ColumnType::Any && has_semicolons;
         // With semicolons, a mark that turns up late is too likely to be misread.
         let has_marks = || memchr::memchr2(b'.', b',', self.source.text().as_bytes()).is_some();
@@ -91,7 +92,8 @@ impl<'a> Survey<'a> {
             let cell = unclear('.').next().filter(|_| has_semicolons)?;
             (cell, "cannot tell whether this point sets thousands apart; it is read as a decimal point")
         };
-        Some(self.warning(Lint::GuessedDecimal, cell, message, "`decimal(\",\")` or `decimal(\".\")`"))
+        let warning = Problem::warning(Lint::GuessedDecimal, self.source.place(cell.range.clone()), message);
+        Some(warning.settled_by("`decimal(\",\")` or `decimal(\".\")`"))
     }
 
     fn dates(&self, habits: &mut Habits) -> Option<Problem> {
@@ -100,9 +102,7 @@ impl<'a> Survey<'a> {
         let mut all = self.cells(ColumnType::is_time, usize::MAX);
         let (order, cell) = all.find_map(|cell| Some((dates::shown_order(&cell.text)?, cell)))?;
         habits.dates = Some(order);
-        let first = if order == Order::DayFirst { "day" } else { "month" };
-        let message = format!("dates are read with the {first} first, because of this one");
-        Some(self.warning(Lint::GuessedDates, &cell, &message, "`dates(\"dmy\")` or `dates(\"mdy\")`"))
+        Some(guessed_dates(order, self.source.place(cell.range)))
     }
 
     /// Those of some types in the first rows.
@@ -111,18 +111,23 @@ impl<'a> Survey<'a> {
         let columns: Vec<_> =
             self.layout.places.iter().copied().zip(kinds).filter(|&(_, kind)| is_wanted(kind)).collect();
         let text = self.source.text();
-        let mut row = Scanner::new(text, self.format, self.layout.start);
+        let mut row = Scanner::new(text, self.dialect, self.layout.start);
+        // A workbook's own numbers and dates say nothing of how its text is written.
+        let is_all_text = self.dialect.style != Style::Workbook;
         let next_row = move |_| {
             let is_row = !columns.is_empty() && row.position() < text.len() && row.advance().is_ok();
             let present = columns.iter().filter(|&&(place, _)| place < row.width());
+            let present = present.filter(|&&(place, _)| is_all_text || row.written(place).starts_with(b"\""));
             let cell = |&(place, kind)| Cell { text: row.cell(place), range: row.range(place), kind };
             is_row.then(|| present.map(cell).collect::<Vec<_>>())
         };
         (0..rows).map_while(next_row).flatten()
     }
+}
 
-    fn warning(&self, lint: Lint, cell: &Cell, message: &str, options: &str) -> Problem {
-        Problem::warning(lint, self.source.place(cell.range.clone()), message)
-            .with_hint(format!("add {options} to the declaration's `descr [...]`"))
-    }
+/// The warning that the date at `place` decided the order of the others.
+pub(super) fn guessed_dates(order: Order, place: Place) -> Problem {
+    let first = if order == Order::DayFirst { "day" } else { "month" };
+    let message = format!("dates are read with the {first} first, because of this one");
+    Problem::warning(Lint::GuessedDates, place, message).settled_by("`dates(\"dmy\")` or `dates(\"mdy\")`")
 }

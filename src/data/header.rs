@@ -6,7 +6,7 @@ use std::ops::Range;
 use bgl_lang::Lint;
 use hashbrown::{HashMap, HashSet};
 
-use super::format::Format;
+use super::dialect::{Dialect, Style};
 use super::problem::{Problem, counted, shown};
 use super::scan::Scanner;
 use super::source::Source;
@@ -31,17 +31,20 @@ pub(super) struct Layout {
 /// The layout of a file, with a warning for each guess that it rests on.
 pub(super) fn layout(
     source: &Source,
-    format: Format,
+    dialect: Dialect,
     request: &Request,
 ) -> Result<(Layout, Vec<Problem>), Box<Problem>> {
     let arity = request.columns.len();
     let headless = Layout { start: 0, width: arity, places: (0..arity).collect(), has_header: false };
-    if !request.declared.header.unwrap_or(format != Format::Facts) {
+    if !request.declared.header.unwrap_or(dialect.style != Style::Facts) {
         return Ok((headless, Vec::new()));
     }
-    let Some(first) = FirstRow::of(source, format, request, 0)? else { return Ok((headless, Vec::new())) };
+    let Some(first) = FirstRow::of(source, dialect, request, 0)? else { return Ok((headless, Vec::new())) };
+    if dialect.style == Style::Whitespace && first.is_edge_with_attributes() {
+        return Ok((Layout { width: first.cells.len(), ..headless }, Vec::new()));
+    }
     if let Some(start) = first.header_below()
-        && let Some(header) = FirstRow::of(source, format, request, start)?
+        && let Some(header) = FirstRow::of(source, dialect, request, start)?
     {
         let place = source.place(first.range);
         let warning =
@@ -83,42 +86,42 @@ struct FirstRow<'a> {
 impl<'a> FirstRow<'a> {
     fn of(
         source: &'a Source,
-        format: Format,
+        dialect: Dialect,
         request: &'a Request,
         start: usize,
     ) -> Result<Option<Self>, Box<Problem>> {
         let length = source.text().len();
-        let cells_of = |row: &Scanner<'a>| (0..row.filled_width()).map(|place| row.cell(place)).collect();
-        let mut row = Scanner::new(source.text(), format, start);
+        let mut row = Scanner::new(source.text(), dialect, start);
         let mut cells: Vec<Cow<str>> = Vec::new();
         while cells.is_empty() {
             if row.position() == length {
                 return Ok(None);
             }
             row.advance().map_err(|fault| fault.problem(source))?;
-            cells = cells_of(&row);
+            cells = row.cells();
         }
         let (range, next) = (row.row_range(), row.position());
         let mut sample = Vec::new();
         while sample.len() < SAMPLED_ROWS && row.position() < length && row.advance().is_ok() {
-            sample.push((row.row_range().start, cells_of(&row)));
+            sample.push((row.row_range().start, row.cells()));
         }
         let named = places_by_name(&cells, request);
         Ok(Some(FirstRow { source, request, range, next, cells, named, sample }))
     }
 
+    /// Whether it ends in networkx's `{…}`, which a predicate of two columns passes over.
+    fn is_edge_with_attributes(&self) -> bool {
+        matches!(&self.cells[..], [_, _, last] if last == "{}" || last.starts_with("{'"))
+            && matches!(self.request.columns.len(), 2 | 3)
+    }
+
     /// Where the header starts, if this row is a title or a note: one of the next few rows, or the first wider
     /// one, names every column.
     fn header_below(&self) -> Option<usize> {
-        let names_all = |cells: &[Cow<str>]| {
-            let keys: HashSet<String> = cells.iter().map(|cell| key(cell)).collect();
-            self.request.columns.iter().all(|column| keys.contains(&key(&column.name)))
-        };
+        let names_all = |cells: &[Cow<str>]| names_all(cells, self.request);
         let narrow = self.cells.len().max(self.request.columns.len() - 1);
         let wider = self.sample.iter().find(|(_, cells)| cells.len() > narrow);
-        // A single letter is as likely to be a value as the name of a column.
-        let has_words = self.request.columns.iter().any(|column| column.name.chars().count() > 1);
-        let near = self.sample.iter().take(if has_words { TITLE_ROWS } else { 0 });
+        let near = self.sample.iter().take(if has_words(self.request) { TITLE_ROWS } else { 0 });
         let (start, _) = near.chain(wider).find(|(_, cells)| names_all(cells))?;
         (!names_all(&self.cells)).then_some(*start)
     }
@@ -239,11 +242,38 @@ impl<'a> FirstRow<'a> {
 }
 
 /// For each column, the places of the names that spell its own.
+///
+/// A name that has punctuation or a unit counts only for a column that no closer name spells. So `Length (m)` is
+/// `LengthM`, or else `Length`.
 pub(super) fn places_by_name(names: &[impl AsRef<str>], request: &Request) -> Vec<Vec<usize>> {
-    let mut places: HashMap<String, Vec<usize>> = HashMap::new();
-    (0..).zip(names).for_each(|(place, name)| places.entry(key(name.as_ref())).or_default().push(place));
-    places.remove("");
-    request.columns.iter().map(|column| places.get(&key(&column.name)).cloned().unwrap_or_default()).collect()
+    let wanted: Vec<String> = request.columns.iter().map(|column| key(&column.name)).collect();
+    let mut named = vec![Vec::new(); wanted.len()];
+    let mut is_taken = vec![false; names.len()];
+    for spelling in [key, key_without_punctuation, key_without_unit] {
+        let mut places: HashMap<String, Vec<usize>> = HashMap::new();
+        for (place, name) in names.iter().enumerate().filter(|&(place, _)| !is_taken[place]) {
+            places.entry(spelling(name.as_ref())).or_default().push(place);
+        }
+        places.remove("");
+        for (found, wanted) in named.iter_mut().zip(&wanted).filter(|(found, _)| found.is_empty()) {
+            *found = places.get(wanted).cloned().unwrap_or_default();
+            found.iter().for_each(|&place| is_taken[place] = true);
+        }
+        if named.iter().all(|found| !found.is_empty()) {
+            break;
+        }
+    }
+    named
+}
+
+/// Whether the cells of a row spell the name of every column.
+pub(super) fn names_all(cells: &[impl AsRef<str>], request: &Request) -> bool {
+    places_by_name(cells, request).iter().all(|places| !places.is_empty())
+}
+
+/// Whether a column has a name of more than one letter. A single one is as likely to be a value as a name.
+pub(super) fn has_words(request: &Request) -> bool {
+    request.columns.iter().any(|column| column.name.chars().count() > 1)
 }
 
 /// Whether a header is just wide enough, and has no column's name in another column's place.
@@ -265,8 +295,28 @@ pub(super) fn key(name: &str) -> String {
         .collect()
 }
 
+/// Empty for a single letter, since `C#` and `-x` are more likely values.
+fn key_without_punctuation(name: &str) -> String {
+    let key = key(name).replace(|letter: char| !letter.is_alphanumeric(), "");
+    if key.chars().count() > 1 { key } else { String::new() }
+}
+
+/// Empty, unless the name ends in brackets.
+fn key_without_unit(name: &str) -> String {
+    let opening = match name.trim_end().chars().next_back() {
+        Some(')') => name.rfind('('),
+        Some(']') => name.rfind('['),
+        _ => None,
+    };
+    let stem = &name[..opening.unwrap_or(0)];
+    match key_without_punctuation(stem) {
+        short if short.is_empty() && stem.ends_with(' ') => key(stem),
+        key => key,
+    }
+}
+
 /// Whether a cell is a number, a date or the like, which hardly ever names a column.
-fn is_value(cell: &str) -> bool {
+pub(super) fn is_value(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '−', '.']).starts_with(|first: char| first.is_ascii_digit())
         || dates::has_form(cell)
 }

@@ -1,37 +1,50 @@
 //! Reads a data file into the rows of a predicate.
 //!
-//! A file is decoded (`source`). Its first rows decide its `dialect`, which cell fills which column (`header`) and how
-//! it writes numbers and dates (`habits`). The rest is split into rows (`scan`) and typed (`cell`) in parallel
-//! (`chunk`). Last, its values get their ids (`table`). `json` and `parquet` share the types.
+//! `format` has the table of formats, each with its reader:
+//!
+//! - `delimited` reads CSV and its relatives in parallel. A `workbook`'s sheet is written as such a text first.
+//! - `json` and `graph` read records with named fields, and collect them in `records`.
+//! - `matrix_market` and `parquet` stand alone.
+//!
+//! All of them give a `cell` its type in the same way.
 
 mod cell;
 mod chunk;
+mod comments;
+mod date_order;
 mod dates;
 mod declared;
+mod delimited;
+mod delimiter;
 mod dialect;
 mod fault;
 mod format;
+mod graph;
 mod habits;
 mod header;
 mod json;
 mod literal;
+mod matrix_market;
 mod named_columns;
 mod numerals;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod problem;
+mod quotes;
+mod records;
 mod request;
 mod scan;
 mod source;
+mod spellings;
 mod suspects;
 mod table;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
 use std::path::Path;
 
 use bgl_eval::Interner;
-use bgl_lang::Lint;
 
 pub(crate) use declared::Declared;
 pub(crate) use format::find;
@@ -42,63 +55,17 @@ pub(crate) use request::{Column, ColumnType, Request};
 pub(crate) use table::Table;
 
 use crate::input;
-use chunk::Reader;
-use format::{Format, Kind};
-use source::Source;
-
-/// Below this many bytes, a chunk is not worth another thread.
-const SMALLEST_CHUNK: usize = 128 << 10;
-/// Above this many bytes, threads would wait too long for the slowest.
-const LARGEST_CHUNK: usize = 4 << 20;
+use format::{File, Format};
 
 /// Reads a file in the format that is declared or that its extension names, on the current rayon pool.
 pub(crate) fn read(path: &Path, request: &Request, interner: &Interner) -> Result<Table, Vec<Problem>> {
-    let only = |problem: Box<Problem>| vec![*problem];
-    request.check_columns(path).map_err(only)?;
-    let kind =
-        request.declared.kind.map_or_else(|| Kind::of_path(path), |kind| Ok(Some(kind))).map_err(only)?;
-    let bytes = input::read(path).map_err(|fault| only(source::unreadable(path, fault)))?;
-    if kind == Some(Kind::Parquet) || bytes.starts_with(b"PAR1") && bytes.ends_with(b"\0PAR1") {
-        return parquet::read(input::name(path), bytes, request, interner).map_err(only);
-    }
-    let source = Source::decode(path, bytes, request.declared.encoding).map_err(only)?;
-    // Soufflé writes an empty relation so. Any other file would have a header or brackets, unless its export failed.
-    if source.text().trim().is_empty() && kind != Some(Kind::Delimited(Format::Facts)) {
-        let warning = Problem::warning(
-            Lint::EmptyFile,
-            source.place(0..0),
-            format!("the file is empty, so it gives `{}` no rows", request.predicate),
-        );
-        return Ok(Table { rows: Vec::new(), lines: Vec::new(), warnings: vec![warning] });
-    }
-    match kind.unwrap_or_else(|| Kind::of_text(source.text())) {
-        Kind::Delimited(format) => {
-            let share = source.text().len().div_ceil(rayon::current_num_threads());
-            read_text(source, format, request, share.clamp(SMALLEST_CHUNK, LARGEST_CHUNK), interner)
-        }
-        kind => json::read(&source, kind == Kind::JsonLines, request, interner),
-    }
-}
-
-fn read_text(
-    mut source: Source,
-    format: Format,
-    request: &Request,
-    chunk_size: usize,
-    interner: &Interner,
-) -> Result<Table, Vec<Problem>> {
-    let stated = if format == Format::Facts { None } else { source.take_delimiter() };
-    let (format, of_delimiter) = match request.declared.delimiter.or(stated) {
-        Some(delimiter) => (Format::Sheet(delimiter), None),
-        None => dialect::delimited(&source, format, request),
+    request.check_columns(path)?;
+    let format = match request.declared.format {
+        Some(declared) => Some(declared),
+        None => Format::of_path(path)?,
     };
-    let (layout, of_header) = header::layout(&source, format, request).map_err(|problem| vec![*problem])?;
-    let (habits, of_habits) = habits::of(&source, format, request, &layout);
-    let guesses = source.doubt().into_iter().chain(of_delimiter).chain(of_header).chain(of_habits);
-    let reader = Reader { source: &source, format, request, layout, habits };
-    let mut table = table::assemble(&reader, &reader.chunks(chunk_size)?, interner);
-    table.warnings.splice(..0, guesses);
-    Ok(table)
+    let bytes = input::read(path).map_err(|fault| source::unreadable(path, fault))?;
+    format::read(File { path, bytes }, format, request, interner)
 }
 
 #[cfg(not(feature = "parquet"))]

@@ -1,7 +1,8 @@
 //! Errors and warnings about a data file.
 
+use std::fmt::Display;
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bgl_lang::{Lint, Severity};
 
@@ -34,7 +35,21 @@ pub(crate) struct Place {
     pub range: Range<usize>,
 }
 
+/// What is wrong, and with which part of a text. Finding its line is left until it is reported.
+pub(super) type Fault = (Range<usize>, String);
+
+impl From<Box<Problem>> for Vec<Problem> {
+    fn from(problem: Box<Problem>) -> Self {
+        vec![*problem]
+    }
+}
+
 impl Problem {
+    /// An error about the file as a whole.
+    pub(super) fn unreadable(path: &Path, reason: impl Display) -> Self {
+        Problem::error(None, format!("cannot read `{}`: {reason}", path.display()))
+    }
+
     pub(super) fn error(place: impl Into<Option<Place>>, message: impl Into<String>) -> Self {
         Problem { severity: Severity::Error, message: message.into(), hint: None, place: place.into() }
     }
@@ -45,6 +60,11 @@ impl Problem {
 
     pub(super) fn with_hint(self, hint: impl Into<String>) -> Self {
         Problem { hint: Some(hint.into()), ..self }
+    }
+
+    /// Names the items of a `descr` that take the place of a guess.
+    pub(super) fn settled_by(self, items: &str) -> Self {
+        self.with_hint(format!("add {items} to the declaration's `descr [...]`"))
     }
 }
 

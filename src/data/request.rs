@@ -48,6 +48,11 @@ impl Column {
         };
         Column { name: name.to_owned(), kind: ColumnType::of(&bound), bound }
     }
+
+    /// Whether nothing is declared of its cells.
+    pub(super) fn is_untyped(&self) -> bool {
+        self.kind == ColumnType::Any && self.bound == Type::Any
+    }
 }
 
 /// What the cells of a column must be.

@@ -6,9 +6,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use memchr::memchr;
+use memchr::{memchr, memchr2};
 
-use super::format::Format;
+use super::dialect::{Dialect, Quotes, Style};
 use super::problem::Problem;
 use super::source::Source;
 
@@ -35,7 +35,7 @@ impl QuoteFault {
 /// A cursor over the rows of a text.
 pub(super) struct Scanner<'a> {
     text: &'a str,
-    format: Format,
+    dialect: Dialect,
     marks: Marks<'a>,
     /// Where the current row starts.
     start: usize,
@@ -43,14 +43,21 @@ pub(super) struct Scanner<'a> {
     ends: Vec<usize>,
     /// Where the next row starts.
     next: usize,
+    has_quoted_cell: bool,
 }
 
 impl<'a> Scanner<'a> {
     /// A cursor before the row that starts at `start`.
-    pub fn new(text: &'a str, format: Format, start: usize) -> Self {
-        let quote = if format == Format::Facts { b'\n' } else { b'"' };
-        let marks = Marks::new(text.as_bytes(), [format.delimiter(), quote, b'\r', b'\n'], start);
-        Scanner { text, format, marks, start, ends: Vec::new(), next: start }
+    pub fn new(text: &'a str, dialect: Dialect, start: usize) -> Self {
+        let quote = if dialect.quotes == Quotes::None { b'\n' } else { b'"' };
+        let marks = Marks::new(text.as_bytes(), [dialect.delimiter, quote, b'\r', b'\n'], start);
+        Scanner { text, dialect, marks, start, ends: Vec::new(), next: start, has_quoted_cell: false }
+    }
+
+    /// Moves to before the row that starts at `start`.
+    pub fn seek(&mut self, start: usize) {
+        self.marks.seek(start);
+        self.next = start;
     }
 
     /// Where the next row starts: the length of the text if there is none.
@@ -62,10 +69,14 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn advance(&mut self) -> Result<(), QuoteFault> {
         let bytes = self.text.as_bytes();
-        let delimiter = self.format.delimiter();
+        let delimiter = self.dialect.delimiter;
         let mut outcome = Ok(());
         self.start = self.next;
         self.ends.clear();
+        self.has_quoted_cell = false;
+        if self.dialect.style == Style::Whitespace {
+            return self.split_at_whitespace();
+        }
         while let Some(mark) = self.marks.next() {
             match bytes[mark] {
                 byte if byte == delimiter => self.ends.push(mark),
@@ -90,13 +101,77 @@ impl<'a> Scanner<'a> {
         if bytes[cell_start..quote].iter().rev().any(|&byte| byte != b' ') {
             return Ok(());
         }
-        let end = quoted_end(bytes, quote);
+        let end = self.quoted_end(quote);
         self.marks.seek(end.unwrap_or(bytes.len()));
         match bytes[end.ok_or(QuoteFault::Unclosed(quote))?..].iter().find(|&&byte| byte != b' ') {
             None | Some(b'\r' | b'\n') => Ok(()),
-            Some(&byte) if byte == self.format.delimiter() => Ok(()),
+            Some(&byte) if byte == self.dialect.delimiter => Ok(()),
             Some(_) => Err(QuoteFault::Trailing(quote)),
         }
+    }
+
+    /// The offset just past the quote that closes the one at `quote`.
+    fn quoted_end(&mut self, quote: usize) -> Option<usize> {
+        let bytes = self.text.as_bytes();
+        self.has_quoted_cell = true;
+        let mut end = quote;
+        if self.dialect.quotes == Quotes::Backslash {
+            loop {
+                end += 1 + memchr2(b'"', b'\\', bytes.get(end + 1..)?)? + 1;
+                if bytes[end - 1] == b'"' {
+                    return Some(end);
+                }
+            }
+        }
+        while bytes.get(end) == Some(&b'"') {
+            end += memchr(b'"', &bytes[end + 1..])? + 2;
+        }
+        Some(end)
+    }
+
+    /// After the two ends of an edge there may be a `# comment`, or networkx's `{…}` of attributes as one cell.
+    fn split_at_whitespace(&mut self) -> Result<(), QuoteFault> {
+        let bytes = self.text.as_bytes();
+        let word_end = |from: usize| {
+            from + bytes[from..]
+                .iter()
+                .take_while(|byte| !matches!(byte, b' ' | b'\t' | b'\r' | b'\n'))
+                .count()
+        };
+        let mut outcome = Ok(());
+        let mut offset = self.start;
+        loop {
+            offset += bytes[offset..].iter().take_while(|byte| matches!(byte, b' ' | b'\t')).count();
+            offset = match bytes[offset..] {
+                [] | [b'\r' | b'\n', ..] => break,
+                [b'#', b' ', ..] if self.ends.len() >= 2 => break,
+                [b'{', b'}' | b'\'', ..] if self.ends.len() == 2 => {
+                    offset + self.text[offset..next_line(self.text, offset)].trim_end().len()
+                }
+                [b'"', ..] if self.dialect.quotes != Quotes::None => match self.quoted_end(offset) {
+                    Some(end) if word_end(end) == end => end,
+                    Some(end) => {
+                        outcome = outcome.and(Err(QuoteFault::Trailing(offset)));
+                        word_end(end)
+                    }
+                    None => {
+                        outcome = outcome.and(Err(QuoteFault::Unclosed(offset)));
+                        bytes.len()
+                    }
+                },
+                _ => word_end(offset),
+            };
+            self.ends.push(offset);
+        }
+        if self.ends.is_empty() {
+            self.ends.push(self.start);
+        }
+        self.next = next_line(self.text, offset);
+        outcome
+    }
+
+    pub fn has_quoted_cell(&self) -> bool {
+        self.has_quoted_cell
     }
 
     /// How many cells the row has.
@@ -107,10 +182,10 @@ impl<'a> Scanner<'a> {
     /// How many cells the row has without the empty ones at its end, which spreadsheets add freely.
     #[inline]
     pub fn filled_width(&self) -> usize {
-        match self.format {
-            Format::Facts if self.row_range().is_empty() => 0,
-            Format::Facts => self.width(),
-            Format::Sheet(_) => {
+        match self.dialect.style {
+            Style::Facts if self.row_range().is_empty() => 0,
+            Style::Facts => self.width(),
+            _ => {
                 let is_filled = |&place: &usize| self.written(place).iter().any(|&byte| byte != b' ');
                 (0..self.width()).rfind(is_filled).map_or(0, |last| last + 1)
             }
@@ -139,18 +214,29 @@ impl<'a> Scanner<'a> {
     #[inline]
     pub fn cell(&self, place: usize) -> Cow<'a, str> {
         let written = &self.text[self.range(place)];
-        match (self.format, written.as_bytes()) {
-            (Format::Sheet(_), [b' ' | b'"' | b'\'' | 0xc2, ..] | [.., b' ' | 0xa0]) => {
-                self.unwrapped(written)
-            }
+        match (self.dialect.style, written.as_bytes()) {
+            (Style::Facts, _) => written.into(),
+            (_, [b' ' | b'\t' | b'"' | b'\'' | 0xc2, ..] | [.., b' ' | 0xa0]) => self.unwrapped(written),
+            _ if self.dialect.quotes == Quotes::Backslash => self.unwrapped(written),
             _ => written.into(),
         }
     }
 
-    fn unwrapped(&self, written: &'a str) -> Cow<'a, str> {
+    /// What the cells say, without the empty ones at the end.
+    pub fn cells(&self) -> Vec<Cow<'a, str>> {
+        (0..self.filled_width()).map(|place| self.cell(place)).collect()
+    }
+
+    fn unwrapped(&self, mut written: &'a str) -> Cow<'a, str> {
+        if self.dialect.style == Style::Whitespace {
+            written = written.trim_start_matches([' ', '\t']);
+        }
         let written = written.trim_matches([' ', '\u{a0}']);
-        let Some(inner) = written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) else {
-            return unguarded(written).into();
+        let inner = written.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        let inner = match (self.dialect.quotes, inner) {
+            (Quotes::Backslash, _) => return self.unescaped(inner.unwrap_or(written)),
+            (Quotes::Doubled, Some(inner)) => inner,
+            _ => return unguarded(written).into(),
         };
         match unguarded(inner) {
             // A cell says the same whichever line ends its file was saved with.
@@ -162,6 +248,27 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// A backslash before anything but a quote, a backslash or a line end stands for itself, as in `\N`.
+    fn unescaped(&self, inner: &'a str) -> Cow<'a, str> {
+        if !inner.contains(['\\', '\r']) {
+            return inner.into();
+        }
+        let is_workbook = self.dialect.style == Style::Workbook;
+        let mut text = String::with_capacity(inner.len());
+        let mut characters = inner.chars().peekable();
+        while let Some(character) = characters.next() {
+            text.push(match character {
+                '\\' if is_workbook && characters.next_if_eq(&'n').is_some() => '\n',
+                '\\' => characters.next_if(|next| matches!(next, '"' | '\\' | '\r' | '\n')).unwrap_or('\\'),
+                _ => character,
+            });
+        }
+        if text.contains('\r') && self.has_returns() {
+            text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        text.into()
+    }
+
     /// Whether a CR in this row may be part of a line end. Where rows end in a bare LF, it is the cell's own.
     fn has_returns(&self) -> bool {
         let (before, end) = (&self.text[..self.start], &self.text[self.row_range().end..self.next]);
@@ -169,13 +276,11 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// The offset just past the quote that closes the one at `quote`.
-fn quoted_end(bytes: &[u8], quote: usize) -> Option<usize> {
-    let mut end = quote;
-    while bytes.get(end) == Some(&b'"') {
-        end += memchr(b'"', &bytes[end + 1..])? + 2;
-    }
-    Some(end)
+/// Where the line after the one at `offset` starts: the length of the text if there is none.
+pub(super) fn next_line(text: &str, offset: usize) -> usize {
+    let bytes = text.as_bytes();
+    let Some(length) = memchr2(b'\r', b'\n', &bytes[offset..]) else { return bytes.len() };
+    offset + length + if bytes[offset + length..].starts_with(b"\r\n") { 2 } else { 1 }
 }
 
 /// Drops the `'` that keeps a spreadsheet from running a cell as a formula.

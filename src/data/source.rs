@@ -7,7 +7,7 @@ use bgl_lang::Lint;
 use encoding_rs::Encoding;
 use memchr::memchr2_iter;
 
-use super::problem::{Place, Problem};
+use super::problem::{Fault, Place, Problem};
 use crate::input::{self, Decoded, Unreadable};
 
 /// A decoded data file.
@@ -17,6 +17,8 @@ pub(super) struct Source {
     text: String,
     /// If its encoding is a guess, the offset of the first character that rests on that.
     guessed_at: Option<usize>,
+    /// For each line that was taken out of the text, where it was.
+    removed: Vec<usize>,
 }
 
 impl Source {
@@ -25,10 +27,44 @@ impl Source {
         bytes: Vec<u8>,
         declared: Option<&'static Encoding>,
     ) -> Result<Self, Box<Problem>> {
-        let Decoded { mut text, guessed_at } =
+        let Decoded { text, guessed_at } =
             input::decode(bytes, declared).map_err(|fault| unreadable(path, fault))?;
+        Ok(Source { guessed_at, ..Source::new(path, text) })
+    }
+
+    pub fn new(path: &Path, mut text: String) -> Self {
         text.truncate(text.trim_end_matches(['\r', '\n']).len());
-        Ok(Source { path: input::name(path).to_owned(), text, guessed_at })
+        Source { path: input::name(path).to_owned(), text, guessed_at: None, removed: Vec::new() }
+    }
+
+    /// Takes out whole lines, which are in order. The others keep their numbers. It can be done once, and only after
+    /// [`doubt`](Self::doubt) was asked.
+    pub fn remove_lines(&mut self, lines: &[Range<usize>]) {
+        if lines.is_empty() {
+            return;
+        }
+        let mut text = String::with_capacity(self.text.len());
+        let mut removed = Vec::with_capacity(lines.len());
+        let mut copied = 0;
+        for line in lines {
+            text.push_str(&self.text[copied..line.start]);
+            removed.push(text.len());
+            copied = line.end;
+        }
+        text.push_str(&self.text[copied..]);
+        if text.is_empty() {
+            removed.clear();
+        }
+        *self = Source { removed, ..Source::new(&self.path, text) };
+    }
+
+    /// Writes spaces over a part of a line.
+    pub fn blank(&mut self, range: Range<usize>) {
+        self.text.replace_range(range.clone(), &" ".repeat(range.len()));
+    }
+
+    pub fn error(&self, (range, message): Fault) -> Problem {
+        Problem::error(self.place(range), message)
     }
 
     /// The delimiter that a first line such as `sep=;` gives to Excel. That line is left blank.
@@ -69,13 +105,15 @@ impl Source {
             while ends.next_if(|&end| end < offset).is_some() {
                 line += 1;
             }
-            line
+            line + self.removed.partition_point(|&start| start <= offset)
         };
         offsets.into_iter().map(line_of).collect()
     }
 
     /// The place of a range of the text, cut off at the end of its first line. It costs a pass over the text.
     pub fn place(&self, range: Range<usize>) -> Place {
+        let start = self.text.floor_char_boundary(range.start);
+        let range = start..self.text.floor_char_boundary(range.end).max(start);
         let (before, after) = self.text.split_at(range.start);
         let line_start = before.rfind(['\r', '\n']).map_or(0, |end| end + 1);
         let line_end = range.start + after.find(['\r', '\n']).unwrap_or(after.len());
@@ -92,6 +130,8 @@ impl Source {
 pub(super) fn unreadable(path: &Path, fault: Unreadable) -> Box<Problem> {
     let (message, hint, path) =
         (fault.message(path), fault.hint.map(str::to_owned), input::name(path).to_owned());
-    let place = fault.place.map(|(text, range)| Source { path, text, guessed_at: None }.place(range));
+    let place = fault
+        .place
+        .map(|(text, range)| Source { path, text, guessed_at: None, removed: Vec::new() }.place(range));
     Problem { hint, ..Problem::error(place, message) }.into()
 }

@@ -6,7 +6,8 @@ use bgl_lang::Lint;
 use super::cell::Meaning;
 use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};
 use super::problem::{Problem, counted};
-use super::suspects;
+use super::source::Source;
+use super::{Request, suspects};
 
 /// What a file holds for a predicate.
 #[derive(Debug)]
@@ -17,6 +18,15 @@ pub(crate) struct Table {
     pub lines: Vec<usize>,
     /// What deserves a look, though the rows stand.
     pub warnings: Vec<Problem>,
+}
+
+impl Table {
+    /// No rows, and a warning that gives the `reason`.
+    pub(super) fn empty(source: &Source, reason: &str, request: &Request) -> Self {
+        let message = format!("{reason}, so it gives `{}` no rows", request.predicate);
+        let warning = Problem::warning(Lint::EmptyFile, source.place(0..0), message);
+        Table { rows: Vec::new(), lines: Vec::new(), warnings: vec![warning] }
+    }
 }
 
 /// Interns chunk after chunk, so that values are numbered in order of first appearance. Neighbours in a file

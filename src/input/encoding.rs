@@ -57,9 +57,10 @@ fn utf_16(bytes: &[u8]) -> Option<&'static Encoding> {
 
 fn refuse_binary(bytes: &[u8]) -> Result<(), Unreadable> {
     let (reason, hint) = match bytes {
-        [b'P', b'K', 3, 4, ..] => {
-            ("it is a workbook or a zip archive", "save the sheet as CSV, or unpack it")
-        }
+        [b'P', b'K', 3, 4, ..] => (
+            "it is a workbook or a zip archive",
+            "end a workbook's name in `.xlsx` or `.ods`, and unpack an archive",
+        ),
         _ if memchr(0, &bytes[..bytes.len().min(INSPECTED)]).is_some() => {
             ("it is binary, UTF-32, or UTF-16 that needs a byte-order mark", SAVE_AS_UTF_8)
         }

@@ -5,6 +5,7 @@ pub(super) const SOURCES: &[&str] = &["cypher", "sqlite"];
 
 /// The items that tell the host how to read a file or a source.
 pub(super) const FOR_THE_HOST: &[&str] = &[
+    "comment",
     "connection",
     "cypher",
     "dates",
@@ -12,8 +13,13 @@ pub(super) const FOR_THE_HOST: &[&str] = &[
     "delimiter",
     "encoding",
     "format",
+    "graph",
     "header",
     "missing",
+    "node_id",
+    "quotes",
+    "sheet",
     "sqlite",
     "timeout",
+    "undirected",
 ];

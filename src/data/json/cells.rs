@@ -1,23 +1,30 @@
 //! The value of a cell. JSON has fewer types than we do, so a bound tells which was meant.
 
-use bgl_eval::Value;
+use bgl_eval::{Interner, Value};
 use bgl_planner::Type;
 use bgl_planner::ir::{Constant, Form};
 use serde_json::value::RawValue;
 
-use super::Reader;
-use super::text::{Fault, Fields};
+use super::text::{Fields, Text};
+use crate::data::date_order::DateOrder;
 use crate::data::habits::Habits;
-use crate::data::problem::shown;
-use crate::data::{ColumnType, cell};
+use crate::data::problem::{Fault, shown};
+use crate::data::{ColumnType, Declared, cell};
 use crate::value::well_formed;
 
 /// How deeply the arrays and objects in a cell can be nested. Each level is a pass over what it holds.
 const DEEPEST: usize = 64;
 
-impl<'a> Reader<'a> {
+pub(in crate::data) struct Cells<'a> {
+    pub text: Text<'a>,
+    pub declared: &'a Declared,
+    pub dates: &'a DateOrder,
+    pub interner: &'a Interner,
+}
+
+impl<'a> Cells<'a> {
     /// Without a type, JSON's own decides. With one, a string or a number is read as a cell of a sheet is.
-    pub(super) fn value(
+    pub fn value(
         &self,
         cell: &'a RawValue,
         kind: ColumnType,
@@ -26,23 +33,21 @@ impl<'a> Reader<'a> {
     ) -> Result<Value, Fault> {
         let written = cell.get();
         match (written.as_bytes()[0], kind) {
-            (b'n', _) if kind.is_interval_end() => self.typed(cell, "", kind),
-            (b'n', _) => Ok(Value::Null),
+            (b'n', _) => self.missing(cell, kind),
             (b'[' | b'{', _) if depth >= DEEPEST => {
                 Err(self.refuse(cell, &format!("is nested more than {DEEPEST} deep")))
             }
             (b'[' | b'{', _) => self.structured(cell, bound, depth + 1),
-            (b'"', ColumnType::Any) => Ok(self.interner.string(&self.text.parse::<String>(cell)?)),
             (b'"', _) => match self.text.parse::<String>(cell)? {
-                text if kind.takes_gaps() && self.request.declared.is_gap(&text) => Ok(Value::Null),
+                text if self.declared.is_missing(&text) => self.missing(cell, kind),
+                text if kind == ColumnType::Any => Ok(self.interner.string(&text)),
+                text if kind.takes_gaps() && cell::is_gap(&text) => Ok(Value::Null),
                 text => self.typed(cell, &text, kind),
             },
             (first @ (b't' | b'f'), ColumnType::Any | ColumnType::Structured) => {
                 Ok(Value::Bool(first == b't'))
             }
-            _ if (kind == ColumnType::Any || kind.takes_gaps()) && self.request.declared.is_gap(written) => {
-                Ok(Value::Null)
-            }
+            _ if self.declared.is_missing(written) => self.missing(cell, kind),
             // As a float, a long id would lose digits.
             (_, ColumnType::Any) if !written.contains(['.', 'e', 'E']) => {
                 self.typed(cell, written, ColumnType::Integer)
@@ -52,11 +57,18 @@ impl<'a> Reader<'a> {
         }
     }
 
+    fn missing(&self, cell: &RawValue, kind: ColumnType) -> Result<Value, Fault> {
+        if kind.is_interval_end() { self.typed(cell, "", kind) } else { Ok(Value::Null) }
+    }
+
     fn typed(&self, cell: &RawValue, text: &str, kind: ColumnType) -> Result<Value, Fault> {
         // JSON's own numbers have a decimal point whatever its strings have.
-        let habits = if cell.get().starts_with('"') { self.request.declared.habits } else { Habits::PLAIN };
-        let meaning = cell::meaning(text, kind, habits).map_err(|reason| self.refuse(cell, reason))?;
-        Ok(meaning.value(text, self.interner))
+        let meaning = if cell.get().starts_with('"') {
+            self.dates.meaning(text, kind, self.text.range(cell.get()))
+        } else {
+            cell::meaning(text, kind, Habits::PLAIN)
+        };
+        Ok(meaning.map_err(|reason| self.refuse(cell, reason))?.value(text, self.interner))
     }
 
     /// An array or an object, in the shapes that `--format json` writes.

@@ -1,63 +1,70 @@
 //! Rows from JSON: one array of them, one after another, or a table as we write it.
 
 mod cells;
+mod keys;
 mod text;
 
-use bgl_eval::{Interner, Value};
+use bgl_eval::Interner;
 use bgl_lang::Lint;
 use serde_json::value::RawValue;
 
-use super::fault::MOST_FAULTS;
-use super::header::key;
-use super::problem::counted;
+use super::date_order::DateOrder;
+use super::header::names_all;
+use super::problem::{Fault, counted};
+use super::records::{Field, Records};
 use super::source::Source;
 use super::{Column, ColumnType, Problem, Request, Table, named_columns};
-use text::{Fault, Fields, Text};
+pub(super) use cells::Cells;
+use keys::Keys;
+pub(super) use text::{Fields, Text};
 
 struct Reader<'a> {
     text: Text<'a>,
     request: &'a Request,
-    interner: &'a Interner,
-    /// The name of each column, as a header would match it.
-    keys: Vec<String>,
     /// If the file names its columns: how many it has, and which are wanted.
     header: Option<(usize, Vec<usize>)>,
     warning: Option<Fault>,
 }
 
-pub(super) fn read(
+pub(super) fn read(source: &Source, request: &Request, interner: &Interner) -> Result<Table, Vec<Problem>> {
+    read_rows(source, false, request, interner)
+}
+
+pub(super) fn read_lines(
+    source: Source,
+    request: &Request,
+    interner: &Interner,
+) -> Result<Table, Vec<Problem>> {
+    read_rows(&source, true, request, interner)
+}
+
+fn read_rows(
     source: &Source,
     has_a_row_a_line: bool,
     request: &Request,
     interner: &Interner,
 ) -> Result<Table, Vec<Problem>> {
-    let keys = request.columns.iter().map(|column| key(&column.name)).collect();
-    let mut reader =
-        Reader { text: Text(source.text()), request, interner, keys, header: None, warning: None };
-    let problem = |(range, message): Fault| Problem::error(source.place(range), message);
-    let mut rows = reader.rows(has_a_row_a_line).map_err(|fault| vec![problem(fault)])?;
+    let text = Text(source.text());
+    let mut reader = Reader { text, request, header: None, warning: None };
+    let mut rows = reader.rows(has_a_row_a_line).map_err(|fault| vec![source.error(fault)])?;
     reader.take_header(&mut rows);
-    let (mut ids, mut faults) = (Vec::new(), Vec::new());
-    for &row in &rows {
-        match reader.row(row) {
-            Ok(values) => ids.extend(values.into_iter().map(|value| interner.id(value))),
-            Err(fault) => faults.push(problem(fault)),
+    let keys = Keys::new(text, request, &rows);
+    let mut table = DateOrder::settle(source, request, |dates| {
+        let cells = Cells { text, declared: &request.declared, dates, interner };
+        let mut records = Records::new(source, request, interner);
+        for &row in &rows {
+            records.add(text.range(row.get()), reader.row(row, &keys, &cells));
+            if records.is_full() {
+                break;
+            }
         }
-        if faults.len() == MOST_FAULTS {
-            break;
-        }
-    }
-    let starts = rows.iter().filter(|_| request.numbers_lines).map(|row| reader.text.range(row.get()).start);
+        records.finish()
+    })?;
     let of_header = reader
         .warning
-        .clone()
         .map(|(range, message)| Problem::warning(Lint::GuessedHeader, source.place(range), message));
-    let table = Table {
-        rows: ids,
-        lines: source.lines(starts),
-        warnings: source.doubt().into_iter().chain(of_header).collect(),
-    };
-    if faults.is_empty() { Ok(table) } else { Err(faults) }
+    table.warnings.extend(of_header);
+    Ok(table)
 }
 
 impl<'a> Reader<'a> {
@@ -69,9 +76,14 @@ impl<'a> Reader<'a> {
             let has_rows = !items.is_empty() && items.iter().all(|item| item.get().starts_with('{'));
             return Ok(if has_rows || !has_a_row_a_line { items } else { values });
         }
-        let has_parts = |cells: Vec<&RawValue>| cells.iter().all(|cell| cell.get().starts_with(['[', '{']));
+        let has_parts = |cells: Vec<Option<&RawValue>>| {
+            cells.iter().flatten().all(|cell| cell.get().starts_with(['[', '{']))
+        };
         let is_untyped = self.request.columns.iter().all(|column| column.kind == ColumnType::Any);
-        if !has_a_row_a_line && is_untyped && self.cells_by_key(only).is_ok_and(has_parts) {
+        if !has_a_row_a_line
+            && is_untyped
+            && Keys::new(self.text, self.request, &values).cells(only).is_ok_and(has_parts)
+        {
             let message = "this is read as one row, though it may be whole columns; save an array of rows";
             self.warning = Some(self.text.fault(only, message.to_owned()));
         }
@@ -83,7 +95,7 @@ impl<'a> Reader<'a> {
         if let (None, Some(&first)) = (&self.header, rows.first())
             && self.request.declared.header != Some(false)
             && let Ok(names) = self.text.parse::<Vec<String>>(first)
-            && self.keys.iter().all(|wanted| names.iter().any(|name| key(name) == *wanted))
+            && names_all(&names, self.request)
             && let Ok((places, _)) = named_columns::select(&names, self.request)
         {
             let message = "this row is read as a header; `header(/true)` or `header(/false)` in `descr [...]` settles that";
@@ -97,7 +109,7 @@ impl<'a> Reader<'a> {
     /// The rows of `{"columns": […], "rows": […]}`, or of the only such object under `queries`.
     fn table(&mut self, object: &'a RawValue) -> Result<Option<Vec<&'a RawValue>>, Fault> {
         let Ok(mut fields) = self.text.parse::<Fields>(object) else { return Ok(None) };
-        if self.keys.iter().all(|wanted| fields.0.iter().any(|(name, _)| key(name) == *wanted)) {
+        if names_all(&fields.names(), self.request) {
             return Ok(None);
         }
         if let Some(queries) = fields.get("queries") {
@@ -121,9 +133,14 @@ impl<'a> Reader<'a> {
         self.text.parse(rows).map(Some)
     }
 
-    fn row(&self, row: &'a RawValue) -> Result<Vec<Value>, Fault> {
+    fn row(
+        &self,
+        row: &'a RawValue,
+        keys: &Keys<'a>,
+        reader: &Cells<'a>,
+    ) -> Result<Vec<Option<Field>>, Fault> {
         let Request { predicate, columns, .. } = self.request;
-        let cells: Vec<&RawValue> = match (row.get().as_bytes(), &self.header) {
+        let cells: Vec<Option<&RawValue>> = match (row.get().as_bytes(), &self.header) {
             ([b'[', ..], Some((width, places))) => {
                 let cells: Vec<&RawValue> = self.text.parse(row)?;
                 if cells.len() != *width {
@@ -132,37 +149,26 @@ impl<'a> Reader<'a> {
                         .text
                         .fault(row, format!("this row has {found}, but the header has {width}")));
                 }
-                places.iter().map(|&place| cells[place]).collect()
+                places.iter().map(|&place| Some(cells[place])).collect()
             }
-            ([b'[', ..], None) => self.text.parse(row)?,
-            ([b'{', ..], _) => self.cells_by_key(row)?,
-            _ => vec![row],
+            ([b'[', ..], None) => self.text.parse::<Vec<&RawValue>>(row)?.into_iter().map(Some).collect(),
+            ([b'{', ..], _) => keys.cells(row)?,
+            _ => vec![Some(row)],
         };
         if cells.len() != columns.len() {
-            let (found, wanted) = (counted(cells.len(), "cell"), counted(columns.len(), "column"));
+            let found = counted(cells.len(), "cell");
+            let wanted = counted(columns.len(), "column");
             return Err(self
                 .text
                 .fault(row, format!("this row has {found}, but `{predicate}` has {wanted}")));
         }
+        let field = |cell: &'a RawValue, column: &Column| {
+            Ok((reader.value(cell, column.kind, &column.bound, 0)?, self.text.range(cell.get())))
+        };
         cells
             .into_iter()
             .zip(columns)
-            .map(|(cell, column)| self.value(cell, column.kind, &column.bound, 0))
+            .map(|(cell, column)| cell.map(|it| field(it, column)).transpose())
             .collect()
-    }
-
-    fn cells_by_key(&self, row: &'a RawValue) -> Result<Vec<&'a RawValue>, Fault> {
-        let Fields(mut fields) = self.text.parse(row)?;
-        fields.iter_mut().for_each(|(name, _)| *name = key(name));
-        let cell = |(wanted, Column { name, .. }): (&String, &Column)| {
-            let mut named = fields.iter().filter(|(name, _)| name == wanted).map(|&(_, cell)| cell);
-            let message = match (named.next(), named.next()) {
-                (Some(only), None) => return Ok(only),
-                (None, _) => format!("this row has no `{name}`, which `{}` needs", self.request.predicate),
-                _ => format!("this row has several keys that spell `{name}`"),
-            };
-            Err(self.text.fault(row, message))
-        };
-        self.keys.iter().zip(&self.request.columns).map(cell).collect()
     }
 }

@@ -7,11 +7,10 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
-/// What is wrong, and with which part of the text.
-pub(super) type Fault = (Range<usize>, String);
+use crate::data::problem::Fault;
 
 #[derive(Clone, Copy)]
-pub(super) struct Text<'a>(pub &'a str);
+pub(in crate::data) struct Text<'a>(pub &'a str);
 
 impl<'a> Text<'a> {
     /// Those that stand one after another.
@@ -44,9 +43,13 @@ impl<'a> Text<'a> {
 
 /// The members of an object. A map would lose one of two that have the same key.
 #[derive(Default)]
-pub(super) struct Fields<'a>(pub Vec<(String, &'a RawValue)>);
+pub(in crate::data) struct Fields<'a>(pub Vec<(String, &'a RawValue)>);
 
 impl<'a> Fields<'a> {
+    pub fn names(&self) -> Vec<&str> {
+        self.0.iter().map(|(name, _)| name.as_str()).collect()
+    }
+
     pub fn get(&self, key: &str) -> Option<&'a RawValue> {
         self.0.iter().find(|(name, _)| name == key).map(|&(_, value)| value)
     }

@@ -12,9 +12,9 @@ const PIECES: &[&str] =
 const CELLS: &[&str] =
     &["1", "-23", "0.5", "a", "", "NA", " x ", "3\" nail", "\"a,\n1,b\n\"", "\"\n\"\"\n\""];
 
-fn assert_chunks_do_not_show(format: Format, columns: &str, text: &str, size: usize) {
+fn assert_chunks_do_not_show(dialect: Dialect, columns: &str, text: &str, size: usize) {
     let request = request(columns);
-    assert_eq!(read_in_chunks(format, &request, text.as_bytes(), size), read_as(format, &request, text));
+    assert_eq!(read_in_chunks(dialect, &request, text.as_bytes(), size), read_as(dialect, &request, text));
 }
 
 proptest! {
@@ -30,23 +30,23 @@ proptest! {
         let text = format!("left,right\n{}", lines.join("\n"));
         let filled = rows.iter().filter(|row| **row != ["", ""]).count();
         prop_assert_eq!(csv("Left Right", &text).rows.len(), filled);
-        assert_chunks_do_not_show(Format::CSV, "Left Right", &text, size);
+        assert_chunks_do_not_show(Dialect::CSV, "Left Right", &text, size);
     }
 
     #[test]
     fn chunks_do_not_change_the_errors(
         pieces in vec(select(PIECES), 0..150),
-        format in select(&[Format::CSV, Format::TSV, Format::Facts]),
+        dialect in select(&[Dialect::CSV, Dialect::TSV, Dialect::FACTS]),
         columns in select(&["A", "A B", "A/number B/string"]),
         size in 1..40_usize,
     ) {
-        assert_chunks_do_not_show(format, columns, &pieces.concat(), size);
+        assert_chunks_do_not_show(dialect, columns, &pieces.concat(), size);
     }
 
     #[test]
     fn quoted_text_reads_back(cells in vec("[a\"é, \n]{0,70}", 0..10), size in 1..200_usize) {
         let lines: String = cells.iter().map(|cell| format!("\"{}\"\n", cell.replace('"', "\"\""))).collect();
-        let outcome = read_in_chunks(Format::CSV, &request("Text/string"), format!("text\n{lines}").as_bytes(), size);
+        let outcome = read_in_chunks(Dialect::CSV, &request("Text/string"), format!("text\n{lines}").as_bytes(), size);
         prop_assert_eq!(outcome.clean(), cells.iter().map(|cell| format!("'{cell}'")).collect::<Vec<_>>());
     }
 }
@@ -55,7 +55,8 @@ proptest! {
 fn strings_are_numbered_in_order_of_first_appearance() {
     let words: Vec<String> = (0..500).map(|number| format!("w{}", number * 7 % 100)).collect();
     let source = Source::decode(Path::new("p.facts"), words.join("\n").into_bytes(), None).unwrap();
-    let table = read_text(source, Format::Facts, &request("A"), 64, &Interner::default()).unwrap();
+    let table =
+        delimited::read_in_chunks(source, Dialect::FACTS, &request("A"), 64, &Interner::default()).unwrap();
     let in_order = Interner::default();
     assert_eq!(table.rows, words.iter().map(|word| in_order.id(in_order.string(word))).collect::<Vec<_>>());
 }

@@ -4,7 +4,7 @@ use super::*;
 use crate::data::habits::Habits;
 
 fn declaring(declared: Declared, columns: &str, text: &str) -> Outcome {
-    read_as(Format::CSV, &Request { declared, ..request(columns) }, text)
+    read_as(Dialect::CSV, &Request { declared, ..request(columns) }, text)
 }
 
 #[test]

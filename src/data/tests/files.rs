@@ -28,7 +28,7 @@ fn a_code_page_is_guessed_aloud_or_declared() {
     assert_eq!(guessed.messages(), ["Warning 2:2 the file is not UTF-8, so it is read as Windows-1252"]);
     let declared = Declared { encoding: Some(encoding_rs::WINDOWS_1250), ..Declared::default() };
     assert_eq!(
-        read_as(Format::CSV, &Request { declared, ..request("Name") }, b"name\nM\xf8ller").clean(),
+        read_as(Dialect::CSV, &Request { declared, ..request("Name") }, b"name\nM\xf8ller").clean(),
         ["'Mřller'"]
     );
 }

@@ -10,7 +10,7 @@ const READ_AS_DATA: &str = "Warning 1:1 cannot tell whether the first row is a h
 fn a_header_selects_columns_by_name() {
     assert_eq!(csv("ArrDelay Dest", ",DEST,x, arr_delay \n0,LAX,y,11").clean(), ["11 'LAX'"]);
     assert_eq!(csv("From To", "to,from\n1,2").clean(), ["2 1"]);
-    assert_eq!(read_as(Format::TSV, &request("DueDate"), "id\t\"Due date\"\n1\ta,b").clean(), ["'a,b'"]);
+    assert_eq!(read_as(Dialect::TSV, &request("DueDate"), "id\t\"Due date\"\n1\ta,b").clean(), ["'a,b'"]);
 }
 
 #[test]
@@ -56,7 +56,7 @@ fn a_guess_is_reported_with_the_option_that_decides() {
                 declared: Declared { header: Some(header), ..Declared::default() },
                 ..request(columns)
             };
-            assert_eq!(read_as(Format::CSV, &request, text).clean().len(), rows, "{text}");
+            assert_eq!(read_as(Dialect::CSV, &request, text).clean().len(), rows, "{text}");
         }
     }
 }

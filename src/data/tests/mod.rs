@@ -14,9 +14,9 @@ use bgl_eval::{Interner, Value};
 use bgl_planner::Type;
 use bgl_planner::ir::{Duration, Time};
 
-use super::format::Format;
+use super::dialect::Dialect;
 use super::source::Source;
-use super::{Column, ColumnType, Declared, Problem, Request, Table, read_text};
+use super::{Column, ColumnType, Declared, Problem, Request, Table, delimited};
 
 /// A request for `p`, from columns such as `Name Count/number`.
 fn request(columns: &str) -> Request {
@@ -84,22 +84,22 @@ impl Outcome {
     }
 }
 
-fn read_in_chunks(format: Format, request: &Request, bytes: &[u8], chunk_size: usize) -> Outcome {
+fn read_in_chunks(dialect: Dialect, request: &Request, bytes: &[u8], chunk_size: usize) -> Outcome {
     let interner = Interner::default();
     let result = Source::decode(Path::new("p.csv"), bytes.to_vec(), request.declared.encoding)
         .map_err(|problem| vec![*problem])
-        .and_then(|source| read_text(source, format, request, chunk_size, &interner));
+        .and_then(|source| delimited::read_in_chunks(source, dialect, request, chunk_size, &interner));
     Outcome::of(result, request, &interner)
 }
 
-fn read_as(format: Format, request: &Request, bytes: impl AsRef<[u8]>) -> Outcome {
-    read_in_chunks(format, request, bytes.as_ref(), 1 << 20)
+fn read_as(dialect: Dialect, request: &Request, bytes: impl AsRef<[u8]>) -> Outcome {
+    read_in_chunks(dialect, request, bytes.as_ref(), 1 << 20)
 }
 
 fn csv(columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {
-    read_as(Format::CSV, &request(columns), bytes)
+    read_as(Dialect::CSV, &request(columns), bytes)
 }
 
 fn facts(columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {
-    read_as(Format::Facts, &request(columns), bytes)
+    read_as(Dialect::FACTS, &request(columns), bytes)
 }

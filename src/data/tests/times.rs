@@ -61,9 +61,9 @@ fn an_end_of_an_interval_may_be_open() {
     ];
     for header in ["", "who,start,end\n", "name,from,until\n"] {
         let text = format!("{header}ann,_,_\nann,2024-01-15,\nbo,NA,2024-02-01\n");
-        assert_eq!(read_as(Format::CSV, &request, text).clean(), expected);
+        assert_eq!(read_as(Dialect::CSV, &request, text).clean(), expected);
     }
-    let outcome = read_as(Format::Facts, &request, "ann\t2024-01-15\tnever");
+    let outcome = read_as(Dialect::FACTS, &request, "ann\t2024-01-15\tnever");
     assert!(outcome.hint().ends_with("an open end is an empty cell or `_`"));
 }
 
@@ -107,14 +107,14 @@ fn the_order_of_day_and_month_is_shown_or_declared() {
 
     let mut request = request("At/time");
     request.declared.habits.dates = Some(crate::data::dates::Order::MonthFirst);
-    assert_eq!(read_as(Format::CSV, &request, "at\n03/04/2024").clean(), ["2024-03-04T00:00:00Z"]);
+    assert_eq!(read_as(Dialect::CSV, &request, "at\n03/04/2024").clean(), ["2024-03-04T00:00:00Z"]);
 }
 
 #[test]
 fn a_date_beyond_all_times_is_an_open_end_on_its_own_side() {
     let mut request = request("Start End");
     (request.columns[0].kind, request.columns[1].kind) = (ColumnType::Start, ColumnType::End);
-    let read = |row: &str| read_as(Format::CSV, &request, format!("start,end\n{row}"));
+    let read = |row: &str| read_as(Dialect::CSV, &request, format!("start,end\n{row}"));
     assert_eq!(read("0001-01-01,9999-12-31 23:59:59").clean(), read("_,_").clean());
     assert_eq!(read("9999-12-31,0001-01-01").messages().len(), 2);
 }
