@@ -1,5 +1,6 @@
 //! What the fuzz targets share. A panic, a hang or a report of a bug in bgl is a finding.
 
+mod readers;
 mod tokens;
 
 use std::fs;
@@ -10,6 +11,7 @@ use std::time::{Duration, SystemTime};
 use bgl::{Error, Options, Outcome};
 use tempfile::TempDir;
 
+pub use readers::Readers;
 pub use tokens::mutate;
 
 /// Limits under which any run ends soon.

@@ -164,7 +164,7 @@ fn table(source: &Source, request: &Request, interner: &Interner) -> Result<Tabl
     let mut position = [banner.first_row(1), 1];
     for line in lines {
         if entries == matrix.size.entries {
-            return Err((line, format!("the file states {entries} entries, and this is one more")));
+            return Err((line, format!("this is entry {}, but the file states {entries}", entries + 1)));
         }
         entries += 1;
         let entry = matrix.entry(line.clone(), &mut position)?;

@@ -72,8 +72,11 @@ fn facts_keep_their_quotes_spaces_and_repeats() {
 
 #[test]
 fn quoted_cells_hold_anything() {
-    let rows =
-        csv("A B", "A,B\r\n\"x, \"\"y\"\"\" , \"two\r\nlines\"\r\n 3\" nail ,\"7\"\r\n\" \",\"\"").clean();
+    let rows = csv(
+        "A B/number|/string",
+        "A,B\r\n\"x, \"\"y\"\"\" , \"two\r\nlines\"\r\n 3\" nail ,\"7\"\r\n\" \",\"\"",
+    )
+    .clean();
     assert_eq!(rows, ["'x, \"y\"' 'two\nlines'", "'3\" nail' 7", "' ' ''"]);
 }
 
@@ -111,4 +114,53 @@ fn skipping_what_might_be_a_row_is_reported() {
     assert_eq!(outcome.rows, ["1 2", "3 4"]);
     assert_eq!(outcome.messages(), ["Warning 2:1 skipped 2 empty rows, starting here"]);
     assert_eq!(facts("A", "1\n\n2").messages(), ["Warning 2:1 skipped 1 empty row, starting here"]);
+}
+
+#[test]
+fn two_spellings_of_one_number_are_reported_for_each_column() {
+    let outcome =
+        csv("Release Code Size", "release,code,size\n3.1,12E4,0.5\n3.2,7,3.10\n\"3.10\",120e3,0.25");
+    let expected = [
+        "Warning 4:1 `3.1` and `3.10` are read as the same number in `Release` of `p`",
+        "Warning 4:8 `12E4` and `120e3` are read as the same number in `Code` of `p`",
+    ];
+    assert_eq!(outcome.messages(), expected);
+    assert!(outcome.hint().contains("`/string`"));
+    for pair in ["0.5\n.5", "0.0\n-0.0", "100.0\n1e2", "0.12345678901234567891\n0.12345678901234567892"] {
+        assert_eq!(facts("A", pair).lints(), [Lint::MergedSpellings], "{pair}");
+    }
+}
+
+#[test]
+fn spellings_that_stay_apart_or_are_declared_numbers_are_not_reported() {
+    assert_eq!(facts("A", "3.10\n3.20\n3.10\n3\n3.0").clean().len(), 5);
+    assert_eq!(facts("A/string", "3.1\n3.10").clean(), ["'3.1'", "'3.10'"]);
+    assert_eq!(facts("A/float64", "3.1\n3.10").clean(), ["3.1", "3.1"]);
+}
+
+#[test]
+fn spellings_are_compared_across_chunks() {
+    let text = format!("2.50\n{}2.5", "1.5\n".repeat(100));
+    let outcome = read_in_chunks(Dialect::FACTS, &request("A"), text.as_bytes(), 16);
+    assert!(outcome.messages()[0].starts_with("Warning 102:1 `2.50` and `2.5`"));
+}
+
+#[test]
+fn a_lone_text_or_a_late_lookalike_among_numbers_is_reported() {
+    let lone = csv("Size", "size\n4\nlarge");
+    assert_eq!(lone.messages(), ["Warning 3:1 `large` is read as text, but `Size` of `p` has numbers too"]);
+    assert!(csv("Size", "size\nS\nM\n4\nn/a").messages()[0].starts_with("Warning 5:1 `n/a` is read as text"));
+    assert_eq!(csv("Size", "size\nS\nM\n4").clean().len(), 3);
+    assert_eq!(csv("Size", "size\nS\nNA").clean().len(), 2);
+}
+
+#[test]
+fn a_declared_missing_value_holds_in_columns_of_text() {
+    let missing: &[(&str, &[&str])] = &[("missing", &["\\N", "-"])];
+    let expected = ["'x' 'NA' /red", "/null /null /null", "'' '' /red"];
+    let columns = "Code Note/string Colour/name";
+    let text = "code,note,colour\nx,NA,red\n\\N,-,\\N\n,,red";
+    assert_eq!(file_with("p.csv", columns, missing, text).clean(), expected);
+    let text = r#"[["x", "NA", "red"], ["\\N", "-", "\\N"], ["", "", "red"]]"#;
+    assert_eq!(file_with("p.json", columns, missing, text).clean(), expected);
 }

@@ -28,8 +28,8 @@ fn a_tie_between_delimiters_is_reported_until_one_is_declared() {
 
 #[test]
 fn one_clear_decimal_comma_decides_for_the_file() {
-    let guessed = csv("A B/float64", "a;b\n1,234;1.234\n-0,5;1 234,5e1\n007;2");
-    assert_eq!(guessed.rows, ["1.234 1234.0", "-0.5 12345.0", "'007' 2.0"]);
+    let guessed = csv("A B/float64", "a;b\n1,234;1.234\n-0,5;1 234,5e1\n007;2\nx;3");
+    assert_eq!(guessed.rows, ["1.234 1234.0", "-0.5 12345.0", "'007' 2.0", "'x' 3.0"]);
     assert_eq!(
         guessed.messages(),
         ["Warning 3:1 numbers are read with a decimal comma, because of this one"]

@@ -6,7 +6,7 @@ use std::io::Write;
 use super::*;
 use crate::data::{find, read};
 
-pub(super) fn read_path(path: &Path, columns: &str) -> Outcome {
+fn read_path(path: &Path, columns: &str) -> Outcome {
     let (request, interner) = (request(columns), Interner::default());
     Outcome::of(read(path, &request, &interner), &request, &interner)
 }
@@ -86,4 +86,14 @@ fn a_folder_is_searched_by_predicate() {
     fs::write(folder.path().join("edge.facts"), "3\t4").unwrap();
     assert_eq!(read_path(&find(folder.path(), "edge").unwrap(), "A B").clean(), ["3 4"]);
     assert_eq!(find(folder.path(), "node"), None);
+}
+
+#[test]
+fn a_folder_offers_every_format_but_prefers_an_export() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["edge.ods", "edge.xlsx", "edge.gml", "edge.graphml", "edge.mtx", "edge.edges", "edge.csv.gz"]
+    {
+        fs::write(folder.path().join(name), "").unwrap();
+        assert_eq!(find(folder.path(), "edge"), Some(folder.path().join(name)));
+    }
 }

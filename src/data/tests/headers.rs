@@ -45,7 +45,7 @@ fn a_guess_is_reported_with_the_option_that_decides() {
     for (columns, text, rows, message) in [
         ("From To", "src,dst\nann,bob", 2, READ_AS_DATA),
         ("Id Old New", "id,2023,2024\nx,1,2", 2, READ_AS_DATA),
-        ("Key Who", "x9,cy\n7,ann", 1, READ_AS_HEADER),
+        ("Key/number|/string Who", "x9,cy\n7,ann", 1, READ_AS_HEADER),
         ("A B", "a,b\nb,c", 1, READ_AS_HEADER),
     ] {
         let guessed = csv(columns, text);
@@ -94,4 +94,20 @@ fn a_file_may_have_no_rows() {
     for text in ["", "\n\n", "from,to\n"] {
         assert!(csv("From To", text).clean().is_empty());
     }
+}
+
+#[test]
+fn a_name_is_found_without_its_punctuation_or_its_unit() {
+    let text = "service.name,Cost ($),Length (m),max-load [kg],x (km)\napi,1,2,3,4";
+    assert_eq!(csv("LengthM ServiceName Cost", text).clean(), ["2 'api' 1"]);
+    assert_eq!(csv("X MaxLoad Length", text).clean(), ["4 3 2"]);
+}
+
+#[test]
+fn the_closest_spelling_of_a_name_wins() {
+    assert_eq!(csv("Length", "Length (m),length\n1,2").clean(), ["2"]);
+    assert_eq!(csv("Length LengthM", "id,Length (m),Length (ft)\n0,1,2").clean(), ["2 1"]);
+    let twice = csv("Length", "Length (m),Length (ft)\n1,2");
+    assert_eq!(twice.error(), "1:1 the header has 2 columns named `Length`");
+    assert_eq!(csv("C F", "C#,F#\nF#,C#").clean().len(), 2);
 }

@@ -1,12 +1,9 @@
 //! JSON and JSON Lines.
 
-use super::Outcome;
-use super::files::read_path;
+use super::{Outcome, file, file_with};
 
 fn read(name: &str, columns: &str, text: &str) -> Outcome {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join(name), text).unwrap();
-    read_path(&folder.path().join(name), columns)
+    file(name, columns, text)
 }
 
 #[test]
@@ -78,4 +75,52 @@ fn other_shapes_of_a_table_are_not_misread_in_silence() {
     for columns in [r#"{"item": ["bolt"], "qty": [3]}"#, r#"{"item": {"0": "bolt"}, "qty": {"0": 3}}"#] {
         assert!(read("p.json", "Item Qty", columns).messages()[0].contains("may be whole columns"));
     }
+}
+
+#[test]
+fn a_key_that_only_some_rows_have_is_missing_in_the_others() {
+    let text = "{\"id\": 1}\n{\"id\": 2, \"parent\": 1}\n{\"id\": 3}";
+    let outcome = read("p.jsonl", "Id Parent/number", text);
+    assert_eq!(outcome.rows, ["1 /null", "2 1", "3 /null"]);
+    assert_eq!(
+        outcome.messages(),
+        ["Warning 1:1 2 missing values in `Parent` of `p`, starting with this row"]
+    );
+    assert_eq!(file_with("p.jsonl", "Id Parent", &[("missing", &[])], text).clean(), outcome.rows);
+    let misspelt = read("p.jsonl", "Id Parnet", text);
+    assert_eq!(
+        misspelt.messages()[0],
+        "Error 1:1 this row has no `Parnet`, which `p` needs; did you mean `parent`?"
+    );
+}
+
+#[test]
+fn keys_are_matched_as_a_header_is_and_alike_in_every_row() {
+    assert_eq!(
+        read("p.jsonl", "ServiceName Length", r#"{"service.name": "a", "Length (m)": 2}"#).clean(),
+        ["'a' 2"]
+    );
+    let text = "{\"Length (m)\": 1}\n{\"length\": 2, \"Length (m)\": 3}";
+    assert_eq!(read("p.jsonl", "Length", text).rows, ["/null", "2"]);
+    let units = read("p.jsonl", "Length", "{\"Length (m)\": 1}\n{\"Length (ft)\": 2}");
+    assert!(units.messages()[0].ends_with("both spell `Length`"));
+}
+
+#[test]
+fn one_date_settles_the_order_of_the_others() {
+    let times = |text: &str| read("p.json", "Day/time", text);
+    let guessed = times(r#"["03/02/2024", "15/01/2024"]"#);
+    assert_eq!(guessed.rows, times(r#"["2024-02-03", "2024-01-15"]"#).clean());
+    assert_eq!(guessed.messages(), ["Warning 1:16 dates are read with the day first, because of this one"]);
+    assert_eq!(times(r#"["01/15/2024", "02/03/2024"]"#).rows[1], guessed.rows[0]);
+    assert!(times(r#"["03/02/2024"]"#).error().contains("may have its day or its month first"));
+    assert!(times(r#"["03/02/2024", "15/01/2024", "01/15/2024"]"#).error().contains("another order"));
+    let declared = file_with("p.json", "Day/time", &[("dates", &["dmy"])], r#"["03/02/2024"]"#);
+    assert_eq!(declared.clean(), guessed.rows[..1]);
+}
+
+#[test]
+fn a_string_among_numbers_is_reported() {
+    let outcome = read("p.json", "Size", r#"[1, "7"]"#);
+    assert_eq!(outcome.messages(), ["Warning 1:5 `7` is read as text, but `Size` of `p` has numbers too"]);
 }

@@ -2,17 +2,24 @@
 
 mod cells;
 mod chunks;
+mod comments;
 mod dialects;
 mod files;
+mod graphs;
 mod headers;
 mod json;
+mod matrices;
+mod quotes;
+mod spaces;
 mod times;
+mod workbooks;
 
 use std::path::Path;
 
 use bgl_eval::{Interner, Value};
-use bgl_planner::Type;
-use bgl_planner::ir::{Duration, Time};
+use bgl_lang::{FileId, Lint, Span};
+use bgl_planner::ir::{Constant, Duration, Time};
+use bgl_planner::{Descriptor, Type};
 
 use super::dialect::Dialect;
 use super::source::Source;
@@ -72,6 +79,19 @@ impl Outcome {
         self.problems.iter().map(show).collect()
     }
 
+    /// The kind of each problem, all of which must be warnings.
+    #[track_caller]
+    fn lints(&self) -> Vec<Lint> {
+        self.problems.iter().map(|problem| problem.severity.lint().expect(&problem.message)).collect()
+    }
+
+    /// Its only problem, which must be an error.
+    #[track_caller]
+    fn error(&self) -> String {
+        let [message] = &self.messages()[..] else { panic!("{self:?}") };
+        message.strip_prefix("Error ").expect(message).to_owned()
+    }
+
     fn hint(&self) -> &str {
         self.problems[0].hint.as_deref().unwrap()
     }
@@ -94,6 +114,30 @@ fn read_in_chunks(dialect: Dialect, request: &Request, bytes: &[u8], chunk_size:
 
 fn read_as(dialect: Dialect, request: &Request, bytes: impl AsRef<[u8]>) -> Outcome {
     read_in_chunks(dialect, request, bytes.as_ref(), 1 << 20)
+}
+
+/// Reads a file of this name, with these items of a `descr`, each a name and its arguments.
+fn file_with(name: &str, columns: &str, descr: &[(&str, &[&str])], bytes: impl AsRef<[u8]>) -> Outcome {
+    let constant = |&text: &&str| match text {
+        "/true" => Constant::Bool(true),
+        _ => text.parse().map_or_else(|_| Constant::String(text.into()), Constant::Int),
+    };
+    let descriptor = |&(name, arguments): &(&str, &[&str])| Descriptor {
+        name: name.to_owned(),
+        arguments: arguments.iter().map(constant).collect(),
+        span: Span { file: FileId(0), start: 0, end: 0 },
+    };
+    let declared = Declared::of(&Vec::from_iter(descr.iter().map(descriptor))).unwrap();
+    let request = Request { declared, ..request(columns) };
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join(name);
+    std::fs::write(&path, bytes).unwrap();
+    let interner = Interner::default();
+    Outcome::of(super::read(&path, &request, &interner), &request, &interner)
+}
+
+fn file(name: &str, columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {
+    file_with(name, columns, &[], bytes)
 }
 
 fn csv(columns: &str, bytes: impl AsRef<[u8]>) -> Outcome {

@@ -1,5 +1,6 @@
 //! Files as people save them, and the files that we write.
 
+mod formats;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod pictures;
