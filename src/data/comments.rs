@@ -160,10 +160,12 @@ impl Usage {
         };
         let is_preface = |line: &Marked| line.is_leading && !line.has_values && survey.first.is_some();
         let is_likely = |line: &Marked| line.is_prose && (line.shape == Shape::OddRow || is_preface(line));
+        // As `# of parts,12` is. Then a line with a word for the number is more likely another such row.
+        let is_data = |line: &Marked| line.is_prose && line.shape == Shape::Row && line.has_values;
         let is_name = |line: &&Marked| !line.is_prose && line.shape == Shape::Row;
         Usage {
             has_sure_comment: lines().any(is_sure),
-            has_likely_comment: lines().any(is_likely),
+            has_likely_comment: lines().any(is_likely) && !lines().any(is_data),
             first_name: lines().find(is_name).map(|line| line.range.start),
         }
     }
@@ -290,7 +292,7 @@ impl<'a> Survey<'a> {
         }
         let leading: Vec<&Marked> = lines.iter().take_while(|line| line.is_leading).collect();
         let is_declared_last =
-            declared.is_some() && !self.first.as_ref().is_some_and(|it| self.names_any(&it.cells));
+            declared.is_some() && !self.first.as_ref().is_some_and(|it| self.is_heading(it));
         let mut candidates =
             leading.iter().filter(|line| line.is_prose || line.shape != Shape::Row).rev().take(HEADER_WITHIN);
         let is_header = |line: &&&Marked| {
@@ -301,6 +303,13 @@ impl<'a> Survey<'a> {
                 || is_last && is_declared_last
         };
         candidates.find(is_header).map(|line| line.range.start)
+    }
+
+    /// Whether an unmarked row is the header that the declaration says there is.
+    fn is_heading(&self, row: &FirstRow) -> bool {
+        let is_words = !row.cells.iter().any(|cell| header::is_value(cell));
+        let is_expected = self.holds_values.contains(&true) || self.request.declared.comments.is_some();
+        self.names_any(&row.cells) || is_words && is_expected
     }
 
     fn names_any(&self, cells: &[String]) -> bool {

@@ -306,6 +306,7 @@ fn key_without_unit(name: &str) -> String {
     let opening = match name.trim_end().chars().next_back() {
         Some(')') => name.rfind('('),
         Some(']') => name.rfind('['),
+        Some('）') => name.rfind('（'),
         _ => None,
     };
     let stem = &name[..opening.unwrap_or(0)];

@@ -147,7 +147,12 @@ impl<'a> Parser<'a> {
         if !self.has_graph {
             return Err((0..0, "this is not GML: it has no `graph [...]`".to_owned()));
         }
-        self.graph.edges.items.iter_mut().for_each(|edge| edge.is_directed = Some(self.is_directed));
+        // Gephi says it of each edge.
+        let directed = self.graph.edges.columns.get("directed").copied();
+        for edge in &mut self.graph.edges.items {
+            let own = directed.and_then(|column| edge.first_in(column)).map(|cell| cell.text != "0");
+            edge.is_directed = Some(own.unwrap_or(self.is_directed));
+        }
         self.graph.implied_id = self.is_from_networkx().then_some(LABEL);
         Ok(self.graph)
     }
@@ -155,7 +160,7 @@ impl<'a> Parser<'a> {
     /// Whether the ids count the nodes from 0, and the labels are other names that tell them apart.
     fn is_from_networkx(&self) -> bool {
         let counts = |(position, node): (usize, &Element)| {
-            node.cells_in(ID).next().is_some_and(|id| id.text.parse() == Ok(position))
+            node.first_in(ID).is_some_and(|id| id.text.parse() == Ok(position))
         };
         !self.has_creator
             && self.graph.nodes.items.iter().enumerate().all(counts)

@@ -226,7 +226,7 @@ impl<'a> Parser<'a> {
         if part == GraphPart::Edges
             && let Some(id) = self.attribute(tag, "id")?
         {
-            element.cells.push((self.graph.edges.attribute("id"), untyped(id)));
+            element.fallbacks.push((self.graph.edges.attribute("id"), untyped(id)));
         }
         let items = &mut self.elements(part).items;
         items.push(element);
@@ -248,14 +248,12 @@ impl<'a> Parser<'a> {
             Some((column, key)) => (column, key.stored),
             None => (elements.attribute(&id), Stored::Untyped),
         };
-        let is_edge_id = part == GraphPart::Edges && elements.names[column] == "id";
         let element = &mut elements.items[place];
-        // An attribute outranks the `id` of the edge itself, and a label that is only drawn.
-        if is_edge_id {
-            element.cells.retain(|(own, _)| *own != column);
-        }
-        if !is_drawing || element.cells_in(column).next().is_none() {
-            element.cells.push((column, cell(text, stored, range)));
+        let cell = (column, cell(text, stored, range));
+        if !is_drawing {
+            element.cells.push(cell);
+        } else if element.fallbacks.iter().all(|(own, _)| *own != column) {
+            element.fallbacks.push(cell);
         }
         Ok(())
     }

@@ -73,13 +73,19 @@ struct Element<'a> {
     range: Range<usize>,
     /// Each with its column.
     cells: Vec<(usize, Cell<'a>)>,
+    /// What it has in a column for which `cells` has nothing. There is at most one for each column.
+    fallbacks: Vec<(usize, Cell<'a>)>,
     /// None, if the file does not say.
     is_directed: Option<bool>,
 }
 
 impl<'a> Element<'a> {
     fn new(range: Range<usize>) -> Self {
-        Element { range, cells: Vec::new(), is_directed: None }
+        Element { range, cells: Vec::new(), fallbacks: Vec::new(), is_directed: None }
+    }
+
+    fn first_in(&self, column: usize) -> Option<&Cell<'a>> {
+        self.cells.iter().chain(&self.fallbacks).find(|(own, _)| *own == column).map(|(_, cell)| cell)
     }
 
     fn cells_in(&self, column: usize) -> impl Iterator<Item = &Cell<'a>> {

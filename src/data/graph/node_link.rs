@@ -45,7 +45,7 @@ fn parse<'a>(
         graph.nodes.items.push(element);
     }
     // D3's links refer to nodes that have no ids by their positions.
-    if graph.nodes.items.iter().all(|node| node.cells_in(ID).next().is_none()) {
+    if graph.nodes.items.iter().all(|node| node.first_in(ID).is_none()) {
         for (position, node) in graph.nodes.items.iter_mut().enumerate() {
             let id = Cell {
                 text: position.to_string().into(),

@@ -107,9 +107,8 @@ impl Graph<'_> {
         let mut seen = HashSet::new();
         for node in &self.nodes.items {
             let lacks = |what: &str| (node.range.clone(), format!("this node has no `{what}`"));
-            let id = node.cells_in(ID).next().ok_or_else(|| lacks("id"))?;
-            let name =
-                column.and_then(|column| node.cells_in(column).next()).ok_or_else(|| lacks(attribute))?;
+            let id = node.first_in(ID).ok_or_else(|| lacks("id"))?;
+            let name = column.and_then(|column| node.first_in(column)).ok_or_else(|| lacks(attribute))?;
             if !seen.insert(&*name.text) {
                 let message = format!(
                     "two nodes have the `{attribute}` {}, so it cannot stand for them",
@@ -181,9 +180,8 @@ impl<'a> Converter<'a> {
 
     fn cell(&self, element: &'a Element<'a>, place: usize) -> Result<Option<&'a Cell<'a>>, Fault> {
         let name = || shown(&self.elements.names[place]);
-        let mut cells = element.cells_in(place);
-        let first = cells.next();
-        if let Some(second) = cells.next() {
+        let first = element.first_in(place);
+        if let Some(second) = element.cells_in(place).nth(1) {
             return Err((second.range.clone(), format!("{} is given twice", name())));
         }
         if place >= self.elements.own.len() {
@@ -248,7 +246,7 @@ impl<'a> Converter<'a> {
 impl Element<'_> {
     /// A loop is the same edge in both directions.
     fn has_two_directions(&self) -> bool {
-        let end = |column| self.cells_in(column).next().map(|cell| &cell.text);
+        let end = |column| self.first_in(column).map(|cell| &cell.text);
         self.is_directed != Some(true) && end(SOURCE) != end(TARGET)
     }
 }

@@ -55,6 +55,8 @@ fn a_header_may_have_a_mark() {
     assert_eq!(csv("Name", "#,name\n1,nut").clean(), ["'nut'"]);
     let declared = file_with("p.csv", "From To", &[("header", &["/true"])], "# src,dst\n1,2");
     assert_eq!(declared.clean(), ["1 2"]);
+    let below = file_with("p.csv", "From To", &[("header", &["/true"])], "# pipes, by hand\nsrc,dst\n1,2");
+    assert_eq!(below.clean(), ["1 2"]);
 }
 
 #[test]
@@ -68,6 +70,8 @@ fn a_line_that_could_be_a_row_is_reported_until_it_is_declared() {
     );
     assert_eq!(file_with("p.csv", "Item Count", &[("comment", &[])], text).clean(), kept.rows);
     assert_eq!(file_with("p.csv", "Item Count", &[("comment", &["#"])], text).clean(), ["'nut' 1"]);
+
+    assert_eq!(csv("Item Count", format!("{text}\n# of pins,unknown")).rows.len(), 3);
 
     let skipped = csv("A B", "# edges\n1,2\n#3,4");
     assert_eq!(skipped.rows, ["1 2"]);

@@ -162,3 +162,12 @@ fn nesting_and_entities_cannot_blow_a_file_up() {
         <graphml><graph><node id="1"><data key="k">&b;</data></node></graph></graphml>"#;
     assert!(file("p.graphml", "A B", entities).error().contains("`&b;` is not one of XML's own entities"));
 }
+
+#[test]
+fn gephi_quotes_ids_and_gives_each_edge_its_direction() {
+    let text = r#"graph [ Creator Gephi edge [ id 0 source "1" target "2" value 1.0 directed 1 ] ]"#;
+    assert_eq!(file("p.gml", "A B Value", text).clean(), ["1 2 1.0"]);
+    let body = r#"<key id="k" for="edge" attr.name="id"/><graph><edge id="e0" source="1" target="2"/>
+        <edge id="e1" source="2" target="1"><data key="k">own</data></edge></graph>"#;
+    assert_eq!(graphml("Source Id", &[], body).clean(), ["1 'e0'", "2 'own'"]);
+}

@@ -101,6 +101,7 @@ fn a_name_is_found_without_its_punctuation_or_its_unit() {
     let text = "service.name,Cost ($),Length (m),max-load [kg],x (km)\napi,1,2,3,4";
     assert_eq!(csv("LengthM ServiceName Cost", text).clean(), ["2 'api' 1"]);
     assert_eq!(csv("X MaxLoad Length", text).clean(), ["4 3 2"]);
+    assert_eq!(csv("Length", "id,Length（m）\n1,2").clean(), ["2"]);
 }
 
 #[test]

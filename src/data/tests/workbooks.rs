@@ -210,4 +210,6 @@ fn what_is_no_workbook_is_refused() {
         assert!(file("p.xlsx", "A", bytes).error().contains("or it is damaged"));
     }
     assert!(file("p.xlsx", "A", b"\xd0\xcf\x11\xe0").error().contains("password"));
+    let manifest = ("META-INF/manifest.xml".to_owned(), "<manifest:encryption-data/>".to_owned());
+    assert!(file("p.ods", "A", archive(&[manifest])).error().contains("password"));
 }

@@ -1,13 +1,13 @@
 //! The sheets of a workbook, through calamine.
 
-use std::io::Cursor;
+use std::io::{self, Cursor};
 
 use calamine::{Data, DataRef, Ods, Reader, SheetType, SheetVisible, Xlsx};
 use hashbrown::HashMap;
 use zip::ZipArchive;
 
 use super::grid::{Grid, Merge};
-use super::limits::{self, Budget};
+use super::limits::{self, Archive, Budget};
 use super::{damaged, is_zip, ods_survey};
 
 /// How Office's older container starts, which holds an `.xls` file or an encrypted `.xlsx`.
@@ -37,6 +37,9 @@ impl<'a> Book<'a> {
         }
         let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
         limits::check_unpacked_size(&mut archive)?;
+        if is_encrypted(&mut archive) {
+            return Err("it has a password; save it without one".to_owned());
+        }
         let kind = match archive.by_name("content.xml") {
             Ok(content) => {
                 let merges = ods_survey::survey(content)?;
@@ -98,4 +101,10 @@ impl<'a> Book<'a> {
         };
         grid.into_text(&merges)
     }
+}
+
+/// An `.ods` file says so in its manifest.
+fn is_encrypted(archive: &mut Archive) -> bool {
+    let Ok(manifest) = archive.by_name("META-INF/manifest.xml") else { return false };
+    io::read_to_string(manifest).is_ok_and(|text| text.contains("<manifest:encryption-data"))
 }

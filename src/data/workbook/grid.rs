@@ -36,6 +36,10 @@ impl<'a> Grid<'a> {
     }
 
     pub fn add(&mut self, row: u32, column: u32, value: &Data) -> Result<(), String> {
+        // Spaces are dropped, but any number of cells can share a long run of them.
+        if let Data::String(text) = value {
+            self.budget.spend(0, (text.len() - text.trim().len()) as u64)?;
+        }
         let text = written(value);
         if text.is_empty() {
             return Ok(());
