@@ -58,6 +58,30 @@ impl ColumnReader<'_> {
         }
     }
 
+    /// The cells of a column that the file describes and does not store.
+    pub fn integers(&self, numbers: impl Iterator<Item = i64>) -> Result<Vec<Id>, String> {
+        let cell = |(row, number): (usize, i64)| {
+            let value = self.converted(Scalar::Other(Value::Int(number)), self.wanted.kind);
+            value.map(|value| self.interner.id(value)).map_err(|why| format!("row {row}: {why}"))
+        };
+        (1..).zip(numbers).map(cell).collect()
+    }
+
+    /// How the items of a column of lists are read. The loader checks whole lists against any other compound bound.
+    fn item_kind(&self) -> Result<ColumnType, String> {
+        match (&self.wanted.bound, self.wanted.kind) {
+            (_, kind) if kind.is_interval_end() => {
+                Err("there are lists, where an interval needs times".to_owned())
+            }
+            (Type::List(item), _) => Ok(ColumnType::of(item)),
+            (_, ColumnType::Any | ColumnType::Structured) => Ok(ColumnType::Any),
+            (bound, _) => Err(format!(
+                "there are lists, which are not of the type `{bound}`; a list of those is `{}`",
+                Type::List(bound.clone().into())
+            )),
+        }
+    }
+
     fn cells<T: DataType>(
         &self,
         leaf: usize,
@@ -65,11 +89,7 @@ impl ColumnReader<'_> {
         stored: impl Fn(&T::T) -> Stored<'_>,
     ) -> Result<Vec<Id>, String> {
         let is_list = about.max_rep_level() > 0;
-        let kind = match &self.wanted.bound {
-            Type::List(item) if is_list => ColumnType::of(item),
-            _ if is_list => ColumnType::Any,
-            _ => self.wanted.kind,
-        };
+        let kind = if is_list { self.item_kind()? } else { self.wanted.kind };
         let reading = Reading::of(about, !matches!(kind, ColumnType::Any | ColumnType::Structured))?;
         let mut cells = Vec::new();
         for group in 0..self.file.num_row_groups() {
@@ -128,6 +148,13 @@ impl ColumnReader<'_> {
             Scalar::Text(text) if self.is_source => typed(&text, ColumnType::Structured, Habits::PLAIN)?,
             Scalar::Text(text) if kind == ColumnType::Any => self.interner.string(&text),
             Scalar::Text(text) if kind.takes_gaps() && self.declared.is_gap(&text) => Value::Null,
+            // A duration that we wrote is source text, and another tool may have dropped the metadata that says so.
+            Scalar::Text(text) if kind == ColumnType::Duration => {
+                match typed(&text, ColumnType::Structured, Habits::PLAIN) {
+                    Ok(duration @ Value::Duration(_)) => duration,
+                    _ => return typed(&text, kind, self.declared.habits),
+                }
+            }
             Scalar::Text(text) => return typed(&text, kind, self.declared.habits),
             Scalar::Numeral(text) if kind == ColumnType::Any => exact_float(&text)?,
             Scalar::Numeral(text) => return typed(&text, kind, Habits::PLAIN),

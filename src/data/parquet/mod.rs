@@ -1,7 +1,9 @@
 //! Rows from Parquet, a column at a time.
 
 mod column;
+mod pandas;
 mod scalar;
+mod selection;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
@@ -11,11 +13,14 @@ use bgl_lang::Lint;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use rayon::prelude::*;
 
-use super::{Problem, Request, Table, named_columns};
+use super::{Problem, Request, Table};
 use column::ColumnReader;
+use pandas::RangeIndex;
+use selection::{Offered, Origin};
 
-/// The key in a file's metadata that lists, as JSON, the names of the columns that hold source text. Other tools
-/// keep it when they drop or move columns.
+/// The key in a file's metadata that lists, as JSON, the names of the columns that hold source text. It goes by name
+/// because PyArrow keeps it when it drops or moves columns. pandas, Polars and DuckDB drop it when they write a file
+/// again, and the columns are then plain strings.
 pub(crate) const SOURCE_TEXT: &str = "bgl.source_text";
 
 pub(super) fn read(
@@ -34,24 +39,31 @@ fn table(path: &Path, bytes: Vec<u8>, request: &Request, interner: &Interner) ->
     let file = SerializedFileReader::new(bytes::Bytes::from(bytes)).map_err(damaged)?;
     let about = file.metadata().file_metadata();
     let names: Vec<&str> = about.schema().get_fields().iter().map(|field| field.name()).collect();
-    let (places, warning) = named_columns::select(&names, request)?;
-    let listed = about.key_value_metadata().into_iter().flatten().find(|entry| entry.key == SOURCE_TEXT);
-    let as_source: Vec<String> =
-        serde_json::from_str(listed.and_then(|it| it.value.as_deref()).unwrap_or("[]")).map_err(damaged)?;
-
-    let read_column = |(&place, wanted): (&usize, _)| {
-        let (declared, is_source) = (&request.declared, as_source.iter().any(|name| name == names[place]));
-        ColumnReader { file: &file, wanted, declared, is_source, interner }
-            .read(place)
-            .map_err(|cause| format!("in column `{}`, {cause}", names[place]))
+    let metadata = |key: &str| {
+        let entry = about.key_value_metadata()?.iter().find(|entry| entry.key == key)?;
+        entry.value.as_deref()
     };
-    let columns: Vec<Result<Vec<Id>, String>> =
-        places.par_iter().zip(&request.columns).map(read_column).collect();
-    let columns = columns.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let count = columns[0].len();
+    let range = metadata(pandas::METADATA_KEY).and_then(RangeIndex::of);
+    let (selected, warning) = selection::select(&names, range.as_ref(), request)?;
+    let as_source: Vec<String> =
+        serde_json::from_str(metadata(SOURCE_TEXT).unwrap_or("[]")).map_err(damaged)?;
     // Some writers leave the file's own count at 0.
     let stated: i128 = file.metadata().row_groups().iter().map(|group| i128::from(group.num_rows())).sum();
-    if columns.iter().any(|column| column.len() as i128 != stated) {
+    let count = usize::try_from(stated).map_err(damaged)?;
+
+    let read_column = |(column, wanted): (&Offered, _)| {
+        let is_source = as_source.contains(&column.name);
+        let reader = ColumnReader { file: &file, wanted, declared: &request.declared, is_source, interner };
+        let cells = match column.origin {
+            Origin::Field(place) => reader.read(place),
+            Origin::Range(range) => range.values(count).and_then(|values| reader.integers(values)),
+        };
+        cells.map_err(|cause| format!("in column `{}`, {cause}", column.name))
+    };
+    let columns: Vec<Result<Vec<Id>, String>> =
+        selected.par_iter().zip(&request.columns).map(read_column).collect();
+    let columns = columns.into_iter().collect::<Result<Vec<_>, _>>()?;
+    if columns.iter().any(|column| column.len() != count) {
         return Err(damaged("its columns do not have the number of rows that it states"));
     }
     let warning = warning

@@ -92,9 +92,7 @@ impl Reading {
                 let nanos = i128::from(words[1]) << 32 | i128::from(words[0]);
                 return Ok(Reading::Time(1).whole((i128::from(words[2]) - EPOCH_DAY) * DAY + nanos));
             }
-            (Stored::Single(number), _) if number.fract() == 0.0 => Value::Float(number.into()),
-            // Widened as it stands, 0.1 would be 0.10000000149011612.
-            (Stored::Single(number), _) => float(number.to_string().parse().unwrap_or(f64::NAN))?,
+            (Stored::Single(number), _) => float(crate::Column::widen(number))?,
             (Stored::Double(number), _) => float(number)?,
             (Stored::Bytes(bytes), Reading::Text) => {
                 return str::from_utf8(bytes)
