@@ -20,6 +20,8 @@ use std::sync::Arc;
 
 use crate::{Fallible, Value};
 pub(crate) use connections::Connections;
+#[cfg(all(feature = "cli", feature = "neo4j"))]
+pub use cypher::keep_cypher_retries;
 pub use request::{Comparison, Filter, Request};
 
 /// A source of facts for one predicate, given to [`Options::external`](crate::Options::external). Any closure

@@ -1,8 +1,10 @@
 //! The source `cypher(…)`.
 
 mod query;
+mod retries;
 mod server;
 mod template;
+mod times;
 mod tokens;
 mod values;
 
@@ -14,8 +16,12 @@ use bgl_planner::Predicate;
 use super::column::Column;
 use super::{External, Fallible, Request};
 use crate::Value;
+use query::Zones;
+#[cfg(feature = "cli")]
+pub use retries::keep_cypher_retries;
 use server::Server;
 use template::Template;
+use values::{Unreadable, UnreadableResult};
 
 pub(super) struct Cypher {
     templates: Vec<Template>,
@@ -55,11 +61,18 @@ impl External for Cypher {
     fn fetch(&self, request: &Request) -> Fallible<Vec<Vec<Value>>> {
         let can_serve = |template: &&Template| template.first_missing(request.columns()).is_none();
         let template = self.templates.iter().find(can_serve).ok_or("no query takes these inputs")?;
-        let query = query::for_request(request, template, &self.columns)?;
-        let server = self.server.get_or_init(|| Server::from_environment(&self.prefix));
-        server
-            .as_ref()
-            .map_err(String::clone)?
-            .read(query, request, |row| self.columns.iter().map(|column| values::read(row, column)).collect())
+        let read = |zones| {
+            let query = query::for_request(request, template, &self.columns, zones)?;
+            let server = self.server.get_or_init(|| Server::from_environment(&self.prefix));
+            let server = server.as_ref().map_err(String::clone)?;
+            server.read(query, request, |row| {
+                self.columns.iter().map(|column| values::read(row, column)).collect()
+            })
+        };
+        // Bolt 4 sends the two instants of a repeated autumn hour alike, so only the server can tell them apart.
+        read(Zones::Kept).or_else(|error| match error.downcast_ref() {
+            Some(UnreadableResult { cause: Unreadable::NoOffset, .. }) => read(Zones::InUtc),
+            _ => Err(error),
+        })
     }
 }

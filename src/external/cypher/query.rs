@@ -13,7 +13,19 @@ use crate::external::column::Column;
 use crate::value::well_formed;
 use crate::{Filter, Request, Value};
 
-pub(super) fn for_request(request: &Request, template: &Template, columns: &[Column]) -> Fallible<Query> {
+/// How the server is to send the times that have a zone.
+#[derive(Clone, Copy)]
+pub(super) enum Zones {
+    Kept,
+    InUtc,
+}
+
+pub(super) fn for_request(
+    request: &Request,
+    template: &Template,
+    columns: &[Column],
+    zones: Zones,
+) -> Fallible<Query> {
     let (mut parameters, mut conditions) = (BoltMap::new(), Vec::new());
     let mut parameter = |value: BoltType| {
         let name = format!("p{}", parameters.len());
@@ -53,8 +65,26 @@ pub(super) fn for_request(request: &Request, template: &Template, columns: &[Col
     if !conditions.is_empty() {
         text += &format!(" WITH * WHERE {}", conditions.join(" AND "));
     }
-    let results = if names.is_empty() { "1".to_owned() } else { names.join(", ") };
+    let results = match zones {
+        _ if names.is_empty() => "1".to_owned(),
+        Zones::Kept => names.join(", "),
+        Zones::InUtc => names.iter().map(|name| result_in_utc(name)).collect::<Vec<_>>().join(", "),
+    };
     Ok(Query::new(format!("{text} RETURN {results}")).with_params(parameters))
+}
+
+/// Converts what a property can hold: a time, or a list of times.
+fn result_in_utc(name: &str) -> String {
+    let convert = |cell: &str| {
+        format!(
+            "WHEN {cell} IS :: ZONED DATETIME NOT NULL THEN datetime({{datetime: {cell}, timezone: '+00:00'}})"
+        )
+    };
+    let items = format!("[bgl_item IN {name} | CASE {} ELSE bgl_item END]", convert("bgl_item"));
+    format!(
+        "CASE {} WHEN {name} IS :: LIST<ANY> NOT NULL THEN {items} ELSE {name} END AS {name}",
+        convert(name)
+    )
 }
 
 fn input_maps(request: &Request, wanted: &[usize], columns: &[Column]) -> Fallible<BoltType> {

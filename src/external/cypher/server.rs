@@ -8,6 +8,7 @@ use neo4rs::{ConfigBuilder, Graph, Query, Row};
 use tokio::runtime::{Builder, Runtime};
 use tokio::time::timeout;
 
+use super::retries;
 use crate::Request;
 use crate::external::Fallible;
 
@@ -64,7 +65,10 @@ impl Server {
         convert: impl Fn(&Row) -> Fallible<T>,
     ) -> Fallible<Vec<T>> {
         let exchange = async {
-            let mut stream = self.graph.execute_read(query).await.map_err(|error| self.explain(&error))?;
+            let started = self.graph.execute_read(query).await;
+            // The retries are over, so their errors explain no later wait.
+            retries::take_last_error();
+            let mut stream = started.map_err(|error| self.explain(&error))?;
             let mut rows = Vec::new();
             while let Some(row) = stream.next().await.map_err(|error| self.explain(&error))? {
                 rows.push(convert(&row)?);
@@ -78,18 +82,24 @@ impl Server {
                     return answer;
                 }
             }
-            Err(format!("{} was still awaited", self.uri).into())
+            Err(match retries::take_last_error() {
+                Some(error) => format!("{} kept failing: {}", self.uri, self.without_password(&error)).into(),
+                None => format!("{} was still awaited", self.uri).into(),
+            })
         })
     }
 
-    /// A server may repeat what it was sent.
     fn explain(&self, error: &neo4rs::Error) -> String {
         let reason = match error {
             neo4rs::Error::IOError { detail } => detail.to_string(),
             _ => error.to_string(),
         };
-        let reason = if self.password.is_empty() { reason } else { reason.replace(&self.password, "***") };
-        format!("{}: {reason}", self.uri)
+        format!("{}: {}", self.uri, self.without_password(&reason))
+    }
+
+    /// A server may repeat what it was sent.
+    fn without_password(&self, text: &str) -> String {
+        if self.password.is_empty() { text.to_owned() } else { text.replace(&self.password, "***") }
     }
 }
 

@@ -1,11 +1,46 @@
 //! Values as Bolt carries them. A name travels as a string without its first slash.
 
-use chrono::{DateTime, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime};
+use std::fmt::{self, Display, Formatter};
+
+use chrono::DateTime;
 use neo4rs::{BoltList, BoltNull, BoltType, Row};
 
+use super::times;
 use crate::Value;
 use crate::external::Fallible;
-use crate::external::column::Column;
+use crate::external::column::{Beyond, Column};
+
+/// Why a cell gives no value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unreadable {
+    /// What it is, and what is needed in its place.
+    Type(&'static str),
+    /// A time, on this side of the range if that is known.
+    OutOfRange(Option<Beyond>),
+    /// A time in a named zone that is not known, or whose clocks showed it twice.
+    NoOffset,
+}
+
+#[derive(Debug)]
+pub(super) struct UnreadableResult {
+    name: String,
+    pub cause: Unreadable,
+}
+
+impl Display for UnreadableResult {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let what = match self.cause {
+            Unreadable::Type(what) => what,
+            Unreadable::OutOfRange(_) => "a time that is not between the years 1678 and 2261",
+            Unreadable::NoOffset => {
+                "a time whose zone leaves its offset open; return it as `datetime({datetime: T, timezone: '+00:00'})`"
+            }
+        };
+        write!(out, "the result `{}` holds {what}", self.name)
+    }
+}
+
+impl std::error::Error for UnreadableResult {}
 
 pub(super) fn write(value: &Value) -> Fallible<BoltType> {
     Ok(match value {
@@ -28,7 +63,11 @@ pub(super) fn write(value: &Value) -> Fallible<BoltType> {
 pub(super) fn read(row: &Row, column: &Column) -> Fallible<Value> {
     let name = &column.name;
     let cell = row.get(name).map_err(|error| format!("the result `{name}` cannot be read: {error}"))?;
-    let value = plain(cell).map_err(|what| format!("the result `{name}` holds {what}"))?;
+    let value = match plain(cell) {
+        Ok(value) => value,
+        Err(Unreadable::OutOfRange(Some(side))) if column.open_side == Some(side) => Value::Null,
+        Err(cause) => return Err(UnreadableResult { name: name.clone(), cause }.into()),
+    };
     let converted = match &value {
         Value::Int(number) => column.integer(*number),
         Value::Float(number) => column.float(*number),
@@ -42,7 +81,8 @@ pub(super) fn read(row: &Row, column: &Column) -> Fallible<Value> {
     Ok(converted.unwrap_or(value))
 }
 
-fn plain(cell: BoltType) -> Result<Value, &'static str> {
+fn plain(cell: BoltType) -> Result<Value, Unreadable> {
+    let refuse = |what| Err(Unreadable::Type(what));
     Ok(match cell {
         BoltType::Null(_) => Value::Null,
         BoltType::Boolean(truth) => Value::Bool(truth.value),
@@ -54,29 +94,22 @@ fn plain(cell: BoltType) -> Result<Value, &'static str> {
         BoltType::Map(map) => {
             let entries =
                 map.value.into_iter().map(|(key, value)| Ok((Value::String(key.value), plain(value)?)));
-            Value::Map(entries.collect::<Result<_, &str>>()?)
+            Value::Map(entries.collect::<Result<_, Unreadable>>()?)
         }
-        BoltType::DateTime(zoned) => {
-            time(DateTime::<FixedOffset>::try_from(&zoned).map(|it| it.naive_utc()))?
-        }
-        BoltType::DateTimeZoneId(zoned) => {
-            time(DateTime::<FixedOffset>::try_from(&zoned).map(|it| it.naive_utc()))?
-        }
-        BoltType::LocalDateTime(local) => time(NaiveDateTime::try_from(&local))?,
-        BoltType::Date(date) => time(NaiveDate::try_from(&date).map(|date| date.and_time(NaiveTime::MIN)))?,
-        BoltType::Node(_) => return Err("a node, where one of its properties is needed"),
+        BoltType::DateTime(time) => times::with_offset(&time)?,
+        BoltType::DateTimeZoneId(time) => times::in_named_zone(&time)?,
+        BoltType::LocalDateTime(time) => times::local(&time)?,
+        BoltType::Date(date) => times::date(&date)?,
+        BoltType::Node(_) => return refuse("a node, where one of its properties is needed"),
         BoltType::Relation(_) | BoltType::UnboundedRelation(_) => {
-            return Err("a relationship, where its type or one of its properties is needed");
+            return refuse("a relationship, where its type or one of its properties is needed");
         }
-        BoltType::Path(_) => return Err("a path, where a list of properties is needed"),
-        BoltType::Point2D(_) | BoltType::Point3D(_) => return Err("a point, where a coordinate is needed"),
+        BoltType::Path(_) => return refuse("a path, where a list of properties is needed"),
+        BoltType::Point2D(_) | BoltType::Point3D(_) => {
+            return refuse("a point, where a coordinate is needed");
+        }
         BoltType::Duration(_) | BoltType::Time(_) | BoltType::LocalTime(_) => {
-            return Err("a duration or a time of day, where a number or a string is needed");
+            return refuse("a duration or a time of day, where a number or a string is needed");
         }
     })
-}
-
-fn time(in_utc: neo4rs::Result<NaiveDateTime>) -> Result<Value, &'static str> {
-    let nanos = in_utc.ok().and_then(|time| time.and_utc().timestamp_nanos_opt());
-    nanos.map(Value::Time).ok_or("a time that is not one instant between the years 1678 and 2261")
 }

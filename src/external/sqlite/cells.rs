@@ -1,14 +1,20 @@
 //! What a cell means in a column, and which cells mean a given value. The two must agree.
 
+use std::ops::RangeInclusive;
+
 use bgl_planner::ir::Constant;
 use jiff::civil::DateTime;
+use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
 use jiff::{SignedDuration, Timestamp};
 use rusqlite::types::{Value as Cell, ValueRef};
 
 use crate::Value;
 use crate::external::Fallible;
-use crate::external::column::Column;
+use crate::external::column::{Beyond, Column};
+
+/// The years that lie wholly within the range of times.
+const WHOLE_YEARS: RangeInclusive<i32> = 1678..=2261;
 
 /// A cell keeps its own type if the column takes that, and also if it can be given no type that the column takes.
 pub(super) fn read(cell: ValueRef<'_>, column: &Column) -> Fallible<Value> {
@@ -42,7 +48,20 @@ fn other_text(text: &str, column: &Column) -> Option<Value> {
         |text| text.parse::<SignedDuration>().ok()?.as_nanos().try_into().ok().map(Value::Duration),
         |text| Some(Value::Name(format!("/{}", text.strip_prefix('/').unwrap_or(text)))),
     ];
-    readings.iter().filter_map(|reading| reading(text)).find(|value| column.admits(value))
+    readings
+        .iter()
+        .filter_map(|reading| reading(text))
+        .find(|value| column.admits(value))
+        .or_else(|| is_open_end(text, column).then_some(Value::Null))
+}
+
+/// Whether a text that gives no time leaves an interval open: it is empty, or a date too far out on the column's side.
+fn is_open_end(text: &str, column: &Column) -> bool {
+    let Some(side) = column.open_side else { return false };
+    let Ok(pieces) = Pieces::parse(text) else { return text.is_empty() };
+    // A date within the range is here only because something else is wrong with it.
+    let year = i32::from(pieces.date().year());
+    !WHOLE_YEARS.contains(&year) && Beyond::of_year(year) == side
 }
 
 /// SQLite's own functions write UTC, and do not say so.

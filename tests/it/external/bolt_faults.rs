@@ -13,6 +13,7 @@ use crate::support::Ran;
 const PASSWORD: &str = "correct-horse";
 const SUCCESS: u8 = 0x70;
 const RECORD: u8 = 0x71;
+const IGNORED: u8 = 0x7e;
 const FAILURE: u8 = 0x7f;
 
 /// Ann is let in exactly if the source seems to have nothing on her.
@@ -33,6 +34,10 @@ fn message(tag: u8, field: &[u8]) -> Vec<u8> {
 
 fn done() -> Vec<u8> {
     message(SUCCESS, &[0xa0])
+}
+
+fn ignored() -> Vec<u8> {
+    vec![0, 2, 0xb0, IGNORED, 0, 0]
 }
 
 fn fields(name: &str) -> Vec<u8> {
@@ -154,6 +159,25 @@ fn an_answer_that_breaks_off_is_an_error() {
     ] {
         assert_gate_fails(&Mock::start(vec![done(), fields("Who"), last], Then::Close).uri, reason);
     }
+}
+
+#[test]
+fn a_transient_error_that_lasts_is_shown() {
+    let busy = failure("Neo.TransientError.General.DatabaseUnavailable", &format!("no room for {PASSWORD}"));
+    // Each attempt is a RUN, a PULL that is ignored, and a RESET.
+    let attempts = [busy, ignored(), done()];
+    let replies = [done()].into_iter().chain(attempts.into_iter().cycle().take(300)).collect();
+    let message = gate(&Mock::start(replies, Then::Hang).uri).failure(1);
+    assert_mentions(&message, &["kept failing", "DatabaseUnavailable", "no room for ***"]);
+}
+
+#[test]
+fn a_transient_error_that_passes_is_no_error() {
+    let busy = failure("Neo.TransientError.General.DatabaseUnavailable", "starting");
+    let replies = vec![done(), busy, ignored(), done(), fields("Who"), done()];
+    let mock = Mock::start(replies, Then::Hang);
+    let program = GATE.replace("timeout(2)", "timeout(60)");
+    assert_eq!(eval_with(&[("NEO4J_URI", &mock.uri)], &program, &["--count"]).success(), "allow\t1\n");
 }
 
 #[test]

@@ -116,6 +116,53 @@ fn results_convert_by_the_bounds() {
     }
 }
 
+/// Paris put its clocks back from 03:00 to 02:00 on 27 October 2024.
+#[test]
+#[ignore = "needs a server"]
+fn a_time_in_a_named_zone_is_its_own_instant() {
+    let first = "datetime('2024-10-27T02:30:00.5+02:00[Europe/Paris]')";
+    let second = "datetime('2024-10-27T02:30:00.5+01:00[Europe/Paris]')";
+    let ask = |cells: &str| {
+        let program = format!(r#"Decl p(X) descr [cypher("UNWIND [{cells}] AS X RETURN X")]. p(X)?"#);
+        eval(&program, &["--format", "csv"], &[])
+    };
+    assert_eq!(ask("datetime('2100-07-01T12:00:00[Europe/Paris]')").success(), "X\n2100-07-01T10:00:00Z\n");
+    assert_eq!(
+        ask(&format!("{first}, {second}, 7, 'a', null, date('2024-01-01')")).success(),
+        "X\n7\na\n2024-01-01T00:00:00Z\n2024-10-27T00:30:00.5Z\n2024-10-27T01:30:00.5Z\n\"\"\n"
+    );
+    assert_mentions(&ask(&format!("[7, {second}]")).success(), &["[7, ", "2024-10-27T01:30:00.5Z"]);
+    assert_mentions(
+        &ask(&format!("{{at: {second}}}")).failure(1),
+        &["`X` holds a time", "timezone: '+00:00'"],
+    );
+}
+
+#[test]
+#[ignore = "needs a server"]
+fn a_date_beyond_all_times_is_an_open_end() {
+    let ask = |start: &str, end: &str| {
+        let program = format!(
+            r#"Decl p(Who) descr [temporal(), cypher("RETURN 1 AS Who, {start} AS Start, {end} AS End")]. p(Who)?"#
+        );
+        eval(&program, &["--format", "facts"], &[])
+    };
+    for (function, clock) in [
+        ("date", ""),
+        ("localdatetime", "T23:59:59"),
+        ("datetime", "T23:59:59-05:00"),
+        ("datetime", "T23:59:59[Europe/Paris]"),
+    ] {
+        let early = format!("{function}('0001-01-01{clock}')");
+        let late = format!("{function}('9999-12-31{clock}')");
+        assert_eq!(ask(&early, &late).success(), "p(1)@[_, _].\n", "{late}");
+        assert_mentions(
+            &ask(&late, &late).failure(1),
+            &["the result `Start` holds a time that is not between"],
+        );
+    }
+}
+
 /// The last row fits no bound, so any query that fetches it fails.
 #[test]
 #[ignore = "needs a server"]

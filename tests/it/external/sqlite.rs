@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
-use bgl::{Cancellation, Error, Inputs, Options, Outcome, Program};
+use bgl::{Cancellation, Error, Inputs, Options, Outcome, Program, Value};
 use rusqlite::Connection;
 
 use super::{assert_mentions, rows};
@@ -235,6 +235,33 @@ fn a_temporal_table_has_null_for_an_open_end() {
     let program =
         r#"Decl p(Who) descr [temporal(), sqlite("test.db", "t")]. q(X) :- p(X)@[2030-01-01]. q(X)?"#;
     assert_eq!(answer(&folder, program), ["1"]);
+}
+
+#[test]
+fn a_date_beyond_all_times_is_an_open_end() {
+    let interval = |start: &str, end: &str| {
+        let folder = database(&format!(
+            "CREATE TABLE t (who, start, end); INSERT INTO t VALUES (1, '{start}', '{end}');"
+        ));
+        let program = r#"Decl p(Who) descr [temporal(), sqlite("test.db", "t")]. p(Who)?"#;
+        run_in(&folder, program, &Options::new())
+            .map(|outcome| outcome.answers()[0].facts().collect::<Vec<_>>())
+    };
+    let always = [[Value::Int(1), Value::Time(i64::MIN), Value::Time(i64::MAX)]];
+    for (start, end) in [
+        ("0001-01-01", "9999-12-31"),
+        ("1000-01-01 00:00:00", "9999-12-31 23:59:59.999"),
+        ("0001-01-01T00:00:00+01:00", "9999-12-31T23:59:59Z"),
+        ("1677-01-01", "2262-12-31"),
+        ("", ""),
+    ] {
+        assert_eq!(interval(start, end).unwrap(), always, "{end}");
+    }
+    for (start, end) in
+        [("9999-12-31", "9999-12-31"), ("0001-01-01", "0001-01-01"), ("2024-01-01", "9999-13-01")]
+    {
+        assert_mentions(&interval(start, end).unwrap_err().to_string(), &["does not end with an interval"]);
+    }
 }
 
 #[test]
