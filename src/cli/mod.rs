@@ -10,6 +10,7 @@ mod quantity;
 mod repl;
 mod report;
 mod serve;
+mod signals;
 mod status;
 mod watchdog;
 
@@ -23,11 +24,14 @@ use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_fi
 use bgl_lang::Lint;
 use clap::{CommandFactory, Parser};
 
+#[cfg(feature = "neo4j")]
+pub use crate::external::keep_cypher_retries;
 use arguments::{Arguments, Command, Eval, Explain, Input};
 use output::Format;
 pub use output::draw;
 use report::{Failure, Warnings};
 use serve::Relaunch;
+use signals::CtrlC;
 pub use watchdog::give_up;
 
 #[cfg(not(feature = "cluster"))]
@@ -68,6 +72,13 @@ pub fn main_within(launcher: Vec<OsString>, words: impl IntoIterator<Item = OsSt
     });
     #[cfg(feature = "parquet")]
     report::hush_parquet();
+    #[cfg(feature = "neo4j")]
+    keep_cypher_retries();
+    signals::catch(if matches!(command, Command::Repl(_)) {
+        CtrlC::IsLeftAlone
+    } else {
+        CtrlC::EndsTheProcess
+    });
     let worker = thread::Builder::new()
         .stack_size(STACK_BYTES)
         .spawn(|| execute(command, Relaunch { launcher, words }));

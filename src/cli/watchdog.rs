@@ -9,6 +9,7 @@ use std::{process, thread};
 use crate::{Cancellation, Options, Progress, memory_limit};
 
 use crate::cli::report::{Failure, harmless};
+use crate::whole_file::drafts;
 
 const PULSE: Duration = Duration::from_millis(5);
 /// How long a cancelled run has to stop by itself, and so to say where its rule is.
@@ -50,6 +51,7 @@ pub fn start_for_session(options: Options) -> Result<(), Failure> {
 }
 
 pub fn give_up(reason: &str) -> ! {
+    drafts::remove_all();
     let activity = PROGRESS.activity().map(|activity| format!(" in {}", harmless(&activity)));
     Failure::Other(format!("{reason}{}", activity.unwrap_or_default())).report();
     process::exit(1)

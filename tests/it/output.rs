@@ -4,7 +4,7 @@ use std::fs;
 
 use insta::assert_snapshot;
 
-use crate::support::{Folder, run};
+use crate::support::{Folder, assert_mentions, run};
 
 const EVERY_RESULT: &str = r#"
     schema Map { node Town { rain: Real  coastal: Bool  code: Int } edge ROAD { km: Real } edge BUS { } }
@@ -171,4 +171,67 @@ fn a_write_that_fails_leaves_the_old_file() {
     assert!(String::from_utf8_lossy(&ran.stderr).contains("cannot write"), "{ran:?}");
     assert_eq!(std::fs::read_to_string(folder.path("out/n.csv")).unwrap(), "old");
     assert_eq!(std::fs::read_dir(folder.path("out")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_failure_at_a_later_result_leaves_every_old_file() {
+    let program = ("p.mg", "a(1). b(2). Decl c(X). a(X)? b(X)? c(X)?");
+    // The first is found while the results are written, and the second only while they get their names.
+    for (obstacle, input, cause) in
+        [("out/c.csv", "c=out/c.csv", "read it as input"), ("out/c.csv/inner", "c=c.csv", "is a directory")]
+    {
+        let folder =
+            Folder::with(&[program, ("out/a.csv", "old"), ("c.csv", "x\n3\n"), (obstacle, "x\n3\n")]);
+        let message = folder.bgl(&["eval", "p.mg", "-F", input, "-D", "out"]).failure(1);
+        assert_mentions(&message, &["c.csv", cause]);
+        assert_eq!(names_in(&folder, "out"), ["a.csv", "c.csv"]);
+        assert_eq!(fs::read_to_string(folder.path("out/a.csv")).unwrap(), "old");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_signal_leaves_the_old_files_and_no_draft() {
+    use std::os::unix::process::ExitStatusExt;
+
+    use rustix::process::{Pid, Signal, kill_process};
+
+    // The second result would take gigabytes, so it is still being written when the signal comes.
+    let program = format!(
+        r#"a(1). n(0). n(Y) :- n(X), X < 499, Y = fn:plus(X, 1). wide(X, Y, "{}") :- n(X), n(Y). a(X)? wide(X, Y, Z)?"#,
+        "z".repeat(10_000)
+    );
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
+        let folder = Folder::with(&[("p.mg", &program), ("out/a.csv", "old")]);
+        let mut eval =
+            crate::support::command(&folder.path(""), &["eval", "p.mg", "-D", "out"]).spawn().unwrap();
+        while names_in(&folder, "out").len() < 3 {
+            assert_eq!(eval.try_wait().unwrap(), None);
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        kill_process(Pid::from_child(&eval), signal).unwrap();
+        assert_eq!(eval.wait().unwrap().signal(), Some(signal.as_raw()));
+        assert_eq!(names_in(&folder, "out"), ["a.csv"]);
+        assert_eq!(fs::read_to_string(folder.path("out/a.csv")).unwrap(), "old");
+    }
+}
+
+#[test]
+fn no_file_has_a_name_that_windows_reserves() {
+    let names = ["aux", "aux", "auxiliary", "com1", "com10", "con.x", "lpt9", "nUL", "prn"];
+    let program: String = names.iter().map(|name| format!("{name}(1). {name}(X)?\n")).collect();
+    let folder = Folder::with(&[("p.mg", &program)]);
+    assert_eq!(folder.bgl(&["eval", "p.mg", "-D", "out"]).stderr, "");
+    assert_eq!(
+        names_in(&folder, "out").join(" "),
+        "auxiliary.csv aux~1.csv aux~2.csv com10.csv com1~1.csv con~1.x.csv lpt9~1.csv nUL~1.csv prn~1.csv"
+    );
+}
+
+#[cfg(unix)]
+#[test]
+fn an_old_file_with_a_reserved_name_gets_a_warning() {
+    let folder = Folder::with(&[("p.mg", "aux(1). aux(X)?"), ("out/aux.csv", "old")]);
+    let ran = folder.bgl(&["eval", "p.mg", "-D", "out"]);
+    assert_mentions(&ran.stderr, &["`out/aux.csv` is not replaced", "`aux~1.csv`"]);
 }

@@ -1,6 +1,6 @@
 //! Writes each result to a file of its own.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -8,19 +8,26 @@ use std::slice;
 
 use crate::Outcome;
 
+use super::file_names::{Stems, without_device};
+use super::publish::publish;
 use super::sheet::{Beliefs, Sheet, sheets};
 use super::{BUFFER_BYTES, Format, csv, json, parquet, picture, sheet_pairs, table, write_facts};
-use crate::cli::report::Failure;
-
-/// Leaves room for a number and an extension within the 255 bytes of common file systems.
-const LONGEST_STEM: usize = 200;
+use crate::cli::report::{self, Failure};
+use crate::whole_file::drafts::Draft;
 
 pub(super) const IS_INPUT: &str = "this run read it as input; give `--output` another folder";
 
 type Output = BufWriter<File>;
 
+/// No file is replaced until all are written, so a failure leaves the earlier results as they were.
 pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<(), Failure> {
     let mut folder = Folder::create(path, outcome.files_read())?;
+    write_drafts(outcome, format, &mut folder)?;
+    let renames: Vec<_> = folder.drafts.iter().map(|(draft, path)| (draft.path(), path.clone())).collect();
+    publish(&renames)
+}
+
+fn write_drafts(outcome: &Outcome, format: Format, folder: &mut Folder<'_>) -> Result<(), Failure> {
     let mut write_sheets = |beliefs, extension, write: fn(Sheet, &mut Output) -> io::Result<()>| {
         sheets(outcome, beliefs)
             .into_iter()
@@ -38,7 +45,7 @@ pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<()
             folder.write(&pair[0].name.clone(), "parquet", |out| parquet::write(pair, out))
         }),
         Format::Dot | Format::Svg => picture::all(outcome)
-            .map_err(|error| cannot_write(path, error))?
+            .map_err(|error| cannot_write(folder.path, error))?
             .iter()
             .try_for_each(|one| match format {
                 Format::Dot => folder.write(&one.name, "dot", |out| picture::write_dot(one, out)),
@@ -63,15 +70,16 @@ pub fn check(path: &Path) -> Result<(), String> {
 struct Folder<'a> {
     path: &'a Path,
     inputs: HashSet<PathBuf>,
-    /// How often each stem has been used, in lower case because some file systems ignore case.
-    uses: HashMap<String, usize>,
+    stems: Stems,
+    /// Each with the path that it is to have.
+    drafts: Vec<(Draft, PathBuf)>,
 }
 
 impl<'a> Folder<'a> {
     fn create(path: &'a Path, inputs: &[PathBuf]) -> Result<Self, Failure> {
         fs::create_dir_all(path).map_err(|error| cannot_write(path, error))?;
         let inputs = inputs.iter().filter_map(|input| input.canonicalize().ok()).collect();
-        Ok(Folder { path, inputs, uses: HashMap::new() })
+        Ok(Folder { path, inputs, stems: Stems::default(), drafts: Vec::new() })
     }
 
     fn write(
@@ -80,40 +88,37 @@ impl<'a> Folder<'a> {
         extension: &str,
         write: impl FnOnce(&mut Output) -> io::Result<()>,
     ) -> Result<(), Failure> {
-        let path = self.path.join(format!("{}.{extension}", self.unused_stem(name)));
+        let path = self.unused_path(name, extension);
         if path.canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
             return Err(cannot_write(&path, IS_INPUT));
         }
-        replace(&path, self.path, write).map_err(|error| cannot_write(&path, error))
+        let draft = draft(self.path, write).map_err(|error| cannot_write(&path, error))?;
+        self.drafts.push((draft, path));
+        Ok(())
     }
 
-    fn unused_stem(&mut self, name: &str) -> String {
-        let stem = safe_stem(name);
-        let uses = self.uses.entry(stem.to_lowercase()).and_modify(|uses| *uses += 1).or_insert(1);
-        // No safe stem holds a `~`, so this cannot be the stem of another name.
-        if *uses == 1 { stem } else { format!("{stem}~{uses}") }
+    fn unused_path(&mut self, name: &str, extension: &str) -> PathBuf {
+        let plain = format!("{}.{extension}", self.stems.unused(name));
+        let plain_path = self.path.join(&plain);
+        let Some(renamed) = without_device(&plain) else { return plain_path };
+        // It could pass for this run's result.
+        if plain_path.is_file() {
+            report::warning(&format!(
+                "`{}` is not replaced: Windows reserves that name, so the result goes to `{renamed}`",
+                plain_path.display()
+            ));
+        }
+        self.path.join(renamed)
     }
 }
 
-/// A file name that is neither hidden nor a path, whatever the program called its result.
-fn safe_stem(name: &str) -> String {
-    let kept = name[..name.floor_char_boundary(LONGEST_STEM)].char_indices().map(|(place, character)| {
-        let is_safe = character.is_alphanumeric() || (place > 0 && matches!(character, '.' | '-'));
-        if is_safe { character } else { '_' }
-    });
-    kept.collect()
-}
-
-/// The file appears whole or not at all. A link in its place is replaced, since it could lead out of the folder.
-fn replace(path: &Path, folder: &Path, write: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<()> {
-    let draft = tempfile::Builder::new().prefix(".bgl-").make_in(folder, |path| File::create_new(path))?;
-    let (file, draft) = draft.into_parts();
+fn draft(folder: &Path, write: impl FnOnce(&mut Output) -> io::Result<()>) -> io::Result<Draft> {
+    let (draft, file) = Draft::create(folder)?;
     let mut out = BufWriter::with_capacity(BUFFER_BYTES, file);
     write(&mut out).and_then(|()| out.flush())?;
     // Some file systems report a full disk only now.
     out.get_ref().sync_data()?;
-    drop(out);
-    Ok(draft.persist(path)?)
+    Ok(draft)
 }
 
 pub(super) fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {

@@ -2,6 +2,7 @@
 
 mod csv;
 mod cut;
+mod file_names;
 mod folder;
 mod json;
 mod json_values;
@@ -11,6 +12,7 @@ mod parquet;
 mod part;
 mod paths;
 mod picture;
+mod publish;
 mod sheet;
 mod table;
 

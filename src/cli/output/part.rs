@@ -8,8 +8,10 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::folder::{IS_INPUT, cannot_write};
+use super::publish::publish;
 use super::{Format, write_folder};
 use crate::cli::report::Failure;
+use crate::whole_file::drafts;
 use crate::{Outcome, whole_file};
 
 const MARK: &str = "_SUCCESS";
@@ -36,6 +38,7 @@ impl Part {
     /// Only a process that has met the others may touch the drafts, as another may have been started with its number.
     pub fn draft(&self, outcome: &Outcome, format: Format) -> Result<(), Failure> {
         self.discard();
+        drafts::list_folder(&self.drafts());
         write_folder(outcome, format, &self.drafts())?;
         for (_, path) in self.files().map_err(|error| cannot_write(&self.folder, error))? {
             if outcome.files_read().iter().any(|input| whole_file::is_same(input, &path)) {
@@ -46,9 +49,7 @@ impl Part {
     }
 
     pub fn publish(&self) -> Result<(), Failure> {
-        for (draft, path) in self.files().map_err(|error| cannot_write(&self.folder, error))? {
-            fs::rename(draft, &path).map_err(|error| cannot_write(&path, error))?;
-        }
+        publish(&self.files().map_err(|error| cannot_write(&self.folder, error))?)?;
         fs::File::create_new(self.mark()).map(drop).map_err(|error| cannot_write(&self.mark(), error))
     }
 
@@ -58,7 +59,7 @@ impl Part {
     }
 
     fn drafts(&self) -> PathBuf {
-        self.folder.join(format!(".bgl-{}", self.number))
+        self.folder.join(format!("{}{}", drafts::PREFIX, self.number))
     }
 
     fn mark(&self) -> PathBuf {

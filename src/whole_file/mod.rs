@@ -1,11 +1,15 @@
 //! Writes a file so that it appears whole or not at all.
 
+pub(crate) mod drafts;
+
 use std::io::{self, Write};
 use std::path::Path;
 use std::{fs, path};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+
+use drafts::Draft;
 
 /// Replaces the file, keeping its permissions. Where the path is a link, that is the file it leads to. A name that ends
 /// in `.gz` gets gzip.
@@ -19,17 +23,17 @@ pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let (Some(folder), true) = (path.parent(), existing.as_ref().is_none_or(fs::Metadata::is_file)) else {
         return Err(io::Error::other("it is not a file"));
     };
-    let mut file =
-        tempfile::Builder::new().prefix(".bgl-").make_in(folder, |path| fs::File::create_new(path))?;
-    existing.into_iter().try_for_each(|old| file.as_file().set_permissions(old.permissions()))?;
+    let (draft, mut file) = Draft::create(folder)?;
+    existing.into_iter().try_for_each(|old| file.set_permissions(old.permissions()))?;
     if is_packed {
         let mut packer = GzEncoder::new(&mut file, Compression::default());
         packer.write_all(bytes).and_then(|()| packer.try_finish())?;
     } else {
         file.write_all(bytes)?;
     }
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
+    file.sync_all()?;
+    drop(file);
+    fs::rename(draft.path(), &path)?;
     // The new name is safe from a crash only once its folder is. Not every system can open one.
     fs::File::open(folder).map_or(Ok(()), |folder| folder.sync_all().or(Ok(())))
 }
