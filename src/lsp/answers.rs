@@ -99,7 +99,9 @@ fn convert(diagnostic: &Diagnostic, files: &[File]) -> Option<Json> {
     }
     message.extend(diagnostic.hint().map(|hint| format!("\nhelp: {hint}")));
     let severity = if diagnostic.is_warning() { 2 } else { 1 };
-    Some(
-        json!({"range": marked, "severity": severity, "source": "bgl", "message": message, "relatedInformation": related}),
-    )
+    let mut converted = json!({"range": marked, "severity": severity, "source": "bgl", "message": message, "relatedInformation": related});
+    if let Some(code) = diagnostic.code() {
+        converted["code"] = code.into();
+    }
+    Some(converted)
 }

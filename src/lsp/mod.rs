@@ -5,37 +5,35 @@
 
 mod answers;
 mod positions;
+mod transport;
 mod workspace;
 
 use std::io;
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use serde_json::{Value as Json, json};
 
 use workspace::Workspace;
 
 /// Serves one editor, and gives the exit status that the protocol asks for.
 pub(crate) fn serve() -> io::Result<u8> {
-    let (connection, threads) = Connection::stdio();
-    let (mut server, mut asked_to_exit) = (Server::default(), false);
-    while let Ok(message) = connection.receiver.recv() {
+    let mut input = io::stdin().lock();
+    let mut output = io::stdout().lock();
+    let mut server = Server::default();
+    while let Some(body) = transport::next_body(&mut input)? {
         let mut replies = Vec::new();
-        match message {
-            Message::Request(request) => replies.push(server.answer(request).into()),
-            Message::Notification(it) if it.method == "exit" => asked_to_exit = true,
-            Message::Notification(it) if server.phase == Phase::Running => replies.extend(server.note(it)),
-            _ => {}
+        match transport::parse(&body) {
+            Ok(Message::Request(request)) => replies.push(server.answer(request).into()),
+            Ok(Message::Notification(it)) if it.method == "exit" => break,
+            Ok(Message::Notification(it)) if server.phase == Phase::Running => {
+                replies.extend(server.note(it))
+            }
+            Ok(_) => {}
+            Err(malformed) => malformed.refuse(&mut output)?,
         }
-        // While the user types faster than the checks run, only the last text is checked.
-        if !asked_to_exit && connection.receiver.is_empty() {
-            replies.extend(server.workspace.take_stale().iter().map(|uri| server.diagnose(uri)));
-        }
-        if asked_to_exit || replies.into_iter().any(|reply| connection.sender.send(reply).is_err()) {
-            break;
-        }
+        replies.extend(server.workspace.take_stale().iter().map(|uri| server.diagnose(uri)));
+        replies.iter().try_for_each(|reply: &Message| reply.write(&mut output))?;
     }
-    drop(connection);
-    threads.join()?;
     Ok(u8::from(server.phase != Phase::ShutDown))
 }
 

@@ -1,6 +1,6 @@
 //! The language server, over real standard input and output.
 
-use std::io::BufReader;
+use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, ChildStdout, Stdio};
 
 use lsp_server::{Message, Notification, Request};
@@ -58,6 +58,23 @@ impl Editor {
         Message::from(Notification::new(method.to_owned(), params))
             .write(self.server.stdin.as_mut().unwrap())
             .unwrap();
+    }
+
+    /// Sends a body that the library could not write.
+    fn send_raw(&mut self, body: &[u8]) {
+        let input = self.server.stdin.as_mut().unwrap();
+        write!(input, "Content-Length: {}\r\n\r\n", body.len()).unwrap();
+        input.write_all(body).unwrap();
+    }
+
+    /// The id and the code of the next message, which is an error. The library cannot read one whose id is null.
+    fn refusal(&mut self) -> Json {
+        let mut head = String::new();
+        while self.output.read_line(&mut head).unwrap() > 2 {}
+        let mut body = vec![0; head.trim_start_matches("Content-Length:").trim().parse().unwrap()];
+        self.output.read_exact(&mut body).unwrap();
+        let response: Json = serde_json::from_slice(&body).unwrap();
+        json!([response["id"], response["error"]["code"]])
     }
 
     /// The result, or the error.
@@ -257,4 +274,50 @@ fn no_position_in_any_unfinished_text_upsets_it() {
             assert_eq!(editor.request(&format!("textDocument/{feature}"), params).get("code"), None);
         }
     }
+}
+
+#[test]
+fn a_warning_has_its_code() {
+    let mut editor = Editor::start(&[]);
+    let found = editor.open("a.mg", "p(X) :- p(X).");
+    assert_eq!((&found[0]["severity"], &found[0]["code"]), (&json!(2), &json!("empty_predicate")));
+    assert_eq!(editor.type_in("p(1")[0].get("code"), None);
+}
+
+#[test]
+fn a_bad_message_is_refused_and_the_next_is_served() {
+    let mut editor = Editor::start(&[]);
+    let nested = "[".repeat(100_000);
+    for (body, refusal) in [
+        (&b"{"[..], json!([null, -32700])),
+        (b"", json!([null, -32700])),
+        (b"\xff\\", json!([null, -32700])),
+        (nested.as_bytes(), json!([null, -32700])),
+        (b"[]", json!([null, -32600])),
+        (b"{}", json!([null, -32600])),
+        (br#"{"id": 7, "method": 7}"#, json!([7, -32600])),
+        (br#"{"id": 1.5, "method": "shutdown"}"#, json!([1.5, -32600])),
+    ] {
+        editor.send_raw(body);
+        assert_eq!(editor.refusal(), refusal);
+    }
+    let bad_heads = "hello\nContent-Length: many\r\n\r\n{}Content-Length: 1\r\n\r\n{\"longer\": true}";
+    editor.server.stdin.as_mut().unwrap().write_all(bad_heads.as_bytes()).unwrap();
+    assert_eq!(editor.refusal(), json!([null, -32700]));
+    assert_eq!(editor.open("a.mg", "p(1)."), json!([]));
+}
+
+#[test]
+fn half_of_a_surrogate_pair_shifts_no_position() {
+    let mut editor = Editor::start(&[]);
+    editor.open("a.mg", "");
+    editor.version += 1;
+    let document = json!({"uri": editor.uri, "version": editor.version});
+    let params =
+        json!({"textDocument": document, "contentChanges": [{"text": r#"p("HALVES") :- unknown()."#}]});
+    let change = json!({"method": "textDocument/didChange", "params": params}).to_string();
+    // These are a lone half, a whole pair, the other half, and the seven characters `\\ud83d`.
+    editor.send_raw(change.replace("HALVES", r"\ud83d\ud83d\udc1d\udc1d\\\\ud83d").as_bytes());
+    let before = r#"p("") :- "#.len() + 1 + 2 + 1 + 7;
+    assert_eq!(editor.diagnostics()[0]["range"]["start"], json!({"line": 0, "character": before}));
 }
