@@ -29,8 +29,10 @@ use axum::Router;
 use hyper::server::conn::http1;
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
-use tokio::net::TcpListener;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Semaphore;
+use tokio::time::timeout;
 
 use crate::Options;
 use graphs::Graphs;
@@ -43,6 +45,9 @@ pub(crate) use worker::work;
 
 /// How long a connection may take over the head of a request, or stay idle.
 const HEAD_TIME: Duration = Duration::from_secs(60);
+/// How long a client may go on sending after its last response, and how long it may pause meanwhile.
+const LINGERING_TIME: Duration = Duration::from_secs(30);
+const LINGERING_PAUSE: Duration = Duration::from_secs(5);
 /// Statements are parsed, and their answers written, by recursion.
 const STACK_BYTES: usize = 32 << 20;
 
@@ -118,17 +123,28 @@ async fn accept(listener: TcpListener, router: Router) -> Result<(), String> {
     let mut protocol = http1::Builder::new();
     protocol.timer(TokioTimer::new()).header_read_timeout(HEAD_TIME);
     loop {
-        let Ok((stream, _)) = listener.accept().await else {
+        let Ok((mut stream, _)) = listener.accept().await else {
             // Out of descriptors, most likely, until some connection ends.
             tokio::time::sleep(Duration::from_millis(50)).await;
             continue;
         };
         _ = stream.set_nodelay(true);
-        // When a client goes, this drops the work on its request.
-        tokio::spawn(
-            protocol.serve_connection(TokioIo::new(stream), TowerToHyperService::new(router.clone())),
-        );
+        let protocol = protocol.clone();
+        let service = TowerToHyperService::new(router.clone());
+        tokio::spawn(async move {
+            // When a client goes, this drops the work on its request.
+            _ = protocol.serve_connection(TokioIo::new(&mut stream), service).await;
+            _ = timeout(LINGERING_TIME, close_lingering(stream)).await;
+        });
     }
+}
+
+/// A refusal can come before the request's body is read. Closing a socket that has unread bytes resets the connection,
+/// and a client that is still sending then sees a broken pipe and not the refusal. So the rest is read and dropped.
+async fn close_lingering(mut stream: TcpStream) {
+    _ = stream.shutdown().await;
+    let mut dropped = vec![0; 1 << 16];
+    while let Ok(Ok(1..)) = timeout(LINGERING_PAUSE, stream.read(&mut dropped)).await {}
 }
 
 fn log(line: &str) {

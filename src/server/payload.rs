@@ -3,12 +3,11 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::time::Duration;
 
 use axum::body::{Body, Bytes, HttpBody};
 use axum::extract::{FromRequest, FromRequestParts, Path, Request};
+use axum::http::StatusCode;
 use axum::http::request::Parts;
-use axum::http::{StatusCode, header};
 use serde::de::DeserializeOwned;
 use tokio::sync::OwnedSemaphorePermit;
 
@@ -17,8 +16,6 @@ use super::reply::{Reply, blocking};
 
 /// Larger bodies share a limited room, and are parsed aside.
 pub(super) const SMALL_BYTES: usize = 1 << 20;
-/// A client that is cut off while it sends may never see why.
-const DRAINING_TIME: Duration = Duration::from_millis(900);
 const LONGEST_NAME: usize = 255;
 
 /// The name of a graph or a program, in a route's path.
@@ -46,7 +43,6 @@ impl FromRequest<Arc<Server>> for Payload {
 
     async fn from_request(request: Request, server: &Arc<Server>) -> Result<Self, Reply> {
         let limit = server.allowance.body;
-        let waits_for_leave = request.headers().contains_key(header::EXPECT);
         let (mut body, mut payload) = (request.into_body(), Payload { bytes: Vec::new(), permit: None });
         while (payload.bytes.len() as u64).saturating_add(body.size_hint().lower()) <= limit as u64 {
             let Some(bytes) = next(&mut body).await? else { return Ok(payload) };
@@ -60,12 +56,6 @@ impl FromRequest<Arc<Server>> for Payload {
                 payload.permit.take().into_iter().for_each(|earlier| room.merge(earlier));
                 payload.permit = Some(room);
             }
-        }
-        if !waits_for_leave || !payload.bytes.is_empty() {
-            _ = tokio::time::timeout(DRAINING_TIME, async {
-                while let Ok(Some(_)) = next(&mut body).await {}
-            })
-            .await;
         }
         let message = format!("the request is over the limit of {limit} bytes (`--max-body`)");
         Err(Reply::refusal(StatusCode::PAYLOAD_TOO_LARGE, message))

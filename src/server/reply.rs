@@ -92,7 +92,7 @@ impl IntoResponse for Reply {
 pub(super) fn diagnostics(all: &[Diagnostic]) -> Json {
     let convert = |it: &Diagnostic| {
         let severity = if it.is_warning() { "warning" } else { "error" };
-        let mut fields = json!({"severity": severity, "message": it.message(), "hint": it.hint(), "rendered": it.to_string()});
+        let mut fields = json!({"severity": severity, "code": it.code(), "message": it.message(), "hint": it.hint(), "rendered": it.to_string()});
         if let (Some(place), _) = it.places() {
             fields["file"] = place.file.as_str().into();
             let (line, column, end) = (place.line, place.column, place.end_column);

@@ -15,6 +15,8 @@ export interface Program {
 
 export interface Diagnostic {
   severity: "error" | "warning";
+  /** The stable name of a warning's kind. */
+  code?: string;
   message: string;
   hint?: string;
   /** A file of the program or of its data, or `<query>`. */
@@ -78,6 +80,7 @@ export interface Explanation {
   holds: boolean;
   /** The first is the root. */
   steps: Step[];
+  warnings: Diagnostic[];
 }
 
 /** A graph that a flow made on its way. A program with no flow has at most one: its evidence, or its network. */
@@ -224,7 +227,7 @@ export interface Routes {
   "/workbench/assist": [{ offset: number }, Assistance];
   "/workbench/overview": [Record<string, never>, Overview];
   /** A query, with or without its `?`, an expression of a metric, or a path query. Tables stop at 200 rows. */
-  "/workbench/ask": [{ query: string }, Answer];
+  "/workbench/ask": [{ query: string }, Answer & { warnings: Diagnostic[] }];
   /**
    * `focus` has the keys or names of nodes to show first. One that is unknown is refused. With none, changes come
    * first.

@@ -42,6 +42,7 @@ impl<'a> Desk<'a> {
                 self.allowance.allows_cypher,
             );
         }
+        self.open.iter_mut().for_each(Open::forget_last_question);
         let reply = match task {
             Task::Evidence { text } => return self.add_evidence(&text),
             Task::Check {} => self.check(),
@@ -107,9 +108,13 @@ impl Open {
     /// All so far. A session gives each only once.
     pub fn warnings(&mut self) -> serde_json::Value {
         self.warnings.extend(self.session.take_warnings());
-        let all = reply::diagnostics(&self.warnings);
-        self.session.forget_warnings_about("<query>");
+        reply::diagnostics(&self.warnings)
+    }
+
+    /// The warnings about one request's question are no part of the next one's answer, even if that request failed.
+    fn forget_last_question(&mut self) {
+        self.warnings.extend(self.session.take_warnings());
         self.warnings.retain(|warning| warning.file() != Some("<query>"));
-        all
+        self.session.forget_warnings_about("<query>");
     }
 }

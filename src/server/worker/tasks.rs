@@ -96,12 +96,21 @@ impl Desk<'_> {
 
     pub fn explain(&mut self, question: Option<String>) -> Replied {
         let Some(question) = question else {
-            return Ok(Reply::ok(&json!({"text": self.parse()??.explain(&self.options()?)?})));
+            let program = self.parse()??;
+            let options = self.options()?;
+            let warnings = reply::diagnostics(program.prepare(&options)?.warnings());
+            return Ok(Reply::ok(&json!({"text": program.explain(&options)?, "warnings": warnings})));
         };
-        let explanation = self.open()?.session.why(&question)?;
+        let open = self.open()?;
+        let explanation = open.session.why(&question)?;
         let steps: Vec<_> = explanation.steps().iter().map(output::Json).collect();
-        let (holds, text) = (explanation.holds(), explanation.to_string());
-        Ok(Reply::ok(&json!({"question": question, "holds": holds, "steps": steps, "text": text})))
+        Ok(Reply::ok(&json!({
+            "question": question,
+            "holds": explanation.holds(),
+            "steps": steps,
+            "text": explanation.to_string(),
+            "warnings": open.warnings(),
+        })))
     }
 }
 

@@ -70,12 +70,14 @@ impl Desk<'_> {
     }
 
     pub fn ask_in_words(&mut self, query: &str) -> Replied {
-        Ok(Reply::ok(&match self.ask(query)? {
+        let mut answer = match self.ask(query)? {
             Said::Rows(answer) => wording::of_answer(&answer),
             Said::Paths(query, result) => wording::of_paths(&query, &result),
             Said::Value(value) => wording::of_value(query, value),
             Said::Note(_) => return Err(Reply::unfit("a query is needed")),
-        }))
+        };
+        answer["warnings"] = self.open()?.warnings();
+        Ok(Reply::ok(&answer))
     }
 
     pub fn graph(&mut self, stage: usize, focus: &[String]) -> Replied {

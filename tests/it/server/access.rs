@@ -62,6 +62,23 @@ fn any_other_address_needs_a_token() {
     }
 }
 
+#[test]
+fn a_refusal_reaches_a_client_that_is_still_sending() {
+    const TOKEN: &str = "Authorization: Bearer s3cret";
+    let server = Server::start(&["--token", "s3cret", "--max-body", "1MB"]);
+    // It is more than the sockets' buffers hold.
+    let body = vec![b' '; 48 << 20];
+    for (status, route, header) in [
+        (401, "POST /run", "Accept: */*"),
+        (403, "POST /run", "Origin: https://other.test"),
+        (404, "POST /nowhere", TOKEN),
+        (405, "PUT /run", TOKEN),
+        (413, "POST /run", TOKEN),
+    ] {
+        assert_eq!(server.send(route, &[header], &body).0, status);
+    }
+}
+
 fn reading(descriptor: &str) -> Json {
     source(&format!("Decl row(A) descr [{descriptor}]. row(A)?"))
 }

@@ -6,7 +6,11 @@ mod graphs;
 mod http;
 mod limits;
 mod programs;
+mod release;
+#[cfg(target_os = "linux")]
+mod signals;
 mod structure;
+mod warnings;
 mod workbench;
 
 use std::path::Path;

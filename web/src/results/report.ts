@@ -7,7 +7,7 @@ import type { Failure } from "../server";
 import { answerView } from "./answer";
 import { type Links, placeLink } from "./links";
 
-function diagnosticView(diagnostic: Diagnostic, links: Links): HTMLElement {
+export function diagnosticView(diagnostic: Diagnostic, links: Links): HTMLElement {
   const place = placeLink(diagnostic, links);
   return html(
     "div",

@@ -1,11 +1,11 @@
 import { button, type Child, html, show } from "../dom";
 import { iconButton } from "../icons";
-import type { Program } from "../protocol";
+import type { Diagnostic, Program } from "../protocol";
 import { type Channel, Failure } from "../server";
 import { answerView, releasePaths } from "./answer";
 import type { Links } from "./links";
 import { proofView } from "./proof";
-import { failureView } from "./report";
+import { diagnosticView, failureView } from "./report";
 
 /** A predicate may be called `why`, so that a bracket cannot follow. */
 const EXPLANATION = /^why\s+(?:not\s+)?(?!\()(.+?)\??$/is;
@@ -77,10 +77,19 @@ export class ResultsPanel {
     this.dismiss();
     const close = iconButton("close", "Close the answer", () => this.dismiss());
     if (reply instanceof Failure) show(this.asked, close, failureView(reply, this.links));
-    else show(this.asked, close, "steps" in reply ? proofView(reply, this.links) : answerView(reply, this.links));
+    else {
+      const view = "steps" in reply ? proofView(reply, this.links) : answerView(reply, this.links);
+      show(this.asked, close, view, ...this.newWarningViews(reply.warnings));
+    }
     // The likeliest path is shown at once.
     this.asked.querySelector<HTMLElement>("button.path")?.click();
     this.scroller.scrollTop = 0;
+  }
+
+  /** An answer comes with the program's warnings too, and the run below already shows most of those. */
+  private newWarningViews(warnings: Diagnostic[]): HTMLElement[] {
+    const shown = new Set([...this.ran.querySelectorAll(".diagnostic")].map((view) => view.textContent));
+    return warnings.map((warning) => diagnosticView(warning, this.links)).filter((view) => !shown.has(view.textContent));
   }
 
   private dismiss(): void {
