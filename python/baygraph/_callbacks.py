@@ -70,8 +70,7 @@ def source(given: Source, name: str, declared: Callable[[], list[str]]) -> Calla
             found = given(Request(tuple(columns), inputs, filters))
         else:
             found = [row for known in inputs for row in given.query(list(map(Constant, known)), filters)]
-        rows = _tables.frame_rows(found, name, declared()) if _tables.is_frame(found) else _tables.rows(found)
-        return [[plain(cell) for cell in row] for row in rows]
+        return [[plain(cell) for cell in row] for row in _tables.rows_for(found, name, declared)]
 
     return _in_callers_context(fetch)
 

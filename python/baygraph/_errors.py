@@ -1,5 +1,12 @@
 """What goes wrong."""
 
+import warnings
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._native import _Report
+
 
 class Error(Exception):
     """Its text is what the command would print: each fault, with its line and a hint.
@@ -51,4 +58,23 @@ class SnapshotError(Error):
 
 
 class BaygraphWarning(UserWarning):
-    """What the command would print as a warning."""
+    """What the command would print as a warning. Its `code` is the stable name of its kind.
+
+    One that has no place has `None` for `file`, `line` and `column`.
+    """
+
+    code: str | None = None
+    file: str | None = None
+    line: int | None = None
+    column: int | None = None
+
+
+def warn(reports: Iterable["_Report"], stacklevel: int) -> None:
+    """Gives the engine's warnings. `stacklevel` is what the caller would pass to `warnings.warn`."""
+    for rendered, _, file, place, code in reports:
+        warning = BaygraphWarning(rendered.removeprefix("warning: "))
+        warning.code = code
+        warning.file = file
+        if place is not None:
+            warning.line, warning.column = place
+        warnings.warn(warning, stacklevel=stacklevel + 1)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sized
 from collections.abc import Set as AbstractSet
 from typing import Any, Literal, TypeAlias
 
-from . import _native, _tables
+from . import _arrays, _native, _tables
 from ._errors import DataError, ProgramError
 from ._program import Program
 
@@ -192,8 +192,8 @@ def _truths(column: Any) -> Any:
     """A gap or a word such as "no" is not a boolean, though Python would take it for one."""
     if str(getattr(column, "dtype", "")) == "bool" and not hasattr(column, "fill_value"):
         return _tables.optional("numpy").asarray(column)
-    cells = column.tolist() if hasattr(column, "tolist") else list(column)
+    cells = _arrays.cells(column) if _arrays.is_array(column) else list(column)
     for row, cell in enumerate(cells, 1):
-        if _tables.is_missing(cell) or cell not in (True, False):
+        if _arrays.is_missing(cell) or cell not in (True, False):
             raise DataError(f"`present` is true or false, but row {row} has {cell!r}")
     return [bool(cell) for cell in cells]

@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+from ._arrays import cells, is_missing
 from ._errors import DataError
-from ._tables import cells, exact_column, is_missing, optional
+from ._tables import column_names, exact_column, optional
 from ._values import Beta, Gaussian, NodeId
 
 if TYPE_CHECKING:
@@ -69,7 +70,7 @@ def to_networkx(nodes: Iterable["Node"], edges: Iterable["Edge"]) -> Any:
 def records(frame: Any) -> list[Record]:
     if frame is None:
         return []
-    names = list(frame.columns)
+    names = column_names(frame)
     return [
         dict(zip(names, row, strict=True))
         for row in zip(*(cells(frame[name]) for name in names), strict=True)

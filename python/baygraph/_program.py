@@ -2,13 +2,12 @@
 
 import functools
 import os
-import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypedDict
 
 from . import _callbacks, _native, _tables
-from ._errors import BaygraphWarning
+from ._errors import warn
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -86,7 +85,11 @@ def compile(
     """
     program = Program(source, path)
     program._functions, program._supplied = dict(functions or {}), list(supplied)
-    predicates(program, settings(program))
+    given = settings(program)
+    known = predicates(program, given)
+    # A run may fill these, and warns of any that it leaves empty.
+    given["supplies"] += [name for name, it in known.items() if not it.has_rules]
+    warn(program._native.warnings(given), stacklevel=2)
     return program
 
 
@@ -122,9 +125,7 @@ def settings(
         "supplies": [*program._supplied, *facts],
     }
     result["facts"] = {
-        name: _tables.frame_rows(table, name, declared(name))
-        if _tables.is_frame(table)
-        else _tables.rows(table)
+        name: _tables.rows_for(table, name, functools.partial(declared, name))
         for name, table in facts.items()
     }
     return result
@@ -146,6 +147,5 @@ def run(
     program: Program, given: dict[str, Any], as_facts: bool = False, stacklevel: int = 3
 ) -> _native.Results:
     results = program._native.run(given, as_facts)
-    for rendered, *_ in results.warnings:
-        warnings.warn(rendered.removeprefix("warning: "), BaygraphWarning, stacklevel=stacklevel)
+    warn(results.warnings, stacklevel)
     return results

@@ -2,13 +2,12 @@
 
 import functools
 import re
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from . import _native, _tables
-from ._errors import BaygraphWarning, DataError, ProgramError
+from ._errors import DataError, ProgramError, warn
 from ._program import (
     Externals,
     Facts,
@@ -67,10 +66,7 @@ class ReasoningEngine:
         facts: Facts | None,
         externals: Externals | None,
     ) -> None:
-        tables = {
-            name: table if _tables.is_frame(table) else _tables.rows(table)
-            for name, table in (facts or {}).items()
-        }
+        tables = {name: _tables.reusable(table) for name, table in (facts or {}).items()}
         self._sources = {name: text for name, (text, _) in texts.items()}
         self._rules = {
             name: RuleSet(*source, tables, externals or {}, driver) for name, source in texts.items()
@@ -87,7 +83,7 @@ class ReasoningEngine:
                 message = (
                     "the access rules have a string that starts with a slash; a resource that does is a name"
                 )
-                warnings.warn(message, BaygraphWarning, stacklevel=3)
+                warn([(message, message, None, None, "type_mismatch")], stacklevel=3)
 
     @property
     def rule_sources(self) -> dict[str, str]:
@@ -95,8 +91,11 @@ class ReasoningEngine:
 
     def get_strata(self, source_name: str) -> list[list[str]]:
         """The predicates that are computed together, in the order of that."""
-        rules = self._rules.get(source_name)
-        return [sorted(names) for names in rules.program._native.strata(rules.settings())] if rules else []
+        if (rules := self._rules.get(source_name)) is None:
+            return []
+        strata, warnings = rules.program._native.strata(rules.settings())
+        warn(warnings, stacklevel=2)
+        return [sorted(names) for names in strata]
 
     def classify_query(self, query: str) -> dict[str, Any] | None:
         """The `tool`, the `query` and the `confidence` of the surest route, or `None` if there is none.

@@ -1,14 +1,19 @@
 """Takes rows and columns from lists, arrays and data frames. It imports no library that the caller has not."""
 
 import importlib
-import math
+import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import ModuleType
 from typing import Any
 
 from . import _native
+from ._arrays import cells, holds_float32, is_array, is_arrow
 from ._errors import DataError
+from ._values import Name
+
+#: What Arrow calls the column for a level of a pandas index that has no name.
+_UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 
 
 def optional(name: str) -> ModuleType:
@@ -19,26 +24,50 @@ def optional(name: str) -> ModuleType:
 
 
 def is_frame(table: object) -> bool:
-    return hasattr(table, "columns") and hasattr(table, "dtypes")
+    return hasattr(table, "columns") and hasattr(table, "dtypes") or is_arrow(table, "Table", "RecordBatch")
 
 
-def is_missing(cell: object) -> bool:
-    return (
-        cell is None
-        or isinstance(cell, float)
-        and math.isnan(cell)
-        or type(cell).__name__ in ("NAType", "NaTType")
-    )
+def column_names(frame: Any) -> list[Any]:
+    if is_arrow(frame, "Table", "RecordBatch"):
+        return [name for name in frame.schema.names if not _UNNAMED_INDEX.fullmatch(name)]
+    return list(frame.columns)
 
 
-def cells(column: Any) -> list[Any]:
-    """Those of a data frame's column, with `None` for each gap."""
-    return [None if is_missing(cell) else cell for cell in column.to_list()]
+def _named_index(frame: Any) -> dict[Any, list[Any]]:
+    """The cells of each level of a pandas index that has a name, and is not a column."""
+    if is_arrow(frame, "Table", "RecordBatch"):
+        levels = (frame.schema.pandas_metadata or {}).get("index_columns", [])
+        ranges = {
+            level["name"]: range(level["start"], level["stop"], level["step"])
+            for level in levels
+            if isinstance(level, dict) and level["name"] is not None
+        }
+        # A table keeps its metadata when rows are dropped.
+        return {name: list(values) for name, values in ranges.items() if len(values) == len(frame)}
+    names = frame.index.names if hasattr(frame, "index") else []
+    return {
+        name: cells(frame.index.get_level_values(level))
+        for level, name in enumerate(names)
+        if name is not None
+    }
 
 
-def rows(table: Iterable[Any]) -> list[Sequence[Any]]:
+def reusable(table: Any) -> Any:
+    """A frame, or else a list of rows. Unlike an iterator, either can be read many times."""
+    if is_arrow(table, "RecordBatchReader"):
+        return table.read_all()
+    return table if is_frame(table) else _rows(table)
+
+
+def rows_for(table: Any, predicate: str, declared: Callable[[], Sequence[str]]) -> list[Sequence[Any]]:
+    """`declared` gives the names of the predicate's columns, should a frame need them."""
+    table = reusable(table)
+    return table if isinstance(table, list) else _frame_rows(table, predicate, declared())
+
+
+def _rows(table: Any) -> list[Sequence[Any]]:
     """A row is a tuple or a list. Anything else is a row of one cell."""
-    table = _listed(table)
+    table = cells(table) if is_array(table) else table
     if isinstance(table, str | bytes | Mapping):
         raise TypeError(f"rows come in a list or a data frame, and not in a {type(table).__name__}")
     return [row if isinstance(row, tuple | list) else _single(row) for row in table]
@@ -50,34 +79,29 @@ def _single(cell: Any) -> tuple[Any]:
     return (cell,)
 
 
-def _listed(array: Any) -> Any:
-    """NumPy's own `tolist` makes integers of the times that have nanoseconds."""
-    dtype = getattr(array, "dtype", None)
-    if names := getattr(dtype, "names", None):
-        return list(zip(*(_listed(array[name]) for name in names), strict=True))
-    if getattr(dtype, "kind", None) in ("M", "m") and hasattr(array, "flat"):
-        return [_listed(part) for part in array] if array.ndim > 0 else array
-    return array.tolist() if hasattr(array, "tolist") else array
-
-
-def frame_rows(frame: Any, predicate: str, wanted: Sequence[str]) -> list[Sequence[Any]]:
+def _frame_rows(frame: Any, predicate: str, wanted: Sequence[str]) -> list[Sequence[Any]]:
     """Columns go by name, as under a file's header, or else by position if no name says otherwise."""
-    names = list(frame.columns)
-    keys, sought = [_key(name) for name in names], [_key(name) for name in wanted]
-    if len(keys) > len(sought) and keys[-2:] == ["start", "end"] and "start" not in sought:
-        chosen = _by_name(names, keys, [*sought, "start", "end"])
-    else:
-        chosen = _by_name(names, keys, sought)
+    names = column_names(frame)
+    sought = [_key(name) for name in wanted]
+    index: dict[Any, list[Any]] = {}
+    chosen = _by_name(names, sought)
     if chosen is None:
-        if any(key in keys and keys.index(key) != place for place, key in enumerate(sought)) or len(
-            set(names)
-        ) < len(names):
+        index = {name: level for name, level in _named_index(frame).items() if name not in names}
+        chosen = _by_name([*index, *names], sought)
+    if chosen is None:
+        keys = [_key(name) for name in names]
+        is_misplaced = any(key in keys and keys.index(key) != place for place, key in enumerate(sought))
+        if is_misplaced or len(set(names)) < len(names):
             raise DataError(f"`{predicate}` has the columns {list(wanted)}, but its data frame has {names}")
         chosen = names
-    return list(zip(*(cells(frame[name]) for name in chosen), strict=True))
+    columns = (index[name] if name in index else cells(frame[name]) for name in chosen)
+    return list(zip(*columns, strict=True))
 
 
-def _by_name(names: list[Any], keys: list[str], sought: list[str]) -> list[Any] | None:
+def _by_name(names: list[Any], sought: list[str]) -> list[Any] | None:
+    keys = [_key(name) for name in names]
+    if len(keys) > len(sought) and keys[-2:] == ["start", "end"] and "start" not in sought:
+        sought = [*sought, "start", "end"]
     has_each = sought and all(keys.count(key) == 1 for key in sought)
     return [names[keys.index(key)] for key in sought] if has_each else None
 
@@ -90,20 +114,22 @@ def packed(column: Any) -> Any:
     """A column as the native module takes it fastest: machine words, or distinct values and their places."""
     pandas, numpy = sys.modules.get("pandas"), sys.modules.get("numpy")
     if numpy is None or not hasattr(column, "dtype"):
-        return list(column)
+        return cells(column) if is_array(column) else list(column)
     if isinstance(column, numpy.ma.MaskedArray) or getattr(column, "ndim", 1) != 1:
-        return _listed(column)
+        return cells(column)
     kind = column.dtype.kind if isinstance(column.dtype, numpy.dtype) else None
     if kind == "i":
         return "int", numpy.asarray(column, dtype="int64").tobytes()
+    if kind == "f" and holds_float32(column.dtype):
+        return "float", numpy.fromiter(map(_native.widen, column.tolist()), "float64").tobytes()
     if kind == "f":
         return "float", numpy.asarray(column, dtype="float64").tobytes()
     if pandas is not None and isinstance(column, pandas.Series | pandas.Index):
         if kind == "O" or getattr(column.dtype, "storage", None) == "python":
             return _native.coded(numpy.asarray(column).tolist()) or cells(column)
         places, values = pandas.factorize(column)
-        return values.tolist(), places.astype("int64").tobytes()
-    return list(_listed(column))
+        return cells(values), places.astype("int64").tobytes()
+    return cells(column) if is_array(column) else list(column)
 
 
 def chosen(column: Any, truths: Any, wanted: bool) -> Any:
@@ -115,8 +141,12 @@ def chosen(column: Any, truths: Any, wanted: bool) -> Any:
 
 
 def exact_column(values: list[Any]) -> Any:
-    """For a data frame. Beside a gap or a float, pandas would make floats of integers, and lose digits."""
+    """For a data frame, in a type that gives the same values back."""
     kinds = set(map(type, values))
+    # pandas would take names for strings, and Arrow's strings keep nothing but the text.
+    if Name in kinds:
+        return optional("pandas").Series(values, dtype=object)
+    # Beside a gap or a float, it would make floats of integers, and lose digits.
     if int not in kinds or len(kinds) == 1:
         return values
     return optional("pandas").array(values, dtype="Int64" if kinds == {int, type(None)} else object)

@@ -4,7 +4,13 @@ import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, timezone
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
+from uuid import UUID
+
+from ._arrays import cells, holds_float32, is_array
+from ._errors import DataError
+from ._native import widen
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -115,11 +121,30 @@ def encode(value: Any) -> tuple[str, list[Any]]:
             return _numpy_time(value)
         case numbers.Integral():
             return "plain", [int(value)]
+        case numbers.Real() if holds_float32(getattr(value, "dtype", None)):
+            return "plain", [widen(float(value))]
         case numbers.Real():
             return "plain", [float(value)]
-        case _ if hasattr(value, "tolist"):
-            return "plain", [value.tolist()]
+        case Decimal():
+            return "plain", [_number(value)]
+        case UUID():
+            return "plain", [str(value)]
+        case _ if is_array(value):
+            return "plain", [cells(value)]
     raise TypeError(f"{type(value).__name__} {value!r:.60} is not a value that a program can hold")
+
+
+def _number(value: Decimal) -> int | float:
+    """As a Parquet file's decimal is read. If digits were dropped, two long ids could become one value."""
+    exponent = value.as_tuple().exponent
+    # NaN and the infinities have none, and are refused as those floats are.
+    if not isinstance(exponent, int):
+        return float("nan" if value.is_nan() else value)
+    if exponent >= 0 and -(2**63) <= value < 2**63:
+        return int(value)
+    if exponent < 0 and Decimal(repr(float(value))) == value:
+        return float(value)
+    raise DataError(f"{value!r:.80} has more digits than a number holds; convert it with `float` or `str`")
 
 
 def _numpy_time(value: Any) -> tuple[str, list[Any]]:

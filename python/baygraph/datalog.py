@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from . import _native
 from ._answers import Answer, answer
 from ._callbacks import ExternalPredicate, ExternalPredicateRegistry, Filter, Request
-from ._errors import FactLimitError, ParseError, ProgramError
+from ._errors import FactLimitError, ParseError, ProgramError, warn
 from ._evidence import Evidence
 from ._flows import Context, beliefs
 from ._program import Externals, Facts, FilePath, Options, Program, drop_unused_externals, run, settings
@@ -152,7 +152,8 @@ def why(
 ) -> Explanation:
     """Proves a fact, tells why it does not hold, or tells the story of a belief such as `Person["Ada"].score`."""
     given = settings(program, facts, externals, **options) | beliefs(program, flow, evidence, context)
-    holds, text, steps = program._native.why(_text(atom), given)
+    (holds, text, steps), warnings = program._native.why(_text(atom), given)
+    warn(warnings, stacklevel=2)
     return Explanation(holds, text, tuple(Step(*step) for step in steps))
 
 

@@ -4,11 +4,15 @@ use bgl::{Diagnostic, Error};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 
-/// A rendered diagnostic, its message, its file, and its line and column.
-pub type Report = (String, String, Option<String>, Option<(usize, usize)>);
+/// A rendered diagnostic, its message, its file, its line and column, and its code.
+pub type Report = (String, String, Option<String>, Option<(usize, usize)>, Option<&'static str>);
 
-pub fn report(it: &Diagnostic) -> Report {
-    (it.to_string(), it.message().to_owned(), it.file().map(str::to_owned), it.line_and_column())
+fn report(it: &Diagnostic) -> Report {
+    (it.to_string(), it.message().to_owned(), it.file().map(str::to_owned), it.line_and_column(), it.code())
+}
+
+pub fn warnings(all: &[Diagnostic]) -> Vec<Report> {
+    all.iter().filter(|it| it.is_warning()).map(report).collect()
 }
 
 pub fn exception(error: Error) -> PyErr {
@@ -28,7 +32,7 @@ pub fn exception(error: Error) -> PyErr {
 
 pub fn of_class(class: &str, error: &Error) -> PyErr {
     let first = error.diagnostics().iter().find(|it| !it.is_warning()).map(report);
-    let (_, message, file, place) = first.unwrap_or_default();
+    let (_, message, file, place, _) = first.unwrap_or_default();
     let arguments = (error.to_string(), message, file, place.map(|it| it.0), place.map(|it| it.1));
     crate::gate::attach(|py| {
         let made = py.import("baygraph._errors").and_then(|module| module.getattr(class)?.call1(arguments));

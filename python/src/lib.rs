@@ -26,6 +26,18 @@ mod _native {
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
 
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        bgl::cli::keep_cypher_retries();
+        Ok(())
+    }
+
+    /// The float that a 32-bit one was written as, by the rule for Parquet files.
+    #[pyfunction]
+    fn widen(number: f32) -> f64 {
+        bgl::Column::widen(number)
+    }
+
     #[pyfunction]
     fn shut_down(py: Python<'_>) {
         crate::gate::close(py)

@@ -18,6 +18,8 @@ use crate::waiting::wait_for;
 type Predicate = (String, Vec<String>, bool, bool, bool);
 /// Its claim, its reason, its place, its premises and how many are left out.
 type Step = (String, String, Option<(String, usize)>, Vec<usize>, usize);
+/// Whether it holds, the tree as text, and its steps.
+type Explanation = (bool, String, Vec<Step>);
 type Chance = (f64, Option<[f64; 2]>, Option<[f64; 2]>);
 
 #[pyclass(frozen, module = "baygraph._native")]
@@ -57,29 +59,35 @@ impl Program {
             .collect())
     }
 
-    fn strata(&self, settings: &Bound<'_, PyDict>) -> PyResult<Vec<Vec<String>>> {
-        self.call(settings, |program, options, inputs| {
-            let session = Session::new(program, options, inputs)?;
-            Ok(session
-                .strata()
-                .into_iter()
-                .map(|(names, _)| names.into_iter().map(str::to_owned).collect())
-                .collect())
+    /// Those of compiling it. An error is left to `predicates` or to a run, which may be given what is lacking here.
+    fn warnings(&self, settings: &Bound<'_, PyDict>) -> PyResult<Vec<Report>> {
+        self.call(settings, |program, options, _| {
+            Ok(match program.prepare(options) {
+                Ok(prepared) => errors::warnings(prepared.warnings()),
+                Err(error) => errors::warnings(error.diagnostics()),
+            })
         })
     }
 
-    /// Whether it holds, the tree as text, and its steps.
-    fn why(&self, question: String, settings: &Bound<'_, PyDict>) -> PyResult<(bool, String, Vec<Step>)> {
+    fn strata(&self, settings: &Bound<'_, PyDict>) -> PyResult<(Vec<Vec<String>>, Vec<Report>)> {
+        self.call(settings, |program, options, inputs| {
+            let mut session = Session::new(program, options, inputs)?;
+            let owned = |(names, _): (Vec<&str>, _)| names.into_iter().map(str::to_owned).collect();
+            let strata = session.strata().into_iter().map(owned).collect();
+            Ok((strata, errors::warnings(&session.take_warnings())))
+        })
+    }
+
+    fn why(&self, question: String, settings: &Bound<'_, PyDict>) -> PyResult<(Explanation, Vec<Report>)> {
         self.call(settings, move |program, options, inputs| {
-            let explanation = Session::new(program, options, inputs)?.why(&question)?;
+            let mut session = Session::new(program, options, inputs)?;
+            let explanation = session.why(&question)?;
             let step = |it: bgl::Step| {
                 (it.claim, format!("{:?}", it.reason).to_lowercase(), it.place, it.premises, it.omitted)
             };
-            Ok((
-                explanation.holds(),
-                explanation.to_string(),
-                explanation.steps().iter().cloned().map(step).collect(),
-            ))
+            let steps = explanation.steps().iter().cloned().map(step).collect();
+            let warnings = errors::warnings(&session.take_warnings());
+            Ok(((explanation.holds(), explanation.to_string(), steps), warnings))
         })
     }
 
@@ -165,7 +173,7 @@ impl Results {
             answers: outcome.answers().iter().map(answer).collect(),
             flagged: outcome.flagged().iter().map(flagged).collect(),
             paths: outcome.results().map(|(_, result)| result.clone()).collect(),
-            warnings: outcome.warnings().iter().map(errors::report).collect(),
+            warnings: errors::warnings(outcome.warnings()),
         }
     }
 }
