@@ -83,6 +83,7 @@ fn documented_conversations_go_as_shown() {
                 "repl" => "bgl> ",
                 "console" => "$ ",
                 "console cluster" if cfg!(feature = "cluster") => "$ ",
+                "console parquet" if cfg!(feature = "parquet") => "$ ",
                 _ => {
                     files.extend(file_for(heading).map(|file| (file, text)));
                     continue;

@@ -189,7 +189,7 @@ fn a_failure_at_a_later_result_leaves_every_old_file() {
     }
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn a_signal_leaves_the_old_files_and_no_draft() {
     use std::os::unix::process::ExitStatusExt;
@@ -203,8 +203,10 @@ fn a_signal_leaves_the_old_files_and_no_draft() {
     );
     for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let folder = Folder::with(&[("p.mg", &program), ("out/a.csv", "old")]);
-        let mut eval =
-            crate::support::command(&folder.path(""), &["eval", "p.mg", "-D", "out"]).spawn().unwrap();
+        // The tests may have been started with these signals ignored, and the command would inherit that.
+        let mut eval = std::process::Command::new("env");
+        eval.args(["--default-signal", env!("CARGO_BIN_EXE_bgl"), "eval", "p.mg", "-D", "out"]);
+        let mut eval = eval.current_dir(folder.path("")).spawn().unwrap();
         while names_in(&folder, "out").len() < 3 {
             assert_eq!(eval.try_wait().unwrap(), None);
             std::thread::sleep(std::time::Duration::from_millis(5));

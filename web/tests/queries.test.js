@@ -118,3 +118,10 @@ test(
   },
   { expectsRefusals: true },
 );
+
+test("an answer shows the warnings that the run does not", async (bench) => {
+  await bench.write("Decl lost(X). barren(X) :- barren(X). p(1). p(X)?");
+  await bench.ask("lost(X)");
+  await shows(bench.answer.locator(".diagnostic"), /`lost` is empty/);
+  assert.equal(await bench.answer.locator(".diagnostic").count(), 1);
+});
