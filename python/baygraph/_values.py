@@ -171,6 +171,8 @@ def _nanoseconds(span: timedelta) -> int:
 def _since_epoch(day: date) -> int:
     time = day if isinstance(day, datetime) else datetime(day.year, day.month, day.day, tzinfo=timezone.utc)
     time = time if time.tzinfo else time.replace(tzinfo=timezone.utc)
+    # Databases mark an open end with any time on 9999-12-31.
+    time = OPEN_END if time.date() == date.max else time
     return next((nanos for nanos, end in _OPEN.items() if time == end), None) or _nanoseconds(time - _EPOCH)
 
 

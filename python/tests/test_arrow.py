@@ -88,5 +88,7 @@ def test_data_frames_work_without_pyarrow_too() -> None:
         "error",
         "--without-pyarrow",
     ]
-    ran = subprocess.run([sys.executable, "-m", "pytest", *files, *options], capture_output=True, text=True)
+    ran = subprocess.run(
+        [sys.executable, "-m", "pytest", *files, *options], capture_output=True, text=True, check=False
+    )
     assert ran.returncode == 0, ran.stdout + ran.stderr

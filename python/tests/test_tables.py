@@ -1,6 +1,7 @@
 """Arrays and data frames, in and out. These also run with `--without-pyarrow`."""
 
 import math
+from datetime import date
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -119,3 +120,9 @@ def test_a_named_index_is_a_column_if_an_argument_asks_for_it() -> None:
     frame = pandas.DataFrame({"id": [7], "size": [1], "town": ["x"]}).set_index("id")
     assert query(parse("Decl p(Id, Town)."), "p(A, B)", {"p": frame}) == [(7, "x")]
     assert query(parse("Decl p(A, B)."), "p(A, B)", {"p": frame}) == [(1, "x")]
+
+
+def test_the_last_day_is_an_open_end() -> None:
+    frame = pandas.DataFrame({"who": [1], "start": [date(2024, 1, 1)], "end": [date(9999, 12, 31)]})
+    ((_, _, end),) = query(parse("Decl p(Who) temporal."), "p(Who)", {"p": frame})
+    assert end == baygraph.OPEN_END

@@ -120,8 +120,10 @@ test(
 );
 
 test("an answer shows the warnings that the run does not", async (bench) => {
-  await bench.write("Decl lost(X). barren(X) :- barren(X). p(1). p(X)?");
-  await bench.ask("lost(X)");
-  await shows(bench.answer.locator(".diagnostic"), /`lost` is empty/);
+  // The run warns of `barren`, and has no need to read the file.
+  await bench.write('Decl size(N) descr [file("size.csv")]. barren(X) :- barren(X). p(1). p(X)?');
+  await bench.drop("size.csv", "N\n1\nNA\n");
+  await bench.ask("size(N)");
+  await shows(bench.answer.locator(".diagnostic"), /1 missing value/);
   assert.equal(await bench.answer.locator(".diagnostic").count(), 1);
 });
