@@ -15,7 +15,7 @@ from collections import Counter
 from pathlib import Path
 
 REFUSAL = re.compile(
-    r"error: (a path query|the uncertain|the external predicate|negating or aggregating|`--given`)"
+    r"error: (a path query|the uncertain|the external predicate|negating or aggregating|`--given`|`--why-not`)"
     r".* is not supported by `--hosts`"
 )
 # So that a back end which refuses more than it did cannot pass.

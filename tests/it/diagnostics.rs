@@ -4,7 +4,7 @@ use std::fs;
 
 use insta::assert_snapshot;
 
-use crate::support::{Folder, error};
+use crate::support::{Folder, assert_mentions, error};
 
 #[test]
 fn several_errors_come_at_once() {
@@ -50,4 +50,23 @@ fn a_program_cannot_mix_encodings() {
     let folder = Folder::with(&[]);
     fs::write(folder.path("p.mg"), b"p(\"\xc3\xa9\").\np(\"caf\xe9\").\n").unwrap();
     assert_snapshot!(folder.bgl(&["check", "p.mg"]).failure(1));
+}
+
+#[test]
+fn a_hint_names_only_a_function_that_does_the_job() {
+    assert_mentions(&error("p(X) :- X = fn:concat(\"a\", \"b\")."), &["fn:string:concat"]);
+    let message = error("p(X) :- X = fn:log(2).");
+    assert!(message.contains("`fn:log`") && !message.contains("fn:avg"), "{message}");
+}
+
+#[test]
+fn a_message_shows_a_time_as_a_literal() {
+    let message = error("Decl p(X) bound [/number]. q(2024-01-15). p(X) :- q(X).");
+    assert!(message.contains("p(2024-01-15)") && !message.contains("parse_rfc3339"), "{message}");
+}
+
+#[test]
+fn ten_thousand_unknown_predicates_are_reported() {
+    let program: String = (0..10_000).map(|n| format!("known_{n}(X) :- unknown_{n}(X).\n")).collect();
+    assert_mentions(&error(&program), &["unknown predicate `unknown_0`"]);
 }

@@ -7,7 +7,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use crate::evidence::{attribute, rail};
-use crate::support::try_run;
+use crate::support::{run, try_run};
 
 const CATEGORIES: &str = r#"group_by = "source", prior = [0.3, 2, 0.7, 1e-4], categories = [3, 0, 1, 2]"#;
 const MENTIONED: &str = r#"group_by = "destination", prior = uniform, pseudo_count = 0.7"#;
@@ -101,4 +101,22 @@ proptest! {
             prop_assert!((total - 1.0).abs() < 1e-12);
         }
     }
+}
+
+#[test]
+fn an_observation_beside_a_very_precise_prior_counts_by_every_route() {
+    let outcome = run("schema S { node N { v: Real  other: Int } }
+        belief_model M on S {
+          node N { v ~ GaussianPosterior(prior_mean = 0, prior_precision = 1e18, outlier_threshold = 1e300) }
+        }
+        evidence Bare on M { observe N[1].other = 1 }
+        evidence Far on M { observe N[1].v = 2e18 }
+        flow F on M {
+          graph at_once = from_evidence Far
+          metric built = E[N[1].v]
+          graph later = from_evidence Bare |> add_evidence(Far)
+          metric added = E[N[1].v]
+        }");
+    assert_eq!(outcome.metric("built"), Some(&bgl::Value::Float(2.0)));
+    assert_eq!(outcome.metric("added"), outcome.metric("built"));
 }

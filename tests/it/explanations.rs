@@ -124,3 +124,37 @@ fn json_has_the_steps_beside_any_results() {
         &["`table` or `json`"],
     );
 }
+
+#[test]
+fn why_not_passes_over_a_row_whose_call_fails() {
+    let program = r#"raw(1, "oops"). raw(2, 5). owns(7, 2).
+        next(K, Y) :- raw(K, X), Y = fn:plus(X, 1).
+        big(A) :- next(K, Y), owns(A, K), Y > 100."#;
+    let printed = Folder::with(&[("a.mg", program)]).bgl(&["eval", "a.mg", "--why-not", "big(7)"]).success();
+    assert_mentions(&printed, &["6 > 100  FAILS"]);
+}
+
+#[test]
+fn a_proof_goes_on_through_a_call() {
+    let program = "start(1). step(1, 2). base(2).
+        doubled(N, M) :- M = fn:mult(N, 2).
+        small(N) :- doubled(N, M), M < 10.
+        large(N) :- !small(N), N > 0.
+        total(N, S) :- base(K), doubled(N, M), M > K |> do fn:group_by(N), let S = fn:sum(M).
+        reach(N, 0) :- start(N).
+        reach(M, S) :- reach(N, _), step(N, M), !large(M), total(M, S).";
+    let printed = Folder::with(&[("a.mg", program)]).bgl(&["eval", "a.mg", "--why", "reach(2, 4)"]).success();
+    assert_mentions(&printed, &["total(2, 4)", "doubled(2, 4)", "base(2)  stated"]);
+}
+
+#[test]
+fn several_proofs_are_those_that_each_question_gets_alone() {
+    let links: String = (0..300).map(|from| format!("link({from}, {}).\n", from + 1)).collect();
+    let folder = Folder::with(&[("a.mg", &format!("{links} at(0). at(B) :- at(A), link(A, B)."))]);
+    let questions = ["at(300)", "at(2)", "at(150)"];
+    let together: Vec<&str> = questions.iter().flat_map(|question| ["--why", question]).collect();
+    let together = folder.bgl(&[&["eval", "a.mg"], &together[..]].concat()).success();
+    for question in questions {
+        assert_mentions(&together, &[&folder.bgl(&["eval", "a.mg", "--why", question]).success()]);
+    }
+}

@@ -30,9 +30,11 @@ mod packages;
 mod paths;
 mod probabilities;
 mod profile;
+mod release;
 mod repl;
 mod scale;
 #[cfg(all(unix, feature = "server"))]
 mod server;
 mod support;
 mod time;
+mod warnings;

@@ -132,3 +132,11 @@ fn nothing_holds_after_an_endless_interval() {
                 q(/after, X) :- after(X).  q(/before, X) :- before(X).";
     assert_eq!(facts(text, "q(When, X)"), ["q(/after, 2)", "q(/before, 1)"]);
 }
+
+#[test]
+fn never_absent_means_always_present() {
+    let program = "Decl up(X) temporal. host(/a). host(/b).
+        up(/a)@[2000-01-01, _]. up(/b)@[2000-01-01, 2001-01-01].
+        steady(X) :- host(X), !<-[0d, 7d] !up(X).";
+    assert_eq!(facts(program, "steady(X)"), ["steady(/a)"]);
+}

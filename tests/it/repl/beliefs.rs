@@ -115,3 +115,12 @@ E[Person["Di"].score]?
     assert!(later.ends_with("  observe Person[\"Cy\"].score = 1\n}\n"), "{printed}");
     assert!(seen.ends_with("  observe Person[\"Di\"].score = 1\n}\n0.5\n"), "{printed}");
 }
+
+#[test]
+fn show_finds_a_rule_by_its_name() {
+    let program = "schema S { node N { x: Real } } belief_model M on S { }
+                   rule r on M { pattern (A:N) action { observe A.x = 1 } }";
+    let (transcript, status) = Folder::with(&[("a.bg", program)]).repl(&["a.bg"], ":show r\n");
+    assert!(transcript.starts_with("rule r on M"), "{transcript}");
+    assert_eq!(status, Some(0));
+}

@@ -10,7 +10,6 @@ const GROUNDS: Record<string, string> = {
   given: "given by the host",
   source: "from the source declared",
   graph: "in the active graph",
-  call: "by a call; ask why of it for the rest",
   absent: "nothing matches",
   holds: "holds",
   group: "aggregated",

@@ -69,7 +69,7 @@ fn describe(text: &str, diagnostics: &[Diagnostic]) -> String {
         format!("line {} «{}»", text[..start].matches('\n').count() + 1, &text[start..end])
     };
     let mut lines = Vec::new();
-    for Diagnostic { severity, message, span, related, hint } in diagnostics {
+    for Diagnostic { severity, message, span, related, hint, .. } in diagnostics {
         let severity = severity.lint().map_or("Error".to_owned(), |lint| format!("Warning {}", lint.code()));
         lines.push(format!("{severity} at {}: {message}", span.map(place).unwrap_or_default()));
         lines.extend(related.iter().map(|(span, label)| format!("  {}: {label}", place(*span))));
