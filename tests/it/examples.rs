@@ -65,9 +65,9 @@ fn documented_programs_print_what_is_shown() {
             if let Some(("output", expected)) = blocks.get(place + 1) {
                 assert!(ran.stdout == *expected, "{}:\n{program}\nprints:\n{}", path.display(), ran.stdout);
             }
-            // A block of facts alone has no results, which is all that `incomplete_output` says of it.
+            // A block may leave its queries or its data to the commands that follow it on the page.
             let mut codes = ran.stderr.lines().filter_map(|line| line.trim().strip_prefix("= code: "));
-            let warns = codes.any(|code| code != "incomplete_output");
+            let warns = codes.any(|code| !["incomplete_output", "empty_predicate"].contains(&code));
             assert!(
                 !warns || path.ends_with("warnings.md"),
                 "{}:\n{program}\n{}",
