@@ -175,12 +175,15 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     saved
 }
 
-/// Each question with its answer, and the texts of the warnings that were reported on the way.
+/// Each question with its answer.
+type Explanations = Vec<(String, Explanation)>;
+
+/// Also gives the texts of the warnings that were reported on the way.
 fn explain(
     arguments: &Eval,
     program: &Program,
     inputs: &Inputs,
-) -> Result<(Vec<(String, Explanation)>, Vec<String>), Failure> {
+) -> Result<(Explanations, Vec<String>), Failure> {
     if arguments.why.is_empty() && arguments.why_not.is_empty() {
         return Ok(Default::default());
     }

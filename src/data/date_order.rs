@@ -55,7 +55,9 @@ impl DateOrder {
             return meaning;
         }
         if let Some(order) = dates::shown_order(text) {
-            self.shown.get_or_init(|| (order, range));
+            if self.shown.get_or_init(|| (order, range)).0 != order {
+                return Err("has its day and its month in the other order than an earlier date");
+            }
         } else if meaning.is_err() {
             self.has_waited.set(true);
             return Ok(Meaning::Missing);

@@ -110,10 +110,11 @@ impl Declared {
         Ok(declared)
     }
 
-    /// Whether `missing(…)` names a text, which makes it the missing value in any column.
+    /// Whether `missing(…)` names a text, which makes it the missing value in any column. A whole number is named
+    /// with or without zeros after a point, since pandas writes `-999` as `-999.0`.
     #[inline]
     pub fn is_missing(&self, text: &str) -> bool {
-        self.missing.iter().any(|spelling| spelling == text)
+        self.missing.iter().any(|spelling| without_zero_fraction(spelling) == without_zero_fraction(text))
     }
 
     /// Whether a text spells the missing value, should its column hold numbers.
@@ -121,6 +122,11 @@ impl Declared {
     pub fn is_gap(&self, text: &str) -> bool {
         super::cell::is_gap(text) || self.is_missing(text)
     }
+}
+
+fn without_zero_fraction(text: &str) -> &str {
+    let whole = text.ends_with('0').then(|| text.trim_end_matches('0').strip_suffix('.')).flatten();
+    whole.filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(text)
 }
 
 fn strings(arguments: &[Constant]) -> Option<Vec<String>> {

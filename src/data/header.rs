@@ -321,3 +321,10 @@ pub(super) fn is_value(cell: &str) -> bool {
     cell.trim_start_matches(['+', '-', '−', '.']).starts_with(|first: char| first.is_ascii_digit())
         || dates::has_form(cell)
 }
+
+/// Whether it is a usual name for one end of an edge: 0 for the source, or 1 for the target.
+pub(super) fn is_end_name(end: usize, name: &str) -> bool {
+    const NAMES: [&[&str]; 2] =
+        [&["source", "from", "src", "tail"], &["target", "to", "dst", "dest", "destination", "head"]];
+    NAMES[end].contains(&key(name).as_str())
+}

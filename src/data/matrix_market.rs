@@ -7,15 +7,18 @@ use bgl_eval::{Id, Interner, Value};
 
 use super::cell;
 use super::habits::Habits;
-use super::header::places_by_name;
+use super::header::{key, places_by_name};
 use super::problem::{Fault, counted, shown};
 use super::scan::next_line;
 use super::source::Source;
-use super::{ColumnType, Problem, Request, Table};
+use super::table::Origin;
+use super::{Column, ColumnType, Problem, Request, Table};
 
 const BANNER: &str = "matrixmarket";
 /// What the parts of an entry are called.
 const NAMES: [&str; 4] = ["row", "column", "value", "imaginary"];
+/// Each with its place in [`NAMES`].
+const OTHER_NAMES: [(&str, usize); 3] = [("col", 1), ("val", 2), ("weight", 2)];
 const FIRST_NUMBER: usize = 2;
 
 /// Whether a text starts as a Matrix Market file does. Some collections write one `%` for the two.
@@ -180,15 +183,21 @@ fn table(source: &Source, request: &Request, interner: &Interner) -> Result<Tabl
             format!("this line states {} entries, but the file has {entries}", matrix.size.entries),
         ));
     }
-    Ok(Table { rows: matrix.rows, lines: source.lines(starts), warnings: Vec::new() })
+    let origin = if banner.symmetry == Symmetry::General { Origin::Rows } else { Origin::SymmetricMatrix };
+    Ok(Table { rows: matrix.rows, lines: source.lines(starts), warnings: Vec::new(), origin })
 }
 
 /// For each column of the predicate, its place in [`NAMES`]: by name if all have one, and else in order.
 fn parts(banner: Banner, request: &Request) -> Result<Vec<usize>, String> {
     let names = if banner.field == Field::Complex { &NAMES[..] } else { &NAMES[..=FIRST_NUMBER] };
     let arity = request.columns.len();
+    let place = |(places, column): (&Vec<usize>, &Column)| {
+        let other_name = OTHER_NAMES.iter().find(|(name, _)| *name == key(&column.name));
+        places.first().copied().or(other_name.map(|&(_, place)| place))
+    };
     let by_name: Option<Vec<usize>> =
-        places_by_name(names, request).iter().map(|it| it.first().copied()).collect();
+        places_by_name(names, request).iter().zip(&request.columns).map(place).collect();
+    let by_name = by_name.filter(|parts| (1..parts.len()).all(|end| !parts[..end].contains(&parts[end])));
     // Without their numbers, the zeros of a dense matrix would pass for edges.
     let fits = arity == names.len() || arity == FIRST_NUMBER && !banner.is_dense;
     match by_name {

@@ -20,6 +20,7 @@ mod dialect;
 mod fault;
 mod format;
 mod graph;
+mod graph_items;
 mod habits;
 mod header;
 mod json;
@@ -65,7 +66,9 @@ pub(crate) fn read(path: &Path, request: &Request, interner: &Interner) -> Resul
         None => Format::of_path(path)?,
     };
     let bytes = input::read(path).map_err(|fault| source::unreadable(path, fault))?;
-    format::read(File { path, bytes }, format, request, interner)
+    let mut table = format::read(File { path, bytes }, format, request, interner)?;
+    graph_items::apply(&mut table, input::name(path), request);
+    Ok(table)
 }
 
 #[cfg(not(feature = "parquet"))]

@@ -75,6 +75,8 @@ pub(super) struct Quoting {
     on_several_lines: usize,
     /// Those of the latter whose first and last lines would be rows by themselves.
     joined: Tally,
+    /// In a file of one column any line could be a row, so a cell of several lines proves little.
+    has_one_column: bool,
 }
 
 impl Quoting {
@@ -85,6 +87,7 @@ impl Quoting {
             return;
         }
         self.on_several_lines += 1;
+        self.has_one_column = width == 1;
         let delimiter = char::from(delimiter);
         let is_row = |line: &str| {
             line.split(delimiter).count() >= width
@@ -92,7 +95,7 @@ impl Quoting {
         };
         let lines: Vec<&str> = written.split(['\r', '\n']).filter(|line| !line.is_empty()).collect();
         let is_joined = match lines[..] {
-            _ if width == 1 => false,
+            _ if width == 1 => lines.len() > 2 && lines.iter().all(|line| is_row(line)),
             [first, .., last] if delimiter == '\t' => is_row(first) && is_row(last),
             // Text has commas, so it takes several lines or columns to rule out chance.
             _ => lines.len() + width > 4 && lines.iter().all(|line| is_row(line)),
@@ -114,10 +117,12 @@ impl Joined {
     pub fn find<'a>(dialect: Dialect, chunks: impl Iterator<Item = &'a Quoting> + Clone) -> Option<Self> {
         let joined = Tally::total(chunks.clone().map(|chunk| &chunk.joined));
         let on_one_line: usize = chunks.clone().map(|chunk| chunk.on_one_line).sum();
+        let has_one_column = chunks.clone().any(|chunk| chunk.has_one_column);
         let are_all_joined = joined.count == chunks.map(|chunk| chunk.on_several_lines).sum::<usize>();
         let has_tabs = dialect.delimiter == b'\t';
         let row = joined.first.filter(|_| has_tabs || are_all_joined)?;
-        Some(Joined { row, is_likely_stray: has_tabs && are_all_joined && on_one_line <= joined.count })
+        let is_likely_stray = has_tabs && are_all_joined && on_one_line <= joined.count && !has_one_column;
+        Some(Joined { row, is_likely_stray })
     }
 
     pub fn warning(&self, source: &Source, chosen: Quotes) -> Problem {

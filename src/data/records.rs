@@ -11,6 +11,7 @@ use super::fault::MOST_FAULTS;
 use super::habits::Habits;
 use super::problem::{Fault, counted};
 use super::source::Source;
+use super::table::Origin;
 use super::{Problem, Request, Table, suspects};
 
 /// The value of a field, and where it is written.
@@ -94,7 +95,7 @@ impl<'a> Records<'a> {
         }
         let mixed = (0..self.columns.len()).filter_map(|column| self.text_among_numbers(column));
         let warnings = self.source.doubt().into_iter().chain(self.absent_fields()).chain(mixed).collect();
-        Ok(Table { lines: self.source.lines(self.starts), rows: self.rows, warnings })
+        Ok(Table { lines: self.source.lines(self.starts), rows: self.rows, warnings, origin: Origin::Rows })
     }
 
     /// A declaration that says anything of missing values expects them.

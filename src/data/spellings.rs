@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::cell::Meaning;
 use super::chunk::{Chunk, Reader};
+use super::header::is_end_name;
 use super::problem::{Place, shown};
 use super::{Problem, Request};
 
@@ -51,13 +52,18 @@ pub(super) fn merged(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
     if suspects.is_empty() {
         return warnings;
     }
+    let has_edges = has_edges(reader);
+    if has_edges {
+        open[1] = None;
+    }
     reader.visit_cells(|column, text, range| {
-        if let Some(spellings) = &mut open[column]
+        let group = if has_edges && column == 1 { 0 } else { column };
+        if let Some(spellings) = &mut open[group]
             && let Some(&number) = suspects.get(text)
             && let Some(first) = spellings.add(number, text)
         {
             warnings.push(warning(reader.request, column, [first, text], reader.source.place(range)));
-            open[column] = None;
+            open[group] = None;
             if open.iter().all(Option::is_none) {
                 return ControlFlow::Break(());
             }
@@ -65,6 +71,14 @@ pub(super) fn merged(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
         ControlFlow::Continue(())
     });
     warnings
+}
+
+/// Whether the first two columns seem to be the ends of edges, so that one node can be in either. Other columns are
+/// not compared with each other, since `1.5` in one and `1.50` in another is usual.
+fn has_edges(reader: &Reader) -> bool {
+    let [source, target, ..] = &reader.request.columns[..] else { return false };
+    let is_named_so = is_end_name(0, &source.name) && is_end_name(1, &target.name);
+    source.is_untyped() && target.is_untyped() && (is_named_so || reader.dialect.delimiter == b' ')
 }
 
 /// The texts that spell a float which the file also spells in another way, in any column.

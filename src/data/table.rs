@@ -18,6 +18,16 @@ pub(crate) struct Table {
     pub lines: Vec<usize>,
     /// What deserves a look, though the rows stand.
     pub warnings: Vec<Problem>,
+    pub(super) origin: Origin,
+}
+
+/// The kind of file that a table came from, which decides the items of a `descr` that its reader has used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    Rows,
+    Workbook,
+    Graph,
+    SymmetricMatrix,
 }
 
 impl Table {
@@ -25,7 +35,7 @@ impl Table {
     pub(super) fn empty(source: &Source, reason: &str, request: &Request) -> Self {
         let message = format!("{reason}, so it gives `{}` no rows", request.predicate);
         let warning = Problem::warning(Lint::EmptyFile, source.place(0..0), message);
-        Table { rows: Vec::new(), lines: Vec::new(), warnings: vec![warning] }
+        Table { rows: Vec::new(), lines: Vec::new(), warnings: vec![warning], origin: Origin::Rows }
     }
 }
 
@@ -53,6 +63,7 @@ pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -
         rows,
         lines,
         warnings: warnings.into_iter().flatten().chain(suspects::all(reader, chunks)).collect(),
+        origin: Origin::Rows,
     }
 }
 

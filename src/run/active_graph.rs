@@ -36,8 +36,12 @@ impl ActiveGraph {
         let name = &last.name;
         let message =
             format!("no flow chooses among the belief models, so queries see only the last, `{name}`");
-        let hint =
-            format!("choose one with a flow, as in `flow View on {name} {{ graph g = from_evidence … }}`");
+        let block = compiled.evidence.iter().rev().find_map(|it| Some((it.model, it.name.as_deref()?)));
+        let (model, block) =
+            block.map_or((name, "…"), |(model, block)| (&compiled.models[model].name, block));
+        let hint = format!(
+            "choose one with a flow, as in `flow View on {model} {{ graph g = from_evidence {block} }}`"
+        );
         Some(Diagnostic::warning(Lint::AmbiguousModel, last.span, message).with_hint(hint))
     }
 

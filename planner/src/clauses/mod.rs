@@ -32,13 +32,14 @@ mod type_terms;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use bgl_lang::{Span, ast};
+use bgl_lang::ast;
 
 pub(crate) use body::{Alternative, is_built_in, lower_observe_body};
 pub(crate) use membership::expand_memberships;
 pub(crate) use packages::qualify;
 pub(crate) use predicates::{GraphRelation, Predicates, relation_of};
 pub(crate) use reflection::expand_reflections;
+pub(crate) use repeats::Counting;
 
 use crate::compile::{Context, Options, Query, chances};
 use crate::ir::RelationId;
@@ -56,7 +57,7 @@ pub(crate) struct Goals {
     /// The predicates of the program's own queries, where the host's took their place.
     pub replaced: Vec<ast::Text>,
     /// The predicates whose repeated rows count once where that matters, each with the rule that it matters to.
-    pub counted: BTreeMap<String, Span>,
+    pub counted: BTreeMap<String, Counting>,
 }
 
 /// Defines every predicate and lowers every clause.

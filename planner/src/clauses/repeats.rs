@@ -12,7 +12,10 @@ use super::storage::Storage;
 use super::term;
 use crate::Catalog;
 use crate::compile::{Context, Predicate, Type};
-use crate::ir::{Constant, Facts, Merge, Premise, Relation, RelationId, Shape};
+use crate::ir::{Constant, Facts, Merge, Premise, Program, Relation, RelationId, Rule, Shape, Term};
+
+/// How many rules may lie between a table and a result that counts its rows. It ends the search in a cycle.
+const MOST_COPIES: usize = 16;
 
 /// Reads `repeats(/true)` or `repeats(/false)`.
 pub(super) fn declared(context: &mut Context<'_>, item: &ast::Atom) -> Option<bool> {
@@ -85,14 +88,23 @@ pub(super) fn for_observe(context: &mut Context<'_>, id: PredicateId) -> Storage
     }
 }
 
+/// A rule that counts a table's rows, but not their repeats.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Counting {
+    pub rule: Span,
+    /// Whether it reads the table itself, and not a predicate that is derived from it row by row.
+    pub is_direct: bool,
+}
+
 /// Makes aggregates and merges read the bag of each predicate that has `repeats(/true)`. Gives the predicates
-/// that say nothing of repeats though a result depends on them, each with the first rule that does.
-pub(super) fn route(context: &mut Context<'_>) -> BTreeMap<String, Span> {
+/// whose repeats are lost though a result depends on them, each with the first rule that does.
+pub(super) fn route(context: &mut Context<'_>) -> BTreeMap<String, Counting> {
     let tables = context.predicates.ids().map(|id| (id, &context.predicates[id].predicate));
     let tables: HashMap<RelationId, PredicateId> = tables
         .filter(|(_, it)| has_table(it, &context.ir[it.input]))
         .map(|(id, it)| (it.input, id))
         .collect();
+    let copied = copied_relations(&context.ir);
     let mut undecided = BTreeMap::new();
     let mut rules = std::mem::take(&mut context.ir.rules);
     for rule in &mut rules {
@@ -101,12 +113,19 @@ pub(super) fn route(context: &mut Context<'_>) -> BTreeMap<String, Span> {
         }
         for premise in &mut rule.body.premises {
             let Premise::Atom(atom) = premise else { continue };
-            let Some(&id) = tables.get(&atom.relation) else { continue };
+            let sources = std::iter::successors(Some(atom.relation), |read| copied.get(read).copied());
+            let mut sources = sources.take(MOST_COPIES).enumerate();
+            let Some((steps, id)) = sources.find_map(|(steps, it)| Some((steps, *tables.get(&it)?))) else {
+                continue;
+            };
+            let is_direct = steps == 0;
             let predicate = &context.predicates[id].predicate;
             match predicate.repeats {
-                Some(true) => atom.relation = bag(context, id),
-                None if predicate.row_number.is_none() => {
-                    undecided.entry(predicate.name.clone()).or_insert(rule.span);
+                Some(true) if is_direct => atom.relation = bag(context, id),
+                None | Some(true) if predicate.row_number.is_none() => {
+                    undecided
+                        .entry(predicate.name.clone())
+                        .or_insert(Counting { rule: rule.span, is_direct });
                 }
                 _ => {}
             }
@@ -114,6 +133,21 @@ pub(super) fn route(context: &mut Context<'_>) -> BTreeMap<String, Span> {
     }
     context.ir.rules = rules;
     undecided
+}
+
+/// For each set whose rows stand for those of another relation, that relation. Such a set has one rule, which keeps
+/// every column of one of its atoms: it filters or extends rows, and does not mean to drop any for being equal.
+fn copied_relations(program: &Program) -> HashMap<RelationId, RelationId> {
+    let mut rule_counts = vec![0_usize; program.relations.len()];
+    program.rules.iter().for_each(|rule| rule_counts[rule.head.relation.index()] += 1);
+    let copied = |rule: &Rule| {
+        let head = &rule.head;
+        let is_kept = |term: &Term| matches!(term, Term::Constant(_)) || head.terms.contains(term);
+        let source = rule.body.atoms().find(|atom| atom.terms.iter().all(is_kept))?;
+        let is_plain = rule_counts[head.relation.index()] == 1 && program[head.relation].shape == Shape::Set;
+        is_plain.then_some((head.relation, source.relation))
+    };
+    program.rules.iter().filter_map(copied).collect()
 }
 
 /// Whether its `input` holds only stated facts and supplied rows, as a set.

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::nodes::WrittenNode;
 use super::types::Constraints;
+use crate::clauses::Counting;
 use crate::compile::Predicate;
 use crate::ir::Sorts;
 
@@ -27,7 +28,7 @@ pub struct TableSummary {
 pub struct DataLints {
     types: Constraints,
     /// The predicates whose repeated rows would change a result, each with the first rule that counts them.
-    counted: BTreeMap<String, Span>,
+    counted: BTreeMap<String, Counting>,
     nodes: Vec<WrittenNode>,
     /// The places that the text alone gave a warning for.
     reported: HashSet<Span>,
@@ -36,7 +37,7 @@ pub struct DataLints {
 impl DataLints {
     pub(super) fn new(
         types: Constraints,
-        counted: BTreeMap<String, Span>,
+        counted: BTreeMap<String, Counting>,
         mut nodes: Vec<WrittenNode>,
         warnings: &[Diagnostic],
     ) -> Self {
@@ -75,14 +76,24 @@ impl DataLints {
     }
 }
 
-fn lost_rows(predicate: &Predicate, table: &TableSummary, rule: Span) -> Diagnostic {
+fn lost_rows(predicate: &Predicate, table: &TableSummary, counting: Counting) -> Diagnostic {
+    let Counting { rule, is_direct } = counting;
     let TableSummary { rows, repeats, .. } = table;
     let verb = if *repeats == 1 { "repeats an earlier row and is" } else { "repeat an earlier row and are" };
     let message = format!("{repeats} of the {rows} rows of `{}` {verb} not counted", predicate.name);
     let place = if predicate.is_declared { "its `descr`" } else { "the `descr` of a `Decl` for it" };
-    let hint = format!(
-        "to count every row, put `repeats(/true)` in {place}; if the set is meant, `repeats(/false)`"
-    );
+    let hint = if is_direct {
+        format!("to count every row, put `repeats(/true)` in {place}; if the set is meant, `repeats(/false)`")
+    } else {
+        format!(
+            "a derived predicate is a set, so to count every row, add an argument `Row`, put `rownumber(Row)` in \
+             {place} and pass `Row` on; if the set is meant, put `repeats(/false)` there"
+        )
+    };
     let warning = Diagnostic::warning(Lint::RepeatedRows, predicate.span, message).with_hint(hint);
-    if rule == predicate.span { warning } else { warning.with_related(rule, "this result depends on them") }
+    if rule == predicate.span {
+        warning
+    } else {
+        warning.with_related(rule, "this result can depend on them")
+    }
 }

@@ -14,12 +14,13 @@ mod types;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use bgl_lang::{Span, ast};
+use bgl_lang::ast;
 
 pub use data::{DataLints, TableSummary};
 pub use nodes::WrittenNode;
 
 use crate::beliefs::Model;
+use crate::clauses::Counting;
 use crate::compile::{Context, Options};
 
 /// Reports what the text alone shows. The program must have been lowered without an error.
@@ -28,7 +29,7 @@ pub(crate) fn check(
     files: &[Cow<'_, ast::File>],
     options: &Options,
     models: &[Model],
-    counted: BTreeMap<String, Span>,
+    counted: BTreeMap<String, Counting>,
 ) -> DataLints {
     let items: Vec<&ast::Item> = files.iter().flat_map(|file| &file.items).collect();
     let bodies = bodies::all(&items, options);

@@ -1,6 +1,8 @@
 //! Node-link JSON, as networkx and D3 have it: one object with an array of `nodes` and one of `edges` or `links`.
 
 use bgl_eval::Interner;
+use bgl_lang::Lint;
+use hashbrown::HashSet;
 use serde_json::value::RawValue;
 
 use super::{Cell, Element, Elements, Graph, ID, SOURCE, Stored, TARGET};
@@ -27,10 +29,18 @@ pub(in crate::data) fn read(
         return None;
     }
     let is_directed = fields.get("directed").and_then(|value| value.get().parse().ok());
-    Some(match parse(Text(source.text()), nodes, edges, is_directed) {
+    let text = Text(source.text());
+    let mut table = match parse(text, nodes, edges, is_directed) {
         Ok(graph) => graph.table(source, request, interner),
         Err(fault) => Err(vec![source.error(fault)]),
-    })
+    };
+    if let (Ok(table), Some(_), Some(links)) = (&mut table, array("edges"), array("links")) {
+        let start = text.range(links.get()).start;
+        let message = "the graph has both `edges` and `links`, and these `links` are not read";
+        let warning = Problem::warning(Lint::SkippedRows, source.place(start..start + 1), message);
+        table.warnings.push(warning.with_hint("put all the edges in one array"));
+    }
+    Some(table)
 }
 
 fn parse<'a>(
@@ -60,7 +70,37 @@ fn parse<'a>(
         let element = element(text, edge, &mut graph.edges, &ends)?;
         graph.edges.items.push(Element { is_directed, ..element });
     }
+    resolve_ends(text, &mut graph);
     Ok(graph)
+}
+
+/// Puts a node's id at each end of an edge that refers to it in another of D3's ways: as a copy of the node, or by its
+/// position where no id is a number.
+fn resolve_ends<'a>(text: Text<'a>, graph: &mut Graph<'a>) {
+    let ids: Vec<Option<&Cell<'a>>> = graph.nodes.items.iter().map(|node| node.first_in(ID)).collect();
+    let are_all_text = ids.iter().all(|id| id.is_some_and(|id| id.text.starts_with('"')));
+    let is_id: HashSet<&str> = ids.iter().flatten().map(|id| id.text.trim_matches('"')).collect();
+    let cells = graph.edges.items.iter_mut().flat_map(|edge| &mut edge.cells);
+    for (_, end) in cells.filter(|(column, _)| [SOURCE, TARGET].contains(column)) {
+        if is_id.contains(end.text.trim_matches('"')) {
+            continue;
+        }
+        let id = match (end.stored, end.text.parse::<usize>()) {
+            (_, Ok(position)) if are_all_text => ids.get(position).copied().flatten().cloned(),
+            (Stored::Json(raw), _) if raw.get().starts_with('{') => {
+                let copy = text.parse::<Fields>(raw).ok();
+                copy.and_then(|copy| copy.get("id").or_else(|| copy.get("index"))).map(|id| cell(text, id))
+            }
+            _ => None,
+        };
+        if let Some(id) = id {
+            *end = id;
+        }
+    }
+}
+
+fn cell<'a>(text: Text<'a>, raw: &'a RawValue) -> Cell<'a> {
+    Cell { text: raw.get().into(), stored: Stored::Json(raw), range: text.range(raw.get()) }
 }
 
 /// `own` has the keys that can fill the format's own columns, the better ones first. An array has those columns in
@@ -71,11 +111,7 @@ fn element<'a>(
     elements: &mut Elements<'a>,
     own: &[(&str, usize)],
 ) -> Result<Element<'a>, Fault> {
-    let cell = |raw: &'a RawValue| Cell {
-        text: raw.get().into(),
-        stored: Stored::Json(raw),
-        range: text.range(raw.get()),
-    };
+    let cell = |raw| cell(text, raw);
     let mut element = Element::new(text.range(written.get()));
     if !written.get().starts_with('{') {
         let is_edge = elements.own.len() > 1;

@@ -16,6 +16,7 @@ use crate::data::problem::{Fault, shown};
 use crate::data::records::{Field, Records};
 use crate::data::source::Source;
 use crate::data::spellings::{self, Spellings};
+use crate::data::table::Origin;
 use crate::data::{ColumnType, Problem, Request, Table};
 
 /// Many elements can share a default or a node's name. From this length on, it is converted only once.
@@ -56,7 +57,7 @@ impl Graph<'_> {
             converter.table(has_both_directions)
         })?;
         table.warnings.splice(..0, warnings);
-        Ok(table)
+        Ok(Table { origin: Origin::Graph, ..table })
     }
 
     fn undirected_warning(&self, source: &Source) -> Option<Problem> {
@@ -204,13 +205,17 @@ impl<'a> Converter<'a> {
         if cell.text.len() >= LONG_TEXT {
             self.long_texts.insert(key, value);
         }
+        // One node can be at either end of an edge, so the ends are compared as one column.
+        let is_own = |&place: &usize| place < self.elements.own.len();
+        let first_own = self.columns.iter().position(is_own).filter(|_| is_own(&self.columns[column]));
+        let group = first_own.unwrap_or(column);
         if let (Stored::Untyped, Value::Float(number)) = (cell.stored, value)
             && self.request.columns[column].is_untyped()
-            && let Some(first) = self.spellings[column].as_mut().and_then(|it| it.add(number, &cell.text))
+            && let Some(first) = self.spellings[group].as_mut().and_then(|it| it.add(number, &cell.text))
         {
             let place = self.source.place(cell.range.clone());
             self.warnings.push(spellings::warning(self.request, column, [first, &cell.text], place));
-            self.spellings[column] = None;
+            self.spellings[group] = None;
         }
         Ok(value)
     }

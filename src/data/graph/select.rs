@@ -4,13 +4,11 @@ use bgl_lang::Lint;
 
 use super::{Elements, Graph, ID, SOURCE, TARGET};
 use crate::data::declared::GraphPart;
-use crate::data::header::{key, places_by_name};
+use crate::data::header::{is_end_name, places_by_name};
 use crate::data::problem::{Place, shown};
 use crate::data::source::Source;
 use crate::data::{Problem, Request};
 
-/// Other names for the source and the target of an edge.
-const END_NAMES: [&[&str]; 2] = [&["from", "src", "tail"], &["to", "dst", "dest", "destination", "head"]];
 /// Attributes that only tell parallel edges apart.
 const EDGE_IDS: [&str; 2] = ["id", "key"];
 const MOST_LISTED: usize = 12;
@@ -69,7 +67,7 @@ impl Selector<'_> {
         let mut named = places_by_name(&self.graph.part(part).names, self.request);
         for (places, column) in named.iter_mut().zip(&self.request.columns) {
             if places.is_empty() && part == GraphPart::Edges {
-                places.extend(END_NAMES.iter().position(|names| names.contains(&key(&column.name).as_str())));
+                places.extend([SOURCE, TARGET].into_iter().find(|&end| is_end_name(end, &column.name)));
             }
         }
         named

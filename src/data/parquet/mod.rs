@@ -72,6 +72,7 @@ fn table(path: &Path, bytes: Vec<u8>, request: &Request, interner: &Interner) ->
         rows: (0..count).flat_map(|row| columns.iter().map(move |column| column[row])).collect(),
         lines: (1..=count).take_while(|_| request.numbers_lines).collect(),
         warnings: Vec::from_iter(warning),
+        origin: super::table::Origin::Rows,
     })
 }
 

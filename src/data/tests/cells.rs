@@ -164,3 +164,11 @@ fn a_declared_missing_value_holds_in_columns_of_text() {
     let text = r#"[["x", "NA", "red"], ["\\N", "-", "\\N"], ["", "", "red"]]"#;
     assert_eq!(file_with("p.json", columns, missing, text).clean(), expected);
 }
+
+#[test]
+fn a_missing_whole_number_may_be_written_as_a_float() {
+    let declared = Declared { missing: vec!["-999".to_owned()], ..Declared::default() };
+    let request = Request { declared, ..request("T/float64") };
+    let read = read_as(Dialect::CSV, &request, "t\n-999\n-999.0\n-999.5\n-9990\n");
+    assert_eq!(read.clean(), ["/null", "/null", "-999.5", "-9990.0"]);
+}

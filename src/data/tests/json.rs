@@ -124,3 +124,9 @@ fn a_string_among_numbers_is_reported() {
     let outcome = read("p.json", "Size", r#"[1, "7"]"#);
     assert_eq!(outcome.messages(), ["Warning 1:5 `7` is read as text, but `Size` of `p` has numbers too"]);
 }
+
+#[test]
+fn dates_in_two_orders_are_refused() {
+    let read = file("p.json", "D/time", r#"[{"d": "04/13/2024"}, {"d": "13/04/2024"}]"#);
+    assert!(read.error().ends_with("in the other order than an earlier date"), "{read:?}");
+}

@@ -4,6 +4,7 @@ mod cells;
 mod chunks;
 mod comments;
 mod dialects;
+mod edges;
 mod files;
 mod graphs;
 mod headers;

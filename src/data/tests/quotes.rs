@@ -63,3 +63,12 @@ fn a_spreadsheets_tsv_keeps_its_quoted_cells() {
     let damaged = "\"1\"\t\"a\"\n\"2\"\t\"b\"\n\"3\"\t\"c";
     assert_eq!(file("p.tsv", "Id Note", damaged).error(), "3:5 this quote is never closed");
 }
+
+#[test]
+fn a_cell_of_many_lines_in_one_column_gets_a_warning() {
+    for name in ["p.tsv", "p.csv"] {
+        let read = file(name, "Title", "title\n\"Heroes\nLow\nLodger\nSingle 12\"\n");
+        assert_eq!(read.lints(), [Lint::GuessedQuotes]);
+        assert_eq!(read.rows.len(), 1);
+    }
+}

@@ -21,6 +21,7 @@ use super::header::{key, names_all};
 use super::problem::shown;
 use super::scan::Scanner;
 use super::source::Source;
+use super::table::Origin;
 use super::{Problem, Request, Table, delimited};
 use crate::input;
 use book::Book;
@@ -46,7 +47,7 @@ pub(super) fn read(file: File, request: &Request, interner: &Interner) -> Result
     match delimited::read(source, Dialect::WORKBOOK, request, interner) {
         Ok(mut table) => {
             table.warnings.splice(..0, guess);
-            Ok(table)
+            Ok(Table { origin: Origin::Workbook, ..table })
         }
         // The guess may be what is wrong.
         Err(errors) => Err(guess.into_iter().chain(errors).collect()),

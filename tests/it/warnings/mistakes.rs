@@ -146,3 +146,10 @@ fn several_models_and_no_flow_mean_the_last_model_on_every_route() {
     assert_eq!(printed_codes(&transcript), ["ambiguous_model"]);
     assert!(transcript.lines().any(|line| line.trim() == "3"), "{transcript}");
 }
+
+#[test]
+fn a_list_of_another_type_has_no_member() {
+    let program = |list: &str| format!("open(\"true\"). p(O) :- open(O), :list:member(O, {list}).");
+    assert_eq!(codes(&program("[/true, /false]")), ["type_mismatch"]);
+    assert!(codes(&program("[/true, \"true\"]")).is_empty());
+}

@@ -38,6 +38,21 @@ fn no_warning_comes_where_the_loss_changes_nothing_or_is_meant() {
 }
 
 #[test]
+fn a_rule_in_between_does_not_hide_the_loss() {
+    let rules = "delayed(O, D) :- flight(O, D), D > 1.
+                 total(O, T) :- delayed(O, D) |> do fn:group_by(O), let T = fn:sum(D).";
+    for descr in ["", ", repeats(/true)"] {
+        let ran = eval(descr, rules);
+        assert_eq!(printed_codes(&ran.stderr), ["repeated_rows"]);
+        assert_mentions(&ran.stderr, &["rownumber(Row)"]);
+    }
+    assert_eq!(eval(", repeats(/false)", rules).stderr, "");
+    let distinct =
+        "origin(O) :- flight(O, _). origins(N) :- origin(O) |> do fn:group_by(), let N = fn:count().";
+    assert_eq!(eval("", distinct).stderr, "");
+}
+
+#[test]
 fn repeats_make_each_row_count() {
     let counted = |rules: &str| eval(", repeats(/true)", rules).success();
     assert_eq!(counted(&reduced("fn:avg(D)")), "late(\"EWR\", 20.0).\nlate(\"JFK\", 7.0).\n");

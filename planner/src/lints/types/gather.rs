@@ -112,6 +112,18 @@ struct Builder<'a> {
 impl Builder<'_> {
     fn add_premise(&mut self, premise: &Premise) {
         match premise {
+            // The first item stands for all of a list whose items are of one sort.
+            Premise::Atom(atom)
+                if atom.predicate.as_str() == ":list:member"
+                    && let [member, list] = &atom.args[..]
+                    && let TermKind::List(items) = &list.kind
+                    && let [first, others @ ..] = &items[..]
+                    && text::constant(first).is_some()
+                    && others.iter().all(|other| sorts_of(other) == sorts_of(first)) =>
+            {
+                let comparison = (self.operand(member), ast::CompareOp::Unify, self.operand(first));
+                self.built.comparisons.push(comparison);
+            }
             Premise::Atom(atom) => {
                 let atom = self.atom(atom);
                 self.built.atoms.extend(atom);
