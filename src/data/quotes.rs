@@ -120,7 +120,9 @@ impl Joined {
         let has_one_column = chunks.clone().any(|chunk| chunk.has_one_column);
         let are_all_joined = joined.count == chunks.map(|chunk| chunk.on_several_lines).sum::<usize>();
         let has_tabs = dialect.delimiter == b'\t';
-        let row = joined.first.filter(|_| has_tabs || are_all_joined)?;
+        let is_doubtful =
+            if has_one_column { are_all_joined && on_one_line == 0 } else { has_tabs || are_all_joined };
+        let row = joined.first.filter(|_| is_doubtful)?;
         let is_likely_stray = has_tabs && are_all_joined && on_one_line <= joined.count && !has_one_column;
         Some(Joined { row, is_likely_stray })
     }

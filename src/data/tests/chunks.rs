@@ -47,7 +47,9 @@ proptest! {
     fn quoted_text_reads_back(cells in vec("[a\"é, \n]{0,70}", 0..10), size in 1..200_usize) {
         let lines: String = cells.iter().map(|cell| format!("\"{}\"\n", cell.replace('"', "\"\""))).collect();
         let outcome = read_in_chunks(Dialect::CSV, &request("Text/string"), format!("text\n{lines}").as_bytes(), size);
-        prop_assert_eq!(outcome.clean(), cells.iter().map(|cell| format!("'{cell}'")).collect::<Vec<_>>());
+        // Alone, a cell of many lines could as well be rows between two stray quotes.
+        prop_assert!(outcome.lints().iter().all(|&lint| lint == Lint::GuessedQuotes));
+        prop_assert_eq!(outcome.rows, cells.iter().map(|cell| format!("'{cell}'")).collect::<Vec<_>>());
     }
 }
 
