@@ -63,7 +63,7 @@ mod threads;
 mod value;
 mod whole_file;
 
-pub use bgl_lang::DiagnosticKind;
+pub use bgl_base::DiagnosticKind;
 pub use bgl_stdlib::inference::{Advice, Sample};
 pub use bgl_stdlib::paths::{Impact, Path, PathResult};
 #[doc(hidden)]

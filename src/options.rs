@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, SystemTime};
 
-use bgl_eval::{Interrupt, Registry, Settings};
+use bgl_base::Interrupt;
+use bgl_eval::{Registry, Settings};
 use bgl_stdlib::inference::{self, Effort};
 
 use crate::external::Given;

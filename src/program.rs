@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bgl_lang::{FileId, ast};
+use bgl_base::FileId;
+use bgl_lang::ast;
 
 use crate::networks::{FileKind, check_script};
 use crate::run::{Build, Forms, Run};

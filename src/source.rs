@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use bgl_lang::{Allowances, FileId, Lint, Severity, Span};
+use bgl_base::{FileId, Lint, Severity, Span};
+use bgl_lang::Allowances;
 
 use crate::diagnostic::Excerpt;
 use crate::input::{self, Decoded, Unreadable};
@@ -33,7 +34,7 @@ pub(crate) struct Source {
 struct Comments {
     allowances: Allowances,
     /// Those that may be meant as arithmetic.
-    remainders: Vec<bgl_lang::Diagnostic>,
+    remainders: Vec<bgl_base::Diagnostic>,
 }
 
 impl Source {
@@ -133,7 +134,7 @@ impl Sources {
         name: &str,
         first_line: usize,
         text: &str,
-        parse: impl FnOnce(FileId, &str) -> Result<T, Vec<bgl_lang::Diagnostic>>,
+        parse: impl FnOnce(FileId, &str) -> Result<T, Vec<bgl_base::Diagnostic>>,
     ) -> Result<T, Error> {
         let source = Source::new(name.as_ref(), text).map_err(|error| Error::Program(vec![*error]))?;
         let (file, text) = self.add(Source { first_line, folder: PathBuf::new(), ..source });
@@ -141,7 +142,7 @@ impl Sources {
     }
 
     /// Like [`locate_all`](Self::locate_all), with any warnings about comments that may explain the errors.
-    pub fn locate_syntax_errors(&self, mut errors: Vec<bgl_lang::Diagnostic>) -> Vec<Diagnostic> {
+    pub fn locate_syntax_errors(&self, mut errors: Vec<bgl_base::Diagnostic>) -> Vec<Diagnostic> {
         let files: BTreeSet<FileId> = errors.iter().filter_map(|error| Some(error.span?.file)).collect();
         for file in files {
             errors.extend_from_slice(&self.0[file.0 as usize].comments(file).remainders);
@@ -213,7 +214,7 @@ impl Sources {
     }
 
     /// Gives a diagnostic its source lines.
-    pub fn locate(&self, found: bgl_lang::Diagnostic) -> Diagnostic {
+    pub fn locate(&self, found: bgl_base::Diagnostic) -> Diagnostic {
         let place = found.span.and_then(|span| self.excerpt(span));
         let related =
             found.related.into_iter().filter_map(|(span, label)| Some((self.excerpt(span)?, label)));
@@ -222,7 +223,7 @@ impl Sources {
     }
 
     /// Drops the warnings that are silenced, gives the first few diagnostics their source lines, and counts the rest.
-    pub fn locate_all(&self, mut found: Vec<bgl_lang::Diagnostic>) -> Vec<Diagnostic> {
+    pub fn locate_all(&self, mut found: Vec<bgl_base::Diagnostic>) -> Vec<Diagnostic> {
         found.retain(|it| !it.span.is_some_and(|place| self.silences(it.severity, place)));
         Diagnostic::first_few(found, |found| found.severity, |found| self.locate(found))
     }

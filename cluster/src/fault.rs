@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_eval::{CallError, Interner, RunError, faults};
 use bgl_planner::ir::Relation;
-use bgl_planner::{Diagnostic, Span};
 use serde::{Deserialize, Serialize};
 
 use crate::Row;

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bgl_planner::Span;
+use bgl_base::Span;
 use bgl_planner::ir::{Program, RelationId};
 use hashbrown::HashMap;
 

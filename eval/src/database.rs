@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bgl_planner::Span;
+use bgl_base::{Interrupt, Span};
 use bgl_planner::ir::{Fold, Program, RelationId, Rule, Shape, Var};
 
 use crate::context::Context;
@@ -14,8 +14,7 @@ use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
 use crate::value::Packed;
 use crate::{
-    CellChange, Cost, Id, Interner, Interrupt, Memory, Probe, Registry, Relation, RunError, Settings, Source,
-    Value,
+    CellChange, Cost, Id, Interner, Memory, Probe, Registry, Relation, RunError, Settings, Source, Value,
 };
 
 /// The relations of one run. Each is computed when it is first asked for, and kept until something that it

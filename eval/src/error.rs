@@ -1,6 +1,6 @@
 //! What can go wrong in a run.
 
-use bgl_planner::{Diagnostic, DiagnosticKind, Span};
+use bgl_base::{Diagnostic, DiagnosticKind, Span};
 
 /// Why a function or a reducer failed. The evaluator adds the rule, its place and the row.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]

@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bgl_base::Interrupt;
 use bgl_planner::ir::{Filter, RelationId};
 use hashbrown::HashMap;
 
 use crate::answers::Answers;
 use crate::context::Context;
-use crate::{CallError, Id, Interner, Interrupt, Relation, RunError, Value};
+use crate::{CallError, Id, Interner, Relation, RunError, Value};
 
 /// Answers for one external predicate.
 pub trait Source: Send + Sync {

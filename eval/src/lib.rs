@@ -41,6 +41,6 @@ pub use profile::Cost;
 pub use progress::Progress;
 pub use reducer::{Reducer, Saved};
 pub use registry::Registry;
-pub use settings::{Interrupt, Settings};
+pub use settings::Settings;
 pub use storage::{Relation, SortedRows};
 pub use value::{Id, Interner, Value};

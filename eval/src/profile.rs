@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use bgl_planner::Span;
+use bgl_base::Span;
 
 /// What one rule, one fold or the storing of one relation cost over a whole run.
 #[derive(Clone, Copy, Debug, Default)]

@@ -2,8 +2,8 @@
 #![no_main]
 
 use bgl::Program;
+use bgl_base::FileId;
 use bgl_fuzz::{drawn, file};
-use bgl_lang::FileId;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     drawn(Program::from_files([file("fuzz.bg", bytes)]));
@@ -11,5 +11,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     _ = (bgl_lang::parse_query(file, text), bgl_lang::parse_expression(file, text));
     _ = (bgl_lang::parse_belief(file, text), bgl_lang::parse_observations(file, text));
     _ = (bgl_lang::classes(text), bgl_lang::ending(text));
-    _ = (bgl_lang::parse_time(text), bgl_lang::parse_duration(text));
+    _ = (bgl_base::parse_time(text), bgl_base::parse_duration(text));
 });

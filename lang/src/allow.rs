@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
+use bgl_base::{Diagnostic, FileId, Lint, Span};
+
 use crate::ast::Item;
-use crate::{Diagnostic, FileId, Lint, Span, parse};
+use crate::parse;
 
 const PREFIX: &str = "bgl:";
 

@@ -6,27 +6,17 @@
 
 mod allow;
 pub mod ast;
-mod diagnostic;
 mod errors;
 mod format;
 mod lexer;
-mod lint;
 mod outline;
 mod parser;
 pub mod paths;
 mod remainder;
 mod scanner;
-mod span;
-mod time;
-mod typo;
 
 pub use allow::{Allowances, is_allowance};
-pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
 pub use format::format;
-pub use lint::Lint;
 pub use outline::{Class, Ending, classes, ending, keywords};
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};
 pub use remainder::remainder_warnings;
-pub use span::{FileId, Span};
-pub use time::{TimeError, parse_duration, parse_time};
-pub use typo::is_typo;

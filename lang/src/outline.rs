@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::FileId;
+use bgl_base::FileId;
+
 use crate::lexer::{Lexeme, Token};
 use crate::scanner::{Scanner, keywords};
 

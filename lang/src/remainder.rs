@@ -1,8 +1,9 @@
 //! Finds a `%` that was meant as the remainder. In a clause it starts a comment, so `R = N % 2` says `R = N`.
 
+use bgl_base::{Diagnostic, FileId, Lint, Span};
+
 use crate::lexer::{Lexeme, Token};
 use crate::scanner::Scanner;
-use crate::{Diagnostic, FileId, Lint, Span};
 
 /// A warning for each comment that stands between two operands.
 pub fn remainder_warnings(file: FileId, text: &str) -> Vec<Diagnostic> {

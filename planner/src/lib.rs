@@ -8,11 +8,10 @@ pub mod ir;
 mod lints;
 pub mod plan;
 
-pub use bgl_lang::{Diagnostic, DiagnosticKind, Span};
 pub use catalog::{Catalog, End, GraphFunction, Part, Posterior, Signature};
 pub use clauses::text;
 pub use compile::{
     Compiled, DataFile, Descriptor, ESTIMATES, Field, MoreEvidence, Options, Predicate, Query, QueryArgument,
-    Type, compile, components,
+    Type, compile,
 };
 pub use lints::{DataLints, TableSummary, WrittenNode};

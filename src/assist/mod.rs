@@ -8,7 +8,8 @@ mod symbols;
 use std::ops::Range;
 use std::path::Path;
 
-use bgl_lang::{Class, FileId, Span, ast};
+use bgl_base::{FileId, Span};
+use bgl_lang::{Class, ast};
 
 use crate::networks::FileKind;
 use crate::source::Sources;

@@ -2,8 +2,9 @@
 
 use std::ops::Range;
 
+use bgl_base::{FileId, Span};
+use bgl_lang::Class;
 use bgl_lang::ast::Item;
-use bgl_lang::{Class, FileId, Span};
 
 use super::Analysis;
 use super::symbols::{Kind, Symbol};

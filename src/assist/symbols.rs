@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{self, ActionKind, Element, ExprKind, Ident, Item, StatementKind};
 
 /// How many clauses of a predicate are noted.

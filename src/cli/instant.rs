@@ -2,7 +2,7 @@
 
 use std::time::{Duration, SystemTime};
 
-use bgl_lang::{TimeError, parse_time};
+use bgl_base::{TimeError, parse_time};
 
 /// Takes what a program may write as a time.
 pub fn parse(text: &str) -> Result<SystemTime, &'static str> {

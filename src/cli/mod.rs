@@ -19,19 +19,20 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use std::path::Path;
 use std::{mem, thread};
 
-use crate::explain::Extent;
-use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_file};
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use clap::{CommandFactory, Parser};
 
-#[cfg(feature = "neo4j")]
-pub use crate::external::keep_cypher_retries;
+use crate::explain::Extent;
+use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_file};
 use arguments::{Arguments, Command, Eval, Explain, Input};
 use output::Format;
-pub use output::draw;
 use report::{Failure, Warnings};
 use serve::Relaunch;
 use signals::CtrlC;
+
+#[cfg(feature = "neo4j")]
+pub use crate::external::keep_cypher_retries;
+pub use output::draw;
 pub use watchdog::give_up;
 
 #[cfg(not(feature = "cluster"))]

@@ -3,10 +3,11 @@
 use std::fmt::Display;
 use std::io::Write;
 
-use crate::{Cost, Diagnostic};
 use anstream::stderr;
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use clap::builder::styling::{AnsiColor, Style};
+
+use crate::{Cost, Diagnostic};
 
 const DENIED: &str = "`--deny-warnings` makes every warning an error";
 

@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use bgl_base::Lint;
 use bgl_eval::{Database, Registry};
-use bgl_lang::Lint;
 use bgl_planner::beliefs::Shared;
 use bgl_stdlib::flow;
 use serde::{Deserialize, Serialize};
@@ -128,7 +128,7 @@ impl Context {
                     let message =
                         format!("the {} `{}` of the context cannot be used: {why}", import.kind, import.name);
                     Error::Snapshot(vec![
-                        build.sources.locate(bgl_lang::Diagnostic::error(import.span, message)),
+                        build.sources.locate(bgl_base::Diagnostic::error(import.span, message)),
                     ])
                 };
                 match (import.kind, self.graphs.get(&name), self.metrics.get(&name)) {

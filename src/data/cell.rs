@@ -2,8 +2,8 @@
 
 use std::num::IntErrorKind;
 
+use bgl_base::{TimeError, parse_duration, parse_time};
 use bgl_eval::{Interner, Value};
-use bgl_lang::{TimeError, parse_duration, parse_time};
 use bgl_planner::ir::{Constant, Time};
 
 use super::habits::Habits;

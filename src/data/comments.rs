@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use memchr::{memchr2_iter, memmem};
 use rayon::prelude::*;
 

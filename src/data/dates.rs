@@ -1,6 +1,6 @@
 //! Dates and times as spreadsheets write them.
 
-use bgl_lang::{TimeError, parse_time};
+use bgl_base::{TimeError, parse_time};
 
 const MONTHS: [&str; 12] = [
     "january",

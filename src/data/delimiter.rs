@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 
 use super::dialect::{Dialect, Quotes, Style};
 use super::scan::Scanner;

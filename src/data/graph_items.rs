@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 
 use super::table::Origin;
 use super::{Problem, Request, Table};

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 
 use super::dates::{self, Order};
 use super::dialect::{Dialect, Style};

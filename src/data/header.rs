@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use hashbrown::{HashMap, HashSet};
 
 use super::dialect::{Dialect, Style};
@@ -206,7 +206,7 @@ impl<'a> FirstRow<'a> {
     fn suggestion(&self, name: &str) -> String {
         let is_free = |place: &usize| !self.named.iter().any(|places| places.contains(place));
         let free = (0..self.cells.len()).filter(is_free).map(|place| &*self.cells[place]);
-        match bgl_lang::closest(name, free) {
+        match bgl_base::closest(name, free) {
             Some(cell) => format!("did you mean {}?", shown(cell)),
             None => "name the declaration's arguments after the columns that they should read".to_owned(),
         }

@@ -20,7 +20,7 @@ pub(super) fn select(
     let place = |(places, column): (&Vec<usize>, &super::Column)| match places[..] {
         [only] => Ok(only),
         [] => {
-            let close = bgl_lang::closest(&column.name, names.iter().map(AsRef::as_ref));
+            let close = bgl_base::closest(&column.name, names.iter().map(AsRef::as_ref));
             let close = close.map(|name| format!("; did you mean {}?", shown(name))).unwrap_or_default();
             Err(format!("there is no column `{}`, which `{predicate}` needs{close}", column.name))
         }

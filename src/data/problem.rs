@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use bgl_lang::{Lint, Severity};
+use bgl_base::{Lint, Severity};
 
 /// An error or a warning about a data file. It holds all that is needed to draw it.
 #[derive(Clone, Debug, PartialEq, Eq)]

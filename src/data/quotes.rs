@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use memchr::memchr2;
 
 use super::Problem;

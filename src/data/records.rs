@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use bgl_base::Lint;
 use bgl_eval::{Id, Interner, Value};
-use bgl_lang::Lint;
 
 use super::cell::{self, Meaning};
 use super::chunk::Tally;

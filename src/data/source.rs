@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use encoding_rs::Encoding;
 use memchr::memchr2_iter;
 

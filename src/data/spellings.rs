@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 

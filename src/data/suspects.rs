@@ -2,7 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use hashbrown::HashSet;
 use rayon::prelude::*;
 

@@ -1,7 +1,7 @@
 //! Joins the chunks of a file into one table of ids.
 
+use bgl_base::Lint;
 use bgl_eval::{Id, Interner, Value};
-use bgl_lang::Lint;
 
 use super::cell::Meaning;
 use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};

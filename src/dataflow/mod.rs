@@ -7,8 +7,9 @@ pub(crate) mod watch;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bgl_base::Interrupt;
 use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
-use bgl_eval::{Interner, Interrupt};
+use bgl_eval::Interner;
 use bgl_planner::ir::RelationId;
 use bgl_planner::{Predicate, TableSummary};
 

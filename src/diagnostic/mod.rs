@@ -5,7 +5,7 @@ mod excerpt;
 use std::fmt::{self, Display, Formatter};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
-use bgl_lang::{DiagnosticKind, Lint, Severity};
+use bgl_base::{DiagnosticKind, Lint, Severity};
 
 pub(crate) use excerpt::{Excerpt, tame};
 

@@ -1,6 +1,6 @@
 //! Why a fact does not hold: each rule that could give it is asked as a query, one more premise at a time.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{self, Premise, Term, TermKind, Text};
 use bgl_planner::text;
 use hashbrown::HashSet;

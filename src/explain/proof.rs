@@ -6,8 +6,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
+use bgl_base::Diagnostic;
 use bgl_eval::{Database, Interner, RunError, Value};
-use bgl_lang::{Diagnostic, ast};
+use bgl_lang::ast;
 use bgl_planner::ir::{Call, Callee, Merge, RelationId, Shape};
 use bgl_planner::text;
 use hashbrown::HashMap;
@@ -260,7 +261,7 @@ impl<'a> Prover<'a> {
             let round = self.search.database.round_of(relation, &row)?;
             let derivation = self.search.derivations(relation, &row, round, Some(1))?.kept.into_iter().next();
             let lost = || {
-                bgl_lang::Diagnostic::error(None, format!("no proof of {} was found", self.steps[step].claim))
+                bgl_base::Diagnostic::error(None, format!("no proof of {} was found", self.steps[step].claim))
             };
             let lost =
                 || RunError::fault(lost().with_hint("a function that it rests on may give changing results"));

@@ -1,7 +1,7 @@
 //! Runs the host's metrics and transforms for a flow.
 
+use bgl_base::Diagnostic;
 use bgl_eval::{Database, RunError, Value as Interned};
-use bgl_lang::Diagnostic;
 use bgl_planner::beliefs::{HostCall, Model};
 use bgl_stdlib::flow::Host;
 use bgl_stdlib::graph as inner;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bgl_base::Diagnostic;
 use bgl_eval::Database;
-use bgl_lang::Diagnostic;
 use bgl_planner::{Compiled, Predicate};
 
 use super::Given;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 use bgl_planner::ir::Constant;
 use bgl_planner::{Descriptor, Predicate};
 

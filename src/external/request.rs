@@ -54,7 +54,7 @@ pub enum Comparison {
 /// How long an answer is wanted.
 #[derive(Clone, Debug)]
 pub(super) struct Patience {
-    pub interrupt: bgl_eval::Interrupt,
+    pub interrupt: bgl_base::Interrupt,
     pub deadline: Option<Instant>,
 }
 

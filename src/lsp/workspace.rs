@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use bgl_lang::FileId;
+use bgl_base::FileId;
 use bgl_lang::ast::{self, GraphSource, Item, StatementKind, StepKind};
 use serde_json::Value as Json;
 use url::Url;

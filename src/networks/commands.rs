@@ -1,7 +1,7 @@
 //! `new`, `load`, `save` and the other commands for named graphs.
 
+use bgl_base::{Diagnostic, Lint};
 use bgl_lang::paths::{Command, Name};
-use bgl_lang::{Diagnostic, Lint};
 use bgl_stdlib::paths::Network;
 
 use super::shelf::{MAIN, Shelved};

@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bgl_base::Diagnostic;
 use bgl_eval::RunError;
-use bgl_lang::Diagnostic;
 use bgl_stdlib::inference::Settings;
 use bgl_stdlib::paths::Network;
 

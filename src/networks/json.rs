@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use bgl_base::{Diagnostic, FileId, Severity, Span};
 use bgl_lang::paths::{Change, Name, NodeName, Properties, Property};
-use bgl_lang::{Diagnostic, FileId, Severity, Span};
 use bgl_stdlib::paths::{Journal, Network};
 use serde::de::{self, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};

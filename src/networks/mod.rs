@@ -9,17 +9,17 @@ mod shelf;
 use std::fmt::{self, Debug, Formatter};
 use std::path::Path;
 
+use bgl_base::{Diagnostic, FileId};
 use bgl_lang::paths::statements;
-use bgl_lang::{Diagnostic, FileId};
 use bgl_stdlib::paths;
-
-pub(crate) use errand::{Errand, Reply};
-pub(crate) use request::Request;
-pub(crate) use shelf::{Shelf, Undo};
 
 use crate::source::Source;
 use crate::threads::Threads;
 use crate::{Cancellation, Error, Options, PathResult};
+
+pub(crate) use errand::{Errand, Reply};
+pub(crate) use request::Request;
+pub(crate) use shelf::{Shelf, Undo};
 
 /// A directed graph in which each edge is up with some probability, as pgraph has them.
 ///

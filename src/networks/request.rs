@@ -1,7 +1,7 @@
 //! One change or query for a [`Network`].
 
+use bgl_base::{Diagnostic, FileId};
 use bgl_lang::paths::{Change, Property, Statement, statements};
-use bgl_lang::{Diagnostic, FileId};
 use bgl_stdlib::paths::Journal;
 
 use super::Network;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, FileId, Lint, Span};
 use bgl_lang::paths::{Statement, statements};
-use bgl_lang::{Diagnostic, FileId, Lint, Span};
 use bgl_stdlib::paths::{Journal, Network};
 
 use super::{Errand, Reply, json};

@@ -1,6 +1,6 @@
 //! The graph that queries see, and the evidence that further observations of it join.
 
-use bgl_lang::{Diagnostic, Lint};
+use bgl_base::{Diagnostic, Lint};
 use bgl_planner::Compiled;
 use bgl_planner::beliefs::{Flow, GraphId, Step};
 

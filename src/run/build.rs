@@ -4,8 +4,9 @@ use std::mem;
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use bgl_eval::{Database, Interner, Interrupt, Registry, RunError, Settings};
-use bgl_lang::{DiagnosticKind, FileId, Lint, ast};
+use bgl_base::{DiagnosticKind, FileId, Interrupt, Lint};
+use bgl_eval::{Database, Interner, Registry, RunError, Settings};
+use bgl_lang::ast;
 use bgl_planner::{Compiled, Predicate};
 use bgl_stdlib::inference::set_inference;
 
@@ -82,7 +83,7 @@ impl Build {
         if (options.inference.advises || options.inference.interval.is_some()) && compiled.models.is_empty() {
             let message =
                 "intervals and advice rest on the posteriors of a belief model, and the program has none";
-            compiled.warnings.push(bgl_lang::Diagnostic::warning(Lint::NoEffect, None, message));
+            compiled.warnings.push(bgl_base::Diagnostic::warning(Lint::NoEffect, None, message));
         }
         let mut warnings = sources.warnings();
         warnings.extend(sources.locate_all(mem::take(&mut compiled.warnings)));
@@ -134,7 +135,7 @@ impl Build {
         Database::new(Arc::clone(&self.compiled.ir), registry, interner, settings)
     }
 
-    pub fn refuse(&self, faults: Vec<bgl_lang::Diagnostic>) -> Error {
+    pub fn refuse(&self, faults: Vec<bgl_base::Diagnostic>) -> Error {
         Error::Program(self.sources.locate_all(faults))
     }
 }
@@ -153,7 +154,7 @@ pub(crate) fn failure(
         RunError::Fault(fault) => Error::Run(with_warnings(*fault)),
         RunError::Interrupted { label, span } => {
             let (kind, reason) = why_interrupted(options, cancellation, interrupt);
-            let error = bgl_lang::Diagnostic::error(span, format!("{reason} in {label}"));
+            let error = bgl_base::Diagnostic::error(span, format!("{reason} in {label}"));
             Error::Cancelled(with_warnings(error.with_kind(kind)))
         }
     }

@@ -56,8 +56,8 @@ impl DataFiles {
     }
 
     /// An error for each file that is named for a predicate which cannot take it.
-    pub fn misnamed(&self, compiled: &Compiled) -> impl Iterator<Item = bgl_lang::Diagnostic> {
-        use bgl_lang::Diagnostic;
+    pub fn misnamed(&self, compiled: &Compiled) -> impl Iterator<Item = bgl_base::Diagnostic> {
+        use bgl_base::Diagnostic;
         let fillable = || compiled.predicates.iter().filter(|predicate| !predicate.has_rules);
         self.named.keys().filter_map(move |name| {
             match compiled.predicates.iter().find(|predicate| predicate.name == *name) {

@@ -1,6 +1,6 @@
 //! Which flows a run runs, and which queries it answers.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_planner::{Compiled, Query};
 
 use crate::Options;

@@ -125,7 +125,7 @@ pub(super) fn supply_parameters(
 }
 
 fn fillable<'b>(name: &str, build: &'b Build) -> Result<&'b Predicate, Error> {
-    use bgl_lang::Diagnostic;
+    use bgl_base::Diagnostic;
     let refuse =
         |span, why: &str| Diagnostic::error(span, format!("facts are given for `{name}`, but {why}"));
     let error = match build.predicate(name).filter(|_| !is_evidence(name)) {

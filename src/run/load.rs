@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use bgl_base::{Lint, Severity, Span};
 use bgl_eval::{Database, Id, Interner, Value};
-use bgl_lang::{Lint, Severity, Span};
 use bgl_planner::{Predicate, Type};
 use rayon::prelude::*;
 

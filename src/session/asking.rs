@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Ident, StatementKind};
-use bgl_lang::{Diagnostic, Span};
 use bgl_planner::Catalog;
 use bgl_planner::beliefs::is_block_function;
 use bgl_stdlib::flow;

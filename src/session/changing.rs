@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use bgl_lang::FileId;
+use bgl_base::FileId;
 use bgl_lang::ast::Item;
 use bgl_planner::beliefs::Step;
 use bgl_planner::text;

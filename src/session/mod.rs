@@ -22,8 +22,8 @@ use std::fmt::{self, Debug, Formatter};
 use std::mem;
 use std::sync::Arc;
 
+use bgl_base::FileId;
 use bgl_eval::{Memory, Registry, Settings};
-use bgl_lang::FileId;
 use bgl_planner::ir::Constant;
 
 use crate::networks::Undo;
@@ -248,7 +248,7 @@ impl Session {
         &self,
         sources: &mut Sources,
         text: &str,
-        parse: impl FnOnce(FileId, &str) -> Result<T, Vec<bgl_lang::Diagnostic>>,
+        parse: impl FnOnce(FileId, &str) -> Result<T, Vec<bgl_base::Diagnostic>>,
     ) -> Result<T, Error> {
         sources.parse(&self.place.0, self.place.1, text, parse)
     }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use bgl_base::Span;
+use bgl_lang::Class;
 use bgl_lang::ast::{self, Item};
-use bgl_lang::{Class, Span};
 
 use super::part::{self, Edit};
 use super::{Session, State};
@@ -14,7 +15,7 @@ impl Session {
     pub(super) fn observe(&mut self, state: &mut State, text: &str) -> Result<(), Error> {
         let observations = self.parse(&mut state.sources, text, bgl_lang::parse_observations)?;
         let refuse = |message: &str, hint: &str| {
-            let error = bgl_lang::Diagnostic::error(observations.first().map(|first| first.span), message);
+            let error = bgl_base::Diagnostic::error(observations.first().map(|first| first.span), message);
             Error::Program(vec![state.sources.locate(error.with_hint(hint))])
         };
         let (graph, run) = (self.which_graph(&self.build), self.flows_run(&self.build));

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use bgl_base::{FileId, Span};
 use bgl_lang::ast::{self, Item};
-use bgl_lang::{FileId, Span};
 
 #[derive(Clone)]
 pub(super) struct Part {
@@ -108,7 +108,7 @@ pub(super) fn clause(item: &Item) -> Option<(Span, bool)> {
 }
 
 /// Parses whole items.
-pub(super) fn parse_items(file: FileId, text: &str) -> Result<Part, Vec<bgl_lang::Diagnostic>> {
+pub(super) fn parse_items(file: FileId, text: &str) -> Result<Part, Vec<bgl_base::Diagnostic>> {
     let (tree, faults) = bgl_lang::parse(file, text);
     if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
 }

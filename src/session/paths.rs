@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use bgl_base::FileId;
 use bgl_eval::{Database, Relation};
-use bgl_lang::FileId;
 use bgl_stdlib::graph::Graph;
 use bgl_stdlib::paths::Network;
 

@@ -1,7 +1,7 @@
 //! Takes facts, rules, observations and blocks out of a session.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Item};
-use bgl_lang::{Diagnostic, Span};
 use bgl_planner::text;
 
 use super::changing::Touched;

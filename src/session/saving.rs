@@ -2,7 +2,7 @@
 
 use std::path::{self, Path};
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use bgl_lang::ast::{self, Item};
 use bgl_planner::ir::Constant;
 

@@ -1,7 +1,7 @@
 //! What only the server asks of a session.
 
+use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value};
-use bgl_lang::Span;
 use bgl_planner::beliefs::{GraphId, HostCall, Step};
 use bgl_stdlib::flow::{self, Host};
 use bgl_stdlib::graph::Graph;

@@ -3,9 +3,10 @@
 use std::mem;
 use std::sync::Arc;
 
+use bgl_base::Diagnostic;
 use bgl_eval::{Database, Relation, RunError};
+use bgl_planner::Compiled;
 use bgl_planner::ir::{Premise, RelationId};
-use bgl_planner::{Compiled, Diagnostic};
 use bgl_stdlib::flow::{self, Host};
 use bgl_stdlib::graph::Graph;
 

@@ -10,10 +10,11 @@ mod versions;
 
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_eval::{Registry, RunError};
 use bgl_planner::ir::{Fold, Program, RelationId};
 use bgl_planner::plan::ActionAccess;
-use bgl_planner::{Compiled, Diagnostic, Query, Span};
+use bgl_planner::{Compiled, Query};
 
 use crate::plan::Plan;
 use flows::Unroller;

@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
-use bgl_eval::{Interner, Interrupt, Registry, RunError, Settings};
+use bgl_base::Interrupt;
+use bgl_eval::{Interner, Registry, RunError, Settings};
 use differential_dataflow::consolidation::consolidate;
 use serde::Serialize;
 use serde::de::DeserializeOwned;

@@ -1,7 +1,7 @@
 //! Combines the rows of one key. Each row comes with its number of derivations. A result may be a fault.
 
+use bgl_base::Span;
 use bgl_eval::{CallError, Callee, Tally, Value, faults};
-use bgl_planner::Span;
 use bgl_planner::ir::{Reduction, Relation};
 use smallvec::SmallVec;
 

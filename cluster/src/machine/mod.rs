@@ -10,7 +10,8 @@ mod routine;
 use std::ops::Range;
 use std::sync::Arc;
 
-use bgl_eval::{Interner, Interrupt, Registry, Value};
+use bgl_base::Interrupt;
+use bgl_eval::{Interner, Registry, Value};
 use bgl_planner::ir::Var;
 use smallvec::SmallVec;
 

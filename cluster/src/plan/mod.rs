@@ -11,8 +11,8 @@ mod order;
 
 use std::sync::Arc;
 
+use bgl_base::Span;
 use bgl_eval::Callee;
-use bgl_planner::Span;
 use bgl_planner::ir::{Comparison, Reduction, RelationId, Var, Variables};
 
 use crate::Row;

@@ -1,6 +1,6 @@
 //! Compiles expressions, planning the bodies within them on the way.
 
-use bgl_planner::Span;
+use bgl_base::Span;
 use bgl_planner::ir::{self, Body, Comparison, Reduction, RelationId, Var};
 use bgl_planner::plan::{self, Goal, Source};
 

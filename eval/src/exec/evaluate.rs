@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::ControlFlow::Break;
 
-use bgl_planner::Span;
+use bgl_base::Span;
 use bgl_planner::ir::Comparison;
 
 use super::Registers;

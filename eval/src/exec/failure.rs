@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use bgl_planner::Span;
+use bgl_base::Span;
 use bgl_planner::ir::{Var, Variables};
 
 use super::held::HeldSets;

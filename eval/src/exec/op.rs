@@ -1,6 +1,6 @@
 //! The instructions of the machine.
 
-use bgl_planner::Span;
+use bgl_base::Span;
 use bgl_planner::ir::{Comparison, Var};
 use bgl_planner::plan::Source;
 

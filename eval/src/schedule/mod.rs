@@ -15,22 +15,22 @@ mod triggers;
 
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_planner::ir::{RelationId, Rule, Stratum};
 use bgl_planner::plan::Source;
-use bgl_planner::{Diagnostic, Span};
-
-pub(crate) use kept_plans::KeptPlans;
-use merger::Merger;
-pub(crate) use replay::Replay;
-pub(crate) use resume::Additions;
-use routine::Answered;
-pub(crate) use runner::{Round, RuleRunner};
 
 use crate::context::Context;
 use crate::exec::Sources;
 use crate::sink::Collector;
 use crate::trace::{self, Entered};
 use crate::{Id, Relation, RunError};
+use merger::Merger;
+use routine::Answered;
+
+pub(crate) use kept_plans::KeptPlans;
+pub(crate) use replay::Replay;
+pub(crate) use resume::Additions;
+pub(crate) use runner::{Round, RuleRunner};
 
 /// The contents of each relation that is computed.
 pub(crate) type Contents = [Option<Arc<Relation>>];

@@ -1,7 +1,8 @@
 //! Schemas, belief models and evidence.
 
+use bgl_base::Span;
+
 use super::{Body, Call, Expr, Ident, Literal, NodeLiteral};
-use crate::Span;
 
 /// `schema S { node L { a: Real } edge T { } }`
 #[derive(Clone, Debug, PartialEq)]

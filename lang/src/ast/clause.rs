@@ -1,7 +1,8 @@
 //! Datalog clauses and the declarations of their predicates.
 
+use bgl_base::Span;
+
 use super::{CompareOp, Ident, Literal, Text};
-use crate::Span;
 
 /// A fact or a rule.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,7 +1,8 @@
 //! Expressions, as written inside blocks.
 
+use bgl_base::Span;
+
 use super::{Chain, CompareOp, Ident, Literal, Text};
-use crate::Span;
 
 /// A value or a condition. Parentheses leave no trace but a wider span.
 #[derive(Clone, Debug, PartialEq)]

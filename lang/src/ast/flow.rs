@@ -1,7 +1,8 @@
 //! Flows: graph pipelines, metrics, exports and imports.
 
+use bgl_base::Span;
+
 use super::{Argument, Binding, Call, Expr, Ident};
-use crate::Span;
 
 /// `flow F on M { … }`
 #[derive(Clone, Debug, PartialEq)]

@@ -6,7 +6,7 @@ mod expr;
 mod flow;
 mod rule;
 
-use std::sync::Arc;
+pub use bgl_base::{Ident, Text};
 
 pub use beliefs::*;
 pub use clause::*;
@@ -14,10 +14,7 @@ pub use expr::*;
 pub use flow::*;
 pub use rule::*;
 
-use crate::Span;
-
-/// A piece of text that is cheap to clone.
-pub type Text = Arc<str>;
+use bgl_base::Span;
 
 /// One source text.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -92,28 +89,6 @@ impl Item {
             _ => (None, &[][..]),
         };
         only.into_iter().chain(several.iter().map(|head| &head.atom))
-    }
-}
-
-/// Something's name where it was written. In `as "x"` and the like, the text lacks the quotes.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Ident {
-    /// The name.
-    pub text: Text,
-    /// Where it stands.
-    pub span: Span,
-}
-
-impl Ident {
-    /// The name.
-    pub fn as_str(&self) -> &str {
-        &self.text
-    }
-}
-
-impl std::fmt::Display for Ident {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(&self.text)
     }
 }
 

@@ -1,7 +1,8 @@
 //! Belief rules: patterns and actions.
 
+use bgl_base::Span;
+
 use super::{Expr, Ident, Observation};
-use crate::Span;
 
 /// `rule R on M { pattern … where … action { … } mode: … }`
 #[derive(Clone, Debug, PartialEq)]

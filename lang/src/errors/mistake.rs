@@ -1,9 +1,10 @@
 //! One rejected token, with what stands around it.
 
+use bgl_base::{Diagnostic, FileId, Span};
+
 use super::expected::Expected;
 use super::{Rejection, hints, spelling};
 use crate::lexer::{Lexeme, Token};
-use crate::{Diagnostic, FileId, Span};
 
 /// A place where the grammar could not go on.
 ///

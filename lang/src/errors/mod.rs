@@ -7,8 +7,9 @@ mod spelling;
 
 use std::convert::Infallible;
 
+use bgl_base::{Diagnostic, FileId};
+
 use crate::lexer::{Lexeme, Token};
-use crate::{Diagnostic, FileId};
 use mistake::Mistake;
 
 /// A token that the grammar did not accept, or an item that ended too soon.

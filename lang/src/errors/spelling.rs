@@ -1,9 +1,10 @@
 //! Recognises misspelt keywords. Since any word can be a name, the grammar may object only a few tokens later.
 
+use bgl_base::{Diagnostic, closest};
+
 use super::mistake::Mistake;
 use crate::lexer::Token;
 use crate::scanner::keywords::{self, Keywords};
-use crate::{Diagnostic, closest};
 
 pub(super) fn explain(mistake: &Mistake) -> Option<Diagnostic> {
     let (offset, keyword) = earlier_word(mistake).or_else(|| rejected_word(mistake))?;

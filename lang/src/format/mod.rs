@@ -7,9 +7,11 @@ mod layout;
 mod page;
 mod spacing;
 
+use bgl_base::{Diagnostic, FileId, Span};
+
 use crate::lexer::{Lexeme, Token};
+use crate::parse;
 use crate::scanner::Scanner;
-use crate::{Diagnostic, FileId, Span, parse};
 use page::Page;
 pub(crate) use page::newline_of;
 use spacing::Gap;

@@ -3,8 +3,9 @@
 use std::iter::Peekable;
 use std::slice;
 
+use bgl_base::Span;
+
 use super::spacing::Gap;
-use crate::Span;
 use crate::lexer::Lexeme;
 
 const INDENT: &str = "  ";

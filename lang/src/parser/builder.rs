@@ -2,6 +2,7 @@
 
 use std::mem::{discriminant, take};
 
+use bgl_base::{Diagnostic, FileId, Span};
 use hashbrown::HashSet;
 
 use super::escapes::unescape;
@@ -11,7 +12,6 @@ use crate::ast::{
 use crate::errors::{MOST_ERRORS, Rejection};
 use crate::lexer::{Lexeme, Token};
 use crate::scanner::Stencil;
-use crate::{Diagnostic, FileId, Span};
 
 /// One part of a rule. The parts may come in any order.
 pub(crate) enum Section {

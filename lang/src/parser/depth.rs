@@ -1,7 +1,8 @@
 //! Bounds the depth of a tree from its tokens, before it is built: even dropping a tree recurses.
 
+use bgl_base::{Diagnostic, Span};
+
 use crate::lexer::{Lexeme, Token};
-use crate::{Diagnostic, Span};
 
 /// How deep brackets, operators and subgoals may nest.
 const MOST_DEPTH: usize = 256;

@@ -1,6 +1,6 @@
 //! The escape sequences of strings.
 
-use crate::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 
 /// The value of a string whose text between the quotes is `written`, which stands at `span`.
 pub(crate) fn unescape(written: &str, span: Span) -> Result<String, Box<Diagnostic>> {

@@ -12,10 +12,12 @@ lalrpop_util::lalrpop_mod!(
     "/parser/grammar.rs"
 );
 
+use bgl_base::{Diagnostic, FileId};
+
+use crate::ast;
 use crate::errors::Report;
 use crate::lexer::{Lexeme, Token};
 use crate::scanner::{Scanner, Stencil};
-use crate::{Diagnostic, FileId, ast};
 use builder::Builder;
 
 /// Parses a program. The tree holds whatever parsed, and is complete only if there are no diagnostics.

@@ -1,9 +1,10 @@
 //! What the grammar's actions call to build the terms and the timing of clauses.
 
+use bgl_base::{Diagnostic, Span, TimeError, parse_duration, parse_time};
+
 use super::builder::Builder;
 use super::escapes::unescape_bytes;
 use crate::ast::{Atom, FunctionCall, Ident, Interval, TemporalOperator, Term, TermKind, Timing};
-use crate::{Diagnostic, Span, TimeError, parse_duration, parse_time};
 
 impl Builder<'_> {
     /// The value of the `b"…"` that fills the range.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::Span;
+use bgl_base::Span;
 
 /// One line of a script, or several within brackets.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,11 +1,11 @@
 //! Lays a path script out: its lines stay, indented by their open brackets and with single spaces.
 
+use bgl_base::{Diagnostic, FileId};
 use logos::Logos;
 
 use super::statements::{COMMANDS, statements};
 use super::tokens::Token;
 use crate::format::newline_of;
-use crate::{Diagnostic, FileId};
 
 /// The script in its standard layout, unless it has mistakes.
 pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {

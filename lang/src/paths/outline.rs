@@ -1,10 +1,11 @@
 //! What a prompt needs to know of an input that may be a path statement.
 
+use bgl_base::FileId;
+
 use super::queries::QUERIES;
 use super::reader::Reader;
 use super::statements::COMMANDS;
 use super::tokens::Token;
-use crate::FileId;
 
 /// Whether a text starts as a path statement or a command for graphs does, and as no clause can.
 pub fn is_statement(text: &str) -> bool {

@@ -1,8 +1,9 @@
 //! Reads queries.
 
+use bgl_base::Diagnostic;
+
 use super::reader::{Parsed, Reader};
 use super::{Condition, Mode, Query, QueryKind, Reducer};
-use crate::Diagnostic;
 
 /// Whatever walks a query may recurse.
 const DEEPEST: usize = 200;

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
+use bgl_base::{Diagnostic, FileId, Span, closest};
 use logos::{Lexer, Logos};
 
 use super::tokens::{Token, is_integer, is_keyword};
 use super::{EdgeName, Ends, Name, NodeName};
 use crate::parser::escapes::unescape;
-use crate::{Diagnostic, FileId, Span, closest};
 
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 

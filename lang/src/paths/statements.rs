@@ -1,10 +1,11 @@
 //! Reads whole statements, and finds the next after a mistake.
 
+use bgl_base::{Diagnostic, FileId, Span};
+
 use super::queries::QUERIES;
 use super::reader::{Parsed, Reader};
 use super::tokens::{Token, is_integer};
 use super::{Change, Command, Name, Properties, Property, Statement};
-use crate::{Diagnostic, FileId, Span};
 
 /// Each with what follows it.
 pub(super) const COMMANDS: [(&str, &str); 9] = [

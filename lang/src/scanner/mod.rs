@@ -6,8 +6,9 @@ mod clause;
 pub(crate) mod keywords;
 mod repeats;
 
+use bgl_base::{FileId, Span};
+
 use crate::lexer::{Lexeme, Lexer, Mode, Token};
-use crate::{FileId, Span};
 pub(crate) use repeats::Stencil;
 
 /// Reads a text item by item.

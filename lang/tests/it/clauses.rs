@@ -1,7 +1,8 @@
 //! Clauses, declarations and queries.
 
+use bgl_base::FileId;
 use bgl_lang::ast::Item;
-use bgl_lang::{FileId, parse_query};
+use bgl_lang::parse_query;
 
 use crate::{parsed, shape};
 

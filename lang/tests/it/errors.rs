@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
+use bgl_base::{FileId, Span};
 use bgl_lang::ast::Item;
-use bgl_lang::{FileId, Span};
 
 use crate::{covered, errors};
 

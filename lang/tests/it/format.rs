@@ -1,6 +1,7 @@
 //! The formatter changes only space, and settles at once.
 
-use bgl_lang::{FileId, format, paths};
+use bgl_base::FileId;
+use bgl_lang::{format, paths};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};

@@ -9,7 +9,8 @@ mod mutations;
 mod shape;
 mod subgoals;
 
-use bgl_lang::{Diagnostic, FileId, Span, ast};
+use bgl_base::{Diagnostic, FileId, Span};
+use bgl_lang::ast;
 
 /// A program that uses every form of the grammar.
 const ORCHARD: &str = include_str!("programs/orchard.bg");

@@ -1,6 +1,7 @@
 //! Whatever is done to a program, the parser answers with a tree or with errors that point into the text.
 
-use bgl_lang::{FileId, parse, parse_query};
+use bgl_base::FileId;
+use bgl_lang::{parse, parse_query};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::{Config, RngSeed};

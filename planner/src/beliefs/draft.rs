@@ -1,6 +1,6 @@
 //! A rule that is still to be given its head.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::expr::build::is_not_null;
 use crate::ir::{Atom, Body, Constant, Expr, Premise, Program, RelationId, Rule, Term, Variables};

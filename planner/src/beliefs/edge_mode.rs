@@ -1,6 +1,6 @@
 //! The words with which evidence and actions say what was seen of an edge.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::Ident;
 
 use super::{EdgeKind, EdgeType};

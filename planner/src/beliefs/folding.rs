@@ -1,6 +1,6 @@
 //! Works out the expressions that models and inline evidence write with literals alone.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{ArithmeticOp, Expr, ExprKind, Literal};
 
 use crate::ir::Constant;

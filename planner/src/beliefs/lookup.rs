@@ -1,6 +1,6 @@
 //! Finds the parts of a model by the names that a program writes.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::Ident;
 
 use super::{Attribute, EdgeType, Label, Model};

@@ -7,7 +7,6 @@ mod evidence;
 mod expr;
 mod flow;
 mod folding;
-pub mod limits;
 mod lookup;
 mod model;
 mod place;

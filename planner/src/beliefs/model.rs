@@ -1,6 +1,6 @@
 //! How a belief graph is laid out as relations.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use crate::ir::{Constant, RelationId};
 

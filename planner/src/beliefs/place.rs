@@ -1,6 +1,6 @@
 //! The place of a statement as one integer, so that a row can say where it came from.
 
-use bgl_lang::{FileId, Span};
+use bgl_base::{FileId, Span};
 
 use crate::ir::Constant;
 

@@ -3,7 +3,7 @@
 //! Only the slots of that graph's model hold anything, so each relation is a union over all models, and over the host's
 //! network.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::draft::{Draft, call, cell, value_of};
 use super::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model};

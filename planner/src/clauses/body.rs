@@ -1,14 +1,14 @@
 //! The premises of a body.
 
-use bgl_lang::{Span, ast};
+use bgl_base::Span;
+use bgl_lang::ast;
 use hashbrown::HashMap;
 
 use super::conjunction::{Conjunction, open_node};
-use super::predicates;
 use super::query::Parameters;
 use super::safety::Use;
 use super::term::Written;
-use super::{all, bounds, repeats, text, transform};
+use super::{all, bounds, predicates, repeats, text, transform};
 use crate::compile::Context;
 use crate::ir::{Body, Comparison, Expr, Premise, Term, Var, Variables};
 

@@ -1,6 +1,7 @@
 //! `bound […]`: reading it, and holding facts to it.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::{all, counted, type_terms};
 use crate::compile::{Context, Predicate, Type};

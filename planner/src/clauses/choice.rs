@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 use hashbrown::HashMap;
 
 use super::body::{self, Owner};

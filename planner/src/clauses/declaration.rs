@@ -1,6 +1,7 @@
 //! `Decl`, and the items of its `descr`.
 
-use bgl_lang::{Diagnostic, Lint, ast};
+use bgl_base::{Diagnostic, Lint};
+use bgl_lang::ast;
 use hashbrown::HashSet;
 
 use super::host_items::{FOR_THE_HOST, SOURCES};
@@ -114,7 +115,7 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
 
 /// Mangle passes over what it does not know. That would be unsafe for a slip in an item that changes the facts.
 fn unknown_description(name: &ast::Ident) -> Diagnostic {
-    match bgl_lang::closest(name.as_str(), UNDERSTOOD.into_iter().chain(FOR_THE_HOST.iter().copied())) {
+    match bgl_base::closest(name.as_str(), UNDERSTOOD.into_iter().chain(FOR_THE_HOST.iter().copied())) {
         Some(meant) => Diagnostic::error(name.span, format!("unknown description `{name}`"))
             .with_hint(format!("did you mean `{meant}`?")),
         None => Diagnostic::warning(

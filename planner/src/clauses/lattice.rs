@@ -1,6 +1,7 @@
 //! Predicates that keep one value for each key: `fundep` with `merge`.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
 use super::predicates::{self, Entry};

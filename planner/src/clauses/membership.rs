@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use bgl_base::{Diagnostic, Lint};
 use bgl_lang::ast::{self, Ident, Item, Term, TermKind, Text};
-use bgl_lang::{Diagnostic, Lint};
 use hashbrown::HashMap;
 
 use crate::compile::Context;

@@ -1,6 +1,6 @@
 //! Finds each place where an item names a predicate.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{
     ActionKind, Argument, Atom, Body, Decl, Expr, ExprKind, Flow, Item, Literal, NodeRef, Observation,
     Outcome, Premise, Rule, StatementKind, StepKind, Subject, Term, TermKind, Text,

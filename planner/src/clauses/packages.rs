@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use bgl_base::{Diagnostic, Lint, Span};
 use bgl_lang::ast::{self, Ident, Item, Text};
-use bgl_lang::{Diagnostic, Lint, Span};
 use hashbrown::{HashMap, HashSet};
 
 use super::mentions;

@@ -1,6 +1,7 @@
 //! The table of predicates, and the relations that hold each.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 use hashbrown::{HashMap, HashSet};
 
 use super::counted;

@@ -1,6 +1,7 @@
 //! Queries.
 
-use bgl_lang::{Span, ast};
+use bgl_base::Span;
+use bgl_lang::ast;
 use hashbrown::{HashMap, HashSet};
 
 use super::body::{self, Owner};

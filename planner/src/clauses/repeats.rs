@@ -4,7 +4,8 @@
 
 use std::collections::BTreeMap;
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 use hashbrown::{HashMap, HashSet};
 
 use super::predicates::{Entry, PredicateId};

@@ -1,6 +1,7 @@
 //! Facts and rules.
 
-use bgl_lang::{Span, ast};
+use bgl_base::Span;
+use bgl_lang::ast;
 
 use super::body::{self, Owner};
 use super::conjunction::Conjunction;

@@ -1,6 +1,7 @@
 //! Checks that the premises have an order in which every variable is bound before it is read.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
 use super::term;

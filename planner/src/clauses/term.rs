@@ -2,14 +2,14 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
 use super::{all, counted};
-use crate::Catalog;
-use crate::Signature;
 use crate::compile::{Context, Type};
 use crate::ir::{Constant, Duration, Expr, Form, Time};
+use crate::{Catalog, Signature};
 
 /// Makes a node of a label and an id.
 const MAKE_NODE: &str = "bg:node_of";
@@ -163,7 +163,7 @@ fn meant_functions<'a>(written: &str, known: &[&'a str]) -> Vec<&'a str> {
             own.len() > SHORT_NAME
                 || own.len() == SHORT_NAME && last_part(other).chars().next() == own.chars().next()
         };
-        meant.extend(bgl_lang::closest(written, known.iter().copied().filter(is_plausible)));
+        meant.extend(bgl_base::closest(written, known.iter().copied().filter(is_plausible)));
     }
     meant
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Borrow;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, CompareOp, Premise, Term, TermKind, Text};
 use hashbrown::HashMap;
 

@@ -1,6 +1,7 @@
 //! `|> do fn:group_by(…), let …` and `|> let …`.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::body::Owner;
 use super::conjunction::{Conjunction, Withheld};

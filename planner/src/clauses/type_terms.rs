@@ -1,6 +1,7 @@
 //! Reads the terms of a `bound` as types.
 
-use bgl_lang::{Diagnostic, ast};
+use bgl_base::Diagnostic;
+use bgl_lang::ast;
 use hashbrown::HashSet;
 
 use super::{all, term};

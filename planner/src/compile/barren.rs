@@ -1,7 +1,7 @@
 //! Finds recursion that has no base case.
 
 use ascent::ascent;
-use bgl_lang::{Diagnostic, Lint};
+use bgl_base::{Diagnostic, Lint};
 
 use super::Predicate;
 use crate::ir::{Premise, Program, RelationId, Stratum};

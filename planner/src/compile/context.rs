@@ -1,6 +1,7 @@
 //! The program under construction, which clauses and blocks both add to.
 
-use bgl_lang::{Diagnostic, Severity, Span, ast};
+use bgl_base::{Diagnostic, Severity, Span};
+use bgl_lang::ast;
 
 use super::chances::Target;
 use super::{Predicate, barren, demand, strata};
@@ -76,7 +77,7 @@ impl<'a> Context<'a> {
         written: &str,
         candidates: impl IntoIterator<Item = &'b str>,
     ) -> Option<&'b str> {
-        self.wants_suggestions().then(|| bgl_lang::closest(written, candidates))?
+        self.wants_suggestions().then(|| bgl_base::closest(written, candidates))?
     }
 
     /// Whether [`predicate`](Self::predicate) knows the name, at some arity.

@@ -3,7 +3,6 @@
 mod barren;
 mod calls;
 pub(crate) mod chances;
-mod components;
 mod context;
 mod demand;
 mod inputs;
@@ -17,17 +16,17 @@ mod width;
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use bgl_lang::{Diagnostic, ast};
+use bgl_base::Diagnostic;
+use bgl_lang::ast;
+
+use crate::beliefs::{self, BeliefRule, Evidence, Flow, Model};
+use crate::{Catalog, DataLints, clauses, ir, lints, plan};
 
 pub use chances::ESTIMATES;
-pub use components::components;
 pub(crate) use context::Context;
 pub use predicate::{DataFile, Descriptor, Predicate};
 pub use query::{Query, QueryArgument};
 pub use types::{Field, Type};
-
-use crate::beliefs::{self, BeliefRule, Evidence, Flow, Model};
-use crate::{Catalog, DataLints, clauses, ir, lints, plan};
 
 /// What the host adds to the text of a program.
 #[derive(Clone, Debug, Default)]

@@ -1,6 +1,6 @@
 //! What the host is told about a predicate.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::Type;
 use crate::ir::{Constant, RelationId};

@@ -1,6 +1,6 @@
 //! What the host is told about a query.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::Predicate;
 use crate::ir::{Constant, RelationId};

@@ -2,10 +2,9 @@
 
 use std::collections::VecDeque;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span, components};
 use hashbrown::{HashMap, HashSet};
 
-use super::components::components;
 use crate::ir::{Merge, Program, Read, Relation, RelationId, Shape, Stratum};
 
 /// A rule's head depends on a relation that its body reads.

@@ -1,6 +1,6 @@
 //! Refuses rules and relations that are too wide to plan in a moment.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 
 use crate::ir::{Body, Expr, Premise, Program};
 

@@ -1,6 +1,6 @@
 //! Expressions over the variables of one row.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use serde::{Deserialize, Serialize};
 
 use super::{Body, Constant, Reduction, RelationId, Var};

@@ -1,6 +1,6 @@
 //! Ordered updates: the actions of a belief rule, and `fold_nodes`.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use serde::{Deserialize, Serialize};
 
 use super::{Body, Expr, RelationId, Var, Variables};

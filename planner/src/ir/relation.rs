@@ -1,6 +1,6 @@
 //! Relations, and what happens when two rows agree.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use serde::{Deserialize, Serialize};
 
 use super::{Call, Callee, Constant, Facts};

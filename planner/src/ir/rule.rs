@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use bgl_lang::{Span, ast};
+use bgl_base::Span;
+use bgl_lang::ast;
 use serde::{Deserialize, Serialize};
 
 use super::{Constant, Expr, RelationId};

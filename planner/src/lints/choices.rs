@@ -1,8 +1,8 @@
 //! A `_` in the body of a rule that has a probability. As in ProbLog, each of its values is a random choice of its
 //! own, so the head grows likelier with every row that matches.
 
+use bgl_base::{Diagnostic, Lint};
 use bgl_lang::ast::{self, Item, Premise, TermKind};
-use bgl_lang::{Diagnostic, Lint};
 
 use crate::clauses::{GraphRelation, text};
 use crate::compile::Context;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bgl_lang::{Diagnostic, Lint, Span};
+use bgl_base::{Diagnostic, Lint, Span};
 use hashbrown::HashSet;
 use serde::{Deserialize, Serialize};
 

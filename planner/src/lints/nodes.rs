@@ -1,7 +1,7 @@
 //! Nodes that clauses write out, and that the graph lacks but nearly has.
 
+use bgl_base::{Diagnostic, Lint, Span, is_typo};
 use bgl_lang::ast::{self, ExprKind, Item, Literal, Premise, TermKind, Text};
-use bgl_lang::{Diagnostic, Lint, Span, is_typo};
 use hashbrown::HashSet;
 
 use super::bodies::OwnedBody;

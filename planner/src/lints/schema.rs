@@ -1,7 +1,7 @@
 //! Labels, edge types and attributes that a `bg:` relation is asked for, and that no schema has.
 
+use bgl_base::{Diagnostic, Lint, Span};
 use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Literal, Premise, TermKind};
-use bgl_lang::{Diagnostic, Lint, Span};
 
 use super::bodies::{self, OwnedBody};
 use crate::beliefs::{Attribute, Model};

@@ -1,8 +1,8 @@
 //! Variables that occur once. Most only name a column, so one is reported just if it is a typo of another
 //! variable, or if the premise that has it is joined to nothing.
 
+use bgl_base::{Diagnostic, Lint, Span, is_typo};
 use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Premise, TermKind};
-use bgl_lang::{Diagnostic, Lint, Span, is_typo};
 use hashbrown::HashMap;
 
 use super::bodies::{self, OwnedBody, Owner};

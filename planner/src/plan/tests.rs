@@ -1,4 +1,4 @@
-use bgl_lang::FileId;
+use bgl_base::FileId;
 
 use super::*;
 use crate::ir::{Premise, Program};

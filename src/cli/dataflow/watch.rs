@@ -3,13 +3,12 @@
 use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
 use std::mem;
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 use serde::Serialize;
 
-use crate::cli::arguments;
 use crate::cli::output::{BUFFER_BYTES, Json, Map};
 use crate::cli::report::{self, Failure, Warnings};
-use crate::cli::{load, watchdog};
+use crate::cli::{arguments, load, watchdog};
 use crate::dataflow::unsupported;
 use crate::{Batch, Changes, Diagnostic, Error, RowChanges, Watch};
 

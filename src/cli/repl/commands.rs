@@ -173,7 +173,7 @@ fn help() -> Result<(), Failure> {
 fn misuse(name: &str) -> Failure {
     Failure::Other(match COMMANDS.iter().find(|command| command.0 == name) {
         Some((_, operands, _)) => format!("write it as `{}`", format!(":{name} {operands}").trim_end()),
-        None => match bgl_lang::closest(name, COMMANDS.map(|command| command.0)) {
+        None => match bgl_base::closest(name, COMMANDS.map(|command| command.0)) {
             Some(meant) => format!("there is no command `:{name}`; did you mean `:{meant}`?"),
             None => format!("there is no command `:{name}`; `:help` lists them"),
         },

@@ -1,7 +1,8 @@
 //! Where an input ends, and what kind it is.
 
+use bgl_base::FileId;
 use bgl_lang::ast::Item;
-use bgl_lang::{Ending, FileId, ending, paths};
+use bgl_lang::{Ending, ending, paths};
 
 /// One whole input.
 #[derive(Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! Node-link JSON, as networkx and D3 have it: one object with an array of `nodes` and one of `edges` or `links`.
 
+use bgl_base::Lint;
 use bgl_eval::Interner;
-use bgl_lang::Lint;
 use hashbrown::HashSet;
 use serde_json::value::RawValue;
 

@@ -1,7 +1,7 @@
 //! Converts the nodes or the edges of a graph to rows.
 
+use bgl_base::Lint;
 use bgl_eval::{Interner, Value};
-use bgl_lang::Lint;
 use hashbrown::{HashMap, HashSet};
 
 use super::select::{Selection, noun, select};

@@ -1,6 +1,6 @@
 //! Chooses the nodes or the edges of a graph, and which of their attributes fills which column.
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 
 use super::{Elements, Graph, ID, SOURCE, TARGET};
 use crate::data::declared::GraphPart;
@@ -119,7 +119,7 @@ impl Selector<'_> {
         } else {
             ""
         };
-        let hint = match bgl_lang::closest(wanted, names.iter().map(String::as_str)) {
+        let hint = match bgl_base::closest(wanted, names.iter().map(String::as_str)) {
             Some(close) => format!("did you mean {}?", shown(close)),
             None => format!("the {}s have {}{more}{other}", noun(part), listed.join(", ")),
         };

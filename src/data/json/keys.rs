@@ -61,7 +61,7 @@ impl<'a> Keys<'a> {
 
     fn only_key(&self, wanted: &str, names: &[String], places: &[usize]) -> Result<String, String> {
         let Some(&first) = places.first() else {
-            let close = bgl_lang::closest(wanted, names.iter().map(String::as_str));
+            let close = bgl_base::closest(wanted, names.iter().map(String::as_str));
             let close = close.map(|name| format!("; did you mean {}?", shown(name))).unwrap_or_default();
             return Err(format!(
                 "this row has no `{wanted}`, which `{}` needs{close}",

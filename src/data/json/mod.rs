@@ -4,8 +4,8 @@ mod cells;
 mod keys;
 mod text;
 
+use bgl_base::Lint;
 use bgl_eval::Interner;
-use bgl_lang::Lint;
 use serde_json::value::RawValue;
 
 use super::date_order::DateOrder;

@@ -8,8 +8,8 @@ mod selection;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
+use bgl_base::Lint;
 use bgl_eval::{Id, Interner};
-use bgl_lang::Lint;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use rayon::prelude::*;
 

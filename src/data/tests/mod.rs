@@ -17,8 +17,8 @@ mod workbooks;
 
 use std::path::Path;
 
+use bgl_base::{FileId, Lint, Span};
 use bgl_eval::{Interner, Value};
-use bgl_lang::{FileId, Lint, Span};
 use bgl_planner::ir::{Constant, Duration, Time};
 use bgl_planner::{Descriptor, Type};
 

@@ -11,8 +11,8 @@ mod ods_survey;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 
+use bgl_base::Lint;
 use bgl_eval::Interner;
-use bgl_lang::Lint;
 
 use super::declared::Sheet;
 use super::dialect::Dialect;

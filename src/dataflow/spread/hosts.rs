@@ -3,7 +3,7 @@
 use std::net::{SocketAddr, ToSocketAddrs};
 use std::path::Path;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 
 use crate::Error;
 use crate::source::{Source, Sources};

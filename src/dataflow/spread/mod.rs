@@ -7,8 +7,9 @@ mod shares;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
 use std::sync::Arc;
 
+use bgl_base::Interrupt;
 use bgl_cluster::{Dataflow, Delivery, Hosts, Role, Setup, Stop, Terms};
-use bgl_eval::{Interrupt, Settings};
+use bgl_eval::Settings;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 

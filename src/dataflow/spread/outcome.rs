@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use bgl_base::Interrupt;
 use bgl_cluster::{Changes, Role, contents};
-use bgl_eval::{Database, Interrupt, RunError, Value};
+use bgl_eval::{Database, RunError, Value};
 use bgl_stdlib::flow::{self, Flagged};
 use bgl_stdlib::graph::{Graph, add_warnings};
 

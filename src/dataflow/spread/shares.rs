@@ -87,7 +87,7 @@ impl Member<'_> {
                 let (first, expected) = *first_seen.entry(file).or_insert((process, checksum));
                 if checksum != expected {
                     let (one, other) = (self.hosts.name(first), self.hosts.name(process));
-                    let error = bgl_lang::Diagnostic::error(
+                    let error = bgl_base::Diagnostic::error(
                         None,
                         format!("`{}` is not the same file for {one} as for {other}", file.name),
                     );

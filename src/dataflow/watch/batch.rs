@@ -1,8 +1,8 @@
 //! What a host asks a watch to add and remove, and its checking.
 
+use bgl_base::{Severity, Span};
 use bgl_cluster::Row;
 use bgl_eval::Interner;
-use bgl_lang::{Severity, Span};
 use bgl_planner::Predicate;
 use bgl_planner::ir::Constant;
 
@@ -155,8 +155,8 @@ pub(super) fn changeable<'b>(
     name: &str,
     span: Option<Span>,
     blueprint: &'b Blueprint,
-) -> Result<&'b Predicate, bgl_lang::Diagnostic> {
-    let (build, error) = (&blueprint.build, |message| bgl_lang::Diagnostic::error(span, message));
+) -> Result<&'b Predicate, bgl_base::Diagnostic> {
+    let (build, error) = (&blueprint.build, |message| bgl_base::Diagnostic::error(span, message));
     match build.predicate(name).filter(|_| !is_evidence(name)) {
         Some(predicate) if takes_rows(predicate) => Ok(predicate),
         Some(predicate) if predicate.has_source => {

@@ -91,7 +91,7 @@ impl Ledger {
                 None => missing.push(edit),
             }
         }
-        let errors = Diagnostic::first_few(missing, |_| bgl_lang::Severity::Error, Edit::missing);
+        let errors = Diagnostic::first_few(missing, |_| bgl_base::Severity::Error, Edit::missing);
         if errors.is_empty() { Ok(entries) } else { Err(Error::Data(errors)) }
     }
 

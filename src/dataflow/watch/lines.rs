@@ -1,9 +1,9 @@
 //! Reads a line that adds or removes facts or observations.
 
+use bgl_base::{Diagnostic, FileId, Span};
 use bgl_cluster::Row;
 use bgl_eval::Interner;
 use bgl_lang::ast::{self, Item};
-use bgl_lang::{Diagnostic, FileId, Span};
 use bgl_planner::text;
 
 use super::batch::{Edit, Subject, changeable};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use bgl_base::Diagnostic;
 use bgl_cluster::Row;
 use bgl_eval::Interner;
-use bgl_lang::Diagnostic;
 use bgl_lang::ast::{self, Item, NodeRef, Outcome, Subject};
 use bgl_planner::ir::Constant;
 use bgl_planner::{MoreEvidence, beliefs};

@@ -30,7 +30,7 @@ pub(super) fn tell(
 ) -> Result<Explanation, Error> {
     let refuse = |fault| Error::Program(vec![sources.locate(fault)]);
     let plain = session.compile(&session.state, sources.clone(), |_| {})?;
-    let no_model = || refuse(bgl_lang::Diagnostic::error(written.span(), "the program has no belief model"));
+    let no_model = || refuse(bgl_base::Diagnostic::error(written.span(), "the program has no belief model"));
     let graph = session.active_graph(&plain)?.ok_or_else(no_model)?;
     let find = |build: &Build, session: &Session| {
         Subject::find(build, graph.model(), written, attribute, &session.store.interner).map_err(refuse)

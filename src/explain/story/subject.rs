@@ -1,8 +1,8 @@
 //! The cell that a story is about, and its contents in words.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_eval::{Interner, Value};
 use bgl_lang::ast::{self, ExprKind, Literal, NodeLiteral, NodeRef};
-use bgl_lang::{Diagnostic, Span};
 use bgl_planner::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior, Model};
 use bgl_planner::ir::{Constant, RelationId};
 use bgl_stdlib::graph::Graph;

@@ -1,7 +1,7 @@
 //! Follows flows step by step, and keeps for each graph what has happened to one belief.
 
+use bgl_base::Span;
 use bgl_eval::{CellChange, Database, RunError, Value};
-use bgl_lang::Span;
 use bgl_planner::beliefs::{BeliefRule, GraphId, HostCall, Step};
 use bgl_stdlib::flow::Host;
 use bgl_stdlib::graph::Graph;

@@ -10,7 +10,7 @@ mod values;
 
 use std::sync::OnceLock;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 use bgl_planner::Predicate;
 
 use super::column::Column;

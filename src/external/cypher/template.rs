@@ -1,6 +1,6 @@
 //! Turns a query that is written for one input into a subquery that runs for each input of a batch.
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 use bgl_planner::Predicate;
 
 use super::tokens::{Token, tokens};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use serde::Serialize;
 
 use crate::assist::is_in_word;

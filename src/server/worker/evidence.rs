@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_lang::FileId;
+use bgl_base::FileId;
 use bgl_lang::ast::Item;
 use bgl_planner::text;
 use serde_json::{Value as Json, json};

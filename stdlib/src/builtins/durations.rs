@@ -1,7 +1,7 @@
 //! Lengths of time, in whole nanoseconds.
 
+use bgl_base::{TimeError, parse_duration};
 use bgl_eval::{Registry, Value};
-use bgl_lang::{TimeError, parse_duration};
 use bgl_planner::Signature;
 
 use super::arguments::{Arguments, Outcome, add_function};

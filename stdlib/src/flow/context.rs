@@ -1,9 +1,9 @@
 //! What a sequence of flows shares, and what it leaves behind.
 
+use bgl_base::{Diagnostic, Lint};
 use bgl_eval::{Database, RunError, Value};
-use bgl_lang::Lint;
+use bgl_planner::Compiled;
 use bgl_planner::beliefs::{Flow, Import, Shared, Step};
-use bgl_planner::{Compiled, Diagnostic};
 use indexmap::IndexMap;
 
 use super::{Host, runner};

@@ -1,9 +1,10 @@
 //! Takes the steps of one flow.
 
+use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value, trace};
+use bgl_planner::Compiled;
 use bgl_planner::beliefs::{BeliefRule, Flow, GraphId, HostCall, Step};
 use bgl_planner::ir::RelationId;
-use bgl_planner::{Compiled, Span};
 
 use super::{Context, Host};
 use crate::graph::Graph;

@@ -4,9 +4,8 @@ mod view;
 
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, Lint};
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
-use bgl_lang::Lint;
-use bgl_planner::Diagnostic;
 use bgl_planner::beliefs::{Evidence, Model};
 use bgl_planner::ir::RelationId;
 

@@ -1,6 +1,6 @@
 //! A ground program as it is run: rules of two literals, in stages that each read only themselves and earlier ones.
 
-use bgl_planner::components;
+use bgl_base::components;
 
 use super::ground::Coin;
 use super::{Literal, Problem};

@@ -15,7 +15,7 @@ mod refusal;
 mod sample;
 mod simplify;
 
-use bgl_eval::Interrupt;
+use bgl_base::Interrupt;
 
 pub use advice::Advice;
 pub(crate) use choice::{Choice, Slopes, mass_without};

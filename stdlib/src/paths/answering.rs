@@ -1,8 +1,8 @@
 //! Walks a query twice: once to list the events that it needs, which are then weighed together, and once to answer it.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_eval::RunError;
 use bgl_lang::paths::{Ends, Mode, Query, QueryKind, Reducer};
-use bgl_lang::{Diagnostic, Span};
 
 use super::events::{Event, Shared};
 use super::numbers::{Formula, Number, Worked, reaches};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::paths::{Change, Name};
 
 use super::network::{Checked, Edge, Network, Node, Posterior};

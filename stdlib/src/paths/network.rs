@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::paths::{EdgeName, NodeName, Properties, is_bare};
 use bgl_planner::ir::Constant;
 

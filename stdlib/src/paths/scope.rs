@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::paths::{Condition, Ends};
 use hashbrown::HashMap;
 

@@ -1,7 +1,7 @@
 //! Hands events to the inference engine, as many at a time as want the same of it.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_eval::RunError;
-use bgl_lang::{Diagnostic, Span};
 
 use super::events::{Event, Routes};
 use super::grounding::{Grounding, Toss};

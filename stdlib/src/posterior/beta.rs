@@ -1,8 +1,8 @@
 //! The Beta posterior of an independent edge or a `Bool` attribute.
 
+use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
-use bgl_planner::beliefs::limits::{FORCED, RULED_OUT};
 
 use super::{numbers, observed};
 

@@ -1,8 +1,8 @@
 //! The Gaussian posterior of a `Real` attribute.
 
+use bgl_base::limits::FORCED;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_planner::Signature;
-use bgl_planner::beliefs::limits::FORCED;
 
 use super::{numbers, observed};
 use crate::ExactSum;

@@ -1,8 +1,8 @@
 //! Checks that what an observation names and sees has the right type.
 
+use bgl_base::limits::PRECISION_FLOOR;
 use bgl_eval::{CallError, Interner, Registry, Value};
 use bgl_planner::Signature;
-use bgl_planner::beliefs::limits::PRECISION_FLOOR;
 use bgl_planner::beliefs::whole_number;
 
 pub(super) fn register(registry: &mut Registry) {

@@ -1,7 +1,8 @@
 //! The reducers, fed by hand.
 
+use Value::{Bool, Float, Int, Null};
+use bgl_base::{FileId, Span};
 use bgl_eval::{CallError, Interner, Reducer, Value};
-use bgl_lang::{FileId, Span};
 use bgl_planner::beliefs::Place;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -15,7 +16,6 @@ use super::gaussian::GaussianUpdate;
 use super::learners::{BetaLearner, DirichletLearner, GaussianLearner};
 use super::outliers::Outliers;
 use super::{Beta, Gaussian};
-use Value::{Bool, Float, Int, Null};
 
 const STANDARD: GaussianUpdate = GaussianUpdate(Gaussian { mean: 0.0, precision: 1.0 });
 

@@ -1,7 +1,7 @@
 //! The structured editor's tree, and the edits that come with it.
 
 use bgl::{Options, Program};
-use bgl_lang::FileId;
+use bgl_base::FileId;
 use serde_json::Value as Json;
 
 use super::{Server, source};

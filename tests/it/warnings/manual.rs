@@ -1,6 +1,6 @@
 //! The manual's page on warnings agrees with the code.
 
-use bgl_lang::Lint;
+use bgl_base::Lint;
 
 use super::codes;
 use crate::examples::fenced_blocks;

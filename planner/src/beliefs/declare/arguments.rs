@@ -1,7 +1,7 @@
 //! Reads the named arguments of a posterior.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{Call, Expr};
-use bgl_lang::{Diagnostic, Span};
 
 use crate::beliefs::folding;
 

@@ -1,7 +1,7 @@
 //! Checks a model against its schema, and adds its slots to the program.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Belief, ElementKind};
-use bgl_lang::{Diagnostic, Span};
 use hashbrown::HashMap;
 
 use super::schema::{EXIST, Element, Schema, noun};

@@ -5,8 +5,8 @@ mod layout;
 mod posterior;
 mod schema;
 
+use bgl_base::{Diagnostic, closest};
 use bgl_lang::ast::{self, Ident, Item};
-use bgl_lang::{Diagnostic, closest};
 use hashbrown::HashMap;
 
 use self::schema::Schema;

@@ -1,12 +1,12 @@
 //! The posterior families: their arguments, defaults and floors.
 
+use bgl_base::limits::{CONCENTRATION_FLOOR, PRECISION_FLOOR};
+use bgl_base::{Diagnostic, Lint, Span, closest};
 use bgl_lang::ast::{Belief, Call, Expr, ExprKind, Literal};
-use bgl_lang::{Diagnostic, Lint, Span, closest};
 use hashbrown::HashSet;
 
 use super::arguments::{Arguments, Range};
 use super::schema::Type;
-use crate::beliefs::limits::{CONCENTRATION_FLOOR, PRECISION_FLOOR};
 use crate::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior, folding};
 use crate::ir::{Constant, RelationId};
 

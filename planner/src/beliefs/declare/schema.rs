@@ -1,6 +1,6 @@
 //! Checks a schema.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, ElementKind, Ident};
 
 use super::first_of_each_name;
@@ -96,6 +96,6 @@ fn field_type(name: &Ident, diagnostics: &mut Vec<Diagnostic>) -> Type {
         let names = TYPES.map(|(name, _)| name);
         let error = Diagnostic::error(name.span, format!("there is no type `{name}`"));
         diagnostics.push(error.with_suggestion(name.as_str(), names));
-        bgl_lang::closest(name.as_str(), names).and_then(named).unwrap_or(Type::Real)
+        bgl_base::closest(name.as_str(), names).and_then(named).unwrap_or(Type::Real)
     })
 }

@@ -1,6 +1,6 @@
 //! Adds the relations, facts and rules of one [`Evidence`].
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::Ident;
 use hashbrown::HashMap;
 

@@ -1,6 +1,6 @@
 //! Refuses evidence that reads a graph: what it observed would depend on which graph happened to be at hand.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use hashbrown::HashMap;
 
 use super::observation::Observation;

@@ -1,9 +1,10 @@
 //! The concentrations of competing edges: count each edge's choices, check each group, then share out the prior.
 
+use bgl_base::limits::{CONCENTRATION_FLOOR, FORCED, RULED_OUT};
+
 use super::builder::{Builder, Summary};
 use crate::beliefs::draft::{Draft, call, cell, value_of};
 use crate::beliefs::expr::build::{choose, float, is_null, oriented};
-use crate::beliefs::limits::{CONCENTRATION_FLOOR, FORCED, RULED_OUT};
 use crate::beliefs::{Competition, End, GroupPrior};
 use crate::ir::{Comparison, Constant, Expr, RelationId, Shape, Term};
 

@@ -16,7 +16,7 @@ mod repeats;
 mod statement;
 mod update;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{Ident, Item};
 
 use self::builder::Builder;

@@ -1,6 +1,6 @@
 //! An `observe` statement once its names are resolved.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use crate::beliefs::draft::Draft;
 use crate::ir::{RelationId, Term};

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::mem;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Text};
-use bgl_lang::{Diagnostic, Span};
 
 use crate::beliefs::draft::Draft;
 use crate::beliefs::expr::{Binding, FreeNames, Lowerer, Owner, Type};

@@ -1,7 +1,7 @@
 //! Checks that what a statement saw suits the edge or the attribute that it is about.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{Ident, ObservedValue};
-use bgl_lang::{Diagnostic, Span};
 
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, whole_number};

@@ -62,7 +62,7 @@ fn labels(subject: &Subject) -> Vec<&ast::Ident> {
 fn checker<'m>(
     model: &'m Model,
     written: &ast::Observation,
-) -> impl Fn(&[Constant], bgl_lang::Span) -> Result<(), bgl_lang::Diagnostic> + use<'m> {
+) -> impl Fn(&[Constant], bgl_base::Span) -> Result<(), bgl_base::Diagnostic> + use<'m> {
     let name = if let Outcome::Value(seen) = &written.outcome { Some(&seen.attribute) } else { None };
     let (edge_type, attribute) = match &written.subject {
         Subject::Edge(edge) => {

@@ -1,9 +1,9 @@
 //! Checks `observe` statements against their model.
 
+use bgl_base::{Diagnostic, Lint, Span};
 use bgl_lang::ast::{
     self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
 };
-use bgl_lang::{Diagnostic, Lint, Span};
 
 use super::observation::Observation;
 use super::operands::{Checked, Operands};

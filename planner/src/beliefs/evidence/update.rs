@@ -3,11 +3,12 @@
 //! The evidence is first read as usual, which gives the cells that the graph lacks. A cell that it has is updated with
 //! the sufficient statistics of its observations. Subtracting the model's prior instead would lose them to rounding.
 
+use bgl_base::limits::CONCENTRATION_FLOOR;
+
 use super::builder::{Builder, Summary};
 use super::competing::orient;
 use crate::beliefs::draft::{Draft, cell, value_of};
 use crate::beliefs::expr::build::{choose, float, is_not_null, is_null};
-use crate::beliefs::limits::CONCENTRATION_FLOOR;
 use crate::beliefs::{AttributeKind, Competition, EdgeKind, GroupPrior, Place};
 use crate::ir::{Comparison, Constant, Expr, RelationId, Term};
 

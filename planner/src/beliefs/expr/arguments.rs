@@ -1,6 +1,6 @@
 //! Matches the arguments of a call to the names that it takes.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{Argument, Expr, ExprKind, Ident, Literal};
 
 use super::{Lowerer, all};

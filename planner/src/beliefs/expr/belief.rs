@@ -1,7 +1,7 @@
 //! Reads attributes and edges, and sums up their posteriors.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, ExprKind, Ident};
-use bgl_lang::{Diagnostic, Span};
 
 use super::build::{self, cell, float};
 use super::{Binding, EdgeVariable, Lowerer, Type, Typed, all};

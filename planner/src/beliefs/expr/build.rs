@@ -1,6 +1,6 @@
 //! Short ways to write the IR that rules and flows lower to.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use crate::beliefs::End;
 use crate::ir::{

@@ -1,6 +1,6 @@
 //! Tells the built-in functions apart.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, Call, ExprKind, Ident};
 
 use super::belief::Summary;

@@ -18,19 +18,20 @@ mod scans;
 mod scope;
 mod types;
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, ExprKind};
-use bgl_lang::{Diagnostic, Span};
 
-pub(super) use self::arguments::Arguments;
 use self::belief::Summary;
-pub use self::calls::is_block_function;
-pub(super) use self::scope::{Binding, EdgeVariable, Frame, FreeNames};
-pub(super) use self::types::{Type, Typed};
 use super::{Model, folding};
 use crate::compile::Context;
 use crate::ir::{
     Action, Atom, Body, Constant, Expr, Fold, Premise, Relation, RelationId, Rule, Shape, SortKey, Term,
 };
+
+pub(super) use self::arguments::Arguments;
+pub use self::calls::is_block_function;
+pub(super) use self::scope::{Binding, EdgeVariable, Frame, FreeNames};
+pub(super) use self::types::{Type, Typed};
 
 /// A read of the graph may lower its arguments more than once, so deep nesting would take exponential time.
 const DEEPEST_READ: usize = 10;

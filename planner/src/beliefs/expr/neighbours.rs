@@ -1,7 +1,7 @@
 //! Aggregates over the edges of one node: `degree`, `winner`, `entropy` and `prob_vector`.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{Call, Ident};
-use bgl_lang::{Diagnostic, Span};
 
 use super::build::{self, aggregate, float};
 use super::{Arguments, Binding, Lowerer, Type, Typed, all};

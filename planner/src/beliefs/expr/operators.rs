@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, ArithmeticOp, CompareOp, ExprKind};
-use bgl_lang::{Diagnostic, Span};
 
 use super::{EdgeVariable, Lowerer, Type, Typed, all, build, calls, types};
 use crate::beliefs::folding;

@@ -1,6 +1,6 @@
 //! Calls of predicates.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{self, ExprKind};
 
 use super::calls::is_arithmetic;

@@ -1,6 +1,6 @@
 //! `P(…)`
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{self, CompareOp, ExprKind};
 
 use super::belief::{Posterior, Summary};

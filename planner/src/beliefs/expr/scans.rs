@@ -1,6 +1,6 @@
 //! Aggregates over the nodes of a label: `sum_nodes`, `count_nodes`, `avg_degree` and `fold_nodes`.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{Argument, Call, Order};
 
 use super::build::{self, float};

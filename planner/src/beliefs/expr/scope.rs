@@ -1,6 +1,6 @@
 //! What names stand for.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, ExprKind, Ident, Text};
 
 use super::{Lowerer, Type, Typed, build};
@@ -126,7 +126,7 @@ impl Lowerer<'_, '_, '_> {
                 let place = known.unwrap_or_else(|| {
                     let scalar = build::scalar(format!("{}.{name}", self.owner.prefix), name.span);
                     let scalar = self.context.add_relation(scalar);
-                    let resembles = bgl_lang::closest(name.as_str(), self.frame.names()).map(str::to_owned);
+                    let resembles = bgl_base::closest(name.as_str(), self.frame.names()).map(str::to_owned);
                     parameters.push(Parameter { name: name.to_string(), span: name.span, scalar, resembles });
                     parameters.len() - 1
                 });

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::mem::discriminant;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, ExprKind};
 
 use crate::ir::{Constant, Expr};

@@ -1,7 +1,7 @@
 //! A flow under construction, and the names that its statements have defined so far.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{Ident, Text};
-use bgl_lang::{Diagnostic, Span};
 use hashbrown::HashMap;
 
 use super::{Flow, GraphId, Step};

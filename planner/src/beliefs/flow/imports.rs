@@ -1,6 +1,6 @@
 //! Finds the flows that provide what others import.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use hashbrown::HashMap;
 
 use super::{Flow, Import, Shared, Step};

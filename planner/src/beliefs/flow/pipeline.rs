@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use bgl_base::{Diagnostic, closest};
 use bgl_lang::ast::{self, GraphSource, Ident, RuleUse, StepKind};
-use bgl_lang::{Diagnostic, closest};
 use hashbrown::HashMap;
 
 use super::statements::FlowLowerer;

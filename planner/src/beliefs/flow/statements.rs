@@ -1,7 +1,7 @@
 //! The statements of a flow.
 
+use bgl_base::{Diagnostic, Lint, Span};
 use bgl_lang::ast::{self, Ident, StatementKind};
-use bgl_lang::{Diagnostic, Lint, Span};
 use hashbrown::HashMap;
 
 use super::draft::Metric;

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 
 use crate::beliefs::Model;
 use crate::ir::{Fold, RelationId};

@@ -1,11 +1,11 @@
 //! The statements of `action`, and what they act on.
 
-use bgl_lang::Span;
+use bgl_base::Span;
+use bgl_base::limits::FORCED;
 use bgl_lang::ast::{self, ActionKind, Ident, NodeRef, Outcome, Subject};
 
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::{Binding, EdgeVariable, Lowerer, Type, build};
-use crate::beliefs::limits::FORCED;
 use crate::ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write};
 
 /// The actions of one rule, so far.

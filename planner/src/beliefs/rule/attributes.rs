@@ -2,12 +2,12 @@
 
 use std::mem::discriminant;
 
+use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_lang::ast::{self, Ident};
 
 use super::actions::{Actions, Element};
 use crate::beliefs::expr::Type;
 use crate::beliefs::expr::build::{self, cell, choose, float};
-use crate::beliefs::limits::{FORCED, RULED_OUT};
 use crate::beliefs::{Attribute, AttributeKind};
 use crate::ir::{Expr, Premise, Term, Var};
 

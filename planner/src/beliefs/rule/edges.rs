@@ -1,12 +1,12 @@
 //! Actions that create an edge, or change what is believed about whether one exists.
 
+use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_lang::ast::Ident;
 
 use super::actions::Actions;
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::EdgeVariable;
 use crate::beliefs::expr::build::{self, aggregate, choose, float, oriented};
-use crate::beliefs::limits::{FORCED, RULED_OUT};
 use crate::beliefs::{AttributeKind, Competition, EdgeKind};
 use crate::ir::{Comparison, Constant, Expr, Premise, Term, Var};
 

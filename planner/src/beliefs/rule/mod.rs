@@ -5,7 +5,8 @@ mod attributes;
 mod edges;
 pub(super) mod totals;
 
-use bgl_lang::{Diagnostic, ast};
+use bgl_base::Diagnostic;
+use bgl_lang::ast;
 
 use self::actions::Actions;
 use super::expr::{Binding, Frame, FreeNames, Lowerer, Owner, build};

@@ -1,6 +1,6 @@
 //! What the host is told about predicates and queries.
 
-use bgl_lang::FileId;
+use bgl_base::FileId;
 
 use super::{compile_with, compiled};
 use crate::ir::{Constant, Shape};

@@ -7,9 +7,9 @@ mod size;
 
 use std::collections::BTreeMap;
 
-use bgl_lang::{FileId, Span};
+use bgl_base::{Diagnostic, FileId, Span};
 
-use crate::{Catalog, Compiled, Diagnostic, Options, Signature};
+use crate::{Catalog, Compiled, Options, Signature};
 
 /// A few signatures of each kind.
 struct Signatures {

@@ -4,15 +4,16 @@ mod head;
 mod operator;
 mod pattern;
 
-use bgl_lang::{Diagnostic, Span, ast};
-
-pub(super) use head::stated_interval;
-pub(super) use pattern::TimedAtom;
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
 use super::predicates::PredicateId;
 use crate::compile::Context;
 use crate::ir::{Comparison, Constant, Expr, Premise, Term, Time};
+
+pub(super) use head::stated_interval;
+pub(super) use pattern::TimedAtom;
 
 /// Takes a start and an end. It is true, or fails if they make no interval.
 const IS_INTERVAL: &str = "bg:interval";

@@ -1,6 +1,7 @@
 //! `<-[a, b]`, `[-[a, b]`, `<+[a, b]` and `[+[a, b]`.
 
-use bgl_lang::{Diagnostic, Span, ast};
+use bgl_base::{Diagnostic, Span};
+use bgl_lang::ast;
 
 use super::{Conjunction, OPEN, no_later};
 use crate::clauses::term;

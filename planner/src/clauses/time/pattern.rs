@@ -1,7 +1,8 @@
 //! The interval of a premise. One that the rest of the body gives must be covered by the fact's; any other is
 //! matched against the fact's, end by end.
 
-use bgl_lang::{Span, ast};
+use bgl_base::Span;
+use bgl_lang::ast;
 
 use super::operator::Window;
 use super::{Conjunction, check_constants, ends, interval_check, is_temporal, no_later};

@@ -1,6 +1,6 @@
 //! The body of a rule, in the terms of one call of it.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use crate::ir::{Body, Comparison, Expr, Premise, Rule, Term, Var, Variables};
 

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::{TOSS, list};
 use crate::ir::{Atom, Constant, Expr, Premise, Printer, Program, Relation, RelationId, Rule, Shape, Term};

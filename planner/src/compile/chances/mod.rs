@@ -19,16 +19,16 @@ mod marking;
 mod refusals;
 mod targets;
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
+
+use super::{Compiled, strata};
+use crate::ir::{Constant, Expr, Program, RelationId};
+use derivations::Derivations;
 
 pub(crate) use marking::mark;
 pub(super) use refusals::misuses;
 pub use targets::ESTIMATES;
 pub(crate) use targets::Target;
-
-use super::{Compiled, strata};
-use crate::ir::{Constant, Expr, Program, RelationId};
-use derivations::Derivations;
 
 const TOSS: &str = "bg:toss";
 

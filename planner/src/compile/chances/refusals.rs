@@ -1,6 +1,6 @@
 //! The uses of uncertain facts that have no meaning, or none that can be worked out.
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 
 use super::marking::breaches;
 use crate::ir::{Merge, Program, RelationId, Shape};

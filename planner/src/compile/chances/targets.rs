@@ -1,6 +1,6 @@
 //! The relations that hold probabilities.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::derivations::{self, Derivations};
 use crate::compile::Query;

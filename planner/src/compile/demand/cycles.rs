@@ -3,10 +3,11 @@
 //! In `p(Y) :- p(X), e(X, Y), !q(Y)`, what is wanted of `q` rests on `p`, which negates `q`. Such a call is
 //! *isolated*: its callee is computed whole if it can be, and otherwise by a routine.
 
+use bgl_base::components;
+
 use super::patterns::Patterns;
 use super::rewrite::{Demand, Draft};
 use super::survey::Survey;
-use crate::compile::components::components;
 use crate::ir::{Read, RelationId, Shape};
 
 /// Isolates every call that brings demand from above a negation or an aggregate to below it, within one cycle.

@@ -17,7 +17,8 @@ mod survey;
 mod unbound;
 mod walk;
 
-use bgl_lang::{Diagnostic, ast};
+use bgl_base::Diagnostic;
+use bgl_lang::ast;
 use hashbrown::HashMap;
 
 use super::{Predicate, inputs, strata};

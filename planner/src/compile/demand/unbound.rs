@@ -1,6 +1,6 @@
 //! The errors for the columns that neither a body nor a caller binds.
 
-use bgl_lang::{Diagnostic, Span};
+use bgl_base::{Diagnostic, Span};
 use hashbrown::HashSet;
 
 use super::survey::Survey;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bgl_lang::Diagnostic;
+use bgl_base::Diagnostic;
 use bgl_lang::ast::CompareOp;
 
 use super::{Atom, Clash, Conjunction, Constraints, Effect, Form, Known, Operand, Origin, Signature};

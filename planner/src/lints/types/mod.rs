@@ -7,7 +7,7 @@ mod gather;
 mod infer;
 mod report;
 
-use bgl_lang::Span;
+use bgl_base::Span;
 use bgl_lang::ast::{CompareOp, Text};
 
 use crate::compile::Type;

@@ -1,6 +1,6 @@
 //! Puts a clash of types into words, with a way to end it.
 
-use bgl_lang::{Diagnostic, Lint};
+use bgl_base::{Diagnostic, Lint};
 
 use super::{Clash, Effect, Known, Origin};
 use crate::ir::{Constant, Sorts};
@@ -101,10 +101,10 @@ fn rewritten_constant(constant: Known<'_>, wanted: Known<'_>) -> Option<String> 
         Constant::Int(number) if wants(Sorts::FLOAT) => format!("{number}.0"),
         Constant::Float(number) if wants(Sorts::INT) && number.fract() == 0.0 => format!("{:.0}", number.0),
         Constant::String(text) if wants(Sorts::NUMBER) && text.parse::<f64>().is_ok() => text.to_string(),
-        Constant::String(text) if wants(Sorts::TIME) && bgl_lang::parse_time(text).is_ok() => {
+        Constant::String(text) if wants(Sorts::TIME) && bgl_base::parse_time(text).is_ok() => {
             text.to_string()
         }
-        Constant::String(text) if wants(Sorts::DURATION) && bgl_lang::parse_duration(text).is_ok() => {
+        Constant::String(text) if wants(Sorts::DURATION) && bgl_base::parse_duration(text).is_ok() => {
             text.to_string()
         }
         Constant::String(text) if wants(Sorts::NAME | Sorts::BOOL) && is_name(text) => {

@@ -8,7 +8,7 @@ mod logic;
 
 use std::ops::Range;
 
-use bgl_lang::FileId;
+use bgl_base::FileId;
 use bgl_lang::ast::{self, ElementKind, Ident, Item};
 use serde::Serialize;
 

@@ -1,6 +1,6 @@
 //! Turns each call in a rule into demand for its callee.
 
-use bgl_lang::Span;
+use bgl_base::Span;
 
 use super::super::known::Draw;
 use super::super::sources;

@@ -1,0 +1,20 @@
+//! The types that every other crate of bgl shares: places in a text, diagnostics, times and a few small algorithms.
+
+mod components;
+mod diagnostic;
+mod ident;
+mod interrupt;
+pub mod limits;
+mod lint;
+mod span;
+mod time;
+mod typo;
+
+pub use components::components;
+pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
+pub use ident::{Ident, Text};
+pub use interrupt::Interrupt;
+pub use lint::Lint;
+pub use span::{FileId, Span};
+pub use time::{TimeError, parse_duration, parse_time};
+pub use typo::is_typo;
