@@ -42,7 +42,7 @@ impl Program {
     pub fn predicates(&self, options: &Options) -> Result<Vec<Predicate>, Error> {
         let build = Threads::new(1).run(|| {
             let trees: Vec<_> = self.trees.iter().map(|(_, tree)| Arc::clone(tree)).collect();
-            let additions = bgl_planner::Options {
+            let additions = bgl_lower::Options {
                 is_interactive: true,
                 has_context: true,
                 has_network: true,
@@ -57,7 +57,7 @@ impl Program {
                 options.registry()?,
             )
         })?;
-        let outline = |it: &bgl_planner::Predicate| Predicate {
+        let outline = |it: &bgl_ir::Predicate| Predicate {
             name: it.name.clone(),
             columns: it.columns[..it.arity()].to_vec(),
             has_rules: it.has_rules,

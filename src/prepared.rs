@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::{self, Debug, Formatter};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use bgl_planner::ir;
+use bgl_ir as ir;
 use serde::Serialize;
 
 use crate::run::{BriefRuns, Build, Forms, Run};
@@ -72,7 +72,7 @@ impl Prepared {
         Ir { program: &self.plain.compiled.ir, folds: self.plain.compiled.folds().collect() }
     }
 
-    pub(crate) fn models(&self) -> &[bgl_planner::beliefs::Model] {
+    pub(crate) fn models(&self) -> &[bgl_ir::beliefs::Model] {
         &self.plain.compiled.models
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_eval::{CallError, Interner, RunError, faults};
-use bgl_planner::ir::Relation;
+use bgl_ir::Relation;
 use serde::{Deserialize, Serialize};
 
 use crate::Row;

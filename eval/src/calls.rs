@@ -1,6 +1,6 @@
 //! Functions, comparisons and reducers one value at a time, for a back end that has its own storage.
 
-use bgl_planner::ir::{Comparison, Reduction};
+use bgl_ir::{Comparison, Reduction};
 use smallvec::SmallVec;
 
 use crate::reducer::States;

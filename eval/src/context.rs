@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bgl_base::Span;
-use bgl_planner::ir::{Program, RelationId};
+use bgl_ir::{Program, RelationId};
 use hashbrown::HashMap;
 
 use crate::external::Externals;

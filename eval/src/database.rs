@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bgl_base::{Interrupt, Span};
-use bgl_planner::ir::{Fold, Program, RelationId, Rule, Shape, Var};
+use bgl_ir::{Fold, Program, RelationId, Rule, Shape, Var};
 
 use crate::context::Context;
 use crate::fold::Watch;

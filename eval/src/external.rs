@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bgl_base::Interrupt;
-use bgl_planner::ir::{Filter, RelationId};
+use bgl_ir::{Filter, RelationId};
 use hashbrown::HashMap;
 
 use crate::answers::Answers;

@@ -1,6 +1,6 @@
 //! The errors that any back end must word as this one does.
 
-use bgl_planner::ir::{Program, Relation, RelationId, Routine, Rule, Time};
+use bgl_ir::{Program, Relation, RelationId, Routine, Rule, Time};
 
 use crate::schedule::limit_error;
 use crate::{CallError, Interner, RunError, Value};

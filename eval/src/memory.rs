@@ -5,8 +5,7 @@
 
 use std::sync::{Arc, Weak};
 
-use bgl_planner::Catalog;
-use bgl_planner::ir::{Facts, Printer, Program, RelationId};
+use bgl_ir::{Catalog, Facts, Printer, Program, RelationId};
 use hashbrown::{HashMap, HashSet};
 
 use crate::schedule::{Additions, Contents, StratumRun, resume};

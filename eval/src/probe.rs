@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::sync::Arc;
 
-use bgl_planner::ir::{RelationId, Rule, Var};
+use bgl_ir::{RelationId, Rule, Var};
 
 use crate::context::Context;
 use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};

@@ -4,8 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use bgl_planner::ir::Constant;
-use bgl_planner::{Catalog, GraphFunction, Signature};
+use bgl_ir::{Catalog, Constant, GraphFunction, Signature};
 
 use crate::reducer::{AnyReducer, Reducer};
 use crate::value::{Packed, each_unpacked, unpacked};
@@ -111,7 +110,7 @@ impl Registry {
 
     pub(crate) fn make_reducer(
         &self,
-        reduction: &bgl_planner::ir::Reduction,
+        reduction: &bgl_ir::Reduction,
         interner: &Interner,
     ) -> Result<Arc<dyn AnyReducer>, CallError> {
         let parameters: Vec<Value> =

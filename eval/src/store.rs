@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Program, RelationId};
+use bgl_ir::{Program, RelationId};
 use bgl_planner::plan::each_read;
 use hashbrown::{HashMap, HashSet};
 

@@ -1,17 +1,7 @@
-//! Checks bgl programs, lowers them to a relational IR and plans their joins.
+//! Rewrites the IR of a bgl program, and plans its joins.
+//!
+//! The [`passes`] run once, when a program is compiled. A [`plan`] is made while it runs, from the real sizes of its
+//! relations.
 
-pub mod beliefs;
-mod catalog;
-mod clauses;
-mod compile;
-pub mod ir;
-mod lints;
+pub mod passes;
 pub mod plan;
-
-pub use catalog::{Catalog, End, GraphFunction, Part, Posterior, Signature};
-pub use clauses::text;
-pub use compile::{
-    Compiled, DataFile, Descriptor, ESTIMATES, Field, MoreEvidence, Options, Predicate, Query, QueryArgument,
-    Type, compile,
-};
-pub use lints::{DataLints, TableSummary, WrittenNode};

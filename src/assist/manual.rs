@@ -86,7 +86,7 @@ fn without_links(mut line: &str) -> String {
 mod tests {
     use std::time::SystemTime;
 
-    use bgl_planner::Catalog;
+    use bgl_ir::Catalog;
 
     #[test]
     fn every_registered_name_has_an_entry() {

@@ -1,6 +1,6 @@
 //! What a host's transform may do to a graph.
 
-use bgl_planner::beliefs::{Attribute, Model};
+use bgl_ir::beliefs::{Attribute, Model};
 
 use super::stored::{self, Cell, EXIST, Kind, NodeKey, StoredGraph, Table};
 use crate::{Belief, Fallible, NodeName, Value};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use bgl_eval::{Database, Interner, Value};
-use bgl_planner::beliefs::{Attribute, EdgeKind, Model};
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
+use bgl_ir::beliefs::{Attribute, EdgeKind, Model};
 use bgl_stdlib::graph::Graph;
 
 use super::stored::{self, Cell, Kind, NodeId, NodeKey, StoredGraph, Table};

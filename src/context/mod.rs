@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use bgl_base::Lint;
 use bgl_eval::{Database, Registry};
-use bgl_planner::beliefs::Shared;
+use bgl_ir::beliefs::Shared;
 use bgl_stdlib::flow;
 use serde::{Deserialize, Serialize};
 

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
-use bgl_planner::beliefs::{self, AttributeKind, EdgeKind, End, Model};
-use bgl_planner::ir::Constant;
+use bgl_ir::Constant;
+use bgl_ir::beliefs::{self, AttributeKind, EdgeKind, End, Model};
 use bgl_stdlib::ExactSum;
 use serde::{Deserialize, Serialize};
 

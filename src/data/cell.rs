@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use bgl_base::{TimeError, parse_duration, parse_time};
 use bgl_eval::{Interner, Value};
-use bgl_planner::ir::{Constant, Time};
+use bgl_ir::{Constant, Time};
 
 use super::habits::Habits;
 use super::{ColumnType, dates, literal, numerals};

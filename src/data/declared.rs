@@ -1,7 +1,6 @@
 //! The items of a `descr` that settle what would otherwise be guessed.
 
-use bgl_planner::Descriptor;
-use bgl_planner::ir::Constant;
+use bgl_ir::{Constant, Descriptor};
 use encoding_rs::Encoding;
 
 use super::dates::Order;

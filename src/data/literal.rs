@@ -1,9 +1,9 @@
 //! Values that a cell holds as source text, as the CSV and Parquet that we write have lists and the like.
 
 use bgl_base::{FileId, parse_duration, parse_time};
+use bgl_ir::Constant;
 use bgl_lang::ast::{Literal, Premise, Term, TermKind};
 use bgl_lang::parse_query;
-use bgl_planner::ir::Constant;
 
 use crate::value::well_formed;
 use crate::{NodeName, Value};

@@ -2,8 +2,7 @@
 
 use std::path::Path;
 
-use bgl_planner::Type;
-use bgl_planner::ir::Constant;
+use bgl_ir::{Constant, Type};
 
 use super::{Declared, Problem};
 

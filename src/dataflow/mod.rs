@@ -10,8 +10,8 @@ use std::sync::Arc;
 use bgl_base::Interrupt;
 use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
 use bgl_eval::Interner;
-use bgl_planner::ir::RelationId;
-use bgl_planner::{Predicate, TableSummary};
+use bgl_ir::{Predicate, RelationId};
+use bgl_lower::TableSummary;
 
 use crate::run::load::Reading;
 use crate::run::review::{Summaries, united};

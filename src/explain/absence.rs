@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_lang::ast::{self, Premise, Term, TermKind, Text};
-use bgl_planner::text;
+use bgl_lower::text;
 use hashbrown::HashSet;
 
 use super::{Explanation, Reason, Step, claims};

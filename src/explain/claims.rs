@@ -1,8 +1,7 @@
 //! Rows of relations, in the words of the program.
 
 use bgl_eval::{Interner, Value as Interned};
-use bgl_planner::Predicate;
-use bgl_planner::ir::{Duration, Relation, RelationId};
+use bgl_ir::{Duration, Predicate, Relation, RelationId};
 
 use super::{Reason, Step};
 use crate::Value;

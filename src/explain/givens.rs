@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bgl_eval::{Id, Interner, Value};
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
 use hashbrown::HashMap;
 
 use super::{Reason, claims};

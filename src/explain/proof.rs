@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, Interner, RunError, Value};
+use bgl_ir::{Call, Callee, Merge, RelationId, Shape};
 use bgl_lang::ast;
-use bgl_planner::ir::{Call, Callee, Merge, RelationId, Shape};
-use bgl_planner::text;
+use bgl_lower::text;
 use hashbrown::HashMap;
 
 use super::givens::{Given, Givens};
@@ -311,7 +311,7 @@ impl<'a> Prover<'a> {
             }
         };
         let mut atoms = self.search.premises(&derivation).into_iter();
-        let Some(written) = &derivation.rule.written else {
+        let Some(written) = derivation.rule.written.map(|index| &self.build.written_bodies[index]) else {
             // It only copies, so what it copies takes its place.
             if let Some((relation, row)) = atoms.next() {
                 self.steps[step] = claims::claim(self.build, relation, &row, &self.interner);

@@ -1,7 +1,7 @@
 //! Finds the ways in which the rules of a relation give a row from earlier ones.
 
 use bgl_eval::{Database, RunError, Value};
-use bgl_planner::ir::{Program, RelationId};
+use bgl_ir::{Program, RelationId};
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bgl_eval::{Database, Interner, Probe, RunError, Value};
-use bgl_planner::ir::{Atom, Premise, Program, Rule, Term, Var};
+use bgl_ir::{Atom, Premise, Program, Rule, Term, Var};
 use hashbrown::HashMap;
 
 /// Up to this many searches for a computed column go through the same solutions. For more, those are worth keeping.

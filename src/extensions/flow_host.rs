@@ -2,7 +2,7 @@
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, RunError, Value as Interned};
-use bgl_planner::beliefs::{HostCall, Model};
+use bgl_ir::beliefs::{HostCall, Model};
 use bgl_stdlib::flow::Host;
 use bgl_stdlib::graph as inner;
 

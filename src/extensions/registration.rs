@@ -3,8 +3,8 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value as Interned};
-use bgl_planner::beliefs::{TRANSFORMS, is_block_function};
-use bgl_planner::{Catalog, GraphFunction, Signature};
+use bgl_ir::{Catalog, GraphFunction, Signature};
+use bgl_lower::{TRANSFORMS, is_block_function};
 
 use super::{Extension, Extensions, Fallible, Function};
 use crate::error::panic_message;

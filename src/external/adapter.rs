@@ -5,8 +5,7 @@ use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
 use bgl_eval::{Batch, CallError, Interner, Source, Value as Interned};
-use bgl_planner::Predicate;
-use bgl_planner::ir::{Constant, Time};
+use bgl_ir::{Constant, Predicate, Time};
 
 use super::origin::Origin;
 use super::request::Patience;

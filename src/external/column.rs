@@ -1,7 +1,6 @@
 //! What a declaration lets a column hold, which decides how a database's cells are read.
 
-use bgl_planner::ir::Constant;
-use bgl_planner::{Predicate, Type};
+use bgl_ir::{Constant, Predicate, Type};
 
 use crate::Value;
 use crate::value::well_formed;

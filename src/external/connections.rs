@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::Database;
-use bgl_planner::{Compiled, Predicate};
+use bgl_ir::{Compiled, Predicate};
 
 use super::Given;
 use super::adapter::Adapter;

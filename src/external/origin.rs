@@ -5,8 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_planner::ir::Constant;
-use bgl_planner::{Descriptor, Predicate};
+use bgl_ir::{Constant, Descriptor, Predicate};
 
 use super::{External, Given};
 use crate::source::Sources;

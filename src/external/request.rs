@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use bgl_eval::{Batch, Interner};
-use bgl_planner::ir;
+use bgl_ir as ir;
 
 use crate::Value;
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bgl_eval::{Relation, Value};
-use bgl_planner::ESTIMATES;
+use bgl_ir::ESTIMATES;
 
 use super::Store;
 use crate::Advice;

@@ -1,6 +1,6 @@
 //! The nodes and edges of a belief graph.
 
-use bgl_planner::beliefs::{self, AttributeKind, EdgeType, Label, Model};
+use bgl_ir::beliefs::{self, AttributeKind, EdgeType, Label, Model};
 use bgl_stdlib::graph as inner;
 use bgl_stdlib::posterior::{Beta, Gaussian};
 use serde::{Serialize, Serializer};

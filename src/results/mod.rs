@@ -10,18 +10,18 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Registry};
-use bgl_planner::beliefs::Model;
+use bgl_ir::beliefs::Model;
 use bgl_stdlib::flow;
-
-pub use chances::Chance;
-pub use graph::{Attribute, Belief, Competition, Edge, Graph, Node};
-pub use profile::Cost;
-pub use rows::{Answer, Flagged};
 
 use crate::networks::Shelf;
 use crate::run::Build;
 use crate::threads::Threads;
 use crate::{Context, Diagnostic, PathResult, Value};
+
+pub use chances::Chance;
+pub use graph::{Attribute, Belief, Competition, Edge, Graph, Node};
+pub use profile::Cost;
+pub use rows::{Answer, Flagged};
 
 /// The results of a run. Large ones stay compact, and are sorted and turned into [`Value`]s as they are read.
 ///

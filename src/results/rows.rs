@@ -4,7 +4,7 @@ use std::fmt::{self, Debug, Formatter};
 use std::sync::Arc;
 
 use bgl_eval::{Relation, SortedRows};
-use bgl_planner::{Query, QueryArgument};
+use bgl_ir::{Query, QueryArgument};
 
 use super::Store;
 use super::chances::{self, Estimates};

@@ -1,8 +1,8 @@
 //! The graph that queries see, and the evidence that further observations of it join.
 
 use bgl_base::{Diagnostic, Lint};
-use bgl_planner::Compiled;
-use bgl_planner::beliefs::{Flow, GraphId, Step};
+use bgl_ir::Compiled;
+use bgl_ir::beliefs::{Flow, GraphId, Step};
 
 use super::with_providers;
 

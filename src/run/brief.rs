@@ -3,8 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bgl_eval::{Database, Interner, Settings};
-use bgl_planner::ir::{RelationId, Rule, Sorts};
-use bgl_planner::{Predicate, Query};
+use bgl_ir::{Predicate, Query, RelationId, Rule, Sorts};
 
 use super::goals::Goals;
 use super::needs::Needs;
@@ -111,7 +110,7 @@ impl BriefRuns {
                 let mut cells = rows.iter().zip(sorts.iter().cycle());
                 predicate.input == *input
                     && (rows.is_empty() || !sorts.is_empty())
-                    && !build.compiled.data_lints.counts_rows(&predicate.name)
+                    && !build.data_lints.counts_rows(&predicate.name)
                     && cells.all(|(&id, &sort)| interner.sort(id) == sort)
             };
         if reviewed

@@ -6,8 +6,9 @@ use std::time::SystemTime;
 
 use bgl_base::{DiagnosticKind, FileId, Interrupt, Lint};
 use bgl_eval::{Database, Interner, Registry, RunError, Settings};
+use bgl_ir::{Compiled, Predicate};
 use bgl_lang::ast;
-use bgl_planner::{Compiled, Predicate};
+use bgl_lower::{DataLints, Lowered, WrittenBody};
 use bgl_stdlib::inference::set_inference;
 
 use super::{ActiveGraph, DataFiles, Forms, goals};
@@ -18,6 +19,8 @@ use crate::{Cancellation, Diagnostic, Error, Options, Program, memory_limit};
 
 pub(crate) struct Build {
     pub compiled: Compiled,
+    pub data_lints: DataLints,
+    pub written_bodies: Vec<WrittenBody>,
     pub warnings: Vec<Diagnostic>,
     /// The program's texts, and after them those that the host added.
     pub sources: Sources,
@@ -40,7 +43,7 @@ impl Build {
         let (graphs, scripts) = (program.graphs.clone(), [&program.scripts[..], &asks].concat());
         let has_network = !graphs.is_empty() || !scripts.is_empty();
         let parameters = options.parameters.clone();
-        let mut additions = bgl_planner::Options {
+        let mut additions = bgl_lower::Options {
             queries,
             given,
             parameters,
@@ -70,7 +73,7 @@ impl Build {
 
     pub fn new(
         trees: &[Arc<ast::File>],
-        mut additions: bgl_planner::Options,
+        mut additions: bgl_lower::Options,
         options: &Options,
         sources: Sources,
         files: DataFiles,
@@ -78,8 +81,9 @@ impl Build {
     ) -> Result<Self, Error> {
         additions.supplied.extend(files.names().into_iter().chain(options.supplied.iter().cloned()));
         additions.external.extend(options.externals.0.keys().cloned());
-        let compiled = bgl_planner::compile(trees, &additions, &*registry);
-        let mut compiled = compiled.map_err(|faults| Error::Program(sources.locate_all(faults)))?;
+        let lowered = bgl_lower::compile(trees, &additions, &*registry);
+        let Lowered { mut compiled, data_lints, written_bodies } =
+            lowered.map_err(|faults| Error::Program(sources.locate_all(faults)))?;
         if (options.inference.advises || options.inference.interval.is_some()) && compiled.models.is_empty() {
             let message =
                 "intervals and advice rest on the posteriors of a belief model, and the program has none";
@@ -91,6 +95,8 @@ impl Build {
             || compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*registry));
         let build = Build {
             compiled,
+            data_lints,
+            written_bodies,
             warnings,
             sources,
             files,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use bgl_planner::{Compiled, Predicate};
+use bgl_ir::{Compiled, Predicate};
 
 use crate::source::Sources;
 use crate::{Diagnostic, Error, Options, data, input};

@@ -1,7 +1,7 @@
 //! Which flows a run runs, and which queries it answers.
 
 use bgl_base::Diagnostic;
-use bgl_planner::{Compiled, Query};
+use bgl_ir::{Compiled, Query};
 
 use crate::Options;
 

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use bgl_eval::{Database, Id, Interner};
-use bgl_planner::{MoreEvidence, Predicate};
+use bgl_ir::Predicate;
+use bgl_lower::MoreEvidence;
 use rayon::prelude::*;
 
 use super::Build;
@@ -51,7 +52,7 @@ impl Forms {
     }
 
     /// Gives the planner a statement for each form.
-    pub fn add_to(&self, additions: &mut bgl_planner::Options, sources: &mut Sources) -> Result<(), Error> {
+    pub fn add_to(&self, additions: &mut bgl_lower::Options, sources: &mut Sources) -> Result<(), Error> {
         let mut predicates = (0..).map(evidence_predicate);
         for (target, forms) in &self.0 {
             let mut observations = Vec::new();

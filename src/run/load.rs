@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bgl_base::{Lint, Severity, Span};
 use bgl_eval::{Database, Id, Interner, Value};
-use bgl_planner::{Predicate, Type};
+use bgl_ir::{Predicate, Type};
 use rayon::prelude::*;
 
 use super::Build;

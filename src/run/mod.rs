@@ -15,7 +15,7 @@ use std::mem;
 use std::sync::Arc;
 
 use bgl_eval::{Database, RunError, Settings};
-use bgl_planner::Query;
+use bgl_ir::Query;
 use bgl_stdlib::flow;
 use bgl_stdlib::graph::Graph;
 

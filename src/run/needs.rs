@@ -1,9 +1,8 @@
 //! Finds the relations that a run can read, so that no other's data file is opened.
 
-use bgl_planner::beliefs::{Evidence, Model, NetworkSlots, Step};
-use bgl_planner::ir::{Call, Callee, Fold, Program, RelationId};
+use bgl_ir::beliefs::{Evidence, Model, NetworkSlots, Step};
+use bgl_ir::{Call, Callee, Compiled, Fold, Predicate, Program, Query, RelationId};
 use bgl_planner::plan::action_accesses;
-use bgl_planner::{Compiled, Predicate, Query};
 
 use super::ActiveGraph;
 use super::goals::Goals;

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Id, Interner, Relation, RunError, Value};
-use bgl_planner::ir::Sorts;
-use bgl_planner::{Predicate, TableSummary, WrittenNode};
+use bgl_ir::{Predicate, Sorts};
+use bgl_lower::{TableSummary, WrittenNode};
 use bgl_stdlib::graph::{NodeId, NodeName};
 use rayon::prelude::*;
 
@@ -30,7 +30,7 @@ impl Build {
         }
         let sorts = batches.iter().map(|batch| sorts_of(batch, width, interner)).reduce(united);
         let rows = batches.iter().map(|batch| batch.len() / width).sum();
-        let is_counted = self.compiled.data_lints.counts_rows(&predicate.name);
+        let is_counted = self.data_lints.counts_rows(&predicate.name);
         let distinct = if is_counted { Relation::supplied(width, batches.to_vec()).len() } else { rows };
         TableSummary { sorts: sorts.unwrap_or_default(), rows, repeats: rows - distinct }
     }
@@ -55,18 +55,18 @@ impl Build {
 
     /// The warnings that the program earns with such tables.
     pub fn review(&self, summaries: &Summaries) -> Vec<Diagnostic> {
-        self.sources.locate_all(self.compiled.data_lints.warnings(summaries, &self.compiled.predicates))
+        self.sources.locate_all(self.data_lints.warnings(summaries, &self.compiled.predicates))
     }
 
     /// The warnings about written nodes that the graph in the database lacks.
     pub fn review_nodes(&self, database: &mut Database) -> Result<Vec<Diagnostic>, RunError> {
-        let written = self.compiled.data_lints.written_nodes();
+        let written = self.data_lints.written_nodes();
         if written.is_empty() {
             return Ok(Vec::new());
         }
         let labels = self.compiled.models.iter().flat_map(|model| &model.labels);
         let of_beliefs = labels.map(|label| database.evaluate(label.nodes)).collect::<Result<Vec<_>, _>>()?;
-        let of_network = self.compiled.network.map(|slots| database.evaluate(slots.nodes())).transpose()?;
+        let of_network = self.compiled.network.map(|slots| database.evaluate(slots.nodes)).transpose()?;
 
         let interner = &**database.interner();
         let is_missing = |node: &&WrittenNode| {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_eval::Database;
-use bgl_planner::beliefs::Model;
+use bgl_ir::beliefs::Model;
 use bgl_stdlib::graph::Graph;
 use bgl_stdlib::paths::Network;
 

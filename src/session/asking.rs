@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
+use bgl_ir::Catalog;
 use bgl_lang::ast::{self, Ident, StatementKind};
-use bgl_planner::Catalog;
-use bgl_planner::beliefs::is_block_function;
+use bgl_lower::is_block_function;
 use bgl_stdlib::flow;
 
 use super::{Ran, Session};
@@ -175,7 +175,7 @@ impl Session {
     }
 
     fn has_metric(&self, name: &str) -> bool {
-        use bgl_planner::beliefs::Step::{ExportMetric, Report};
+        use bgl_ir::beliefs::Step::{ExportMetric, Report};
         let mut steps = self.build.compiled.flows.iter().flat_map(|flow| &flow.steps);
         steps.any(|step| matches!(step, Report { name: other, .. } | ExportMetric { name: other, .. } if other == name))
             || self.context.as_ref().is_some_and(|context| context.metric(name).is_some())

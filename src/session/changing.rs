@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::FileId;
+use bgl_ir::beliefs::Step;
 use bgl_lang::ast::Item;
-use bgl_planner::beliefs::Step;
-use bgl_planner::text;
+use bgl_lower::text;
 
 use super::observing::is_observation;
 use super::part::{self, Part};

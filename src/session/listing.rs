@@ -1,8 +1,7 @@
 //! What a session can tell of its program.
 
+use bgl_ir::{Catalog, Printer};
 use bgl_lang::ast::Item;
-use bgl_planner::Catalog;
-use bgl_planner::ir::Printer;
 
 use super::{Session, part};
 use crate::Error;
@@ -73,7 +72,7 @@ impl Session {
         for predicate in compiled.predicates.iter().filter(|predicate| predicate.has_rules) {
             names[predicate.stored.index()] = Some(predicate.name.as_str());
         }
-        let group = |stratum: &bgl_planner::ir::Stratum| {
+        let group = |stratum: &bgl_ir::Stratum| {
             (
                 stratum.relations.iter().filter_map(|relation| names[relation.index()]).collect::<Vec<_>>(),
                 stratum.recursive,
@@ -85,7 +84,7 @@ impl Session {
     /// Each predicate or graph relation that a predicate's rules read, that predicate, and how it is read.
     #[cfg(feature = "server")]
     pub(crate) fn dependencies(&self) -> std::collections::BTreeSet<(&str, &str, &'static str)> {
-        use bgl_planner::ir::{Merge, Read, Shape};
+        use bgl_ir::{Merge, Read, Shape};
         let (ir, predicates) = (&self.build.compiled.ir, &self.build.compiled.predicates);
         let is_built_in = |name: &&str| name.starts_with("bg:") && !is_evidence(name);
         let mut names: Vec<_> =

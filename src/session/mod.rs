@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use bgl_base::FileId;
 use bgl_eval::{Memory, Registry, Settings};
-use bgl_planner::ir::Constant;
+use bgl_ir::Constant;
 
 use crate::networks::Undo;
 use crate::results::Store;
@@ -67,7 +67,7 @@ pub struct Session {
     pub(crate) registry: Arc<Registry>,
     pub(crate) store: Store,
     /// What the host's inputs add to every compilation, and its context.
-    additions: bgl_planner::Options,
+    additions: bgl_lower::Options,
     context: Option<Context>,
     /// The name and the first line that messages give to the next text.
     place: (String, usize),
@@ -130,7 +130,7 @@ impl Session {
             let parts = program.trees.iter().map(|(file, tree)| Part::new(*file, Arc::clone(tree)));
             let (sources, flows) = (program.sources.clone(), options.flows.clone());
             let mut state = State { sources, parts: parts.collect(), flows, ..State::default() };
-            let mut additions = bgl_planner::Options {
+            let mut additions = bgl_lower::Options {
                 is_interactive: true,
                 has_context: true,
                 has_network: true,
@@ -258,7 +258,7 @@ impl Session {
         &self,
         state: &State,
         sources: Sources,
-        purpose: impl FnOnce(&mut bgl_planner::Options),
+        purpose: impl FnOnce(&mut bgl_lower::Options),
     ) -> Result<Build, Error> {
         self.compile_trees(&state.trees(), sources, purpose)
     }
@@ -267,10 +267,10 @@ impl Session {
         &self,
         trees: &[Arc<bgl_lang::ast::File>],
         sources: Sources,
-        purpose: impl FnOnce(&mut bgl_planner::Options),
+        purpose: impl FnOnce(&mut bgl_lower::Options),
     ) -> Result<Build, Error> {
         let mut additions =
-            bgl_planner::Options { whole: self.whole.iter().cloned().collect(), ..self.additions.clone() };
+            bgl_lower::Options { whole: self.whole.iter().cloned().collect(), ..self.additions.clone() };
         additions.has_foreign_graph = self.active_network().is_some();
         purpose(&mut additions);
         Build::new(trees, additions, &self.options, sources, self.files.clone(), Arc::clone(&self.registry))

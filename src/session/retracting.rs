@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Item};
-use bgl_planner::text;
+use bgl_lower::text;
 
 use super::changing::Touched;
 use super::observing::is_observation;

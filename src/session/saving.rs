@@ -3,8 +3,8 @@
 use std::path::{self, Path};
 
 use bgl_base::Lint;
+use bgl_ir::Constant;
 use bgl_lang::ast::{self, Item};
-use bgl_planner::ir::Constant;
 
 use super::changing::Touched;
 use super::part::{Edit, Part};

@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value};
-use bgl_planner::beliefs::{GraphId, HostCall, Step};
+use bgl_ir::beliefs::{GraphId, HostCall, Step};
 use bgl_stdlib::flow::{self, Host};
 use bgl_stdlib::graph::Graph;
 use bgl_stdlib::paths::Network;

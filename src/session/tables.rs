@@ -4,8 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_eval::{Id, Interner};
-use bgl_planner::Predicate;
-use bgl_planner::ir::Constant;
+use bgl_ir::{Constant, Predicate};
 
 use super::{Session, State};
 use crate::run::Build;

@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bgl_eval::Interner;
-use bgl_planner::{Predicate, TableSummary};
+use bgl_ir::Predicate;
+use bgl_lower::TableSummary;
 
 use super::{Session, Table};
 use crate::Diagnostic;
@@ -57,7 +58,7 @@ impl SummaryCache {
         build: &Build,
         interner: &Interner,
     ) -> TableSummary {
-        let needs_repeats = build.compiled.data_lints.counts_rows(&predicate.name);
+        let needs_repeats = build.data_lints.counts_rows(&predicate.name);
         let is_current = |kept: &&Summarised| {
             (kept.knows_repeats || !needs_repeats)
                 && kept.batches.iter().map(Arc::as_ptr).eq(batches.iter().map(Arc::as_ptr))

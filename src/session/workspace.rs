@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, Relation, RunError};
-use bgl_planner::Compiled;
-use bgl_planner::ir::{Premise, RelationId};
+use bgl_ir::{Compiled, Premise, RelationId};
 use bgl_stdlib::flow::{self, Host};
 use bgl_stdlib::graph::Graph;
 

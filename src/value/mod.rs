@@ -6,7 +6,7 @@ pub(crate) mod well_formed;
 use std::fmt::{self, Display, Formatter};
 
 use bgl_eval::{Id, Interner, Value as Interned};
-use bgl_planner::ir::{Constant, Duration, Form, Time};
+use bgl_ir::{Constant, Duration, Form, Time};
 use serde::{Deserialize, Serialize};
 
 pub use convert::{FromRow, FromValue, IntoRow};

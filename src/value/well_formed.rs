@@ -1,7 +1,7 @@
 //! Refuses the values that a host can build but no program could.
 
 use bgl_eval::{Interner, Value as Interned};
-use bgl_planner::ir::{Constant, Form};
+use bgl_ir::{Constant, Form};
 
 use crate::Value;
 

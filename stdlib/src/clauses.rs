@@ -1,8 +1,7 @@
 //! The functions that the planner calls on behalf of clauses: checks of bounds, and node patterns.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Form;
+use bgl_ir::{Form, Signature};
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_function("bg:has_type", Signature::exactly(2).total(), |arguments, interner| {
@@ -21,7 +20,7 @@ pub(crate) fn register(registry: &mut Registry) {
     });
 }
 
-/// A type is as [`bgl_planner::Type::encode`] gives it, and means what [`bgl_planner::Type`] says.
+/// A type is as [`bgl_ir::Type::encode`] gives it, and means what [`bgl_ir::Type`] says.
 fn has_type(value: Value, kind: Value, interner: &Interner) -> bool {
     let Value::List(kind) = kind else { return has_named_type(value, text(kind, interner), interner) };
     let Some((&tag, parts)) = interner.items(kind).split_first() else { return false };
@@ -88,8 +87,8 @@ fn text(value: Value, interner: &Interner) -> &str {
 
 #[cfg(test)]
 mod tests {
-    use bgl_planner::ir::Constant;
-    use bgl_planner::{Field, Type};
+    use bgl_ir::Constant;
+    use bgl_ir::{Field, Type};
 
     use super::*;
 

@@ -3,8 +3,7 @@
 use std::time::SystemTime;
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Time;
+use bgl_ir::{Signature, Time};
 
 /// Makes `now` the time that rules see.
 pub fn set_clock(registry: &mut Registry, now: SystemTime) {

@@ -1,7 +1,7 @@
 //! The function that reports a broken inclusion constraint.
 
 use bgl_eval::{CallError, Registry};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 /// It takes the predicate's name, the text of the constraint and the fact's values, and always fails.
 pub(crate) fn register(registry: &mut Registry) {

@@ -1,8 +1,7 @@
 //! The functions that the planner calls on behalf of intervals and temporal operators.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Time;
+use bgl_ir::{Signature, Time};
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_function("bg:interval", Signature::exactly(2), |ends, interner| match *ends {

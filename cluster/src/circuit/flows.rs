@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Registry, RunError};
-use bgl_planner::Compiled;
-use bgl_planner::beliefs::{EdgeKind, End, Evidence, Flow, Import, Model, Shared, Step};
-use bgl_planner::ir::RelationId;
+use bgl_ir::beliefs::{EdgeKind, End, Evidence, Flow, Import, Model, Shared, Step};
+use bgl_ir::{Compiled, RelationId};
 use bgl_stdlib::flow::in_order;
 use indexmap::IndexMap;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bgl_eval::RunError;
-use bgl_planner::ir::{Fold, RelationId};
+use bgl_ir::{Fold, RelationId};
 use bgl_planner::plan::{ActionAccess, action_accesses, ownership};
 
 use super::versions::{Versions, check_support};

@@ -12,9 +12,8 @@ use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_eval::{Registry, RunError};
-use bgl_planner::ir::{Fold, Program, RelationId};
+use bgl_ir::{Compiled, Fold, Program, Query, RelationId};
 use bgl_planner::plan::ActionAccess;
-use bgl_planner::{Compiled, Query};
 
 use crate::plan::Plan;
 use flows::Unroller;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bgl_eval::{Interner, Registry, RunError};
-use bgl_planner::ir::{Callee, Program, Relation, RelationId};
+use bgl_ir::{Callee, Program, Relation, RelationId};
 use hashbrown::HashSet;
 
 use super::{EMPTY, Node, StratumNode, Version, unsupported};

@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_eval::{CallError, Callee, Tally, Value, faults};
-use bgl_planner::ir::{Reduction, Relation};
+use bgl_ir::{Reduction, Relation};
 use smallvec::SmallVec;
 
 use super::Machine;

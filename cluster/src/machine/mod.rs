@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use bgl_base::Interrupt;
 use bgl_eval::{Interner, Registry, Value};
-use bgl_planner::ir::Var;
+use bgl_ir::Var;
 use smallvec::SmallVec;
 
 use crate::fault::Fault;

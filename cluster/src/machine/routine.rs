@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bgl_eval::faults::no_join;
 use bgl_eval::{Database, RunError, Value};
-use bgl_planner::ir::{Program, RelationId};
+use bgl_ir::{Program, RelationId};
 
 use super::MOST_INTERNED;
 use crate::fault::Fault;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bgl_eval::CallError;
-use bgl_planner::ir::{Atom, Body, Expr, RelationId, Term, Var};
+use bgl_ir::{Atom, Body, Expr, RelationId, Term, Var};
 use bgl_planner::plan::each_variable;
 
 use super::order::{Draft, Step};

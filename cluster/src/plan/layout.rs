@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use bgl_planner::ir::{Atom, Term, Var};
+use bgl_ir::{Atom, Term, Var};
 
 use super::order::{Draft, Step};
 use super::{Column, Condition, Index, Pass, Plan, Stage};

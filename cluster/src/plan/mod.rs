@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use bgl_base::Span;
 use bgl_eval::Callee;
-use bgl_planner::ir::{Comparison, Reduction, RelationId, Var, Variables};
+use bgl_ir::{Comparison, Reduction, RelationId, Var, Variables};
 
 use crate::Row;
 pub(crate) use order::of_rule;

@@ -8,8 +8,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use bgl_eval::{CallError, Interner, Registry};
-use bgl_planner::Catalog;
-use bgl_planner::ir::{Atom, Body, Expr, Merge, Premise, Program, RelationId, Rule, Shape, Term, Var};
+use bgl_ir::{Atom, Body, Catalog, Expr, Merge, Premise, Program, RelationId, Rule, Shape, Term, Var};
 use bgl_planner::plan::{can_fail, each_variable};
 use hashbrown::HashMap;
 
@@ -182,7 +181,7 @@ impl<'d, 'a> Draft<'d, 'a> {
             Premise::Test(expr) => Kind::Test(self.formula(expr)?),
             Premise::Bind(var, expr) if self.known.contains(var) => {
                 let sides = Box::new([Formula::Var(*var), self.formula(expr)?]);
-                Kind::Test(Formula::Compare(bgl_planner::ir::Comparison::Same, sides, self.book.origin.span))
+                Kind::Test(Formula::Compare(bgl_ir::Comparison::Same, sides, self.book.origin.span))
             }
             Premise::Bind(var, expr) => Kind::Bind(*var, self.formula(expr)?),
             Premise::Each(var, list) if self.known.contains(var) => Kind::Among(*var, self.formula(list)?),
@@ -223,7 +222,7 @@ impl Rulebook<'_> {
         Var(self.variable_count as u32 - 1)
     }
 
-    pub fn row_of(&self, constant: &bgl_planner::ir::Constant) -> Row {
+    pub fn row_of(&self, constant: &bgl_ir::Constant) -> Row {
         Row::of([self.interner.constant(constant)], self.interner)
     }
 }

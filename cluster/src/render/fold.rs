@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, RunError, Value};
-use bgl_planner::ir::{Fold, Program, RelationId};
+use bgl_ir::{Fold, Program, RelationId};
 use differential_dataflow::collection::concatenate;
 use hashbrown::HashSet;
 

@@ -6,7 +6,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_planner::ir::{RelationId, Rule, Shape};
+use bgl_ir::{RelationId, Rule, Shape};
 use differential_dataflow::collection::concatenate;
 use hashbrown::HashSet;
 

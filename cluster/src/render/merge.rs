@@ -3,7 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_planner::ir::{Merge, Program, Reduction, Relation, RelationId, Shape};
+use bgl_ir::{Merge, Program, Reduction, Relation, RelationId, Shape};
 
 use super::body::Bodies;
 use super::operators::{Pairs, Rows, Time, pairs_of, reduce};

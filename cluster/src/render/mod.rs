@@ -14,7 +14,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
 use differential_dataflow::collection::concatenate;
 use hashbrown::HashMap;
 use timely::dataflow::Scope;

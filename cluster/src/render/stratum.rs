@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bgl_eval::RunError;
 use bgl_eval::faults::too_many_rounds;
-use bgl_planner::ir::{Atom, Merge, Premise, Program, RelationId, Rule, Shape, Term};
+use bgl_ir::{Atom, Merge, Premise, Program, RelationId, Rule, Shape, Term};
 use differential_dataflow::AsCollection;
 use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::Variable;

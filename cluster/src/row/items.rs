@@ -1,7 +1,7 @@
 //! The bytes of one value: a tag, and what that calls for. Each value has one spelling.
 
 use bgl_eval::{Interner, Value};
-use bgl_planner::ir::Form;
+use bgl_ir::Form;
 
 /// Tags from 0 to 8 are those of integers with so many bytes.
 const WIDEST_INTEGER: u8 = 8;
@@ -136,7 +136,7 @@ pub(crate) fn read(item: &[u8], interner: &Interner) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use bgl_planner::ir::Constant;
+    use bgl_ir::Constant;
 
     use super::*;
     use crate::Row;

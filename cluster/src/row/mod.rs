@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
-use bgl_planner::ir::{Constant, Program, RelationId};
+use bgl_ir::{Constant, Program, RelationId};
 use differential_dataflow::Hashable;
 use foldhash::fast::FixedState;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};

@@ -1,6 +1,6 @@
 //! Turns plans into routines.
 
-use bgl_planner::ir::{self, Body, Rule, Term, Var, Variables};
+use bgl_ir::{self as ir, Body, Rule, Term, Var, Variables};
 use bgl_planner::plan::{self, Goal, Operation, Pipeline, Plan, Request};
 
 use super::op::{Access, End, Expr, Finish, Op, Operand, Register, Role, Routine, Scan, Shown, Step, Tail};

@@ -1,7 +1,7 @@
 //! Compiles expressions, planning the bodies within them on the way.
 
 use bgl_base::Span;
-use bgl_planner::ir::{self, Body, Comparison, Reduction, RelationId, Var};
+use bgl_ir::{self as ir, Body, Comparison, Reduction, RelationId, Var};
 use bgl_planner::plan::{self, Goal, Source};
 
 use super::compile::{Compiled, Compiler, mentions};

@@ -1,6 +1,6 @@
 //! Compiles the reading of one atom.
 
-use bgl_planner::ir::Term;
+use bgl_ir::Term;
 use bgl_planner::plan::{self, Use};
 
 use super::compile::{Compiler, Filled};

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::ControlFlow::Break;
 
 use bgl_base::Span;
-use bgl_planner::ir::Comparison;
+use bgl_ir::Comparison;
 
 use super::Registers;
 use super::failure::Failure;

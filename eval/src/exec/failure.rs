@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 
 use bgl_base::Span;
-use bgl_planner::ir::{Var, Variables};
+use bgl_ir::{Var, Variables};
 
 use super::held::HeldSets;
 use super::machine::{Flow, Machine};

@@ -1,6 +1,6 @@
 //! The results of one aggregate or subgoal, remembered by the ids that it depends on.
 
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
 
 use crate::storage::{Key, Keys};
 use crate::value::Packed;

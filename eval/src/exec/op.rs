@@ -1,7 +1,7 @@
 //! The instructions of the machine.
 
 use bgl_base::Span;
-use bgl_planner::ir::{Comparison, Var};
+use bgl_ir::{Comparison, Var};
 use bgl_planner::plan::Source;
 
 use crate::registry::Function;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{RelationId, Var};
+use bgl_ir::{RelationId, Var};
 
 use super::columnar::Frame;
 use super::memo::Memo;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
 use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 
 use super::op::{Access, Routine};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Action, Fold, RelationId, Var};
+use bgl_ir::{Action, Fold, RelationId, Var};
 use bgl_planner::plan::action_accesses;
 use smallvec::SmallVec;
 

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use bgl_planner::ir::{RelationId, SortKey};
+use bgl_ir::{RelationId, SortKey};
 use bgl_planner::plan::ActionAccess;
 
 use super::Matches;

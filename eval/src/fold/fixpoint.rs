@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Fold, RelationId, Rule};
+use bgl_ir::{Fold, RelationId, Rule};
 use bgl_planner::plan::{Source, Wakeups, action_accesses, each_read};
 use hashbrown::HashSet;
 

@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Fold, RelationId};
+use bgl_ir::{Fold, RelationId};
 use bgl_planner::plan::Ownership;
 use rayon::prelude::*;
 

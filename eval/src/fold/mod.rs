@@ -9,7 +9,7 @@ mod watch;
 
 use std::sync::Arc;
 
-use bgl_planner::ir::Fold;
+use bgl_ir::Fold;
 use bgl_planner::plan::{action_accesses, ownership};
 
 use crate::context::Context;

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
 
 use super::actions::Change;
 use crate::{Id, Interner, Value};

@@ -1,6 +1,6 @@
 //! Fills a relation with the answers to what was asked of it.
 
-use bgl_planner::ir::{Callee, RelationId};
+use bgl_ir::{Callee, RelationId};
 
 use super::{Contents, StratumRun, routine};
 use crate::sink::Collector;

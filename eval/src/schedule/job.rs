@@ -2,7 +2,7 @@
 
 use std::sync::atomic::AtomicUsize;
 
-use bgl_planner::ir::Rule;
+use bgl_ir::Rule;
 use bgl_planner::plan::Source;
 use rayon::prelude::*;
 

@@ -1,6 +1,6 @@
 //! Merges a round's candidates into a relation, where that cannot be done a row at a time.
 
-use bgl_planner::ir::{RelationId, Routine};
+use bgl_ir::{RelationId, Routine};
 use hashbrown::HashMap;
 
 use super::intervals::Coalescer;

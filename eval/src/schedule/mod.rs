@@ -16,7 +16,7 @@ mod triggers;
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_planner::ir::{RelationId, Rule, Stratum};
+use bgl_ir::{RelationId, Rule, Stratum};
 use bgl_planner::plan::Source;
 
 use crate::context::Context;

@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::sync::Arc;
 
-use bgl_planner::ir::{Premise, RelationId, Rule, Shape};
+use bgl_ir::{Premise, RelationId, Rule, Shape};
 use bgl_planner::plan::carried_column;
 use hashbrown::HashMap;
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Merge, Premise, Read, RelationId, Rule, Shape, Term};
+use bgl_ir::{Merge, Premise, Read, RelationId, Rule, Shape, Term};
 
 use super::recursion::Recursion;
 use super::{Contents, Round, RuleRunner, StratumRun};

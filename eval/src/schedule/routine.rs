@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use bgl_planner::ir::Routine;
+use bgl_ir::Routine;
 use hashbrown::HashMap;
 
 use super::{Contents, StratumRun};

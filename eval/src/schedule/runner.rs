@@ -1,6 +1,6 @@
 //! Runs one rule again and again, planning it afresh when the sizes that it was planned for no longer hold.
 
-use bgl_planner::ir::{Premise, RelationId, Rule};
+use bgl_ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::Source;
 
 use super::job::{Job, Running};

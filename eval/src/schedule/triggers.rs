@@ -1,7 +1,7 @@
 //! Tells which of the rules that read a relation can match its delta. A state machine that is written as rules has
 //! thousands, each for one constant, and as many rounds.
 
-use bgl_planner::ir::{Atom, Term};
+use bgl_ir::{Atom, Term};
 use hashbrown::HashMap;
 
 use crate::{Interner, Relation};

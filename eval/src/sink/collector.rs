@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_planner::ir::{Merge, Reduction, RelationId, Shape};
+use bgl_ir::{Merge, Reduction, RelationId, Shape};
 use smallvec::SmallVec;
 
 use super::reduce::Arity;

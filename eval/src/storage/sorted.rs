@@ -1,6 +1,6 @@
 //! Rows in value order, which unlike their stored order is the same in every run.
 
-use bgl_planner::ir::SortKey;
+use bgl_ir::SortKey;
 use rayon::prelude::*;
 
 use super::{Keys, Relation};

@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
-use bgl_planner::ir::{Constant, Form, Sorts};
+use bgl_ir::{Constant, Form, Sorts};
 use foldhash::fast::RandomState;
 use hashbrown::HashTable;
 use lasso::{Key, Spur, ThreadedRodeo};

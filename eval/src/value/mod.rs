@@ -8,7 +8,7 @@ mod packed;
 mod scattered;
 mod text;
 
-use bgl_planner::ir::Form;
+use bgl_ir::Form;
 use ordered_float::OrderedFloat;
 
 pub use interner::Interner;

@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use bgl_planner::ir::SortKey;
-
+use bgl_ir::SortKey;
 use rayon::prelude::*;
 
 use super::{Id, Interner, Value};

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter, Write};
 
-use bgl_planner::ir::{Constant, Duration, Form, Time};
+use bgl_ir::{Constant, Duration, Form, Time};
 
 use super::{Id, Interner, Value};
 

@@ -1,10 +1,11 @@
 //! Places the premises other than plain atoms: each as early as it can go without expanding a held set.
 
+use bgl_ir::{Expr, Premise, Term, Var};
+
 use super::draft::{Draft, Status};
 use super::join::Estimate;
 use super::uses::as_exclusion;
 use super::{Operation, Tail, cost};
-use crate::ir::{Expr, Premise, Term, Var};
 
 impl<'a> Draft<'_, 'a> {
     /// Adds every condition that is ready.

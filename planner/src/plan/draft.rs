@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use bgl_ir::{Term, Var};
+
 use super::problem::Problem;
 use super::uses::variables_of;
 use super::{Goal, HELD_SLOTS, Held, Operation, Pipeline, Plan, Scan, Source, Step, Tail, Use, cost};
-use crate::ir::{Term, Var};
 
 /// How many times a nested body is taken to run, which is enough to make any index worth building.
 const NESTED_RUNS: f64 = 1e6;

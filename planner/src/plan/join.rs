@@ -1,9 +1,10 @@
 //! Adds an atom to a draft, and estimates what comes of it.
 
+use bgl_ir::{Expr, Premise, Term, Var};
+
 use super::draft::{Draft, Status};
 use super::uses::variables_of;
 use super::{Held, Layout, Operation, Profile, Scan, Source, Tail, Use, cost};
-use crate::ir::{Expr, Premise, Term, Var};
 
 /// One atom in one of its layouts.
 #[derive(Clone, Copy)]

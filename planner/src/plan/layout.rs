@@ -1,7 +1,8 @@
 //! Finds the columns that a recursion carries through its rules unchanged.
 
+use bgl_ir::{Premise, Program, RelationId, Rule, Stratum, Term, Var};
+
 use super::uses::{as_exclusion, each_variable, variables_of};
-use crate::ir::{Premise, Program, RelationId, Rule, Stratum, Term, Var};
 
 /// The column of a set that the most rules of its stratum carry through unchanged, or else the last.
 ///

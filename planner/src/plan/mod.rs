@@ -20,8 +20,7 @@ mod uses;
 mod wake;
 mod window;
 
-use crate::Catalog;
-use crate::ir::{Body, Expr, RelationId, Term, Var};
+use bgl_ir::{Body, Catalog, Expr, RelationId, Term, Var};
 
 pub use layout::{carried_column, slice_columns};
 pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};

@@ -1,10 +1,10 @@
 //! What stays fixed while the plans of one body are compared.
 
+use bgl_ir::{Catalog, Premise, Var};
+
 use super::uses::{can_fail, each_variable, variables_of};
 use super::window::{self, Limit};
 use super::{Goal, Profile, Request, Source, Statistics};
-use crate::Catalog;
-use crate::ir::{Premise, Var};
 
 pub(super) struct Problem<'r, 'a> {
     pub(super) request: &'r Request<'a>,

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use bgl_ir::Var;
+
 use super::draft::Draft;
 use super::problem::Problem;
 use super::{Plan, Window};
-use crate::ir::Var;
 
 /// With fewer rows than this in all, any sensible plan runs in less time than a better one takes to find.
 const FEW_ROWS: f64 = 200.0;

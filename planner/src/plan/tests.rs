@@ -1,8 +1,8 @@
 use bgl_base::FileId;
+use bgl_ir::{Premise, Program, Signature};
+use bgl_lower::{Options, compile};
 
 use super::*;
-use crate::ir::{Premise, Program};
-use crate::{Options, Signature, compile};
 
 /// Relations that all have the same profile.
 struct World<'a> {
@@ -63,7 +63,7 @@ fn with_a_hub(arity: usize) -> Profile {
 
 fn lowered(text: &str) -> Program {
     let (file, _) = bgl_lang::parse(FileId(0), &format!("Decl e(A, B). Decl f(A, B). {text}"));
-    std::sync::Arc::unwrap_or_clone(compile(&[file], &Options::default(), &NoFunctions).unwrap().ir)
+    std::sync::Arc::unwrap_or_clone(compile(&[file], &Options::default(), &NoFunctions).unwrap().compiled.ir)
 }
 
 fn outline(text: &str) -> String {

@@ -1,7 +1,6 @@
 //! What an expression or a body mentions, at any depth.
 
-use crate::Catalog;
-use crate::ir::{Atom, Body, Comparison, Expr, Premise, RelationId, Term, Var};
+use bgl_ir::{Atom, Body, Catalog, Comparison, Expr, Premise, RelationId, Term, Var};
 
 /// A place where a relation is read.
 #[derive(Clone, Copy, Debug)]

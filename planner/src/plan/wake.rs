@@ -2,8 +2,9 @@
 //!
 //! Waking too many only costs time, so whatever cannot be followed exactly is treated as a wildcard.
 
+use bgl_ir::{Action, Atom, Body, Fold, Premise, Program, RelationId, Rule, Term};
+
 use super::uses::{Read, as_term, each_read, each_read_of};
-use crate::ir::{Action, Atom, Body, Fold, Premise, Program, RelationId, Rule, Term};
 
 /// Rules that keep a match relation up to date. In each, the first premise reads a delta.
 #[derive(Clone, Debug)]

@@ -1,8 +1,8 @@
 //! Finds what a body requires of an atom's interval, so that an index can pass over the rest.
 
+use bgl_ir::{Body, Catalog, Comparison, End, Expr, Premise, Var};
+
 use super::draft::Draft;
-use crate::ir::{Body, Comparison, Expr, Premise, Var};
-use crate::{Catalog, End};
 
 /// The stretch of time that an interval must share an instant with. An end that is missing, that fails or that
 /// is not a time limits nothing: the tests that it came from are still made.

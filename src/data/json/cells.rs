@@ -1,8 +1,7 @@
 //! The value of a cell. JSON has fewer types than we do, so a bound tells which was meant.
 
 use bgl_eval::{Interner, Value};
-use bgl_planner::Type;
-use bgl_planner::ir::{Constant, Form};
+use bgl_ir::{Constant, Form, Type};
 use serde_json::value::RawValue;
 
 use super::text::{Fields, Text};

@@ -1,7 +1,7 @@
 //! One column of a Parquet file: plain, or a list of plain values.
 
 use bgl_eval::{Id, Interner, Value};
-use bgl_planner::Type;
+use bgl_ir::Type;
 use parquet::basic::{ConvertedType, Type as Physical};
 use parquet::column::reader::get_typed_column_reader;
 use parquet::data_type::{

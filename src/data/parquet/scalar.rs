@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bgl_eval::{Interner, Value};
-use bgl_planner::ir::{Constant, Time};
+use bgl_ir::{Constant, Time};
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
 use parquet::schema::types::ColumnDescriptor;
 

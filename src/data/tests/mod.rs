@@ -19,8 +19,7 @@ use std::path::Path;
 
 use bgl_base::{FileId, Lint, Span};
 use bgl_eval::{Interner, Value};
-use bgl_planner::ir::{Constant, Duration, Time};
-use bgl_planner::{Descriptor, Type};
+use bgl_ir::{Constant, Descriptor, Duration, Time, Type};
 
 use super::dialect::Dialect;
 use super::source::Source;

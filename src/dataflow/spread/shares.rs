@@ -8,7 +8,8 @@ use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use bgl_planner::{Predicate, TableSummary};
+use bgl_ir::Predicate;
+use bgl_lower::TableSummary;
 use serde::{Deserialize, Serialize};
 
 use super::Member;

@@ -3,8 +3,7 @@
 use bgl_base::{Severity, Span};
 use bgl_cluster::Row;
 use bgl_eval::Interner;
-use bgl_planner::Predicate;
-use bgl_planner::ir::Constant;
+use bgl_ir::{Constant, Predicate};
 
 use super::lines::Line;
 use super::observations::plain;

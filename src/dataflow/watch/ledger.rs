@@ -4,8 +4,7 @@ use std::collections::BTreeMap;
 
 use bgl_cluster::{Dataflow, Row};
 use bgl_eval::Interner;
-use bgl_planner::Predicate;
-use bgl_planner::ir::Facts;
+use bgl_ir::{Facts, Predicate};
 use hashbrown::HashMap;
 
 use super::batch::{Edit, Subject};

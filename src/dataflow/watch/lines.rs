@@ -4,7 +4,7 @@ use bgl_base::{Diagnostic, FileId, Span};
 use bgl_cluster::Row;
 use bgl_eval::Interner;
 use bgl_lang::ast::{self, Item};
-use bgl_planner::text;
+use bgl_lower::text;
 
 use super::batch::{Edit, Subject, changeable};
 use super::observations;

@@ -5,9 +5,9 @@ use std::sync::Arc;
 use bgl_base::Diagnostic;
 use bgl_cluster::Row;
 use bgl_eval::Interner;
+use bgl_ir::Constant;
 use bgl_lang::ast::{self, Item, NodeRef, Outcome, Subject};
-use bgl_planner::ir::Constant;
-use bgl_planner::{MoreEvidence, beliefs};
+use bgl_lower::MoreEvidence;
 
 use super::Watch;
 use super::batch::{Batch, Edit, Request};
@@ -40,7 +40,7 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
             )
     };
     let constant = |expr: &ast::Expr| {
-        beliefs::constant(expr)?.filter(|it| *it != Constant::Null).ok_or_else(|| unfit(expr.span))
+        bgl_lower::constant(expr)?.filter(|it| *it != Constant::Null).ok_or_else(|| unfit(expr.span))
     };
     let (edge_type, nodes) = match &written.subject {
         _ if written.body.is_some() => return Err(unfit(written.span)),
@@ -53,7 +53,7 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
         other => return Err(unfit(other.span())),
     };
     let id = |node: &&ast::NodeLiteral| {
-        beliefs::node_id(constant(&node.id)?)
+        bgl_lower::node_id(constant(&node.id)?)
             .ok_or_else(|| Diagnostic::error(node.id.span, "a node's id is a string or an integer"))
     };
     let mut row = nodes.iter().map(id).collect::<Result<Vec<_>, _>>()?;
@@ -94,7 +94,7 @@ pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut
 /// An observation of `4.0` is one of `4`, so either removes the other.
 pub(super) fn plain(value: Constant) -> Constant {
     match value {
-        Constant::Float(number) => beliefs::whole_number(number.0).map_or(value, Constant::Int),
+        Constant::Float(number) => bgl_ir::whole_number(number.0).map_or(value, Constant::Int),
         other => other,
     }
 }
@@ -123,7 +123,7 @@ impl Watch {
             }
         }
         let target = target(&self.blueprint).filter(|_| !observations.is_empty())?;
-        let additions = bgl_planner::Options {
+        let additions = bgl_lower::Options {
             evidence: vec![MoreEvidence { target, observations }],
             is_interactive: true,
             ..Default::default()

@@ -4,15 +4,14 @@ mod subject;
 mod teller;
 
 use bgl_eval::{RunError, Value};
+use bgl_ir::beliefs::Place;
 use bgl_lang::ast;
-use bgl_planner::beliefs::Place;
 use bgl_stdlib::flow;
 use bgl_stdlib::graph::Graph;
 
 use super::proof::{Candidate, Prover};
 use super::{Explanation, Reason, Step};
-use crate::run::ActiveGraph;
-use crate::run::Build;
+use crate::run::{ActiveGraph, Build};
 use crate::session::run_each;
 use crate::source::Sources;
 use crate::{Error, Session};
@@ -117,10 +116,7 @@ impl Writer<'_> {
     }
 
     /// The steps for the first observations, in the order written, and how many more there are.
-    fn observations(
-        &mut self,
-        sightings: bgl_planner::ir::RelationId,
-    ) -> Result<(Vec<usize>, usize), RunError> {
+    fn observations(&mut self, sightings: bgl_ir::RelationId) -> Result<(Vec<usize>, usize), RunError> {
         let (key, width) = (self.subject.watched_key(), self.subject.key.len());
         let leading: Vec<Value> = key.iter().map_while(|part| *part).collect();
         let mut all = self.prover.candidates(sightings, &leading, None, None)?.kept;

@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_eval::{CellChange, Database, RunError, Value};
-use bgl_planner::beliefs::{BeliefRule, GraphId, HostCall, Step};
+use bgl_ir::beliefs::{BeliefRule, GraphId, HostCall, Step};
 use bgl_stdlib::flow::Host;
 use bgl_stdlib::graph::Graph;
 use hashbrown::HashMap;

@@ -11,7 +11,7 @@ mod values;
 use std::sync::OnceLock;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_planner::Predicate;
+use bgl_ir::Predicate;
 
 use super::column::Column;
 use super::{External, Fallible, Request};

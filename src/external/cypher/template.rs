@@ -1,7 +1,7 @@
 //! Turns a query that is written for one input into a subquery that runs for each input of a batch.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_planner::Predicate;
+use bgl_ir::Predicate;
 
 use super::tokens::{Token, tokens};
 

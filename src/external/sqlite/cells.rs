@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use bgl_planner::ir::Constant;
+use bgl_ir::Constant;
 use jiff::civil::DateTime;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;

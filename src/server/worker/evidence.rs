@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bgl_base::FileId;
 use bgl_lang::ast::Item;
-use bgl_planner::text;
+use bgl_lower::text;
 use serde_json::{Value as Json, json};
 
 use super::desk::Desk;

@@ -3,8 +3,7 @@
 use std::fmt::Display;
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::ir::{Form, Time};
-use bgl_planner::{Part, Signature};
+use bgl_ir::{Form, Part, Signature, Time};
 
 use super::wrong_type;
 

@@ -1,7 +1,7 @@
 //! Arithmetic. Integers give integers, a float among the operands gives a float, and a null gives null.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::{integer_overflow, number, wrong_type};
 

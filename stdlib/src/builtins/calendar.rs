@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 use jiff::civil::{Date, DateTime};
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone, TimeZoneDatabase};

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::{End, Signature};
+use bgl_ir::{End, Signature};
 
 use super::arguments::{Arguments, Outcome, Stop, add_test};
 use super::lattices::require_comparable;

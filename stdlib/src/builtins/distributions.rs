@@ -1,8 +1,7 @@
 //! Distributions as values: making them, and summing them up.
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Form;
+use bgl_ir::{Form, Signature};
 
 use super::arguments::{Arguments, Outcome, add_function};
 use super::entries::{entries, value_at};

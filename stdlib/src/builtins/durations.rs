@@ -2,7 +2,7 @@
 
 use bgl_base::{TimeError, parse_duration};
 use bgl_eval::{Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::arguments::{Arguments, Outcome, add_function};
 use super::duration_overflow;

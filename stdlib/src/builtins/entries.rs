@@ -1,8 +1,7 @@
 //! Maps and structs. A struct is a map whose keys are names.
 
 use bgl_eval::{Interner, Registry, Value};
-use bgl_planner::ir::Form;
-use bgl_planner::{Part, Signature};
+use bgl_ir::{Form, Part, Signature};
 
 use super::arguments::{Arguments, Outcome, add_function, add_part, add_test};
 

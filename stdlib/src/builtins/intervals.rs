@@ -3,9 +3,8 @@
 use std::mem::discriminant;
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::End::{self, First, Second};
-use bgl_planner::Signature;
-use bgl_planner::ir::Form;
+use bgl_ir::End::{self, First, Second};
+use bgl_ir::{Form, Signature};
 
 use super::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 use super::times::elapsed;

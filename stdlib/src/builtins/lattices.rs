@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::reducers::not_a_list;
 use super::wrong_type;

@@ -1,7 +1,7 @@
 //! Building lists, and taking them apart.
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::{Part, Signature};
+use bgl_ir::{Part, Signature};
 
 use super::arguments::{Arguments, Outcome, add_function, add_part, add_test};
 

@@ -1,7 +1,7 @@
 //! The parts of names such as `/rock/flint`.
 
 use bgl_eval::Registry;
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::arguments::{add_function, add_test};
 

@@ -1,8 +1,7 @@
 //! Pairs, tuples and optional values.
 
 use bgl_eval::{Interner, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Form;
+use bgl_ir::{Form, Signature};
 
 use super::arguments::{add_function, add_part, add_test};
 

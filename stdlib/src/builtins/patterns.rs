@@ -1,7 +1,7 @@
 //! Regular expressions.
 
 use bgl_eval::Registry;
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 use regex::Regex;
 
 use super::arguments::add_test;

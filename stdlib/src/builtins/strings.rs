@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use bgl_eval::{Interner, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 

@@ -1,8 +1,7 @@
 //! Arithmetic on times. What needs a calendar is in `calendar`.
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Time;
+use bgl_ir::{Signature, Time};
 
 use super::arguments::{Arguments, Outcome, add_function};
 use super::durations::{HOUR, MICROSECOND, MILLISECOND, MINUTE, SECOND, duration};

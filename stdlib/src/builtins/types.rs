@@ -1,8 +1,7 @@
 //! Asking a value's type.
 
 use bgl_eval::{Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::ir::Form;
+use bgl_ir::{Form, Signature};
 
 use super::arguments::{add_function, add_test};
 

@@ -1,7 +1,7 @@
 //! The reducers that look at the edges of one competing group.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::number;
 

@@ -1,8 +1,7 @@
 //! The arithmetic of blocks, which is all in doubles. The evaluator refuses a result that is not finite.
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::whole_number;
+use bgl_ir::{Signature, whole_number};
 
 use super::number;
 

@@ -2,8 +2,8 @@
 
 use bgl_base::{Diagnostic, Lint};
 use bgl_eval::{Database, RunError, Value};
-use bgl_planner::Compiled;
-use bgl_planner::beliefs::{Flow, Import, Shared, Step};
+use bgl_ir::Compiled;
+use bgl_ir::beliefs::{Flow, Import, Shared, Step};
 use indexmap::IndexMap;
 
 use super::{Host, runner};

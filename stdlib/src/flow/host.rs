@@ -1,7 +1,7 @@
 //! What a flow needs of whoever runs it.
 
 use bgl_eval::{Database, RunError, Value};
-use bgl_planner::beliefs::{HostCall, Step};
+use bgl_ir::beliefs::{HostCall, Step};
 
 use crate::graph::Graph;
 

@@ -2,9 +2,8 @@
 
 use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value, trace};
-use bgl_planner::Compiled;
-use bgl_planner::beliefs::{BeliefRule, Flow, GraphId, HostCall, Step};
-use bgl_planner::ir::RelationId;
+use bgl_ir::beliefs::{BeliefRule, Flow, GraphId, HostCall, Step};
+use bgl_ir::{Compiled, RelationId};
 
 use super::{Context, Host};
 use crate::graph::Graph;

@@ -3,7 +3,7 @@
 //! The parameters of a cell that is not there are null, and so is any summary of them.
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::number;
 use crate::posterior::distributions::{beta_quantile, normal_quantile, standard_normal_below};

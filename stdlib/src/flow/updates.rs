@@ -1,8 +1,7 @@
 //! The functions that check a value, and that work out a cell's new values for an action.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::whole_number;
+use bgl_ir::{Signature, whole_number};
 
 use super::{mismatch, number};
 use crate::posterior::observed;

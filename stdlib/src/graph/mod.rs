@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Lint};
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
-use bgl_planner::beliefs::{Evidence, Model};
-use bgl_planner::ir::RelationId;
+use bgl_ir::RelationId;
+use bgl_ir::beliefs::{Evidence, Model};
 
 use crate::posterior::place;
 

@@ -5,8 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
 use bgl_eval::{Interner, Relation, Value};
-use bgl_planner::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model};
-use bgl_planner::ir::{Constant, RelationId};
+use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model};
+use bgl_ir::{Constant, RelationId};
 
 use crate::posterior::{Beta, Gaussian};
 

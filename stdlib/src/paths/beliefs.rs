@@ -1,7 +1,7 @@
 //! A belief graph as a network.
 
+use bgl_ir::beliefs::{EdgeKind, End};
 use bgl_lang::paths::{Properties, Property};
-use bgl_planner::beliefs::{EdgeKind, End};
 use hashbrown::HashMap;
 
 use super::network::{Edge, Network, Node, Posterior};

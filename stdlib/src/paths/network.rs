@@ -4,8 +4,8 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use bgl_base::Diagnostic;
+use bgl_ir::Constant;
 use bgl_lang::paths::{EdgeName, NodeName, Properties, is_bare};
-use bgl_planner::ir::Constant;
 
 use super::index::Index;
 use super::slots::Slots;

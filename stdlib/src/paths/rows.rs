@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use bgl_eval::{Database, Relation, Value};
+use bgl_ir::beliefs::NetworkSlots;
 use bgl_lang::paths::Property;
-use bgl_planner::beliefs::NetworkSlots;
 
 use super::Network;
 use crate::graph::NodeId;

@@ -1,8 +1,8 @@
 //! The one value that several statements must agree on: a plain attribute, or a forcing.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::Place;
+use bgl_ir::Signature;
+use bgl_ir::beliefs::Place;
 
 use super::{blame, observed, place};
 

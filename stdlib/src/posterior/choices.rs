@@ -1,8 +1,8 @@
 //! Counts what the evidence says about one competing edge.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::Place;
+use bgl_ir::Signature;
+use bgl_ir::beliefs::Place;
 
 use super::place;
 

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::Place;
+use bgl_ir::Signature;
+use bgl_ir::beliefs::Place;
 
 use super::agreed::Claims;
 use super::{blame, numbers, place};

@@ -2,7 +2,7 @@
 
 use bgl_base::limits::FORCED;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::{numbers, observed};
 use crate::ExactSum;

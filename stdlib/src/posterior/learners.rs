@@ -1,8 +1,7 @@
 //! The reducers behind a `merge` that names a distribution. Each derivation is one observation, and null is none.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::ir::Form;
-use bgl_planner::{Posterior, Signature};
+use bgl_ir::{Form, Posterior, Signature};
 use hashbrown::HashMap;
 
 use super::gaussian::Samples;

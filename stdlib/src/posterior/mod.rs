@@ -16,7 +16,7 @@ mod outliers;
 mod tests;
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_planner::beliefs::Place;
+use bgl_ir::beliefs::Place;
 
 pub use beta::Beta;
 pub use gaussian::Gaussian;

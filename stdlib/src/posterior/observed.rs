@@ -2,8 +2,7 @@
 
 use bgl_base::limits::PRECISION_FLOOR;
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_planner::Signature;
-use bgl_planner::beliefs::whole_number;
+use bgl_ir::{Signature, whole_number};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add_function("bg:node_among", Signature::exactly(2), |arguments, interner| {

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 use smallvec::SmallVec;
 
 use super::numbers;

@@ -3,7 +3,7 @@
 use Value::{Bool, Float, Int, Null};
 use bgl_base::{FileId, Span};
 use bgl_eval::{CallError, Interner, Reducer, Value};
-use bgl_planner::beliefs::Place;
+use bgl_ir::beliefs::Place;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

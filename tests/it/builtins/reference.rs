@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::time::SystemTime;
 
 use bgl::Value;
-use bgl_planner::{Catalog, Signature};
+use bgl_ir::{Catalog, Signature};
 
 use super::{evaluate, result_of};
 

@@ -95,9 +95,9 @@ fn the_ir_serializes_and_reads_back() {
     let prepared = Program::from_text("p.bg", &text).unwrap().prepare(&Options::new()).unwrap();
     let mut written = serde_json::to_value(prepared.ir()).unwrap();
     let folds = written.as_object_mut().unwrap().remove("folds").unwrap();
-    let program: bgl_planner::ir::Program = serde_json::from_value(written.clone()).unwrap();
+    let program: bgl_ir::Program = serde_json::from_value(written.clone()).unwrap();
     assert_eq!(serde_json::to_value(&program).unwrap(), written);
     assert!(program.relations.iter().any(|relation| relation.name == "dependable"));
-    let read: Vec<bgl_planner::ir::Fold> = serde_json::from_value(folds.clone()).unwrap();
+    let read: Vec<bgl_ir::Fold> = serde_json::from_value(folds.clone()).unwrap();
     assert_eq!((read.is_empty(), serde_json::to_value(&read).unwrap()), (false, folds));
 }

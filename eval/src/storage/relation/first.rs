@@ -1,6 +1,6 @@
 //! The first rows of a large set, without sorting the rest.
 
-use bgl_planner::ir::SortKey;
+use bgl_ir::SortKey;
 
 use super::Relation;
 use crate::Interner;

@@ -1,7 +1,7 @@
 //! The reducers that count or keep values of any type. Several inputs make a tuple.
 
 use bgl_eval::{CallError, Interner, Saved, Value};
-use bgl_planner::ir::Form;
+use bgl_ir::Form;
 use hashbrown::{HashMap, HashSet};
 
 use super::Summary;

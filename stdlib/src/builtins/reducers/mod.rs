@@ -9,7 +9,7 @@ mod tests;
 use std::cmp::Ordering;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::arguments::add_function;
 use super::wrong_type;

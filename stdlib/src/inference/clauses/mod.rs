@@ -6,7 +6,7 @@ mod grounding;
 use std::sync::Arc;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_planner::Signature;
+use bgl_ir::Signature;
 
 use super::Settings;
 use super::choice::ROUNDING;

@@ -1,0 +1,172 @@
+//! Relations, and what happens when two rows agree.
+
+use bgl_base::Span;
+use serde::{Deserialize, Serialize};
+
+use crate::{Call, Callee, Constant, Facts};
+
+/// Numbers a relation within its program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct RelationId(pub u32);
+
+impl RelationId {
+    /// Its place in [`Program::relations`](super::Program::relations).
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A named table. It holds its stated facts, the rows that the host supplies and those that its rules derive.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Relation {
+    /// What messages call it. All the relations behind one attribute or edge type share the name that users know.
+    pub name: String,
+    /// What `explain` calls it, if that is not `name`.
+    pub qualified_name: Option<String>,
+    /// The names of the columns that a reader sees.
+    pub columns: Vec<String>,
+    /// What happens when two rows agree.
+    pub shape: Shape,
+    /// Stated rows, each with the columns of a rule's head.
+    pub facts: Facts,
+    /// Where a fault of the relation as a whole is reported.
+    pub span: Span,
+    /// Where more rows come from, if they are asked for.
+    pub call: Option<Call>,
+    /// Whether it only says what is wanted of another relation. Its rules then never fail: a premise that
+    /// fails is left out, with all that needs its result.
+    pub is_demand: bool,
+    /// Whether its facts are only possible, and have probabilities.
+    #[serde(default)]
+    pub is_uncertain: bool,
+}
+
+impl Relation {
+    /// A relation with no stated facts.
+    pub fn new(name: impl Into<String>, columns: Vec<String>, shape: Shape, span: Span) -> Self {
+        let (name, facts) = (name.into(), Facts::default());
+        Relation {
+            name,
+            qualified_name: None,
+            columns,
+            shape,
+            facts,
+            span,
+            call: None,
+            is_demand: false,
+            is_uncertain: false,
+        }
+    }
+
+    /// The same relation, with a longer name for `explain`.
+    pub fn qualified_as(self, qualified_name: String) -> Self {
+        Relation { qualified_name: Some(qualified_name), ..self }
+    }
+
+    /// What `explain` calls it.
+    pub fn full_name(&self) -> &str {
+        self.qualified_name.as_deref().unwrap_or(&self.name)
+    }
+
+    /// How many leading columns identify a row.
+    pub fn key_count(&self) -> usize {
+        match self.shape {
+            Shape::Set | Shape::Bag => self.columns.len(),
+            Shape::Keyed { keys, .. } => keys,
+        }
+    }
+
+    /// How many leading columns a reader can ask for some rows by: the key, but for the start of an interval.
+    pub fn argument_count(&self) -> usize {
+        self.key_count() - usize::from(self.has_intervals())
+    }
+
+    /// The place of the routine that fills it or merges its values.
+    pub fn routine(&self) -> Option<usize> {
+        match *self {
+            Relation { call: Some(Call { callee: Callee::Routine(routine), .. }), .. }
+            | Relation { shape: Shape::Keyed { merge: Merge::Routine(routine), .. }, .. } => Some(routine),
+            _ => None,
+        }
+    }
+
+    /// Whether its last two columns are the ends of an interval.
+    pub fn has_intervals(&self) -> bool {
+        matches!(self.shape, Shape::Keyed { merge: Merge::Intervals, .. })
+    }
+
+    /// Whether its rules give candidates, which are merged only when a round has ended.
+    pub fn is_merged_in_batches(&self) -> bool {
+        matches!(self.shape, Shape::Keyed { merge: Merge::Intervals | Merge::Routine(_), .. })
+    }
+
+    /// Whether what its rules derive is gathered as a set of rows with at least one column.
+    pub fn gathers_rows(&self) -> bool {
+        self.shape == Shape::Set && !self.columns.is_empty() || self.is_merged_in_batches()
+    }
+
+    /// How many columns a fact or a rule's head has. Only reductions make it differ from what readers see.
+    pub fn head_width(&self) -> usize {
+        match &self.shape {
+            Shape::Keyed { keys, merge: Merge::Reduce(reductions) } => {
+                keys + reductions.iter().map(|reduction| reduction.inputs).sum::<usize>()
+            }
+            _ => self.columns.len(),
+        }
+    }
+
+    /// Whether a row that is derived twice differs from a row that is derived once.
+    pub fn counts_derivations(&self) -> bool {
+        matches!(self.shape, Shape::Bag | Shape::Keyed { merge: Merge::Reduce(_), .. })
+    }
+}
+
+/// What happens when two rows agree.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Shape {
+    /// Equal rows are one row.
+    Set,
+    /// Equal rows stay apart, and each matches on its own. A bag has facts and supplied rows, but no rules.
+    Bag,
+    /// One row, or *cell*, for each key. The other columns sit beside the key and are not interned.
+    Keyed {
+        /// How many leading columns are the key.
+        keys: usize,
+        /// How the other columns combine.
+        merge: Merge,
+    },
+}
+
+/// How a keyed relation combines rows that have the same key.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Merge {
+    /// They must be equal, or the run fails. With no rules, this is a slot for the host or a fold to fill.
+    Unique,
+    /// The one value column is joined by this idempotent, commutative function. It may be recursive.
+    Lattice(String),
+    /// As a lattice, by one of [`Program::routines`](super::Program::routines). That is asked pairs of values,
+    /// the lesser first, and answers with each pair and its join.
+    Routine(usize),
+    /// The last key column and the one value column are the times at which a closed interval starts and ends.
+    /// Intervals that agree in the other columns are one if they overlap or are a nanosecond apart. Within its
+    /// own recursion, a cell whose interval was taken into an earlier one stays, with null for its end.
+    Intervals,
+    /// The cell is a *set of derivations*, kept as running statistics, and joined by union: each stated
+    /// fact, and each combination of rows that satisfies a rule's body (wildcards too), counts once.
+    /// Aggregates and conjugate posteriors both take this form. A head gives the key and then each
+    /// reduction's inputs; a reader, in a later stratum, sees the key and then each reduction's outputs.
+    Reduce(Vec<Reduction>),
+}
+
+/// A use of a registered reducer.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Reduction {
+    /// The reducer's name.
+    pub reducer: String,
+    /// What it is set up with, such as a prior.
+    pub parameters: Vec<Constant>,
+    /// How many values each derivation gives it.
+    pub inputs: usize,
+    /// How many values it ends with.
+    pub outputs: usize,
+}

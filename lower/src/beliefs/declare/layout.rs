@@ -1,0 +1,143 @@
+//! Checks a model against its schema, and adds its slots to the program.
+
+use bgl_base::{Diagnostic, Span};
+use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, Label, Model};
+use bgl_ir::{Merge, Program, Relation, RelationId, Shape};
+use bgl_lang::ast::{self, Belief, ElementKind};
+use hashbrown::HashMap;
+
+use super::schema::{EXIST, Element, Schema, noun};
+use super::{first_of_each_name, posterior};
+use crate::beliefs::draft::Draft;
+
+const NODE_KEYS: &[&str] = &["Node"];
+const EDGE_KEYS: &[&str] = &["Source", "Destination"];
+
+/// What a model says, by label or edge type and then by attribute.
+type Beliefs<'a> = HashMap<(ElementKind, &'a str, &'a str), &'a Belief>;
+
+struct Layout<'a> {
+    model: &'a ast::Model,
+    beliefs: Beliefs<'a>,
+    program: &'a mut Program,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+pub(super) fn lay_out(
+    model: &ast::Model,
+    schema: Option<&Schema<'_>>,
+    program: &mut Program,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Model {
+    let beliefs = schema.map(|schema| beliefs(model, schema, diagnostics)).unwrap_or_default();
+    let mut layout = Layout { model, beliefs, program, diagnostics };
+    let elements = |kind| schema.map_or(&[][..], |schema| schema.elements(kind)).iter();
+    let labels: Vec<Label> = elements(ElementKind::Node).map(|element| layout.label(element)).collect();
+    let edge_types = elements(ElementKind::Edge).map(|element| layout.edge_type(element)).collect();
+    let all_nodes = layout.all_nodes(&labels);
+    Model { name: model.name.to_string(), span: model.name.span, labels, edge_types, all_nodes }
+}
+
+/// The beliefs that are about something in the schema. The others are reported.
+fn beliefs<'a>(model: &'a ast::Model, schema: &Schema<'_>, diagnostics: &mut Vec<Diagnostic>) -> Beliefs<'a> {
+    let mut beliefs = Beliefs::new();
+    for kind in [ElementKind::Node, ElementKind::Edge] {
+        let written = model.elements.iter().filter(|element| element.kind == kind);
+        for element in first_of_each_name(written, |element| &element.name, noun(kind), diagnostics) {
+            let owner = &element.name;
+            let names = match belief_names(element, schema) {
+                Ok(names) => names,
+                Err(error) => {
+                    diagnostics.push(error);
+                    continue;
+                }
+            };
+            let what = "the posterior of";
+            for belief in first_of_each_name(&element.members, |belief| &belief.name, what, diagnostics) {
+                let name = &belief.name;
+                if names.contains(&name.as_str()) {
+                    beliefs.insert((kind, owner.as_str(), name.as_str()), belief);
+                } else {
+                    let error = Diagnostic::error(name.span, format!("`{owner}` has no attribute `{name}`"));
+                    diagnostics.push(error.with_suggestion(name.as_str(), names.iter().copied()));
+                }
+            }
+        }
+    }
+    beliefs
+}
+
+/// The names that an element of a model may give posteriors to.
+fn belief_names<'a>(element: &ast::Element<Belief>, schema: &Schema<'a>) -> Result<Vec<&'a str>, Diagnostic> {
+    let (name, declared) = (&element.name, schema.elements(element.kind));
+    let place = declared.binary_search_by_key(&name.as_str(), |other| other.name.as_str()).map_err(|_| {
+        let message = format!("schema `{}` has no {} `{name}`", schema.name, noun(element.kind));
+        Diagnostic::error(name.span, message)
+            .with_suggestion(name.as_str(), declared.iter().map(|other| other.name.as_str()))
+    })?;
+    let attributes = declared[place].fields.iter().map(|(name, _)| name.as_str());
+    Ok(attributes.chain((element.kind == ElementKind::Edge).then_some(EXIST)).collect())
+}
+
+impl Layout<'_> {
+    fn label(&mut self, element: &Element<'_>) -> Label {
+        let name = element.name.to_string();
+        let nodes = self.program.add_relation(slot(self.model, &name, NODE_KEYS, &[], element.name.span));
+        Label { name, nodes, attributes: self.attributes(ElementKind::Node, element, NODE_KEYS) }
+    }
+
+    fn edge_type(&mut self, element: &Element<'_>) -> EdgeType {
+        let (name, span) = (element.name.to_string(), element.name.span);
+        let exist = self.beliefs.get(&(ElementKind::Edge, name.as_str(), EXIST)).copied();
+        let totals = slot(self.model, &name, NODE_KEYS, &["Total"], span)
+            .qualified_as(format!("{}.{name}:totals", self.model.name));
+        let kind = posterior::edge_kind(exist, || self.program.add_relation(totals), self.diagnostics);
+        let values: &[&str] = match kind {
+            EdgeKind::Independent { .. } => &["Alpha", "Beta"],
+            EdgeKind::Competing(_) => &["Alpha"],
+        };
+        let declared = exist.map_or(span, |belief| belief.name.span);
+        let edges = self.program.add_relation(slot(self.model, &name, EDGE_KEYS, values, declared));
+        EdgeType { name, edges, kind, attributes: self.attributes(ElementKind::Edge, element, EDGE_KEYS) }
+    }
+
+    fn attributes(&mut self, of: ElementKind, element: &Element<'_>, keys: &[&str]) -> Vec<Attribute> {
+        let mut attributes = Vec::new();
+        for &(name, of_type) in &element.fields {
+            let belief = self.beliefs.get(&(of, element.name.as_str(), name.as_str())).copied();
+            let kind = posterior::attribute_kind(of_type, belief, self.diagnostics);
+            let values: &[&str] = match kind {
+                AttributeKind::Real { .. } => &["Mean", "Precision"],
+                AttributeKind::Bool { .. } => &["Alpha", "Beta"],
+                AttributeKind::Int | AttributeKind::String => &["Value"],
+            };
+            let declared = belief.map_or(name.span, |belief| belief.name.span);
+            let cells = slot(self.model, &format!("{}.{name}", element.name), keys, values, declared);
+            attributes.push(Attribute {
+                name: name.to_string(),
+                cells: self.program.add_relation(cells),
+                kind,
+            });
+        }
+        attributes
+    }
+
+    fn all_nodes(&mut self, labels: &[Label]) -> RelationId {
+        let name = &self.model.name;
+        let nodes = Relation::new(format!("{name}:nodes"), vec!["Node".to_owned()], Shape::Set, name.span);
+        let nodes = self.program.add_relation(nodes);
+        for label in labels {
+            let (draft, node) = Draft::reading(self.program, label.nodes, 1);
+            self.program.rules.push(draft.derive(nodes, node, &format!("model `{name}`"), name.span));
+        }
+        nodes
+    }
+}
+
+/// A relation with no rules: a set if it has no values, else keyed.
+fn slot(model: &ast::Model, name: &str, keys: &[&str], values: &[&str], span: Span) -> Relation {
+    let columns = keys.iter().chain(values).map(|&column| column.to_owned()).collect();
+    let shape =
+        if values.is_empty() { Shape::Set } else { Shape::Keyed { keys: keys.len(), merge: Merge::Unique } };
+    Relation::new(name, columns, shape, span).qualified_as(format!("{}.{name}", model.name))
+}

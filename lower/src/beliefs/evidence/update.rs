@@ -1,0 +1,154 @@
+//! Evidence that is added to the graph at hand, whose posteriors stand in for the model's priors.
+//!
+//! The evidence is first read as usual, which gives the cells that the graph lacks. A cell that it has is updated with
+//! the sufficient statistics of its observations. Subtracting the model's prior instead would lose them to rounding.
+
+use bgl_base::limits::CONCENTRATION_FLOOR;
+use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, GroupPrior, Place};
+use bgl_ir::{Comparison, Constant, Expr, RelationId, Term};
+
+use super::builder::{Builder, Summary};
+use super::competing::orient;
+use crate::beliefs::draft::{Draft, cell, value_of};
+use crate::beliefs::expr::build::{choose, float, is_not_null, is_null};
+
+/// What a cell holds.
+#[derive(Clone, Copy)]
+enum Family {
+    Beta,
+    Gaussian,
+    Plain,
+}
+
+impl Builder<'_> {
+    /// Replaces the contents of each slot with their union with the graph at hand.
+    pub fn add_to_graph(&mut self) {
+        let model = self.model;
+        for label in &model.labels {
+            let nodes = self.contents_of(label.nodes);
+            let updated = self.add_update(label.nodes);
+            for source in [label.nodes, nodes] {
+                let (draft, node) = self.read(source, 0);
+                self.derive(updated, node, draft);
+            }
+        }
+        for edge_type in &model.edge_types {
+            if let EdgeKind::Independent { .. } = edge_type.kind {
+                self.update_cells(edge_type.edges, Family::Beta);
+            }
+        }
+        let of_nodes = model.labels.iter().flat_map(|label| &label.attributes);
+        for attribute in of_nodes.chain(model.edge_types.iter().flat_map(|edge_type| &edge_type.attributes)) {
+            let family = match attribute.kind {
+                AttributeKind::Real { .. } => Family::Gaussian,
+                AttributeKind::Bool { .. } => Family::Beta,
+                AttributeKind::Int | AttributeKind::String => Family::Plain,
+            };
+            self.update_cells(attribute.cells, family);
+        }
+    }
+
+    fn add_update(&mut self, slot: RelationId) -> RelationId {
+        let updated = self.add_like(slot, ":updated");
+        self.fill(slot, updated);
+        updated
+    }
+
+    fn update_cells(&mut self, slot: RelationId, family: Family) {
+        let (fresh, keys) = (self.contents_of(slot), self.program[slot].key_count());
+        let (updated, width) = (self.add_update(slot), self.program[slot].columns.len() - keys);
+        for (one, other) in [(slot, fresh), (fresh, slot)] {
+            let (mut draft, row) = self.read(one, width);
+            draft.exclude(self.program, other, &row[..keys]);
+            self.derive(updated, row, draft);
+        }
+        let (mut draft, mut row) = self.read(slot, width);
+        let old = row.split_off(keys);
+        let new = draft.join(self.program, fresh, &row, width);
+        let is_forced = self.forced.get(&slot).map(|&forced| is_not_null(cell(forced, &row, 0), self.span));
+        let combined = match (family, self.statistics.get(&slot)) {
+            (Family::Plain, _) => vec![Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])],
+            (_, Some(&statistics)) => self.posterior(family, &old, statistics, &row),
+            (_, None) => old.iter().map(value_of).collect(),
+        };
+        for (combined, new) in combined.into_iter().zip(&new) {
+            let value = is_forced
+                .iter()
+                .fold(combined, |combined, test| choose(test.clone(), value_of(new), combined));
+            row.push(draft.bind("Updated", value));
+        }
+        self.derive(updated, row, draft);
+    }
+
+    /// The conjugate update of the `prior` by the statistics that have this key, if any do.
+    fn posterior(&self, family: Family, prior: &[Term], statistics: RelationId, key: &[Term]) -> Vec<Expr> {
+        let call = |function: &str, operands: [Expr; 2]| Expr::call(function, operands.into(), self.span);
+        let held = [0, 1].map(|place| value_of(&prior[place]));
+        let seen = [0, 1].map(|place| cell(statistics, key, place));
+        let sum = |place: usize| call("bg:add", [held[place].clone(), seen[place].clone()]);
+        let first = match family {
+            Family::Gaussian => {
+                let moments = [&held, &seen].map(|cell| call("bg:multiply", cell.clone()));
+                call("bg:divide", [call("bg:add", moments), sum(1)])
+            }
+            _ => sum(0),
+        };
+        let is_unobserved = is_null(seen[0].clone(), self.span);
+        [first, sum(1)]
+            .into_iter()
+            .zip(held.clone())
+            .map(|(new, old)| choose(is_unobserved.clone(), old, new))
+            .collect()
+    }
+
+    /// `base + (to - from)`
+    fn shifted(&self, base: Expr, to: Expr, from: Expr) -> Expr {
+        Expr::call("bg:add", vec![base, Expr::call("bg:subtract", vec![to, from], self.span)], self.span)
+    }
+
+    /// Keeps the competing edges of the graph at hand in their groups.
+    pub fn mention_held_edges(&mut self, slot: RelationId, choices: RelationId) {
+        let (draft, mut row) = self.read(slot, 0);
+        row.extend([Constant::name("/mentioned"), Place::NOWHERE.into()].map(Term::Constant));
+        self.derive(choices, row, draft);
+    }
+
+    /// What a competing edge starts from: its concentration in the graph at hand, or else `prior`. If a group that
+    /// shares out a pseudo-count has grown, the edge keeps only its new share of that. A group with less than the old
+    /// share somewhere cannot have come from this prior, and is left as it is.
+    pub fn held_concentration(
+        &mut self,
+        draft: &mut Draft,
+        (slot, competition): (RelationId, &Competition),
+        ends: &[Term],
+        prior: &Term,
+    ) -> Term {
+        let (held, span) = (cell(slot, ends, 0), self.span);
+        let mut start = held.clone();
+        if let (GroupPrior::Uniform { pseudo_count }, None) = (&competition.prior, &competition.categories) {
+            let [group, _] = orient(ends, competition.grouped_by);
+            let groups = self.held_groups(slot, competition);
+            let [size, least] = groups.map(|summaries| cell(summaries, std::slice::from_ref(&group), 0));
+            let floored = |weight| Expr::call("bg:max", vec![weight, float(CONCENTRATION_FLOOR)], span);
+            let old_share = floored(Expr::call("bg:ratio", vec![float(*pseudo_count), size], span));
+            let nearly_old_share =
+                Expr::call("bg:multiply", vec![old_share.clone(), float(1.0 - 1e-9)], span);
+            let has_shares = Expr::compare(least, Comparison::GreaterOrEqual, nearly_old_share, span);
+            start =
+                choose(has_shares, floored(self.shifted(start.clone(), value_of(prior), old_share)), start);
+        }
+        draft.bind("Start", choose(is_null(held, span), value_of(prior), start))
+    }
+
+    /// The size and the least concentration of each group in the graph at hand.
+    fn held_groups(&mut self, slot: RelationId, competition: &Competition) -> [RelationId; 2] {
+        [("fn:count", 0, ":held"), ("fn:min", 1, ":least")].map(|(reducer, inputs, suffix)| {
+            let summary = Summary { reducer, parameters: Vec::new(), inputs, outputs: &["Summary"] };
+            let summaries = self.add_summaries(competition.totals, suffix, summary);
+            let (draft, row) = self.read(slot, inputs);
+            let [group, _] = orient(&row[..2], competition.grouped_by);
+            self.derive(summaries, [&[group], &row[2..]].concat(), draft);
+            summaries
+        })
+    }
+}

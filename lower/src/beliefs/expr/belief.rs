@@ -1,0 +1,194 @@
+//! Reads attributes and edges, and sums up their posteriors.
+
+use bgl_base::{Diagnostic, Span};
+use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind};
+use bgl_ir::{Constant, Expr};
+use bgl_lang::ast::{self, ExprKind, Ident};
+
+use super::build::{self, cell, float};
+use super::{Binding, EdgeVariable, Lowerer, Type, Typed, all};
+
+/// The parameters of a posterior. They are null if the cell is not there.
+#[derive(Clone)]
+pub(super) enum Posterior {
+    Normal {
+        mean: Expr,
+        precision: Expr,
+        observation_precision: f64,
+    },
+    Beta {
+        alpha: Expr,
+        beta: Expr,
+    },
+    /// One category of a Dirichlet, whose marginal is a Beta.
+    Category {
+        alpha: Expr,
+        total: Expr,
+    },
+    Plain(Typed),
+}
+
+/// A number that says something about a posterior.
+pub(super) enum Summary {
+    Mean,
+    Variance,
+    Deviation,
+    /// The quantile at a level.
+    Quantile(Expr),
+    EffectiveCount,
+}
+
+impl Posterior {
+    fn of(attribute: &Attribute, keys: &[Expr]) -> Self {
+        let stored = |value| cell(attribute.cells, keys, value);
+        match attribute.kind {
+            AttributeKind::Real { observation_precision, .. } => {
+                Posterior::Normal { mean: stored(0), precision: stored(1), observation_precision }
+            }
+            AttributeKind::Bool { .. } => Posterior::Beta { alpha: stored(0), beta: stored(1) },
+            AttributeKind::Int => Posterior::Plain(Type::Number.of(stored(0))),
+            AttributeKind::String => Posterior::Plain(Type::Text.of(stored(0))),
+        }
+    }
+
+    pub fn mean(self, span: Span) -> Typed {
+        Type::Number.of(match self {
+            Posterior::Normal { mean, .. } => mean,
+            Posterior::Beta { alpha, beta } => Expr::call("bg:beta_mean", vec![alpha, beta], span),
+            Posterior::Category { alpha, total } => Expr::call("bg:ratio", vec![alpha, total], span),
+            Posterior::Plain(value) => return value,
+        })
+    }
+
+    /// The summary, unless it means nothing for this kind of posterior.
+    pub fn summarise(self, summary: &Summary, span: Span) -> Option<Typed> {
+        let call = |function, arguments| Expr::call(function, arguments, span);
+        Some(Type::Number.of(match (self, summary) {
+            (posterior, Summary::Mean) => return Some(posterior.mean(span)),
+            (posterior, Summary::Deviation) => {
+                call("bg:deviation", vec![posterior.summarise(&Summary::Variance, span)?.expr])
+            }
+            (Posterior::Category { total, .. }, Summary::EffectiveCount) => total,
+            (Posterior::Category { alpha, total }, _) => {
+                let beta = call("bg:remainder", vec![total, alpha.clone()]);
+                return Posterior::Beta { alpha, beta }.summarise(summary, span);
+            }
+            (Posterior::Normal { precision, .. }, Summary::Variance) => {
+                call("bg:ratio", vec![float(1.0), precision])
+            }
+            (Posterior::Normal { mean, precision, .. }, Summary::Quantile(level)) => {
+                call("bg:normal_quantile", vec![mean, precision, level.clone()])
+            }
+            (Posterior::Normal { precision, observation_precision, .. }, Summary::EffectiveCount) => {
+                call("bg:ratio", vec![precision, float(observation_precision)])
+            }
+            (Posterior::Beta { alpha, beta }, Summary::Variance) => {
+                call("bg:beta_variance", vec![alpha, beta])
+            }
+            (Posterior::Beta { alpha, beta }, Summary::Quantile(level)) => {
+                call("bg:beta_quantile", vec![alpha, beta, level.clone()])
+            }
+            (Posterior::Beta { alpha, beta }, Summary::EffectiveCount) => {
+                call("bg:beta_weight", vec![alpha, beta])
+            }
+            (Posterior::Plain(Typed { of_type: Type::Text, .. }), _) => return None,
+            (Posterior::Plain(value), Summary::Variance) => {
+                build::choose(build::is_null(value.expr, span), Expr::Constant(Constant::Null), float(0.0))
+            }
+            (Posterior::Plain(value), Summary::Quantile(_)) => value.expr,
+            (Posterior::Plain(_), Summary::EffectiveCount) => return None,
+        }))
+    }
+}
+
+impl<'m> Lowerer<'_, '_, 'm> {
+    /// A summary of the attribute or edge that `subject` names.
+    pub(super) fn summary(&mut self, summary: Summary, subject: &ast::Expr, span: Span) -> Option<Typed> {
+        let posteriors = self.posteriors(subject)?;
+        let Some(summaries) =
+            all(posteriors.into_iter().map(|posterior| posterior.summarise(&summary, span)))
+        else {
+            return self.refuse(subject.span, "this attribute is a plain value, which has no posterior");
+        };
+        let first = summaries[0].of_type;
+        let of_type =
+            if summaries.iter().all(|summary| summary.of_type == first) { first } else { Type::Any };
+        Some(of_type.of(build::first_of(summaries.into_iter().map(|summary| summary.expr).collect())))
+    }
+
+    /// What is believed about an attribute or an edge. A node whose label is not known has a posterior for each
+    /// label with such an attribute, of which at most one is not null.
+    pub(super) fn posteriors(&mut self, subject: &ast::Expr) -> Option<Vec<Posterior>> {
+        self.frame.reads_graph = true;
+        match &subject.kind {
+            ExprKind::Attribute(attribute) => self.attribute(attribute, subject.span),
+            ExprKind::Ident(text) if matches!(self.frame.lookup(text), Some(Binding::Node(..))) => self
+                .advise(
+                    subject.span,
+                    format!("`{text}` is a node, which has no posterior of its own"),
+                    format!("name an edge variable, or an attribute as in `{text}.risk`"),
+                ),
+            ExprKind::Ident(text) => {
+                let edge = self.edge_variable(&Ident { text: text.clone(), span: subject.span })?;
+                Some(vec![self.edge_posterior(&edge)])
+            }
+            _ => self.refuse(subject.span, "expected an attribute, such as `A.risk`, or an edge variable"),
+        }
+    }
+
+    fn attribute(&mut self, attribute: &ast::Attribute, span: Span) -> Option<Vec<Posterior>> {
+        let name = &attribute.name;
+        if let Some(edge) = self.as_edge(&attribute.owner) {
+            let attribute = self.check(self.model.edge_types[edge.edge_type].attribute(name))?;
+            return Some(vec![Posterior::of(attribute, &edge.ends.map(Expr::Var))]);
+        }
+        let owner = self.value(&attribute.owner)?;
+        let label = match owner.of_type {
+            Type::Node(label) => label,
+            Type::Any => None,
+            other => return self.refuse(attribute.owner.span, format!("{other} has no attributes")),
+        };
+        let keys = [owner.expr];
+        match self.node_attributes(label, name) {
+            Err(_) if name.as_str() == "id" => {
+                Some(vec![Posterior::Plain(Type::Any.of(Expr::call("bg:id_of", keys.into(), span)))])
+            }
+            found => Some(
+                self.check(found)?.into_iter().map(|attribute| Posterior::of(attribute, &keys)).collect(),
+            ),
+        }
+    }
+
+    /// The attribute called `name` of a label or, if that is not known, of each label that has one.
+    pub fn node_attributes(
+        &self,
+        label: Option<usize>,
+        name: &Ident,
+    ) -> Result<Vec<&'m Attribute>, Diagnostic> {
+        let model = self.model;
+        if let Some(label) = label {
+            return Ok(vec![model.labels[label].attribute(name)?]);
+        }
+        let attributes = || model.labels.iter().flat_map(|label| &label.attributes);
+        let found: Vec<&Attribute> =
+            attributes().filter(|attribute| attribute.name == name.as_str()).collect();
+        if found.is_empty() {
+            let message = format!("no label of model `{}` has an attribute `{name}`", model.name);
+            let names = attributes().map(|attribute| attribute.name.as_str());
+            return Err(Diagnostic::error(name.span, message).with_suggestion(name.as_str(), names));
+        }
+        Ok(found)
+    }
+
+    pub(super) fn edge_posterior(&mut self, edge: &EdgeVariable) -> Posterior {
+        let alpha = edge.stored[0].clone();
+        match &self.model.edge_types[edge.edge_type].kind {
+            EdgeKind::Independent { .. } => Posterior::Beta { alpha, beta: edge.stored[1].clone() },
+            EdgeKind::Competing(competition) => {
+                self.frame.reads_totals = true;
+                let [group, _] = build::oriented(competition.grouped_by, edge.ends);
+                Posterior::Category { alpha, total: cell(competition.totals, &[Expr::Var(group)], 0) }
+            }
+        }
+    }
+}

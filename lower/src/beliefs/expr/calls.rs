@@ -1,0 +1,116 @@
+//! Tells the built-in functions apart.
+
+use bgl_base::Diagnostic;
+use bgl_ir::Expr;
+use bgl_lang::ast::{self, Call, ExprKind, Ident};
+
+use super::belief::Summary;
+use super::{Arguments, Lowerer, Type, Typed, all};
+use crate::block_functions::{ARITHMETIC, OTHERS, is_arithmetic};
+
+impl Lowerer<'_, '_, '_> {
+    pub(super) fn call(&mut self, call: &Call) -> Option<Typed> {
+        match call.name.as_str() {
+            "P" => {
+                let event = self.only_argument(call, "event")?;
+                self.probability(event).map(|chance| Type::Number.of(chance))
+            }
+            "prob" => self.edge_probability(call),
+            "variance" => self.plain_summary(Summary::Variance, call),
+            "stddev" => self.plain_summary(Summary::Deviation, call),
+            "effective_n" => self.plain_summary(Summary::EffectiveCount, call),
+            "quantile" => self.quantile(call),
+            "degree" => self.degree(call),
+            "winner" => self.winner(call),
+            "entropy" => self.entropy(call),
+            "prob_vector" => self.prob_vector(call),
+            "sum_nodes" => self.sum_nodes(call),
+            "count_nodes" => self.count_nodes(call),
+            "avg_degree" => self.avg_degree(call),
+            "fold_nodes" => self.fold_nodes(call),
+            name if is_arithmetic(name) => {
+                let function = format!("bg:{name}");
+                let operands = self.operands(&function, call)?;
+                self.numeric(&function, operands, call.span)
+            }
+            name if name.starts_with("fn:") && self.context.catalog.function(name).is_some() => {
+                let operands = self.operands(name, call)?;
+                let operands = all(operands.into_iter().map(|operand| Some(self.value(operand)?.expr)))?;
+                Some(Type::Any.of(Expr::call(name, operands, call.span)))
+            }
+            name if name.starts_with("bg:") || self.context.has_predicate(name) => {
+                self.predicate(call).map(|holds| Type::Truth.of(holds))
+            }
+            name => match self.context.catalog.graph_function(name) {
+                Some(function) if !function.is_transform => self.host_metric(call, function),
+                _ => self.check(Err(self.unknown_function(&call.name))),
+            },
+        }
+    }
+
+    fn unknown_function(&self, name: &Ident) -> Diagnostic {
+        let catalog = self.context.catalog;
+        let registered = catalog.names().into_iter().filter(|name| name.starts_with("fn:"));
+        let functions = ARITHMETIC
+            .into_iter()
+            .chain(OTHERS)
+            .chain(registered.filter(|name| catalog.function(name).is_some()));
+        Diagnostic::error(name.span, format!("there is no function or predicate `{name}`"))
+            .with_suggestion(name.as_str(), functions.chain(self.context.predicates.names()))
+    }
+
+    /// Sorts out the arguments of `call` among `names`, of which the first `positional` need not be spelt out.
+    pub(super) fn arguments<'t>(
+        &mut self,
+        call: &'t Call,
+        names: &[&'t str],
+        positional: usize,
+    ) -> Option<Arguments<'t>> {
+        Arguments::of(self.context, &call.name, &call.args, names, positional)
+    }
+
+    fn only_argument<'t>(&mut self, call: &'t Call, name: &'t str) -> Option<&'t ast::Expr> {
+        let arguments = self.arguments(call, &[name], 1)?;
+        self.required(&arguments, name)
+    }
+
+    /// The arguments of a call of the registered `function`.
+    fn operands<'t>(&mut self, function: &str, call: &'t Call) -> Option<Vec<&'t ast::Expr>> {
+        let (name, count) = (&call.name, call.args.len());
+        if let Some(named) = call.args.iter().find_map(|argument| argument.name.as_ref()) {
+            return self.refuse(named.span, format!("the arguments of `{name}` have no names"));
+        }
+        let arity = self.context.catalog.function(function).map(|signature| signature.arity.clone());
+        if let Some(arity) = arity.filter(|arity| !arity.contains(&count)) {
+            let wanted = match arity.into_inner() {
+                (1, 1) => "1 argument".to_owned(),
+                (least, usize::MAX) => format!("{least} or more arguments"),
+                (least, most) if least == most => format!("{least} arguments"),
+                (least, most) => format!("{least} to {most} arguments"),
+            };
+            return self.refuse(call.span, format!("`{name}` takes {wanted}, not {count}"));
+        }
+        Some(call.args.iter().map(|argument| &argument.value).collect())
+    }
+
+    fn edge_probability(&mut self, call: &Call) -> Option<Typed> {
+        let edge = self.only_argument(call, "edge")?;
+        if !matches!(edge.kind, ExprKind::Ident(_)) {
+            let hint = "`P(…)` gives the probability of a condition, such as `P(A.active == true)`";
+            return self.advise(edge.span, "`prob` takes an edge variable", hint);
+        }
+        self.summary(Summary::Mean, edge, call.span)
+    }
+
+    fn plain_summary(&mut self, summary: Summary, call: &Call) -> Option<Typed> {
+        let subject = self.only_argument(call, "x")?;
+        self.summary(summary, subject, call.span)
+    }
+
+    fn quantile(&mut self, call: &Call) -> Option<Typed> {
+        let arguments = self.arguments(call, &["x", "q"], 2)?;
+        let (subject, level) = (self.required(&arguments, "x")?, self.required(&arguments, "q")?);
+        let level = self.expect(Type::Number, level)?;
+        self.summary(Summary::Quantile(level), subject, call.span)
+    }
+}

@@ -1,0 +1,164 @@
+//! Calls of predicates.
+
+use bgl_base::Span;
+use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term};
+use bgl_lang::ast::{self, ExprKind};
+use bgl_planner::passes::chances::Target;
+
+use super::{Lowerer, all, build};
+use crate::beliefs::draft::Draft;
+use crate::block_functions::is_arithmetic;
+
+/// Each double that is looked up doubles the number of look-ups, so any further ones are only compared.
+const MOST_DOUBLES: usize = 3;
+
+/// An argument that is the result of arithmetic. It must still find the integer of the same size.
+struct Double {
+    column: usize,
+    value: Expr,
+    span: Span,
+}
+
+impl Lowerer<'_, '_, '_> {
+    /// A call of a predicate. It is a subgoal, since only a pattern may bind the columns of a match.
+    pub(super) fn predicate(&mut self, call: &ast::Call) -> Option<Expr> {
+        self.frame.reads_graph = true;
+        self.frame.reads_totals = true;
+        let relation = self.context.predicate(&call.name, call.args.len());
+        if relation.is_some_and(|relation| self.context.ir[relation].is_uncertain) {
+            let message = format!(
+                "`{}` rests on uncertain facts, so it has a probability and no truth value",
+                call.name
+            );
+            return self.advise(
+                call.span,
+                &message,
+                format!("write `P({}(…)) > 0.5`, or the like", call.name),
+            );
+        }
+        let (mut premises, mut doubles) = (Vec::new(), Vec::new());
+        let terms = all(call.args.iter().enumerate().map(|(column, ast::Argument { name, value, .. })| {
+            self.refuse_name(name.as_ref())?;
+            if matches!(value.kind, ExprKind::Wildcard) {
+                return Some(Term::Any);
+            }
+            let lowered = self.value(value)?.expr;
+            if gives_double(value) {
+                doubles.push(Double { column, value: lowered, span: value.span });
+                return Some(Term::Any);
+            }
+            Some(self.term(lowered, "Argument", &mut premises))
+        }));
+        let atom = Atom { relation: relation?, terms: terms? };
+        if doubles.is_empty() {
+            premises.push(Premise::Atom(atom));
+        } else {
+            self.look_up_doubles(atom, doubles, &mut premises);
+        }
+        Some(exists(premises))
+    }
+
+    fn refuse_name(&mut self, name: Option<&ast::Ident>) -> Option<()> {
+        name.map_or(Some(()), |name| self.refuse(name.span, "the arguments of a predicate have no names"))
+    }
+
+    /// `P(call)`, for a predicate.
+    pub(super) fn predicate_probability(&mut self, call: &ast::Call) -> Option<Expr> {
+        let relation = self.context.predicate(&call.name, call.args.len())?;
+        if !self.context.ir[relation].is_uncertain {
+            return Some(build::choose(self.predicate(call)?, build::float(1.0), build::float(0.0)));
+        }
+        (self.frame.reads_graph, self.frame.reads_totals) = (true, true);
+        // The constants go in a rule of their own, so that only what they need is worked out.
+        let (mut asked, mut keys, mut whole_keys) = (Draft::default(), Vec::new(), Vec::new());
+        let terms = all(call.args.iter().enumerate().map(|(column, ast::Argument { name, value, .. })| {
+            self.refuse_name(name.as_ref())?;
+            if matches!(value.kind, ExprKind::Wildcard) {
+                return Some(Term::Any);
+            }
+            Some(match self.value(value)?.expr {
+                Expr::Constant(constant) if !gives_double(value) => Term::Constant(constant),
+                key => {
+                    let whole = || Expr::call("bg:integer_if_whole", vec![key.clone()], value.span);
+                    whole_keys.push(if gives_double(value) { whole() } else { key.clone() });
+                    keys.push(key);
+                    Term::Var(asked.variables.named(&self.context.ir[relation].columns[column]))
+                }
+            })
+        }))?;
+        let shown = |term: &Term| match term {
+            Term::Var(var) => asked.variables.name(*var).to_owned(),
+            Term::Constant(constant) => constant.to_string(),
+            Term::Any => "_".to_owned(),
+        };
+        let text = format!("{}({})", call.name, terms.iter().map(shown).collect::<Vec<_>>().join(", "));
+        let head: Vec<Term> = terms.iter().filter(|term| term.var().is_some()).cloned().collect();
+        let set = Relation::new(
+            format!("{}.{}", self.owner.prefix, call.name),
+            head.iter().map(shown).collect(),
+            Shape::Set,
+            call.span,
+        );
+        let set = self.context.add_relation(Relation { is_uncertain: true, ..set });
+        asked.body.premises.push(build::atom(relation, terms));
+        self.context.add_rule(asked.derive(set, head, &self.owner.label, call.span));
+        let target = Target::new(&mut self.context.ir, set, text, call.span);
+        let chances = self.context.targets.push_mut(target).chances;
+
+        let mut forms = vec![build::cell(chances, &whole_keys, 0)];
+        forms.extend(
+            call.args.iter().any(|it| gives_double(&it.value)).then(|| build::cell(chances, &keys, 0)),
+        );
+        forms.push(build::float(0.0));
+        Some(Expr::Coalesce(forms))
+    }
+
+    /// Demands a row that fits `atom` and has each of the doubles, as a float or as an integer.
+    fn look_up_doubles(&mut self, atom: Atom, mut doubles: Vec<Double>, premises: &mut Vec<Premise>) {
+        // The arithmetic is reached, and so can fail, only if a row fits the other arguments. An input column
+        // cannot be asked that.
+        if !self.context.may_need_inputs(atom.relation) {
+            premises.push(Premise::Test(exists(vec![Premise::Atom(atom.clone())])));
+        }
+        let compared = doubles.split_off(doubles.len().min(MOST_DOUBLES));
+        let mut forms = vec![atom];
+        for Double { column, value, span } in doubles {
+            let float = self.hold(value, "Float", premises);
+            let whole = Expr::call("bg:integer_if_whole", vec![Expr::Var(float)], span);
+            let keys = [self.hold(whole, "Integer", premises), float].map(Term::Var);
+            forms = forms.iter().flat_map(|form| keys.clone().map(|key| with(form, column, key))).collect();
+        }
+        let mut tests = Vec::new();
+        for Double { column, value, span } in compared {
+            let (wanted, found) =
+                (self.hold(value, "Float", premises), self.frame.variables.hidden("Number"));
+            tests.push(Premise::Test(Expr::compare(
+                Expr::Var(found),
+                Comparison::Equal,
+                Expr::Var(wanted),
+                span,
+            )));
+            forms.iter_mut().for_each(|form| form.terms[column] = Term::Var(found));
+        }
+        let look_up = |form| exists([Premise::Atom(form)].into_iter().chain(tests.clone()).collect());
+        premises.push(Premise::Test(Expr::Or(forms.into_iter().map(look_up).collect())));
+    }
+}
+
+fn gives_double(value: &ast::Expr) -> bool {
+    match &value.kind {
+        ExprKind::Arithmetic(..) | ExprKind::Negate(_) => true,
+        ExprKind::Call(call) => is_arithmetic(call.name.as_str()),
+        _ => false,
+    }
+}
+
+fn with(atom: &Atom, column: usize, term: Term) -> Atom {
+    let mut atom = atom.clone();
+    atom.terms[column] = term;
+    atom
+}
+
+fn exists(premises: Vec<Premise>) -> Expr {
+    Expr::Exists(build::body(premises))
+}

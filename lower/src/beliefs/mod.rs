@@ -1,0 +1,18 @@
+//! Lowers the belief language: models to relations, evidence and metrics to rules, actions to folds.
+
+mod declare;
+mod draft;
+mod edge_mode;
+mod evidence;
+mod expr;
+mod flow;
+mod folding;
+mod relations;
+mod rule;
+
+pub(crate) use declare::lower_models;
+pub(crate) use evidence::lower_evidence;
+pub use flow::TRANSFORMS;
+pub(crate) use flow::lower_flows;
+pub use folding::{constant, node_id};
+pub(crate) use relations::lower_graph_relations;

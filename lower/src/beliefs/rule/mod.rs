@@ -1,0 +1,92 @@
+//! Lowers a belief rule to a relation of matches and a fold over it.
+
+mod actions;
+mod attributes;
+mod edges;
+pub(super) mod totals;
+
+use bgl_base::Diagnostic;
+use bgl_ir::beliefs::{BeliefRule, Model};
+use bgl_ir::{RelationId, Shape, SortKey, Term, Var};
+use bgl_lang::ast;
+
+use self::actions::Actions;
+use super::expr::{Binding, Frame, FreeNames, Lowerer, Owner, build};
+use crate::clauses::Context;
+
+const MODES: [&str; 2] = ["for_each", "fixpoint"];
+
+/// Lowers a rule on model number `model`. What is at fault is reported and left out, so that the flows that apply
+/// the rule can be checked too.
+pub(super) fn lower(
+    context: &mut Context<'_>,
+    models: &[Model],
+    model: usize,
+    rule: &ast::Rule,
+) -> BeliefRule {
+    let name = rule.name.to_string();
+    let owner = Owner { label: format!("rule `{name}`"), prefix: name.clone(), span: rule.name.span };
+    let mut parameters = Vec::new();
+    let mut lowerer = Lowerer::new(context, &models[model], owner, FreeNames::Parameters(&mut parameters));
+    let repeats = lowerer.check(repeats(rule)).unwrap_or(false);
+
+    let (matches, columns) = lower_matches(&mut lowerer, rule);
+    let matching = std::mem::take(&mut lowerer.frame);
+    bind_match(&mut lowerer, &matching, &columns);
+    let mut actions = Actions::lower(&mut lowerer, &rule.actions);
+
+    let totals_are_read = lowerer.frame.reads_totals || (repeats && matching.reads_totals);
+    let recomputed = if totals_are_read { Vec::new() } else { totals::postpone(&mut lowerer, &mut actions) };
+    let order = (0..columns.len()).map(|column| SortKey { column, descending: false }).collect();
+    let mut fold = lowerer.fold(matches, order, actions);
+    fold.until_fixpoint = repeats;
+    let node_variables = matching.nodes().iter().map(|node| node.name.to_string()).collect();
+    BeliefRule { name, model, node_variables, parameters, fold, recomputed }
+}
+
+fn repeats(rule: &ast::Rule) -> Result<bool, Diagnostic> {
+    match &rule.mode {
+        Some(mode) if !MODES.contains(&mode.as_str()) => {
+            Err(Diagnostic::error(mode.span, format!("there is no mode `{mode}`"))
+                .with_suggestion(mode.as_str(), MODES))
+        }
+        mode => Ok(mode.as_ref().is_some_and(|mode| mode.as_str() == "fixpoint")),
+    }
+}
+
+/// The match relation, and the variable of each of its columns: the named nodes, then the others.
+fn lower_matches(lowerer: &mut Lowerer<'_, '_, '_>, rule: &ast::Rule) -> (RelationId, Vec<Var>) {
+    let mut premises = Vec::new();
+    let unnamed = lowerer.pattern(&rule.pattern, &mut premises);
+    if let Some(condition) = &rule.condition {
+        lowerer.conjunction(condition, &mut premises);
+    }
+    let columns: Vec<Var> = lowerer.frame.nodes().iter().map(|node| node.var).chain(unnamed).collect();
+    let names = columns.iter().map(|&var| lowerer.frame.variables.name(var).to_owned()).collect();
+    let matches = lowerer.relation("matches", names, Shape::Set);
+    lowerer.derive(matches, columns.iter().copied().map(Term::Var).collect(), build::body(premises));
+    (matches, columns)
+}
+
+/// Gives the actions the names that the pattern bound, in terms of the columns of a match.
+fn bind_match(lowerer: &mut Lowerer<'_, '_, '_>, matching: &Frame, columns: &[Var]) {
+    let nodes = matching.nodes();
+    lowerer.frame.bind_columns(&nodes);
+    for &unnamed in &columns[nodes.len()..] {
+        lowerer.frame.variables.hidden(matching.variables.name(unnamed));
+    }
+    let in_fold = |end: Var| {
+        let column = columns.iter().position(|&column| column == end);
+        Var(column.expect("both ends of an edge are columns of the match") as u32)
+    };
+    for (name, binding) in &matching.bindings {
+        let binding = match binding {
+            Binding::Edge(edge) => {
+                Binding::Edge(lowerer.edge_in_cell(edge.edge_type, edge.ends.map(in_fold)))
+            }
+            Binding::Faulty => Binding::Faulty,
+            Binding::Node(..) | Binding::Value(..) => continue,
+        };
+        lowerer.frame.bind(name, binding);
+    }
+}

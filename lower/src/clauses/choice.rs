@@ -1,0 +1,236 @@
+//! Facts and rules that hold by chance, and what is given about them.
+
+use std::collections::BTreeSet;
+
+use bgl_base::{Diagnostic, Span};
+use bgl_ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term, Var};
+use bgl_lang::ast;
+use bgl_planner::passes::chances::{list, toss};
+use hashbrown::HashMap;
+
+use super::body::{self, Owner};
+use super::conjunction::Conjunction;
+use super::predicates::PredicateId;
+use super::{all, bounds, rule, term, text};
+use crate::clauses::Context;
+
+/// Probabilities that add up to 1 within this do not pass it.
+const ROUNDING: f64 = 1e-12;
+
+/// Lowers the choices of a program in turn.
+#[derive(Default)]
+pub(super) struct Choices {
+    count: i64,
+    /// By a predicate's relation, the set of its facts that are stated with a probability.
+    stated: HashMap<RelationId, RelationId>,
+}
+
+impl Choices {
+    /// `heads` has the predicate of each head, unless that was refused.
+    pub fn lower(
+        &mut self,
+        context: &mut Context<'_>,
+        choice: &ast::Choice,
+        heads: &[Option<PredicateId>],
+    ) -> Option<()> {
+        self.count += 1;
+        let heads = all(choice.heads.iter().zip(heads).map(|(head, id)| admit(context, &head.atom, (*id)?)));
+        let (heads, chances) = (heads?, constant_chances(context, choice)?);
+        let facts =
+            choice.heads.iter().map(|head| rule::stated_fact(&head.atom, false)).collect::<Option<Vec<_>>>();
+        if let (None, Some(facts), Some(chances)) = (&choice.body, facts, &chances) {
+            for (place, fact) in facts.into_iter().enumerate() {
+                self.state(context, heads[place], fact, place, chances[place], &choice.heads[place].atom);
+            }
+            return Some(());
+        }
+        (0..heads.len())
+            .try_for_each(|place| self.derive(context, choice, place, heads[place], chances.is_none()))
+    }
+
+    /// Millions can be stated, so they are rows, which one rule tosses for.
+    fn state(
+        &mut self,
+        context: &mut Context<'_>,
+        id: PredicateId,
+        fact: Vec<Constant>,
+        outcome: usize,
+        chance: f64,
+        atom: &ast::Atom,
+    ) {
+        let predicate = &context.predicates[id].predicate;
+        if let Some(error) = bounds::check_fact(predicate, &fact, atom) {
+            return context.report(error);
+        }
+        let relation = predicate.relation;
+        let stated = *self.stated.entry(relation).or_insert_with(|| add_stated(context, relation, atom.span));
+        let toss = [Constant::Int(self.count), Constant::Int(outcome as i64), Constant::float(chance)];
+        if chance > 0.0 {
+            context.ir[stated].facts.push(fact.into_iter().chain(toss));
+        }
+    }
+
+    /// Adds the rules for the head at this place.
+    fn derive(
+        &self,
+        context: &mut Context<'_>,
+        choice: &ast::Choice,
+        place: usize,
+        id: PredicateId,
+        checks_sum: bool,
+    ) -> Option<()> {
+        let ast::Possibility { chance, atom } = &choice.heads[place];
+        let label = format!("the clause for `{}`", atom.predicate);
+        // One choice is made for each grounding of all the heads.
+        let terms = choice.heads.iter().flat_map(|head| head.atom.args.iter().chain([&head.chance]));
+        let mentioned: Vec<ast::Term> = terms.cloned().collect();
+        let owner = Owner {
+            name: atom.predicate.as_str(),
+            label: &label,
+            sees_repeats: false,
+            head: &mentioned,
+            parameters: None,
+        };
+        for (alternative, mut conjunction) in
+            rule::conjunctions(context, choice.body.as_deref(), owner)?.into_iter().enumerate()
+        {
+            let rows = choice
+                .heads
+                .iter()
+                .map(|head| all(head.atom.args.iter().map(|it| conjunction.head_term(context, it))));
+            let row = all(rows.collect::<Vec<_>>())?.swap_remove(place);
+            let key = conjunction.grounding(self.count, alternative, choice);
+            let chances = all(choice.heads.iter().map(|head| conjunction.expr(context, &head.chance)))?;
+            if checks_sum && chances.len() > 1 {
+                conjunction.premises.push(Premise::Test(Expr::call(
+                    "bg:exclusive",
+                    chances.clone(),
+                    choice.span,
+                )));
+            }
+            conjunction.premises.push(Premise::Test(Expr::call(
+                "bg:possible",
+                vec![chances[place].clone()],
+                chance.span,
+            )));
+            let (tossed, outcome) =
+                (conjunction.variables.hidden("Toss"), Expr::Constant(Constant::Int(place as i64)));
+            conjunction
+                .premises
+                .push(Premise::Bind(tossed, toss(key, outcome, chances[place].clone(), None, chance.span)));
+            rule::derive(context, conjunction, id, row, atom.span, (&label, choice.span));
+        }
+        Some(())
+    }
+}
+
+/// Marks the predicate as uncertain, if it can be.
+fn admit(context: &mut Context<'_>, head: &ast::Atom, id: PredicateId) -> Option<PredicateId> {
+    let entry = &mut context.predicates[id];
+    let (relation, is_timed) = (entry.storage.relation, head.timing.is_some() || entry.predicate.is_temporal);
+    if is_timed || context.ir[relation].shape != Shape::Set {
+        let what = if is_timed { "intervals" } else { "a lattice" };
+        context.error(
+            head.span,
+            format!("the clause for `{}` cannot have a probability, as that has {what}", head.predicate),
+        );
+        return None;
+    }
+    (entry.predicate.has_rules, context.ir[relation].is_uncertain) = (true, true);
+    Some(id)
+}
+
+/// Checks the probabilities that are constants, and gives them if all are.
+fn constant_chances(context: &mut Context<'_>, choice: &ast::Choice) -> Option<Option<Vec<f64>>> {
+    let mut check = |ast::Possibility { chance, .. }: &ast::Possibility| match term::constant(chance) {
+        None => Some(None),
+        Some(Constant::Int(whole @ (0 | 1))) => Some(Some(whole as f64)),
+        Some(Constant::Float(number)) if (0.0..=1.0).contains(&number.0) => Some(Some(number.0)),
+        Some(other) => {
+            context.error(chance.span, format!("{other} is not a probability, a number from 0 to 1"));
+            None
+        }
+    };
+    let chances = all(choice.heads.iter().map(&mut check))?;
+    let sum: f64 = chances.iter().flatten().sum();
+    if sum > 1.0 + ROUNDING {
+        let message = format!(
+            "the probabilities of one choice add up to {}, which is more than 1",
+            (sum / ROUNDING).round() / 1e12
+        );
+        let hint = "heads that `;` joins exclude each other; write independent ones as separate clauses";
+        context.report(Diagnostic::error(choice.span, message).with_hint(hint));
+        return None;
+    }
+    Some(chances.into_iter().collect())
+}
+
+/// Adds the set of a predicate's stated chances, and the rule that reads it.
+fn add_stated(context: &mut Context<'_>, relation: RelationId, span: Span) -> RelationId {
+    let Relation { name, columns, .. } = context.ir[relation].clone();
+    let columns: Vec<String> =
+        columns.into_iter().chain(["Choice", "Outcome", "Chance"].map(String::from)).collect();
+    let mut body = Conjunction::default();
+    let mut vars: Vec<Var> = columns.iter().map(|column| body.variables.hidden(column)).collect();
+    let stated = context.add_relation(Relation::new(format!("{name}.stated"), columns, Shape::Set, span));
+    let atom =
+        |relation, vars: &[Var]| Atom { relation, terms: vars.iter().copied().map(Term::Var).collect() };
+    body.premises.push(Premise::Atom(atom(stated, &vars)));
+    let parts = vars.split_off(vars.len() - 3);
+    let [choice, outcome, chance] = [0, 1, 2].map(|place| Expr::Var(parts[place]));
+    body.premises
+        .push(Premise::Bind(body.variables.hidden("Toss"), toss(choice, outcome, chance, None, span)));
+    body.derive(context, atom(relation, &vars), &format!("the facts of `{name}`"), span);
+    stated
+}
+
+impl Conjunction {
+    /// What tells this grounding of a choice from every other. Alternatives that have the same variables share it.
+    fn grounding(&mut self, number: i64, alternative: usize, choice: &ast::Choice) -> Expr {
+        let mut bound = BTreeSet::from_iter(self.unless_given.iter().map(|&(var, _)| var));
+        for premise in &mut self.premises {
+            match premise {
+                Premise::Atom(atom) => {
+                    let wildcards = atom.terms.iter_mut().filter(|term| **term == Term::Any);
+                    wildcards.for_each(|term| *term = Term::Var(self.variables.hidden("_")));
+                    bound.extend(atom.vars());
+                }
+                Premise::Each(var, _) => _ = bound.insert(*var),
+                _ => {}
+            }
+        }
+        let mut named: Vec<(&ast::Text, Var)> = self.scope.iter().map(|(name, &var)| (name, var)).collect();
+        named.sort_unstable();
+        named.iter().for_each(|(_, var)| _ = bound.remove(var));
+        // Lowering adds variables of its own, which tell nothing apart unless they stand for a `_`.
+        let mut premises = choice.body.iter().flat_map(|body| body.alternatives.iter().flatten());
+        if !premises.any(|it| matches!(it, ast::Premise::Atom(atom) if atom.args.iter().any(has_wildcard))) {
+            bound.clear();
+        }
+        let mut form: Vec<String> = named.iter().map(|(name, _)| name.to_string()).collect();
+        form.extend((!bound.is_empty()).then(|| alternative.to_string()));
+        let constants = [Constant::Int(number), Constant::string(&form.join(" "))].map(Expr::Constant);
+        list(
+            constants.into_iter().chain(named.iter().map(|&(_, var)| var).chain(bound).map(Expr::Var)),
+            choice.span,
+        )
+    }
+}
+
+fn has_wildcard(term: &ast::Term) -> bool {
+    matches!(term.kind, ast::TermKind::Wildcard) || term.parts().iter().any(has_wildcard)
+}
+
+/// A relation of no columns that holds if the body does, with the body's text.
+pub(super) fn lower_given(context: &mut Context<'_>, body: &ast::Body) -> Option<(RelationId, String)> {
+    let text = text::body_text(body, |_| None);
+    let label = format!("the given `{text}`");
+    let owner = Owner { name: "given", label: &label, sees_repeats: false, head: &[], parameters: None };
+    let conjunctions = body::lower(context, body, owner)?;
+    let given = Relation::new("given", Vec::new(), Shape::Set, body.span);
+    let relation = context.add_relation(Relation { is_uncertain: true, ..given });
+    for conjunction in conjunctions {
+        conjunction.derive(context, Atom { relation, terms: Vec::new() }, &label, body.span);
+    }
+    Some((relation, text))
+}

@@ -1,0 +1,116 @@
+//! The program under construction, which clauses and blocks both add to.
+
+use bgl_base::{Diagnostic, Severity, Span};
+use bgl_ir::{self as ir, Catalog, RelationId};
+use bgl_lang::ast;
+use bgl_planner::passes::chances::Target;
+use bgl_planner::passes::demand;
+
+use super::{Alternative, GraphRelation, Predicates};
+use crate::WrittenBody;
+
+/// The program so far, and what has been found wrong with it.
+///
+/// A step that returns `None` has reported why. Its caller skips what depended on it and goes on, so that one
+/// run finds many errors.
+pub(crate) struct Context<'a> {
+    /// The relations and rules so far. The strata are left for the end.
+    pub ir: ir::Program,
+    /// The functions and reducers.
+    pub catalog: &'a dyn Catalog,
+    /// The predicates of the clauses.
+    pub predicates: Predicates,
+    /// For the rules that leave variables to their callers, what is wrong if one does not bind them.
+    pub unless_given: demand::UnlessGiven,
+    /// Whether rules and facts keep what an explanation shows of them.
+    pub explains: bool,
+    /// The probabilities that blocks read.
+    pub targets: Vec<Target>,
+    /// What explanations show of the rules.
+    pub written_bodies: Vec<WrittenBody>,
+    /// The errors and warnings so far.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(catalog: &'a dyn Catalog) -> Self {
+        Context {
+            ir: ir::Program::default(),
+            catalog,
+            predicates: Predicates::default(),
+            unless_given: demand::UnlessGiven::new(),
+            explains: false,
+            targets: Vec::new(),
+            written_bodies: Vec::new(),
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn add_relation(&mut self, relation: ir::Relation) -> RelationId {
+        self.ir.add_relation(relation)
+    }
+
+    pub fn add_rule(&mut self, rule: ir::Rule) {
+        self.ir.rules.push(rule);
+    }
+
+    /// Records an error or a warning. One that is reported twice is shown once.
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.diagnostics.push(diagnostic);
+    }
+
+    /// Records an error that needs no hint.
+    pub fn error(&mut self, span: Span, message: impl Into<String>) {
+        self.report(Diagnostic::error(span, message));
+    }
+
+    /// Whether any error has been reported.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+
+    /// Looking for what was meant goes through every name, so a flood of errors goes without.
+    pub fn wants_suggestions(&self) -> bool {
+        const MOST_SUGGESTIONS: usize = 100;
+        self.diagnostics.len() < MOST_SUGGESTIONS
+    }
+
+    /// The candidate that `written` may be a slip for.
+    pub fn closest<'b>(
+        &self,
+        written: &str,
+        candidates: impl IntoIterator<Item = &'b str>,
+    ) -> Option<&'b str> {
+        self.wants_suggestions().then(|| bgl_base::closest(written, candidates))?
+    }
+
+    /// Whether [`predicate`](Self::predicate) knows the name, at some arity.
+    pub fn has_predicate(&self, name: &str) -> bool {
+        self.predicates.contains(name)
+    }
+
+    /// The relation that holds a predicate or a `bg:` relation, with the columns in the order written.
+    pub fn predicate(&mut self, name: &ast::Ident, arity: usize) -> Option<RelationId> {
+        super::relation_of(self, name, arity)
+    }
+
+    /// Whether a relation rests on a rule or a source that leaves columns to its callers.
+    pub fn may_need_inputs(&self, relation: RelationId) -> bool {
+        demand::doubtful(&self.ir, self.predicates.iter(), &self.unless_given)[relation.index()]
+    }
+
+    /// The set that stands for a `bg:` relation, if anything has read it so far. Its rules are the caller's to add.
+    pub fn graph_relation(&self, which: GraphRelation) -> Option<RelationId> {
+        self.predicates.graph_relation(which)
+    }
+
+    /// Whether anything has read a `bg:` relation so far.
+    pub fn reads_graph(&self) -> bool {
+        GraphRelation::ALL.iter().any(|&which| self.graph_relation(which).is_some())
+    }
+
+    /// Lowers the body of an `observe`, in which each row that a data file repeats matches on its own.
+    pub fn lower_observe_body(&mut self, body: &ast::Body) -> Option<Vec<Alternative>> {
+        super::lower_observe_body(self, body)
+    }
+}

@@ -1,0 +1,120 @@
+//! Lowers declarations, clauses and queries.
+
+mod body;
+mod bounds;
+mod built_in;
+mod choice;
+mod conjunction;
+mod context;
+mod declaration;
+mod host_items;
+mod inclusion;
+mod lattice;
+mod membership;
+mod mentions;
+mod negation;
+mod packages;
+mod predicates;
+mod query;
+mod reducer_calls;
+mod reflection;
+mod repeats;
+mod rule;
+mod safety;
+mod storage;
+mod term;
+#[cfg(test)]
+mod tests;
+pub mod text;
+mod time;
+mod transform;
+mod type_terms;
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
+use bgl_ir::{Query, RelationId};
+use bgl_lang::ast;
+use bgl_planner::passes::chances;
+
+use crate::Options;
+pub(crate) use context::Context;
+
+pub(crate) use body::{Alternative, is_built_in, lower_observe_body};
+pub(crate) use membership::expand_memberships;
+pub(crate) use packages::qualify;
+pub(crate) use predicates::{GraphRelation, Predicates, relation_of};
+pub(crate) use reflection::expand_reflections;
+pub(crate) use repeats::Counting;
+
+/// What a run computes of the clauses.
+pub(crate) struct Goals {
+    /// The queries to answer.
+    pub queries: Vec<Query>,
+    /// The set that holds the values of their parameters.
+    pub parameters: Option<RelationId>,
+    /// The relations that check the inclusion constraints.
+    pub checks: Vec<RelationId>,
+    /// Each relation that is known to hold, with its text.
+    pub given: Vec<(RelationId, String)>,
+    /// The predicates of the program's own queries, where the host's took their place.
+    pub replaced: Vec<ast::Text>,
+    /// The predicates whose repeated rows count once where that matters, each with the rule that it matters to.
+    pub counted: BTreeMap<String, Counting>,
+}
+
+/// Defines every predicate and lowers every clause.
+pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], options: &Options) -> Goals {
+    let (mut decls, mut clauses, mut choices, mut queries) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    context.predicates.expect_rows_for(options);
+    for item in files.iter().flat_map(|file| &file.items) {
+        match item {
+            ast::Item::Decl(decl) => decls.push(decl),
+            ast::Item::Clause(clause) => clauses.push(clause),
+            ast::Item::Choice(choice) => choices.push(choice),
+            ast::Item::Query(atom) => queries.push(atom),
+            _ => {}
+        }
+    }
+    for clause in clauses.iter().filter(|clause| clause.head.timing.is_some()) {
+        context.predicates.expect_intervals_for(&clause.head.predicate);
+    }
+    decls.iter().for_each(|decl| declaration::declare(context, decl));
+
+    // A body may read a predicate whose first clause comes later.
+    let heads: Vec<_> = clauses.iter().map(|clause| predicates::define(context, &clause.head)).collect();
+    let possibilities = choices.iter().flat_map(|choice| &choice.heads);
+    let possible: Vec<_> = possibilities.map(|head| predicates::define(context, &head.atom)).collect();
+    for (clause, head) in clauses.into_iter().zip(heads) {
+        rule::lower(context, clause, head);
+    }
+    let (mut lowered, mut possible) = (choice::Choices::default(), &possible[..]);
+    for choice in choices {
+        lowered.lower(context, choice, possible.split_off(..choice.heads.len()).unwrap_or_default());
+    }
+
+    let checks: Vec<_> = decls.into_iter().flat_map(|decl| declaration::complete(context, decl)).collect();
+
+    let (mut replaced, parameters) = (Vec::new(), query::Parameters::declare(context, &options.parameters));
+    let queries: Vec<Query> = if options.queries.is_empty() && !options.is_interactive {
+        queries.into_iter().filter_map(|atom| query::lower_atom(context, atom, &parameters)).collect()
+    } else {
+        replaced.extend(queries.iter().map(|atom| atom.predicate.text.clone()));
+        options.queries.iter().filter_map(|body| query::lower(context, body, &parameters)).collect()
+    };
+    let given = options.given.iter().filter_map(|body| choice::lower_given(context, body)).collect();
+    let counted = repeats::route(context);
+    chances::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
+    Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
+}
+
+/// `1 argument`, `2 arguments`.
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Like collecting into an `Option`, but goes on after a failure, so that every item reports its own.
+fn all<T>(items: impl IntoIterator<Item = Option<T>>) -> Option<Vec<T>> {
+    let items: Vec<Option<T>> = items.into_iter().collect();
+    items.into_iter().collect()
+}

@@ -1,0 +1,94 @@
+//! From syntax trees to a checked program.
+
+use std::borrow::Borrow;
+use std::sync::Arc;
+
+use bgl_base::Diagnostic;
+use bgl_ir::{Catalog, Compiled};
+use bgl_lang::ast;
+use bgl_planner::passes;
+
+use crate::clauses::{self, Context};
+use crate::{DataLints, Options, WrittenBody, beliefs, lints};
+
+/// A compiled program, and what the host keeps of its syntax.
+#[derive(Debug)]
+pub struct Lowered {
+    /// The program.
+    pub compiled: Compiled,
+    /// What is left to check when the data is known.
+    pub data_lints: DataLints,
+    /// The bodies that [`Rule::written`](bgl_ir::Rule::written) points to.
+    pub written_bodies: Vec<WrittenBody>,
+}
+
+/// Checks the files as one program and lowers it. On failure, gives every error and warning in order of place.
+pub fn compile(
+    files: &[impl Borrow<ast::File>],
+    options: &Options,
+    catalog: &dyn Catalog,
+) -> Result<Lowered, Vec<Diagnostic>> {
+    // Only this line is generic, so the rest is compiled once.
+    compile_files(&files.iter().map(Borrow::borrow).collect::<Vec<_>>(), options, catalog)
+}
+
+fn compile_files(
+    files: &[&ast::File],
+    options: &Options,
+    catalog: &dyn Catalog,
+) -> Result<Lowered, Vec<Diagnostic>> {
+    let mut context = Context::new(catalog);
+    context.explains = options.explains;
+    let mut files = clauses::qualify(&mut context, files);
+    clauses::expand_memberships(&mut context, &mut files);
+    clauses::expand_reflections(&mut files);
+    let files = &*files;
+    let clauses::Goals { queries, parameters, checks, given, replaced, counted } =
+        clauses::lower(&mut context, files, options);
+    let clause_rules = context.ir.rules.len();
+
+    // Blocks come after clauses, so that they find every predicate.
+    let items = || files.iter().flat_map(|file| &file.items);
+    let mut diagnostics = Vec::new();
+    let models = beliefs::lower_models(items(), &mut context.ir, &mut diagnostics);
+    diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
+    let evidence = beliefs::lower_evidence(&mut context, items(), &models, options);
+    let (belief_rules, flows) =
+        beliefs::lower_flows(&mut context, items(), &models, &evidence, options.has_context);
+
+    // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
+    let network = beliefs::lower_graph_relations(&mut context, &models, options.has_network);
+    let misuses = passes::chances::misuses(&context.ir, &checks, clause_rules);
+    misuses.into_iter().for_each(|error| context.report(error));
+    let reads_graph = context.reads_graph();
+    let data_lints = match context.has_errors() {
+        true => DataLints::default(),
+        false => lints::check(&mut context, files, options, &models, counted),
+    };
+
+    let request = passes::Request {
+        whole: options.whole.clone(),
+        is_interactive: options.is_interactive,
+        once_queried: replaced,
+        clause_rules,
+        given,
+        targets: context.targets,
+        unless_given: context.unless_given,
+    };
+    let mut compiled = Compiled {
+        ir: Arc::new(context.ir),
+        predicates: context.predicates.into_sorted(),
+        queries,
+        parameters,
+        checks,
+        network,
+        models,
+        evidence,
+        belief_rules,
+        flows,
+        warnings: Vec::new(),
+        reads_graph,
+    };
+    compiled.warnings = passes::run(&mut compiled, request, context.diagnostics)?;
+    Ok(Lowered { compiled, data_lints, written_bodies: context.written_bodies })
+}

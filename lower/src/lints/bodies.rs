@@ -1,0 +1,65 @@
+//! Every body of a program, with what it belongs to.
+
+use std::borrow::Cow;
+
+use bgl_lang::ast::{self, Item};
+
+use crate::Options;
+
+pub(super) struct OwnedBody<'a> {
+    pub body: Cow<'a, ast::Body>,
+    pub owner: Owner<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Owner<'a> {
+    /// A clause, with or without a probability.
+    Clause(&'a Item),
+    Observation(&'a ast::Observation),
+    /// A query or a given, all of whose variables are results.
+    Query,
+}
+
+impl<'a> Owner<'a> {
+    pub fn heads(self) -> impl Iterator<Item = &'a ast::Atom> {
+        let clause = if let Owner::Clause(item) = self { Some(item) } else { None };
+        clause.into_iter().flat_map(Item::heads)
+    }
+}
+
+pub(super) fn all<'a>(items: &[&'a Item], options: &'a Options) -> Vec<OwnedBody<'a>> {
+    let borrowed = |body: &'a ast::Body, owner| OwnedBody { body: Cow::Borrowed(body), owner };
+    let of_observation =
+        |it: &'a ast::Observation| Some(borrowed(it.body.as_deref()?, Owner::Observation(it)));
+    let asks_own_queries = options.queries.is_empty() && !options.is_interactive;
+    let mut bodies = Vec::new();
+    for &item in items {
+        match item {
+            Item::Clause(ast::Clause { body, .. }) | Item::Choice(ast::Choice { body, .. }) => {
+                bodies.extend(body.as_deref().map(|body| borrowed(body, Owner::Clause(item))));
+            }
+            Item::Evidence(evidence) => {
+                bodies.extend(evidence.observations.iter().filter_map(of_observation))
+            }
+            Item::Query(atom) if asks_own_queries => {
+                let alternatives = vec![vec![ast::Premise::Atom(atom.clone())]];
+                let body = ast::Body { alternatives, transforms: Vec::new(), span: atom.span };
+                bodies.push(OwnedBody { body: Cow::Owned(body), owner: Owner::Query });
+            }
+            _ => {}
+        }
+    }
+    bodies.extend(options.queries.iter().chain(&options.given).map(|body| borrowed(body, Owner::Query)));
+    bodies
+}
+
+/// The expressions of an action, in the order written.
+pub(super) fn of_action(action: &ast::Action) -> Vec<&ast::Expr> {
+    use ast::ActionKind::*;
+    match &action.kind {
+        Let(binding) => vec![&binding.value],
+        SetExpectation(assignment) | ForceValue(assignment) => vec![&assignment.value],
+        Observe(observation) => observation.expressions(),
+        ForcePresent(_) | ForceAbsent(_) | ForceChoice(_) => Vec::new(),
+    }
+}

@@ -1,0 +1,108 @@
+//! The passes that check and rewrite the IR. [`run`] lists them in order. Only `chances::mark` and
+//! `chances::misuses` come earlier, because belief blocks must know which predicates are uncertain.
+
+mod barren;
+mod calls;
+pub mod chances;
+pub mod demand;
+mod inputs;
+mod strata;
+mod superseded;
+mod width;
+
+use std::sync::Arc;
+
+use bgl_base::{Diagnostic, Severity, Text};
+use bgl_ir::{Compiled, RelationId};
+
+use crate::plan;
+
+/// What the passes need to know of a program, apart from what [`Compiled`] holds.
+pub struct Request {
+    /// The predicates that are better computed whole, if they can be.
+    pub whole: Vec<String>,
+    /// Whether more queries may follow.
+    pub is_interactive: bool,
+    /// The predicates that the program has queries for, which this run does not ask.
+    pub once_queried: Vec<Text>,
+    /// How many of the first rules come from clauses.
+    pub clause_rules: usize,
+    /// Each relation of no columns that is known to hold, with its text.
+    pub given: Vec<(RelationId, String)>,
+    /// The probabilities that blocks read.
+    pub targets: Vec<chances::Target>,
+    /// The errors of the rules that leave variables to their callers, in case a caller does not bind them.
+    pub unless_given: demand::UnlessGiven,
+}
+
+/// Checks and rewrites a program that lowering has made, adding to the `diagnostics` that lowering found. Gives the
+/// warnings in order of place or, on failure, the errors among them.
+pub fn run(
+    compiled: &mut Compiled,
+    request: Request,
+    mut diagnostics: Vec<Diagnostic>,
+) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
+    let too_large: Vec<_> = width::errors(&compiled.ir).collect();
+    if !too_large.is_empty() {
+        return Err(too_large);
+    }
+    let wanted = wanted(compiled, &request);
+    let first_copy = compiled.ir.relations.len();
+    let program = Arc::make_mut(&mut compiled.ir);
+    let predicates = &mut compiled.predicates;
+
+    // Checks.
+    diagnostics.extend(strata::stratify(program));
+    let is_whole = !has_error(&diagnostics);
+    diagnostics.extend(demand::check(program, predicates, &wanted, &request.unless_given, is_whole));
+    if has_error(&diagnostics) {
+        return Err(in_order(diagnostics));
+    }
+    diagnostics.extend(barren::warnings(program, predicates));
+
+    // Rewrites.
+    demand::rewrite(program, predicates, &wanted, &request.unless_given);
+    let questions = chances::Questions {
+        targets: request.targets,
+        given: request.given,
+        is_everything: wanted.is_everything,
+        is_interactive: request.is_interactive,
+        first_copy,
+    };
+    chances::weigh(compiled, questions).map_err(|error| vec![error])?;
+    calls::rewrite(compiled);
+    superseded::pass_over(Arc::make_mut(&mut compiled.ir));
+    Ok(in_order(diagnostics))
+}
+
+/// What a run can ask for, which is all that has to be computed.
+fn wanted(compiled: &Compiled, request: &Request) -> demand::Wanted {
+    let queried = compiled.queries.iter().map(|query| query.relation);
+    let given = request.given.iter().map(|&(relation, _)| relation);
+    let accesses = compiled.folds().flat_map(|fold| plan::action_accesses(&compiled.ir, fold));
+    let read_by_actions = accesses.map(|access| access.relation);
+    demand::Wanted {
+        relations: queried
+            .chain(compiled.checks.iter().copied())
+            .chain(given)
+            .chain(read_by_actions)
+            .collect(),
+        is_everything: compiled.queries.is_empty() && compiled.flows.is_empty() && !request.is_interactive,
+        whole: request.whole.clone(),
+        parameters: compiled.parameters,
+        more_queries_follow: request.is_interactive,
+        once_queried: request.once_queried.clone(),
+        clause_rules: request.clause_rules,
+    }
+}
+
+fn has_error(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
+}
+
+/// Sorts them by place, and drops the repeats.
+fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
+    diagnostics.dedup_by(|a, b| (a.span, &a.message) == (b.span, &b.message));
+    diagnostics
+}
