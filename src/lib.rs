@@ -64,8 +64,8 @@ mod value;
 mod whole_file;
 
 pub use bgl_base::DiagnosticKind;
-pub use bgl_stdlib::inference::{Advice, Sample};
-pub use bgl_stdlib::paths::{Impact, Path, PathResult};
+pub use bgl_infer::{Advice, Sample};
+pub use bgl_paths::{Impact, Path, PathResult};
 #[doc(hidden)]
 pub use column::Column;
 pub use context::{Context, Edits};

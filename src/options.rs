@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 
 use bgl_base::Interrupt;
 use bgl_eval::{Registry, Settings};
-use bgl_stdlib::inference::{self, Effort};
+use bgl_infer::{self as inference, Effort};
 
 use crate::external::Given;
 use crate::{Diagnostic, Error, Extensions, External, memory_limit, run};

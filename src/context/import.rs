@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use bgl_eval::{Database, Interner, Value};
+use bgl_flow::Graph;
 use bgl_ir::RelationId;
 use bgl_ir::beliefs::{Attribute, EdgeKind, Model};
-use bgl_stdlib::graph::Graph;
 
 use super::stored::{self, Cell, Kind, NodeId, NodeKey, StoredGraph, Table};
 

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use bgl_base::Lint;
 use bgl_eval::{Database, Registry};
+use bgl_flow as flow;
 use bgl_ir::beliefs::Shared;
-use bgl_stdlib::flow;
 use serde::{Deserialize, Serialize};
 
 use crate::run::{Build, with_providers};

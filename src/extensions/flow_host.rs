@@ -2,9 +2,8 @@
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, RunError, Value as Interned};
+use bgl_flow::{self as inner, Host};
 use bgl_ir::beliefs::{HostCall, Model};
-use bgl_stdlib::flow::Host;
-use bgl_stdlib::graph as inner;
 
 use super::registration::{guard, intern_result};
 use super::{Extension, Extensions};

@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Lint};
 use bgl_lang::paths::{Command, Name};
-use bgl_stdlib::paths::Network;
+use bgl_paths::Network;
 
 use super::shelf::{MAIN, Shelved};
 use super::{Errand, FileKind, Shelf, Undo, json};

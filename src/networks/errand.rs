@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::RunError;
-use bgl_stdlib::inference::Settings;
-use bgl_stdlib::paths::Network;
+use bgl_infer::Settings;
+use bgl_paths::Network;
 
 use super::Undo;
 use crate::source::Sources;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use bgl_base::{Diagnostic, FileId, Severity, Span};
 use bgl_lang::paths::{Change, Name, NodeName, Properties, Property};
-use bgl_stdlib::paths::{Journal, Network};
+use bgl_paths::{Journal, Network};
 use serde::de::{self, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;

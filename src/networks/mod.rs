@@ -11,7 +11,7 @@ use std::path::Path;
 
 use bgl_base::{Diagnostic, FileId};
 use bgl_lang::paths::statements;
-use bgl_stdlib::paths;
+use bgl_paths as paths;
 
 use crate::source::Source;
 use crate::threads::Threads;

@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, FileId};
 use bgl_lang::paths::{Change, Property, Statement, statements};
-use bgl_stdlib::paths::Journal;
+use bgl_paths::Journal;
 
 use super::Network;
 use crate::run::{failure, interrupt};

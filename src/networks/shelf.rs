@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bgl_base::{Diagnostic, FileId, Lint, Span};
 use bgl_lang::paths::{Statement, statements};
-use bgl_stdlib::paths::{Journal, Network};
+use bgl_paths::{Journal, Network};
 
 use super::{Errand, Reply, json};
 use crate::{Error, whole_file};

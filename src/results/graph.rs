@@ -1,8 +1,8 @@
 //! The nodes and edges of a belief graph.
 
+use bgl_flow as inner;
+use bgl_infer::{Beta, Gaussian};
 use bgl_ir::beliefs::{self, AttributeKind, EdgeType, Label, Model};
-use bgl_stdlib::graph as inner;
-use bgl_stdlib::posterior::{Beta, Gaussian};
 use serde::{Serialize, Serializer};
 
 use super::Store;

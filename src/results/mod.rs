@@ -10,8 +10,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Interner, Registry};
+use bgl_flow as flow;
 use bgl_ir::beliefs::Model;
-use bgl_stdlib::flow;
 
 use crate::networks::Shelf;
 use crate::run::Build;
@@ -29,7 +29,7 @@ pub use rows::{Answer, Flagged};
 pub struct Outcome {
     metrics: Vec<(String, Value)>,
     exported_metrics: Vec<(String, Value)>,
-    graphs: Vec<(String, bgl_stdlib::graph::Graph)>,
+    graphs: Vec<(String, bgl_flow::Graph)>,
     flagged: Vec<Flagged>,
     answers: Vec<Answer>,
     pub(crate) results: Vec<(String, PathResult)>,

@@ -170,12 +170,12 @@ impl Debug for Answer {
 #[derive(Debug)]
 pub struct Flagged {
     rule: String,
-    found: bgl_stdlib::flow::Flagged,
+    found: bgl_flow::Flagged,
     store: Store,
 }
 
 impl Flagged {
-    pub(super) fn new(rule: String, found: bgl_stdlib::flow::Flagged, store: Store) -> Self {
+    pub(super) fn new(rule: String, found: bgl_flow::Flagged, store: Store) -> Self {
         Flagged { rule, found, store }
     }
 

@@ -9,7 +9,7 @@ use bgl_eval::{Database, Interner, Registry, RunError, Settings};
 use bgl_ir::{Compiled, Predicate};
 use bgl_lang::ast;
 use bgl_lower::{DataLints, Lowered, WrittenBody};
-use bgl_stdlib::inference::set_inference;
+use bgl_stdlib::set_inference;
 
 use super::{ActiveGraph, DataFiles, Forms, goals};
 use crate::external::Connections;

@@ -15,9 +15,8 @@ use std::mem;
 use std::sync::Arc;
 
 use bgl_eval::{Database, RunError, Settings};
+use bgl_flow::{self as flow, Graph};
 use bgl_ir::Query;
-use bgl_stdlib::flow;
-use bgl_stdlib::graph::Graph;
 
 use crate::extensions::FlowHost;
 use crate::results::Store;

@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use bgl_eval::{Database, Id, Interner, Relation, RunError, Value};
+use bgl_flow::{NodeId, NodeName};
 use bgl_ir::{Predicate, Sorts};
 use bgl_lower::{TableSummary, WrittenNode};
-use bgl_stdlib::graph::{NodeId, NodeName};
 use rayon::prelude::*;
 
 use super::Build;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_eval::Database;
+use bgl_flow::Graph;
 use bgl_ir::beliefs::Model;
-use bgl_stdlib::graph::Graph;
-use bgl_stdlib::paths::Network;
+use bgl_paths::Network;
 
 use super::Run;
 use crate::networks::{Errand, Reply, Shelf};

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
+use bgl_flow as flow;
 use bgl_ir::Catalog;
 use bgl_lang::ast::{self, Ident, StatementKind};
 use bgl_lower::is_block_function;
-use bgl_stdlib::flow;
 
 use super::{Ran, Session};
 use crate::run::{Build, unknown_flows};

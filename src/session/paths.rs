@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use bgl_base::FileId;
 use bgl_eval::{Database, Relation};
-use bgl_stdlib::graph::Graph;
-use bgl_stdlib::paths::Network;
+use bgl_flow::Graph;
+use bgl_paths::Network;
 
 use super::{Earlier, Reply, Session};
 use crate::Error;

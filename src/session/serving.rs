@@ -2,10 +2,9 @@
 
 use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value};
+use bgl_flow::{self as flow, Graph, Host};
 use bgl_ir::beliefs::{GraphId, HostCall, Step};
-use bgl_stdlib::flow::{self, Host};
-use bgl_stdlib::graph::Graph;
-use bgl_stdlib::paths::Network;
+use bgl_paths::Network;
 use hashbrown::HashMap;
 
 use super::{Session, run_each};

@@ -5,9 +5,8 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, Relation, RunError};
+use bgl_flow::{self as flow, Graph, Host};
 use bgl_ir::{Compiled, Premise, RelationId};
-use bgl_stdlib::flow::{self, Host};
-use bgl_stdlib::graph::Graph;
 
 use super::Session;
 use super::paths::AtHand;

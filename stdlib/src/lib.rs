@@ -1,16 +1,13 @@
 //! The functions, reducers, posteriors and transforms that bgl programs call.
 
+mod blocks;
 mod builtins;
 mod clauses;
 mod clock;
 mod exact_sum;
-pub mod flow;
-pub mod graph;
 mod inclusion;
-pub mod inference;
-mod lists;
-pub mod paths;
-pub mod posterior;
+mod posterior;
+mod probabilities;
 mod temporal;
 
 use std::time::SystemTime;
@@ -19,14 +16,15 @@ use bgl_eval::Registry;
 
 pub use clock::set_clock;
 pub use exact_sum::ExactSum;
+pub use probabilities::set_inference;
 
 /// Each module enters its own functions and reducers.
 const MODULES: &[fn(&mut Registry)] = &[
     builtins::register,
     clauses::register,
-    flow::register,
+    blocks::register,
     inclusion::register,
-    inference::register,
+    probabilities::register,
     posterior::register,
     temporal::register,
 ];

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Registry, RunError};
+use bgl_flow::in_order;
 use bgl_ir::beliefs::{EdgeKind, End, Evidence, Flow, Import, Model, Shared, Step};
 use bgl_ir::{Compiled, RelationId};
-use bgl_stdlib::flow::in_order;
 use indexmap::IndexMap;
 
 use super::versions::Versions;

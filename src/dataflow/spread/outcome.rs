@@ -5,8 +5,7 @@ use std::sync::Arc;
 use bgl_base::Interrupt;
 use bgl_cluster::{Changes, Role, contents};
 use bgl_eval::{Database, RunError, Value};
-use bgl_stdlib::flow::{self, Flagged};
-use bgl_stdlib::graph::{Graph, add_warnings};
+use bgl_flow::{self as flow, Flagged, Graph, add_warnings};
 
 use super::Results;
 use crate::dataflow::Blueprint;

@@ -4,7 +4,7 @@ use std::fmt::{self, Debug, Formatter};
 
 use bgl_cluster::Role;
 use bgl_eval::Interner;
-use bgl_stdlib::graph::warning_of;
+use bgl_flow::warning_of;
 
 use crate::dataflow::Blueprint;
 use crate::{Diagnostic, Value};

@@ -4,10 +4,9 @@ mod subject;
 mod teller;
 
 use bgl_eval::{RunError, Value};
+use bgl_flow::{self as flow, Graph};
 use bgl_ir::beliefs::Place;
 use bgl_lang::ast;
-use bgl_stdlib::flow;
-use bgl_stdlib::graph::Graph;
 
 use super::proof::{Candidate, Prover};
 use super::{Explanation, Reason, Step};

@@ -2,10 +2,10 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_eval::{Interner, Value};
+use bgl_flow::Graph;
 use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior, Model};
 use bgl_ir::{Constant, RelationId};
 use bgl_lang::ast::{self, ExprKind, Literal, NodeLiteral, NodeRef};
-use bgl_stdlib::graph::Graph;
 
 use crate::run::Build;
 

@@ -2,9 +2,8 @@
 
 use bgl_base::Span;
 use bgl_eval::{CellChange, Database, RunError, Value};
+use bgl_flow::{Graph, Host};
 use bgl_ir::beliefs::{BeliefRule, GraphId, HostCall, Step};
-use bgl_stdlib::flow::Host;
-use bgl_stdlib::graph::Graph;
 use hashbrown::HashMap;
 
 use super::subject::Subject;

@@ -74,7 +74,7 @@ impl Drawing {
         }
     }
 
-    fn add_network(&mut self, network: &bgl_stdlib::paths::Network) {
+    fn add_network(&mut self, network: &bgl_paths::Network) {
         for (name, properties) in network.nodes() {
             let (place, beliefs) = (self.plain(name), self.beliefs(plain_values(properties)));
             self.nodes[place].sides.0[NOW] = Some(beliefs);

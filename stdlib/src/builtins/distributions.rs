@@ -1,13 +1,14 @@
 //! Distributions as values: making them, and summing them up.
 
 use bgl_eval::{Registry, Value};
+use bgl_infer::distributions::{beta_quantile, normal_quantile};
+use bgl_infer::{Beta, Gaussian};
 use bgl_ir::{Form, Signature};
 
 use super::arguments::{Arguments, Outcome, add_function};
 use super::entries::{entries, value_at};
 use crate::ExactSum;
-use crate::posterior::distributions::{beta_quantile, normal_quantile};
-use crate::posterior::{Beta, Gaussian, learners};
+use crate::posterior::learners;
 
 pub(super) fn register(registry: &mut Registry) {
     add_function(registry, "fn:beta", Signature::exactly(2).learnt_by(learners::BETA), |call| {

@@ -1,10 +1,11 @@
 //! The one value that several statements must agree on: a plain attribute, or a forcing.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_flow::place;
 use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
 
-use super::{blame, observed, place};
+use super::{blame, observed};
 
 pub(super) fn register(registry: &mut Registry) {
     let reducers = [

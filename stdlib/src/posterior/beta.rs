@@ -1,48 +1,13 @@
 //! The Beta posterior of an independent edge or a `Bool` attribute.
 
-use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
+use bgl_infer::Beta;
 use bgl_ir::Signature;
 
 use super::{numbers, observed};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:beta", Signature::exactly(2), |prior, _| Beta::from_cell(prior).map(BetaUpdate));
-}
-
-/// A belief about a probability.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Beta {
-    /// The weight of "yes".
-    pub alpha: f64,
-    /// The weight of "no".
-    pub beta: f64,
-}
-
-impl Beta {
-    fn from_cell(cell: &[Value]) -> Result<Self, CallError> {
-        numbers(cell).map(|[alpha, beta]| Beta { alpha, beta })
-    }
-
-    /// The belief that the outcome is all but certain.
-    pub fn forced(outcome: bool) -> Self {
-        if outcome {
-            Beta { alpha: FORCED, beta: RULED_OUT }
-        } else {
-            Beta { alpha: RULED_OUT, beta: FORCED }
-        }
-    }
-
-    /// The expected probability.
-    pub fn mean(self) -> f64 {
-        self.alpha / (self.alpha + self.beta)
-    }
-
-    /// The variance of the probability.
-    pub fn variance(self) -> f64 {
-        let total = self.alpha + self.beta;
-        (self.alpha / total) * (self.beta / total) / (total + 1.0)
-    }
+    registry.add_reducer("bg:beta", Signature::exactly(2), |prior, _| from_cell(prior).map(BetaUpdate));
 }
 
 /// `bg:beta(Outcome, Forced)` updates this prior to `(Alpha, Beta)`. A null outcome only makes the cell exist.
@@ -102,4 +67,8 @@ impl Reducer for BetaUpdate {
         outputs.extend([posterior.alpha, posterior.beta].map(Value::Float));
         Ok(())
     }
+}
+
+fn from_cell(cell: &[Value]) -> Result<Beta, CallError> {
+    numbers(cell).map(|[alpha, beta]| Beta { alpha, beta })
 }

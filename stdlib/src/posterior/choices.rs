@@ -1,10 +1,9 @@
 //! Counts what the evidence says about one competing edge.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
+use bgl_flow::place;
 use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
-
-use super::place;
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add_reducer("bg:choices", Signature::exactly(2), |_, interner| Ok(Choices::new(interner)));

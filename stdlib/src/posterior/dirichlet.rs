@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_flow::place;
 use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
 
 use super::agreed::Claims;
-use super::{blame, numbers, place};
+use super::{blame, numbers};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add_reducer("bg:group", Signature::exactly(4), |parameters, interner| {

@@ -1,51 +1,20 @@
 //! The Gaussian posterior of a `Real` attribute.
 
-use bgl_base::limits::FORCED;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
+use bgl_infer::Gaussian;
 use bgl_ir::Signature;
 
 use super::{numbers, observed};
 use crate::ExactSum;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:gaussian", Signature::exactly(3), |prior, _| {
-        Gaussian::from_cell(prior).map(GaussianUpdate)
-    });
+    registry
+        .add_reducer("bg:gaussian", Signature::exactly(3), |prior, _| from_cell(prior).map(GaussianUpdate));
     registry.add_function("bg:standard_score", Signature::exactly(4), |arguments, interner| {
         let value = observed::real(arguments[0], interner)?;
         let precision = observed::precision(arguments[1], interner)?;
-        Ok(Value::Float(Gaussian::from_cell(&arguments[2..])?.deviation(value, precision)))
+        Ok(Value::Float(from_cell(&arguments[2..])?.deviation(value, precision)))
     });
-}
-
-/// A belief about a number.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Gaussian {
-    /// The expected value.
-    pub mean: f64,
-    /// One over the variance.
-    pub precision: f64,
-}
-
-impl Gaussian {
-    fn from_cell(cell: &[Value]) -> Result<Self, CallError> {
-        numbers(cell).map(|[mean, precision]| Gaussian { mean, precision })
-    }
-
-    /// The belief that the number is all but certain to be `value`.
-    pub fn forced(value: f64) -> Self {
-        Gaussian { mean: value, precision: FORCED }
-    }
-
-    /// The variance of the value.
-    pub fn variance(self) -> f64 {
-        self.precision.recip()
-    }
-
-    /// How many predictive standard deviations an observation of that precision lies from the mean.
-    pub fn deviation(self, value: f64, precision: f64) -> f64 {
-        ((value - self.mean).abs() / (self.variance() + precision.recip()).sqrt()).min(f64::MAX)
-    }
 }
 
 /// `bg:gaussian(Value, Precision, Forced)` updates this prior to `(Mean, Precision, Reach)`. No observation has
@@ -154,4 +123,8 @@ impl Reducer for GaussianUpdate {
         outputs.extend([posterior.mean, posterior.precision, state.reach(posterior)].map(Value::Float));
         Ok(())
     }
+}
+
+fn from_cell(cell: &[Value]) -> Result<Gaussian, CallError> {
+    numbers(cell).map(|[mean, precision]| Gaussian { mean, precision })
 }

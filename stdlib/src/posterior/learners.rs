@@ -1,11 +1,12 @@
 //! The reducers behind a `merge` that names a distribution. Each derivation is one observation, and null is none.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_infer::{Beta, Gaussian};
 use bgl_ir::{Form, Posterior, Signature};
 use hashbrown::HashMap;
 
 use super::gaussian::Samples;
-use super::{Beta, Gaussian, observed};
+use super::observed;
 use crate::builtins::wrong_type;
 
 pub(crate) const BETA: Posterior = Posterior { reducer: "bg:learn_beta", prior: &["Alpha", "Beta"] };

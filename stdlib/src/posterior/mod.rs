@@ -7,7 +7,6 @@ mod agreed;
 mod beta;
 mod choices;
 mod dirichlet;
-pub(crate) mod distributions;
 mod gaussian;
 pub(crate) mod learners;
 pub(crate) mod observed;
@@ -17,9 +16,6 @@ mod tests;
 
 use bgl_eval::{CallError, Registry, Value};
 use bgl_ir::beliefs::Place;
-
-pub use beta::Beta;
-pub use gaussian::Gaussian;
 
 pub(crate) fn register(registry: &mut Registry) {
     agreed::register(registry);
@@ -41,14 +37,6 @@ fn numbers<const COUNT: usize>(values: &[Value]) -> Result<[f64; COUNT], CallErr
         *number = value.as_f64().ok_or_else(mismatch)?;
     }
     Ok(numbers)
-}
-
-/// The place that a row carries.
-pub(crate) fn place(value: Value) -> Place {
-    match value {
-        Value::Int(packed) => Place(packed),
-        _ => Place::NOWHERE,
-    }
 }
 
 /// Reports `error` at the statement that is to blame.

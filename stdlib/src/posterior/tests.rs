@@ -3,6 +3,7 @@
 use Value::{Bool, Float, Int, Null};
 use bgl_base::{FileId, Span};
 use bgl_eval::{CallError, Interner, Reducer, Value};
+use bgl_infer::{Beta, Gaussian};
 use bgl_ir::beliefs::Place;
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -15,7 +16,6 @@ use super::dirichlet::{Categories, Group};
 use super::gaussian::GaussianUpdate;
 use super::learners::{BetaLearner, DirichletLearner, GaussianLearner};
 use super::outliers::Outliers;
-use super::{Beta, Gaussian};
 
 const STANDARD: GaussianUpdate = GaussianUpdate(Gaussian { mean: 0.0, precision: 1.0 });
 

@@ -1,0 +1,89 @@
+//! Sums of products, whose value is the probability of the evidence.
+
+use crate::exact::weight::Weight;
+use crate::ground::Coin;
+
+/// The node whose value is 1.
+pub(super) const ONE: u32 = 0;
+
+/// After [`ONE`] come its inputs: two for each coin and then two for each query, for no and for yes. Those of a query
+/// multiply the worlds in which it fails and those in which it holds, so their derivatives are the two probabilities.
+pub(super) struct Circuit {
+    pub coins: Vec<Coin>,
+    pub query_count: usize,
+    pub root: u32,
+    size: u32,
+    /// Each adds the product of two nodes to a third, after all that is added to those two.
+    steps: Vec<[u32; 3]>,
+}
+
+impl Circuit {
+    pub fn new(coins: Vec<Coin>, query_count: usize) -> Self {
+        let size = 1 + 2 * (coins.len() + query_count) as u32;
+        Circuit { coins, query_count, root: ONE, size, steps: Vec::new() }
+    }
+
+    pub fn coin_input(&self, coin: usize, is_yes: bool) -> u32 {
+        1 + 2 * coin as u32 + u32::from(is_yes)
+    }
+
+    pub fn query_input(&self, query: usize, is_yes: bool) -> u32 {
+        self.coin_input(self.coins.len() + query, is_yes)
+    }
+
+    /// A new node, whose value is 0 until something is added to it.
+    pub fn node(&mut self) -> u32 {
+        self.size += 1;
+        self.size - 1
+    }
+
+    #[inline]
+    pub fn add_product(&mut self, sum: u32, [one, other]: [u32; 2]) {
+        self.steps.push([sum, one, other]);
+    }
+
+    /// Drops the steps that never reach the root, and numbers the remaining nodes densely.
+    pub fn trim(&mut self) {
+        let mut is_used = vec![false; self.size as usize];
+        is_used[..self.query_input(self.query_count, false) as usize].fill(true);
+        is_used[self.root as usize] = true;
+        for &[sum, one, other] in self.steps.iter().rev() {
+            let is_live = is_used[sum as usize];
+            [one, other].into_iter().for_each(|factor| is_used[factor as usize] |= is_live);
+        }
+        self.size = 0;
+        let numbers: Vec<u32> =
+            is_used.iter().map(|&is_used| if is_used { self.node() } else { ONE }).collect();
+        self.steps.retain(|step| is_used[step[0] as usize]);
+        self.steps
+            .iter_mut()
+            .flatten()
+            .chain([&mut self.root])
+            .for_each(|node| *node = numbers[*node as usize]);
+    }
+
+    /// The root's value, and its derivative in each node, for `LANES` sets of inputs at once.
+    pub fn evaluate<W: Weight, const LANES: usize>(
+        &self,
+        inputs: impl Iterator<Item = [W; LANES]>,
+    ) -> ([W; LANES], Vec<[W; LANES]>) {
+        let add = |sum: &mut [W; LANES], one: [W; LANES], other: [W; LANES]| {
+            (0..LANES).for_each(|lane| sum[lane].add_product(one[lane], other[lane]));
+        };
+        let mut values = Vec::with_capacity(self.size as usize);
+        values.extend([[W::of(1.0); LANES]].into_iter().chain(inputs));
+        values.resize(self.size as usize, [W::of(0.0); LANES]);
+        for [sum, one, other] in self.steps.iter().map(|step| step.map(|node| node as usize)) {
+            let (one, other) = (values[one], values[other]);
+            add(&mut values[sum], one, other);
+        }
+        let mut derivatives = vec![[W::of(0.0); LANES]; values.len()];
+        derivatives[self.root as usize] = [W::of(1.0); LANES];
+        for [sum, one, other] in self.steps.iter().rev().map(|step| step.map(|node| node as usize)) {
+            let above = derivatives[sum];
+            add(&mut derivatives[one], above, values[other]);
+            add(&mut derivatives[other], above, values[one]);
+        }
+        (values[self.root as usize], derivatives)
+    }
+}

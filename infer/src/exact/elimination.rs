@@ -1,0 +1,68 @@
+//! Compiles a linear program by following a plan.
+
+use crate::Literal;
+use crate::exact::circuit::{Circuit, ONE};
+use crate::exact::outline::{self, Leaf, Totals};
+use crate::exact::plan::Plan;
+use crate::exact::table::{FOUNDED, State, TRUE, Table};
+use crate::exact::{Budget, Halt};
+use crate::gates::Gates;
+
+/// What each leaf adds to the budget, so that a narrow program fits however long it is.
+const STEPS_FOR_A_LEAF: u64 = 32;
+
+pub(super) fn compile(gates: &Gates, plan: &Plan, budget: &mut Budget<'_>) -> Result<Circuit, Halt> {
+    let leaves = outline::leaves(gates);
+    let totals = Totals::new(gates, &leaves);
+    *budget =
+        Budget::new(budget.left.saturating_add(STEPS_FOR_A_LEAF * leaves.len() as u64), budget.settings);
+    let mut circuit = Circuit::new(gates.coins.iter().map(|&(_, coin)| coin).collect(), gates.queries.len());
+    let mut made: Vec<Option<Box<Table>>> = Vec::new();
+    for join in &plan.joins {
+        let [one, other] = join.map(|table| match table.map(|table| table as usize) {
+            None => table_of(Leaf::Empty, gates, &circuit),
+            Some(leaf) if leaf < leaves.len() => table_of(leaves[leaf], gates, &circuit),
+            Some(table) => *made[table - leaves.len()].take().expect("a plan joins each table once"),
+        });
+        made.push(Some(Box::new(one.join(&other, &totals, &mut circuit, budget)?)));
+    }
+    if let Some(whole) = made.pop().flatten() {
+        circuit.root = whole.states.first().map_or_else(|| circuit.node(), |state| state.node);
+    }
+    Ok(circuit)
+}
+
+fn table_of(leaf: Leaf, gates: &Gates, circuit: &Circuit) -> Table {
+    let outline = leaf.outline();
+    let place = |atom: u32| outline.iter().position(|member| member.atom == atom);
+    let (mut cells, mut states) = (Vec::new(), Vec::new());
+    for truths in 0..1_u32 << outline.len() {
+        let is_true = |atom: u32| place(atom).is_some_and(|place| truths >> place & 1 == 1);
+        let holds = |literal: Literal| is_true(literal.atom()) != literal.is_negated();
+        let (mut state, mut derived) = (State { node: ONE, is_faint: false }, None);
+        match leaf {
+            Leaf::Coin(coin, atom) => {
+                let chance = if is_true(atom) { circuit.coins[coin].yes } else { circuit.coins[coin].no };
+                state = State { node: circuit.coin_input(coin, is_true(atom)), is_faint: chance == 0.0 };
+                derived = is_true(atom).then_some((atom, FOUNDED));
+            }
+            Leaf::Gate(gate) if gate.inputs.into_iter().all(holds) => {
+                let supporter = gate.inputs.into_iter().find(|&input| gates.is_cyclic(&gate, input));
+                derived = Some((
+                    gate.head,
+                    supporter.and_then(|it| place(it.atom())).map_or(FOUNDED, |it| 1 << it),
+                ));
+            }
+            Leaf::Query(query, literal) => state.node = circuit.query_input(query, holds(literal)),
+            Leaf::Evidence(literal) if !holds(literal) => continue,
+            Leaf::Empty | Leaf::Gate(_) | Leaf::Evidence(_) => {}
+        }
+        if derived.is_none_or(|(head, _)| is_true(head)) {
+            let grounds =
+                |atom: u32| derived.filter(|&(head, _)| head == atom).map_or(0, |(_, grounds)| grounds);
+            cells.extend(outline.iter().map(|it| if is_true(it.atom) { TRUE | grounds(it.atom) } else { 0 }));
+            states.push(state);
+        }
+    }
+    Table { outline, cells, states }
+}

@@ -1,0 +1,196 @@
+//! Exact probabilities. A problem is compiled to a `circuit` of sums and products, which is then read forwards and
+//! backwards.
+//!
+//! There are three compilers. `elimination` joins `table`s of states along a `plan`, at a cost that follows the width
+//! of the program; `order` looks for a narrow one. `forward` runs a program that has no cycles along a `schedule`, which
+//! suits chains whose steps have many values. `diagram` builds decision diagrams, which suit a program that is dense or
+//! recurses twice in a rule but has few coins. If none fits the budget, `bounds` says what it can.
+
+mod bounds;
+mod budget;
+mod circuit;
+mod diagram;
+mod elimination;
+mod forward;
+mod order;
+mod outline;
+mod plan;
+mod reading;
+mod schedule;
+mod table;
+mod weight;
+
+use rayon::prelude::*;
+
+use crate::draws::Posteriors;
+use crate::gates::Gates;
+use crate::simplify::{self, Part, Slicer};
+use crate::{Finding, Literal, Problem, Refusal, Settings, Wanted};
+use budget::{Budget, Halt};
+use circuit::Circuit;
+use plan::Plan;
+
+/// How many parts are weighed at a time. Work on the others in a batch is wasted if one is refused.
+const MOST_AT_ONCE: usize = 256;
+/// A plan with no more steps than this for each gate is not worth trying to split.
+const CHEAP_STEPS: f64 = 2_000.0;
+/// A query that takes fewer steps than this has little to gain from sharing.
+const SMALL_STEPS: f64 = 200_000.0;
+/// Running forwards gets this many steps for each gate before any plan is sought.
+const FIRST_STEPS: u64 = 256;
+/// The share of the budget that diagrams get for several queries together.
+const TRIAL_SHARE: u64 = 20;
+/// The share of a compiler that is not the likeliest to succeed.
+const SECOND_SHARE: u64 = 4;
+
+pub(super) fn infer(
+    problem: &Problem,
+    wanted: Wanted,
+    settings: &Settings,
+    visit: &mut dyn FnMut(usize, Finding),
+) -> Result<(), Refusal> {
+    let coins = problem.ground.coins.iter().flatten().copied();
+    let posteriors = wanted.draws.then(|| Posteriors::new(coins, reading::DRAWS, settings)).transpose()?;
+    let solver = Solver { problem, slicer: Slicer::new(problem), wanted, settings, posteriors };
+    let parts = simplify::parts(problem);
+    let (mut left, mut batch) = (&parts[..], 1);
+    while let Some(next) = left.split_off(..batch.min(left.len())).filter(|next| !next.is_empty()) {
+        let solve = |Part { places, evidence }: &Part| solver.solve(solver.prepare(places, evidence)?);
+        for found in next.par_iter().map(solve).collect::<Vec<_>>() {
+            found?.into_iter().for_each(|(place, finding)| visit(place, finding));
+        }
+        batch = MOST_AT_ONCE.min(2 * batch);
+    }
+    Ok(())
+}
+
+struct Solver<'p> {
+    problem: &'p Problem,
+    slicer: Slicer<'p>,
+    wanted: Wanted,
+    settings: &'p Settings,
+    posteriors: Option<Posteriors>,
+}
+
+/// Some queries, ready to be compiled together.
+struct Task<'t> {
+    places: &'t [usize],
+    evidence: &'t [Literal],
+    gates: Gates,
+    /// It has no plan if it is compiled already.
+    plan: Option<Plan>,
+    circuit: Option<Circuit>,
+}
+
+impl<'t> Task<'t> {
+    /// The place of the query that comes last in the program, which is likely to be the dearest.
+    fn deepest(&self) -> &'t [usize] {
+        let last = (0..self.places.len()).max_by_key(|&place| self.gates.queries[place].atom()).unwrap_or(0);
+        &self.places[last..=last]
+    }
+
+    fn cost(&self) -> f64 {
+        self.circuit
+            .as_ref()
+            .map(|_| 0.0)
+            .or(self.plan.as_ref().map(|plan| plan.cost))
+            .unwrap_or(f64::INFINITY)
+    }
+}
+
+impl Solver<'_> {
+    fn prepare<'t>(&self, places: &'t [usize], evidence: &'t [Literal]) -> Result<Task<'t>, Refusal> {
+        self.settings.check_interrupt()?;
+        let queries: Vec<Literal> = places.iter().map(|&place| self.problem.queries[place]).collect();
+        let gates = Gates::new(&simplify::tightened(&self.slicer.slice(&queries, evidence), self.wanted));
+        let circuit = self.run_forwards(&gates, FIRST_STEPS * (1 + gates.gates.len() as u64));
+        let plan =
+            (circuit.is_none() && gates.is_linear()).then(|| Plan::search(&gates, self.settings)).flatten();
+        Ok(Task { places, evidence, gates, plan, circuit })
+    }
+
+    fn run_forwards(&self, gates: &Gates, steps: u64) -> Option<Circuit> {
+        let mut budget = Budget::new(steps.min(self.settings.budget / SECOND_SHARE), self.settings);
+        gates.cycles.iter().all(Option::is_none).then(|| forward::compile(gates, &mut budget).ok())?
+    }
+
+    /// Weighs the queries together where that is cheaper than weighing each half of them.
+    fn solve(&self, mut task: Task<'_>) -> Result<Vec<(usize, Finding)>, Refusal> {
+        let Task { places, evidence, .. } = task;
+        if task.cost() > CHEAP_STEPS * task.gates.atom_count() as f64 {
+            if places.len() > 2 && self.are_better_alone(&task)? {
+                return self.solve_each(places, evidence);
+            }
+            task.circuit = self.run_forwards(&task.gates, task.cost() as u64);
+        }
+        if let Some(circuit) = task.circuit {
+            return self.read(vec![circuit], places);
+        }
+        let halve = || {
+            let (first, second) = places.split_at(places.len() / 2);
+            Ok([self.prepare(first, evidence)?, self.prepare(second, evidence)?])
+        };
+        let is_dear = task.plan.is_some() && task.cost() > CHEAP_STEPS * task.gates.atom_count() as f64;
+        let halves = (places.len() > 1 && is_dear).then(halve).transpose()?;
+        let is_better_halved =
+            halves.as_ref().is_some_and(|[one, other]| 4.0 * (one.cost() + other.cost()) < task.cost());
+        if !is_better_halved {
+            match self.compile(&task) {
+                Ok(circuits) => return self.read(circuits, places),
+                Err(Halt::Interrupted) => return Err(Refusal::Interrupted),
+                // If one query is too wide alone, that is best found out before each half has spent its budget.
+                Err(Halt::Spent) if places.len() > 2 => {
+                    self.solve(self.prepare(task.deepest(), evidence)?)?;
+                }
+                Err(Halt::Spent) if places.len() > 1 => {}
+                Err(Halt::Spent) => {
+                    let bounds = bounds::search(&task.gates, self.settings)?;
+                    return Err(Refusal::TooWide { query: places.first().copied(), bounds });
+                }
+            }
+        }
+        drop(task);
+        let [first, second] = halves.map_or_else(halve, Ok)?;
+        let mut found = self.solve(first)?;
+        found.extend(self.solve(second)?);
+        Ok(found)
+    }
+
+    /// Many small queries can be wide together, as all the pairs of a tree are.
+    fn are_better_alone(&self, task: &Task<'_>) -> Result<bool, Refusal> {
+        let alone = self.prepare(task.deepest(), task.evidence)?;
+        let cost = alone.cost() + (FIRST_STEPS as usize * alone.gates.atom_count()) as f64;
+        Ok(cost < SMALL_STEPS && cost * (task.places.len() as f64) < task.cost())
+    }
+
+    fn solve_each(&self, places: &[usize], evidence: &[Literal]) -> Result<Vec<(usize, Finding)>, Refusal> {
+        let mut found = Vec::new();
+        for batch in places.chunks(MOST_AT_ONCE) {
+            let each: Vec<_> =
+                batch.par_chunks(1).map(|only| self.solve(self.prepare(only, evidence)?)).collect();
+            each.into_iter().try_for_each(|one| one.map(|one| found.extend(one)))?;
+        }
+        Ok(found)
+    }
+
+    /// Circuits that have the task's queries between them, in order.
+    fn compile(&self, task: &Task<'_>) -> Result<Vec<Circuit>, Halt> {
+        let (Task { gates, plan, places, .. }, whole) = (task, self.settings.budget);
+        let diagrams = |steps| diagram::compile(gates, &mut Budget::new(steps, self.settings));
+        let eliminate = |plan| elimination::compile(gates, plan, &mut Budget::new(whole, self.settings));
+        match plan.as_ref().map_or(Err(Halt::Spent), eliminate) {
+            Err(Halt::Spent) if places.len() > 1 && gates.is_linear() => diagrams(whole / TRIAL_SHARE),
+            Err(Halt::Spent) if gates.is_linear() => diagrams(whole / SECOND_SHARE),
+            Err(Halt::Spent) => diagrams(whole),
+            compiled => compiled.map(|circuit| vec![circuit]),
+        }
+    }
+
+    fn read(&self, circuits: Vec<Circuit>, places: &[usize]) -> Result<Vec<(usize, Finding)>, Refusal> {
+        let mut findings = Vec::new();
+        for circuit in circuits {
+            findings.extend(reading::read(circuit, self.wanted, self.posteriors.as_ref(), self.settings)?);
+        }
+        Ok(places.iter().copied().zip(findings).collect())
+    }
+}

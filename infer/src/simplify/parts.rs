@@ -1,0 +1,113 @@
+//! Cuts a problem into those of queries that have work to share.
+
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
+
+use crate::{Ground, Lists, Literal, Problem};
+
+/// Some queries, by their places, with the evidence that bears on them.
+#[derive(Default)]
+pub(crate) struct Part {
+    pub places: Vec<usize>,
+    pub evidence: Vec<Literal>,
+}
+
+/// Queries go together if they rest on a derived atom in common. Evidence that bears on none makes parts of its own,
+/// which come first.
+pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
+    let ground = &problem.ground;
+    let (mut dependent, mut sharing) = (Groups::new(ground.atom_count()), Groups::new(ground.atom_count()));
+    for (head, body) in ground.rules() {
+        for &literal in body {
+            dependent.unite(head, literal);
+            if !ground.is_coin(literal) {
+                sharing.unite(head, literal);
+            }
+        }
+    }
+    let mut evidence = BTreeMap::<u32, Vec<Literal>>::new();
+    problem.evidence.iter().for_each(|&known| evidence.entry(dependent.find(known)).or_default().push(known));
+
+    let (mut parts, mut unused) = (BTreeMap::<u32, Part>::new(), evidence.clone());
+    for (place, &query) in problem.queries.iter().enumerate() {
+        let group = dependent.find(query);
+        let bearing = evidence.get(&group).map_or(&[][..], Vec::as_slice);
+        unused.remove(&group);
+        // A coin adds little to the evidence about it, which would otherwise be weighed again for each.
+        let leader = bearing.first().filter(|_| ground.is_coin(query)).unwrap_or(&query);
+        let new = || Part { places: Vec::new(), evidence: bearing.to_vec() };
+        parts.entry(sharing.find(*leader)).or_insert_with(new).places.push(place);
+    }
+    let mut parts: Vec<Part> = parts.into_values().collect();
+    parts.sort_by_key(|part| part.places[0]);
+    unused.into_values().map(|evidence| Part { places: Vec::new(), evidence }).chain(parts).collect()
+}
+
+/// Disjoint sets of atoms.
+struct Groups(Vec<u32>);
+
+impl Groups {
+    fn new(count: usize) -> Self {
+        Groups((0..count as u32).collect())
+    }
+
+    fn find(&mut self, literal: Literal) -> u32 {
+        let mut atom = literal.index();
+        while self.0[atom] as usize != atom {
+            self.0[atom] = self.0[self.0[atom] as usize];
+            atom = self.0[atom] as usize;
+        }
+        atom as u32
+    }
+
+    fn unite(&mut self, one: Literal, other: Literal) {
+        let (one, other) = (self.find(one), self.find(other));
+        self.0[one.max(other) as usize] = one.min(other);
+    }
+}
+
+/// Copies what some literals rest on, in time that follows the size of the copy.
+pub(crate) struct Slicer<'p> {
+    ground: &'p Ground,
+    rules: Lists<u32>,
+}
+
+impl<'p> Slicer<'p> {
+    pub fn new(problem: &'p Problem) -> Self {
+        Slicer { ground: &problem.ground, rules: problem.ground.rules_by_head() }
+    }
+
+    pub fn slice(&self, queries: &[Literal], evidence: &[Literal]) -> Problem {
+        let mut copy =
+            Copy { from: self.ground, to: Ground::default(), atoms: HashMap::new(), originals: vec![0] };
+        copy.atoms.insert(0, Literal::FALSE);
+        let [queries, evidence] =
+            [queries, evidence].map(|all| all.iter().map(|&it| copy.literal(it)).collect());
+        let (mut next, mut body) = (1, Vec::new());
+        while let Some(&original) = copy.originals.get(next) {
+            for &rule in &self.rules[original] {
+                body.extend(self.ground.body(rule).iter().map(|&literal| copy.literal(literal)));
+                copy.to.rule(Literal::of(next as u32), body.drain(..));
+            }
+            next += 1;
+        }
+        Problem { ground: copy.to, queries, evidence }
+    }
+}
+
+struct Copy<'p> {
+    from: &'p Ground,
+    to: Ground,
+    atoms: HashMap<u32, Literal>,
+    originals: Vec<u32>,
+}
+
+impl Copy<'_> {
+    fn literal(&mut self, original: Literal) -> Literal {
+        original.with(*self.atoms.entry(original.atom()).or_insert_with(|| {
+            self.originals.push(original.atom());
+            self.to.add(self.from.coins[original.index()])
+        }))
+    }
+}

@@ -1,0 +1,109 @@
+//! Makes one edge of edges in series and of edges in parallel. The new coins have no derivatives and no posteriors.
+
+use hashbrown::HashMap;
+
+use crate::ground::Coin;
+use crate::{Literal, Problem};
+
+/// Stands for what is always true, at the start of an edge.
+const SOURCE: u32 = 0;
+
+/// The chances that an edge is down and that it is up.
+type Chances = [f64; 2];
+
+/// The rules that pass truth on from one atom to another, on a coin of their own.
+struct Edges {
+    chances: HashMap<[u32; 2], Chances>,
+    /// For each atom, those that it has had an edge with, and how many of those are left.
+    neighbours: Vec<Vec<u32>>,
+    degrees: Vec<u32>,
+}
+
+pub(super) fn reduced(problem: &Problem) -> Problem {
+    let (ground, count) = (&problem.ground, problem.ground.atom_count());
+    let as_edge = |head: Literal, body: &[Literal]| {
+        let (from, toss) = match *body {
+            [toss] => (SOURCE, toss),
+            [toss, from] | [from, toss] if !ground.is_coin(from) && !from.is_negated() => (from.atom(), toss),
+            _ => return None,
+        };
+        (ground.is_coin(toss) && !toss.is_negated()).then_some(([from, head.atom()], toss))
+    };
+    // A coin that serves both directions of one link may as well be two.
+    let mut uses: Vec<(u32, Option<[u32; 2]>)> = vec![(0, None); count];
+    for (head, body) in ground.rules() {
+        match as_edge(head, body) {
+            Some(([from, to], toss)) if uses[toss.index()] == (1, Some([to, from])) => {
+                uses[toss.index()].1 = None
+            }
+            Some((ends, toss)) => uses[toss.index()] = (uses[toss.index()].0 + 1, Some(ends)),
+            None => body.iter().for_each(|literal| uses[literal.index()].0 += 2),
+        }
+    }
+    problem.roots().for_each(|root| uses[root.index()].0 += 2);
+
+    let mut edges =
+        Edges { chances: HashMap::new(), neighbours: vec![Vec::new(); count], degrees: vec![0; count] };
+    let (mut rest, mut is_pinned) = (ground.without_rules(), vec![false; count]);
+    problem.roots().chain([Literal::TRUE]).for_each(|root| is_pinned[root.index()] = true);
+    for (head, body) in ground.rules() {
+        let own = as_edge(head, body).filter(|(_, toss)| uses[toss.index()].0 == 1);
+        if let Some((ends, Some(coin))) = own.map(|(ends, toss)| (ends, ground.coins[toss.index()])) {
+            edges.add(ends, [coin.no, coin.yes]);
+        } else {
+            body.iter().chain([&head]).for_each(|literal| is_pinned[literal.index()] = true);
+            rest.rule(head, body.iter().copied());
+        }
+    }
+
+    let mut waiting: Vec<u32> = (0..count as u32).collect();
+    while let Some(atom) = waiting.pop() {
+        if !is_pinned[atom as usize] && (1..=2).contains(&edges.degrees[atom as usize]) {
+            waiting.extend(edges.bypass(atom));
+        }
+    }
+    let mut left = Vec::from_iter(edges.chances);
+    left.sort_unstable_by_key(|&(ends, _)| ends);
+    for ([from, to], [no, yes]) in left {
+        let toss = rest.add(Some(Coin { id: 0, yes, no, concentration: None, slope_factor: 0.0 }));
+        rest.rule(Literal::of(to), (from != SOURCE).then(|| Literal::of(from)).into_iter().chain([toss]));
+    }
+    problem.with_ground(rest)
+}
+
+impl Edges {
+    fn are_joined(&self, one: u32, other: u32) -> bool {
+        self.chances.contains_key(&[one, other]) || self.chances.contains_key(&[other, one])
+    }
+
+    fn add(&mut self, ends @ [from, to]: [u32; 2], [no, yes]: Chances) {
+        if !self.are_joined(from, to) {
+            for [end, other] in [ends, [to, from]] {
+                self.neighbours[end as usize].push(other);
+                self.degrees[end as usize] += 1;
+            }
+        }
+        let [down, up] = self.chances.entry(ends).or_insert([1.0, 0.0]);
+        (*down, *up) = (*down * no, *up + *down * yes);
+    }
+
+    /// Removes an atom that has two neighbours at most, and gives those.
+    fn bypass(&mut self, atom: u32) -> Vec<u32> {
+        let mut around = std::mem::take(&mut self.neighbours[atom as usize]);
+        around.retain(|&other| self.are_joined(atom, other));
+        self.degrees[atom as usize] = 0;
+        let mut detach = |&other: &u32| {
+            self.degrees[other as usize] -= 1;
+            (other, self.chances.remove(&[other, atom]), self.chances.remove(&[atom, other]))
+        };
+        if let [one, other] = around.iter().map(&mut detach).collect::<Vec<_>>()[..] {
+            for ((from, arriving, _), (to, _, leaving)) in [(one, other), (other, one)] {
+                if let (Some(first), Some(second)) = (arriving, leaving) {
+                    // It is symmetric, so that both directions of a link stay equal.
+                    self.add([from, to], [first[0] + second[0] - first[0] * second[0], first[1] * second[1]]);
+                }
+            }
+        }
+        around
+    }
+}

@@ -1,0 +1,65 @@
+//! Turns rows into a problem. They arrive in no fixed order, so all is numbered in the order of values.
+
+use bgl_eval::{Id, Interner, Value};
+use bgl_infer::{Choice, Ground, Literal, Problem};
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use super::{Row, items, text};
+
+pub(super) struct Grounding {
+    pub problem: Problem,
+    /// The fact of each query, and the text of each piece of evidence.
+    pub asked: Vec<Value>,
+    pub given: Vec<Value>,
+    /// The choices that have posteriors, in the order of their coins, each with its tosses.
+    pub learnt: Vec<(Choice, Vec<Value>)>,
+}
+
+impl Grounding {
+    pub fn new(rows: &[Row], interner: &Interner) -> Self {
+        let with_role = |role: &'static str| rows.iter().filter(move |row| text(row[0], interner) == role);
+        let (mut ground, mut learnt, mut literals) =
+            (Ground::default(), Vec::new(), HashMap::<Id, Literal>::new());
+
+        let tosses = sorted(rows.iter().map(|row| row[4]).filter(|&toss| toss != Value::Null), interner);
+        let part = |toss: Value, place: usize| items(toss, interner)[place];
+        for tosses in tosses.chunk_by(|&one, &other| part(one, 0) == part(other, 0)) {
+            let chances: Vec<f64> = tosses.iter().filter_map(|&toss| part(toss, 2).as_f64()).collect();
+            let concentration = part(tosses[0], 3).as_f64();
+            let choice = ground.choose(&chances, concentration);
+            literals.extend(
+                tosses.iter().enumerate().map(|(place, &toss)| (interner.id(toss), choice.outcome(place))),
+            );
+            learnt.extend(concentration.map(|_| (choice, tosses.to_vec())));
+        }
+        let facts = sorted(with_role("derived").map(|row| row[1]), interner);
+        literals.extend(facts.into_iter().map(|fact| (interner.id(fact), ground.atom())));
+
+        let literal = |value: Value| literals.get(&interner.id(value)).copied().unwrap_or(Literal::FALSE);
+        let rule = |&[_, fact, needs, excludes, toss]: &Row| {
+            let needs = items(needs, interner).iter().copied().chain((toss != Value::Null).then_some(toss));
+            let excludes = items(excludes, interner).iter().map(|&fact| !literal(fact));
+            (literal(fact), needs.map(literal).chain(excludes).collect::<smallvec::SmallVec<[_; 4]>>())
+        };
+        let mut rules: Vec<_> = with_role("derived").map(rule).collect();
+        rules.par_sort_unstable();
+        rules.into_iter().for_each(|(head, body)| ground.rule(head, body));
+
+        let asked = sorted(with_role("asked").map(|row| row[1]), interner);
+        let mut given: Vec<&Row> = with_role("given").collect();
+        given.sort_by(|one, other| interner.order_rows(&one[2..], &other[2..]));
+        let (queries, evidence) =
+            (asked.iter().copied().map(literal).collect(), given.iter().map(|row| literal(row[1])).collect());
+        let given = given.iter().map(|row| row[3]).collect();
+        Grounding { problem: Problem { ground, queries, evidence }, asked, given, learnt }
+    }
+}
+
+/// Without repeats.
+fn sorted(values: impl Iterator<Item = Value>, interner: &Interner) -> Vec<Value> {
+    let mut seen = hashbrown::HashSet::new();
+    let mut values: Vec<Value> = values.filter(|&value| seen.insert(interner.id(value))).collect();
+    values.par_sort_unstable_by(|&one, &other| interner.total_order(one, other));
+    values
+}
