@@ -17,10 +17,9 @@ pub enum Column {
 }
 
 impl Column {
-    /// The float that a 32-bit one was written as. Widened as it stands, 0.1 would be 0.10000000149011612. A whole
-    /// number keeps all its digits, as it may be an id.
+    /// The float that a 32-bit one was written as, which is what the Parquet reader gives.
     pub fn widen(number: f32) -> f64 {
-        if number.fract() == 0.0 { number.into() } else { number.to_string().parse().unwrap_or(f64::NAN) }
+        bgl_data::widen(number)
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -1,6 +1,5 @@
 //! Why a program did not run to its end.
 
-use std::any::Any;
 use std::fmt::{self, Debug, Display, Formatter};
 
 use crate::Diagnostic;
@@ -49,8 +48,3 @@ impl Debug for Error {
 }
 
 impl std::error::Error for Error {}
-
-pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> &str {
-    let formatted = payload.downcast_ref::<String>().map(String::as_str);
-    formatted.or(payload.downcast_ref::<&str>().copied()).unwrap_or("with no message")
-}

@@ -6,8 +6,9 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use bgl_ir::checked::is_word;
+
 use crate::inputs::GivenRows;
-use crate::value::well_formed::is_word;
 use crate::{Column, NodeName, Value};
 
 /// Observations for [`Inputs::evidence`](crate::Inputs::evidence). They are checked when the program runs, as

@@ -33,7 +33,6 @@ mod assist;
 pub mod cli;
 mod column;
 mod context;
-mod data;
 #[cfg(feature = "cluster")]
 mod dataflow;
 mod diagnostic;
@@ -42,9 +41,7 @@ mod evidence;
 mod explain;
 mod extensions;
 mod external;
-mod input;
 mod inputs;
-mod json_error;
 #[cfg(feature = "cli")]
 mod lsp;
 mod memory_limit;
@@ -61,7 +58,6 @@ mod session;
 mod source;
 mod threads;
 mod value;
-mod whole_file;
 
 pub use bgl_base::DiagnosticKind;
 pub use bgl_infer::{Advice, Sample};

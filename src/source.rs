@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use bgl_base::{FileId, Lint, Severity, Span};
+use bgl_data::input::{self, Decoded, Unreadable};
 use bgl_lang::Allowances;
 
 use crate::diagnostic::Excerpt;
-use crate::input::{self, Decoded, Unreadable};
 use crate::networks::FileKind;
 use crate::{Diagnostic, Error};
 

@@ -3,9 +3,9 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::OnceLock;
 
+use bgl_base::panic_message;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use crate::error::panic_message;
 use crate::{Diagnostic, Error, memory_limit};
 
 /// Expressions and nested lists are walked by recursion. Only the part of a stack that is used takes memory.

@@ -8,6 +8,7 @@
 pub mod beliefs;
 mod call;
 mod catalog;
+pub mod checked;
 mod compiled;
 mod compound;
 mod constant;

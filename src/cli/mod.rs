@@ -20,10 +20,11 @@ use std::path::Path;
 use std::{mem, thread};
 
 use bgl_base::Lint;
+use bgl_data::whole_file;
 use clap::{CommandFactory, Parser};
 
 use crate::explain::Extent;
-use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session, whole_file};
+use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session};
 use arguments::{Arguments, Command, Eval, Explain, Input};
 use output::Format;
 use report::{Failure, Warnings};

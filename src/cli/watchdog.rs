@@ -6,10 +6,10 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use crate::{Cancellation, Options, Progress, memory_limit};
+use bgl_data::whole_file::drafts;
 
 use crate::cli::report::{Failure, harmless};
-use crate::whole_file::drafts;
+use crate::{Cancellation, Options, Progress, memory_limit};
 
 const PULSE: Duration = Duration::from_millis(5);
 /// How long a cancelled run has to stop by itself, and so to say where its rule is.

@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use bgl_data::whole_file;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, ENGINE};
 use crate::value::well_formed;
-use crate::{Diagnostic, Error, Value, whole_file};
+use crate::{Diagnostic, Error, Value};
 
 /// How every snapshot starts, whatever its version.
 const OPENING: &str = r#"{"format":"bgl snapshot","#;
@@ -38,7 +39,7 @@ pub(super) fn write(context: &Context, path: &Path) -> Result<(), Error> {
 }
 
 pub(super) fn read(path: &Path) -> Result<Context, Error> {
-    let bytes = crate::input::read(path).map_err(|fault| fault.reason);
+    let bytes = bgl_data::input::read(path).map_err(|fault| fault.reason);
     bytes.and_then(|bytes| decode(&bytes)).map_err(|cause| refusal("read", path, &cause))
 }
 

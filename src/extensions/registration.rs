@@ -2,12 +2,12 @@
 
 use std::panic::{self, AssertUnwindSafe};
 
+use bgl_base::panic_message;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value as Interned};
 use bgl_ir::{Catalog, GraphFunction, Signature};
 use bgl_lower::{TRANSFORMS, is_block_function};
 
 use super::{Extension, Extensions, Fallible, Function};
-use crate::error::panic_message;
 use crate::value::well_formed;
 use crate::{Diagnostic, Error, Value};
 

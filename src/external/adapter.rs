@@ -4,6 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
+use bgl_base::panic_message;
 use bgl_eval::{Batch, CallError, Interner, Source, Value as Interned};
 use bgl_ir::{Constant, Predicate, Time};
 
@@ -11,7 +12,6 @@ use super::origin::Origin;
 use super::request::Patience;
 use super::{External, Request};
 use crate::Value;
-use crate::error::panic_message;
 use crate::value::well_formed;
 
 /// How much of a row a message shows.

@@ -1,12 +1,13 @@
 //! `new`, `load`, `save` and the other commands for named graphs.
 
 use bgl_base::{Diagnostic, Lint};
+use bgl_data::whole_file;
 use bgl_lang::paths::{Command, Name};
 use bgl_paths::Network;
 
 use super::shelf::{MAIN, Shelved};
 use super::{Errand, FileKind, Shelf, Undo, json};
-use crate::{Error, whole_file};
+use crate::Error;
 
 impl Shelf {
     pub(super) fn obey(&mut self, command: Command<'_>, errand: &mut Errand<'_>) -> Result<(), Error> {

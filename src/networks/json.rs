@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use bgl_base::{Diagnostic, FileId, Severity, Span};
+use bgl_data::whole_file;
 use bgl_lang::paths::{Change, Name, NodeName, Properties, Property};
 use bgl_paths::{Journal, Network};
 use serde::de::{self, IgnoredAny};
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::value::RawValue;
 
+use crate::Error;
 use crate::source::{Source, Sources};
-use crate::{Error, whole_file};
 
 /// Go writes an empty list or map as `null`, takes its own spelling of a key, and passes over keys that it does not know.
 #[derive(Deserialize)]
@@ -125,7 +126,7 @@ fn name<'t>(id: &'t RawValue, file: FileId, text: &str) -> Result<Name<'t>, Box<
 }
 
 fn misread(error: &serde_json::Error, file: FileId, text: &str) -> Diagnostic {
-    let (offset, cause) = crate::json_error::locate(error, text);
+    let (offset, cause) = bgl_data::json_error::locate(error, text);
     let start = offset as u32;
     Diagnostic::error(Span { file, start, end: start + 1 }, format!("this is not graph JSON: {cause}"))
 }

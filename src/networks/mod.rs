@@ -120,7 +120,7 @@ impl FileKind {
     }
 
     pub fn of(path: &Path) -> Self {
-        match crate::input::unpacked(path).extension().map(std::ffi::OsStr::to_ascii_lowercase) {
+        match bgl_data::input::unpacked(path).extension().map(std::ffi::OsStr::to_ascii_lowercase) {
             Some(extension) if extension == "pgraph" => FileKind::Script,
             Some(extension) if extension == "json" => FileKind::Graph,
             _ => FileKind::Program,

@@ -5,11 +5,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, FileId, Lint, Span};
+use bgl_data::whole_file;
 use bgl_lang::paths::{Statement, statements};
 use bgl_paths::{Journal, Network};
 
 use super::{Errand, Reply, json};
-use crate::{Error, whole_file};
+use crate::Error;
 
 /// The name of the graph that statements work on when none was made by name.
 pub(super) const MAIN: &str = "main";

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use bgl_data::{self as data, input};
 use bgl_ir::{Compiled, Predicate};
 
 use crate::source::Sources;
-use crate::{Diagnostic, Error, Options, data, input};
+use crate::{Diagnostic, Error, Options};
 
 /// The files that the options offer, by predicate.
 #[derive(Clone)]

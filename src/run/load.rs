@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bgl_base::{Lint, Severity, Span};
+use bgl_data::{self as data, Column, ColumnType, Declared, Problem, Request, Table};
 use bgl_eval::{Database, Id, Interner, Value};
 use bgl_ir::{Predicate, Type};
 use rayon::prelude::*;
 
 use super::Build;
 use crate::Diagnostic;
-use crate::data::{self, Column, ColumnType, Declared, Problem, Request, Table};
 use crate::diagnostic::Excerpt;
 use crate::source::Sources;
 

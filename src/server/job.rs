@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
+use bgl_data::input::fence;
 use serde::{Deserialize, Serialize};
 
 use super::reply::Reply;
-use crate::input::fence;
 
 /// What a worker exits with when it is far past the memory limit.
 pub(super) const OUT_OF_MEMORY: i32 = 3;

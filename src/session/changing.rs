@@ -4,6 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::FileId;
+use bgl_data::whole_file;
 use bgl_ir::beliefs::Step;
 use bgl_lang::ast::Item;
 use bgl_lower::text;
@@ -14,7 +15,7 @@ use super::{Earlier, Ran, Session, State, Table};
 use crate::networks::FileKind;
 use crate::run::{Build, Goals, Needs, each_batch};
 use crate::source::Source;
-use crate::{Diagnostic, DiagnosticKind, Error, Inputs, Program, whole_file};
+use crate::{Diagnostic, DiagnosticKind, Error, Inputs, Program};
 
 /// What a change concerns.
 pub(super) enum Touched {

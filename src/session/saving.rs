@@ -3,6 +3,7 @@
 use std::path::{self, Path};
 
 use bgl_base::Lint;
+use bgl_data::whole_file;
 use bgl_ir::Constant;
 use bgl_lang::ast::{self, Item};
 
@@ -10,7 +11,7 @@ use super::changing::Touched;
 use super::part::{Edit, Part};
 use super::{Session, State, Table};
 use crate::networks::FileKind;
-use crate::{Diagnostic, Error, whole_file};
+use crate::{Diagnostic, Error};
 
 impl Session {
     /// Writes the program as it is now to one file, whole or not at all. Comments stay, and so do the data files that

@@ -129,13 +129,6 @@ impl Value {
         Shown { value: self, special }
     }
 
-    /// Whether CSV puts a `'` before this text: it looks like a formula, or like one that has a `'` already.
-    pub(crate) fn needs_guard(text: &str) -> bool {
-        let text = text.trim_start_matches('\'');
-        text.starts_with(['\t', '\r', '\n'])
-            || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
-    }
-
     /// For a message about it. One that holds other values may be too large or too deep to show.
     pub(crate) fn abridged(&self) -> String {
         let is_flat = |value: &Value| {

@@ -49,7 +49,7 @@ fn write_cell(value: &Value, cell: &mut Vec<u8>) -> io::Result<()> {
     match value {
         Value::Null => Ok(()),
         Value::Bool(truth) => write!(cell, "{truth}"),
-        Value::String(text) if Value::needs_guard(text) => write!(cell, "'{text}"),
+        Value::String(text) if bgl_data::needs_guard(text) => write!(cell, "'{text}"),
         Value::String(text) => cell.write_all(text.as_bytes()),
         Value::Time(_) if value.is_open_end() => Ok(()),
         // It starts with a minus sign and is not a number, so it looks like a formula.

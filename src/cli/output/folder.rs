@@ -6,14 +6,14 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::slice;
 
-use crate::Outcome;
+use bgl_data::whole_file::drafts::Draft;
 
 use super::file_names::{Stems, without_device};
 use super::publish::publish;
 use super::sheet::{Beliefs, Sheet, sheets};
 use super::{BUFFER_BYTES, Format, csv, json, parquet, picture, sheet_pairs, table, write_facts};
+use crate::Outcome;
 use crate::cli::report::{self, Failure};
-use crate::whole_file::drafts::Draft;
 
 pub(super) const IS_INPUT: &str = "this run read it as input; give `--output` another folder";
 

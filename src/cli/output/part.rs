@@ -3,16 +3,16 @@
 //! They stay drafts, in a hidden folder, until every process has written its own. Then they get their names, and last comes
 //! the mark that says so. A folder is complete only if it has the mark of each process.
 
-use std::fs;
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use bgl_data::whole_file::{self, drafts};
 
 use super::folder::{IS_INPUT, cannot_write};
 use super::publish::publish;
 use super::{Format, write_folder};
+use crate::Outcome;
 use crate::cli::report::Failure;
-use crate::whole_file::drafts;
-use crate::{Outcome, whole_file};
 
 const MARK: &str = "_SUCCESS";
 

@@ -3,11 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use bgl_data::whole_file::drafts;
 use tempfile::TempPath;
 
 use super::folder::cannot_write;
 use crate::cli::report::Failure;
-use crate::whole_file::drafts;
 
 /// Renames each draft to the path beside it. If one cannot be renamed, the files that were there before are put back.
 pub(super) fn publish(renames: &[(impl AsRef<Path>, PathBuf)]) -> Result<(), Failure> {

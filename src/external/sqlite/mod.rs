@@ -11,6 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 use std::{fs, thread};
 
+use bgl_data::input::fence::{self, Admitted};
 use bgl_ir::Predicate;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, StatementStatus, params_from_iter};
@@ -18,7 +19,6 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, StatementStatus, params_from_it
 use super::column::Column;
 use super::{External, Fallible, Request};
 use crate::Value;
-use crate::input::fence::{self, Admitted};
 use copy::RowCopy;
 use select::Sql;
 use table::Table;

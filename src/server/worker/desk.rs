@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use bgl_data::input::fence;
+
 use super::drawing::Drawing;
 use crate::cli::instant;
-use crate::input::fence;
 use crate::server::Allowance;
 use crate::server::job::{Choices, Project, Task};
 use crate::server::reply::{self, Replied, Reply};

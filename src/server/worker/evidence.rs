@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use bgl_base::FileId;
+use bgl_data::input::fence;
 use bgl_lang::ast::Item;
 use bgl_lower::text;
 use serde_json::{Value as Json, json};
 
 use super::desk::Desk;
-use crate::input::fence;
 use crate::server::job::File;
 use crate::server::reply::{Replied, Reply};
 

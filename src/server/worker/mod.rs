@@ -15,10 +15,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{process, thread};
 
+use bgl_data::input::fence;
+
 use super::Allowance;
 use super::job::{Head, Job, OUT_OF_MEMORY};
 use super::reply::{Replied, Reply};
-use crate::input::fence;
 use crate::{Network, memory_limit};
 use desk::Desk;
 

@@ -1,0 +1,88 @@
+//! Joins the chunks of a file into one table of ids.
+
+use bgl_base::Lint;
+use bgl_eval::{Id, Interner, Value};
+
+use super::cell::Meaning;
+use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};
+use super::problem::{Problem, counted};
+use super::source::Source;
+use super::{Request, suspects};
+
+/// What a file holds for a predicate.
+#[derive(Debug)]
+pub struct Table {
+    /// Every row, laid end to end in the order of the file, repeats included.
+    pub rows: Vec<Id>,
+    /// The line that each row starts on, if that was asked for.
+    pub lines: Vec<usize>,
+    /// What deserves a look, though the rows stand.
+    pub warnings: Vec<Problem>,
+    pub(super) origin: Origin,
+}
+
+/// The kind of file that a table came from, which decides the items of a `descr` that its reader has used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Origin {
+    Rows,
+    Workbook,
+    Graph,
+    SymmetricMatrix,
+}
+
+impl Table {
+    /// No rows, and a warning that gives the `reason`.
+    pub(super) fn empty(source: &Source, reason: &str, request: &Request) -> Self {
+        let message = format!("{reason}, so it gives `{}` no rows", request.predicate);
+        let warning = Problem::warning(Lint::EmptyFile, source.place(0..0), message);
+        Table { rows: Vec::new(), lines: Vec::new(), warnings: vec![warning], origin: Origin::Rows }
+    }
+}
+
+/// Interns chunk after chunk, so that values are numbered in order of first appearance. Neighbours in a file
+/// then have neighbouring ids, which makes the evaluator's sets denser.
+pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -> Table {
+    let holds_numbers: Vec<bool> = (0..reader.request.columns.len())
+        .map(|column| chunks.iter().all(|chunk| chunk.texts[column].count == 0))
+        .collect();
+    let id_of = |text: &str, meaning| match meaning {
+        Meaning::Gap(column) if holds_numbers[column] => interner.id(Value::Null),
+        _ => interner.id(meaning.value(text, interner)),
+    };
+    let mut rows = Vec::with_capacity(chunks.iter().map(|chunk| chunk.cells.len()).sum());
+    for chunk in chunks {
+        let ids: Vec<Id> = chunk.values.iter().map(|value| id_of(&value.text, value.meaning)).collect();
+        rows.extend(chunk.cells.iter().map(|&cell| match cell.checked_sub(FIRST_VALUE) {
+            Some(place) => ids[place as usize],
+            None => interner.id(Value::Int(cell.into())),
+        }));
+    }
+    let warnings = [missing_values(reader, chunks, &holds_numbers), empty_rows(reader, chunks)];
+    let lines = reader.source.lines(chunks.iter().flat_map(|chunk| &chunk.starts).copied());
+    Table {
+        rows,
+        lines,
+        warnings: warnings.into_iter().flatten().chain(suspects::all(reader, chunks)).collect(),
+        origin: Origin::Rows,
+    }
+}
+
+fn missing_values(reader: &Reader, chunks: &[Chunk], holds_numbers: &[bool]) -> Option<Problem> {
+    let (names, tallies): (Vec<&str>, Vec<Tally>) = (reader.request.columns.iter().enumerate())
+        .filter(|&(column, _)| holds_numbers[column])
+        .map(|(column, wanted)| (&*wanted.name, Tally::total(chunks.iter().map(|chunk| &chunk.gaps[column]))))
+        .filter(|(_, tally)| tally.count > 0)
+        .unzip();
+    let Tally { count, first } = Tally::total(tallies.iter());
+    let (values, predicate) = (counted(count, "missing value"), &reader.request.predicate);
+    let message = format!("{values} in `{}` of `{predicate}`, starting here", names.join("`, `"));
+    let hint =
+        "a missing value is `/null`: it fails `<`, `<=`, `>` and `>=`, and reducers and evidence skip it";
+    Some(Problem::warning(Lint::MissingValues, reader.source.place(first?), message).with_hint(hint))
+}
+
+fn empty_rows(reader: &Reader, chunks: &[Chunk]) -> Option<Problem> {
+    let Tally { count, first } = Tally::total(chunks.iter().map(|chunk| &chunk.empty_rows));
+    let message = format!("skipped {}, starting here", counted(count, "empty row"));
+    Some(Problem::warning(Lint::SkippedRows, reader.source.place(first?), message))
+}
