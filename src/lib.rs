@@ -31,59 +31,28 @@ mod assist;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod column;
-mod context;
-#[cfg(feature = "cluster")]
-mod dataflow;
-mod diagnostic;
-mod error;
-mod evidence;
-mod explain;
-mod extensions;
-mod external;
-mod inputs;
+#[cfg(feature = "cli")]
+mod instant;
 #[cfg(feature = "cli")]
 mod lsp;
-mod memory_limit;
-mod networks;
-mod options;
-mod outline;
-mod prepared;
-mod program;
-mod results;
-mod run;
+#[cfg(feature = "cli")]
+mod output;
+#[cfg(feature = "cli")]
+mod report;
 #[cfg(feature = "server")]
 mod server;
-mod session;
-mod source;
-mod threads;
-mod value;
 
-pub use bgl_base::DiagnosticKind;
-pub use bgl_infer::{Advice, Sample};
-pub use bgl_paths::{Impact, Path, PathResult};
 #[doc(hidden)]
-pub use column::Column;
-pub use context::{Context, Edits};
-#[cfg(feature = "cluster")]
-pub use dataflow::watch::{Batch, Changes, RowChanges, Watch};
-pub use diagnostic::Diagnostic;
-pub use error::Error;
-pub use evidence::{Evidence, Seen};
-pub use explain::{Explanation, Reason, Step};
-pub use extensions::{Extensions, Fallible, MetricFn, Transform};
-pub use external::{Comparison, External, Filter, Request};
-pub use inputs::Inputs;
-pub use networks::Network;
-pub use options::{Cancellation, Options, Progress};
-pub use outline::Predicate;
-pub use prepared::Prepared;
-pub use program::Program;
-pub use results::{
-    Answer, Attribute, Belief, Chance, Competition, Cost, Edge, Flagged, Graph, Node, Outcome,
+pub use bgl_engine::Column;
+pub use bgl_engine::{
+    Advice, Answer, Attribute, Belief, Cancellation, Chance, Comparison, Competition, Context, Cost,
+    Diagnostic, DiagnosticKind, Edge, Edits, Error, Evidence, Explanation, Extensions, External, Fallible,
+    Filter, Flagged, FromRow, FromValue, Graph, Impact, Inputs, IntoRow, MetricFn, Network, Node, NodeName,
+    Options, Outcome, Path, PathResult, Predicate, Prepared, Program, Progress, Reason, Reply, Request,
+    Sample, Seen, Session, Step, Transform, Value,
 };
-pub use session::{Reply, Session};
-pub use value::{FromRow, FromValue, IntoRow, NodeName, Value};
+#[cfg(feature = "cluster")]
+pub use bgl_engine::{Batch, Changes, RowChanges, Watch};
 
 /// Runs the Rust in the manual.
 #[cfg(doctest)]

@@ -86,11 +86,11 @@ fn without_links(mut line: &str) -> String {
 mod tests {
     use std::time::SystemTime;
 
-    use bgl_ir::Catalog;
+    use bgl_engine::internal::Catalog;
 
     #[test]
     fn every_registered_name_has_an_entry() {
-        let registry = bgl_stdlib::registry(SystemTime::UNIX_EPOCH);
+        let registry = bgl_engine::internal::registry(SystemTime::UNIX_EPOCH);
         let clauses = registry.names().into_iter().filter(|name| !name.starts_with("bg:"));
         let blocks =
             ["prob", "E", "P", "count_nodes", "BernoulliPosterior", "bg:edge", "prune_edges", "Real"];

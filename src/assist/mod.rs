@@ -9,10 +9,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use bgl_base::{FileId, Span};
+use bgl_engine::internal::{FileKind, Sources};
 use bgl_lang::{Class, ast};
 
-use crate::networks::FileKind;
-use crate::source::Sources;
 use crate::{Diagnostic, Error};
 pub(crate) use completion::Category;
 #[cfg(feature = "server")]

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use crate::{Context, Inputs, Options};
 use clap::{Args, Parser, Subcommand, value_parser};
 
-use crate::cli::output::Format;
-use crate::cli::report::Warnings;
+use crate::cli::quantity;
 use crate::cli::serve::Serve;
-use crate::cli::{instant, quantity};
+use crate::output::Format;
+use crate::report::Warnings;
+use crate::{Context, Inputs, Options, instant};
 
 /// A Datalog engine for reasoning about graphs whose facts are uncertain
 #[derive(Parser)]

@@ -3,13 +3,12 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use bgl_data::{input, whole_file};
+use bgl_engine::internal::{FileKind, input, whole_file};
 
 use super::arguments::Fmt;
 use super::print;
-use super::report::{Failure, harmless};
 use crate::assist;
-use crate::networks::FileKind;
+use crate::report::{Failure, harmless};
 
 /// A file that fails does not keep the others from being formatted.
 pub fn run(arguments: &Fmt) -> u8 {

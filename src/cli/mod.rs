@@ -4,11 +4,8 @@ mod arguments;
 #[cfg(feature = "cluster")]
 mod dataflow;
 mod fmt;
-pub(crate) mod instant;
-pub(crate) mod output;
 mod quantity;
 mod repl;
-mod report;
 mod serve;
 mod signals;
 mod status;
@@ -20,19 +17,18 @@ use std::path::Path;
 use std::{mem, thread};
 
 use bgl_base::Lint;
-use bgl_data::whole_file;
+use bgl_engine::internal::{Extent, whole_file};
 use clap::{CommandFactory, Parser};
 
-use crate::explain::Extent;
+use crate::output::{self, Format};
+use crate::report::{self, Failure, Warnings};
 use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session};
 use arguments::{Arguments, Command, Eval, Explain, Input};
-use output::Format;
-use report::{Failure, Warnings};
 use serve::Relaunch;
 use signals::CtrlC;
 
 #[cfg(feature = "neo4j")]
-pub use crate::external::keep_cypher_retries;
+pub use bgl_engine::internal::keep_cypher_retries;
 pub use output::draw;
 pub use watchdog::give_up;
 

@@ -7,7 +7,7 @@ use clap::{Args, value_parser};
 
 use super::arguments::Engine;
 use super::quantity;
-use super::report::Failure;
+use crate::report::Failure;
 
 #[derive(Args)]
 #[command(
@@ -94,8 +94,9 @@ pub fn run(_: &Serve, _: Relaunch) -> Result<(), Failure> {
 pub fn run(arguments: &Serve, Relaunch { launcher, words }: Relaunch) -> Result<(), Failure> {
     use std::{env, fs, time::Duration};
 
+    use crate::Options;
     use crate::server::{self, Allowance, Settings};
-    use crate::{Options, memory_limit};
+    use bgl_engine::internal::memory_limit;
 
     let unreadable =
         |path: &PathBuf, error| Failure::Other(format!("cannot read `{}`: {error}", path.display()));

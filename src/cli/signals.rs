@@ -4,7 +4,7 @@
 
 use std::process;
 
-use bgl_data::whole_file::drafts;
+use bgl_engine::internal::whole_file::drafts;
 
 /// Who answers Ctrl-C.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -6,8 +6,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::Progress;
-
-use crate::cli::report::harmless;
+use crate::report::harmless;
 
 /// A shorter run shows nothing.
 const DELAY: Duration = Duration::from_secs(1);

@@ -6,10 +6,11 @@ use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 use std::{process, thread};
 
-use bgl_data::whole_file::drafts;
+use bgl_engine::internal::memory_limit;
+use bgl_engine::internal::whole_file::drafts;
 
-use crate::cli::report::{Failure, harmless};
-use crate::{Cancellation, Options, Progress, memory_limit};
+use crate::report::{Failure, harmless};
+use crate::{Cancellation, Options, Progress};
 
 const PULSE: Duration = Duration::from_millis(5);
 /// How long a cancelled run has to stop by itself, and so to say where its rule is.

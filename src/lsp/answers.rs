@@ -1,11 +1,11 @@
 //! What the editor is told about the first of a program's files.
 
+use bgl_engine::internal::Excerpt;
 use serde_json::{Value as Json, json};
 
 use super::positions::{offset, range, range_of};
 use super::workspace::File;
 use crate::assist::{self, Analysis, Category, Note};
-use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Options, Program};
 
 fn analyse<'f>(files: &'f [File], params: &Json) -> Option<(Analysis<'f>, usize)> {

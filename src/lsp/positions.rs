@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use bgl_engine::internal::Excerpt;
 use serde_json::{Value as Json, json};
-
-use crate::diagnostic::Excerpt;
 
 /// Where a line starts, and its text. One past the last is empty.
 fn line(text: &str, number: usize) -> (usize, &str) {

@@ -5,13 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bgl_base::FileId;
+use bgl_engine::internal::{FileKind, Source, without_lone_returns};
 use bgl_lang::ast::{self, GraphSource, Item, StatementKind, StepKind};
 use serde_json::Value as Json;
 use url::Url;
 
 use super::positions;
-use crate::networks::FileKind;
-use crate::source::{Source, without_lone_returns};
 
 /// A longer file is not searched for what a document lacks.
 const LONGEST_NEIGHBOUR: u64 = 1 << 20;

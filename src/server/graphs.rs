@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use axum::extract::State;
 use axum::http::StatusCode;
+use bgl_engine::internal::Request;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -14,7 +15,6 @@ use super::reply::{Replied, Reply, blocking};
 use super::shelf::{Shelf, check_room};
 use super::storage::{Kind, Storage};
 use crate::Network;
-use crate::networks::Request;
 
 /// A graph is stored afresh when its changes outweigh both it and this.
 const LEAST_CHANGES: usize = 1 << 16;

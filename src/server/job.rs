@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use bgl_data::input::fence;
+use bgl_engine::internal::input::fence;
 use serde::{Deserialize, Serialize};
 
 use super::reply::Reply;

@@ -6,6 +6,7 @@
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use bgl_engine::internal::{Request, Threads, memory_limit};
 use tokio::sync::Semaphore;
 
 use super::Server;
@@ -14,9 +15,7 @@ use super::job::Job;
 use super::payload::SMALL_BYTES;
 use super::reply::{Replied, Reply, blocking};
 use super::shelf::lock;
-use crate::networks::Request;
-use crate::threads::Threads;
-use crate::{Cancellation, Error, memory_limit};
+use crate::{Cancellation, Error};
 
 const MOMENT: Duration = Duration::from_millis(20);
 const WHILE: Duration = Duration::from_millis(250);

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
 use axum::http::StatusCode;
+use bgl_engine::internal::memory_limit;
 use tokio::sync::OwnedMutexGuard;
 
 use super::reply::Reply;
 use super::storage::{Kind, Storage};
-use crate::memory_limit;
 
 pub(super) struct Shelf<T> {
     kind: Kind,

@@ -2,15 +2,13 @@
 
 use std::{mem, process};
 
-use bgl_cluster::Hosts;
+use bgl_engine::internal::{Hosts, Member, Results, hosts, refuse_any};
 
 use crate::Outcome;
 use crate::cli::arguments::Eval;
-use crate::cli::output::{self, Format, Part};
-use crate::cli::report::Failure;
 use crate::cli::{load, print_results, save_snapshot, watchdog};
-use crate::dataflow::refuse_any;
-use crate::dataflow::spread::{Member, Results, hosts};
+use crate::output::{self, Format, Part};
+use crate::report::Failure;
 
 pub fn eval(arguments: &Eval) -> Result<(), Failure> {
     let machines = &arguments.machines;
@@ -32,7 +30,7 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
     let (program, options, drafts) = (load(&arguments.input)?, arguments.options(), part.clone());
     let format = arguments.format.unwrap_or(Format::Csv);
     let results = match part {
-        Some(_) => Results::Parts(format),
+        Some(_) => Results::Parts(format.name()),
         None if arguments.count && arguments.save.is_none() => Results::Counted,
         None => Results::Gathered,
     };

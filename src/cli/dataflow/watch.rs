@@ -4,12 +4,12 @@ use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
 use std::mem;
 
 use bgl_base::Lint;
+use bgl_engine::internal::unsupported;
 use serde::Serialize;
 
-use crate::cli::output::{BUFFER_BYTES, Json, Map};
-use crate::cli::report::{self, Failure, Warnings};
 use crate::cli::{arguments, load, watchdog};
-use crate::dataflow::unsupported;
+use crate::output::{BUFFER_BYTES, Json, Map};
+use crate::report::{self, Failure, Warnings};
 use crate::{Batch, Changes, Diagnostic, Error, RowChanges, Watch};
 
 /// Gives 1 if any batch was not applied, or had a warning that is denied.

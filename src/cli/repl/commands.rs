@@ -5,13 +5,13 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::path::Path;
 use std::time::Instant;
 
-use crate::explain::Extent;
-use crate::{Error, Reply, Session};
+use bgl_engine::internal::Extent;
 
 use super::Repl;
 use super::input::Input;
-use crate::cli::report::{self, Failure};
-use crate::cli::{output, print};
+use crate::cli::print;
+use crate::report::{self, Failure};
+use crate::{Error, Reply, Session, output};
 
 /// Each with what follows it, and what it does.
 pub const COMMANDS: [(&str, &str, &str); 15] = [
@@ -101,6 +101,7 @@ impl Repl {
             Reply::Note(text) => say(report::harmless(&text)),
             Reply::Rows(answer) => self.show_answer(&answer),
             Reply::Value(value) => say(output::readable(&value)),
+            other => say(report::harmless(&format!("{other:?}"))),
         }
     }
 

@@ -10,11 +10,11 @@ use std::ops::ControlFlow;
 use std::process;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::{Cancellation, Program, Session};
 use rustyline::error::ReadlineError;
 
 use crate::cli::arguments;
-use crate::cli::report::{self, Failure, Warnings};
+use crate::report::{self, Failure, Warnings};
+use crate::{Cancellation, Program, Session};
 use input::Pending;
 
 /// The status of a process that Ctrl-C has ended.

@@ -2,12 +2,11 @@
 
 use std::io::Write;
 
-use crate::{Answer, Error, Graph, Outcome};
-
 use super::Repl;
 use super::commands::say;
-use crate::cli::report::{Failure, harmless};
-use crate::cli::{output, print};
+use crate::cli::print;
+use crate::report::{Failure, harmless};
+use crate::{Answer, Error, Graph, Outcome, output};
 
 impl Repl {
     pub(super) fn show_answer(&self, answer: &Answer) -> Result<(), Failure> {

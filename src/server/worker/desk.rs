@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use bgl_data::input::fence;
+use bgl_engine::internal::Stage;
+use bgl_engine::internal::input::fence;
 
 use super::drawing::Drawing;
-use crate::cli::instant;
 use crate::server::Allowance;
 use crate::server::job::{Choices, Project, Task};
 use crate::server::reply::{self, Replied, Reply};
-use crate::session::Stage;
-use crate::{Diagnostic, Error, Inputs, Options, Program, Session};
+use crate::{Diagnostic, Error, Inputs, Options, Program, Session, instant};
 
 pub(super) struct Desk<'a> {
     pub project: Arc<Project>,

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
+use bgl_engine::internal::Staged;
 use bgl_lang::paths::{Properties, Property};
 use hashbrown::{HashMap, HashSet};
 use serde_json::{Value as Json, json};
 
-use crate::cli::output;
 use crate::server::reply::without_nulls;
-use crate::session::Staged;
-use crate::{Belief, NodeName, Value};
+use crate::{Belief, NodeName, Value, output};
 
 const NOW: usize = 0;
 const BEFORE: usize = 1;
@@ -74,7 +73,7 @@ impl Drawing {
         }
     }
 
-    fn add_network(&mut self, network: &bgl_paths::Network) {
+    fn add_network(&mut self, network: &bgl_engine::internal::paths::Network) {
         for (name, properties) in network.nodes() {
             let (place, beliefs) = (self.plain(name), self.beliefs(plain_values(properties)));
             self.nodes[place].sides.0[NOW] = Some(beliefs);

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use bgl_base::FileId;
-use bgl_data::input::fence;
+use bgl_engine::internal::input::fence;
+use bgl_engine::internal::text;
 use bgl_lang::ast::Item;
-use bgl_lower::text;
 use serde_json::{Value as Json, json};
 
 use super::desk::Desk;

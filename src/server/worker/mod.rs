@@ -15,12 +15,13 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{process, thread};
 
-use bgl_data::input::fence;
+use bgl_engine::internal::input::fence;
+use bgl_engine::internal::memory_limit;
 
 use super::Allowance;
 use super::job::{Head, Job, OUT_OF_MEMORY};
 use super::reply::{Replied, Reply};
-use crate::{Network, memory_limit};
+use crate::Network;
 use desk::Desk;
 
 const PULSE: Duration = Duration::from_millis(5);

@@ -3,16 +3,15 @@
 use std::io::{self, Write};
 
 use axum::http::StatusCode;
+use bgl_engine::internal::Request;
 use bgl_lang::paths::is_statement;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
 use super::desk::Desk;
-use crate::cli::output;
-use crate::networks::Request;
 use crate::server::job::File;
 use crate::server::reply::{self, Replied, Reply};
-use crate::{Options, Reply as Said, Value, assist};
+use crate::{Options, Reply as Said, Value, assist, output};
 
 impl Desk<'_> {
     pub fn check(&self) -> Replied {
@@ -25,8 +24,8 @@ impl Desk<'_> {
     pub fn format(&self) -> Replied {
         let format = |file: &File| {
             let text = file.source()?;
-            let is_graph =
-                crate::networks::FileKind::of(file.name.as_ref()) == crate::networks::FileKind::Graph;
+            let is_graph = bgl_engine::internal::FileKind::of(file.name.as_ref())
+                == bgl_engine::internal::FileKind::Graph;
             Ok(File::new(file.name.clone(), if is_graph { text } else { assist::format(&file.name, &text)? }))
         };
         let files: Result<Vec<File>, Reply> = self.project.files.iter().map(format).collect();
@@ -75,7 +74,7 @@ impl Desk<'_> {
                 answered["warnings"] = warnings;
                 Ok(Reply::ok(&answered))
             }
-            Said::Note(_) => Err(Reply::unfit("a query is needed")),
+            _ => Err(Reply::unfit("a query is needed")),
         }
     }
 

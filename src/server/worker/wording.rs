@@ -2,7 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::cli::output::{self, Cut, readable};
+use crate::output::{self, Cut, readable};
 use crate::server::reply::without_nulls;
 use crate::{Answer, Outcome, Path, PathResult, Value};
 

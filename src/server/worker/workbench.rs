@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use bgl_engine::internal::FileKind;
 use serde_json::{Value as Json, json};
 
 use super::desk::{Desk, Open};
@@ -10,8 +11,7 @@ use super::drawing::Drawing;
 use super::edits::Text;
 use super::{neighbourhood, structure, wording};
 use crate::assist::Analysis;
-use crate::cli::output::readable;
-use crate::networks::FileKind;
+use crate::output::readable;
 use crate::server::reply::{self, Replied, Reply, without_nulls};
 use crate::{Reply as Said, Session};
 
@@ -74,7 +74,7 @@ impl Desk<'_> {
             Said::Rows(answer) => wording::of_answer(&answer),
             Said::Paths(query, result) => wording::of_paths(&query, &result),
             Said::Value(value) => wording::of_value(query, value),
-            Said::Note(_) => return Err(Reply::unfit("a query is needed")),
+            _ => return Err(Reply::unfit("a query is needed")),
         };
         answer["warnings"] = self.open()?.warnings();
         Ok(Reply::ok(&answer))

@@ -1,0 +1,175 @@
+//! Runs a program on the second back end: once, `spread` over several processes, or for as long as it is `watch`ed.
+
+pub(crate) mod spread;
+pub(crate) mod watch;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use bgl_base::Interrupt;
+use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
+use bgl_eval::Interner;
+use bgl_ir::{Predicate, RelationId};
+use bgl_lower::TableSummary;
+
+use crate::options::{failure, why_interrupted};
+use crate::run::load::Reading;
+use crate::run::review::{Summaries, united};
+use crate::run::{Build, Goals, Needs};
+use crate::{Cancellation, Diagnostic, Error, Options};
+
+const NUMBERED_PARTS: &str = "`rownumber` over several files";
+
+/// A compiled program, with what it takes to start its dataflow.
+struct Blueprint {
+    build: Build,
+    goals: Goals,
+    circuit: Arc<Circuit>,
+    /// The predicates that the goals read and the host can give rows to, by their places in the program's list.
+    fed: Vec<usize>,
+    warnings: Vec<Diagnostic>,
+}
+
+struct FileRead<Rows> {
+    rows: Rows,
+    summary: TableSummary,
+    warnings: Vec<Diagnostic>,
+}
+
+/// What is wanted of a circuit's results.
+#[derive(Clone, Copy)]
+struct Wants {
+    graphs: bool,
+    /// Whether an answer has a row for each fact, and not only for each value of its variables.
+    facts: bool,
+    /// Whether stated facts can change.
+    updates: bool,
+}
+
+impl Blueprint {
+    /// Refuses, by name, whatever this back end lacks.
+    fn new(build: Build, options: &Options, wants: Wants) -> Result<Self, Error> {
+        let lacking = [
+            (build.has_path_work(), "a path query or a graph file"),
+            (!options.given.is_empty(), "`--given`"),
+            (!options.parameters.is_empty(), "a parameter"),
+            (options.settings.max_facts.is_some(), "`--max-facts`"),
+            (options.settings.profile, "`--profile`"),
+        ];
+        refuse_any(&lacking)?;
+        let is_numbered_in_parts =
+            |it: &Predicate| it.row_number.is_some() && build.files.files_for(it, &build.sources).len() > 1;
+        refuse_any(&[(build.compiled.predicates.iter().any(is_numbered_in_parts), NUMBERED_PARTS)])?;
+        let compiled = &build.compiled;
+        let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
+        let needs = Needs::of(&goals, compiled);
+        let is_fed = |&place: &usize| {
+            let predicate = &compiled.predicates[place];
+            let is_fixed = predicate.has_facts && build.files.files_for(predicate, &build.sources).is_empty();
+            needs.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
+        };
+        let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
+        let supplied = fed.iter().flat_map(|&place| relations_of(&compiled.predicates[place]));
+        let goal = Goal {
+            flows: &goals.flows,
+            evidence: needs.evidence_for_queries,
+            queries: &goals.queries,
+            drops_wildcards: !wants.facts,
+            wants_graphs: wants.graphs,
+            supplied: &Vec::from_iter(supplied),
+        };
+        let circuit = Circuit::new(compiled, &goal, &build.registry).map_err(|error| {
+            let error = failure(error, &build.sources, &[], options, None, &Interrupt::default());
+            Error::Program(error.diagnostics().to_vec())
+        })?;
+        let warnings = [build.warnings.clone(), build.sources.locate_all(circuit.warnings.clone())].concat();
+        Ok(Blueprint { build, goals, circuit: Arc::new(circuit), fed, warnings })
+    }
+
+    fn fed(&self) -> impl Iterator<Item = &Predicate> {
+        self.fed.iter().map(|&place| &self.build.compiled.predicates[place])
+    }
+
+    fn feeds(&self, predicate: &Predicate) -> bool {
+        self.fed().any(|other| other.name == predicate.name)
+    }
+
+    fn files_of(&self, predicate: &Predicate) -> Vec<PathBuf> {
+        self.build.files.files_for(predicate, &self.build.sources)
+    }
+
+    /// Reads a data file. It has an interner to itself, so that no value outlasts its reading.
+    fn read(
+        &self,
+        predicate: &Predicate,
+        path: &Path,
+    ) -> Result<FileRead<impl Iterator<Item = Row> + use<>>, Vec<Diagnostic>> {
+        let interner = Interner::default();
+        let reading = Reading { interner: &interner, is_first_use: true, numbers_lines: false };
+        let (mut tables, warnings) =
+            reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
+        let ids = Arc::new(tables.swap_remove(0).rows);
+        let summary = self.build.summarise(predicate, std::slice::from_ref(&ids), &interner);
+        let (length, width) = (ids.len(), predicate.columns.len());
+        let row =
+            move |start| Row::of(ids[start..start + width].iter().map(|&id| interner.value(id)), &interner);
+        Ok(FileRead { rows: (0..length).step_by(width).map(row), summary, warnings })
+    }
+
+    /// The warnings that the program earns with these files. Each was read apart, so a row that is in two of them is not
+    /// seen to repeat.
+    fn review(&self, files: impl IntoIterator<Item = (String, TableSummary)>) -> Vec<Diagnostic> {
+        let mut summaries = Summaries::new();
+        for (predicate, file) in files {
+            let all = summaries.entry(predicate).or_default();
+            all.sorts = united(std::mem::take(&mut all.sorts), file.sorts);
+            all.rows += file.rows;
+            all.repeats += file.repeats;
+        }
+        self.build.review(&summaries)
+    }
+
+    /// Changes a relation, unless the circuit does not read it.
+    fn feed(&self, dataflow: &Dataflow, relation: RelationId, changes: impl IntoIterator<Item = (Row, i64)>) {
+        if let Ok(input) = self.circuit.inputs.binary_search(&relation) {
+            dataflow.feed(input, changes);
+        }
+    }
+
+    fn failure(
+        &self,
+        stop: Stop,
+        options: &Options,
+        cancellation: Option<&Cancellation>,
+        interrupt: &Interrupt,
+    ) -> Error {
+        match stop {
+            Stop::Fault(error) => failure(error, &self.build.sources, &[], options, cancellation, interrupt),
+            Stop::Interrupted => {
+                let (kind, reason) = why_interrupted(options, cancellation, interrupt);
+                Error::Cancelled(vec![Diagnostic::error(reason).with_kind(kind)])
+            }
+            Stop::Broken(message) => Error::Run(vec![Diagnostic::error(message)]),
+        }
+    }
+}
+
+/// One that only rules derive may have been rewritten, so that nothing reads its input.
+fn takes_rows(predicate: &Predicate) -> bool {
+    !predicate.has_source && (!predicate.has_rules || predicate.has_facts || predicate.file.is_some())
+}
+
+fn relations_of(predicate: &Predicate) -> impl Iterator<Item = RelationId> + use<> {
+    [predicate.input].into_iter().chain(predicate.bag)
+}
+
+/// Refuses the first of these that is used.
+#[doc(hidden)]
+pub fn refuse_any(lacking: &[(bool, &str)]) -> Result<(), Error> {
+    lacking.iter().find(|(is_used, _)| *is_used).map_or(Ok(()), |(_, what)| Err(unsupported(what)))
+}
+
+#[doc(hidden)]
+pub fn unsupported(what: &str) -> Error {
+    Error::Program(vec![crate::source::Sources::default().locate(bgl_cluster::unsupported(None, what))])
+}

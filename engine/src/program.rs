@@ -1,0 +1,72 @@
+//! The parsed texts of a program.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bgl_base::FileId;
+use bgl_lang::ast;
+
+use crate::networks::check_script;
+use crate::source::{FileKind, Source, Sources};
+use crate::{Diagnostic, Error};
+
+/// A parsed program. It is cheap to clone, and the default is empty.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub(crate) sources: Sources,
+    pub(crate) trees: Vec<(FileId, Arc<ast::File>)>,
+    /// Its texts of graph JSON, and its path scripts.
+    pub(crate) graphs: Vec<FileId>,
+    pub(crate) scripts: Vec<FileId>,
+}
+
+impl Program {
+    /// Reads and parses the files of one program. A `.pgraph` file is a path script, a `.json` file is a graph,
+    /// and `-` is standard input.
+    pub fn from_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        Self::default().parse(paths.into_iter().map(|path| Source::read(path.as_ref())))
+    }
+
+    /// Parses a program as if it had been read from `path`, which messages name and `file(…)` is relative to.
+    pub fn from_text(path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
+        Self::default().with_text(path, text)
+    }
+
+    /// Adds one more text to the program, in the same way.
+    pub fn with_text(self, path: impl AsRef<Path>, text: &str) -> Result<Self, Error> {
+        self.parse([Source::new(path.as_ref(), text)])
+    }
+
+    fn parse(
+        self,
+        sources: impl IntoIterator<Item = Result<Source, Box<Diagnostic>>>,
+    ) -> Result<Self, Error> {
+        let mut program = self;
+        let (mut errors, mut faults) = (Vec::new(), Vec::new());
+        for source in sources {
+            match source {
+                Ok(source) => {
+                    // No program starts with a brace, so graph JSON can be told in a pipe too.
+                    let is_object = source.name() == "<stdin>" && source.text().trim_start().starts_with('{');
+                    let kind = if is_object { FileKind::Graph } else { FileKind::of(source.name().as_ref()) };
+                    let (file, text) = program.sources.add(source);
+                    match kind {
+                        FileKind::Graph => program.graphs.push(file),
+                        FileKind::Script => {
+                            program.scripts.push(file);
+                            faults.extend(check_script(file, text).err().unwrap_or_default());
+                        }
+                        FileKind::Program => {
+                            let (tree, found) = bgl_lang::parse(file, text);
+                            program.trees.push((file, Arc::new(tree)));
+                            faults.extend(found);
+                        }
+                    }
+                }
+                Err(error) => errors.push(*error),
+            }
+        }
+        errors.extend(program.sources.locate_syntax_errors(faults));
+        if errors.is_empty() { Ok(program) } else { Err(Error::Program(errors)) }
+    }
+}

@@ -1,0 +1,145 @@
+//! What a run leaves behind.
+
+mod chances;
+mod profile;
+mod rows;
+
+use std::fmt::{self, Debug, Formatter};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bgl_eval::{Database, Registry};
+use bgl_flow as flow;
+use bgl_ir::beliefs::Model;
+
+use crate::networks::Shelf;
+use crate::store::Store;
+use crate::{Context, Diagnostic, Graph, PathResult, Value};
+
+pub use chances::Chance;
+pub use profile::Cost;
+pub use rows::{Answer, Flagged};
+
+/// The results of a run. Large ones stay compact, and are sorted and turned into [`Value`]s as they are read.
+///
+/// Until it is dropped, it holds the relations and the threads of its run.
+pub struct Outcome {
+    metrics: Vec<(String, Value)>,
+    exported_metrics: Vec<(String, Value)>,
+    graphs: Vec<(String, bgl_flow::Graph)>,
+    flagged: Vec<Flagged>,
+    answers: Vec<Answer>,
+    pub(crate) results: Vec<(String, PathResult)>,
+    pub(crate) warnings: Vec<Diagnostic>,
+    pub(crate) files_read: Vec<PathBuf>,
+    pub(crate) profile: Vec<Cost>,
+    models: Vec<Model>,
+    /// The context that the run started from.
+    given: Option<Context>,
+    registry: Arc<Registry>,
+    store: Store,
+    /// Kept so that the caller chooses when, or whether, to spend time on freeing it.
+    pub(crate) database: Option<Box<(Database, Shelf)>>,
+}
+
+impl Outcome {
+    /// One that has only these answers.
+    pub(crate) fn new(answers: Vec<Answer>, registry: Arc<Registry>, store: Store) -> Self {
+        Outcome {
+            metrics: Vec::new(),
+            exported_metrics: Vec::new(),
+            graphs: Vec::new(),
+            flagged: Vec::new(),
+            answers,
+            results: Vec::new(),
+            warnings: Vec::new(),
+            files_read: Vec::new(),
+            profile: Vec::new(),
+            models: Vec::new(),
+            given: None,
+            registry,
+            store,
+            database: None,
+        }
+    }
+
+    pub(crate) fn add_flows(&mut self, flows: flow::Context, models: &[Model], given: Option<Context>) {
+        let metric = |(name, value)| (name, self.store.value(value));
+        let flagged = |(rule, found)| Flagged::new(rule, found, self.store.clone());
+        self.metrics = flows.metrics.into_iter().map(metric).collect();
+        self.exported_metrics = flows.exported_metrics.into_iter().map(metric).collect();
+        self.flagged = flows.flagged.into_iter().map(flagged).collect();
+        (self.graphs, self.models, self.given) = (flows.graphs.into_iter().collect(), models.to_vec(), given);
+    }
+
+    /// The context that the run started from, with a copy of each graph and metric that it exported.
+    pub fn context(&self) -> Context {
+        let mut context = self.given.clone().unwrap_or_default();
+        context.stamp(&self.registry);
+        self.exported_metrics().for_each(|(name, value)| context.set_metric(name, value.clone()));
+        self.graphs().for_each(|graph| context.set_graph(graph.name(), graph));
+        context
+    }
+
+    /// The metrics of every flow that ran, in the order first defined. A name has its latest value.
+    pub fn metrics(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.metrics.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The metric of that name.
+    pub fn metric(&self, name: &str) -> Option<&Value> {
+        self.metrics().find_map(|(other, value)| (other == name).then_some(value))
+    }
+
+    /// The metrics that were exported, by their new names.
+    pub fn exported_metrics(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.exported_metrics.iter().map(|(name, value)| (name.as_str(), value))
+    }
+
+    /// The exports and snapshots, in the order made.
+    pub fn graphs(&self) -> impl ExactSizeIterator<Item = Graph<'_>> {
+        self.graphs.iter().map(|(name, graph)| Graph::live(name, graph, &self.models, &self.store))
+    }
+
+    /// The export or snapshot of that name.
+    pub fn graph(&self, name: &str) -> Option<Graph<'_>> {
+        self.graphs().find(|graph| graph.name() == name)
+    }
+
+    /// The matches of each applied rule that has no action.
+    pub fn flagged(&self) -> &[Flagged] {
+        &self.flagged
+    }
+
+    /// The answer to each query, in the order asked.
+    pub fn answers(&self) -> &[Answer] {
+        &self.answers
+    }
+
+    /// Each path query with its answer: those of the scripts, and then those that were [asked](crate::Options::ask).
+    pub fn results(&self) -> impl ExactSizeIterator<Item = (&str, &PathResult)> {
+        self.results.iter().map(|(query, result)| (query.as_str(), result))
+    }
+
+    /// What deserves a look, though the results stand.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Where the time went, the costliest first. Empty unless [`Options::profile`](crate::Options::profile) is on.
+    pub fn profile(&self) -> &[Cost] {
+        &self.profile
+    }
+
+    /// The files that the program and its data came from.
+    pub fn files_read(&self) -> &[PathBuf] {
+        &self.files_read
+    }
+}
+
+impl Debug for Outcome {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let mut fields = out.debug_struct("Outcome");
+        fields.field("metrics", &self.metrics).field("answers", &self.answers).finish_non_exhaustive()
+    }
+}

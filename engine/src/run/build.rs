@@ -1,0 +1,173 @@
+//! Compiles a program for one set of options.
+
+use std::mem;
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use bgl_base::{FileId, Lint};
+use bgl_eval::{Database, Interner, Registry, Settings};
+use bgl_ir::{Compiled, Predicate};
+use bgl_lang::ast;
+use bgl_lower::{DataLints, Lowered, WrittenBody};
+use bgl_stdlib::set_inference;
+
+use super::{ActiveGraph, DataFiles, Forms, goals};
+use crate::external::Connections;
+use crate::networks::check_script;
+use crate::source::Sources;
+use crate::store::Store;
+use crate::{Answer, Diagnostic, Error, Options, Outcome, Program};
+
+pub(crate) struct Build {
+    pub compiled: Compiled,
+    pub data_lints: DataLints,
+    pub written_bodies: Vec<WrittenBody>,
+    pub warnings: Vec<Diagnostic>,
+    /// The program's texts, and after them those that the host added.
+    pub sources: Sources,
+    pub files: DataFiles,
+    pub registry: Arc<Registry>,
+    pub reads_clock: bool,
+    /// The texts of graph JSON and of path statements that a run goes through.
+    pub graphs: Vec<FileId>,
+    pub scripts: Vec<FileId>,
+}
+
+impl Build {
+    /// With `has_context`, an import that no flow provides is left for the run to find.
+    pub fn of(program: &Program, options: &Options, forms: &Forms, has_context: bool) -> Result<Self, Error> {
+        let mut sources = program.sources.clone();
+        let queries = parse_bodies(&options.queries, "<query>", &mut sources)?;
+        let given = parse_bodies(&options.given, "<given>", &mut sources)?;
+        let asks =
+            all_or_errors(options.asks.iter().map(|ask| sources.parse("<ask>", 1, ask, check_script)))?;
+        let (graphs, scripts) = (program.graphs.clone(), [&program.scripts[..], &asks].concat());
+        let has_network = !graphs.is_empty() || !scripts.is_empty();
+        let parameters = options.parameters.clone();
+        let mut additions = bgl_lower::Options {
+            queries,
+            given,
+            parameters,
+            has_context,
+            has_network,
+            has_foreign_graph: has_network,
+            ..Default::default()
+        };
+        forms.add_to(&mut additions, &mut sources)?;
+        let (files, registry) = (DataFiles::survey(options)?, options.registry()?);
+        let trees: Vec<_> = program.trees.iter().map(|(_, tree)| Arc::clone(tree)).collect();
+        let mut build =
+            Build { graphs, scripts, ..Self::new(&trees, additions, options, sources, files, registry)? };
+        let sees_beliefs = (build.compiled.reads_graph || has_network) && build.graphs.is_empty();
+        if sees_beliefs && build.compiled.flows.is_empty() {
+            build
+                .warnings
+                .extend(build.sources.locate_all(Vec::from_iter(ActiveGraph::ambiguity(&build.compiled))));
+        }
+        let misnamed: Vec<_> = goals::unknown_flows(&build.compiled, &options.flows)
+            .chain(goals::unused_parameters(&build.compiled, &options.parameters))
+            .chain(build.files.misnamed(&build.compiled))
+            .chain(options.externals.misnamed(&build.compiled))
+            .collect();
+        if misnamed.is_empty() { Ok(build) } else { Err(build.refuse(misnamed)) }
+    }
+
+    pub fn new(
+        trees: &[Arc<ast::File>],
+        mut additions: bgl_lower::Options,
+        options: &Options,
+        sources: Sources,
+        files: DataFiles,
+        registry: Arc<Registry>,
+    ) -> Result<Self, Error> {
+        additions.supplied.extend(files.names().into_iter().chain(options.supplied.iter().cloned()));
+        additions.external.extend(options.externals.0.keys().cloned());
+        let lowered = bgl_lower::compile(trees, &additions, &*registry);
+        let Lowered { mut compiled, data_lints, written_bodies } =
+            lowered.map_err(|faults| Error::Program(sources.locate_all(faults)))?;
+        if (options.inference.advises || options.inference.interval.is_some()) && compiled.models.is_empty() {
+            let message =
+                "intervals and advice rest on the posteriors of a belief model, and the program has none";
+            compiled.warnings.push(bgl_base::Diagnostic::warning(Lint::NoEffect, None, message));
+        }
+        let mut warnings = sources.warnings();
+        warnings.extend(sources.locate_all(mem::take(&mut compiled.warnings)));
+        let reads_clock = compiled.folds().next().is_some()
+            || compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*registry));
+        let build = Build {
+            compiled,
+            data_lints,
+            written_bodies,
+            warnings,
+            sources,
+            files,
+            registry,
+            reads_clock,
+            graphs: Vec::new(),
+            scripts: Vec::new(),
+        };
+        build.connections(options)?;
+        Ok(build)
+    }
+
+    pub fn predicate(&self, name: &str) -> Option<&Predicate> {
+        let all = &self.compiled.predicates;
+        all.binary_search_by(|predicate| predicate.name.as_str().cmp(name)).ok().map(|place| &all[place])
+    }
+
+    pub fn has_path_work(&self) -> bool {
+        !self.graphs.is_empty() || !self.scripts.is_empty()
+    }
+
+    pub fn is_uncertain(&self) -> bool {
+        self.compiled.ir.relations.iter().any(|relation| relation.is_uncertain)
+    }
+
+    /// The sources of its external predicates, none of which is open yet.
+    pub fn connections(&self, options: &Options) -> Result<Connections, Error> {
+        let has_file = |predicate: &_| !self.files.files_for(predicate, &self.sources).is_empty();
+        Connections::survey(&self.compiled, &options.externals, &self.sources, has_file)
+            .map_err(|faults| self.refuse(faults))
+    }
+
+    /// A database for a run that starts now.
+    pub fn database(&self, options: &Options, interner: Arc<Interner>, settings: Settings) -> Database {
+        let mut registry = Arc::clone(&self.registry);
+        if self.reads_clock && options.now.is_none() {
+            bgl_stdlib::set_clock(Arc::make_mut(&mut registry), SystemTime::now());
+        }
+        if self.is_uncertain() {
+            set_inference(Arc::make_mut(&mut registry), options.inference_for(&settings.interrupt));
+        }
+        Database::new(Arc::clone(&self.compiled.ir), registry, interner, settings)
+    }
+
+    /// An outcome with these answers, and with the warnings and the files of the program's texts.
+    pub fn outcome(&self, answers: Vec<Answer>, store: Store) -> Outcome {
+        let mut outcome = Outcome::new(answers, Arc::clone(&self.registry), store);
+        outcome.warnings = self.warnings.clone();
+        outcome.files_read = self.sources.paths().collect();
+        outcome
+    }
+
+    pub fn refuse(&self, faults: Vec<bgl_base::Diagnostic>) -> Error {
+        Error::Program(self.sources.locate_all(faults))
+    }
+}
+
+/// Adds each text to `sources`, under that name.
+pub(crate) fn parse_bodies(
+    texts: &[String],
+    name: &str,
+    sources: &mut Sources,
+) -> Result<Vec<ast::Body>, Error> {
+    all_or_errors(texts.iter().map(|text| sources.parse(name, 1, text, bgl_lang::parse_query)))
+}
+
+fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
+    let (mut all, mut faults) = (Vec::new(), Vec::new());
+    results.for_each(|result| {
+        result.map_or_else(|error| faults.extend_from_slice(error.diagnostics()), |it| all.push(it))
+    });
+    if faults.is_empty() { Ok(all) } else { Err(Error::Program(faults)) }
+}

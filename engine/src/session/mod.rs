@@ -1,0 +1,296 @@
+//! A program that is changed and asked, one input at a time.
+//!
+//! The `state` is only text, tables and the names of flows, so an input that fails or is undone just puts back the
+//! state before it. Each question compiles that afresh, and the evaluator's memory spares it what is computed already.
+
+mod asking;
+mod changing;
+mod listing;
+mod observing;
+mod part;
+mod paths;
+mod retracting;
+mod saving;
+mod serving;
+mod tables;
+mod warnings;
+mod workspace;
+
+use std::collections::{BTreeSet, HashSet, VecDeque};
+use std::fmt::{self, Debug, Formatter};
+use std::mem;
+use std::sync::Arc;
+
+use bgl_base::FileId;
+use bgl_eval::{Memory, Registry, Settings};
+use bgl_ir::Constant;
+
+use crate::networks::Undo;
+use crate::run::{Build, DataFiles, Forms, parse_bodies, unknown_flows};
+use crate::source::Sources;
+use crate::store::Store;
+use crate::threads::Threads;
+use crate::{Cancellation, Context, Diagnostic, Error, Inputs, Options, Program};
+pub use asking::Reply;
+#[cfg(feature = "cluster")]
+pub(crate) use observing::is_observation;
+use part::Part;
+use paths::Networks;
+pub use serving::{Stage, Staged};
+pub(crate) use tables::Table;
+use warnings::SummaryCache;
+pub(crate) use workspace::{Ran, run_each};
+
+/// How many changes can be undone.
+const MOST_UNDONE: usize = 100;
+
+/// A program that can be changed and asked many times, as the REPL does. Nothing is computed until it is asked for,
+/// and after a change only what depends on that. A call that fails or is cancelled changes nothing.
+///
+/// ```
+/// use bgl::{Inputs, Options, Program, Session};
+///
+/// let mut session = Session::new(&Program::default(), &Options::new(), &Inputs::new())?;
+/// session.add("edge(1, 2). path(X, Y) :- edge(X, Y). path(X, Z) :- path(X, Y), edge(Y, Z).")?;
+/// session.add("edge(2, 3).")?;
+/// assert_eq!(session.query("path(1, Y), Y > 2")?.rows_as::<(i64,)>()?, [(3,)]);
+///
+/// session.retract("edge(1, 2).")?;
+/// assert!(!session.why("path(1, 3)")?.holds());
+/// # Ok::<(), bgl::Error>(())
+/// ```
+pub struct Session {
+    pub(crate) options: Options,
+    files: DataFiles,
+    pub(crate) registry: Arc<Registry>,
+    pub(crate) store: Store,
+    /// What the host's inputs add to every compilation, and its context.
+    additions: bgl_lower::Options,
+    context: Option<Context>,
+    /// The name and the first line that messages give to the next text.
+    place: (String, usize),
+    cancellation: Option<Cancellation>,
+    /// Those of the call under way.
+    settings: Settings,
+
+    pub(crate) state: State,
+    networks: Networks,
+    earlier: VecDeque<Earlier>,
+    /// The state compiled, though perhaps without its latest plain facts.
+    pub(crate) build: Arc<Build>,
+    memory: Memory,
+    /// The predicates that the memory has whole.
+    whole: BTreeSet<String>,
+    has_interned: bool,
+    /// The predicates to which a fact of constants can be added without compiling anything.
+    takes_facts: HashSet<String>,
+    warnings: Vec<Diagnostic>,
+    warned: HashSet<String>,
+    summaries: SummaryCache,
+}
+
+/// All that a session has been told.
+#[derive(Clone, Default)]
+pub(crate) struct State {
+    pub sources: Sources,
+    parts: Vec<Part>,
+    pub tables: Vec<Table>,
+    /// The rows of tables that were retracted, by predicate.
+    withdrawn: Vec<(String, Vec<Constant>)>,
+    /// The flows that were run, in order, and any graph that was chosen since.
+    flows: Vec<String>,
+    chosen_graph: Option<String>,
+    /// What those flows left, unless something that they read has changed.
+    ran: Option<Arc<Ran>>,
+}
+
+/// How to take back a change.
+enum Earlier {
+    /// With the name of the network that was active.
+    State(State, Option<String>),
+    Networks(Vec<Undo>),
+    /// Copying the state for each of many facts would take quadratic time.
+    WithoutLastPart,
+}
+
+impl State {
+    pub fn trees(&self) -> Vec<Arc<bgl_lang::ast::File>> {
+        self.parts.iter().map(|part| Arc::clone(&part.tree)).collect()
+    }
+}
+
+impl Session {
+    /// Starts from a program, and reads its data files. The flows of the options, or else the program's only flow,
+    /// count as run; queries in either, and in path scripts, are left out. Limits apply to each call.
+    pub fn new(program: &Program, options: &Options, inputs: &Inputs) -> Result<Self, Error> {
+        let threads = Arc::new(Threads::new(options.threads));
+        threads.run(|| {
+            let parts = program.trees.iter().map(|(file, tree)| Part::new(*file, Arc::clone(tree)));
+            let (sources, flows) = (program.sources.clone(), options.flows.clone());
+            let mut state = State { sources, parts: parts.collect(), flows, ..State::default() };
+            let mut additions = bgl_lower::Options {
+                is_interactive: true,
+                has_context: true,
+                has_network: true,
+                has_foreign_graph: !program.graphs.is_empty() || !program.scripts.is_empty(),
+                ..Default::default()
+            };
+            additions.given = parse_bodies(&options.given, "<given>", &mut state.sources)?;
+            Forms::of(inputs).add_to(&mut additions, &mut state.sources)?;
+            let (files, registry) = (DataFiles::survey(options)?, options.registry()?);
+            let (trees, sources) = (state.trees(), state.sources.clone());
+            let build = Build::new(
+                &trees,
+                additions.clone(),
+                options,
+                sources,
+                files.clone(),
+                Arc::clone(&registry),
+            )?;
+            if let Some((name, _)) = inputs.parameters.first() {
+                let message = format!("a value is given for `{name}`, but a session has no parameters");
+                return Err(Error::Data(vec![Diagnostic::error(message)]));
+            }
+            let unknown: Vec<_> = unknown_flows(&build.compiled, &options.flows).collect();
+            if !unknown.is_empty() {
+                return Err(build.refuse(unknown));
+            }
+            let (cancellation, context) = (inputs.cancellation.clone(), inputs.context.clone());
+            let mut session = Session {
+                options: options.clone(),
+                store: Store { interner: Arc::default(), threads: Arc::clone(&threads) },
+                place: ("<input>".to_owned(), 1),
+                settings: options.settings_for(cancellation.as_ref(), inputs.progress.as_ref()),
+                warnings: Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry))),
+                files,
+                registry,
+                additions,
+                context,
+                cancellation,
+                state: State::default(),
+                networks: Networks::default(),
+                earlier: VecDeque::new(),
+                build: Arc::new(build),
+                memory: Memory::default(),
+                whole: BTreeSet::new(),
+                has_interned: false,
+                takes_facts: HashSet::new(),
+                warned: HashSet::new(),
+                summaries: SummaryCache::default(),
+            };
+            session.begin(state, inputs)?;
+            session.follow(&program.sources, &program.graphs, &program.scripts, false)?;
+            session.earlier.clear();
+            Ok(session)
+        })
+    }
+
+    /// Lets another thread end the calls from now on, in place of any cancellation before.
+    pub fn set_cancellation(&mut self, cancellation: &Cancellation) {
+        self.cancellation = Some(cancellation.clone());
+    }
+
+    /// Makes messages and proofs place the texts from now on at this line of a file with this name.
+    pub fn set_place(&mut self, name: impl Into<String>, line: usize) {
+        self.place = (name.into(), line.max(1));
+    }
+
+    /// The warnings since this was last called. None is given twice.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        mem::take(&mut self.warnings)
+    }
+
+    /// Takes back the last change, and tells whether there was one. The last 100 can be taken back.
+    pub fn undo(&mut self) -> Result<bool, Error> {
+        self.call(Session::take_back)
+    }
+
+    fn take_back(&mut self) -> Result<bool, Error> {
+        let state = match self.earlier.back() {
+            None => return Ok(false),
+            Some(Earlier::Networks(_)) => None,
+            Some(Earlier::State(state, _)) => Some(state.clone()),
+            Some(Earlier::WithoutLastPart) => {
+                let mut state = State { ran: None, ..self.state.clone() };
+                state.parts.pop();
+                Some(state)
+            }
+        };
+        if let Some(state) = state {
+            self.build = Arc::new(self.compile(&state, state.sources.clone(), |_| {})?);
+            self.state = state;
+        }
+        match self.earlier.pop_back() {
+            Some(Earlier::Networks(steps)) => self.networks.shelf.revert(steps),
+            Some(Earlier::State(_, active)) => self.networks.shelf.active = active,
+            _ => {}
+        }
+        self.networks.forget();
+        self.whole.clear();
+        self.takes_facts.clear();
+        Ok(true)
+    }
+
+    /// Does the work of one public call.
+    pub(crate) fn call<T: Send>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
+        self.settings.interrupt = crate::options::interrupt(&self.options, self.cancellation.as_ref());
+        self.state.ran.take_if(|ran| ran.is_volatile);
+        Arc::clone(&self.store.threads).run(|| work(self))
+    }
+
+    /// Adds a text of the user's to `sources`, and parses it.
+    pub(crate) fn parse<T>(
+        &self,
+        sources: &mut Sources,
+        text: &str,
+        parse: impl FnOnce(FileId, &str) -> Result<T, Vec<bgl_base::Diagnostic>>,
+    ) -> Result<T, Error> {
+        sources.parse(&self.place.0, self.place.1, text, parse)
+    }
+
+    /// Compiles a state for a purpose. `sources` are its texts, and those that the purpose adds.
+    pub(crate) fn compile(
+        &self,
+        state: &State,
+        sources: Sources,
+        purpose: impl FnOnce(&mut bgl_lower::Options),
+    ) -> Result<Build, Error> {
+        self.compile_trees(&state.trees(), sources, purpose)
+    }
+
+    fn compile_trees(
+        &self,
+        trees: &[Arc<bgl_lang::ast::File>],
+        sources: Sources,
+        purpose: impl FnOnce(&mut bgl_lower::Options),
+    ) -> Result<Build, Error> {
+        let mut additions =
+            bgl_lower::Options { whole: self.whole.iter().cloned().collect(), ..self.additions.clone() };
+        additions.has_foreign_graph = self.active_network().is_some();
+        purpose(&mut additions);
+        Build::new(trees, additions, &self.options, sources, self.files.clone(), Arc::clone(&self.registry))
+    }
+
+    /// Makes it the state, and lets the one before be restored.
+    fn advance_to(&mut self, state: State) {
+        let before = mem::replace(&mut self.state, state);
+        self.remember(Earlier::State(before, self.networks.shelf.active.clone()));
+    }
+
+    fn remember(&mut self, earlier: Earlier) {
+        self.networks.forget_beliefs();
+        self.earlier.push_back(earlier);
+        if self.earlier.len() > MOST_UNDONE {
+            self.earlier.pop_front();
+        }
+    }
+}
+
+impl Debug for Session {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Session").field("flows", &self.state.flows).finish_non_exhaustive()
+    }
+}
