@@ -16,8 +16,10 @@ mod machine;
 mod plan;
 mod render;
 mod row;
+mod setup;
 
 pub use circuit::{Circuit, Goal, Output, Role, unsupported};
-pub use dataflow::{Changes, Dataflow, Delivery, Setup, Stop};
+pub use dataflow::{Changes, Dataflow, Stop};
 pub use link::{Hosts, Peers, Terms};
 pub use row::{Row, contents};
+pub use setup::{Delivery, Setup};

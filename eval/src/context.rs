@@ -1,16 +1,11 @@
 //! What stays the same for the whole of a run.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use bgl_base::Span;
 use bgl_ir::{Program, RelationId};
-use hashbrown::HashMap;
 
-use crate::external::Externals;
-use crate::fold::Watch;
-use crate::history::Rounds;
 use crate::profile::{Meter, Profile};
-use crate::schedule::KeptPlans;
 use crate::{Id, Interner, Registry, RunError, Settings};
 
 pub(crate) struct Context {
@@ -19,11 +14,6 @@ pub(crate) struct Context {
     pub(crate) interner: Arc<Interner>,
     pub(crate) settings: Settings,
     pub(crate) profile: Option<Profile>,
-    pub(crate) externals: Externals,
-    pub(crate) kept_plans: KeptPlans,
-    /// That of each recursive relation, if they are recorded.
-    pub(crate) histories: Option<Mutex<HashMap<RelationId, Rounds>>>,
-    pub(crate) watch: Option<Watch>,
 }
 
 impl Context {
@@ -39,12 +29,6 @@ impl Context {
             return Err(RunError::Interrupted { label: label.to_owned(), span });
         }
         Ok(())
-    }
-
-    pub(crate) fn record(&self, rounds: impl Iterator<Item = (RelationId, Rounds)>) {
-        if let Some(all) = &self.histories {
-            all.lock().unwrap_or_else(PoisonError::into_inner).extend(rounds);
-        }
     }
 
     pub(crate) fn meter(&self, span: Span, label: impl FnOnce() -> String) -> Meter<'_> {

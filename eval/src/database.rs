@@ -6,13 +6,14 @@ use bgl_base::{Interrupt, Span};
 use bgl_ir::{Fold, Program, RelationId, Rule, Shape, Var};
 
 use crate::context::Context;
-use crate::fold::Watch;
-use crate::history::Rounds;
 use crate::memory::Recall;
 use crate::profile::Profile;
+use crate::schedule::RunState;
+use crate::schedule::history::Rounds;
 use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
 use crate::value::Packed;
+use crate::watch::Watch;
 use crate::{
     CellChange, Cost, Id, Interner, Memory, Probe, Registry, Relation, RunError, Settings, Source, Value,
 };
@@ -20,7 +21,7 @@ use crate::{
 /// The relations of one run. Each is computed when it is first asked for, and kept until something that it
 /// reads is replaced.
 pub struct Database {
-    context: Context,
+    context: RunState,
     store: Store,
 }
 
@@ -33,18 +34,7 @@ impl Database {
         settings: Settings,
     ) -> Self {
         let (store, profile) = (Store::new(&program), settings.profile.then(Profile::default));
-        let (externals, kept_plans, histories, watch) = Default::default();
-        let context = Context {
-            program,
-            registry,
-            interner,
-            settings,
-            profile,
-            externals,
-            kept_plans,
-            histories,
-            watch,
-        };
+        let context = RunState::new(Context { program, registry, interner, settings, profile });
         Database { context, store }
     }
 
@@ -55,7 +45,7 @@ impl Database {
 
     /// Replaces what ends a run early.
     pub fn set_interrupt(&mut self, interrupt: Interrupt) {
-        self.context.settings.interrupt = interrupt;
+        self.context.base.settings.interrupt = interrupt;
     }
 
     /// Lets it reuse what earlier databases have computed, and add to that.

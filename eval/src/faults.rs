@@ -1,8 +1,8 @@
 //! The errors that any back end must word as this one does.
 
+use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Program, Relation, RelationId, Routine, Rule, Time};
 
-use crate::schedule::limit_error;
 use crate::{CallError, Interner, RunError, Value};
 
 /// Ends the run at one cell of a relation.
@@ -65,4 +65,8 @@ pub fn no_join(
         .at(answers.span)
         .with_hint("a merge predicate must join any two values");
     error.into_run_error(&format!("in the merge of `{}`", program[relation].name))
+}
+
+pub(crate) fn limit_error(span: Span, message: String, hint: &str) -> RunError {
+    RunError::fault(Diagnostic::error(span, message).with_hint(hint))
 }

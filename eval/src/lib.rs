@@ -3,7 +3,7 @@
 //! A [`Database`] computes relations on demand. From the outside in: `store` finds the strata that are missing,
 //! `schedule` runs a stratum's rules round by round and `fold` a rule's actions, `exec` compiles and interprets
 //! their plans, `sink` gathers what they derive, and `storage` holds it, in the sets of `set`.
-//! `memory` carries strata over to a changed program, and `history` and `probe` serve explanations.
+//! `memory` carries strata over to a changed program, and `probe` and `watch` serve explanations.
 
 mod answers;
 mod calls;
@@ -14,13 +14,13 @@ mod exec;
 mod external;
 pub mod faults;
 mod fold;
-mod history;
 mod memory;
 mod probe;
 mod profile;
 mod progress;
 mod reducer;
 mod registry;
+mod scattered;
 mod schedule;
 mod set;
 mod settings;
@@ -29,12 +29,12 @@ mod storage;
 mod store;
 pub mod trace;
 mod value;
+mod watch;
 
 pub use calls::{Callee, Tally, compare};
 pub use database::Database;
 pub use error::{CallError, RunError};
 pub use external::{Batch, Source};
-pub use fold::CellChange;
 pub use memory::Memory;
 pub use probe::{Probe, Solutions};
 pub use profile::Cost;
@@ -44,3 +44,4 @@ pub use registry::Registry;
 pub use settings::Settings;
 pub use storage::{Relation, SortedRows};
 pub use value::{Id, Interner, Value};
+pub use watch::CellChange;

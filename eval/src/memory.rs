@@ -8,7 +8,8 @@ use std::sync::{Arc, Weak};
 use bgl_ir::{Catalog, Facts, Printer, Program, RelationId};
 use hashbrown::{HashMap, HashSet};
 
-use crate::schedule::{Additions, Contents, StratumRun, resume};
+use crate::schedule::{Additions, StratumRun, resume};
+use crate::storage::Contents;
 use crate::{Id, Relation, RunError};
 
 /// A stratum that this many programs in a row have lacked is forgotten.

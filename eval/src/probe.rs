@@ -7,8 +7,8 @@ use bgl_ir::{RelationId, Rule, Var};
 
 use crate::context::Context;
 use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
-use crate::schedule::Contents;
 use crate::sink::{CellMerge, CellSink, Sink};
+use crate::storage::Contents;
 use crate::{Relation, RunError, Value};
 
 /// The body of a rule, over the relations as they were when [`Database::probe`](crate::Database::probe) made it.

@@ -6,9 +6,8 @@ use bgl_ir::{Program, RelationId};
 use bgl_planner::plan::each_read;
 use hashbrown::{HashMap, HashSet};
 
-use crate::context::Context;
 use crate::memory::Recall;
-use crate::schedule::StratumRun;
+use crate::schedule::{RunState, StratumRun};
 use crate::{Id, Relation, RunError};
 
 pub(crate) struct Store {
@@ -107,7 +106,7 @@ impl Store {
     /// The contents of a relation, after computing it and whatever it reads.
     pub(crate) fn evaluate(
         &mut self,
-        context: &Context,
+        context: &RunState,
         relation: RelationId,
     ) -> Result<Arc<Relation>, RunError> {
         for place in self.missing_strata(&[relation]) {
@@ -119,7 +118,7 @@ impl Store {
     /// The contents of each wanted relation. Whatever is computed on the way is freed after its last use.
     pub(crate) fn evaluate_all(
         &mut self,
-        context: &Context,
+        context: &RunState,
         wanted: &[RelationId],
     ) -> Result<Vec<Arc<Relation>>, RunError> {
         let (strata, mut last_uses) = (self.missing_strata(wanted), HashMap::new());
@@ -151,7 +150,7 @@ impl Store {
     /// Lets `work` run parts of a relation's stratum again, with all that the stratum reads at hand.
     pub(crate) fn revisit<T>(
         &mut self,
-        context: &Context,
+        context: &RunState,
         relation: RelationId,
         work: impl FnOnce(&StratumRun<'_>, &[Option<Arc<Relation>>]) -> Result<T, RunError>,
     ) -> Result<T, RunError> {
@@ -165,7 +164,7 @@ impl Store {
         work(&run, &self.contents)
     }
 
-    fn run_stratum(&mut self, context: &Context, place: usize) -> Result<(), RunError> {
+    fn run_stratum(&mut self, context: &RunState, place: usize) -> Result<(), RunError> {
         let (stratum, allowance) = (&context.program.strata[place], self.allowance(context));
         let run = StratumRun {
             context,
@@ -202,7 +201,7 @@ impl Store {
     }
 
     /// How many more facts rules may derive.
-    fn allowance(&self, context: &Context) -> usize {
+    fn allowance(&self, context: &RunState) -> usize {
         let Some(limit) = context.settings.max_facts else { return usize::MAX };
         let derived = context.program.strata.iter().filter(|stratum| !stratum.rules.is_empty());
         let contents = derived

@@ -5,6 +5,7 @@ mod builtins;
 mod clauses;
 mod clock;
 mod exact_sum;
+mod faults;
 mod inclusion;
 mod posterior;
 mod probabilities;

@@ -8,7 +8,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use bgl_base::Interrupt;
-use bgl_eval::{Interner, Registry, RunError, Settings};
+use bgl_eval::{Interner, RunError};
 use differential_dataflow::consolidation::consolidate;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -16,35 +16,11 @@ use timely::CommunicationConfig;
 
 use crate::fault::Fault;
 use crate::link::Vigil;
-use crate::{Circuit, Peers, Row};
+use crate::{Circuit, Peers, Row, Setup};
 
 /// Values and formulas are walked by recursion. Only the part of a stack that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
 const PULSE: Duration = Duration::from_millis(10);
-
-/// How a circuit is to be run. It must be the same in every process.
-#[derive(Clone)]
-pub struct Setup {
-    /// The functions and reducers.
-    pub registry: Arc<Registry>,
-    /// The limits on rounds and changes, and the tolerance.
-    pub settings: Settings,
-    /// Where the results go.
-    pub delivery: Delivery,
-    /// Whether an answer is only counted. It then has one empty row, so many times.
-    pub counts_answers: bool,
-    /// Whether there will be more than one epoch. Without [`Peers`] only.
-    pub is_live: bool,
-}
-
-/// Where the results go.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Delivery {
-    /// To the first process.
-    Gathered,
-    /// A part to each.
-    Parts,
-}
 
 /// Why an epoch has no results.
 #[derive(Debug)]

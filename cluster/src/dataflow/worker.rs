@@ -15,11 +15,11 @@ use timely::dataflow::operators::{Exchange, Input, Inspect, Probe};
 use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::Worker;
 
-use super::{Changes, Command, Delivery, PULSE, Report, Setup};
+use super::{Changes, Command, PULSE, Report};
 use crate::count::Count;
 use crate::fault::Fault;
 use crate::render::{Epoch, Rows, render};
-use crate::{Circuit, Output, Role, Row};
+use crate::{Circuit, Delivery, Output, Role, Row, Setup};
 
 type Inbox<T> = Rc<RefCell<Vec<T>>>;
 

@@ -11,9 +11,8 @@ use hashbrown::HashSet;
 use super::Renderer;
 use super::operators::{by_key, join, pairs_of, reduce};
 use crate::circuit::FoldNode;
-use crate::dataflow::Setup;
 use crate::fault::Fault;
-use crate::{Row, contents};
+use crate::{Row, Setup, contents};
 
 /// How many buckets a worker has. Each costs a start of the evaluator, and a change folds only its own again.
 const BUCKETS_IF_LIVE: u64 = 256;

@@ -19,8 +19,8 @@ use differential_dataflow::collection::concatenate;
 use hashbrown::HashMap;
 use timely::dataflow::Scope;
 
+use crate::Setup;
 use crate::circuit::{Circuit, EMPTY, Node, Version};
-use crate::dataflow::Setup;
 use crate::fault::Fault;
 use crate::machine::Machine;
 use body::Bodies;

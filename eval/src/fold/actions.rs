@@ -6,29 +6,18 @@ use bgl_ir::{Action, Fold, RelationId, Var};
 use bgl_planner::plan::action_accesses;
 use smallvec::SmallVec;
 
-use crate::context::Context;
 use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
-use crate::schedule::Contents;
+use crate::schedule::RunState;
 use crate::sink::{CellMerge, CellSink, Sink};
-use crate::storage::{Cells, NO_ROW, ROWS_AT_ONCE, is_large, key_of};
-use crate::value::Packed;
+use crate::storage::{Cells, Contents, NO_ROW, ROWS_AT_ONCE, is_large, key_of};
+use crate::watch::Change;
 use crate::{CallError, Interner, Relation, RunError};
 
 /// Actions run for every match, which is taken to make any index worth building.
 const EXPECTED_RUNS: f64 = 1e6;
 
-/// A write that made a difference.
-pub(super) struct Change<'a> {
-    pub(super) relation: RelationId,
-    pub(super) row: u32,
-    pub(super) key: &'a [u32],
-    /// What the cell held, unless the write created it.
-    pub(super) old: Option<&'a [Packed]>,
-    pub(super) new: &'a [Packed],
-}
-
 pub(super) struct Actions<'c> {
-    context: &'c Context,
+    context: &'c RunState,
     fold: &'c Fold,
     steps: Vec<Step>,
     registers: Registers,
@@ -47,7 +36,7 @@ struct Step {
 
 impl<'c> Actions<'c> {
     pub(super) fn new(
-        context: &'c Context,
+        context: &'c RunState,
         contents: &Contents,
         fold: &'c Fold,
         changing: &[RelationId],

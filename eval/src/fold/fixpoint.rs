@@ -11,17 +11,17 @@ use super::Matches;
 use super::actions::Actions;
 use super::agenda::Agenda;
 use super::journal::Journal;
-use crate::context::Context;
 use crate::exec::Sources;
+use crate::faults::limit_error;
 use crate::profile::Meter;
-use crate::schedule::{Round, RuleRunner, limit_error};
+use crate::schedule::{Round, RuleRunner, RunState};
 use crate::sink::Collector;
 use crate::storage::key_of;
 use crate::store::Store;
 use crate::{Relation, RunError};
 
 struct Fixpoint<'c> {
-    context: &'c Context,
+    context: &'c RunState,
     fold: &'c Fold,
     actions: Actions<'c>,
     agenda: Agenda<'c>,
@@ -37,7 +37,7 @@ struct Fixpoint<'c> {
 }
 
 pub(super) fn run(
-    context: &Context,
+    context: &RunState,
     store: &mut Store,
     fold: &Fold,
     written: &[RelationId],

@@ -10,9 +10,8 @@ use rayon::prelude::*;
 
 use super::Matches;
 use super::actions::Actions;
-use crate::context::Context;
-use crate::schedule::Contents;
-use crate::storage::{Cells, Keys, key_of};
+use crate::schedule::RunState;
+use crate::storage::{Cells, Contents, Keys, key_of};
 use crate::{Relation, RunError};
 
 /// About how many matches a thread takes at a time.
@@ -28,7 +27,7 @@ struct Part {
 
 /// Those of one group must be next to each other in `matches`. On failure, nothing is changed.
 pub(super) fn run(
-    context: &Context,
+    context: &RunState,
     contents: &mut Contents,
     fold: &Fold,
     ownership: &Ownership,

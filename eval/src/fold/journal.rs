@@ -1,9 +1,9 @@
 //! What a round of a repeated fold did to the cells of one relation.
 
-use super::actions::Change;
 use crate::context::Context;
 use crate::storage::Cells;
 use crate::value::Packed;
+use crate::watch::Change;
 use crate::{Id, Interner};
 
 #[derive(Default)]

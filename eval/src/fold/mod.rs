@@ -5,21 +5,17 @@ mod agenda;
 mod fixpoint;
 mod groups;
 mod journal;
-mod watch;
 
 use std::sync::Arc;
 
 use bgl_ir::Fold;
 use bgl_planner::plan::{action_accesses, ownership};
 
-use crate::context::Context;
-use crate::schedule::Contents;
-use crate::storage::sorted_ids;
+use crate::schedule::RunState;
+use crate::storage::{Contents, sorted_ids};
 use crate::store::Store;
 use crate::{Relation, RunError};
 use actions::Actions;
-pub use watch::CellChange;
-pub(crate) use watch::Watch;
 
 /// The matches of a fold in the order of their visit, laid end to end.
 struct Matches {
@@ -30,7 +26,7 @@ struct Matches {
 
 impl Matches {
     /// With `grouped_by`, the order holds only among those that agree in that column.
-    fn new(context: &Context, fold: &Fold, relation: &Relation, grouped_by: Option<usize>) -> Self {
+    fn new(context: &RunState, fold: &Fold, relation: &Relation, grouped_by: Option<usize>) -> Self {
         let ids = sorted_ids(relation, grouped_by, &fold.order, &context.interner);
         Matches { width: relation.arity(), count: relation.len(), ids }
     }
@@ -40,7 +36,7 @@ impl Matches {
     }
 }
 
-pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(), RunError> {
+pub(crate) fn run(context: &RunState, store: &mut Store, fold: &Fold) -> Result<(), RunError> {
     let program = &*context.program;
     let relation = store.evaluate(context, fold.matches)?;
     if relation.is_empty() {
@@ -80,7 +76,7 @@ pub(crate) fn run(context: &Context, store: &mut Store, fold: &Fold) -> Result<(
 }
 
 fn run_once(
-    context: &Context,
+    context: &RunState,
     contents: &mut Contents,
     fold: &Fold,
     matches: &Relation,

@@ -2,8 +2,9 @@
 
 use bgl_ir::{Callee, RelationId};
 
-use super::{Contents, StratumRun, routine};
+use super::{StratumRun, routine};
 use crate::sink::Collector;
+use crate::storage::Contents;
 use crate::{Relation, RunError};
 
 /// Gives the collector the rows of a called relation for the inputs in `asked`.

@@ -4,10 +4,10 @@ use bgl_ir::{RelationId, Routine};
 use hashbrown::HashMap;
 
 use super::intervals::Coalescer;
-use super::{Contents, StratumRun, routine};
+use super::{StratumRun, routine};
 use crate::faults::no_join;
 use crate::sink::cell_error;
-use crate::storage::{Cells, Keys, key_of};
+use crate::storage::{Cells, Contents, Keys, key_of};
 use crate::value::Packed;
 use crate::{Id, Relation, RunError};
 

@@ -1,6 +1,7 @@
 //! Decides what runs when: the rules of a stratum round by round, and each rule on one thread or on all.
 
 mod calls;
+pub(crate) mod history;
 mod intervals;
 mod job;
 mod kept_plans;
@@ -11,33 +12,33 @@ pub(crate) mod resume;
 mod routine;
 mod runner;
 mod slices;
+mod state;
 mod triggers;
 
 use std::sync::Arc;
 
-use bgl_base::{Diagnostic, Span};
+use bgl_base::Diagnostic;
 use bgl_ir::{RelationId, Rule, Stratum};
 use bgl_planner::plan::Source;
 
 use crate::context::Context;
 use crate::exec::Sources;
+use crate::faults::limit_error;
 use crate::sink::Collector;
+use crate::storage::Contents;
 use crate::trace::{self, Entered};
 use crate::{Id, Relation, RunError};
 use merger::Merger;
 use routine::Answered;
 
-pub(crate) use kept_plans::KeptPlans;
 pub(crate) use replay::Replay;
 pub(crate) use resume::Additions;
 pub(crate) use runner::{Round, RuleRunner};
-
-/// The contents of each relation that is computed.
-pub(crate) type Contents = [Option<Arc<Relation>>];
+pub(crate) use state::RunState;
 
 /// One stratum to compute, once all that it reads is.
 pub(crate) struct StratumRun<'c> {
-    pub(crate) context: &'c Context,
+    pub(crate) context: &'c RunState,
     pub(crate) stratum: &'c Stratum,
     /// The rows that the host gave each relation.
     pub(crate) supplied: &'c [Vec<Arc<Vec<Id>>>],
@@ -137,8 +138,4 @@ fn not_brief(rule: &Rule) -> RunError {
         rule.span,
         format!("{} has too much to do for a brief run", rule.label),
     ))
-}
-
-pub(crate) fn limit_error(span: Span, message: String, hint: &str) -> RunError {
-    RunError::fault(Diagnostic::error(span, message).with_hint(hint))
 }

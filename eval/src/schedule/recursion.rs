@@ -13,12 +13,12 @@ use hashbrown::HashMap;
 use super::merger::Merger;
 use super::slices::Slicing;
 use super::triggers::Triggers;
-use super::{Contents, Round, RuleRunner, StratumRun, calls, not_brief, too_many_facts};
+use super::{Round, RuleRunner, StratumRun, calls, not_brief, too_many_facts};
 use crate::exec::Sources;
-use crate::history::{History, Rounds};
 use crate::profile::Meter;
+use crate::schedule::history::{History, Rounds};
 use crate::sink::Collector;
-use crate::storage::key_of;
+use crate::storage::{Contents, key_of};
 use crate::{Relation, RunError};
 
 /// A brief recursion cannot build values that are too deep for the caller's stack, or run for long.

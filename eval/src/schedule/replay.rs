@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
+use super::StratumRun;
 use super::recursion::Recursion;
 use super::slices::Seeds;
-use super::{Contents, StratumRun};
 use crate::RunError;
-use crate::history::{History, Rounds};
+use crate::schedule::history::{History, Rounds};
+use crate::storage::Contents;
 
 pub(crate) struct Replay {
     /// The sliced column of each relation, and its seeds.

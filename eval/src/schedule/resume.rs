@@ -5,8 +5,9 @@ use std::sync::Arc;
 use bgl_ir::{Merge, Premise, Read, RelationId, Rule, Shape, Term};
 
 use super::recursion::Recursion;
-use super::{Contents, Round, RuleRunner, StratumRun};
+use super::{Round, RuleRunner, StratumRun};
 use crate::exec::Sources;
+use crate::storage::Contents;
 use crate::{Relation, RunError};
 
 /// What is new to a stratum.

@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use bgl_ir::Routine;
 use hashbrown::HashMap;
 
-use super::{Contents, StratumRun};
+use super::StratumRun;
 use crate::answers::Answers;
+use crate::storage::Contents;
 use crate::{Id, Relation, RunError};
 
 /// What each routine has answered during one stratum, while all that it reads stands still. Without this, routines

@@ -4,9 +4,9 @@ use bgl_ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::Source;
 
 use super::job::{Job, Running};
-use crate::context::Context;
 use crate::exec::{Outlook, Sources};
 use crate::profile::Meter;
+use crate::schedule::RunState;
 use crate::sink::Collector;
 use crate::{RunError, trace};
 
@@ -35,7 +35,7 @@ impl<'a> Round<'a> {
 }
 
 pub(crate) struct RuleRunner<'c> {
-    context: &'c Context,
+    context: &'c RunState,
     rule: &'c Rule,
     /// The premise that reads the delta.
     delta: Option<usize>,
@@ -84,7 +84,7 @@ impl Drop for RuleRunner<'_> {
 }
 
 impl<'c> RuleRunner<'c> {
-    pub(crate) fn new(context: &'c Context, rule: &'c Rule, delta: Option<usize>) -> Self {
+    pub(crate) fn new(context: &'c RunState, rule: &'c Rule, delta: Option<usize>) -> Self {
         let kept_as = context.program.rules.element_offset(rule).filter(|_| context.settings.is_brief);
         let kept = kept_as.and_then(|number| context.kept_plans.take(number, delta));
         RuleRunner {

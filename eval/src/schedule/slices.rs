@@ -3,18 +3,19 @@
 //! In `path(X, Z) :- path(X, Y), edge(Y, Z)`, facts with different `X` never meet. So a thread can take a few
 //! values of `X` to their fixpoint alone: it waits for no other thread, and its facts stay in its cache.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bgl_planner::plan::slice_columns;
 use rayon::prelude::*;
 
 use super::recursion::{Recursion, growing};
-use super::{Contents, Replay, StratumRun};
+use super::{Replay, StratumRun};
 use crate::RunError;
 use crate::set::Pile;
 use crate::sink::Collector;
-use crate::storage::{Cells, Relation};
+use crate::storage::{Cells, Contents, Relation};
 
 /// With fewer slices than this, threads do better to share each round.
 const FEWEST_SLICES: usize = 12;

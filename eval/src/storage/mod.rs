@@ -27,6 +27,9 @@ pub(crate) use timeline::Timeline;
 pub(crate) use trie::{Trie, TrieBuilder};
 pub(crate) use warm::{ROWS_AT_ONCE, is_large, warm_items, warm_sets};
 
+/// The contents of each relation that is computed.
+pub(crate) type Contents = [Option<std::sync::Arc<Relation>>];
+
 /// Stands where a row number could be, but is not.
 pub(crate) const NO_ROW: u32 = u32::MAX;
 

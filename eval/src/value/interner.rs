@@ -16,7 +16,7 @@ use super::nodes::NodeTables;
 use super::{Id, Value};
 
 /// Whole numbers below this can be their own ids. Larger ones are interned, which keeps sets of them compact.
-pub(super) const INLINE_INTEGERS: u32 = 1 << 24;
+pub(crate) const INLINE_INTEGERS: u32 = 1 << 24;
 pub(super) const NULL: u32 = INLINE_INTEGERS;
 pub(super) const FALSE: u32 = NULL + 1;
 pub(super) const TRUE: u32 = NULL + 2;
@@ -84,7 +84,7 @@ type Shard = HashTable<(u32, u32)>;
 #[derive(Debug)]
 pub struct Interner {
     /// Whole numbers below this are their own ids. It changes only before any such id is in use.
-    pub(super) inline_limit: AtomicU32,
+    pub(crate) inline_limit: AtomicU32,
     strings: ThreadedRodeo<Spur, RandomState>,
     /// One table for each range of ids after the strings.
     entries: [boxcar::Vec<Entry>; 6],

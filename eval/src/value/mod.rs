@@ -5,12 +5,12 @@ mod interner;
 mod nodes;
 mod order;
 mod packed;
-mod scattered;
 mod text;
 
 use bgl_ir::Form;
 use ordered_float::OrderedFloat;
 
+pub(crate) use interner::INLINE_INTEGERS;
 pub use interner::Interner;
 pub(crate) use packed::{Packed, each_unpacked, unpacked};
 

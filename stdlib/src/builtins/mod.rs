@@ -21,6 +21,8 @@ mod types;
 
 use bgl_eval::{CallError, Interner, Registry, Value};
 
+use crate::faults::wrong_type;
+
 pub(crate) fn register(registry: &mut Registry) {
     arithmetic::register(registry);
     calendar::register(registry);
@@ -38,13 +40,6 @@ pub(crate) fn register(registry: &mut Registry) {
     strings::register(registry);
     times::register(registry);
     types::register(registry);
-}
-
-/// The failure of a function that was given `found` where it takes `wanted`.
-#[cold]
-pub(crate) fn wrong_type(function: &str, wanted: &str, found: Value, interner: &Interner) -> CallError {
-    let (shown, type_name) = (interner.abridge(found), found.type_name());
-    CallError::new(format!("`{function}` takes {wanted}, but {shown} is {type_name}"))
 }
 
 /// The size of an argument that must be a number.

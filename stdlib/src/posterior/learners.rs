@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::gaussian::Samples;
 use super::observed;
-use crate::builtins::wrong_type;
+use crate::faults::wrong_type;
 
 pub(crate) const BETA: Posterior = Posterior { reducer: "bg:learn_beta", prior: &["Alpha", "Beta"] };
 pub(crate) const GAUSSIAN: Posterior =

@@ -4,8 +4,18 @@ use std::sync::{Mutex, PoisonError};
 
 use bgl_ir::RelationId;
 
-use super::actions::Change;
+use crate::value::Packed;
 use crate::{Id, Interner, Value};
+
+/// A write that made a difference.
+pub(crate) struct Change<'a> {
+    pub(crate) relation: RelationId,
+    pub(crate) row: u32,
+    pub(crate) key: &'a [u32],
+    /// What the cell held, unless the write created it.
+    pub(crate) old: Option<&'a [Packed]>,
+    pub(crate) new: &'a [Packed],
+}
 
 /// A write that changed a watched cell.
 #[derive(Clone, Debug)]
@@ -32,13 +42,12 @@ impl Watch {
         Watch { relation, key, changes: Mutex::default() }
     }
 
-    pub(super) fn note(&self, matched: &[u32], change: &Change<'_>, interner: &Interner) {
+    pub(crate) fn note(&self, matched: &[u32], change: &Change<'_>, interner: &Interner) {
         let is_watched = |(wanted, &id): (&Option<Id>, &u32)| wanted.is_none_or(|wanted| wanted.0 == id);
         if change.relation == self.relation && self.key.iter().zip(change.key).all(is_watched) {
             let [matched, key] =
                 [matched, change.key].map(|ids| ids.iter().map(|&id| interner.value(Id(id))).collect());
-            let unpack =
-                |values: &[crate::value::Packed]| values.iter().map(|value| value.value(interner)).collect();
+            let unpack = |values: &[Packed]| values.iter().map(|value| value.value(interner)).collect();
             let change = CellChange { matched, key, old: change.old.map(unpack), new: unpack(change.new) };
             self.changes.lock().unwrap_or_else(PoisonError::into_inner).push(change);
         }

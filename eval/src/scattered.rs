@@ -5,10 +5,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::interner::INLINE_INTEGERS;
-use super::{Id, Interner, Value};
 use crate::set::Pile;
 use crate::storage::Keys;
+use crate::value::{INLINE_INTEGERS, Id, Interner, Value};
 
 /// Integers of up to this many bits stay their own ids in any case.
 const SMALL_BITS: usize = 12;
