@@ -8,7 +8,7 @@ use bgl_ir as ir;
 use serde::Serialize;
 
 use crate::graph::StoredGraph;
-use crate::run::{BriefRuns, Build, Forms, Run};
+use crate::run::{Build, FastPath, Forms, run};
 use crate::threads::Threads;
 use crate::{Context, Diagnostic, Edits, Error, Fallible, Inputs, Options, Outcome, Program};
 
@@ -35,26 +35,28 @@ pub struct Prepared {
     options: Options,
     plain: Arc<Build>,
     with_evidence: Mutex<HashMap<Forms, Arc<Build>>>,
-    brief: Option<BriefRuns>,
+    fast_path: Option<FastPath>,
 }
 
 impl Prepared {
     pub(crate) fn new(program: &Program, options: &Options) -> Result<Self, Error> {
         let plain = Arc::new(Threads::new(1).run(|| Build::of(program, options, &Forms::default(), true))?);
-        let (program, options, brief) =
-            (program.clone(), options.clone(), BriefRuns::for_build(&plain, options));
-        Ok(Prepared { program, options, plain, with_evidence: Mutex::default(), brief })
+        let (program, options, fast_path) =
+            (program.clone(), options.clone(), FastPath::for_build(&plain, options));
+        Ok(Prepared { program, options, plain, with_evidence: Mutex::default(), fast_path })
     }
 
     /// Reads the data files that it needs, runs its flows and answers its queries.
     pub fn run(&self, inputs: &Inputs) -> Result<Outcome, Error> {
-        if let Some(outcome) =
-            self.brief.as_ref().and_then(|brief| brief.attempt(&self.plain, &self.options, inputs))
+        if let Some(outcome) = self
+            .fast_path
+            .as_ref()
+            .and_then(|fast_path| fast_path.attempt(&self.plain, &self.options, inputs))
         {
             return Ok(outcome);
         }
         let threads = Arc::new(Threads::new(self.options.threads));
-        threads.run(|| Run::new(&*self.build_for(inputs)?, &self.options, inputs, &threads).finish())
+        threads.run(|| run(&*self.build_for(inputs)?, &self.options, inputs, &threads))
     }
 
     /// What deserves a look in the program.

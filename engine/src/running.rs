@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::run::{Build, Forms, Run};
+use crate::run::{Build, Forms, run};
 use crate::threads::Threads;
 use crate::{Diagnostic, Error, Inputs, Options, Outcome, Prepared, Program};
 
@@ -33,7 +33,7 @@ impl Program {
         let threads = Arc::new(Threads::new(options.threads));
         threads.run(|| {
             let build = Build::of(self, options, &Forms::of(inputs), inputs.context.is_some())?;
-            Run::new(&build, options, inputs, &threads).finish()
+            run(&build, options, inputs, &threads)
         })
     }
 }

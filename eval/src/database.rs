@@ -43,6 +43,11 @@ impl Database {
         self.store.clear();
     }
 
+    /// What ends a run early.
+    pub fn interrupt(&self) -> &Interrupt {
+        &self.context.settings.interrupt
+    }
+
     /// Replaces what ends a run early.
     pub fn set_interrupt(&mut self, interrupt: Interrupt) {
         self.context.base.settings.interrupt = interrupt;

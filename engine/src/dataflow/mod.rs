@@ -15,7 +15,7 @@ use bgl_lower::TableSummary;
 use crate::options::{failure, why_interrupted};
 use crate::run::load::Reading;
 use crate::run::review::{Summaries, united};
-use crate::run::{Build, Goals, Needs};
+use crate::run::{Build, RunPlan};
 use crate::{Cancellation, Diagnostic, Error, Options};
 
 const NUMBERED_PARTS: &str = "`rownumber` over several files";
@@ -23,9 +23,9 @@ const NUMBERED_PARTS: &str = "`rownumber` over several files";
 /// A compiled program, with what it takes to start its dataflow.
 struct Blueprint {
     build: Build,
-    goals: Goals,
+    plan: RunPlan,
     circuit: Arc<Circuit>,
-    /// The predicates that the goals read and the host can give rows to, by their places in the program's list.
+    /// The predicates that the plan reads and the host can give rows to, by their places in the program's list.
     fed: Vec<usize>,
     warnings: Vec<Diagnostic>,
 }
@@ -61,19 +61,18 @@ impl Blueprint {
             |it: &Predicate| it.row_number.is_some() && build.files.files_for(it, &build.sources).len() > 1;
         refuse_any(&[(build.compiled.predicates.iter().any(is_numbered_in_parts), NUMBERED_PARTS)])?;
         let compiled = &build.compiled;
-        let goals = Goals::choose(compiled, options).map_err(|fault| build.refuse(vec![*fault]))?;
-        let needs = Needs::of(&goals, compiled);
+        let plan = build.plan(options)?;
         let is_fed = |&place: &usize| {
             let predicate = &compiled.predicates[place];
             let is_fixed = predicate.has_facts && build.files.files_for(predicate, &build.sources).is_empty();
-            needs.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
+            plan.dependencies.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
         };
         let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
         let supplied = fed.iter().flat_map(|&place| relations_of(&compiled.predicates[place]));
         let goal = Goal {
-            flows: &goals.flows,
-            evidence: needs.evidence_for_queries,
-            queries: &goals.queries,
+            flows: &plan.flows,
+            evidence: plan.evidence_for_queries,
+            queries: &plan.queries,
             drops_wildcards: !wants.facts,
             wants_graphs: wants.graphs,
             supplied: &Vec::from_iter(supplied),
@@ -83,7 +82,7 @@ impl Blueprint {
             Error::Program(error.diagnostics().to_vec())
         })?;
         let warnings = [build.warnings.clone(), build.sources.locate_all(circuit.warnings.clone())].concat();
-        Ok(Blueprint { build, goals, circuit: Arc::new(circuit), fed, warnings })
+        Ok(Blueprint { build, plan, circuit: Arc::new(circuit), fed, warnings })
     }
 
     fn fed(&self) -> impl Iterator<Item = &Predicate> {

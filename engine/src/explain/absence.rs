@@ -45,7 +45,7 @@ pub(super) fn explain(
             inquiry.try_merge(asked)?;
             let session = &inquiry.session;
             for clause in
-                text::clauses_for(&session.state.trees(), asked.predicate.as_str(), &*session.registry)
+                text::clauses_for(&session.state.trees(), asked.predicate.as_str(), &*session.config.registry)
             {
                 inquiry.try_clause(&clause, asked)?;
             }

@@ -17,7 +17,7 @@ use super::givens::{Given, Givens};
 use super::search::Search;
 use super::solver::{Derivation, Found};
 use super::{Explanation, MOST_MEMBERS, Reason, Step, claims};
-use crate::run::{Build, Needs};
+use crate::run::{Build, Dependencies};
 use crate::session::Table;
 use crate::source::Sources;
 use crate::{Error, Session};
@@ -45,7 +45,7 @@ pub(super) fn prove(
             .refuse(vec![error.with_hint("ask it as a query, or ask why of the certain facts behind it")]));
     }
     let answers = || build.compiled.queries.iter().map(|query| query.relation);
-    let graph = session.graph_for(&build, &Needs::of_relations(answers(), &build.compiled))?;
+    let graph = session.graph_for(&build, &Dependencies::of_relations(answers(), &build.compiled))?;
     session.with_database(&build, |session, database| {
         database.record_rounds();
         graph.install(&build, database);

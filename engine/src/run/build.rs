@@ -11,7 +11,7 @@ use bgl_lang::ast;
 use bgl_lower::{DataLints, Lowered, WrittenBody};
 use bgl_stdlib::set_inference;
 
-use super::{ActiveGraph, DataFiles, Forms, goals};
+use super::{ActiveGraph, DataFiles, Forms, RunPlan, plan};
 use crate::external::Connections;
 use crate::networks::check_script;
 use crate::source::Sources;
@@ -64,8 +64,8 @@ impl Build {
                 .warnings
                 .extend(build.sources.locate_all(Vec::from_iter(ActiveGraph::ambiguity(&build.compiled))));
         }
-        let misnamed: Vec<_> = goals::unknown_flows(&build.compiled, &options.flows)
-            .chain(goals::unused_parameters(&build.compiled, &options.parameters))
+        let misnamed: Vec<_> = plan::unknown_flows(&build.compiled, &options.flows)
+            .chain(plan::unused_parameters(&build.compiled, &options.parameters))
             .chain(build.files.misnamed(&build.compiled))
             .chain(options.externals.misnamed(&build.compiled))
             .collect();
@@ -108,6 +108,12 @@ impl Build {
         };
         build.connections(options)?;
         Ok(build)
+    }
+
+    /// What the options ask of it.
+    pub fn plan(&self, options: &Options) -> Result<RunPlan, Error> {
+        let plan = RunPlan::choose(&self.compiled, options, !self.scripts.is_empty());
+        plan.map_err(|fault| self.refuse(vec![*fault]))
     }
 
     pub fn predicate(&self, name: &str) -> Option<&Predicate> {

@@ -3,29 +3,23 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use bgl_eval::Database;
 use bgl_flow::Graph;
 use bgl_ir::beliefs::Model;
 use bgl_paths::Network;
 
-use super::Run;
+use super::Execution;
 use crate::networks::{Errand, Reply, Shelf};
 use crate::{Error, PathResult};
 
 #[derive(Default)]
 pub(super) struct Scripted {
     pub results: Vec<(String, PathResult)>,
-    pub files_read: Vec<PathBuf>,
     pub shelf: Shelf,
 }
 
-impl Run<'_> {
+impl Execution<'_> {
     /// If a graph is active at the end, it takes the place of the belief graph for the queries.
-    pub(super) fn run_scripts(
-        &mut self,
-        beliefs: Option<Graph>,
-        database: &mut Database,
-    ) -> Result<Scripted, Error> {
+    pub(super) fn run_scripts(&mut self, beliefs: Option<Graph>) -> Result<Scripted, Error> {
         let (build, mut shelf) = (self.build, Shelf::default());
         if !build.has_path_work() {
             return Ok(Scripted::default());
@@ -34,16 +28,18 @@ impl Run<'_> {
         let files_of = |predicate| build.files.files_for(predicate, &build.sources);
         let data_files: Vec<PathBuf> = build.compiled.predicates.iter().flat_map(files_of).collect();
         let mut errand =
-            Errand::new(&build.sources, self.options.inference_for(&self.settings.interrupt), &fail);
+            Errand::new(&build.sources, self.options.inference_for(self.database.interrupt()), &fail);
         errand.data_files = &data_files;
         errand.has_givens = !self.options.given.is_empty();
         errand.beliefs =
-            beliefs.map(|graph| Arc::new(Network::of_beliefs(&graph.view(models, database.interner()))));
+            beliefs.map(|graph| Arc::new(Network::of_beliefs(&graph.view(models, self.database.interner()))));
         build.graphs.iter().try_for_each(|&file| shelf.add_graph(file, &mut errand))?;
         build.scripts.iter().try_for_each(|&script| shelf.run(script, &mut errand))?;
 
         let Errand { replies, warnings, files_read, .. } = errand;
         self.warnings.extend(build.sources.locate_all(warnings));
+        self.files_read.extend(files_read);
+        let database = &mut self.database;
         if let Some((network, slots)) = shelf.active_network().zip(build.compiled.network) {
             models.iter().flat_map(Model::slots).for_each(|slot| database.replace(slot, None));
             slots
@@ -54,6 +50,6 @@ impl Run<'_> {
         }
         let result =
             |reply| if let Reply::Answer(query, result) = reply { Some((query, result)) } else { None };
-        Ok(Scripted { results: replies.into_iter().filter_map(result).collect(), files_read, shelf })
+        Ok(Scripted { results: replies.into_iter().filter_map(result).collect(), shelf })
     }
 }

@@ -50,7 +50,7 @@ impl Session {
             let first = text.trim_start().split(|letter| !is_word(letter)).next().unwrap_or_default();
             let is_for_beliefs = session.build.predicate(first).is_none()
                 && (is_block_function(first)
-                    || session.registry.graph_function(first).is_some()
+                    || session.config.registry.graph_function(first).is_some()
                     || session.has_metric(first));
             let starts_as_query =
                 first.starts_with(|letter: char| letter.is_lowercase() || letter == ':') && !is_for_beliefs;
@@ -121,7 +121,7 @@ impl Session {
     /// path statements have made.
     pub fn graphs(&mut self) -> Result<Vec<String>, Error> {
         let ran = self.call(Session::ran)?;
-        let given = self.context.iter().flat_map(|context| context.graphs()).map(|graph| graph.name());
+        let given = self.config.context.iter().flat_map(|context| context.graphs()).map(|graph| graph.name());
         let given = given.filter(|&name| !ran.context.graphs.contains_key(name));
         Ok(ran
             .context
@@ -168,7 +168,7 @@ impl Session {
 
     fn outcome(&self, flows: flow::Context) -> Outcome {
         let mut outcome = self.build.outcome(Vec::new(), self.store.clone());
-        outcome.add_flows(flows, &self.build.compiled.models, self.context.clone());
+        outcome.add_flows(flows, &self.build.compiled.models, self.config.context.clone());
         outcome.warnings.clear();
         outcome.files_read.extend(self.state.tables.iter().filter_map(|table| table.path.clone()));
         outcome
@@ -178,7 +178,7 @@ impl Session {
         use bgl_ir::beliefs::Step::{ExportMetric, Report};
         let mut steps = self.build.compiled.flows.iter().flat_map(|flow| &flow.steps);
         steps.any(|step| matches!(step, Report { name: other, .. } | ExportMetric { name: other, .. } if other == name))
-            || self.context.as_ref().is_some_and(|context| context.metric(name).is_some())
+            || self.config.context.as_ref().is_some_and(|context| context.metric(name).is_some())
     }
 
     /// Runs a flow that imports the active graph and every metric, and has the expression as its own metric.
@@ -192,7 +192,7 @@ impl Session {
             ]));
         };
         let (ran, mut context) = (self.ran()?, flow::Context::default());
-        for (name, value) in self.context.iter().flat_map(|given| given.metrics()) {
+        for (name, value) in self.config.context.iter().flat_map(|given| given.metrics()) {
             context.given_metrics.extend(
                 crate::value::well_formed::intern(value, &self.store.interner)
                     .map(|it| (name.to_owned(), it)),

@@ -12,7 +12,7 @@ use bgl_lower::text;
 use super::observing::is_observation;
 use super::part::{self, Part};
 use super::{Earlier, Ran, Session, State, Table};
-use crate::run::{Build, Goals, Needs, each_batch};
+use crate::run::{Build, Dependencies, RunPlan, each_batch};
 use crate::source::{FileKind, Source};
 use crate::{Diagnostic, DiagnosticKind, Error, Inputs, Program};
 
@@ -97,7 +97,7 @@ impl Session {
         each_batch(inputs, &build, &self.store.interner, |predicate, rows| {
             state.tables.push(Table::new(predicate, None, rows, Vec::new()));
         })?;
-        self.has_interned |= !state.tables.is_empty();
+        self.cache.has_interned |= !state.tables.is_empty();
         self.state = state;
         self.warn_about(&build);
         self.warn(warnings);
@@ -107,7 +107,7 @@ impl Session {
     /// Makes it the state, if it passes every check.
     pub(super) fn commit(&mut self, mut state: State, touched: Touched) -> Result<(), Error> {
         state.ran = self.forget(&touched);
-        self.takes_facts.clear();
+        self.cache.takes_facts.clear();
         let build = self.compile(&state, state.sources.clone(), |_| {})?;
         let warnings = self.read_tables(&mut state, &build)?;
         state.flows.retain(|name| build.compiled.flows.iter().any(|flow| flow.name == *name));
@@ -116,7 +116,7 @@ impl Session {
             steps.any(|step| matches!(step, Step::ExportGraph { name: other, .. } if other == name))
         };
         let is_loaded =
-            |name: &str| self.context.as_ref().is_some_and(|context| context.graph(name).is_some());
+            |name: &str| self.config.context.as_ref().is_some_and(|context| context.graph(name).is_some());
         state.chosen_graph.take_if(|name| !is_exported(name) && !is_loaded(name));
 
         let before =
@@ -151,7 +151,7 @@ impl Session {
     /// it does that to them too.
     fn forget(&mut self, touched: &Touched) -> Option<Arc<Ran>> {
         let build = Arc::clone(&self.build);
-        let is_touched = |needs: &Needs| match touched {
+        let is_touched = |needs: &Dependencies| match touched {
             Touched::Facts(names) | Touched::Predicates(names) => names
                 .iter()
                 .filter_map(|name| build.predicate(name))
@@ -160,14 +160,14 @@ impl Session {
             Touched::Everything => true,
         };
         let ran = self.state.ran.clone().filter(|_| {
-            let goals = Goals { flows: self.flows_run(&build), queries: Vec::new(), has_scripts: false };
-            !matches!(touched, Touched::Blocks) && !is_touched(&Needs::of(&goals, &build.compiled))
+            let plan = RunPlan::of_flows(&build.compiled, self.flows_run(&build));
+            !matches!(touched, Touched::Blocks) && !is_touched(&plan.dependencies)
         });
         if !matches!(touched, Touched::Facts(_)) {
             let needs = |name: &str| {
-                Needs::of_relations(build.predicate(name).map(|it| it.relation), &build.compiled)
+                Dependencies::of_relations(build.predicate(name).map(|it| it.relation), &build.compiled)
             };
-            self.whole.retain(|name| !is_touched(&needs(name)));
+            self.cache.whole.retain(|name| !is_touched(&needs(name)));
         }
         ran
     }
@@ -181,10 +181,10 @@ impl Session {
             let is_in_the_way =
                 |other: &Part| other.package().is_some() || other.stands_for.as_deref() == Some(name);
             build.predicate(name).is_some_and(|predicate| text::is_plain_fact_of(clause, predicate))
-                && (self.takes_facts.contains(name)
+                && (self.cache.takes_facts.contains(name)
                     || !name.contains('.')
                         && !parts.iter().any(is_in_the_way)
-                        && self.takes_facts.insert(name.to_owned()))
+                        && self.cache.takes_facts.insert(name.to_owned()))
         };
         build.compiled.checks.is_empty() && part.tree.items.iter().all(&mut is_plain)
     }

@@ -5,7 +5,7 @@ use bgl_lang::ast::Item;
 
 use super::{Session, part};
 use crate::Error;
-use crate::run::{Needs, is_evidence};
+use crate::run::{Dependencies, is_evidence};
 
 impl Session {
     /// Each predicate with its columns, in order of name.
@@ -25,7 +25,7 @@ impl Session {
         let mut names: Vec<&str> =
             items.filter_map(part::heading).map(|(_, name, _)| name.as_str()).collect();
         names.extend(self.predicates().map(|(name, _)| name));
-        names.extend(self.registry.names().into_iter().filter(|name| !name.starts_with("bg:")));
+        names.extend(self.config.registry.names().into_iter().filter(|name| !name.starts_with("bg:")));
         for model in &self.build.compiled.models {
             let labels = model.labels.iter().map(|label| (&label.name, &label.attributes));
             for (owner, attributes) in
@@ -141,7 +141,8 @@ impl Session {
             let body = session.parse(&mut sources, query, bgl_lang::parse_query)?;
             let compiled =
                 session.compile(&session.state, sources, |options| options.queries.push(body))?.compiled;
-            let needs = Needs::of_relations(compiled.queries.iter().map(|query| query.relation), &compiled);
+            let needs =
+                Dependencies::of_relations(compiled.queries.iter().map(|query| query.relation), &compiled);
             Ok(Printer::new(&compiled.ir).strata(|stratum| needs.reads(stratum.relations[0])).to_string())
         })
     }

@@ -39,7 +39,7 @@ use paths::Networks;
 pub use serving::{Stage, Staged};
 pub(crate) use tables::Table;
 use warnings::SummaryCache;
-pub(crate) use workspace::{Ran, run_each};
+pub(crate) use workspace::Ran;
 
 /// How many changes can be undone.
 const MOST_UNDONE: usize = 100;
@@ -60,13 +60,8 @@ const MOST_UNDONE: usize = 100;
 /// # Ok::<(), bgl::Error>(())
 /// ```
 pub struct Session {
-    pub(crate) options: Options,
-    files: DataFiles,
-    pub(crate) registry: Arc<Registry>,
+    pub(crate) config: Config,
     pub(crate) store: Store,
-    /// What the host's inputs add to every compilation, and its context.
-    additions: bgl_lower::Options,
-    context: Option<Context>,
     /// The name and the first line that messages give to the next text.
     place: (String, usize),
     cancellation: Option<Cancellation>,
@@ -74,19 +69,44 @@ pub struct Session {
     settings: Settings,
 
     pub(crate) state: State,
-    networks: Networks,
-    earlier: VecDeque<Earlier>,
     /// The state compiled, though perhaps without its latest plain facts.
     pub(crate) build: Arc<Build>,
+    networks: Networks,
+    /// How to take back each of the latest changes. The last is at the back.
+    history: VecDeque<Earlier>,
+    cache: Cache,
+    warnings: Warnings,
+}
+
+/// What a session was started with. It never changes.
+pub(crate) struct Config {
+    pub options: Options,
+    pub registry: Arc<Registry>,
+    files: DataFiles,
+    /// What the host's inputs add to every compilation.
+    additions: bgl_lower::Options,
+    context: Option<Context>,
+}
+
+/// What earlier calls have worked out, and later ones can reuse.
+#[derive(Default)]
+struct Cache {
     memory: Memory,
     /// The predicates that the memory has whole.
     whole: BTreeSet<String>,
+    /// Whether any value has an id yet.
     has_interned: bool,
     /// The predicates to which a fact of constants can be added without compiling anything.
     takes_facts: HashSet<String>,
-    warnings: Vec<Diagnostic>,
-    warned: HashSet<String>,
     summaries: SummaryCache,
+}
+
+#[derive(Default)]
+struct Warnings {
+    /// Those that the host has not taken yet.
+    untaken: Vec<Diagnostic>,
+    /// The text of each one so far, so that none is given twice.
+    given: HashSet<String>,
 }
 
 /// All that a session has been told.
@@ -156,31 +176,23 @@ impl Session {
                 return Err(build.refuse(unknown));
             }
             let (cancellation, context) = (inputs.cancellation.clone(), inputs.context.clone());
+            let untaken = Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry)));
             let mut session = Session {
-                options: options.clone(),
+                config: Config { options: options.clone(), registry, files, additions, context },
                 store: Store { interner: Arc::default(), threads: Arc::clone(&threads) },
                 place: ("<input>".to_owned(), 1),
                 settings: options.settings_for(cancellation.as_ref(), inputs.progress.as_ref()),
-                warnings: Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry))),
-                files,
-                registry,
-                additions,
-                context,
                 cancellation,
                 state: State::default(),
-                networks: Networks::default(),
-                earlier: VecDeque::new(),
                 build: Arc::new(build),
-                memory: Memory::default(),
-                whole: BTreeSet::new(),
-                has_interned: false,
-                takes_facts: HashSet::new(),
-                warned: HashSet::new(),
-                summaries: SummaryCache::default(),
+                networks: Networks::default(),
+                history: VecDeque::new(),
+                cache: Cache::default(),
+                warnings: Warnings { untaken, given: HashSet::new() },
             };
             session.begin(state, inputs)?;
             session.follow(&program.sources, &program.graphs, &program.scripts, false)?;
-            session.earlier.clear();
+            session.history.clear();
             Ok(session)
         })
     }
@@ -197,7 +209,7 @@ impl Session {
 
     /// The warnings since this was last called. None is given twice.
     pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
-        mem::take(&mut self.warnings)
+        mem::take(&mut self.warnings.untaken)
     }
 
     /// Takes back the last change, and tells whether there was one. The last 100 can be taken back.
@@ -206,7 +218,7 @@ impl Session {
     }
 
     fn take_back(&mut self) -> Result<bool, Error> {
-        let state = match self.earlier.back() {
+        let state = match self.history.back() {
             None => return Ok(false),
             Some(Earlier::Networks(_)) => None,
             Some(Earlier::State(state, _)) => Some(state.clone()),
@@ -220,14 +232,14 @@ impl Session {
             self.build = Arc::new(self.compile(&state, state.sources.clone(), |_| {})?);
             self.state = state;
         }
-        match self.earlier.pop_back() {
+        match self.history.pop_back() {
             Some(Earlier::Networks(steps)) => self.networks.shelf.revert(steps),
             Some(Earlier::State(_, active)) => self.networks.shelf.active = active,
             _ => {}
         }
         self.networks.forget();
-        self.whole.clear();
-        self.takes_facts.clear();
+        self.cache.whole.clear();
+        self.cache.takes_facts.clear();
         Ok(true)
     }
 
@@ -236,7 +248,7 @@ impl Session {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
-        self.settings.interrupt = crate::options::interrupt(&self.options, self.cancellation.as_ref());
+        self.settings.interrupt = crate::options::interrupt(&self.config.options, self.cancellation.as_ref());
         self.state.ran.take_if(|ran| ran.is_volatile);
         Arc::clone(&self.store.threads).run(|| work(self))
     }
@@ -267,11 +279,20 @@ impl Session {
         sources: Sources,
         purpose: impl FnOnce(&mut bgl_lower::Options),
     ) -> Result<Build, Error> {
-        let mut additions =
-            bgl_lower::Options { whole: self.whole.iter().cloned().collect(), ..self.additions.clone() };
+        let mut additions = bgl_lower::Options {
+            whole: self.cache.whole.iter().cloned().collect(),
+            ..self.config.additions.clone()
+        };
         additions.has_foreign_graph = self.active_network().is_some();
         purpose(&mut additions);
-        Build::new(trees, additions, &self.options, sources, self.files.clone(), Arc::clone(&self.registry))
+        Build::new(
+            trees,
+            additions,
+            &self.config.options,
+            sources,
+            self.config.files.clone(),
+            Arc::clone(&self.config.registry),
+        )
     }
 
     /// Makes it the state, and lets the one before be restored.
@@ -282,9 +303,9 @@ impl Session {
 
     fn remember(&mut self, earlier: Earlier) {
         self.networks.forget_beliefs();
-        self.earlier.push_back(earlier);
-        if self.earlier.len() > MOST_UNDONE {
-            self.earlier.pop_front();
+        self.history.push_back(earlier);
+        if self.history.len() > MOST_UNDONE {
+            self.history.pop_front();
         }
     }
 }

@@ -7,7 +7,7 @@ use bgl_eval::{Database, Relation};
 use bgl_flow::Graph;
 use bgl_paths::Network;
 
-use super::{Earlier, Reply, Session};
+use super::{Config, Earlier, Reply, Session};
 use crate::Error;
 use crate::networks::{self, Errand, Shelf, check_script};
 use crate::options::failure;
@@ -85,7 +85,13 @@ impl Session {
         let beliefs = if needs_beliefs { self.beliefs_as_network()? } else { None };
         let tables = self.state.tables.iter().filter_map(|table| table.path.clone());
         let data_files = &Vec::from_iter(tables);
-        let Session { options, cancellation, settings, networks: Networks { shelf, .. }, .. } = self;
+        let Session {
+            config: Config { options, .. },
+            cancellation,
+            settings,
+            networks: Networks { shelf, .. },
+            ..
+        } = self;
         let fail = |error| failure(error, sources, &[], options, cancellation.as_ref(), &settings.interrupt);
         let errand = Errand::new(sources, options.inference_for(&settings.interrupt), &fail);
         let has_givens = !options.given.is_empty();
@@ -102,7 +108,7 @@ impl Session {
         }
         if !steps.is_empty() {
             self.networks.forget();
-            self.whole.clear();
+            self.cache.whole.clear();
             self.remember(Earlier::Networks(steps));
         }
         self.warn(sources.locate_all(warnings));
@@ -124,7 +130,7 @@ impl Session {
         });
         let is_volatile = build.compiled.predicates.iter().any(|predicate| predicate.has_source)
             || self.state.ran.as_ref().is_some_and(|ran| ran.is_volatile)
-            || build.compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*self.registry));
+            || build.compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*self.config.registry));
         self.networks.beliefs = network.clone().filter(|_| !is_volatile);
         Ok(network)
     }

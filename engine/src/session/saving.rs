@@ -22,7 +22,7 @@ impl Session {
     pub fn save(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         self.write(path)?;
-        if !self.options.fact_files.is_empty() || !self.options.fact_folders.is_empty() {
+        if !self.config.options.fact_files.is_empty() || !self.config.options.fact_folders.is_empty() {
             let message =
                 format!("`{}` does not name the data that was given apart, as with `-F`", path.display());
             self.warn([Diagnostic::warning(Lint::IncompleteOutput, message)]);

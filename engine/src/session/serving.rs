@@ -7,10 +7,10 @@ use bgl_ir::beliefs::{GraphId, HostCall, Step};
 use bgl_paths::Network;
 use hashbrown::HashMap;
 
-use super::{Session, run_each};
+use super::Session;
 use crate::Error;
 use crate::extensions::FlowHost;
-use crate::run::Build;
+use crate::run::{Build, run_each};
 
 /// A graph as one step left it.
 #[derive(Default)]
@@ -40,7 +40,7 @@ impl Session {
     /// Lets it give the warnings about texts of that name again.
     #[doc(hidden)]
     pub fn forget_warnings_about(&mut self, name: &str) {
-        self.warned.retain(|warning| !warning.contains(&format!("--> {name}:")));
+        self.warnings.given.retain(|warning| !warning.contains(&format!("--> {name}:")));
     }
 
     /// The name and the text of each file and input, with the observations that have joined it.

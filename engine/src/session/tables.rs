@@ -95,8 +95,8 @@ impl Session {
             }
         }
         let interner = &*self.store.interner;
-        let reading = Reading { interner, is_first_use: !self.has_interned, numbers_lines: true };
-        self.has_interned |= !unread.is_empty();
+        let reading = Reading { interner, is_first_use: !self.cache.has_interned, numbers_lines: true };
+        self.cache.has_interned |= !unread.is_empty();
         let (tables, warnings) =
             reading.read_all(&unread, Vec::new(), &build.sources).map_err(Error::Data)?;
         for ((predicate, path), read) in unread.into_iter().zip(tables) {

@@ -24,12 +24,14 @@ struct Summarised {
 
 impl Session {
     pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = Diagnostic>) {
-        self.warnings.extend(warnings.into_iter().filter(|warning| self.warned.insert(warning.to_string())));
+        self.warnings
+            .untaken
+            .extend(warnings.into_iter().filter(|warning| self.warnings.given.insert(warning.to_string())));
     }
 
     /// Gives the warnings of a compilation of the state, and those that it earns with the state's tables.
     pub(crate) fn warn_about(&mut self, build: &Build) {
-        let summaries = self.summaries.refresh(&self.state.tables, build, &self.store.interner);
+        let summaries = self.cache.summaries.refresh(&self.state.tables, build, &self.store.interner);
         self.warn(build.warnings.iter().cloned().chain(build.review(&summaries)));
     }
 }

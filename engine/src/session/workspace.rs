@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use bgl_base::Diagnostic;
 use bgl_eval::{Database, Relation, RunError};
-use bgl_flow::{self as flow, Graph, Host};
+use bgl_flow::{self as flow, Graph};
 use bgl_ir::{Compiled, Premise, RelationId};
 
 use super::Session;
 use super::paths::AtHand;
 use crate::Error;
 use crate::extensions::FlowHost;
-use crate::options::failure;
-use crate::run::{ActiveGraph, Build, Goals, Needs, load};
+use crate::run::{ActiveGraph, Build, Dependencies, Execution, Intermediates, RunPlan};
 
 /// What some flows have left.
 #[derive(Clone, Default)]
@@ -32,21 +31,20 @@ impl Session {
         build: &Build,
         relations: &[RelationId],
     ) -> Result<Vec<Arc<Relation>>, Error> {
-        let needs = Needs::of_relations(relations.iter().copied(), &build.compiled);
+        let needs = Dependencies::of_relations(relations.iter().copied(), &build.compiled);
         let graph = self.graph_for(build, &needs)?;
-        let (misspelt, contents) = self.with_database(build, |_, database| {
-            graph.install(build, database);
-            let contents =
-                relations.iter().map(|&relation| database.evaluate(relation)).collect::<Result<_, _>>()?;
-            Ok((build.review_nodes(database)?, contents))
+        let contents = self.execute(build, |_, execution| {
+            graph.install(build, &mut execution.database);
+            let contents = execution.evaluate(relations, Intermediates::Kept)?;
+            execution.review_nodes()?;
+            Ok(contents)
         })?;
-        self.warn(misspelt);
         self.note_whole(build, &needs);
         Ok(contents)
     }
 
     /// The active graph, if these needs include one.
-    pub(crate) fn graph_for(&mut self, build: &Build, needs: &Needs) -> Result<AtHand, Error> {
+    pub(crate) fn graph_for(&mut self, build: &Build, needs: &Dependencies) -> Result<AtHand, Error> {
         if !needs.reads_graph(&build.compiled) {
             return Ok(AtHand::Nothing);
         }
@@ -56,39 +54,47 @@ impl Session {
         }
     }
 
+    /// Does some work with an execution that has the session's tables, and all that was computed from them so far.
+    pub(crate) fn execute<T>(
+        &mut self,
+        build: &Build,
+        work: impl FnOnce(&Session, &mut Execution<'_>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        self.cache.has_interned = true;
+        let cancellation = self.cancellation.as_ref();
+        let mut execution = Execution::start(
+            build,
+            &self.config.options,
+            cancellation,
+            self.store.clone(),
+            self.settings.clone(),
+        );
+        execution.connect(&build.compiled.predicates)?;
+        for table in &self.state.tables {
+            if let Some(predicate) = build.predicate(&table.predicate) {
+                execution.supply(predicate, &table.rows);
+            }
+        }
+        execution.database.recall(mem::take(&mut self.cache.memory));
+        let result = work(self, &mut execution);
+        self.cache.memory = execution.database.take_memory();
+        let warnings = execution.warnings;
+        result.inspect(|_| self.warn(warnings))
+    }
+
+    /// The same for work that needs only the database.
     pub(crate) fn with_database<T>(
         &mut self,
         build: &Build,
         work: impl FnOnce(&Session, &mut Database) -> Result<T, RunError>,
     ) -> Result<T, Error> {
-        self.has_interned = true;
-        let mut database =
-            build.database(&self.options, Arc::clone(&self.store.interner), self.settings.clone());
-        let connections = build.connections(&self.options)?;
-        connections.connect(&build.compiled.predicates, &mut database);
-        for table in &self.state.tables {
-            build
-                .predicate(&table.predicate)
-                .into_iter()
-                .for_each(|it| load::supply(it, Arc::clone(&table.rows), &mut database));
-        }
-        database.recall(mem::take(&mut self.memory));
-        let result = work(self, &mut database);
-        self.memory = database.take_memory();
-        result.map_err(|error| {
-            failure(
-                error,
-                &build.sources,
-                &[],
-                &self.options,
-                self.cancellation.as_ref(),
-                &self.settings.interrupt,
-            )
+        self.execute(build, |session, execution| {
+            work(session, &mut execution.database).map_err(|error| execution.failure(error))
         })
     }
 
     /// Remembers which predicates have just been computed whole, so that later queries read them as they are.
-    fn note_whole(&mut self, build: &Build, needs: &Needs) {
+    fn note_whole(&mut self, build: &Build, needs: &Dependencies) {
         let Compiled { ir, predicates, .. } = &build.compiled;
         let mut is_narrowed = vec![false; ir.relations.len()];
         for rule in ir.rules.iter().filter(|rule| needs.reads(rule.head.relation)) {
@@ -100,16 +106,16 @@ impl Session {
             let whole = predicates
                 .iter()
                 .filter(|it| it.has_rules && needs.reads(it.stored) && !is_narrowed[it.stored.index()]);
-            self.whole.extend(whole.map(|predicate| predicate.name.clone()));
+            self.cache.whole.extend(whole.map(|predicate| predicate.name.clone()));
         }
     }
 
     /// Whether these needs include a source or a clock that moves.
-    fn is_volatile(&self, build: &Build, needs: &Needs) -> bool {
+    fn is_volatile(&self, build: &Build, needs: &Dependencies) -> bool {
         let Compiled { ir, predicates, .. } = &build.compiled;
         let mut rules = ir.rules.iter().filter(|rule| needs.reads(rule.head.relation));
         predicates.iter().any(|predicate| predicate.has_source && needs.includes(predicate))
-            || self.options.now.is_none() && rules.any(|rule| rule.is_volatile(&*self.registry))
+            || self.config.options.now.is_none() && rules.any(|rule| rule.is_volatile(&*self.config.registry))
     }
 
     /// The flows that count as run, by their places in the program's list.
@@ -137,17 +143,12 @@ impl Session {
     }
 
     pub(super) fn run_flows(&mut self, build: &Build, flows: &[usize], mut ran: Ran) -> Result<Ran, Error> {
-        let needs = Needs::of(
-            &Goals { flows: flows.to_vec(), queries: Vec::new(), has_scripts: false },
-            &build.compiled,
-        );
-        ran.is_volatile |= self.is_volatile(build, &needs);
+        let mut plan = RunPlan::of_flows(&build.compiled, flows.to_vec());
+        ran.is_volatile |= self.is_volatile(build, &plan.dependencies);
+        // The graph of the evidence alone is built only when a query reads it.
+        plan.evidence_for_queries = None;
         self.import_context(build, flows, &mut ran.context)?;
-        self.with_database(build, |session, database| {
-            ran.last_graph = run_each(flows, build, &mut ran.context, database, &mut session.host(build))?;
-            Ok(())
-        })?;
-        self.warn(build.sources.locate_all(mem::take(&mut ran.context.warnings)));
+        ran.last_graph = self.execute(build, |_, execution| execution.run_flows(&plan, &mut ran.context))?;
         Ok(ran)
     }
 
@@ -158,12 +159,12 @@ impl Session {
         flows: &[usize],
         into: &mut flow::Context,
     ) -> Result<(), Error> {
-        let Some(context) = self.context.clone() else { return Ok(()) };
+        let Some(context) = self.config.context.clone() else { return Ok(()) };
         self.with_database(build, |_, database| Ok(context.import(flows, build, database, into)))?
     }
 
     pub(crate) fn host<'a>(&'a self, build: &'a Build) -> FlowHost<'a> {
-        FlowHost { extensions: &self.options.extensions, models: &build.compiled.models, store: &self.store }
+        build.flow_host(&self.config.options, &self.store)
     }
 
     pub(crate) fn which_graph(&self, build: &Build) -> ActiveGraph {
@@ -194,7 +195,7 @@ impl Session {
 
     pub(super) fn named_graph(&mut self, build: &Build, name: &str) -> Result<Graph, Error> {
         let (ran, context, models) =
-            (self.ran()?, self.context.clone().unwrap_or_default(), &build.compiled.models);
+            (self.ran()?, self.config.context.clone().unwrap_or_default(), &build.compiled.models);
         if let Some(graph) = ran.context.graph(name) {
             return Ok(graph.clone());
         }
@@ -222,20 +223,4 @@ impl Session {
             ))])
         })
     }
-}
-
-/// Runs flows in order, and gives the last graph of the last.
-pub(crate) fn run_each(
-    flows: &[usize],
-    build: &Build,
-    context: &mut flow::Context,
-    database: &mut Database,
-    host: &mut dyn Host,
-) -> Result<Option<Graph>, RunError> {
-    let (compiled, mut last) = (&build.compiled, None);
-    for flow in flows.iter().map(|&flow| &compiled.flows[flow]) {
-        context.run(&flow.name, compiled, database, host)?;
-        last = flow.last_graph.map(|_| flow.model);
-    }
-    last.map(|model| Graph::capture(&compiled.models, model, database)).transpose()
 }

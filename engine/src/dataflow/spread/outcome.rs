@@ -36,7 +36,7 @@ pub(super) fn of(
         match &output.role {
             &Role::Answer(place) => {
                 let mut answer = Answer::new(
-                    Arc::new(blueprint.goals.queries[place].clone()),
+                    Arc::new(blueprint.plan.queries[place].clone()),
                     [relation()?],
                     store.clone(),
                 );

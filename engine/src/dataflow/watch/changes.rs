@@ -48,7 +48,7 @@ impl Changes {
             };
             match &output.role {
                 &Role::Answer(place) => {
-                    let query = &blueprint.goals.queries[place];
+                    let query = &blueprint.plan.queries[place];
                     changes.answers.push(RowChanges {
                         name: query.text.clone(),
                         columns: query.columns.clone(),

@@ -20,7 +20,7 @@ use crate::{Error, Program};
 
 /// The block that the observation of a line joins, or else the model. The REPL chooses the same.
 pub(super) fn target(blueprint: &Blueprint) -> Option<String> {
-    let (compiled, run) = (&blueprint.build.compiled, &blueprint.goals.flows);
+    let (compiled, run) = (&blueprint.build.compiled, &blueprint.plan.flows);
     let model =
         run.last().map(|&flow| &compiled.models[compiled.flows[flow].model]).or(compiled.models.last())?;
     Some(

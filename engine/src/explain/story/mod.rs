@@ -10,8 +10,7 @@ use bgl_lang::ast;
 
 use super::proof::{Candidate, Prover};
 use super::{Explanation, Reason, Step};
-use crate::run::{ActiveGraph, Build};
-use crate::session::run_each;
+use crate::run::{ActiveGraph, Build, run_each};
 use crate::source::Sources;
 use crate::{Error, Session};
 use subject::Subject;

@@ -5,13 +5,11 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bgl_eval::{Database, Interner, Settings};
 use bgl_ir::{Predicate, Query, RelationId, Rule, Sorts};
 
-use super::goals::Goals;
-use super::needs::Needs;
 use super::review::{self, Batch};
-use super::{Build, host_rows, load};
+use super::{Build, Execution, Intermediates, load};
 use crate::store::Store;
 use crate::threads::Threads;
-use crate::{Answer, Diagnostic, Inputs, Options, Outcome};
+use crate::{Diagnostic, Inputs, Options, Outcome};
 
 /// A run that is given more values than this is not tried.
 const MOST_VALUES: usize = 2_000;
@@ -20,7 +18,7 @@ const MOST_BYTES_KEPT: usize = 8 << 20;
 /// A rule with more premises and expressions than this might overflow the caller's stack.
 const LARGEST_RULE: usize = 48;
 
-pub(crate) struct BriefRuns {
+pub(crate) struct FastPath {
     queries: Vec<Arc<Query>>,
     /// The predicates that they read, by their places in the program's list.
     needed: Vec<usize>,
@@ -36,12 +34,12 @@ struct Idle {
     reviewed: Option<Vec<(RelationId, Vec<Sorts>)>>,
 }
 
-impl BriefRuns {
+impl FastPath {
     /// None, if every run has more to do than to follow rules.
     pub fn for_build(build: &Build, options: &Options) -> Option<Self> {
-        let (compiled, goals) = (&build.compiled, Goals::choose(&build.compiled, options).ok()?);
-        let needs = Needs::of(&goals, compiled);
-        let needed = || compiled.predicates.iter().filter(|predicate| needs.includes(predicate));
+        let compiled = &build.compiled;
+        let plan = build.plan(options).ok()?;
+        let needed = || plan.predicates(compiled);
         let is_plain = compiled.models.is_empty()
             && !build.has_path_work()
             && !build.is_uncertain()
@@ -49,10 +47,10 @@ impl BriefRuns {
             && (!build.reads_clock || options.now.is_some())
             && compiled.ir.rules.iter().all(is_small)
             && needed().all(|it| !it.has_source && build.files.files_for(it, &build.sources).is_empty());
-        is_plain.then(|| BriefRuns {
-            queries: goals.queries.into_iter().map(Arc::new).collect(),
+        is_plain.then(|| FastPath {
+            queries: plan.queries.iter().cloned().map(Arc::new).collect(),
             needed: (0..compiled.predicates.len())
-                .filter(|&it| needs.includes(&compiled.predicates[it]))
+                .filter(|&it| plan.dependencies.includes(&compiled.predicates[it]))
                 .collect(),
             unfilled: needed().filter(|it| load::is_unfilled(it)).map(|it| it.name.clone()).collect(),
             idle: Mutex::default(),
@@ -75,19 +73,15 @@ impl BriefRuns {
         });
         database.set_interrupt(crate::options::brief_interrupt(options, inputs.cancellation.as_ref()));
         let interner = Arc::clone(database.interner());
-        let mut batches = Vec::with_capacity(inputs.facts.len());
-        host_rows::each_batch(inputs, build, &interner, |predicate, rows| batches.push((predicate, rows)))
-            .ok()?;
-        batches.iter().for_each(|(predicate, rows)| load::supply(predicate, Arc::clone(rows), &mut database));
-        let warnings = self.review(build, batches, &mut reviewed, &interner);
-        host_rows::supply_parameters(inputs, &options.parameters, build, &mut database).ok()?;
-        build.compiled.checks.iter().try_for_each(|&check| database.evaluate(check).map(drop)).ok()?;
-
         let store = Store { interner, threads: Arc::new(Threads::new(options.threads)) };
-        let answer = |query: &Arc<Query>| {
-            Some(Answer::new(Arc::clone(query), [database.evaluate(query.relation).ok()?], store.clone()))
-        };
-        let answers = self.queries.iter().map(answer).collect::<Option<_>>()?;
+        let mut execution =
+            Execution::with_database(build, options, inputs.cancellation.as_ref(), store, database);
+        let batches = execution.supply_host_rows(inputs).ok()?;
+        let warnings = self.review(build, batches, &mut reviewed, &execution.store.interner);
+        execution.supply_parameters(inputs).ok()?;
+        let answers = execution.answer(&self.queries, Intermediates::Kept).ok()?;
+
+        let Execution { store, mut database, .. } = execution;
         database.restart();
         if store.interner.footprint() < MOST_BYTES_KEPT {
             idle().push(Idle { database, reviewed });

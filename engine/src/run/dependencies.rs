@@ -1,42 +1,19 @@
 //! Finds the relations that a run can read, so that no other's data file is opened.
 
 use bgl_ir::beliefs::{Evidence, Model, NetworkSlots, Step};
-use bgl_ir::{Call, Callee, Compiled, Fold, Predicate, Program, Query, RelationId};
+use bgl_ir::{Call, Callee, Compiled, Fold, Predicate, Program, RelationId};
 use bgl_planner::plan::action_accesses;
 
-use super::ActiveGraph;
-use super::goals::Goals;
-
-pub(crate) struct Needs {
+pub(crate) struct Dependencies {
     is_read: Vec<bool>,
-    /// The evidence whose graph the queries see, if they read a graph and no flow leaves one.
-    pub evidence_for_queries: Option<usize>,
 }
 
-impl Needs {
-    pub fn of(goals: &Goals, compiled: &Compiled) -> Self {
-        let mut walk = Walk::new(&compiled.ir);
-        walk.add_all(goals.queries.iter().flat_map(Query::relations).chain(compiled.checks.iter().copied()));
-        let reads_graph = goals.has_scripts
-            || compiled.models.iter().flat_map(Model::slots).any(|slot| walk.is_read[slot.index()]);
-        let evidence_for_queries = match ActiveGraph::after(&goals.flows, compiled) {
-            ActiveGraph::Evidence(all) if reads_graph => Some(all),
-            _ => None,
-        };
-        if let Some(evidence) = evidence_for_queries {
-            walk.add_evidence(&compiled.evidence[evidence]);
-        }
-        for flow in with_providers(&goals.flows, compiled) {
-            compiled.flows[flow].steps.iter().for_each(|step| walk.add_step(step, compiled));
-        }
-        Needs { is_read: walk.is_read, evidence_for_queries }
-    }
-
+impl Dependencies {
     /// What it takes to compute these relations.
     pub fn of_relations(relations: impl IntoIterator<Item = RelationId>, compiled: &Compiled) -> Self {
-        let mut walk = Walk::new(&compiled.ir);
-        walk.add_all(relations);
-        Needs { is_read: walk.is_read, evidence_for_queries: None }
+        let mut search = Search::new(&compiled.ir);
+        search.add_all(relations);
+        search.finish()
     }
 
     pub fn reads_graph(&self, compiled: &Compiled) -> bool {
@@ -65,14 +42,15 @@ pub(crate) fn with_providers(flows: &[usize], compiled: &Compiled) -> impl Itera
     (0..may_run.len()).filter(move |&flow| may_run[flow])
 }
 
-struct Walk {
+/// Gathers the relations that some others are computed from.
+pub(super) struct Search {
     /// For each relation, those that it is computed from.
     reads: Vec<Vec<RelationId>>,
     is_read: Vec<bool>,
 }
 
-impl Walk {
-    fn new(program: &Program) -> Self {
+impl Search {
+    pub fn new(program: &Program) -> Self {
         let mut reads = vec![Vec::new(); program.relations.len()];
         program.for_each_dependency(&mut |head, read, _, _| reads[head.index()].push(read));
         for (reads, relation) in reads.iter_mut().zip(&program.relations) {
@@ -80,10 +58,10 @@ impl Walk {
                 reads.push(predicate);
             }
         }
-        Walk { is_read: vec![false; reads.len()], reads }
+        Search { is_read: vec![false; reads.len()], reads }
     }
 
-    fn add_all(&mut self, relations: impl IntoIterator<Item = RelationId>) {
+    pub fn add_all(&mut self, relations: impl IntoIterator<Item = RelationId>) {
         let mut waiting = Vec::from_iter(relations);
         while let Some(relation) = waiting.pop() {
             self.is_read[relation.index()] = true;
@@ -91,8 +69,23 @@ impl Walk {
         }
     }
 
-    fn add_evidence(&mut self, evidence: &Evidence) {
+    pub fn add_evidence(&mut self, evidence: &Evidence) {
         self.add_all(evidence.relations.iter().chain(&evidence.warnings).copied());
+    }
+
+    /// Adds what these flows read, and those that would run first to provide their imports.
+    pub fn add_flows(&mut self, flows: &[usize], compiled: &Compiled) {
+        for flow in with_providers(flows, compiled) {
+            compiled.flows[flow].steps.iter().for_each(|step| self.add_step(step, compiled));
+        }
+    }
+
+    pub fn reads(&self, relation: RelationId) -> bool {
+        self.is_read[relation.index()]
+    }
+
+    pub fn finish(self) -> Dependencies {
+        Dependencies { is_read: self.is_read }
     }
 
     fn add_step(&mut self, step: &Step, compiled: &Compiled) {
