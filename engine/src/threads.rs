@@ -13,6 +13,7 @@ const STACK_BYTES: usize = 256 << 20;
 const SMALLEST_STACK: usize = 16 << 20;
 
 #[doc(hidden)]
+#[derive(Debug)]
 pub struct Threads {
     /// 0 means one for each core.
     count: usize,

@@ -45,6 +45,11 @@ impl CallError {
         RunError::fault(self.into_diagnostic(context).with_kind(DiagnosticKind::CallFailed))
     }
 
+    /// Ends the run at a step of a flow. The message must name what failed.
+    pub fn into_fault(self, span: Span) -> RunError {
+        RunError::fault(self.at(span).whole().into_diagnostic(""))
+    }
+
     pub(crate) fn into_diagnostic(self, context: &str) -> Diagnostic {
         let Details { message, span, hint, is_whole } = *self.0;
         let message = if is_whole { message } else { format!("{message} {context}") };

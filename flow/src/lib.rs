@@ -7,9 +7,11 @@ mod context;
 mod graph;
 mod host;
 mod runner;
+mod transforms;
 
 pub use context::{Context, Flagged, in_order};
 pub use graph::{
     Belief, Edge, EdgeBelief, Graph, GraphView, Node, NodeId, NodeName, add_warnings, place, warning_of,
 };
 pub use host::Host;
+pub use transforms::{TransformInput, Transforms};

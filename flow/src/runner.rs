@@ -5,7 +5,7 @@ use bgl_eval::{Database, RunError, Value, trace};
 use bgl_ir::beliefs::{BeliefRule, Flow, GraphId, HostCall, Step};
 use bgl_ir::{Compiled, RelationId};
 
-use crate::{Context, Graph, Host};
+use crate::{Context, Graph, Host, TransformInput};
 
 const IS_IMPORTED: &str = "a flow starts only once the context has its imports";
 
@@ -60,8 +60,13 @@ impl Runner<'_> {
             })?,
             Step::Transform { call, graph } => {
                 let arguments = self.arguments(call)?;
-                self.graphs[graph.0] =
-                    Some(host.transform(call, &arguments, self.graph(*graph), self.database)?);
+                let input = TransformInput {
+                    graph: self.graph(*graph),
+                    arguments: &arguments,
+                    models: &self.program.models,
+                    database: self.database,
+                };
+                self.graphs[graph.0] = Some(host.transforms().apply(call, input)?);
             }
             Step::Measure { call, scalar, graph } => {
                 let arguments = self.arguments(call)?;

@@ -1,18 +1,20 @@
 //! Runs the host's metrics and transforms for a flow.
 
-use bgl_base::Diagnostic;
-use bgl_eval::{Database, RunError, Value as Interned};
-use bgl_flow::{self as inner, Host};
+use std::sync::Arc;
+
+use bgl_eval::{CallError, Database, RunError, Value as Interned};
+use bgl_flow::{self as flow, Host, TransformInput, Transforms};
 use bgl_ir::beliefs::{HostCall, Model};
 
 use super::registration::{guard, intern_result};
-use super::{Extension, Extensions};
+use super::{Extension, Extensions, Transform};
 use crate::graph::StoredGraph;
 use crate::store::Store;
 use crate::{Edits, Graph, Value};
 
 pub(crate) struct FlowHost<'a> {
     pub extensions: &'a Extensions,
+    pub transforms: Transforms,
     pub models: &'a [Model],
     pub store: &'a Store,
 }
@@ -22,46 +24,49 @@ impl Host for FlowHost<'_> {
         &mut self,
         call: &HostCall,
         arguments: &[Interned],
-        graph: &inner::Graph,
+        graph: &flow::Graph,
         _: &Database,
     ) -> Result<Interned, RunError> {
-        let Some(Extension::Metric(_, metric)) = self.extensions.0.get(&call.name) else {
-            return Err(missing(call));
+        let name = &call.name;
+        let Some(Extension::Metric(_, metric)) = self.extensions.0.get(name) else {
+            return Err(CallError::new(format!("`{name}` is not registered")).into_fault(call.span));
         };
-        let (graph, interner) = (Graph::live("", graph, self.models, self.store), &self.store.interner);
-        let result = guard(&call.name, || metric.eval(graph, &Value::copies_of(arguments, interner)));
-        result
-            .and_then(|value| intern_result(&call.name, &value, interner))
-            .map_err(|message| fault(call, message))
+        let graph = Graph::live("", graph, self.models, self.store);
+        let interner = &self.store.interner;
+        let value = guard(name, || metric.eval(graph, &Value::copies_of(arguments, interner)));
+        value
+            .and_then(|value| intern_result(name, &value, interner))
+            .map_err(|error| error.into_fault(call.span))
     }
 
-    fn transform(
-        &mut self,
-        call: &HostCall,
-        arguments: &[Interned],
-        graph: &inner::Graph,
-        database: &Database,
-    ) -> Result<inner::Graph, RunError> {
-        let Some(Extension::Transform(_, transform)) = self.extensions.0.get(&call.name) else {
-            return Err(missing(call));
-        };
-        let (model, view) = (graph.model(), Graph::live("", graph, self.models, self.store));
-        let mut edited = StoredGraph::copy_of(view, &self.models[model]);
-        let (arguments, mut edits) =
-            (Value::copies_of(arguments, &self.store.interner), Edits::new(&mut edited, &self.models[model]));
-        guard(&call.name, || transform.apply(view, &arguments, &mut edits))
-            .map_err(|message| fault(call, message))?;
-        edits.finish();
-        edited
-            .import(self.models, model, database)
-            .map_err(|why| fault(call, format!("`{}` gave a wrong graph: {why}", call.name)))
+    fn transforms(&self) -> &Transforms {
+        &self.transforms
     }
 }
 
-fn missing(call: &HostCall) -> RunError {
-    fault(call, format!("`{}` is not registered", call.name))
+impl Extensions {
+    /// Adds the host's transforms to a table.
+    pub(crate) fn add_transforms(&self, transforms: &mut Transforms) {
+        for (name, extension) in &self.0 {
+            if let Extension::Transform(parameters, transform) = extension {
+                let own_name = name.clone();
+                let transform = Arc::clone(transform);
+                transforms.add(name, parameters.clone(), move |input| apply(&own_name, &*transform, input));
+            }
+        }
+    }
 }
 
-fn fault(call: &HostCall, message: String) -> RunError {
-    RunError::fault(Diagnostic::error(call.span, message))
+/// Lets the host edit a copy of the graph, and makes relations of that.
+fn apply(name: &str, transform: &dyn Transform, input: TransformInput<'_>) -> Result<flow::Graph, CallError> {
+    let TransformInput { graph, arguments, models, database } = input;
+    let model = &models[graph.model()];
+    let view = Graph::in_flow(graph, models, database.interner());
+    let arguments = Value::copies_of(arguments, database.interner());
+    let mut edited = StoredGraph::copy_of(view, model);
+    let mut edits = Edits::new(&mut edited, model);
+    guard(name, || transform.apply(view, &arguments, &mut edits))?;
+    edits.finish();
+    let imported = edited.import(models, graph.model(), database);
+    imported.map_err(|why| CallError::new(format!("`{name}` gave a wrong graph: {why}")))
 }

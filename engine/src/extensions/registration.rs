@@ -33,13 +33,12 @@ impl Extensions {
                     let reducer = guarded(reduce);
                     registry.add_reducer(name, Signature::exactly(1), move |_, _| Ok(reducer.clone()));
                 }
-                Extension::Metric(parameters, _) | Extension::Transform(parameters, _) => {
-                    let is_transform = matches!(extension, Extension::Transform(..));
-                    registry.add_graph_function(
-                        name,
-                        GraphFunction { is_transform, parameters: parameters.clone() },
-                    );
+                Extension::Metric(parameters, _) => {
+                    let metric = GraphFunction { is_transform: false, parameters: parameters.clone() };
+                    registry.add_graph_function(name, metric);
                 }
+                // `Transforms::declare` enters these.
+                Extension::Transform(..) => {}
             }
         }
         Ok(())
@@ -77,11 +76,11 @@ struct Guarded {
 impl Guarded {
     fn call(&self, arguments: &[Interned], interner: &Interner) -> Result<Interned, CallError> {
         let result = guard(&self.name, || (self.function)(&Value::copies_of(arguments, interner)));
-        match result.map_err(CallError::new)? {
+        match result? {
             value if self.name.starts_with(':') && !matches!(value, Value::Bool(_)) => {
                 Err(CallError::new(format!("`{}` gave {value}, and not true or false", self.name)))
             }
-            value => intern_result(&self.name, &value, interner).map_err(CallError::new),
+            value => intern_result(&self.name, &value, interner),
         }
     }
 }
@@ -111,13 +110,14 @@ impl Reducer for Guarded {
 }
 
 /// Calls the host's code, and puts a failure or a panic into words.
-pub(super) fn guard<T>(name: &str, call: impl FnOnce() -> Fallible<T>) -> Result<T, String> {
+pub(super) fn guard<T>(name: &str, call: impl FnOnce() -> Fallible<T>) -> Result<T, CallError> {
     match panic::catch_unwind(AssertUnwindSafe(call)) {
-        Ok(result) => result.map_err(|error| format!("`{name}` failed ({error})")),
-        Err(payload) => Err(format!("`{name}` panicked ({})", panic_message(&*payload))),
+        Ok(result) => result.map_err(|error| CallError::new(format!("`{name}` failed ({error})"))),
+        Err(payload) => Err(CallError::new(format!("`{name}` panicked ({})", panic_message(&*payload)))),
     }
 }
 
-pub(super) fn intern_result(name: &str, result: &Value, interner: &Interner) -> Result<Interned, String> {
-    well_formed::intern(result, interner).map_err(|fault| format!("`{name}` gave a wrong result ({fault})"))
+pub(super) fn intern_result(name: &str, result: &Value, interner: &Interner) -> Result<Interned, CallError> {
+    well_formed::intern(result, interner)
+        .map_err(|fault| CallError::new(format!("`{name}` gave a wrong result ({fault})")))
 }

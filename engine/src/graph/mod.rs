@@ -4,12 +4,14 @@ mod edits;
 mod import;
 mod stored;
 
+use bgl_eval::Interner;
 use bgl_flow as inner;
 use bgl_infer::{Beta, Gaussian};
 use bgl_ir::beliefs::{self, AttributeKind, EdgeType, Label, Model};
 use serde::{Serialize, Serializer};
 
 use crate::store::Store;
+use crate::threads::Threads;
 use crate::{NodeName, Value};
 pub use edits::Edits;
 pub(crate) use stored::StoredGraph;
@@ -32,7 +34,9 @@ enum Held<'a> {
 struct Live<'a> {
     graph: &'a inner::Graph,
     models: &'a [Model],
-    store: &'a Store,
+    interner: &'a Interner,
+    /// The threads that sort it. With none, it is read from within its run, and so on those of the run.
+    threads: Option<&'a Threads>,
 }
 
 type Items<'a, T> = Box<dyn Iterator<Item = T> + 'a>;
@@ -118,7 +122,13 @@ impl<'a> Graph<'a> {
         models: &'a [Model],
         store: &'a Store,
     ) -> Self {
-        Graph { name, held: Held::Live(Live { graph, models, store }) }
+        let live = Live { graph, models, interner: &store.interner, threads: Some(&store.threads) };
+        Graph { name, held: Held::Live(live) }
+    }
+
+    /// One that a step of a flow is working on.
+    pub(crate) fn in_flow(graph: &'a inner::Graph, models: &'a [Model], interner: &'a Interner) -> Self {
+        Graph { name: "", held: Held::Live(Live { graph, models, interner, threads: None }) }
     }
 
     pub(crate) fn stored(name: &'a str, graph: &'a StoredGraph) -> Self {
@@ -217,15 +227,14 @@ impl Serialize for Graph<'_> {
 
 impl<'a> Live<'a> {
     fn nodes(self, label: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
-        let nodes = self.label(label).map(|label| self.store.threads.install(|| self.view().nodes_of(label)));
+        let nodes = self.label(label).map(|label| self.on_threads(|| self.view().nodes_of(label)));
         let node =
             |node: inner::Node<'a>| Node { name: name(node.name), attributes: beliefs(node.attributes) };
         nodes.into_iter().flatten().map(node)
     }
 
     fn edges(self, edge_type: &str) -> impl Iterator<Item = Edge<'a>> + use<'a> {
-        let edges =
-            self.edge_type(edge_type).map(|kind| self.store.threads.install(|| self.view().edges_of(kind)));
+        let edges = self.edge_type(edge_type).map(|kind| self.on_threads(|| self.view().edges_of(kind)));
         edges.into_iter().flatten().map(|edge| Edge {
             edge_type: edge.edge_type,
             source: name(edge.source),
@@ -238,12 +247,19 @@ impl<'a> Live<'a> {
         })
     }
 
+    fn on_threads<T: Send>(self, work: impl FnOnce() -> T + Send) -> T {
+        match self.threads {
+            Some(threads) => threads.install(work),
+            None => work(),
+        }
+    }
+
     fn model(self) -> &'a Model {
         &self.models[self.graph.model()]
     }
 
     fn view(self) -> inner::GraphView<'a> {
-        self.graph.view(self.models, &self.store.interner)
+        self.graph.view(self.models, self.interner)
     }
 
     fn label(self, name: &str) -> Option<&'a Label> {

@@ -8,6 +8,7 @@ use std::time::{Duration, SystemTime};
 
 use bgl_base::Interrupt;
 use bgl_eval::{Registry, Settings};
+use bgl_flow::Transforms;
 use bgl_infer::{self as inference, Effort};
 
 use crate::external::Given;
@@ -234,7 +235,16 @@ impl Options {
     pub(crate) fn registry(&self) -> Result<Arc<Registry>, Error> {
         self.check()?;
         let mut registry = bgl_stdlib::registry(self.now.unwrap_or_else(SystemTime::now));
-        self.extensions.register(&mut registry).map(|()| Arc::new(registry))
+        self.extensions.register(&mut registry)?;
+        self.transforms().declare(&mut registry);
+        Ok(Arc::new(registry))
+    }
+
+    /// Every transform that is a function from a graph to a graph.
+    pub(crate) fn transforms(&self) -> Transforms {
+        let mut transforms = Transforms::default();
+        self.extensions.add_transforms(&mut transforms);
+        transforms
     }
 
     /// The settings of a run that starts now.

@@ -189,7 +189,12 @@ impl<'a> Execution<'a> {
 impl Build {
     /// What runs the host's metrics and transforms for its flows.
     pub fn flow_host<'a>(&'a self, options: &'a Options, store: &'a Store) -> FlowHost<'a> {
-        FlowHost { extensions: &options.extensions, models: &self.compiled.models, store }
+        FlowHost {
+            extensions: &options.extensions,
+            transforms: options.transforms(),
+            models: &self.compiled.models,
+            store,
+        }
     }
 }
 

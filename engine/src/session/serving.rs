@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value};
-use bgl_flow::{self as flow, Graph, Host};
+use bgl_flow::{self as flow, Graph, Host, Transforms};
 use bgl_ir::beliefs::{GraphId, HostCall, Step};
 use bgl_paths::Network;
 use hashbrown::HashMap;
@@ -113,14 +113,8 @@ impl Host for Recorder<'_> {
         self.host.measure(call, values, graph, database)
     }
 
-    fn transform(
-        &mut self,
-        call: &HostCall,
-        values: &[Value],
-        graph: &Graph,
-        database: &Database,
-    ) -> Result<Graph, RunError> {
-        self.host.transform(call, values, graph, database)
+    fn transforms(&self) -> &Transforms {
+        self.host.transforms()
     }
 
     fn after(&mut self, step: &Step, graphs: &[Option<Graph>], _: &mut Database) {

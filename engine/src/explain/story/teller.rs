@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_eval::{CellChange, Database, RunError, Value};
-use bgl_flow::{Graph, Host};
+use bgl_flow::{Graph, Host, Transforms};
 use bgl_ir::beliefs::{BeliefRule, GraphId, HostCall, Step};
 use hashbrown::HashMap;
 
@@ -87,14 +87,8 @@ impl Host for Teller<'_> {
         self.host.measure(call, arguments, graph, database)
     }
 
-    fn transform(
-        &mut self,
-        call: &HostCall,
-        arguments: &[Value],
-        graph: &Graph,
-        database: &Database,
-    ) -> Result<Graph, RunError> {
-        self.host.transform(call, arguments, graph, database)
+    fn transforms(&self) -> &Transforms {
+        self.host.transforms()
     }
 
     fn after(&mut self, step: &Step, graphs: &[Option<Graph>], database: &mut Database) {
