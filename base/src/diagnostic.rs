@@ -1,6 +1,6 @@
 //! Errors and warnings as data. Drawing them is left to whoever holds the source texts.
 
-use crate::{Lint, Span};
+use crate::{Cause, Lint, Span};
 
 /// Whether a diagnostic stops the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +52,8 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     /// How to put it right.
     pub hint: Option<String>,
+    /// The error of the host's callback, if one failed.
+    pub cause: Cause,
 }
 
 impl Diagnostic {
@@ -64,6 +66,7 @@ impl Diagnostic {
             span: span.into(),
             related: Vec::new(),
             hint: None,
+            cause: Cause::default(),
         }
     }
 

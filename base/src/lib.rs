@@ -1,5 +1,6 @@
 //! The types that every other crate of bgl shares: places in a text, diagnostics, times and a few small algorithms.
 
+mod cause;
 mod components;
 mod diagnostic;
 mod ident;
@@ -11,6 +12,7 @@ mod span;
 mod time;
 mod typo;
 
+pub use cause::Cause;
 pub use components::components;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
 pub use ident::{Ident, Text};

@@ -1,6 +1,6 @@
 //! What can go wrong in a run.
 
-use bgl_base::{Diagnostic, DiagnosticKind, Span};
+use bgl_base::{Cause, Diagnostic, DiagnosticKind, Span};
 
 /// Why a function or a reducer failed. The evaluator adds the rule, its place and the row.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
@@ -13,13 +13,20 @@ struct Details {
     span: Option<Span>,
     hint: Option<String>,
     is_whole: bool,
+    cause: Cause,
 }
 
 impl CallError {
     /// A failure such as "division by zero".
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
-        CallError(Box::new(Details { message: message.into(), span: None, hint: None, is_whole: false }))
+        CallError(Box::new(Details {
+            message: message.into(),
+            span: None,
+            hint: None,
+            is_whole: false,
+            cause: Cause::default(),
+        }))
     }
 
     /// Reports it at `span`, unless it has a place already.
@@ -31,6 +38,12 @@ impl CallError {
     /// Says how to put it right.
     pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
         self.0.hint = Some(hint.into());
+        self
+    }
+
+    /// Keeps the error of the host's callback that failed.
+    pub fn caused_by(mut self, error: Box<dyn std::error::Error + Send + Sync>) -> Self {
+        self.0.cause = Cause::new(error);
         self
     }
 
@@ -51,9 +64,9 @@ impl CallError {
     }
 
     pub(crate) fn into_diagnostic(self, context: &str) -> Diagnostic {
-        let Details { message, span, hint, is_whole } = *self.0;
+        let Details { message, span, hint, is_whole, cause } = *self.0;
         let message = if is_whole { message } else { format!("{message} {context}") };
-        Diagnostic { hint, ..Diagnostic::error(span, message) }
+        Diagnostic { hint, cause, ..Diagnostic::error(span, message) }
     }
 }
 

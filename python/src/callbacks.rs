@@ -1,73 +1,57 @@
 //! Python's callables as functions and as sources. What one raises comes back as itself.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::fmt::{self, Display, Formatter};
+use std::sync::{Mutex, PoisonError};
 
 use bgl::{Comparison, Error, Fallible, Request, Value};
 use pyo3::prelude::*;
 
-use crate::errors::exception;
+use crate::errors;
 use crate::values::{self, Cell, unwrapped};
 
-/// A function may fail on any number of rows that are then thrown away.
-const MOST_KEPT: usize = 1_000;
-const RAISED: &str = "Python raised exception";
+/// An exception on its way through the engine. Unlike a `PyErr`, it can be displayed and taken out without attaching to Python.
+#[derive(Debug)]
+struct Raised(Mutex<Option<PyErr>>);
 
-/// The exceptions of one run, by the text that stands for each in the engine's message.
-#[derive(Clone, Default)]
-pub struct Raised(Arc<Mutex<BTreeMap<String, PyErr>>>);
-
-impl Raised {
-    pub fn function(&self, callable: Py<PyAny>) -> impl Fn(&[Value]) -> Fallible<Value> + use<> {
-        let raised = self.clone();
-        move |arguments| {
-            raised.call(|py| Ok(callable.bind(py).call1(values::row(py, arguments)?)?.extract::<Cell>()?.0))
-        }
+impl Display for Raised {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        out.write_str("Python raised an exception")
     }
+}
 
-    /// The callable takes the known columns, the inputs and the filters, and gives a list of rows.
-    pub fn source(&self, callable: Py<PyAny>) -> impl Fn(&Request) -> Fallible<Vec<Vec<Value>>> + use<> {
-        let raised = self.clone();
-        move |request| {
-            raised.call(|py| {
-                let inputs = request
-                    .inputs()
-                    .iter()
-                    .map(|input| values::row(py, input))
-                    .collect::<PyResult<Vec<_>>>()?;
-                let filters = request
-                    .filters()
-                    .iter()
-                    .filter_map(|it| Some((it.column, operator(it.comparison)?, Cell(it.value.clone()))));
-                let rows = callable.bind(py).call1((request.columns(), inputs, Vec::from_iter(filters)))?;
-                Ok(rows.extract::<Vec<Vec<Cell>>>()?.into_iter().map(unwrapped).collect())
-            })
-        }
-    }
+impl std::error::Error for Raised {}
 
-    /// The exception that caused this error, if one did.
-    pub fn exception(&self, error: Error) -> PyErr {
-        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let mentions = |text: &str| error.diagnostics().iter().any(|it| it.message().contains(text));
-        let named = all.keys().find(|text| mentions(text)).cloned();
-        let found = named
-            .and_then(|text| all.remove(&text))
-            .or_else(|| all.pop_first().filter(|_| mentions(RAISED)).map(|it| it.1));
-        drop(all);
-        found.unwrap_or_else(|| exception(error))
-    }
+pub fn function(callable: Py<PyAny>) -> impl Fn(&[Value]) -> Fallible<Value> {
+    move |arguments| call(|py| Ok(callable.bind(py).call1(values::row(py, arguments)?)?.extract::<Cell>()?.0))
+}
 
-    fn call<T>(&self, call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Fallible<T> {
-        let result = crate::gate::attach(call).ok_or("Python is shutting down")?;
-        result.map_err(|error| {
-            let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            let text = format!("{RAISED} #{}#", all.len());
-            if all.len() < MOST_KEPT {
-                all.insert(text.clone(), error);
-            }
-            text.into()
+/// The callable takes the known columns, the inputs and the filters, and gives a list of rows.
+pub fn source(callable: Py<PyAny>) -> impl Fn(&Request) -> Fallible<Vec<Vec<Value>>> {
+    move |request| {
+        call(|py| {
+            let inputs =
+                request.inputs().iter().map(|input| values::row(py, input)).collect::<PyResult<Vec<_>>>()?;
+            let filters = request
+                .filters()
+                .iter()
+                .filter_map(|it| Some((it.column, operator(it.comparison)?, Cell(it.value.clone()))));
+            let rows = callable.bind(py).call1((request.columns(), inputs, Vec::from_iter(filters)))?;
+            Ok(rows.extract::<Vec<Vec<Cell>>>()?.into_iter().map(unwrapped).collect())
         })
     }
+}
+
+/// The exception that caused this error or, if none did, the error as an exception.
+pub fn exception(error: Error) -> PyErr {
+    let raised =
+        error.diagnostics().iter().find_map(|diagnostic| diagnostic.cause()?.downcast_ref::<Raised>());
+    let taken = raised.and_then(|raised| raised.0.lock().unwrap_or_else(PoisonError::into_inner).take());
+    taken.unwrap_or_else(|| errors::exception(error))
+}
+
+fn call<T>(call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Fallible<T> {
+    let result = crate::gate::attach(call).ok_or("Python is shutting down")?;
+    result.map_err(|error| Raised(Mutex::new(Some(error))).into())
 }
 
 /// A source may ignore any filter, so one that is not known here is left out.

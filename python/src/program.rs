@@ -115,10 +115,9 @@ impl Program {
         settings: &Bound<'_, PyDict>,
         work: impl FnOnce(&bgl::Program, &Options, &Inputs) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
-        let (program, Settings { options, inputs, raised }) = (self.0.clone(), Settings::of(settings)?);
+        let (program, Settings { options, inputs }) = (self.0.clone(), Settings::of(settings)?);
         wait_for(settings.py(), move |cancellation| {
-            work(&program, &options, &inputs.cancellation(cancellation))
-                .map_err(|error| raised.exception(error))
+            work(&program, &options, &inputs.cancellation(cancellation)).map_err(crate::callbacks::exception)
         })
     }
 }

@@ -8,7 +8,7 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::callbacks::Raised;
+use crate::callbacks;
 use crate::evidence::Evidence;
 use crate::graphs::Context;
 use crate::values::{Cell, unwrapped};
@@ -17,7 +17,6 @@ use crate::values::{Cell, unwrapped};
 pub struct Settings {
     pub options: Options,
     pub inputs: Inputs,
-    pub raised: Raised,
 }
 
 impl Settings {
@@ -30,7 +29,7 @@ impl Settings {
     }
 
     fn with(self, name: &str, given: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let Settings { mut options, mut inputs, raised } = self;
+        let Settings { mut options, mut inputs } = self;
         let texts = || given.extract::<Vec<String>>().map(Vec::into_iter);
         options = match name {
             "flows" => texts()?.fold(options, Options::flow),
@@ -58,13 +57,15 @@ impl Settings {
             "independent" => options.independent(given.extract()?),
             "functions" => {
                 let add = |all: Extensions, (name, arity, callable): (String, usize, Py<PyAny>)| {
-                    all.function(name, arity, raised.function(callable))
+                    all.function(name, arity, callbacks::function(callable))
                 };
                 options.extensions(given.extract::<Vec<_>>()?.into_iter().fold(Extensions::new(), add))
             }
             "externals" => {
                 let all = given.extract::<BTreeMap<String, Py<PyAny>>>()?.into_iter();
-                all.fold(options, |options, (name, callable)| options.external(name, raised.source(callable)))
+                all.fold(options, |options, (name, callable)| {
+                    options.external(name, callbacks::source(callable))
+                })
             }
             "parameters" => {
                 for (name, Cell(value)) in given.extract::<BTreeMap<String, Cell>>()? {
@@ -92,7 +93,7 @@ impl Settings {
             }
             _ => return Err(PyTypeError::new_err(format!("there is no option `{name}`"))),
         };
-        Ok(Settings { options, inputs, raised })
+        Ok(Settings { options, inputs })
     }
 }
 

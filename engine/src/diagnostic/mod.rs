@@ -5,7 +5,7 @@ mod excerpt;
 use std::fmt::{self, Display, Formatter};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
-use bgl_base::{DiagnosticKind, Lint, Severity};
+use bgl_base::{Cause, DiagnosticKind, Lint, Severity};
 
 pub use excerpt::{Excerpt, tame};
 
@@ -23,6 +23,7 @@ pub struct Diagnostic {
     hint: Option<String>,
     place: Option<Excerpt>,
     related: Vec<(Excerpt, String)>,
+    cause: Cause,
 }
 
 impl Diagnostic {
@@ -39,6 +40,11 @@ impl Diagnostic {
     /// What caused it.
     pub fn kind(&self) -> DiagnosticKind {
         self.kind
+    }
+
+    /// The error that an [extension](crate::Extensions) or an [`External`](crate::External) gave, if that is what failed.
+    pub fn cause(&self) -> Option<&(dyn std::error::Error + Send + Sync + 'static)> {
+        self.cause.get()
     }
 
     /// What is wrong.
@@ -84,7 +90,15 @@ impl Diagnostic {
         hint: Option<String>,
         place: Option<Excerpt>,
     ) -> Self {
-        Diagnostic { severity, kind: DiagnosticKind::Other, message, hint, place, related: Vec::new() }
+        Diagnostic {
+            severity,
+            kind: DiagnosticKind::Other,
+            message,
+            hint,
+            place,
+            related: Vec::new(),
+            cause: Cause::default(),
+        }
     }
 
     /// An error that has no place in any text.
@@ -102,6 +116,10 @@ impl Diagnostic {
     #[cfg(feature = "cluster")]
     pub(crate) fn at(self, place: Option<Excerpt>) -> Self {
         Diagnostic { place, ..self }
+    }
+
+    pub(crate) fn with_cause(self, cause: Cause) -> Self {
+        Diagnostic { cause, ..self }
     }
 
     pub(crate) fn with_kind(self, kind: DiagnosticKind) -> Self {

@@ -112,7 +112,9 @@ impl Reducer for Guarded {
 /// Calls the host's code, and puts a failure or a panic into words.
 pub(super) fn guard<T>(name: &str, call: impl FnOnce() -> Fallible<T>) -> Result<T, CallError> {
     match panic::catch_unwind(AssertUnwindSafe(call)) {
-        Ok(result) => result.map_err(|error| CallError::new(format!("`{name}` failed ({error})"))),
+        Ok(result) => {
+            result.map_err(|error| CallError::new(format!("`{name}` failed ({error})")).caused_by(error))
+        }
         Err(payload) => Err(CallError::new(format!("`{name}` panicked ({})", panic_message(&*payload)))),
     }
 }

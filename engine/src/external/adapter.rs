@@ -48,7 +48,7 @@ impl Adapter {
             let error = self.error(&format!("did not answer within {timeout:?}{reason}"));
             return Err(error.with_hint("`timeout(SECONDS)` in the `descr` sets how long to wait"));
         }
-        answer.map_err(|error| self.error(&format!("failed ({error})")))
+        answer.map_err(|error| self.error(&format!("failed ({error})")).caused_by(error))
     }
 
     fn intern(&self, row: &[Value], interner: &Interner) -> Result<Vec<Interned>, CallError> {

@@ -224,7 +224,7 @@ impl Sources {
         let related =
             found.related.into_iter().filter_map(|(span, label)| Some((self.excerpt(span)?, label)));
         let located = Diagnostic::new(found.severity, found.message, found.hint, place);
-        located.with_kind(found.kind).with_related(related)
+        located.with_kind(found.kind).with_cause(found.cause).with_related(related)
     }
 
     /// Drops the warnings that are silenced, gives the first few diagnostics their source lines, and counts the rest.
