@@ -1,13 +1,13 @@
 //! The parsed texts of a program.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bgl_base::FileId;
 use bgl_lang::ast;
 
 use crate::networks::check_script;
-use crate::source::{FileKind, Source, Sources};
+use crate::source::{FileKind, Source, Sources, parse_file};
 use crate::{Diagnostic, Error};
 
 /// A parsed program. It is cheap to clone, and the default is empty.
@@ -49,6 +49,7 @@ impl Program {
                     // No program starts with a brace, so graph JSON can be told in a pipe too.
                     let is_object = source.name() == "<stdin>" && source.text().trim_start().starts_with('{');
                     let kind = if is_object { FileKind::Graph } else { FileKind::of(source.name().as_ref()) };
+                    let path = PathBuf::from(source.name());
                     let (file, text) = program.sources.add(source);
                     match kind {
                         FileKind::Graph => program.graphs.push(file),
@@ -57,7 +58,7 @@ impl Program {
                             faults.extend(check_script(file, text).err().unwrap_or_default());
                         }
                         FileKind::Program => {
-                            let (tree, found) = bgl_lang::parse(file, text);
+                            let (tree, found) = parse_file(&path, file, text);
                             program.trees.push((file, Arc::new(tree)));
                             faults.extend(found);
                         }

@@ -6,6 +6,7 @@
 
 mod allow;
 pub mod ast;
+mod dialect;
 mod errors;
 mod format;
 mod lexer;
@@ -16,6 +17,7 @@ mod remainder;
 mod scanner;
 
 pub use allow::{Allowances, is_allowance};
+pub use dialect::{Dialect, Native};
 pub use format::format;
 pub use outline::{Class, Ending, classes, ending, keywords};
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};

@@ -213,7 +213,7 @@ impl State {
         let source = Source::read(path).map_err(|error| Error::Program(vec![*error]))?;
         let earlier = self.part_from(path);
         let (file, text) = self.sources.add(source);
-        let part = part::parse_items(file, text)
+        let part = part::parse_whole_file(path, file, text)
             .map_err(|faults| Error::Program(self.sources.locate_syntax_errors(faults)))?;
         self.add_part(part);
         if let Some(place) = self.parts.iter().position(|part| Some(part.file) == earlier) {

@@ -1,9 +1,12 @@
 //! One file or input of a session, with the changes made to it since.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::{FileId, Span};
 use bgl_lang::ast::{self, Item};
+
+use crate::source::parse_file;
 
 #[derive(Clone)]
 pub(super) struct Part {
@@ -110,5 +113,15 @@ pub(super) fn clause(item: &Item) -> Option<(Span, bool)> {
 /// Parses whole items.
 pub(super) fn parse_items(file: FileId, text: &str) -> Result<Part, Vec<bgl_base::Diagnostic>> {
     let (tree, faults) = bgl_lang::parse(file, text);
+    if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
+}
+
+/// The same for the text of a file, which may be in another dialect.
+pub(super) fn parse_whole_file(
+    path: &Path,
+    file: FileId,
+    text: &str,
+) -> Result<Part, Vec<bgl_base::Diagnostic>> {
+    let (tree, faults) = parse_file(path, file, text);
     if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
 }

@@ -1,5 +1,6 @@
 //! The texts of a program, by which spans become places.
 
+mod dialects;
 mod kind;
 
 use std::collections::BTreeSet;
@@ -12,6 +13,7 @@ use bgl_lang::Allowances;
 
 use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Error};
+pub use dialects::parse_file;
 pub use kind::FileKind;
 
 /// One text of a program.
