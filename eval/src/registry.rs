@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use bgl_ir::{Catalog, Constant, GraphFunction, Signature};
+use bgl_ir::{Catalog, Constant, Family, GraphFunction, Signature};
 
 use crate::reducer::{AnyReducer, Reducer};
 use crate::value::{Packed, each_unpacked, unpacked};
@@ -62,6 +62,7 @@ pub struct Registry {
     reducers: BTreeMap<String, (Signature, ReducerMaker)>,
     /// Flows run these, so only their signatures are here.
     graph_functions: BTreeMap<String, GraphFunction>,
+    families: Vec<&'static Family>,
     /// Whether some call might take long, so that runs must look for an interrupt often.
     pub may_be_slow: bool,
 }
@@ -87,6 +88,11 @@ impl Registry {
         let make: ReducerMaker =
             Arc::new(move |parameters, interner| Ok(Arc::new(make(parameters, interner)?)));
         self.reducers.insert(name.to_owned(), (signature, make));
+    }
+
+    /// Lets belief models name a posterior family. Its functions and its reducer are entered as any others are.
+    pub fn add_family(&mut self, family: &'static Family) {
+        self.families.push(family);
     }
 
     /// Lets flows call a metric or a transform.
@@ -137,6 +143,10 @@ impl Catalog for Registry {
 
     fn reducer(&self, name: &str) -> Option<&Signature> {
         self.reducers.get(name).map(|(signature, _)| signature)
+    }
+
+    fn families(&self) -> &[&'static Family] {
+        &self.families
     }
 
     fn graph_function(&self, name: &str) -> Option<&GraphFunction> {

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::Constant;
+use crate::{Constant, Family};
 
 /// The names that a program may call.
 ///
@@ -18,6 +18,10 @@ pub trait Catalog {
     /// What a call gives, if it succeeds and can be known before the run.
     fn evaluate(&self, _function: &str, _arguments: &[Constant]) -> Option<Constant> {
         None
+    }
+    /// The posterior families. A program that has a belief model needs one for each type, and the first is its default.
+    fn families(&self) -> &[&'static Family] {
+        &[]
     }
     /// The metric or transform of that name.
     fn graph_function(&self, _name: &str) -> Option<&GraphFunction> {

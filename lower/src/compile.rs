@@ -50,7 +50,7 @@ fn compile_files(
     // Blocks come after clauses, so that they find every predicate.
     let items = || files.iter().flat_map(|file| &file.items);
     let mut diagnostics = Vec::new();
-    let models = beliefs::lower_models(items(), &mut context.ir, &mut diagnostics);
+    let models = beliefs::lower_models(items(), catalog.families(), &mut context.ir, &mut diagnostics);
     diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
     let evidence = beliefs::lower_evidence(&mut context, items(), &models, options);
     let (belief_rules, flows) =

@@ -59,8 +59,7 @@ impl Network {
 fn properties(attributes: &[(&str, Belief<'_>)]) -> Properties {
     let property = |&(name, belief): &(&str, Belief<'_>)| {
         let value = match belief {
-            Belief::Real(posterior) => Property::Float(posterior.mean),
-            Belief::Bool(posterior) => Property::Float(posterior.mean()),
+            Belief::Posterior(family, parameters) => Property::Float((family.mean_of)(parameters)),
             Belief::Int(number) => Property::Int(number),
             Belief::String(text) => Property::String(text.into()),
             Belief::Null => return None,

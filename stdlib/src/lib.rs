@@ -1,5 +1,6 @@
 //! The functions, reducers, posteriors and transforms that bgl programs call.
 
+mod arguments;
 mod blocks;
 mod builtins;
 mod clauses;

@@ -2,7 +2,8 @@
 
 use bgl_ir::beliefs::{Attribute, Model};
 
-use super::stored::{self, Cell, EXIST, Kind, NodeKey, StoredGraph, Table};
+use super::kinds::Kind;
+use super::stored::{self, Cell, EXIST, NodeKey, StoredGraph, Table};
 use crate::{Belief, Fallible, NodeName, Value};
 
 /// The graph that a [`Transform`](crate::Transform) makes. It starts as a copy of the one that it is given.
@@ -119,7 +120,7 @@ impl<Key: Ord> Table<Key> {
         let (kind, cell) = (self.columns[place].1, Cell::of(belief));
         let is_of_kind = match belief {
             Belief::Plain(value) => cell != Cell::Null || *value == Value::Null,
-            _ => matches!(belief, Belief::Gaussian { .. }) == (kind == Kind::Gaussian),
+            _ => Kind::of_belief(belief).is_none_or(|(own, _)| own == kind),
         };
         if is_of_kind && cell.is(kind) {
             Ok((place, cell))

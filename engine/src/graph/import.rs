@@ -7,7 +7,8 @@ use bgl_flow::Graph;
 use bgl_ir::RelationId;
 use bgl_ir::beliefs::{Attribute, EdgeKind, Model};
 
-use super::stored::{self, Cell, Kind, NodeId, NodeKey, StoredGraph, Table};
+use super::kinds::Kind;
+use super::stored::{self, Cell, NodeId, NodeKey, StoredGraph, Table};
 
 /// The rows of each slot, laid end to end.
 type Slots = BTreeMap<RelationId, Vec<Value>>;

@@ -2,18 +2,20 @@
 
 mod edits;
 mod import;
+mod kinds;
 mod stored;
 
 use bgl_eval::Interner;
 use bgl_flow as inner;
 use bgl_infer::{Beta, Gaussian};
-use bgl_ir::beliefs::{self, AttributeKind, EdgeType, Label, Model};
+use bgl_ir::beliefs::{self, EdgeType, Label, Model};
 use serde::{Serialize, Serializer};
 
 use crate::store::Store;
 use crate::threads::Threads;
 use crate::{NodeName, Value};
 pub use edits::Edits;
+use kinds::Kind;
 pub(crate) use stored::StoredGraph;
 
 /// A belief graph. It serializes with serde as it does within a [`Context`](crate::Context).
@@ -273,7 +275,7 @@ impl<'a> Live<'a> {
 
 impl<'a> Attribute<'a> {
     fn of(attribute: &'a beliefs::Attribute) -> Self {
-        let is_uncertain = !matches!(attribute.kind, AttributeKind::Int | AttributeKind::String);
+        let is_uncertain = attribute.kind.prior().is_some();
         Attribute { name: &attribute.name, is_uncertain }
     }
 }
@@ -311,8 +313,10 @@ fn name(name: inner::NodeName) -> NodeName {
 
 fn beliefs<'a>(attributes: Vec<(&'a str, inner::Belief)>) -> Vec<(&'a str, Belief)> {
     let belief = |belief| match belief {
-        inner::Belief::Real(Gaussian { mean, precision }) => Belief::Gaussian { mean: mean + 0.0, precision },
-        inner::Belief::Bool(Beta { alpha, beta }) => Belief::Beta { alpha, beta },
+        // Adding zero turns -0.0 into 0.0, which it equals.
+        inner::Belief::Posterior(family, parameters) => {
+            Kind::of(family).belief(parameters.map(|it| it + 0.0))
+        }
         inner::Belief::Int(number) => Belief::Plain(Value::Int(number)),
         inner::Belief::String(text) => Belief::Plain(Value::String(text.to_owned())),
         inner::Belief::Null => Belief::Plain(Value::Null),

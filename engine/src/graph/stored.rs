@@ -8,6 +8,7 @@ use bgl_ir::beliefs::{self, AttributeKind, EdgeKind, End, Model};
 use bgl_stdlib::ExactSum;
 use serde::{Deserialize, Serialize};
 
+use super::kinds::{Kind, is_weight};
 use crate::{Attribute, Belief, Competition, Edge, Graph, Node, NodeName, Value};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,28 +30,6 @@ pub(crate) struct Table<Key> {
     pub columns: Vec<(String, Kind)>,
     #[serde(with = "pairs")]
     pub rows: BTreeMap<Key, Vec<Cell>>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Kind {
-    Gaussian,
-    Beta,
-    Int,
-    String,
-    /// An edge that competes with the others from its source.
-    ChoiceOfSource,
-    ChoiceOfDestination,
-}
-
-impl Kind {
-    pub fn competition(self) -> Option<Competition> {
-        match self {
-            Kind::ChoiceOfSource => Some(Competition::BySource),
-            Kind::ChoiceOfDestination => Some(Competition::ByDestination),
-            _ => None,
-        }
-    }
 }
 
 /// A label and an id. Their order is node order.
@@ -146,8 +125,9 @@ pub(crate) fn columns(edge: Option<&EdgeKind>, attributes: &[beliefs::Attribute]
 /// An attribute's kind, and what it holds until it is observed.
 pub(super) fn prior(kind: AttributeKind) -> (Kind, Cell) {
     match kind {
-        AttributeKind::Real { mean, precision, .. } => (Kind::Gaussian, Cell::Parameters([mean, precision])),
-        AttributeKind::Bool { alpha, beta } => (Kind::Beta, Cell::Parameters([alpha, beta])),
+        AttributeKind::Real(prior) | AttributeKind::Bool(prior) => {
+            (Kind::of(prior.family), Cell::Parameters(prior.parameters))
+        }
         AttributeKind::Int => (Kind::Int, Cell::Null),
         AttributeKind::String => (Kind::String, Cell::Null),
     }
@@ -164,10 +144,7 @@ impl<Key> Table<Key> {
     fn beliefs<'a>(&'a self, cells: &'a [Cell], total: f64) -> impl Iterator<Item = (&'a str, Belief)> {
         self.columns.iter().zip(cells).map(move |((name, kind), cell)| {
             let belief = match *cell {
-                Cell::Parameters([mean, precision]) if *kind == Kind::Gaussian => {
-                    Belief::Gaussian { mean, precision }
-                }
-                Cell::Parameters([alpha, beta]) => Belief::Beta { alpha, beta },
+                Cell::Parameters(parameters) => kind.belief(parameters),
                 Cell::Concentration([alpha]) => Belief::Category { alpha, total },
                 Cell::Int(number) => Belief::Plain(number.into()),
                 Cell::String(ref text) => Belief::Plain(text.as_str().into()),
@@ -206,25 +183,17 @@ impl Table<(NodeKey, NodeKey)> {
 impl Cell {
     pub(super) fn of(belief: &Belief) -> Self {
         match *belief {
-            Belief::Gaussian { mean, precision } => Cell::Parameters([mean, precision]),
-            Belief::Beta { alpha, beta } => Cell::Parameters([alpha, beta]),
             Belief::Category { alpha, .. } => Cell::Concentration([alpha]),
             Belief::Plain(Value::Int(number)) => Cell::Int(number),
             Belief::Plain(Value::String(ref text)) => Cell::String(text.clone()),
-            Belief::Plain(_) => Cell::Null,
+            _ => Kind::of_belief(belief).map_or(Cell::Null, |(_, parameters)| Cell::Parameters(parameters)),
         }
     }
 
     /// Whether a column of that kind can hold it.
     pub(super) fn is(&self, kind: Kind) -> bool {
-        let is_weight = |weight: f64| weight.is_finite() && weight > 0.0;
         match (self, kind) {
-            (&Cell::Parameters([mean, precision]), Kind::Gaussian) => {
-                mean.is_finite() && is_weight(precision)
-            }
-            (&Cell::Parameters([alpha, beta]), Kind::Beta) => {
-                [alpha, beta, alpha + beta].into_iter().all(is_weight)
-            }
+            (&Cell::Parameters(parameters), _) => kind.admits(parameters),
             (&Cell::Concentration([alpha]), Kind::ChoiceOfSource | Kind::ChoiceOfDestination) => {
                 is_weight(alpha)
             }

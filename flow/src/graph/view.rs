@@ -5,9 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
 use bgl_eval::{Interner, Relation, Value};
-use bgl_infer::{Beta, Gaussian};
-use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model};
-use bgl_ir::{Constant, RelationId};
+use bgl_infer::Beta;
+use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, End, Label, Model};
+use bgl_ir::{Constant, Family, Parameters, RelationId};
 
 /// Tells nodes apart within a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,12 +28,10 @@ pub struct NodeName<'a> {
 }
 
 /// What an attribute holds.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Belief<'a> {
-    /// The posterior of a `Real`.
-    Real(Gaussian),
-    /// The posterior of a `Bool`.
-    Bool(Beta),
+    /// A posterior: its family, and its parameters.
+    Posterior(&'static Family, Parameters),
     /// An `Int`.
     Int(i64),
     /// A `String`.
@@ -43,7 +41,7 @@ pub enum Belief<'a> {
 }
 
 /// A node with its attributes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Node<'a> {
     /// Which node it is.
     pub name: NodeName<'a>,
@@ -66,7 +64,7 @@ pub enum EdgeBelief {
 }
 
 /// An edge with its attributes.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Edge<'a> {
     /// Its type.
     pub edge_type: &'a str,
@@ -193,11 +191,8 @@ impl<'a> GraphView<'a> {
 
     fn belief(&self, attribute: &Attribute, key: &[Value]) -> Belief<'a> {
         let cell = self.cell(attribute.cells, key);
-        match (attribute.kind, cell[0]) {
-            (AttributeKind::Real { .. }, mean) => {
-                Belief::Real(Gaussian { mean: parameter(mean), precision: parameter(cell[1]) })
-            }
-            (AttributeKind::Bool { .. }, _) => Belief::Bool(beta(&cell)),
+        match (attribute.kind.prior(), cell[0]) {
+            (Some(prior), first) => Belief::Posterior(prior.family, [first, cell[1]].map(parameter)),
             (_, Value::Int(number)) => Belief::Int(number),
             (_, Value::String(text)) => Belief::String(self.interner.text(text)),
             _ => Belief::Null,

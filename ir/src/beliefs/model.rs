@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 
-use crate::{Constant, RelationId};
+use crate::{Constant, Prior, RelationId};
 
 /// A belief model with its schema.
 ///
@@ -106,31 +106,32 @@ pub struct Attribute {
     pub kind: AttributeKind,
 }
 
-/// What an attribute holds. Priors are already raised to their floors.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What an attribute holds.
+#[derive(Clone, Copy, Debug)]
 pub enum AttributeKind {
-    /// A Gaussian posterior, stored as `(Mean, Precision)`.
-    Real {
-        /// The prior's mean.
-        mean: f64,
-        /// The prior's precision.
-        precision: f64,
-        /// The precision of an observation that states none.
-        observation_precision: f64,
-        /// How many predictive standard deviations make an outlier.
-        outlier_threshold: f64,
-    },
-    /// A Beta posterior, stored as `(Alpha, Beta)`.
-    Bool {
-        /// The prior's α.
-        alpha: f64,
-        /// The prior's β.
-        beta: f64,
-    },
+    /// The posterior of a number, stored in its family's columns.
+    Real(Prior),
+    /// The posterior of a truth value, stored in the same way.
+    Bool(Prior),
     /// An integer or null, stored as `(Value)`.
     Int,
     /// A string or null, stored as `(Value)`.
     String,
+}
+
+impl AttributeKind {
+    /// Its prior, unless it is a plain value.
+    pub fn prior(self) -> Option<Prior> {
+        match self {
+            AttributeKind::Real(prior) | AttributeKind::Bool(prior) => Some(prior),
+            AttributeKind::Int | AttributeKind::String => None,
+        }
+    }
+
+    /// What a cell holds until it is observed.
+    pub fn initial_cell(self) -> Vec<Constant> {
+        self.prior().map_or(vec![Constant::Null], |prior| prior.parameters.map(Constant::float).into())
+    }
 }
 
 impl Model {

@@ -7,6 +7,7 @@ mod evidence;
 mod expr;
 mod flow;
 mod folding;
+mod formula;
 mod relations;
 mod rule;
 

@@ -4,11 +4,12 @@
 //! network.
 
 use bgl_base::Span;
-use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End, Label, Model, NetworkSlots};
-use bgl_ir::{Constant, Expr, Program, Term};
+use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, End, Label, Model, NetworkSlots};
+use bgl_ir::{Constant, Expr, Prior, Program, Term};
 use bgl_planner::passes::chances::{list, toss};
 
 use super::draft::{Draft, call, cell, value_of};
+use super::formula::Bindings;
 use crate::clauses::{Context, GraphRelation};
 
 /// A body, and the row that it derives.
@@ -80,14 +81,12 @@ fn attribute_row(attribute: &Attribute, program: &Program, span: Span) -> Row {
     let (mut draft, columns) = Draft::reading(program, attribute.cells, usize::MAX);
     let (node, stored) = (&columns[0], &columns[1..]);
     let float = |number| Term::Constant(Constant::float(number));
-    let (mean, variance) = match attribute.kind {
-        AttributeKind::Real { .. } => {
-            (value_of(&stored[0]), call("bg:ratio", [&float(1.0), &stored[1]], span))
+    let [mean, variance] = match attribute.kind.prior() {
+        Some(Prior { family, .. }) => {
+            let bindings = Bindings::of_cell([0, 1].map(|place| value_of(&stored[place])), span);
+            [family.mean, family.variance].map(|formula| bindings.lower(formula))
         }
-        AttributeKind::Bool { .. } => {
-            (call("bg:beta_mean", stored, span), call("bg:beta_variance", stored, span))
-        }
-        AttributeKind::Int | AttributeKind::String => (value_of(&stored[0]), value_of(&float(0.0))),
+        None => [value_of(&stored[0]), value_of(&float(0.0))],
     };
     let row =
         vec![node.clone(), text(&attribute.name), draft.bind("Mean", mean), draft.bind("Variance", variance)];

@@ -3,12 +3,11 @@
 use bgl_eval::{CallError, Interner, Registry, Value};
 use bgl_ir::{Signature, whole_number};
 
-use super::{mismatch, number};
+use super::mismatch;
 use crate::posterior::observed;
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add_function("bg:require", Signature::exactly(2), require);
-    registry.add_function("bg:updated_mean", Signature::exactly(4), updated_mean);
     registry.add_function("bg:agreed", Signature::exactly(2), agreed);
     registry.add_function("bg:as_precision", Signature::exactly(1), |arguments, interner| {
         observed::precision(arguments[0], interner).map(Value::Float)
@@ -30,13 +29,6 @@ fn require(arguments: &[Value], interner: &Interner) -> Result<Value, CallError>
         Value::Bool(true) => Ok(arguments[0]),
         _ => Err(CallError::new(interner.text(interner.id(arguments[1])))),
     }
-}
-
-/// Takes a Gaussian's mean and precision, then an observation and its precision.
-fn updated_mean(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
-    let argument = |place: usize| number(arguments[place], interner);
-    let (mean, precision, seen, weight) = (argument(0)?, argument(1)?, argument(2)?, argument(3)?);
-    Ok(Value::Float((precision * mean + weight * seen) / (precision + weight)))
 }
 
 /// Takes what a plain attribute holds and what is observed of it.

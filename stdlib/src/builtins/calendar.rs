@@ -9,9 +9,9 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone, TimeZoneDatabase};
 use jiff::{SignedDuration, Timestamp, ToSpan};
 
-use super::arguments::{Arguments, Outcome, add_function};
 use super::remembered::Remembered;
 use super::times::date;
+use crate::arguments::{Arguments, Outcome, add_function};
 
 thread_local! {
     static ZONES: Remembered<Option<TimeZone>> = Remembered::new(find_zone);

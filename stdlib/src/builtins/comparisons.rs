@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use bgl_eval::{Registry, Value};
 use bgl_ir::{End, Signature};
 
-use super::arguments::{Arguments, Outcome, Stop, add_test};
 use super::lattices::require_comparable;
+use crate::arguments::{Arguments, Outcome, Stop, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     add_orderings(registry, [":lt", ":le", ":gt", ":ge"], |call| {

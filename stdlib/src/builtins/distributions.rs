@@ -1,39 +1,27 @@
 //! Distributions as values: making them, and summing them up.
 
 use bgl_eval::{Registry, Value};
-use bgl_infer::distributions::{beta_quantile, normal_quantile};
-use bgl_infer::{Beta, Gaussian};
+use bgl_infer::Beta;
 use bgl_ir::{Form, Signature};
 
-use super::arguments::{Arguments, Outcome, add_function};
 use super::entries::{entries, value_at};
 use crate::ExactSum;
-use crate::posterior::learners;
+use crate::arguments::{Arguments, Outcome, add_function};
+use crate::posterior::{Conjugate, Entry, FAMILIES, Summary, learners};
 
 pub(super) fn register(registry: &mut Registry) {
-    add_function(registry, "fn:beta", Signature::exactly(2).learnt_by(learners::BETA), |call| {
-        let weights = [positive(call, "alpha", call.number(0)?)?, positive(call, "beta", call.number(1)?)?];
-        total(&weights)?;
-        Ok(call.interner.compound(Form::Beta, weights))
-    });
-    add_function(registry, "fn:gaussian", Signature::exactly(2).learnt_by(learners::GAUSSIAN), |call| {
-        let parameters = [Value::Float(call.number(0)?), positive(call, "precision", call.number(1)?)?];
-        Ok(call.interner.compound(Form::Gaussian, parameters))
-    });
     add_function(registry, "fn:dirichlet", Signature::exactly(1).learnt_by(learners::DIRICHLET), dirichlet);
 
-    add_function(registry, "fn:mean", Signature::between(1, 2), |call| {
-        summarise(call, 1, Beta::mean, |gaussian| gaussian.mean)
-    });
+    add_function(registry, "fn:mean", Signature::between(1, 2), |call| summarise(call, 1, Summary::Mean));
     add_function(registry, "fn:variance", Signature::between(1, 2), |call| {
-        summarise(call, 1, Beta::variance, Gaussian::variance)
+        summarise(call, 1, Summary::Variance)
     });
     add_function(registry, "fn:quantile", Signature::between(2, 3), |call| {
         let level = call.number(1)?;
         if level <= 0.0 || level >= 1.0 {
             return Err(call.failure(format_args!("needs a level between 0 and 1, not {level}")));
         }
-        summarise(call, 2, |beta| beta_quantile(beta, level), |gaussian| normal_quantile(gaussian, level))
+        summarise(call, 2, Summary::Quantile(level))
     });
 }
 
@@ -67,28 +55,25 @@ fn dirichlet(call: Arguments) -> Outcome {
 
 /// Sums up the first argument. A Dirichlet is a Beta for each outcome, and gives a map of their summaries unless
 /// the argument at `outcome` picks one.
-fn summarise(
-    call: Arguments,
-    outcome: usize,
-    of_beta: impl Fn(Beta) -> f64,
-    of_gaussian: impl Fn(Gaussian) -> f64,
-) -> Outcome {
+fn summarise(call: Arguments, outcome: usize, summary: Summary) -> Outcome {
     let has_outcome = call.values.len() > outcome;
     if let Some(items) = call.as_compound(0, Form::Dirichlet) {
         let total = total(items.iter().skip(1).step_by(2))?;
-        let share = |weight| Value::Float(of_beta(Beta { alpha: size(weight), beta: total - size(weight) }));
+        let share = |weight| {
+            Value::Float(Beta { alpha: size(weight), beta: total - size(weight) }.summarise(summary))
+        };
         if has_outcome {
             return value_at(call, items, outcome, "outcome").map(share);
         }
         let shares = entries(items).iter().flat_map(|&[outcome, weight]| [outcome, share(weight)]);
         return Ok(call.interner.compound(Form::Map, shares));
     }
-    match (call.as_compound(0, Form::Beta), call.as_compound(0, Form::Gaussian)) {
-        _ if has_outcome => Err(call.mismatch(0, "an outcome only with a Dirichlet distribution")),
-        (Some(&[alpha, beta]), _) => Ok(Value::Float(of_beta(Beta { alpha: size(alpha), beta: size(beta) }))),
-        (_, Some(&[mean, precision])) => {
-            Ok(Value::Float(of_gaussian(Gaussian { mean: size(mean), precision: size(precision) })))
-        }
-        _ => Err(call.mismatch(0, "a distribution")),
+    if has_outcome {
+        return Err(call.mismatch(0, "an outcome only with a Dirichlet distribution"));
     }
+    let of_family = |entry: &Entry| {
+        let &[first, second] = call.as_compound(0, entry.form)? else { return None };
+        Some(Value::Float((entry.summarise)([first, second].map(size), summary)))
+    };
+    FAMILIES.iter().find_map(of_family).ok_or_else(|| call.mismatch(0, "a distribution"))
 }

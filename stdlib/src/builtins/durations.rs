@@ -4,8 +4,8 @@ use bgl_base::{TimeError, parse_duration};
 use bgl_eval::{Registry, Value};
 use bgl_ir::Signature;
 
-use super::arguments::{Arguments, Outcome, add_function};
 use super::duration_overflow;
+use crate::arguments::{Arguments, Outcome, add_function};
 
 pub(super) const MICROSECOND: i64 = 1_000;
 pub(super) const MILLISECOND: i64 = 1_000 * MICROSECOND;

@@ -3,7 +3,7 @@
 use bgl_eval::{Interner, Registry, Value};
 use bgl_ir::{Form, Part, Signature};
 
-use super::arguments::{Arguments, Outcome, add_function, add_part, add_test};
+use crate::arguments::{Arguments, Outcome, add_function, add_part, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     for (form, [make, get, put]) in [

@@ -6,8 +6,8 @@ use bgl_eval::{Registry, Value};
 use bgl_ir::End::{self, First, Second};
 use bgl_ir::{Form, Signature};
 
-use super::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 use super::times::elapsed;
+use crate::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 
 // The ends of the two arguments of a relation.
 const A_START: End = First(0);

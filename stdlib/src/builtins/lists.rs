@@ -3,7 +3,7 @@
 use bgl_eval::{Registry, Value};
 use bgl_ir::{Part, Signature};
 
-use super::arguments::{Arguments, Outcome, add_function, add_part, add_test};
+use crate::arguments::{Arguments, Outcome, add_function, add_part, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     let (one, two) = (|| Signature::exactly(1), || Signature::exactly(2));

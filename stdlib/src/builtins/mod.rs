@@ -1,6 +1,5 @@
 //! The `fn:` functions and reducers that clauses call, and the `:` predicates that they test.
 
-mod arguments;
 mod arithmetic;
 mod calendar;
 mod comparisons;

@@ -3,7 +3,7 @@
 use bgl_eval::Registry;
 use bgl_ir::Signature;
 
-use super::arguments::{add_function, add_test};
+use crate::arguments::{add_function, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     let one = || Signature::exactly(1);

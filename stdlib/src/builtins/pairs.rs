@@ -3,7 +3,7 @@
 use bgl_eval::{Interner, Registry, Value};
 use bgl_ir::{Form, Signature};
 
-use super::arguments::{add_function, add_part, add_test};
+use crate::arguments::{add_function, add_part, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     for (name, signature) in [("fn:pair", Signature::exactly(2)), ("fn:tuple", Signature::at_least(1))] {

@@ -4,8 +4,8 @@ use bgl_eval::Registry;
 use bgl_ir::Signature;
 use regex::Regex;
 
-use super::arguments::add_test;
 use super::remembered::Remembered;
+use crate::arguments::add_test;
 
 thread_local! {
     static PATTERNS: Remembered<Result<Regex, regex::Error>> = Remembered::new(Regex::new);

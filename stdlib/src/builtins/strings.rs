@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use bgl_eval::{Interner, Registry, Value};
 use bgl_ir::Signature;
 
-use super::arguments::{Arguments, Outcome, Stop, add_function, add_test};
+use crate::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     let one = || Signature::exactly(1);

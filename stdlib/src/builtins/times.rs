@@ -3,8 +3,8 @@
 use bgl_eval::{CallError, Registry, Value};
 use bgl_ir::{Signature, Time};
 
-use super::arguments::{Arguments, Outcome, add_function};
 use super::durations::{HOUR, MICROSECOND, MILLISECOND, MINUTE, SECOND, duration};
+use crate::arguments::{Arguments, Outcome, add_function};
 
 const UNITS: &[(&str, i64)] = &[
     ("/day", 24 * HOUR),

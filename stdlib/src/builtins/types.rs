@@ -3,7 +3,7 @@
 use bgl_eval::{Registry, Value};
 use bgl_ir::{Form, Signature};
 
-use super::arguments::{add_function, add_test};
+use crate::arguments::{add_function, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     let signature = || Signature::exactly(1).total();

@@ -5,7 +5,9 @@
 
 mod agreed;
 mod beta;
+mod cell_functions;
 mod choices;
+mod conjugate;
 mod dirichlet;
 mod gaussian;
 pub(crate) mod learners;
@@ -17,12 +19,17 @@ mod tests;
 use bgl_eval::{CallError, Registry, Value};
 use bgl_ir::beliefs::Place;
 
+pub(crate) use cell_functions::summary;
+pub(crate) use conjugate::{Conjugate, Entry, Summary};
+
+/// Every posterior family. The first for each type of attribute is its default.
+pub(crate) const FAMILIES: &[Entry] = &[Entry::of::<bgl_infer::Gaussian>(), Entry::of::<bgl_infer::Beta>()];
+
 pub(crate) fn register(registry: &mut Registry) {
+    FAMILIES.iter().for_each(|family| (family.register)(registry));
     agreed::register(registry);
-    beta::register(registry);
     choices::register(registry);
     dirichlet::register(registry);
-    gaussian::register(registry);
     learners::register(registry);
     observed::register(registry);
     outliers::register(registry);

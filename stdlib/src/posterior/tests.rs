@@ -12,9 +12,10 @@ use proptest::test_runner::RngSeed;
 use super::agreed::Agreed;
 use super::beta::BetaUpdate;
 use super::choices::Choices;
+use super::conjugate::Learner;
 use super::dirichlet::{Categories, Group};
 use super::gaussian::GaussianUpdate;
-use super::learners::{BetaLearner, DirichletLearner, GaussianLearner};
+use super::learners::DirichletLearner;
 use super::outliers::Outliers;
 
 const STANDARD: GaussianUpdate = GaussianUpdate(Gaussian { mean: 0.0, precision: 1.0 });
@@ -76,9 +77,12 @@ fn learn<R: Reducer>(
 #[test]
 fn learners_take_each_observation_but_null() {
     let probes = [Bool(true), Null, Bool(false), Int(1)];
-    assert_eq!(learn(BetaLearner::new, &[Int(1), Float(0.5)], &probes), "fn:beta(3.0, 1.5)");
+    assert_eq!(learn(Learner::<Beta>::new, &[Int(1), Float(0.5)], &probes), "fn:beta(3.0, 1.5)");
     let readings = [Float(1e20), Int(7), Null, Float(-1e20)];
-    assert_eq!(learn(GaussianLearner::new, &[Int(-1), Int(2), Int(2)], &readings), "fn:gaussian(1.5, 8.0)");
+    assert_eq!(
+        learn(Learner::<Gaussian>::new, &[Int(-1), Int(2), Int(2)], &readings),
+        "fn:gaussian(1.5, 8.0)"
+    );
     let rolls = [Int(6), Int(2), Null, Int(6)];
     assert_eq!(learn(DirichletLearner::new, &[Float(0.5)], &rolls), "fn:dirichlet([2: 1.5, 6: 2.5])");
     assert_eq!(learn(DirichletLearner::new, &[Int(1)], &[Null]), "/null");
@@ -87,10 +91,13 @@ fn learners_take_each_observation_but_null() {
 #[test]
 fn learners_check_their_priors_and_observations() {
     for (message, words) in [
-        (learn(BetaLearner::new, &[Int(1), Int(0)], &[]), "the `Beta` of `fn:beta` must be greater than 0"),
-        (learn(BetaLearner::new, &[Int(1), Int(1)], &[Int(2)]), "/true or /false as an observation"),
-        (learn(GaussianLearner::new, &[Int(0), Int(1), Int(-1)], &[]), "`ObservationPrecision`"),
-        (learn(GaussianLearner::new, &[Int(1); 3], &[Bool(true)]), "a number as an observation"),
+        (
+            learn(Learner::<Beta>::new, &[Int(1), Int(0)], &[]),
+            "the `Beta` of `fn:beta` must be greater than 0",
+        ),
+        (learn(Learner::<Beta>::new, &[Int(1), Int(1)], &[Int(2)]), "/true or /false as an observation"),
+        (learn(Learner::<Gaussian>::new, &[Int(0), Int(1), Int(-1)], &[]), "`ObservationPrecision`"),
+        (learn(Learner::<Gaussian>::new, &[Int(1); 3], &[Bool(true)]), "a number as an observation"),
         (learn(DirichletLearner::new, &[Null], &[]), "numbers as its prior"),
     ] {
         assert!(message.contains(words), "{message}");

@@ -3,8 +3,8 @@
 use bgl_base::{Diagnostic, Span};
 use bgl_eval::{Interner, Value};
 use bgl_flow::Graph;
-use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior, Model};
-use bgl_ir::{Constant, RelationId};
+use bgl_ir::beliefs::{Competition, EdgeKind, End, GroupPrior, Model};
+use bgl_ir::{Constant, Family, Prior, RelationId};
 use bgl_lang::ast::{self, ExprKind, Literal, NodeLiteral, NodeRef};
 
 use crate::run::Build;
@@ -17,15 +17,14 @@ pub(super) struct Subject {
     pub text: String,
     pub span: Span,
     pub prior: String,
-    family: Family,
+    contents: Contents,
     /// The place of its slot among those of a graph.
     place: usize,
 }
 
 #[derive(Clone, Copy)]
-enum Family {
-    Gaussian,
-    Bool,
+enum Contents {
+    Posterior(&'static Family),
     Edge,
     /// With the key column that its group shares, and the place of the slot of totals.
     Competing {
@@ -65,39 +64,39 @@ impl Subject {
                 return Err(Diagnostic::error(written.span(), "this names no belief").with_hint(hint));
             }
         };
-        let (slot, family, prior) = match found {
+        let (slot, contents, prior) = match found {
             Ok(attribute) => {
                 text += &format!(".{}", attribute.name);
-                let (family, prior) = match attribute.kind {
-                    AttributeKind::Real { mean, precision, .. } => {
-                        (Family::Gaussian, gaussian(mean, precision))
+                let (contents, prior) = match attribute.kind.prior() {
+                    Some(Prior { family, parameters, .. }) => {
+                        (Contents::Posterior(family), (family.describe)(parameters, short))
                     }
-                    AttributeKind::Bool { alpha, beta } => (Family::Bool, beta_text(alpha, beta)),
-                    AttributeKind::Int | AttributeKind::String => (Family::Plain, "null".to_owned()),
+                    None => (Contents::Plain, "null".to_owned()),
                 };
-                (attribute.cells, family, prior)
+                (attribute.cells, contents, prior)
             }
             Err(edge_type) => match &edge_type.kind {
                 &EdgeKind::Independent { alpha, beta } => {
-                    (edge_type.edges, Family::Edge, beta_text(alpha, beta))
+                    (edge_type.edges, Contents::Edge, beta_text(alpha, beta))
                 }
                 EdgeKind::Competing(Competition { grouped_by, totals, prior, .. }) => {
-                    let family = Family::Competing {
+                    let contents = Contents::Competing {
                         shared: usize::from(*grouped_by == End::Destination),
                         totals: place_of(*totals),
                     };
-                    (edge_type.edges, family, group_prior(prior))
+                    (edge_type.edges, contents, group_prior(prior))
                 }
             },
         };
         let (key, span) =
             (nodes.iter().map(|node| interner.constant(node)).collect(), build.compiled.ir[slot].span);
-        Ok(Subject { model: number, slot, key, text, span, prior, family, place: place_of(slot) })
+        Ok(Subject { model: number, slot, key, text, span, prior, contents, place: place_of(slot) })
     }
 
     /// The cells that bear on it: its own, and those of its rivals.
     pub fn watched_key(&self) -> Vec<Option<Value>> {
-        let is_fixed = |column| !matches!(self.family, Family::Competing { shared, .. } if shared != column);
+        let is_fixed =
+            |column| !matches!(self.contents, Contents::Competing { shared, .. } if shared != column);
         self.key.iter().enumerate().map(|(column, &part)| is_fixed(column).then_some(part)).collect()
     }
 
@@ -105,7 +104,7 @@ impl Subject {
     pub fn cell_in(&self, graph: &Graph, interner: &Interner) -> Option<Vec<Value>> {
         let slots = Some(graph.relations()).filter(|_| graph.model() == self.model)?;
         let mut cell = slots[self.place].cell(&self.key, interner)?;
-        if let Family::Competing { shared, totals } = self.family {
+        if let Contents::Competing { shared, totals } = self.contents {
             cell.extend(slots[totals].cell(&[self.key[shared]], interner)?);
         }
         Some(cell)
@@ -116,11 +115,11 @@ impl Subject {
     }
 
     pub fn belief(&self, cell: &[Value], interner: &Interner) -> String {
-        match (self.family, &cell.iter().filter_map(|value| value.as_f64()).collect::<Vec<_>>()[..]) {
-            (Family::Gaussian, &[mean, precision]) => gaussian(mean, precision),
-            (Family::Bool | Family::Edge, &[alpha, beta]) => beta_text(alpha, beta),
-            (Family::Competing { .. }, &[alpha]) => format!("concentration {}", short(alpha)),
-            (Family::Competing { .. }, &[alpha, total]) => {
+        match (self.contents, &cell.iter().filter_map(|value| value.as_f64()).collect::<Vec<_>>()[..]) {
+            (Contents::Posterior(family), &[first, second]) => (family.describe)([first, second], short),
+            (Contents::Edge, &[alpha, beta]) => beta_text(alpha, beta),
+            (Contents::Competing { .. }, &[alpha]) => format!("concentration {}", short(alpha)),
+            (Contents::Competing { .. }, &[alpha, total]) => {
                 format!(
                     "probability {}, concentration {} of {}",
                     short(alpha / total),
@@ -144,9 +143,9 @@ impl Subject {
         [value, precision, forced]: [Value; 3],
         interner: &Interner,
     ) -> String {
-        let seen = match (self.family, precision.as_f64()) {
-            (Family::Edge, _) => (if value == Value::Bool(true) { "present" } else { "absent" }).to_owned(),
-            (Family::Competing { .. }, _) => word(value, interner).trim_start_matches('/').to_owned(),
+        let seen = match (self.contents, precision.as_f64()) {
+            (Contents::Edge, _) => (if value == Value::Bool(true) { "present" } else { "absent" }).to_owned(),
+            (Contents::Competing { .. }, _) => word(value, interner).trim_start_matches('/').to_owned(),
             (_, Some(precision)) if forced != Value::Bool(true) => {
                 format!("{}, with precision {}", word(value, interner), short(precision))
             }
@@ -176,10 +175,6 @@ fn word(value: Value, interner: &Interner) -> String {
         Value::Bool(truth) => truth.to_string(),
         _ => interner.show(value).to_string(),
     }
-}
-
-fn gaussian(mean: f64, precision: f64) -> String {
-    format!("mean {}, precision {}", short(mean), short(precision))
 }
 
 fn beta_text(alpha: f64, beta: f64) -> String {

@@ -1,17 +1,10 @@
 //! Reads the named arguments of a posterior.
 
 use bgl_base::{Diagnostic, Span};
+use bgl_ir::ArgumentRange;
 use bgl_lang::ast::{Call, Expr};
 
 use crate::beliefs::folding;
-
-/// The numbers that an argument may take.
-#[derive(Clone, Copy)]
-pub(super) enum Range {
-    Any,
-    Positive,
-    Probability,
-}
 
 /// The arguments of one posterior. Whatever is wrong with them is reported as they are read.
 pub(super) struct Arguments<'a> {
@@ -58,17 +51,17 @@ impl<'a> Arguments<'a> {
     }
 
     /// The argument called `name`, if it is given and is a number in `range`.
-    pub fn number(&mut self, name: &str, range: Range) -> Option<f64> {
+    pub fn number(&mut self, name: &str, range: ArgumentRange) -> Option<f64> {
         self.check_number(self.get(name)?, &format!("`{name}`"), range)
     }
 
     /// The value of `expr`, which messages call `what`, if it is a number in `range`.
-    pub fn check_number(&mut self, expr: &Expr, what: &str, range: Range) -> Option<f64> {
+    pub fn check_number(&mut self, expr: &Expr, what: &str, range: ArgumentRange) -> Option<f64> {
         let number = folding::number(expr).map_err(|error| self.report(error)).ok()?;
         let demand = match (number, range) {
             (None, _) => "a number",
-            (Some(..=0.0), Range::Positive) => "greater than 0",
-            (Some(..=0.0 | 1.0..), Range::Probability) => "greater than 0 and less than 1",
+            (Some(..=0.0), ArgumentRange::Positive) => "greater than 0",
+            (Some(..=0.0 | 1.0..), ArgumentRange::Probability) => "greater than 0 and less than 1",
             _ => return number,
         };
         self.report(Diagnostic::error(expr.span, format!("{what} must be {demand}")));

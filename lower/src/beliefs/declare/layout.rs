@@ -1,8 +1,8 @@
 //! Checks a model against its schema, and adds its slots to the program.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, Label, Model};
-use bgl_ir::{Merge, Program, Relation, RelationId, Shape};
+use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, Label, Model};
+use bgl_ir::{Family, Merge, Program, Relation, RelationId, Shape};
 use bgl_lang::ast::{self, Belief, ElementKind};
 use hashbrown::HashMap;
 
@@ -19,6 +19,7 @@ type Beliefs<'a> = HashMap<(ElementKind, &'a str, &'a str), &'a Belief>;
 struct Layout<'a> {
     model: &'a ast::Model,
     beliefs: Beliefs<'a>,
+    families: &'a [&'static Family],
     program: &'a mut Program,
     diagnostics: &'a mut Vec<Diagnostic>,
 }
@@ -26,11 +27,12 @@ struct Layout<'a> {
 pub(super) fn lay_out(
     model: &ast::Model,
     schema: Option<&Schema<'_>>,
+    families: &[&'static Family],
     program: &mut Program,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Model {
     let beliefs = schema.map(|schema| beliefs(model, schema, diagnostics)).unwrap_or_default();
-    let mut layout = Layout { model, beliefs, program, diagnostics };
+    let mut layout = Layout { model, beliefs, families, program, diagnostics };
     let elements = |kind| schema.map_or(&[][..], |schema| schema.elements(kind)).iter();
     let labels: Vec<Label> = elements(ElementKind::Node).map(|element| layout.label(element)).collect();
     let edge_types = elements(ElementKind::Edge).map(|element| layout.edge_type(element)).collect();
@@ -91,7 +93,12 @@ impl Layout<'_> {
         let exist = self.beliefs.get(&(ElementKind::Edge, name.as_str(), EXIST)).copied();
         let totals = slot(self.model, &name, NODE_KEYS, &["Total"], span)
             .qualified_as(format!("{}.{name}:totals", self.model.name));
-        let kind = posterior::edge_kind(exist, || self.program.add_relation(totals), self.diagnostics);
+        let kind = posterior::edge_kind(
+            exist,
+            || self.program.add_relation(totals),
+            self.families,
+            self.diagnostics,
+        );
         let values: &[&str] = match kind {
             EdgeKind::Independent { .. } => &["Alpha", "Beta"],
             EdgeKind::Competing(_) => &["Alpha"],
@@ -105,12 +112,8 @@ impl Layout<'_> {
         let mut attributes = Vec::new();
         for &(name, of_type) in &element.fields {
             let belief = self.beliefs.get(&(of, element.name.as_str(), name.as_str())).copied();
-            let kind = posterior::attribute_kind(of_type, belief, self.diagnostics);
-            let values: &[&str] = match kind {
-                AttributeKind::Real { .. } => &["Mean", "Precision"],
-                AttributeKind::Bool { .. } => &["Alpha", "Beta"],
-                AttributeKind::Int | AttributeKind::String => &["Value"],
-            };
+            let kind = posterior::attribute_kind(of_type, belief, self.families, self.diagnostics);
+            let values = kind.prior().map_or(&["Value"][..], |prior| &prior.family.columns);
             let declared = belief.map_or(name.span, |belief| belief.name.span);
             let cells = slot(self.model, &format!("{}.{name}", element.name), keys, values, declared);
             attributes.push(Attribute {

@@ -6,8 +6,8 @@ mod posterior;
 mod schema;
 
 use bgl_base::{Diagnostic, closest};
-use bgl_ir::Program;
 use bgl_ir::beliefs::Model;
+use bgl_ir::{Family, Program};
 use bgl_lang::ast::{self, Ident, Item};
 use hashbrown::HashMap;
 
@@ -18,6 +18,7 @@ use self::schema::Schema;
 /// A part that is at fault is reported and replaced by its default, so that what uses it can be checked too.
 pub fn lower_models<'a>(
     items: impl IntoIterator<Item = &'a Item>,
+    families: &[&'static Family],
     program: &mut Program,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Model> {
@@ -36,7 +37,7 @@ pub fn lower_models<'a>(
         .into_iter()
         .map(|model| {
             let schema = schema_of(model, &schemas, diagnostics);
-            layout::lay_out(model, schema, program, diagnostics)
+            layout::lay_out(model, schema, families, program, diagnostics)
         })
         .collect()
 }

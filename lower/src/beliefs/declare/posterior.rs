@@ -1,34 +1,36 @@
-//! The posterior families: their arguments, defaults and floors.
+//! Reads the posteriors that a belief model declares.
 
-use bgl_base::limits::{CONCENTRATION_FLOOR, PRECISION_FLOOR};
+use bgl_base::limits::CONCENTRATION_FLOOR;
 use bgl_base::{Diagnostic, Lint, Span, closest};
 use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior};
-use bgl_ir::{Constant, RelationId};
+use bgl_ir::{ArgumentRange, Constant, Family, Prior, RelationId, UncertainType};
 use bgl_lang::ast::{Belief, Call, Expr, ExprKind, Literal};
 use hashbrown::HashSet;
 
-use super::arguments::{Arguments, Range};
+use super::arguments::Arguments;
 use super::schema::Type;
 use crate::beliefs::folding;
 
-const GAUSSIAN: &str = "GaussianPosterior";
-const BERNOULLI: &str = "BernoulliPosterior";
+/// Competing edges share one posterior, which no single cell holds, so this is not a [`Family`].
 const CATEGORICAL: &str = "CategoricalPosterior";
-const FAMILIES: [&str; 3] = [GAUSSIAN, BERNOULLI, CATEGORICAL];
 
 /// What an attribute of that type holds, given what the model says of it.
 pub(super) fn attribute_kind(
     of_type: Type,
     belief: Option<&Belief>,
+    families: &[&'static Family],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> AttributeKind {
-    let mut call = |what, family| belief.and_then(|belief| fitting(belief, what, &[family], diagnostics));
+    let mut prior = |wanted: UncertainType, what: &str| {
+        let fitting: Vec<&str> = families_of(wanted, families).map(|family| family.name).collect();
+        let call = belief.and_then(|belief| fitting_call(belief, what, &fitting, families, diagnostics));
+        let name = call.and_then(|call| closest(call.name.as_str(), fitting));
+        let family = families_of(wanted, families).find(|family| name.is_none_or(|name| family.name == name));
+        read_prior(family.expect(HAS_FAMILIES), call, diagnostics)
+    };
     match of_type {
-        Type::Real => gaussian(call("is `Real`", GAUSSIAN), diagnostics),
-        Type::Bool => {
-            let (alpha, beta) = bernoulli(call("is `Bool`", BERNOULLI), diagnostics);
-            AttributeKind::Bool { alpha, beta }
-        }
+        Type::Real => AttributeKind::Real(prior(UncertainType::Real, "is `Real`")),
+        Type::Bool => AttributeKind::Bool(prior(UncertainType::Bool, "is `Bool`")),
         Type::Int | Type::String => {
             diagnostics.extend(belief.map(|Belief { name, .. }| {
                 Diagnostic::error(
@@ -46,62 +48,59 @@ pub(super) fn attribute_kind(
 pub(super) fn edge_kind(
     belief: Option<&Belief>,
     add_totals: impl FnOnce() -> RelationId,
+    families: &[&'static Family],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> EdgeKind {
-    let families = [BERNOULLI, CATEGORICAL];
-    let call = belief.and_then(|belief| fitting(belief, "is about an edge", &families, diagnostics));
+    // Inference takes an independent edge to have a Beta posterior, which is the default for a `Bool`.
+    let independent = families_of(UncertainType::Bool, families).next().expect(HAS_FAMILIES);
+    let fitting = [independent.name, CATEGORICAL];
+    let call =
+        belief.and_then(|belief| fitting_call(belief, "is about an edge", &fitting, families, diagnostics));
     match call {
-        Some(call) if closest(call.name.as_str(), families) == Some(CATEGORICAL) => {
+        Some(call) if closest(call.name.as_str(), fitting) == Some(CATEGORICAL) => {
             EdgeKind::Competing(categorical(call, add_totals(), diagnostics))
         }
         _ => {
-            let (alpha, beta) = bernoulli(call, diagnostics);
+            let [alpha, beta] = read_prior(independent, call, diagnostics).parameters;
             EdgeKind::Independent { alpha, beta }
         }
     }
 }
 
-/// The belief's posterior, if it is one of `families` or a slip for one.
-fn fitting<'a>(
+const HAS_FAMILIES: &str = "a catalog that is used with belief models has a family for each type";
+
+fn families_of(wanted: UncertainType, all: &[&'static Family]) -> impl Iterator<Item = &'static Family> {
+    all.iter().copied().filter(move |family| family.attribute_type == wanted)
+}
+
+/// The belief's posterior, if it is one of those that are `fitting` or a slip for one.
+fn fitting_call<'a>(
     belief: &'a Belief,
     what: &str,
-    families: &[&str],
+    fitting: &[&str],
+    all: &[&Family],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Option<&'a Call> {
     let written = &belief.posterior.name;
-    if FAMILIES.contains(&written.as_str()) {
-        if !families.contains(&written.as_str()) {
-            let message = format!("`{}` {what}, so it cannot have a `{written}`", belief.name);
-            let hint = format!("use `{}`", families.join("` or `"));
-            diagnostics.push(Diagnostic::error(written.span, message).with_hint(hint));
-        }
-    } else {
+    let exists = written.as_str() == CATEGORICAL || all.iter().any(|family| family.name == written.as_str());
+    if !exists {
         let error = Diagnostic::error(written.span, format!("there is no posterior `{written}`"));
-        diagnostics.push(error.with_suggestion(written.as_str(), families.iter().copied()));
+        diagnostics.push(error.with_suggestion(written.as_str(), fitting.iter().copied()));
+    } else if !fitting.contains(&written.as_str()) {
+        let message = format!("`{}` {what}, so it cannot have a `{written}`", belief.name);
+        let hint = format!("use `{}`", fitting.join("` or `"));
+        diagnostics.push(Diagnostic::error(written.span, message).with_hint(hint));
     }
-    closest(written.as_str(), families.iter().copied()).map(|_| &belief.posterior)
+    closest(written.as_str(), fitting.iter().copied()).map(|_| &belief.posterior)
 }
 
-fn gaussian(call: Option<&Call>, diagnostics: &mut Vec<Diagnostic>) -> AttributeKind {
-    let names = ["prior_mean", "prior_precision", "observation_precision", "outlier_threshold"];
-    let mut arguments = Arguments::of(call, &names, diagnostics);
-    let mean = arguments.number("prior_mean", Range::Any).unwrap_or(0.0);
-    let mut positive = |name, default| arguments.number(name, Range::Positive).unwrap_or(default);
-    AttributeKind::Real {
-        mean,
-        precision: positive("prior_precision", 0.01).max(PRECISION_FLOOR),
-        observation_precision: positive("observation_precision", 1.0).max(PRECISION_FLOOR),
-        outlier_threshold: positive("outlier_threshold", 10.0),
-    }
-}
-
-/// The prior's α and β.
-fn bernoulli(call: Option<&Call>, diagnostics: &mut Vec<Diagnostic>) -> (f64, f64) {
-    let mut arguments = Arguments::of(call, &["prior", "pseudo_count"], diagnostics);
-    let prior = arguments.number("prior", Range::Probability).unwrap_or(0.5);
-    let pseudo_count = arguments.number("pseudo_count", Range::Positive).unwrap_or(2.0);
-    let share = |probability: f64| (probability * pseudo_count).max(CONCENTRATION_FLOOR);
-    (share(prior), share(1.0 - prior))
+/// An argument that is left out or at fault has its default.
+fn read_prior(family: &Family, call: Option<&Call>, diagnostics: &mut Vec<Diagnostic>) -> Prior {
+    let names: Vec<&str> = family.arguments.iter().map(|argument| argument.name).collect();
+    let mut given = Arguments::of(call, &names, diagnostics);
+    let values: Vec<f64> =
+        family.arguments.iter().map(|it| given.number(it.name, it.range).unwrap_or(it.default)).collect();
+    (family.prior)(&values)
 }
 
 fn categorical(call: &Call, totals: RelationId, diagnostics: &mut Vec<Diagnostic>) -> Competition {
@@ -144,7 +143,7 @@ fn grouped_by(call: Span, arguments: &mut Arguments<'_>) -> End {
 }
 
 fn group_prior(call: Span, arguments: &mut Arguments<'_>) -> GroupPrior {
-    let pseudo_count = arguments.number("pseudo_count", Range::Positive);
+    let pseudo_count = arguments.number("pseudo_count", ArgumentRange::Positive);
     let prior = arguments.get("prior");
     match prior.map(|prior| (&prior.kind, prior.span)) {
         Some((ExprKind::List(entries), _)) if !entries.is_empty() => {
@@ -166,7 +165,7 @@ fn group_prior(call: Span, arguments: &mut Arguments<'_>) -> GroupPrior {
 }
 
 fn listed_prior(entries: &[Expr], pseudo_count: Option<f64>, arguments: &mut Arguments<'_>) -> GroupPrior {
-    let entry = |entry| arguments.check_number(entry, "each entry of `prior`", Range::Positive);
+    let entry = |entry| arguments.check_number(entry, "each entry of `prior`", ArgumentRange::Positive);
     let entries: Vec<Option<f64>> = entries.iter().map(entry).collect();
     let total: Option<f64> = entries.iter().copied().sum();
     if let (Some(total), Some(stated), Some(written)) = (total, pseudo_count, arguments.get("pseudo_count"))

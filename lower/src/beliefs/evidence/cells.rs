@@ -1,7 +1,7 @@
 //! The cells of attributes and of independent edges.
 
 use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Constant, RelationId, Term};
+use bgl_ir::{Constant, Family, Prior, RelationId, Term};
 
 use super::builder::{Builder, Summary};
 use super::observation::Observation;
@@ -22,7 +22,7 @@ impl Builder<'_> {
         owners: RelationId,
         attribute: &Attribute,
     ) -> Option<RelationId> {
-        let prior = prior(attribute.kind);
+        let prior = attribute.kind.initial_cell();
         let observed = self.observe_attribute(owner, attribute, &prior);
         let cells = self.add_contents(attribute.cells);
         let (mut untouched, mut row) = self.read(owners, 0);
@@ -38,7 +38,13 @@ impl Builder<'_> {
 
     /// Fills the edges of an independent type.
     pub fn build_independent(&mut self, slot: RelationId, alpha: f64, beta: f64) -> RelationId {
-        let edges = self.beta_cells(slot, "", &[alpha, beta].map(Constant::float), "bg:forced_edge");
+        let edges = self.bool_cells(
+            slot,
+            "",
+            ("bg:beta", ["Alpha", "Beta"]),
+            &[alpha, beta].map(Constant::float),
+            "bg:forced_edge",
+        );
         self.fill(slot, edges);
         edges
     }
@@ -52,29 +58,36 @@ impl Builder<'_> {
         let slot = attribute.cells;
         let observations = Some(self.observations(slot)).filter(|all| !all.is_empty())?;
         Some(match attribute.kind {
-            AttributeKind::Real { outlier_threshold, .. } => {
+            AttributeKind::Real(Prior { family, outlier_threshold, .. }) => {
                 let samples = self.gather_samples(slot, &observations);
-                let observed = self.gaussian_cells(slot, prior, &samples);
+                let observed = self.real_cells(slot, family, prior, &samples);
                 self.program[observed].span = observations[0].span;
-                let name = format!("{owner}.{}", attribute.name);
-                self.warn_of_outliers(slot, observed, &samples, &name, outlier_threshold);
+                if let Some(threshold) = outlier_threshold.filter(|_| family.is_normal) {
+                    let name = format!("{owner}.{}", attribute.name);
+                    self.warn_of_outliers(slot, observed, &samples, &name, threshold);
+                }
                 observed
             }
-            AttributeKind::Bool { .. } => self.beta_cells(slot, ":observed", prior, "bg:forced_bool"),
+            AttributeKind::Bool(Prior { family, .. }) => {
+                self.bool_cells(slot, ":observed", (family.reducer, family.columns), prior, "bg:forced_bool")
+            }
             AttributeKind::Int => self.plain_cells(slot, "bg:plain_int", &observations),
             AttributeKind::String => self.plain_cells(slot, "bg:plain_string", &observations),
         })
     }
 
-    fn gaussian_cells(
+    fn real_cells(
         &mut self,
         slot: RelationId,
+        family: &Family,
         prior: &[Constant],
         samples: &[Observation],
     ) -> RelationId {
         let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
-            let outputs = &["Mean", "Precision", "Reach"];
-            let summary = Summary { reducer: "bg:gaussian", parameters: prior.to_vec(), inputs: 3, outputs };
+            // The reducer of a normal family also says how far its observations reach, for the search for outliers.
+            let outputs =
+                &Vec::from_iter(family.columns.into_iter().chain(family.is_normal.then_some("Reach")));
+            let summary = Summary { reducer: family.reducer, parameters: prior.to_vec(), inputs: 3, outputs };
             let cells = builder.add_summaries(slot, suffix, summary);
             for sample in samples {
                 builder.record(cells, sample, &[&sample.value, &sample.precision, &UNFORCED]);
@@ -99,16 +112,16 @@ impl Builder<'_> {
         }
     }
 
-    fn beta_cells(
+    fn bool_cells(
         &mut self,
         slot: RelationId,
         suffix: &str,
+        (reducer, columns): (&str, [&str; 2]),
         prior: &[Constant],
         forcing: &str,
     ) -> RelationId {
         let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
-            let outputs = &["Alpha", "Beta"];
-            let summary = Summary { reducer: "bg:beta", parameters: prior.to_vec(), inputs: 2, outputs };
+            let summary = Summary { reducer, parameters: prior.to_vec(), inputs: 2, outputs: &columns };
             let cells = builder.add_summaries(slot, suffix, summary);
             for observation in builder.observations(slot).into_iter().filter(|it| !it.is_forced) {
                 builder.record(cells, observation, &[&observation.value, &UNFORCED]);
@@ -163,16 +176,5 @@ impl Builder<'_> {
             self.record(values, observation, &[&observation.value, &observation.place]);
         }
         values
-    }
-}
-
-/// What a cell holds until it is observed.
-fn prior(kind: AttributeKind) -> Vec<Constant> {
-    match kind {
-        AttributeKind::Real { mean, precision, .. } => {
-            vec![Constant::float(mean), Constant::float(precision)]
-        }
-        AttributeKind::Bool { alpha, beta } => vec![Constant::float(alpha), Constant::float(beta)],
-        AttributeKind::Int | AttributeKind::String => vec![Constant::Null],
     }
 }

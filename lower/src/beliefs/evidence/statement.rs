@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Lint, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeType, Label, Model, Place};
-use bgl_ir::{Constant, Expr, RelationId, Term};
+use bgl_ir::{Constant, Expr, Prior, RelationId, Term};
 use bgl_lang::ast::{
     self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
 };
@@ -137,7 +137,7 @@ impl Statement<'_, '_> {
         let value = self.operands.draft.bind("Value", value);
         let precision = match (seen.precision.as_deref(), attribute.kind) {
             (Some(written), _) => self.precision(written)?,
-            (None, AttributeKind::Real { observation_precision, .. }) => {
+            (None, AttributeKind::Real(Prior { observation_precision, .. })) => {
                 Term::Constant(Constant::float(observation_precision))
             }
             (None, _) => Term::Constant(Constant::Null),

@@ -4,21 +4,20 @@
 //! the sufficient statistics of its observations. Subtracting the model's prior instead would lose them to rounding.
 
 use bgl_base::limits::CONCENTRATION_FLOOR;
-use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, GroupPrior, Place};
-use bgl_ir::{Comparison, Constant, Expr, RelationId, Term};
+use bgl_ir::beliefs::{Competition, EdgeKind, GroupPrior, Place};
+use bgl_ir::{Comparison, Constant, Expr, Formula, RelationId, Term};
 
 use super::builder::{Builder, Summary};
 use super::competing::orient;
 use crate::beliefs::draft::{Draft, cell, value_of};
 use crate::beliefs::expr::build::{choose, float, is_not_null, is_null};
+use crate::beliefs::formula::Bindings;
 
-/// What a cell holds.
-#[derive(Clone, Copy)]
-enum Family {
-    Beta,
-    Gaussian,
-    Plain,
-}
+/// An independent edge adds up its counts.
+const EDGE_UPDATE: [Formula; 2] = [
+    Formula::Call("bg:add", &[Formula::Parameter(0), Formula::Statistic(0)]),
+    Formula::Call("bg:add", &[Formula::Parameter(1), Formula::Statistic(1)]),
+];
 
 impl Builder<'_> {
     /// Replaces the contents of each slot with their union with the graph at hand.
@@ -34,17 +33,12 @@ impl Builder<'_> {
         }
         for edge_type in &model.edge_types {
             if let EdgeKind::Independent { .. } = edge_type.kind {
-                self.update_cells(edge_type.edges, Family::Beta);
+                self.update_cells(edge_type.edges, Some(EDGE_UPDATE));
             }
         }
         let of_nodes = model.labels.iter().flat_map(|label| &label.attributes);
         for attribute in of_nodes.chain(model.edge_types.iter().flat_map(|edge_type| &edge_type.attributes)) {
-            let family = match attribute.kind {
-                AttributeKind::Real { .. } => Family::Gaussian,
-                AttributeKind::Bool { .. } => Family::Beta,
-                AttributeKind::Int | AttributeKind::String => Family::Plain,
-            };
-            self.update_cells(attribute.cells, family);
+            self.update_cells(attribute.cells, attribute.kind.prior().map(|prior| prior.family.combined));
         }
     }
 
@@ -54,7 +48,8 @@ impl Builder<'_> {
         updated
     }
 
-    fn update_cells(&mut self, slot: RelationId, family: Family) {
+    /// A plain value has no `update`: a new one replaces the old.
+    fn update_cells(&mut self, slot: RelationId, update: Option<[Formula; 2]>) {
         let (fresh, keys) = (self.contents_of(slot), self.program[slot].key_count());
         let (updated, width) = (self.add_update(slot), self.program[slot].columns.len() - keys);
         for (one, other) in [(slot, fresh), (fresh, slot)] {
@@ -66,9 +61,9 @@ impl Builder<'_> {
         let old = row.split_off(keys);
         let new = draft.join(self.program, fresh, &row, width);
         let is_forced = self.forced.get(&slot).map(|&forced| is_not_null(cell(forced, &row, 0), self.span));
-        let combined = match (family, self.statistics.get(&slot)) {
-            (Family::Plain, _) => vec![Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])],
-            (_, Some(&statistics)) => self.posterior(family, &old, statistics, &row),
+        let combined = match (update, self.statistics.get(&slot)) {
+            (None, _) => vec![Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])],
+            (Some(update), Some(&statistics)) => self.posterior(update, &old, statistics, &row),
             (_, None) => old.iter().map(value_of).collect(),
         };
         for (combined, new) in combined.into_iter().zip(&new) {
@@ -81,22 +76,21 @@ impl Builder<'_> {
     }
 
     /// The conjugate update of the `prior` by the statistics that have this key, if any do.
-    fn posterior(&self, family: Family, prior: &[Term], statistics: RelationId, key: &[Term]) -> Vec<Expr> {
-        let call = |function: &str, operands: [Expr; 2]| Expr::call(function, operands.into(), self.span);
+    fn posterior(
+        &self,
+        update: [Formula; 2],
+        prior: &[Term],
+        statistics: RelationId,
+        key: &[Term],
+    ) -> Vec<Expr> {
         let held = [0, 1].map(|place| value_of(&prior[place]));
         let seen = [0, 1].map(|place| cell(statistics, key, place));
-        let sum = |place: usize| call("bg:add", [held[place].clone(), seen[place].clone()]);
-        let first = match family {
-            Family::Gaussian => {
-                let moments = [&held, &seen].map(|cell| call("bg:multiply", cell.clone()));
-                call("bg:divide", [call("bg:add", moments), sum(1)])
-            }
-            _ => sum(0),
-        };
         let is_unobserved = is_null(seen[0].clone(), self.span);
-        [first, sum(1)]
+        let bindings = Bindings { statistics: seen, ..Bindings::of_cell(held.clone(), self.span) };
+        bindings
+            .lower_cell(update)
             .into_iter()
-            .zip(held.clone())
+            .zip(held)
             .map(|(new, old)| choose(is_unobserved.clone(), old, new))
             .collect()
     }

@@ -2,20 +2,22 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind};
-use bgl_ir::{Constant, Expr};
+use bgl_ir::{Constant, Expr, Family, Prior};
 use bgl_lang::ast::{self, ExprKind, Ident};
 
 use super::build::{self, cell, float};
 use super::{Binding, EdgeVariable, Lowerer, Type, Typed, all};
+use crate::beliefs::formula::Bindings;
 
 /// The parameters of a posterior. They are null if the cell is not there.
 #[derive(Clone)]
 pub(super) enum Posterior {
-    Normal {
-        mean: Expr,
-        precision: Expr,
-        observation_precision: f64,
+    /// That of an attribute, with the prior that it started from.
+    Attribute {
+        prior: Prior,
+        parameters: [Expr; 2],
     },
+    /// That of an independent edge.
     Beta {
         alpha: Expr,
         beta: Expr,
@@ -42,18 +44,24 @@ impl Posterior {
     fn of(attribute: &Attribute, keys: &[Expr]) -> Self {
         let stored = |value| cell(attribute.cells, keys, value);
         match attribute.kind {
-            AttributeKind::Real { observation_precision, .. } => {
-                Posterior::Normal { mean: stored(0), precision: stored(1), observation_precision }
+            AttributeKind::Real(prior) | AttributeKind::Bool(prior) => {
+                Posterior::Attribute { prior, parameters: [0, 1].map(stored) }
             }
-            AttributeKind::Bool { .. } => Posterior::Beta { alpha: stored(0), beta: stored(1) },
             AttributeKind::Int => Posterior::Plain(Type::Number.of(stored(0))),
             AttributeKind::String => Posterior::Plain(Type::Text.of(stored(0))),
         }
     }
 
+    /// The family of an attribute that has a posterior.
+    pub fn family(&self) -> Option<&'static Family> {
+        if let Posterior::Attribute { prior, .. } = self { Some(prior.family) } else { None }
+    }
+
     pub fn mean(self, span: Span) -> Typed {
         Type::Number.of(match self {
-            Posterior::Normal { mean, .. } => mean,
+            Posterior::Attribute { prior, parameters } => {
+                Bindings::of_cell(parameters, span).lower(prior.family.mean)
+            }
             Posterior::Beta { alpha, beta } => Expr::call("bg:beta_mean", vec![alpha, beta], span),
             Posterior::Category { alpha, total } => Expr::call("bg:ratio", vec![alpha, total], span),
             Posterior::Plain(value) => return value,
@@ -63,41 +71,48 @@ impl Posterior {
     /// The summary, unless it means nothing for this kind of posterior.
     pub fn summarise(self, summary: &Summary, span: Span) -> Option<Typed> {
         let call = |function, arguments| Expr::call(function, arguments, span);
-        Some(Type::Number.of(match (self, summary) {
-            (posterior, Summary::Mean) => return Some(posterior.mean(span)),
-            (posterior, Summary::Deviation) => {
-                call("bg:deviation", vec![posterior.summarise(&Summary::Variance, span)?.expr])
-            }
-            (Posterior::Category { total, .. }, Summary::EffectiveCount) => total,
-            (Posterior::Category { alpha, total }, _) => {
-                let beta = call("bg:remainder", vec![total, alpha.clone()]);
-                return Posterior::Beta { alpha, beta }.summarise(summary, span);
-            }
-            (Posterior::Normal { precision, .. }, Summary::Variance) => {
-                call("bg:ratio", vec![float(1.0), precision])
-            }
-            (Posterior::Normal { mean, precision, .. }, Summary::Quantile(level)) => {
-                call("bg:normal_quantile", vec![mean, precision, level.clone()])
-            }
-            (Posterior::Normal { precision, observation_precision, .. }, Summary::EffectiveCount) => {
-                call("bg:ratio", vec![precision, float(observation_precision)])
-            }
-            (Posterior::Beta { alpha, beta }, Summary::Variance) => {
-                call("bg:beta_variance", vec![alpha, beta])
-            }
-            (Posterior::Beta { alpha, beta }, Summary::Quantile(level)) => {
-                call("bg:beta_quantile", vec![alpha, beta, level.clone()])
-            }
-            (Posterior::Beta { alpha, beta }, Summary::EffectiveCount) => {
-                call("bg:beta_weight", vec![alpha, beta])
-            }
-            (Posterior::Plain(Typed { of_type: Type::Text, .. }), _) => return None,
-            (Posterior::Plain(value), Summary::Variance) => {
-                build::choose(build::is_null(value.expr, span), Expr::Constant(Constant::Null), float(0.0))
-            }
-            (Posterior::Plain(value), Summary::Quantile(_)) => value.expr,
-            (Posterior::Plain(_), Summary::EffectiveCount) => return None,
-        }))
+        Some(
+            Type::Number.of(match (self, summary) {
+                (posterior, Summary::Mean) => return Some(posterior.mean(span)),
+                (posterior, Summary::Deviation) => {
+                    call("bg:deviation", vec![posterior.summarise(&Summary::Variance, span)?.expr])
+                }
+                (Posterior::Category { total, .. }, Summary::EffectiveCount) => total,
+                (Posterior::Category { alpha, total }, _) => {
+                    let beta = call("bg:remainder", vec![total, alpha.clone()]);
+                    return Posterior::Beta { alpha, beta }.summarise(summary, span);
+                }
+                (Posterior::Attribute { prior, parameters }, Summary::Variance) => {
+                    Bindings::of_cell(parameters, span).lower(prior.family.variance)
+                }
+                (Posterior::Attribute { prior, parameters }, Summary::Quantile(level)) => {
+                    Bindings { operand: level.clone(), ..Bindings::of_cell(parameters, span) }
+                        .lower(prior.family.quantile)
+                }
+                (Posterior::Attribute { prior, parameters }, Summary::EffectiveCount) => {
+                    let precision = float(prior.observation_precision);
+                    Bindings { precision, ..Bindings::of_cell(parameters, span) }
+                        .lower(prior.family.effective_count)
+                }
+                (Posterior::Beta { alpha, beta }, Summary::Variance) => {
+                    call("bg:beta_variance", vec![alpha, beta])
+                }
+                (Posterior::Beta { alpha, beta }, Summary::Quantile(level)) => {
+                    call("bg:beta_quantile", vec![alpha, beta, level.clone()])
+                }
+                (Posterior::Beta { alpha, beta }, Summary::EffectiveCount) => {
+                    call("bg:beta_weight", vec![alpha, beta])
+                }
+                (Posterior::Plain(Typed { of_type: Type::Text, .. }), _) => return None,
+                (Posterior::Plain(value), Summary::Variance) => build::choose(
+                    build::is_null(value.expr, span),
+                    Expr::Constant(Constant::Null),
+                    float(0.0),
+                ),
+                (Posterior::Plain(value), Summary::Quantile(_)) => value.expr,
+                (Posterior::Plain(_), Summary::EffectiveCount) => return None,
+            }),
+        )
     }
 }
 

@@ -1,7 +1,7 @@
 //! `P(…)`
 
 use bgl_base::Span;
-use bgl_ir::Expr;
+use bgl_ir::{Expr, UncertainType};
 use bgl_lang::ast::{self, CompareOp, ExprKind};
 
 use super::belief::{Posterior, Summary};
@@ -82,13 +82,17 @@ impl Lowerer<'_, '_, '_> {
     fn attribute_side(&mut self, attribute: &ast::Expr) -> Option<Side> {
         let posteriors = self.posteriors(attribute)?;
         let any = |is_kind: fn(&Posterior) -> bool| posteriors.iter().any(is_kind);
-        let is_coin = |posterior: &Posterior| matches!(posterior, Posterior::Beta { .. });
+        let is_coin = |posterior: &Posterior| {
+            posterior.family().is_some_and(|family| family.attribute_type == UncertainType::Bool)
+        };
         if posteriors.iter().all(is_coin) {
             Some(Side::Coin)
         } else if any(is_coin) {
             let message = "this attribute is a `Bool` under some labels and not under others";
             self.advise(attribute.span, message, "give the node a label")
-        } else if any(|posterior| matches!(posterior, Posterior::Normal { .. })) {
+        } else if any(|posterior| posterior.family().is_some_and(|family| !family.is_normal)) {
+            self.unsupported(attribute.span)
+        } else if any(|posterior| posterior.family().is_some()) {
             Some(Side::Normal)
         } else {
             Some(Side::Certain)

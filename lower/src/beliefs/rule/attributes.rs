@@ -2,14 +2,14 @@
 
 use std::mem::discriminant;
 
-use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Expr, Premise, Term, Var};
+use bgl_ir::{Expr, Premise, Prior, Term, Var};
 use bgl_lang::ast::{self, Ident};
 
 use super::actions::{Actions, Element};
 use crate::beliefs::expr::Type;
-use crate::beliefs::expr::build::{self, cell, choose, float};
+use crate::beliefs::expr::build::{self, cell, float};
+use crate::beliefs::formula::Bindings;
 
 /// The cell that an action changes.
 struct Target<'m> {
@@ -30,7 +30,7 @@ impl Target<'_> {
     }
 
     fn has(&self, attribute: &Attribute) -> Expr {
-        let values = if matches!(attribute.kind, AttributeKind::Int | AttributeKind::String) { 1 } else { 2 };
+        let values = attribute.kind.initial_cell().len();
         let terms = self.keys.iter().copied().map(Term::Var).chain(vec![Term::Any; values]);
         Expr::Exists(build::body(vec![build::atom(attribute.cells, terms.collect())]))
     }
@@ -50,6 +50,11 @@ impl<'m> Actions<'_, '_, '_, 'm> {
             let message = format!("`{keyword}` needs a `Real` attribute, which `{name}` is not");
             let hint = format!("write `observe {}.{name} = …`", assignment.variable);
             return self.lowerer.advise(name.span, message, hint);
+        }
+        let mut priors = target.iter().flat_map(|target| &target.attributes).filter_map(|it| it.kind.prior());
+        if let Some(Prior { family, .. }) = priors.find(|prior| !prior.family.is_normal) {
+            let message = format!("`{keyword}` cannot set the mean of a `{}`", family.name);
+            return self.lowerer.refuse(name.span, message);
         }
         let mean = self.lowerer.double(&assignment.value);
         let (target, mean) = (target?, mean?);
@@ -77,30 +82,16 @@ impl<'m> Actions<'_, '_, '_, 'm> {
         let seen =
             Expr::Var(self.remember("Seen", Expr::call(conversion, vec![value?], observed.value.span)));
         let span = self.span;
-        let call = |function, arguments| Expr::call(function, arguments, span);
-        let either = |if_true, if_false| choose(seen.clone(), float(if_true), float(if_false));
         self.write_attribute(&target, Some(build::is_not_null(seen.clone(), span)), |attribute| {
             let stored = |value| target.stored(attribute, value);
-            match (attribute.kind, observed.forced) {
-                (AttributeKind::Real { .. }, true) => vec![seen.clone(), float(FORCED)],
-                (AttributeKind::Real { observation_precision, .. }, false) => {
-                    let weight = precision.clone().unwrap_or(float(observation_precision));
-                    let mean =
-                        call("bg:updated_mean", vec![stored(0), stored(1), seen.clone(), weight.clone()]);
-                    vec![mean, call("bg:add", vec![stored(1), weight])]
-                }
-                (AttributeKind::Bool { .. }, true) => {
-                    vec![either(FORCED, RULED_OUT), either(RULED_OUT, FORCED)]
-                }
-                (AttributeKind::Bool { .. }, false) => vec![
-                    call("bg:add", vec![stored(0), either(1.0, 0.0)]),
-                    call("bg:add", vec![stored(1), either(0.0, 1.0)]),
-                ],
-                (AttributeKind::Int | AttributeKind::String, true) => vec![seen.clone()],
-                (AttributeKind::Int | AttributeKind::String, false) => {
-                    vec![call("bg:agreed", vec![stored(0), seen.clone()])]
-                }
-            }
+            let Some(Prior { family, observation_precision, .. }) = attribute.kind.prior() else {
+                let agreed = Expr::call("bg:agreed", vec![stored(0), seen.clone()], span);
+                return vec![if observed.forced { seen.clone() } else { agreed }];
+            };
+            let precision = precision.clone().unwrap_or(float(observation_precision));
+            let bindings =
+                Bindings { operand: seen.clone(), precision, ..Bindings::of_cell([0, 1].map(stored), span) };
+            bindings.lower_cell(if observed.forced { family.forced } else { family.observed })
         });
         Some(())
     }

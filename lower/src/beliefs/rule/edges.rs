@@ -1,8 +1,8 @@
 //! Actions that create an edge, or change what is believed about whether one exists.
 
 use bgl_base::limits::{FORCED, RULED_OUT};
-use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind};
-use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Var};
+use bgl_ir::beliefs::{Competition, EdgeKind};
+use bgl_ir::{Comparison, Expr, Premise, Term, Var};
 use bgl_lang::ast::Ident;
 
 use super::actions::Actions;
@@ -115,11 +115,7 @@ impl Actions<'_, '_, '_, '_> {
         };
         let is_new = vec![Premise::Test(build::is_null(edge.stored[0].clone(), self.span))];
         for attribute in &edge_type.attributes {
-            let prior = match attribute.kind {
-                AttributeKind::Real { mean, precision, .. } => vec![float(mean), float(precision)],
-                AttributeKind::Bool { alpha, beta } => vec![float(alpha), float(beta)],
-                AttributeKind::Int | AttributeKind::String => vec![Expr::Constant(Constant::Null)],
-            };
+            let prior = attribute.kind.initial_cell().into_iter().map(Expr::Constant).collect();
             self.write(attribute.cells, &edge.ends, prior, is_new.clone());
         }
         self.write(edge_type.edges, &edge.ends, vec![float(alpha), float(beta)], is_new);

@@ -1,20 +1,41 @@
 //! The forms of schemas and models.
 
+use std::sync::LazyLock;
+use std::time::SystemTime;
+
+use bgl_engine::internal::{Catalog, Family, UncertainType, registry};
 use bgl_lang::ast::{self, Element, ElementKind};
 
 use super::{Addition, Builder, Part, addition};
 
-/// Its name, and its arguments with a value for each.
-type Family = (&'static str, &'static [(&'static str, &'static str)]);
+/// A posterior that a form can offer.
+struct Offer {
+    name: &'static str,
+    /// That of the attributes which can have it.
+    attribute_type: Option<UncertainType>,
+    /// Each with a value to start from.
+    arguments: Vec<(&'static str, String)>,
+}
 
-const FAMILIES: [Family; 3] = [
-    (
-        "GaussianPosterior",
-        &[("prior_mean", "0.0"), ("prior_precision", "0.01"), ("observation_precision", "1.0")],
-    ),
-    ("BernoulliPosterior", &[("prior", "0.5"), ("pseudo_count", "2.0")]),
-    ("CategoricalPosterior", &[("group_by", "\"source\""), ("prior", "uniform"), ("pseudo_count", "1.0")]),
-];
+/// The families, and then the posterior of competing edges.
+static OFFERS: LazyLock<Vec<Offer>> = LazyLock::new(|| {
+    let of_family = |family: &&Family| Offer {
+        name: family.name,
+        attribute_type: Some(family.attribute_type),
+        arguments: family.arguments.iter().map(|it| (it.name, format!("{:?}", it.default))).collect(),
+    };
+    let arguments = [("group_by", "\"source\""), ("prior", "uniform"), ("pseudo_count", "1.0")];
+    let categorical = Offer {
+        name: "CategoricalPosterior",
+        attribute_type: None,
+        arguments: arguments.map(|(name, value)| (name, value.to_owned())).into(),
+    };
+    registry(SystemTime::UNIX_EPOCH).families().iter().map(of_family).chain([categorical]).collect()
+});
+
+fn default_for(attribute_type: UncertainType) -> Option<&'static Offer> {
+    OFFERS.iter().find(|offer| offer.attribute_type == Some(attribute_type))
+}
 
 fn keyword(kind: ElementKind) -> &'static str {
     if kind == ElementKind::Node { "node" } else { "edge" }
@@ -59,17 +80,15 @@ impl Builder<'_> {
             let fields =
                 declared.iter().filter(|it| it.name.text == element.name.text).flat_map(|it| &it.members);
             let attributes = fields.filter_map(|field| match field.type_name.as_str() {
-                "Real" => Some((field.name.as_str(), FAMILIES[0])),
-                "Bool" => Some((field.name.as_str(), FAMILIES[1])),
+                "Real" => Some((field.name.as_str(), default_for(UncertainType::Real)?)),
+                "Bool" => Some((field.name.as_str(), default_for(UncertainType::Bool)?)),
                 _ => None,
             });
-            let wanted = (element.kind == ElementKind::Edge)
-                .then_some(("exist", FAMILIES[1]))
-                .into_iter()
-                .chain(attributes);
-            let new = |(name, (family, arguments)): (&str, Family)| {
+            let existence = default_for(UncertainType::Bool).filter(|_| element.kind == ElementKind::Edge);
+            let wanted = existence.map(|offer| ("exist", offer)).into_iter().chain(attributes);
+            let new = |(name, Offer { name: family, arguments, .. }): (&str, &Offer)| {
                 let arguments: Vec<_> =
-                    arguments[..2].iter().map(|(name, value)| format!("{name} = {value}")).collect();
+                    arguments.iter().take(2).map(|(name, value)| format!("{name} = {value}")).collect();
                 let belief = format!("{name} ~ {family}({})", arguments.join(", "));
                 addition(name, self.text.last_in(element.span.range(), 2, &belief))
             };
@@ -117,22 +136,23 @@ impl Builder<'_> {
                 _ => part,
             }
         };
-        let known = FAMILIES
+        let known = OFFERS
             .iter()
-            .filter(|(family, _)| *family == posterior.name.as_str())
-            .flat_map(|(_, all)| *all);
+            .filter(|offer| offer.name == posterior.name.as_str())
+            .flat_map(|offer| &offer.arguments);
         let is_given =
             |wanted: &str| posterior.args.iter().flat_map(|it| &it.name).any(|name| name.as_str() == wanted);
-        let new = |&(name, value): &(&str, &str)| {
+        let new = |(name, value): &(&str, String)| {
             let edit = match posterior.args.last() {
                 Some(last) => {
                     self.text.insertion(last.value.span.end as usize, format!(", {name} = {value}"))
                 }
                 None => self.text.insertion(posterior.span.end as usize - 1, format!("{name} = {value}")),
             };
-            addition(name, edit)
+            addition(*name, edit)
         };
-        let family = self.choice("family", posterior.name.span.range(), FAMILIES.map(|(family, _)| family));
+        let family =
+            self.choice("family", posterior.name.span.range(), OFFERS.iter().map(|offer| offer.name));
         Part {
             parts: posterior.args.iter().map(argument).collect(),
             additions: known.filter(|(name, _)| !is_given(name)).map(new).collect(),

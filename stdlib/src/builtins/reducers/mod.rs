@@ -11,8 +11,8 @@ use std::cmp::Ordering;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_ir::Signature;
 
-use super::arguments::add_function;
 use super::wrong_type;
+use crate::arguments::add_function;
 use collections::{Collect, CollectDistinct, CollectToMap, Count, CountDistinct, PickAny};
 use extremes::{Domain, Extreme};
 use sums::{DurationSum, Sum, SumResult};

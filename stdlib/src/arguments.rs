@@ -5,10 +5,10 @@ use std::fmt::Display;
 use bgl_eval::{CallError, Interner, Registry, Value};
 use bgl_ir::{Form, Part, Signature, Time};
 
-use super::wrong_type;
+use crate::faults::wrong_type;
 
 /// Why a built-in has no result of its own.
-pub(super) enum Stop {
+pub(crate) enum Stop {
     /// It found null where it takes another type. A function then gives null, and a predicate is false.
     Missing,
     Failed(CallError),
@@ -20,10 +20,10 @@ impl From<CallError> for Stop {
     }
 }
 
-pub(super) type Outcome<T = Value> = Result<T, Stop>;
+pub(crate) type Outcome<T = Value> = Result<T, Stop>;
 
 /// Enters a function.
-pub(super) fn add_function(
+pub(crate) fn add_function(
     registry: &mut Registry,
     name: &'static str,
     signature: Signature,
@@ -38,7 +38,7 @@ pub(super) fn add_function(
 }
 
 /// Enters a predicate.
-pub(super) fn add_test(
+pub(crate) fn add_test(
     registry: &mut Registry,
     name: &'static str,
     signature: Signature,
@@ -52,7 +52,7 @@ pub(super) fn add_test(
 
 /// Enters the function that gives a predicate's argument at `place` from its first `inputs` arguments. It gives
 /// null where `part` finds none.
-pub(super) fn add_part(
+pub(crate) fn add_part(
     registry: &mut Registry,
     name: &'static str,
     place: usize,
@@ -66,7 +66,7 @@ pub(super) fn add_part(
 
 /// One call. There are as many values as the signature allows.
 #[derive(Clone, Copy)]
-pub(super) struct Arguments<'a> {
+pub(crate) struct Arguments<'a> {
     pub name: &'static str,
     pub values: &'a [Value],
     pub interner: &'a Interner,

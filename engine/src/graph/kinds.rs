@@ -1,0 +1,87 @@
+//! The kinds of column in a stored graph. This is where a posterior family meets its variant of the public [`Belief`].
+
+use bgl_ir::{Family, Parameters};
+use serde::de::IntoDeserializer;
+use serde::de::value::{Error, StrDeserializer};
+use serde::{Deserialize, Serialize};
+
+use super::{Belief, Competition};
+
+/// A snapshot has the name of each variant. That of a posterior is its family's tag.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Gaussian,
+    Beta,
+    Int,
+    String,
+    /// An edge that competes with the others from its source.
+    ChoiceOfSource,
+    ChoiceOfDestination,
+}
+
+impl Kind {
+    pub fn competition(self) -> Option<Competition> {
+        match self {
+            Kind::ChoiceOfSource => Some(Competition::BySource),
+            Kind::ChoiceOfDestination => Some(Competition::ByDestination),
+            _ => None,
+        }
+    }
+
+    pub fn of(family: &Family) -> Self {
+        let tag: StrDeserializer<Error> = family.tag.into_deserializer();
+        Kind::deserialize(tag).expect("every family's tag is a kind")
+    }
+
+    /// The posterior of this kind that has these parameters.
+    pub fn belief(self, [first, second]: Parameters) -> Belief {
+        match self {
+            Kind::Gaussian => Belief::Gaussian { mean: first, precision: second },
+            _ => Belief::Beta { alpha: first, beta: second },
+        }
+    }
+
+    /// The kind and the parameters of a posterior that has a cell to itself.
+    pub fn of_belief(belief: &Belief) -> Option<(Self, Parameters)> {
+        match *belief {
+            Belief::Gaussian { mean, precision } => Some((Kind::Gaussian, [mean, precision])),
+            Belief::Beta { alpha, beta } => Some((Kind::Beta, [alpha, beta])),
+            Belief::Category { .. } | Belief::Plain(_) => None,
+        }
+    }
+
+    /// Whether these are the parameters of a proper posterior of this kind.
+    pub fn admits(self, [first, second]: Parameters) -> bool {
+        match self {
+            Kind::Gaussian => first.is_finite() && is_weight(second),
+            Kind::Beta => [first, second, first + second].into_iter().all(is_weight),
+            Kind::Int | Kind::String | Kind::ChoiceOfSource | Kind::ChoiceOfDestination => false,
+        }
+    }
+}
+
+pub(super) fn is_weight(weight: f64) -> bool {
+    weight.is_finite() && weight > 0.0
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::SystemTime;
+
+    use bgl_ir::Catalog;
+
+    use super::*;
+
+    #[test]
+    fn every_family_has_a_belief_that_keeps_its_kind_and_its_mean() {
+        let registry = bgl_stdlib::registry(SystemTime::UNIX_EPOCH);
+        assert!(!registry.families().is_empty());
+        for family in registry.families() {
+            let kind = Kind::of(family);
+            let belief = kind.belief([3.0, 5.0]);
+            assert_eq!(Kind::of_belief(&belief), Some((kind, [3.0, 5.0])), "{}", family.name);
+            assert_eq!(belief.mean_and_variance().unwrap().0, (family.mean_of)([3.0, 5.0]));
+        }
+    }
+}
