@@ -16,6 +16,7 @@ mod expr;
 mod facts;
 mod family;
 mod fold;
+pub mod intrinsics;
 mod predicate;
 mod print;
 mod program;

@@ -1,23 +1,27 @@
 //! The functions that the planner calls on behalf of clauses: checks of bounds, and node patterns.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::{Form, Signature};
+use bgl_ir::{Form, Signature, intrinsics};
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_function("bg:has_type", Signature::exactly(2).total(), |arguments, interner| {
+    registry.add_function(intrinsics::HAS_TYPE, Signature::exactly(2).total(), |arguments, interner| {
         Ok(Value::Bool(has_type(arguments[0], arguments[1], interner)))
     });
-    registry.add_function("bg:out_of_bounds", Signature::at_least(2), |arguments, interner| {
+    registry.add_function(intrinsics::OUT_OF_BOUNDS, Signature::at_least(2), |arguments, interner| {
         let [predicate, bounds] = [0, 1].map(|place| text(arguments[place], interner));
         let values: Vec<String> =
             arguments[2..].iter().map(|&value| interner.show(value).to_string()).collect();
         Err(CallError::new(format!("`{predicate}({})` does not fit {bounds}", values.join(", "))))
     });
-    registry.add_function("bg:id_if_labelled", Signature::exactly(2).total(), |arguments, interner| {
-        let Value::Node(node) = arguments[0] else { return Ok(Value::Null) };
-        let (label, id) = interner.node_parts(node);
-        Ok(if label == arguments[1] { id } else { Value::Null })
-    });
+    registry.add_function(
+        intrinsics::ID_IF_LABELLED,
+        Signature::exactly(2).total(),
+        |arguments, interner| {
+            let Value::Node(node) = arguments[0] else { return Ok(Value::Null) };
+            let (label, id) = interner.node_parts(node);
+            Ok(if label == arguments[1] { id } else { Value::Null })
+        },
+    );
 }
 
 /// A type is as [`bgl_ir::Type::encode`] gives it, and means what [`bgl_ir::Type`] says.

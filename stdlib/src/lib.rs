@@ -38,3 +38,18 @@ pub fn registry(now: SystemTime) -> Registry {
     set_clock(&mut registry, now);
     registry
 }
+
+#[cfg(test)]
+mod tests {
+    use bgl_ir::{Catalog, intrinsics};
+
+    use super::*;
+
+    #[test]
+    fn every_intrinsic_is_registered() {
+        let registry = registry(SystemTime::UNIX_EPOCH);
+        let names = registry.names();
+        let missing: Vec<_> = intrinsics::ALL.iter().filter(|name| !names.contains(name)).collect();
+        assert!(missing.is_empty(), "{missing:?}");
+    }
+}

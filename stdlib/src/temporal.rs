@@ -1,10 +1,10 @@
 //! The functions that the planner calls on behalf of intervals and temporal operators.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::{Signature, Time};
+use bgl_ir::{Signature, Time, intrinsics};
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_function("bg:interval", Signature::exactly(2), |ends, interner| match *ends {
+    registry.add_function(intrinsics::INTERVAL, Signature::exactly(2), |ends, interner| match *ends {
         [Value::Time(start), Value::Time(end)] if start <= end => Ok(Value::Bool(true)),
         [Value::Time(start), Value::Time(end)] => Err(CallError::new(format!(
             "the interval from {} to {} ends before it starts",
@@ -14,12 +14,12 @@ pub(crate) fn register(registry: &mut Registry) {
         [Value::Time(_), other] => Err(misfit("the end of an interval is a time", other, interner)),
         _ => Err(misfit("the start of an interval is a time", ends[0], interner)),
     });
-    registry.add_function("bg:instant", Signature::exactly(1).total(), |end, _| match end[0] {
+    registry.add_function(intrinsics::INSTANT, Signature::exactly(1).total(), |end, _| match end[0] {
         Value::Int(nanos) => Ok(Value::Time(nanos)),
         other => Ok(other),
     });
-    add_window_end(registry, "bg:ago", i64::saturating_sub);
-    add_window_end(registry, "bg:ahead", i64::saturating_add);
+    add_window_end(registry, intrinsics::AGO, i64::saturating_sub);
+    add_window_end(registry, intrinsics::AHEAD, i64::saturating_add);
 }
 
 /// A function of now and of one term of a temporal operator. A window that runs off the calendar is open.

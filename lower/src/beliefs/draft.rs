@@ -1,7 +1,7 @@
 //! A rule that is still to be given its head.
 
 use bgl_base::Span;
-use bgl_ir::{Atom, Body, Constant, Expr, Premise, Program, RelationId, Rule, Term, Variables};
+use bgl_ir::{Atom, Body, Constant, Expr, Premise, Program, RelationId, Rule, Term, Variables, intrinsics};
 
 use super::expr::build::is_not_null;
 
@@ -62,7 +62,7 @@ impl Draft {
     /// Demands that `node` has that label.
     pub fn test_label(&mut self, node: &Term, label: &str, span: Span) {
         let label = Term::Constant(Constant::string(label));
-        self.test_known(call("bg:id_if_labelled", [node, &label], span), span);
+        self.test_known(call(intrinsics::ID_IF_LABELLED, [node, &label], span), span);
     }
 
     /// A term for the value of `expr`: a new variable called `name`, unless it is a term already.

@@ -5,7 +5,7 @@
 
 use bgl_base::Span;
 use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, End, Label, Model, NetworkSlots};
-use bgl_ir::{Constant, Expr, Prior, Program, Term};
+use bgl_ir::{Constant, Expr, Prior, Program, Term, intrinsics};
 use bgl_planner::passes::chances::{list, toss};
 
 use super::draft::{Draft, call, cell, value_of};
@@ -73,7 +73,7 @@ fn rows(which: GraphRelation, model: &Model, program: &Program) -> Vec<Row> {
 
 fn node_row(label: &Label, program: &Program, span: Span) -> Row {
     let (mut draft, node) = Draft::reading(program, label.nodes, 1);
-    let id = draft.bind("Id", call("bg:id_of", &node, span));
+    let id = draft.bind("Id", call(intrinsics::ID_OF, &node, span));
     (draft, vec![node[0].clone(), text(&label.name), id])
 }
 
@@ -98,11 +98,13 @@ fn edge_row(edge_type: &EdgeType, program: &Program, span: Span) -> (Row, Expr) 
     let (mut draft, columns) = Draft::reading(program, edge_type.edges, usize::MAX);
     let (ends, stored) = columns.split_at(2);
     let (probability, concentration) = match &edge_type.kind {
-        EdgeKind::Independent { .. } => (call("bg:beta_mean", stored, span), call("bg:add", stored, span)),
+        EdgeKind::Independent { .. } => {
+            (call(intrinsics::BETA_MEAN, stored, span), call(intrinsics::ADD, stored, span))
+        }
         EdgeKind::Competing(competition) => {
             let group = if competition.grouped_by == End::Source { &ends[..1] } else { &ends[1..] };
             let total = cell(competition.totals, group, 0);
-            (Expr::call("bg:ratio", vec![value_of(&stored[0]), total.clone()], span), total)
+            (Expr::call(intrinsics::RATIO, vec![value_of(&stored[0]), total.clone()], span), total)
         }
     };
     let row =

@@ -1,16 +1,16 @@
 //! `bound […]`: reading it, and holding facts to it.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Constant, Expr, Form, Predicate, Term, Type, Var};
+use bgl_ir::{Constant, Expr, Form, Predicate, Term, Type, Var, intrinsics};
 use bgl_lang::ast;
 
 use super::{all, counted, type_terms};
 use crate::clauses::Context;
 
 /// Tests a value against a [`Type::encode`]d type.
-const HAS_TYPE: &str = "bg:has_type";
+const HAS_TYPE: &str = intrinsics::HAS_TYPE;
 /// Always fails. Takes the predicate's name, the text of its bounds, and the fact's values.
-const OUT_OF_BOUNDS: &str = "bg:out_of_bounds";
+const OUT_OF_BOUNDS: &str = intrinsics::OUT_OF_BOUNDS;
 
 /// The alternatives of a declaration, each with a type for every column.
 pub(super) fn declared(context: &mut Context<'_>, decl: &ast::Decl) -> Option<Vec<Vec<Type>>> {

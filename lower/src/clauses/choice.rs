@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term, Var};
+use bgl_ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term, Var, intrinsics};
 use bgl_lang::ast;
 use bgl_planner::passes::chances::{list, toss};
 use hashbrown::HashMap;
@@ -103,13 +103,13 @@ impl Choices {
             let chances = all(choice.heads.iter().map(|head| conjunction.expr(context, &head.chance)))?;
             if checks_sum && chances.len() > 1 {
                 conjunction.premises.push(Premise::Test(Expr::call(
-                    "bg:exclusive",
+                    intrinsics::EXCLUSIVE,
                     chances.clone(),
                     choice.span,
                 )));
             }
             conjunction.premises.push(Premise::Test(Expr::call(
-                "bg:possible",
+                intrinsics::POSSIBLE,
                 vec![chances[place].clone()],
                 chance.span,
             )));

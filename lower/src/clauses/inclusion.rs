@@ -1,6 +1,6 @@
 //! `inclusion […]`: an atom that must hold for each fact of a declared predicate.
 
-use bgl_ir::{Atom, Constant, Expr, Predicate, Premise, Relation, RelationId, Shape, Term};
+use bgl_ir::{Atom, Constant, Expr, Predicate, Premise, Relation, RelationId, Shape, Term, intrinsics};
 use bgl_lang::ast;
 
 use super::body::{self, Owner};
@@ -9,7 +9,7 @@ use super::term;
 use crate::clauses::Context;
 
 /// Always fails. Takes the predicate's name, the text of the constraint, and the fact's values.
-const NOT_INCLUDED: &str = "bg:not_included";
+const NOT_INCLUDED: &str = intrinsics::NOT_INCLUDED;
 
 /// A relation that cannot be computed if a fact breaks the constraint.
 pub(super) fn lower(

@@ -1,7 +1,7 @@
 //! Checks that the premises have an order in which every variable is bound before it is read.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Comparison, Constant, Expr, Premise, Var};
+use bgl_ir::{Comparison, Constant, Expr, Premise, Var, intrinsics};
 use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
@@ -9,7 +9,7 @@ use super::term;
 use crate::clauses::Context;
 
 /// Takes a value and a label. Gives the id if the value is a node with that label, and null otherwise.
-const ID_IF_LABELLED: &str = "bg:id_if_labelled";
+const ID_IF_LABELLED: &str = intrinsics::ID_IF_LABELLED;
 
 /// A place that needs the value of a variable.
 pub(super) struct Use {

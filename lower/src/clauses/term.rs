@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Catalog, Constant, Duration, Expr, Form, Signature, Time, Type};
+use bgl_ir::{Catalog, Constant, Duration, Expr, Form, Signature, Time, Type, intrinsics};
 use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
@@ -11,7 +11,7 @@ use super::{all, counted};
 use crate::clauses::Context;
 
 /// Makes a node of a label and an id.
-const MAKE_NODE: &str = "bg:node_of";
+const MAKE_NODE: &str = intrinsics::NODE_OF;
 
 /// The value of a term that has no variable and no call.
 pub(super) fn constant(term: &ast::Term) -> Option<Constant> {

@@ -1,13 +1,13 @@
 //! The reducers that look at the edges of one competing group.
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_ir::Signature;
+use bgl_ir::{Signature, intrinsics};
 
 use super::number;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:winner", Signature::exactly(3), |_, _| Ok(Winner));
-    registry.add_reducer("bg:in_node_order", Signature::exactly(2).total(), |_, _| Ok(InNodeOrder));
+    registry.add_reducer(intrinsics::WINNER, Signature::exactly(3), |_, _| Ok(Winner));
+    registry.add_reducer(intrinsics::IN_NODE_ORDER, Signature::exactly(2).total(), |_, _| Ok(InNodeOrder));
 }
 
 /// Takes a neighbour, its probability and a margin. Gives the neighbour that leads by more than that, or null.

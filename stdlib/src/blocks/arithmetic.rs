@@ -1,29 +1,27 @@
 //! The arithmetic of blocks, which is all in doubles. The evaluator refuses a result that is not finite.
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_ir::{Signature, whole_number};
+use bgl_ir::{Signature, intrinsics, whole_number};
 
 use super::number;
 
 pub(super) fn register(registry: &mut Registry) {
-    unary(registry, "bg:double", Ok);
-    unary(registry, "bg:negate", |x| Ok(0.0 - x));
+    unary(registry, intrinsics::DOUBLE, Ok);
+    unary(registry, intrinsics::NEGATE, |x| Ok(0.0 - x));
     unary(registry, "bg:abs", |x| Ok(x.abs()));
     unary(registry, "bg:exp", |x| Ok(x.exp()));
     unary(registry, "bg:sqrt", |x| if x >= 0.0 { Ok(x.sqrt()) } else { Err(undefined("sqrt", x)) });
     unary(registry, "bg:ln", |x| if x > 0.0 { Ok(x.ln()) } else { Err(undefined("ln", x)) });
-    binary(registry, "bg:add", |x, y| Ok(x + y));
-    binary(registry, "bg:subtract", |x, y| Ok(x - y));
-    binary(registry, "bg:multiply", |x, y| Ok(x * y));
-    binary(
-        registry,
-        "bg:divide",
-        |x, y| if y == 0.0 { Err(CallError::new("division by zero")) } else { Ok(x / y) },
-    );
+    binary(registry, intrinsics::ADD, |x, y| Ok(x + y));
+    binary(registry, intrinsics::SUBTRACT, |x, y| Ok(x - y));
+    binary(registry, intrinsics::MULTIPLY, |x, y| Ok(x * y));
+    binary(registry, intrinsics::DIVIDE, |x, y| {
+        if y == 0.0 { Err(CallError::new("division by zero")) } else { Ok(x / y) }
+    });
     binary(registry, "bg:pow", |x, y| Ok(x.powf(y)));
     extreme(registry, "bg:min", f64::min);
-    extreme(registry, "bg:max", f64::max);
-    registry.add_function("bg:integer_if_whole", Signature::exactly(1).total(), |arguments, _| {
+    extreme(registry, intrinsics::MAX, f64::max);
+    registry.add_function(intrinsics::INTEGER_IF_WHOLE, Signature::exactly(1).total(), |arguments, _| {
         Ok(match arguments[0] {
             Value::Float(number) => whole_number(number).map_or(arguments[0], Value::Int),
             other => other,

@@ -4,19 +4,19 @@
 
 use bgl_eval::{Registry, Value};
 use bgl_infer::distributions::standard_normal_below;
-use bgl_ir::Signature;
+use bgl_ir::{Signature, intrinsics};
 
 use super::number;
 use crate::posterior::summary;
 
 pub(super) fn register(registry: &mut Registry) {
-    summary(registry, "bg:ratio", |[part, whole]| part / whole);
-    summary(registry, "bg:remainder", |[whole, part]| whole - part);
-    summary(registry, "bg:deviation", |[variance]| variance.sqrt());
-    summary(registry, "bg:entropy_term", |[share]| 0.0 - share * share.ln());
-    chance(registry, "bg:chance_above", |difference| difference > 0.0);
-    chance(registry, "bg:chance_at_least", |difference| difference >= 0.0);
-    registry.add_function("bg:id_of", Signature::exactly(1).total(), |arguments, interner| {
+    summary(registry, intrinsics::RATIO, |[part, whole]| part / whole);
+    summary(registry, intrinsics::REMAINDER, |[whole, part]| whole - part);
+    summary(registry, intrinsics::DEVIATION, |[variance]| variance.sqrt());
+    summary(registry, intrinsics::ENTROPY_TERM, |[share]| 0.0 - share * share.ln());
+    chance(registry, intrinsics::CHANCE_ABOVE, |difference| difference > 0.0);
+    chance(registry, intrinsics::CHANCE_AT_LEAST, |difference| difference >= 0.0);
+    registry.add_function(intrinsics::ID_OF, Signature::exactly(1).total(), |arguments, interner| {
         Ok(if let Value::Node(node) = arguments[0] { interner.node_parts(node).1 } else { Value::Null })
     });
 }

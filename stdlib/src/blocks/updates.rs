@@ -1,23 +1,29 @@
 //! The functions that check a value, and that work out a cell's new values for an action.
 
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::{Signature, whole_number};
+use bgl_ir::{Signature, intrinsics, whole_number};
 
 use super::mismatch;
 use crate::posterior::observed;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_function("bg:require", Signature::exactly(2), require);
-    registry.add_function("bg:agreed", Signature::exactly(2), agreed);
-    registry.add_function("bg:as_precision", Signature::exactly(1), |arguments, interner| {
+    registry.add_function(intrinsics::REQUIRE, Signature::exactly(2), require);
+    registry.add_function(intrinsics::AGREED, Signature::exactly(2), agreed);
+    registry.add_function(intrinsics::AS_PRECISION, Signature::exactly(1), |arguments, interner| {
         observed::precision(arguments[0], interner).map(Value::Float)
     });
-    registry.add_function("bg:node_of", Signature::exactly(2), node_of);
-    conversion(registry, "bg:as_real", |value, interner| observed::real(value, interner).map(Value::Float));
-    conversion(registry, "bg:as_int", |value, interner| observed::integer(value, interner).map(Value::Int));
-    conversion(registry, "bg:as_bool", |value, interner| observed::truth(value, interner).map(Value::Bool));
-    conversion(registry, "bg:as_string", observed::string);
-    conversion(registry, "bg:condition", |value, interner| match value {
+    registry.add_function(intrinsics::NODE_OF, Signature::exactly(2), node_of);
+    conversion(registry, intrinsics::AS_REAL, |value, interner| {
+        observed::real(value, interner).map(Value::Float)
+    });
+    conversion(registry, intrinsics::AS_INT, |value, interner| {
+        observed::integer(value, interner).map(Value::Int)
+    });
+    conversion(registry, intrinsics::AS_BOOL, |value, interner| {
+        observed::truth(value, interner).map(Value::Bool)
+    });
+    conversion(registry, intrinsics::AS_STRING, observed::string);
+    conversion(registry, intrinsics::CONDITION, |value, interner| match value {
         Value::Bool(_) => Ok(value),
         _ => Err(mismatch("true or false", value, interner)),
     });

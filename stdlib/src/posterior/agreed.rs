@@ -2,18 +2,18 @@
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
 use bgl_flow::place;
-use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
+use bgl_ir::{Signature, intrinsics};
 
 use super::{blame, observed};
 
 pub(super) fn register(registry: &mut Registry) {
     let reducers = [
-        ("bg:forced_real", Agreed::ForcedReal),
-        ("bg:forced_bool", Agreed::ForcedBool),
-        ("bg:forced_edge", Agreed::ForcedEdge),
-        ("bg:plain_int", Agreed::PlainInt),
-        ("bg:plain_string", Agreed::PlainString),
+        (intrinsics::FORCED_REAL, Agreed::ForcedReal),
+        (intrinsics::FORCED_BOOL, Agreed::ForcedBool),
+        (intrinsics::FORCED_EDGE, Agreed::ForcedEdge),
+        (intrinsics::PLAIN_INT, Agreed::PlainInt),
+        (intrinsics::PLAIN_STRING, Agreed::PlainString),
     ];
     for (name, reducer) in reducers {
         registry.add_reducer(name, Signature::exactly(2), move |_, _| Ok(reducer));

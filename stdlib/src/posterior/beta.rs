@@ -7,6 +7,7 @@ use bgl_infer::distributions::beta_quantile;
 use bgl_ir::Formula::{Call, IfTrue, Operand, Parameter, Statistic};
 use bgl_ir::{
     ArgumentRange, Family, FamilyArgument, Form, Parameters, Posterior, Prior, Signature, UncertainType,
+    intrinsics,
 };
 
 use super::cell_functions::{quantile, summary};
@@ -26,17 +27,20 @@ static BERNOULLI: Family = Family {
     prior,
     columns: ["Alpha", "Beta"],
     is_normal: false,
-    reducer: "bg:beta",
-    mean: Call("bg:beta_mean", &[Parameter(0), Parameter(1)]),
-    variance: Call("bg:beta_variance", &[Parameter(0), Parameter(1)]),
-    quantile: Call("bg:beta_quantile", &[Parameter(0), Parameter(1), Operand]),
-    effective_count: Call("bg:beta_weight", &[Parameter(0), Parameter(1)]),
+    reducer: intrinsics::BETA,
+    mean: Call(intrinsics::BETA_MEAN, &[Parameter(0), Parameter(1)]),
+    variance: Call(intrinsics::BETA_VARIANCE, &[Parameter(0), Parameter(1)]),
+    quantile: Call(intrinsics::BETA_QUANTILE, &[Parameter(0), Parameter(1), Operand]),
+    effective_count: Call(intrinsics::BETA_WEIGHT, &[Parameter(0), Parameter(1)]),
     observed: [
-        Call("bg:add", &[Parameter(0), IfTrue(1.0, 0.0)]),
-        Call("bg:add", &[Parameter(1), IfTrue(0.0, 1.0)]),
+        Call(intrinsics::ADD, &[Parameter(0), IfTrue(1.0, 0.0)]),
+        Call(intrinsics::ADD, &[Parameter(1), IfTrue(0.0, 1.0)]),
     ],
     forced: [IfTrue(FORCED, RULED_OUT), IfTrue(RULED_OUT, FORCED)],
-    combined: [Call("bg:add", &[Parameter(0), Statistic(0)]), Call("bg:add", &[Parameter(1), Statistic(1)])],
+    combined: [
+        Call(intrinsics::ADD, &[Parameter(0), Statistic(0)]),
+        Call(intrinsics::ADD, &[Parameter(1), Statistic(1)]),
+    ],
     mean_of: |[alpha, beta]| Beta { alpha, beta }.mean(),
     describe: |[alpha, beta], show| {
         format!("probability {}, Beta({}, {})", show(alpha / (alpha + beta)), show(alpha), show(beta))
@@ -65,10 +69,10 @@ impl Conjugate for Beta {
         registry.add_reducer(BERNOULLI.reducer, Signature::exactly(2), |prior, _| {
             numbers(prior).map(Beta::from_parameters).map(BetaUpdate)
         });
-        summary(registry, "bg:beta_mean", |[alpha, beta]| Beta { alpha, beta }.mean());
-        summary(registry, "bg:beta_variance", |[alpha, beta]| Beta { alpha, beta }.variance());
-        summary(registry, "bg:beta_weight", |[alpha, beta]| alpha + beta);
-        quantile(registry, "bg:beta_quantile", |[alpha, beta], level| {
+        summary(registry, intrinsics::BETA_MEAN, |[alpha, beta]| Beta { alpha, beta }.mean());
+        summary(registry, intrinsics::BETA_VARIANCE, |[alpha, beta]| Beta { alpha, beta }.variance());
+        summary(registry, intrinsics::BETA_WEIGHT, |[alpha, beta]| alpha + beta);
+        quantile(registry, intrinsics::BETA_QUANTILE, |[alpha, beta], level| {
             beta_quantile(Beta { alpha, beta }, level)
         });
     }

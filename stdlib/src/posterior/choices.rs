@@ -2,11 +2,12 @@
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_flow::place;
-use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
+use bgl_ir::{Signature, intrinsics};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:choices", Signature::exactly(2), |_, interner| Ok(Choices::new(interner)));
+    registry
+        .add_reducer(intrinsics::CHOICES, Signature::exactly(2), |_, interner| Ok(Choices::new(interner)));
 }
 
 /// `bg:choices(Mode, Place)` gives `(Chosen, Unchosen, Forced, Place)`. Any other mode only mentions the edge.

@@ -4,23 +4,23 @@ use std::collections::HashSet;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
 use bgl_flow::place;
-use bgl_ir::Signature;
 use bgl_ir::beliefs::Place;
+use bgl_ir::{Signature, intrinsics};
 
 use super::agreed::Claims;
 use super::{blame, numbers};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:group", Signature::exactly(4), |parameters, interner| {
+    registry.add_reducer(intrinsics::GROUP, Signature::exactly(4), |parameters, interner| {
         Ok(Group(Categories::from_parameters(parameters, interner)))
     });
-    registry.add_function("bg:concentration", Signature::exactly(5), |arguments, _| {
+    registry.add_function(intrinsics::CONCENTRATION, Signature::exactly(5), |arguments, _| {
         let [prior, chosen, unchosen, unchosen_in_group, count] = numbers(arguments)?;
         // Each `unchosen` is shared among the other categories. A group of one has none.
         let share = (unchosen_in_group - unchosen) / (count - 1.0).max(1.0);
         Ok(Value::Float(prior + (chosen + share)))
     });
-    registry.add_function("bg:category", Signature::exactly(2), |arguments, interner| {
+    registry.add_function(intrinsics::CATEGORY, Signature::exactly(2), |arguments, interner| {
         let [index] = numbers(&arguments[1..])?;
         Ok(interner.items(interner.id(arguments[0])).get(index as usize).copied().unwrap_or(Value::Null))
     });

@@ -7,6 +7,7 @@ use bgl_infer::distributions::normal_quantile;
 use bgl_ir::Formula::{self, Call, Number, Operand, Parameter, Precision, Statistic};
 use bgl_ir::{
     ArgumentRange, Family, FamilyArgument, Form, Parameters, Posterior, Prior, Signature, UncertainType,
+    intrinsics,
 };
 
 use super::cell_functions::quantile;
@@ -31,23 +32,26 @@ static GAUSSIAN: Family = Family {
     is_normal: true,
     reducer: "bg:gaussian",
     mean: Parameter(0),
-    variance: Call("bg:ratio", &[Number(1.0), Parameter(1)]),
+    variance: Call(intrinsics::RATIO, &[Number(1.0), Parameter(1)]),
     quantile: Call("bg:normal_quantile", &[Parameter(0), Parameter(1), Operand]),
-    effective_count: Call("bg:ratio", &[Parameter(1), Precision]),
+    effective_count: Call(intrinsics::RATIO, &[Parameter(1), Precision]),
     observed: [
         Call("bg:updated_mean", &[Parameter(0), Parameter(1), Operand, Precision]),
-        Call("bg:add", &[Parameter(1), Precision]),
+        Call(intrinsics::ADD, &[Parameter(1), Precision]),
     ],
     forced: [Operand, Number(FORCED)],
-    combined: [Call("bg:divide", &[WEIGHTED_SUM, TOTAL_PRECISION]), TOTAL_PRECISION],
+    combined: [Call(intrinsics::DIVIDE, &[WEIGHTED_SUM, TOTAL_PRECISION]), TOTAL_PRECISION],
     mean_of: |[mean, _]| mean,
     describe: |[mean, precision], show| format!("mean {}, precision {}", show(mean), show(precision)),
 };
 
-const TOTAL_PRECISION: Formula = Call("bg:add", &[Parameter(1), Statistic(1)]);
+const TOTAL_PRECISION: Formula = Call(intrinsics::ADD, &[Parameter(1), Statistic(1)]);
 const WEIGHTED_SUM: Formula = Call(
-    "bg:add",
-    &[Call("bg:multiply", &[Parameter(0), Parameter(1)]), Call("bg:multiply", &[Statistic(0), Statistic(1)])],
+    intrinsics::ADD,
+    &[
+        Call(intrinsics::MULTIPLY, &[Parameter(0), Parameter(1)]),
+        Call(intrinsics::MULTIPLY, &[Statistic(0), Statistic(1)]),
+    ],
 );
 
 fn prior(arguments: &[f64]) -> Prior {
@@ -75,7 +79,7 @@ impl Conjugate for Gaussian {
             numbers(prior).map(Gaussian::from_parameters).map(GaussianUpdate)
         });
         registry.add_function("bg:updated_mean", Signature::exactly(4), updated_mean);
-        registry.add_function("bg:standard_score", Signature::exactly(4), |arguments, interner| {
+        registry.add_function(intrinsics::STANDARD_SCORE, Signature::exactly(4), |arguments, interner| {
             let value = observed::real(arguments[0], interner)?;
             let precision = observed::precision(arguments[1], interner)?;
             Ok(Value::Float(Gaussian::from_parameters(numbers(&arguments[2..])?).deviation(value, precision)))

@@ -2,10 +2,10 @@
 
 use bgl_base::limits::PRECISION_FLOOR;
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::{Signature, whole_number};
+use bgl_ir::{Signature, intrinsics, whole_number};
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_function("bg:node_among", Signature::exactly(2), |arguments, interner| {
+    registry.add_function(intrinsics::NODE_AMONG, Signature::exactly(2), |arguments, interner| {
         node_among(arguments[0], arguments[1], interner)
     });
 }

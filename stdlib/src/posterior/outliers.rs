@@ -3,17 +3,19 @@
 use std::cmp::Ordering;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_ir::Signature;
+use bgl_ir::{Signature, intrinsics};
 use smallvec::SmallVec;
 
 use super::numbers;
 
 pub(super) fn register(registry: &mut Registry) {
-    registry.add_reducer("bg:outliers", Signature::between(4, 5), |parameters, interner| match *parameters {
-        [Value::String(attribute), Value::Float(threshold)] => {
-            Ok(Outliers { attribute: interner.text(attribute).to_owned(), threshold })
+    registry.add_reducer(intrinsics::OUTLIERS, Signature::between(4, 5), |parameters, interner| {
+        match *parameters {
+            [Value::String(attribute), Value::Float(threshold)] => {
+                Ok(Outliers { attribute: interner.text(attribute).to_owned(), threshold })
+            }
+            _ => Err(CallError::new("`bg:outliers` is set up with a name and a threshold")),
         }
-        _ => Err(CallError::new("`bg:outliers` is set up with a name and a threshold")),
     });
 }
 

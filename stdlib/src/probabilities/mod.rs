@@ -7,17 +7,17 @@ use std::sync::Arc;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
 use bgl_infer::{ROUNDING, Settings, rounded};
-use bgl_ir::Signature;
+use bgl_ir::{Signature, intrinsics};
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_function("bg:toss", Signature::exactly(4), |toss, interner| {
+    registry.add_function(intrinsics::TOSS, Signature::exactly(4), |toss, interner| {
         chance(toss[2], interner).map(|_| interner.list(toss.iter().copied()))
     });
     // Whatever is no probability at all is left for the toss to refuse.
-    registry.add_function("bg:possible", Signature::exactly(1), |chance, _| {
+    registry.add_function(intrinsics::POSSIBLE, Signature::exactly(1), |chance, _| {
         Ok(Value::Bool(chance[0].as_f64() != Some(0.0)))
     });
-    registry.add_function("bg:exclusive", Signature::at_least(2), |chances, interner| {
+    registry.add_function(intrinsics::EXCLUSIVE, Signature::at_least(2), |chances, interner| {
         let sum = chances.iter().map(|&it| chance(it, interner)).sum::<Result<f64, _>>()?;
         if sum > 1.0 + ROUNDING {
             let message =
@@ -32,7 +32,7 @@ pub(crate) fn register(registry: &mut Registry) {
 /// Makes clauses work out their probabilities with these settings.
 pub fn set_inference(registry: &mut Registry, settings: Settings) {
     let settings = Arc::new(settings);
-    registry.add_reducer("bg:infer", Signature::exactly(5), move |parameters, _| {
+    registry.add_reducer(intrinsics::INFER, Signature::exactly(5), move |parameters, _| {
         Ok(Inference { parameters: parameters.to_vec(), settings: Arc::clone(&settings) })
     });
 }

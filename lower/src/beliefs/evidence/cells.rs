@@ -1,7 +1,7 @@
 //! The cells of attributes and of independent edges.
 
 use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Constant, Family, Prior, RelationId, Term};
+use bgl_ir::{Constant, Family, Prior, RelationId, Term, intrinsics};
 
 use super::builder::{Builder, Summary};
 use super::observation::Observation;
@@ -41,9 +41,9 @@ impl Builder<'_> {
         let edges = self.bool_cells(
             slot,
             "",
-            ("bg:beta", ["Alpha", "Beta"]),
+            (intrinsics::BETA, ["Alpha", "Beta"]),
             &[alpha, beta].map(Constant::float),
-            "bg:forced_edge",
+            intrinsics::FORCED_EDGE,
         );
         self.fill(slot, edges);
         edges
@@ -68,11 +68,15 @@ impl Builder<'_> {
                 }
                 observed
             }
-            AttributeKind::Bool(Prior { family, .. }) => {
-                self.bool_cells(slot, ":observed", (family.reducer, family.columns), prior, "bg:forced_bool")
-            }
-            AttributeKind::Int => self.plain_cells(slot, "bg:plain_int", &observations),
-            AttributeKind::String => self.plain_cells(slot, "bg:plain_string", &observations),
+            AttributeKind::Bool(Prior { family, .. }) => self.bool_cells(
+                slot,
+                ":observed",
+                (family.reducer, family.columns),
+                prior,
+                intrinsics::FORCED_BOOL,
+            ),
+            AttributeKind::Int => self.plain_cells(slot, intrinsics::PLAIN_INT, &observations),
+            AttributeKind::String => self.plain_cells(slot, intrinsics::PLAIN_STRING, &observations),
         })
     }
 
@@ -95,7 +99,7 @@ impl Builder<'_> {
             cells
         };
         let cells = summarise(self, ":observed", prior);
-        self.force(slot, cells, "bg:forced_real", &[NOTHING, FORCED]);
+        self.force(slot, cells, intrinsics::FORCED_REAL, &[NOTHING, FORCED]);
         self.keep_statistics(slot, summarise);
         cells
     }

@@ -2,7 +2,7 @@
 
 use bgl_base::limits::{CONCENTRATION_FLOOR, FORCED, RULED_OUT};
 use bgl_ir::beliefs::{Competition, End, GroupPrior};
-use bgl_ir::{Comparison, Constant, Expr, RelationId, Shape, Term};
+use bgl_ir::{Comparison, Constant, Expr, RelationId, Shape, Term, intrinsics};
 
 use super::builder::{Builder, Summary};
 use crate::beliefs::draft::{Draft, call, cell, value_of};
@@ -46,7 +46,7 @@ impl Builder<'_> {
 
     fn count_choices(&mut self, slot: RelationId) -> RelationId {
         let outputs = &["Chosen", "Unchosen", "Forced", "Place"];
-        let summary = Summary { reducer: "bg:choices", parameters: Vec::new(), inputs: 2, outputs };
+        let summary = Summary { reducer: intrinsics::CHOICES, parameters: Vec::new(), inputs: 2, outputs };
         let choices = self.add_summaries(slot, ":choices", summary);
         for observation in self.observations(slot) {
             self.record(choices, observation, &[&observation.value, &observation.place]);
@@ -66,7 +66,7 @@ impl Builder<'_> {
             (None, GroupPrior::Uniform { .. }) => Vec::new(),
         };
         let outputs = &["Count", "UnchosenInGroup", "ForcedChoice", "Categories"];
-        let summary = Summary { reducer: "bg:group", parameters, inputs: 4, outputs };
+        let summary = Summary { reducer: intrinsics::GROUP, parameters, inputs: 4, outputs };
         let [key, _] = orient(&self.key_columns(slot), competition.grouped_by);
         let groups = self.add_summaries_by(vec![key], slot, ":group", summary);
         let (draft, row) = self.read(choices, 4);
@@ -88,9 +88,12 @@ impl Builder<'_> {
                     each_listed(&vec![(pseudo_count / ids.len() as f64).max(CONCENTRATION_FLOOR); ids.len()])
                 }
                 (GroupPrior::Uniform { pseudo_count }, None) => {
-                    let share = Expr::call("bg:ratio", vec![float(*pseudo_count), value_of(count)], span);
-                    let prior = draft
-                        .bind("Prior", Expr::call("bg:max", vec![share, float(CONCENTRATION_FLOOR)], span));
+                    let share =
+                        Expr::call(intrinsics::RATIO, vec![float(*pseudo_count), value_of(count)], span);
+                    let prior = draft.bind(
+                        "Prior",
+                        Expr::call(intrinsics::MAX, vec![share, float(CONCENTRATION_FLOOR)], span),
+                    );
                     self.each_mentioned(&mut draft, counts, node, prior)
                 }
             };
@@ -100,7 +103,7 @@ impl Builder<'_> {
         }
         let arguments =
             vec![value_of(&prior), chosen, unchosen, value_of(unchosen_in_group), value_of(count)];
-        let updated = Expr::call("bg:concentration", arguments, span);
+        let updated = Expr::call(intrinsics::CONCENTRATION, arguments, span);
         let is_forced = Expr::compare(value_of(forced), Comparison::Same, value_of(&neighbour), span);
         let if_forced = choose(is_forced, float(FORCED), float(RULED_OUT));
         let alpha = draft.bind("Alpha", choose(is_null(value_of(forced), span), updated, if_forced));
@@ -124,7 +127,8 @@ impl Builder<'_> {
         let row = |(index, &entry)| vec![Constant::Int(index), Constant::float(entry)];
         self.program[prior].facts = (0..).zip(entries).map(row).collect();
         let entry = draft.join(self.program, prior, &[], 2);
-        let neighbour = draft.bind("Neighbour", call("bg:category", [categories, &entry[0]], self.span));
+        let neighbour =
+            draft.bind("Neighbour", call(intrinsics::CATEGORY, [categories, &entry[0]], self.span));
         let ends = oriented(counts.grouped_by, [node.clone(), neighbour.clone()]);
         let tally = |value| Expr::Coalesce(vec![cell(counts.choices, &ends, value), float(0.0)]);
         Category { neighbour, prior: entry[1].clone(), chosen: tally(0), unchosen: tally(1) }

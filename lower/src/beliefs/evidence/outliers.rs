@@ -1,6 +1,6 @@
 //! The search for observations that lie far from their posterior.
 
-use bgl_ir::{Comparison, Constant, Expr, RelationId, Shape, Term};
+use bgl_ir::{Comparison, Constant, Expr, RelationId, Shape, Term, intrinsics};
 
 use super::builder::{Builder, Summary};
 use super::observation::Observation;
@@ -59,7 +59,7 @@ impl Builder<'_> {
         self.derive(suspected, Vec::new(), draft);
 
         let summary = Summary {
-            reducer: "bg:outliers",
+            reducer: intrinsics::OUTLIERS,
             parameters: vec![Constant::string(attribute), threshold.clone()],
             inputs: 3 + self.program[slot].key_count(),
             outputs: &["Text", "Place"],
@@ -70,7 +70,7 @@ impl Builder<'_> {
             draft.join(self.program, suspected, &[], 0);
             let arguments =
                 vec![value_of(value), value_of(precision), cell(cells, keys, 0), cell(cells, keys, 1)];
-            let score = draft.bind("Score", Expr::call("bg:standard_score", arguments, *span));
+            let score = draft.bind("Score", Expr::call(intrinsics::STANDARD_SCORE, arguments, *span));
             draft.test(is_beyond(&score));
             let row = [&[score, place.clone(), value.clone()], &keys[..]].concat();
             self.derive_at(*span, outliers, row, draft);

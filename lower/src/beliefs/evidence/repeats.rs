@@ -1,7 +1,7 @@
 //! Statements that repeat another but for their literals become the rows of a table, which one observation reads.
 
 use bgl_ir::beliefs::{Model, Place};
-use bgl_ir::{Constant, Expr, Facts, Merge, Relation, Shape, Term};
+use bgl_ir::{Constant, Expr, Facts, Merge, Relation, Shape, Term, intrinsics};
 use bgl_lang::ast::{self, NodeRef, Outcome, Subject};
 
 use super::observation::Observation;
@@ -41,7 +41,7 @@ pub(super) fn lower(
     let row = &row[1..];
     let node = |(label, id): (&&ast::Ident, &Term)| {
         let label = Expr::Constant(Constant::String(label.text.clone()));
-        draft.bind("Node", Expr::call("bg:node_of", vec![label, value_of(id)], written.span))
+        draft.bind("Node", Expr::call(intrinsics::NODE_OF, vec![label, value_of(id)], written.span))
     };
     let keys = labels.iter().zip(row).map(node).collect();
     let value = row[labels.len()..width].first().unwrap_or(&first.value).clone();

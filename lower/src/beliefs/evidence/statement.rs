@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Lint, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeType, Label, Model, Place};
-use bgl_ir::{Constant, Expr, Prior, RelationId, Term};
+use bgl_ir::{Constant, Expr, Prior, RelationId, Term, intrinsics};
 use bgl_lang::ast::{
     self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
 };
@@ -215,7 +215,9 @@ impl Statement<'_, '_> {
                 let error = || Diagnostic::error(node.id.span, "a node's id is a string or an integer");
                 Expr::Constant(Constant::node(label, folding::node_id(id).ok_or_else(error)?))
             }
-            id => Expr::call("bg:node_of", vec![Expr::Constant(Constant::String(label)), id], node.span),
+            id => {
+                Expr::call(intrinsics::NODE_OF, vec![Expr::Constant(Constant::String(label)), id], node.span)
+            }
         };
         Ok((index, self.operands.draft.bind("Node", value)))
     }
@@ -229,7 +231,7 @@ impl Statement<'_, '_> {
         let written = ast::Expr { kind: ExprKind::Ident(variable.text.clone()), span: variable.span };
         let value = self.operand(&written)?;
         let labels = Constant::List(labels.map(|label| Constant::string(&label.name)).collect());
-        let checked = Expr::call("bg:node_among", vec![value, Expr::Constant(labels)], variable.span);
+        let checked = Expr::call(intrinsics::NODE_AMONG, vec![value, Expr::Constant(labels)], variable.span);
         Ok(self.operands.draft.bind("Node", checked))
     }
 }

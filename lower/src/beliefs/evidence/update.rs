@@ -5,7 +5,7 @@
 
 use bgl_base::limits::CONCENTRATION_FLOOR;
 use bgl_ir::beliefs::{Competition, EdgeKind, GroupPrior, Place};
-use bgl_ir::{Comparison, Constant, Expr, Formula, RelationId, Term};
+use bgl_ir::{Comparison, Constant, Expr, Formula, RelationId, Term, intrinsics};
 
 use super::builder::{Builder, Summary};
 use super::competing::orient;
@@ -15,8 +15,8 @@ use crate::beliefs::formula::Bindings;
 
 /// An independent edge adds up its counts.
 const EDGE_UPDATE: [Formula; 2] = [
-    Formula::Call("bg:add", &[Formula::Parameter(0), Formula::Statistic(0)]),
-    Formula::Call("bg:add", &[Formula::Parameter(1), Formula::Statistic(1)]),
+    Formula::Call(intrinsics::ADD, &[Formula::Parameter(0), Formula::Statistic(0)]),
+    Formula::Call(intrinsics::ADD, &[Formula::Parameter(1), Formula::Statistic(1)]),
 ];
 
 impl Builder<'_> {
@@ -97,7 +97,11 @@ impl Builder<'_> {
 
     /// `base + (to - from)`
     fn shifted(&self, base: Expr, to: Expr, from: Expr) -> Expr {
-        Expr::call("bg:add", vec![base, Expr::call("bg:subtract", vec![to, from], self.span)], self.span)
+        Expr::call(
+            intrinsics::ADD,
+            vec![base, Expr::call(intrinsics::SUBTRACT, vec![to, from], self.span)],
+            self.span,
+        )
     }
 
     /// Keeps the competing edges of the graph at hand in their groups.
@@ -123,10 +127,11 @@ impl Builder<'_> {
             let [group, _] = orient(ends, competition.grouped_by);
             let groups = self.held_groups(slot, competition);
             let [size, least] = groups.map(|summaries| cell(summaries, std::slice::from_ref(&group), 0));
-            let floored = |weight| Expr::call("bg:max", vec![weight, float(CONCENTRATION_FLOOR)], span);
-            let old_share = floored(Expr::call("bg:ratio", vec![float(*pseudo_count), size], span));
+            let floored =
+                |weight| Expr::call(intrinsics::MAX, vec![weight, float(CONCENTRATION_FLOOR)], span);
+            let old_share = floored(Expr::call(intrinsics::RATIO, vec![float(*pseudo_count), size], span));
             let nearly_old_share =
-                Expr::call("bg:multiply", vec![old_share.clone(), float(1.0 - 1e-9)], span);
+                Expr::call(intrinsics::MULTIPLY, vec![old_share.clone(), float(1.0 - 1e-9)], span);
             let has_shares = Expr::compare(least, Comparison::GreaterOrEqual, nearly_old_share, span);
             start =
                 choose(has_shares, floored(self.shifted(start.clone(), value_of(prior), old_share)), start);

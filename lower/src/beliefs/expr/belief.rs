@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind};
-use bgl_ir::{Constant, Expr, Family, Prior};
+use bgl_ir::{Constant, Expr, Family, Prior, intrinsics};
 use bgl_lang::ast::{self, ExprKind, Ident};
 
 use super::build::{self, cell, float};
@@ -62,8 +62,8 @@ impl Posterior {
             Posterior::Attribute { prior, parameters } => {
                 Bindings::of_cell(parameters, span).lower(prior.family.mean)
             }
-            Posterior::Beta { alpha, beta } => Expr::call("bg:beta_mean", vec![alpha, beta], span),
-            Posterior::Category { alpha, total } => Expr::call("bg:ratio", vec![alpha, total], span),
+            Posterior::Beta { alpha, beta } => Expr::call(intrinsics::BETA_MEAN, vec![alpha, beta], span),
+            Posterior::Category { alpha, total } => Expr::call(intrinsics::RATIO, vec![alpha, total], span),
             Posterior::Plain(value) => return value,
         })
     }
@@ -75,11 +75,11 @@ impl Posterior {
             Type::Number.of(match (self, summary) {
                 (posterior, Summary::Mean) => return Some(posterior.mean(span)),
                 (posterior, Summary::Deviation) => {
-                    call("bg:deviation", vec![posterior.summarise(&Summary::Variance, span)?.expr])
+                    call(intrinsics::DEVIATION, vec![posterior.summarise(&Summary::Variance, span)?.expr])
                 }
                 (Posterior::Category { total, .. }, Summary::EffectiveCount) => total,
                 (Posterior::Category { alpha, total }, _) => {
-                    let beta = call("bg:remainder", vec![total, alpha.clone()]);
+                    let beta = call(intrinsics::REMAINDER, vec![total, alpha.clone()]);
                     return Posterior::Beta { alpha, beta }.summarise(summary, span);
                 }
                 (Posterior::Attribute { prior, parameters }, Summary::Variance) => {
@@ -95,13 +95,13 @@ impl Posterior {
                         .lower(prior.family.effective_count)
                 }
                 (Posterior::Beta { alpha, beta }, Summary::Variance) => {
-                    call("bg:beta_variance", vec![alpha, beta])
+                    call(intrinsics::BETA_VARIANCE, vec![alpha, beta])
                 }
                 (Posterior::Beta { alpha, beta }, Summary::Quantile(level)) => {
-                    call("bg:beta_quantile", vec![alpha, beta, level.clone()])
+                    call(intrinsics::BETA_QUANTILE, vec![alpha, beta, level.clone()])
                 }
                 (Posterior::Beta { alpha, beta }, Summary::EffectiveCount) => {
-                    call("bg:beta_weight", vec![alpha, beta])
+                    call(intrinsics::BETA_WEIGHT, vec![alpha, beta])
                 }
                 (Posterior::Plain(Typed { of_type: Type::Text, .. }), _) => return None,
                 (Posterior::Plain(value), Summary::Variance) => build::choose(
@@ -166,7 +166,7 @@ impl<'m> Lowerer<'_, '_, 'm> {
         let keys = [owner.expr];
         match self.node_attributes(label, name) {
             Err(_) if name.as_str() == "id" => {
-                Some(vec![Posterior::Plain(Type::Any.of(Expr::call("bg:id_of", keys.into(), span)))])
+                Some(vec![Posterior::Plain(Type::Any.of(Expr::call(intrinsics::ID_OF, keys.into(), span)))])
             }
             found => Some(
                 self.check(found)?.into_iter().map(|attribute| Posterior::of(attribute, &keys)).collect(),

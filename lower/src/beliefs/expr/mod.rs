@@ -22,6 +22,7 @@ use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::Model;
 use bgl_ir::{
     Action, Atom, Body, Constant, Expr, Fold, Premise, Relation, RelationId, Rule, Shape, SortKey, Term,
+    intrinsics,
 };
 use bgl_lang::ast::{self, ExprKind};
 
@@ -87,7 +88,7 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
             }
             ExprKind::Call(call) if block_functions::is_arithmetic(call.name.as_str()) => self.call(call),
             ExprKind::Call(call) => self.nested(span, |this| this.call(call)),
-            ExprKind::Negate(operand) => self.numeric("bg:negate", [&**operand], span),
+            ExprKind::Negate(operand) => self.numeric(intrinsics::NEGATE, [&**operand], span),
             ExprKind::Arithmetic(op, left, right) => self.arithmetic(*op, left, right, span),
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) => {
                 self.logic(expr).map(|expr| Type::Truth.of(expr))
@@ -112,7 +113,7 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
         let found = self.value(expr)?;
         // The IR takes anything but `true` for false, which would hide a parameter of the wrong type.
         if (wanted, found.of_type) == (Type::Truth, Type::Any) {
-            return Some(Expr::call("bg:condition", vec![found.expr], expr.span));
+            return Some(Expr::call(intrinsics::CONDITION, vec![found.expr], expr.span));
         }
         if found.of_type.agrees_with(wanted) {
             return Some(found.expr);
@@ -131,7 +132,7 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
                 Expr::Constant(Constant::node(name, id))
             }
             (id, Type::Number | Type::Text | Type::Any) if !matches!(id, Expr::Constant(_)) => {
-                Expr::call("bg:node_of", vec![Expr::Constant(Constant::String(name)), id], node.span)
+                Expr::call(intrinsics::NODE_OF, vec![Expr::Constant(Constant::String(name)), id], node.span)
             }
             _ => return self.refuse(node.id.span, "a node's id is an integer or a string"),
         };

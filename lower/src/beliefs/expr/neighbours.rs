@@ -2,7 +2,7 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::{EdgeKind, End};
-use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Var};
+use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Var, intrinsics};
 use bgl_lang::ast::{Call, Ident};
 
 use super::build::{self, aggregate, float};
@@ -84,7 +84,7 @@ impl Lowerer<'_, '_, '_> {
     pub(super) fn entropy(&mut self, call: &Call) -> Option<Typed> {
         let (star, _) = self.group(call, None)?;
         let Spokes { premises, probability, .. } = self.spokes(&star, call.span);
-        let term = Expr::call("bg:entropy_term", vec![probability], call.span);
+        let term = Expr::call(intrinsics::ENTROPY_TERM, vec![probability], call.span);
         Some(Type::Number.of(aggregate("fn:float:sum", vec![term], premises, call.span)))
     }
 
@@ -92,7 +92,7 @@ impl Lowerer<'_, '_, '_> {
         let (star, _) = self.group(call, None)?;
         let Spokes { premises, neighbour, probability } = self.spokes(&star, call.span);
         let inputs = vec![Expr::Var(neighbour), probability];
-        Some(Type::List.of(aggregate("bg:in_node_order", inputs, premises, call.span)))
+        Some(Type::List.of(aggregate(intrinsics::IN_NODE_ORDER, inputs, premises, call.span)))
     }
 
     pub(super) fn winner(&mut self, call: &Call) -> Option<Typed> {
@@ -122,8 +122,12 @@ impl Lowerer<'_, '_, '_> {
             None => float(WINNING_MARGIN),
         };
         let Spokes { premises, neighbour, probability } = self.spokes(&star, call.span);
-        let winner =
-            aggregate("bg:winner", vec![Expr::Var(neighbour), probability, margin], premises, call.span);
+        let winner = aggregate(
+            intrinsics::WINNER,
+            vec![Expr::Var(neighbour), probability, margin],
+            premises,
+            call.span,
+        );
         Some((star, winner))
     }
 

@@ -1,7 +1,7 @@
 //! Arithmetic and comparisons.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Comparison, Constant, Expr};
+use bgl_ir::{Comparison, Constant, Expr, intrinsics};
 use bgl_lang::ast::{self, ArithmeticOp, CompareOp, ExprKind};
 
 use super::{EdgeVariable, Lowerer, Type, Typed, all, build, types};
@@ -17,10 +17,10 @@ impl Lowerer<'_, '_, '_> {
         span: Span,
     ) -> Option<Typed> {
         let function = match op {
-            ArithmeticOp::Add => "bg:add",
-            ArithmeticOp::Subtract => "bg:subtract",
-            ArithmeticOp::Multiply => "bg:multiply",
-            ArithmeticOp::Divide => "bg:divide",
+            ArithmeticOp::Add => intrinsics::ADD,
+            ArithmeticOp::Subtract => intrinsics::SUBTRACT,
+            ArithmeticOp::Multiply => intrinsics::MULTIPLY,
+            ArithmeticOp::Divide => intrinsics::DIVIDE,
         };
         self.numeric(function, [left, right], span)
     }
@@ -46,7 +46,7 @@ impl Lowerer<'_, '_, '_> {
             Expr::Constant(Constant::Int(number)) => build::float(number as f64),
             double @ Expr::Constant(Constant::Float(_)) => double,
             double if is_arithmetic => double,
-            other => Expr::call("bg:double", vec![other], value.span),
+            other => Expr::call(intrinsics::DOUBLE, vec![other], value.span),
         })
     }
 
@@ -103,7 +103,7 @@ fn same_edge(left: &EdgeVariable, right: &EdgeVariable, span: Span) -> Expr {
 /// `User["7"]` is `User[7]`, so `"7"` beside a node's id is `7`.
 fn as_id(side: Typed, other: &Typed) -> Typed {
     match (&side.expr, &other.expr) {
-        (Expr::Constant(constant), Expr::Call { function, .. }) if function == "bg:id_of" => {
+        (Expr::Constant(constant), Expr::Call { function, .. }) if function == intrinsics::ID_OF => {
             folding::node_id(constant.clone()).map_or(side, Typed::constant)
         }
         _ => side,

@@ -1,7 +1,7 @@
 //! Calls of predicates.
 
 use bgl_base::Span;
-use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term};
+use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term, intrinsics};
 use bgl_lang::ast::{self, ExprKind};
 use bgl_planner::passes::chances::Target;
 
@@ -79,7 +79,7 @@ impl Lowerer<'_, '_, '_> {
             Some(match self.value(value)?.expr {
                 Expr::Constant(constant) if !gives_double(value) => Term::Constant(constant),
                 key => {
-                    let whole = || Expr::call("bg:integer_if_whole", vec![key.clone()], value.span);
+                    let whole = || Expr::call(intrinsics::INTEGER_IF_WHOLE, vec![key.clone()], value.span);
                     whole_keys.push(if gives_double(value) { whole() } else { key.clone() });
                     keys.push(key);
                     Term::Var(asked.variables.named(&self.context.ir[relation].columns[column]))
@@ -124,7 +124,7 @@ impl Lowerer<'_, '_, '_> {
         let mut forms = vec![atom];
         for Double { column, value, span } in doubles {
             let float = self.hold(value, "Float", premises);
-            let whole = Expr::call("bg:integer_if_whole", vec![Expr::Var(float)], span);
+            let whole = Expr::call(intrinsics::INTEGER_IF_WHOLE, vec![Expr::Var(float)], span);
             let keys = [self.hold(whole, "Integer", premises), float].map(Term::Var);
             forms = forms.iter().flat_map(|form| keys.clone().map(|key| with(form, column, key))).collect();
         }

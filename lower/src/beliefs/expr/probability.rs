@@ -1,7 +1,7 @@
 //! `P(…)`
 
 use bgl_base::Span;
-use bgl_ir::{Expr, UncertainType};
+use bgl_ir::{Expr, UncertainType, intrinsics};
 use bgl_lang::ast::{self, CompareOp, ExprKind};
 
 use super::belief::{Posterior, Summary};
@@ -122,10 +122,10 @@ impl Lowerer<'_, '_, '_> {
     /// An ordering of two independent normals, either of which may be a plain number.
     fn tail(&mut self, op: CompareOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Option<Expr> {
         let (function, greater, lesser) = match op {
-            CompareOp::Gt => ("bg:chance_above", left, right),
-            CompareOp::Lt => ("bg:chance_above", right, left),
-            CompareOp::Ge => ("bg:chance_at_least", left, right),
-            CompareOp::Le => ("bg:chance_at_least", right, left),
+            CompareOp::Gt => (intrinsics::CHANCE_ABOVE, left, right),
+            CompareOp::Lt => (intrinsics::CHANCE_ABOVE, right, left),
+            CompareOp::Ge => (intrinsics::CHANCE_AT_LEAST, left, right),
+            CompareOp::Le => (intrinsics::CHANCE_AT_LEAST, right, left),
             CompareOp::Eq | CompareOp::Ne | CompareOp::Unify => {
                 let message = "a `Real` attribute has no chance of being exactly equal to anything";
                 return self.advise(span, message, "compare it with `<` or `>`");
@@ -146,5 +146,5 @@ impl Lowerer<'_, '_, '_> {
 }
 
 fn complement(chance: Expr, span: Span) -> Expr {
-    Expr::call("bg:remainder", vec![float(1.0), chance], span)
+    Expr::call(intrinsics::REMAINDER, vec![float(1.0), chance], span)
 }

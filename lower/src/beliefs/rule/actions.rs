@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_base::limits::FORCED;
-use bgl_ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write};
+use bgl_ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write, intrinsics};
 use bgl_lang::ast::{self, ActionKind, Ident, NodeRef, Outcome, Subject};
 
 use crate::beliefs::edge_mode::EdgeMode;
@@ -153,7 +153,7 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
 
     /// Ends the run with `message` unless `condition` holds.
     pub fn require(&mut self, condition: Expr, message: &str) {
-        let check = self.call("bg:require", [condition, Expr::Constant(Constant::string(message))]);
+        let check = self.call(intrinsics::REQUIRE, [condition, Expr::Constant(Constant::string(message))]);
         self.remember("Checked", check);
     }
 

@@ -3,7 +3,7 @@
 use std::mem::discriminant;
 
 use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Expr, Premise, Prior, Term, Var};
+use bgl_ir::{Expr, Premise, Prior, Term, Var, intrinsics};
 use bgl_lang::ast::{self, Ident};
 
 use super::actions::{Actions, Element};
@@ -72,10 +72,10 @@ impl<'m> Actions<'_, '_, '_, 'm> {
     ) -> Option<()> {
         let target = self.target(element, &observed.attribute)?;
         let (wanted, conversion) = match target.kind() {
-            AttributeKind::Real { .. } => (Type::Number, "bg:as_real"),
-            AttributeKind::Bool { .. } => (Type::Truth, "bg:as_bool"),
-            AttributeKind::Int => (Type::Number, "bg:as_int"),
-            AttributeKind::String => (Type::Text, "bg:as_string"),
+            AttributeKind::Real { .. } => (Type::Number, intrinsics::AS_REAL),
+            AttributeKind::Bool { .. } => (Type::Truth, intrinsics::AS_BOOL),
+            AttributeKind::Int => (Type::Number, intrinsics::AS_INT),
+            AttributeKind::String => (Type::Text, intrinsics::AS_STRING),
         };
         let value = self.lowerer.expect(wanted, &observed.value);
         let precision = self.precision(&target, observed)?;
@@ -85,7 +85,7 @@ impl<'m> Actions<'_, '_, '_, 'm> {
         self.write_attribute(&target, Some(build::is_not_null(seen.clone(), span)), |attribute| {
             let stored = |value| target.stored(attribute, value);
             let Some(Prior { family, observation_precision, .. }) = attribute.kind.prior() else {
-                let agreed = Expr::call("bg:agreed", vec![stored(0), seen.clone()], span);
+                let agreed = Expr::call(intrinsics::AGREED, vec![stored(0), seen.clone()], span);
                 return vec![if observed.forced { seen.clone() } else { agreed }];
             };
             let precision = precision.clone().unwrap_or(float(observation_precision));
@@ -104,7 +104,7 @@ impl<'m> Actions<'_, '_, '_, 'm> {
             return self.lowerer.refuse(precision.span, message);
         }
         let value = self.lowerer.expect(Type::Number, precision)?;
-        Some(Some(Expr::call("bg:as_precision", vec![value], precision.span)))
+        Some(Some(Expr::call(intrinsics::AS_PRECISION, vec![value], precision.span)))
     }
 
     fn target(&mut self, element: &Element, name: &Ident) -> Option<Target<'m>> {

@@ -2,7 +2,7 @@
 
 use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_ir::beliefs::{Competition, EdgeKind};
-use bgl_ir::{Comparison, Expr, Premise, Term, Var};
+use bgl_ir::{Comparison, Expr, Premise, Term, Var, intrinsics};
 use bgl_lang::ast::Ident;
 
 use super::actions::Actions;
@@ -28,7 +28,7 @@ impl Actions<'_, '_, '_, '_> {
         let edge_type = &self.lowerer.model.edge_types[edge.edge_type];
         let name = &edge_type.name;
         let stored = |value: usize| edge.stored[value].clone();
-        let raised = |value: usize| self.call("bg:add", [stored(value), float(1.0)]);
+        let raised = |value: usize| self.call(intrinsics::ADD, [stored(value), float(1.0)]);
         let values = match (&edge_type.kind, change) {
             (
                 EdgeKind::Competing(competition),
@@ -78,10 +78,15 @@ impl Actions<'_, '_, '_, '_> {
             EdgeMode::Unchosen => {
                 let share = self.share_of_each_rival(edge, competition);
                 premises.push(Premise::Test(build::not(is_named)));
-                self.write(edges, &ends, vec![self.call("bg:add", [alpha, Expr::Var(share)])], premises);
+                self.write(
+                    edges,
+                    &ends,
+                    vec![self.call(intrinsics::ADD, [alpha, Expr::Var(share)])],
+                    premises,
+                );
             }
             _ => {
-                let raised = self.call("bg:add", [edge.stored[0].clone(), float(1.0)]);
+                let raised = self.call(intrinsics::ADD, [edge.stored[0].clone(), float(1.0)]);
                 self.write(edges, &edge.ends, vec![raised], Vec::new());
             }
         }
@@ -96,10 +101,10 @@ impl Actions<'_, '_, '_, '_> {
             .lowerer
             .edge_test(edge.edge_type, oriented(competition.grouped_by, [Term::Var(group), Term::Any]));
         let count = aggregate("fn:count", Vec::new(), vec![members], self.span);
-        let rivals = Expr::Var(self.remember("Rivals", self.call("bg:subtract", [count, float(1.0)])));
+        let rivals = Expr::Var(self.remember("Rivals", self.call(intrinsics::SUBTRACT, [count, float(1.0)])));
         let has_rivals = Expr::compare(rivals.clone(), Comparison::Greater, float(0.0), self.span);
         self.require(has_rivals, "the only edge of a group cannot be `unchosen`");
-        self.remember("Share", self.call("bg:divide", [float(1.0), rivals]))
+        self.remember("Share", self.call(intrinsics::DIVIDE, [float(1.0), rivals]))
     }
 
     /// Creates an independent edge that is not there, with its attributes, all at their priors. A competing edge

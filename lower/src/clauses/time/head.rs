@@ -1,13 +1,13 @@
 //! The interval of a derived or stated fact. One that has none written holds always.
 
-use bgl_ir::{Comparison, Constant, Expr, Premise, Term};
+use bgl_ir::{Comparison, Constant, Expr, Premise, Term, intrinsics};
 use bgl_lang::ast;
 
 use super::{Conjunction, OPEN, ends};
 use crate::clauses::{Context, term};
 
 /// Takes an integer as nanoseconds since 1970, and leaves any other value as it is.
-const AS_TIME: &str = "bg:instant";
+const AS_TIME: &str = intrinsics::INSTANT;
 
 fn written(head: &ast::Atom) -> Option<&ast::Interval> {
     head.timing.as_ref()?.interval.as_ref()

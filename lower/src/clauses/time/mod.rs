@@ -5,7 +5,7 @@ mod operator;
 mod pattern;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Time};
+use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Time, intrinsics};
 use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
@@ -16,7 +16,7 @@ pub(super) use head::stated_interval;
 pub(super) use pattern::TimedAtom;
 
 /// Takes a start and an end. It is true, or fails if they make no interval.
-const IS_INTERVAL: &str = "bg:interval";
+const IS_INTERVAL: &str = intrinsics::INTERVAL;
 
 /// What `_` stands for as a start, and as an end.
 const OPEN: [Constant; 2] = [Constant::Time(Time::BEGINNING.0), Constant::Time(Time::END.0)];

@@ -1,15 +1,15 @@
 //! `<-[a, b]`, `[-[a, b]`, `<+[a, b]` and `[+[a, b]`.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Constant, Expr, Premise, Term};
+use bgl_ir::{Constant, Expr, Premise, Term, intrinsics};
 use bgl_lang::ast;
 
 use super::{Conjunction, OPEN, no_later};
 use crate::clauses::{Context, term};
 
 /// Each takes now and a duration or a time, and gives a time.
-const AGO: &str = "bg:ago";
-const AHEAD: &str = "bg:ahead";
+const AGO: &str = intrinsics::AGO;
+const AHEAD: &str = intrinsics::AHEAD;
 
 /// A stretch of time, in which or throughout which a fact must hold.
 pub(super) struct Window {

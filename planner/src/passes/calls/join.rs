@@ -3,12 +3,13 @@
 use bgl_ir::beliefs::Model;
 use bgl_ir::{
     Atom, Body, Comparison, Expr, Premise, Program, Relation, RelationId, Rule, Shape, Term, Var, Variables,
+    intrinsics,
 };
 
 use crate::passes::calls::Changes;
 use crate::passes::calls::reach::{self, Vars};
 
-const ID_OF: &str = "bg:id_of";
+const ID_OF: &str = intrinsics::ID_OF;
 
 /// A call whose arguments are nodes of the pattern, their ids, constants and wildcards.
 struct Call {

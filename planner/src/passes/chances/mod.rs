@@ -20,7 +20,7 @@ mod refusals;
 mod targets;
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Compiled, Constant, Expr, Program, RelationId};
+use bgl_ir::{Compiled, Constant, Expr, Program, RelationId, intrinsics};
 
 use crate::passes::strata;
 use derivations::Derivations;
@@ -29,7 +29,7 @@ pub use marking::mark;
 pub use refusals::misuses;
 pub use targets::Target;
 
-const TOSS: &str = "bg:toss";
+const TOSS: &str = intrinsics::TOSS;
 
 /// What a rule binds to a variable of its own, to hold only by chance.
 pub fn toss(choice: Expr, outcome: Expr, chance: Expr, concentration: Option<Expr>, span: Span) -> Expr {

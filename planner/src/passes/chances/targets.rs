@@ -3,7 +3,7 @@
 use bgl_base::Span;
 use bgl_ir::{
     Atom, Body, Constant, ESTIMATES, Expr, Merge, Premise, Program, Query, Reduction, Relation, RelationId,
-    Rule, Shape, Term, Variables,
+    Rule, Shape, Term, Variables, intrinsics,
 };
 
 use crate::passes::chances::derivations::{self, Derivations};
@@ -64,7 +64,7 @@ impl Target {
         let names = [&self.text].into_iter().chain(&columns).map(|name| Constant::string(name));
         let parameters = [Constant::Bool(is_query)].into_iter().chain(names).collect();
         let infer = Reduction {
-            reducer: "bg:infer".to_owned(),
+            reducer: intrinsics::INFER.to_owned(),
             parameters,
             inputs: 1 + derivations::COLUMNS.len(),
             outputs: 1,
