@@ -12,7 +12,7 @@ use crate::row::items;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct Fault {
-    /// The place in the circuit. What comes later may only be a consequence.
+    /// The place in the dataflow plan. What comes later may only be a consequence.
     pub stage: usize,
     /// The bytes of the values that its message shows.
     shown: Vec<u8>,

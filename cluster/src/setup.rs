@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bgl_eval::{Registry, Settings};
 
-/// How a circuit is to be run. It must be the same in every process.
+/// How a dataflow plan is to be run. It must be the same in every process.
 #[derive(Clone)]
 pub struct Setup {
     /// The functions and reducers.

@@ -6,7 +6,7 @@ use bgl_base::{TimeError, parse_duration, parse_time};
 use bgl_eval::{Interner, Value};
 use bgl_ir::{Constant, Time};
 
-use super::habits::Habits;
+use super::locale::Locale;
 use super::{ColumnType, dates, literal, numerals};
 
 /// What a cell holds.
@@ -83,16 +83,16 @@ impl Meaning {
 }
 
 /// What a cell other than a gap means, or else why its column cannot hold it.
-pub(super) fn meaning(text: &str, kind: ColumnType, habits: Habits) -> Result<Meaning, &'static str> {
+pub(super) fn meaning(text: &str, kind: ColumnType, locale: Locale) -> Result<Meaning, &'static str> {
     match kind {
         ColumnType::Any => {
-            let plain = habits
+            let plain = locale
                 .decimal
-                .filter(|_| habits.is_decimal_everywhere)
+                .filter(|_| locale.is_decimal_everywhere)
                 .and_then(|mark| numerals::plain(text, mark));
             Ok(untyped(plain.as_deref().unwrap_or(text)))
         }
-        ColumnType::Integer | ColumnType::Float | ColumnType::Numeric => number(text, kind, habits.decimal),
+        ColumnType::Integer | ColumnType::Float | ColumnType::Numeric => number(text, kind, locale.decimal),
         ColumnType::String => Ok(Meaning::Text),
         // A spreadsheet saves `true` as `TRUE`.
         ColumnType::Name if text.eq_ignore_ascii_case("true") => Ok(Meaning::Bool(true)),
@@ -101,14 +101,14 @@ pub(super) fn meaning(text: &str, kind: ColumnType, habits: Habits) -> Result<Me
         ColumnType::Name => Err("is not a name"),
         ColumnType::Boolean => truth(text).map(Meaning::Bool).ok_or("is neither true nor false"),
         // Databases mark an open end with a date such as 9999-12-31.
-        ColumnType::Start if is_open_end(text) || dates::beyond(text, habits.dates) == Some(false) => {
+        ColumnType::Start if is_open_end(text) || dates::beyond(text, locale.dates) == Some(false) => {
             Ok(Meaning::Time(Time::BEGINNING.0))
         }
-        ColumnType::End if is_open_end(text) || dates::beyond(text, habits.dates) == Some(true) => {
+        ColumnType::End if is_open_end(text) || dates::beyond(text, locale.dates) == Some(true) => {
             Ok(Meaning::Time(Time::END.0))
         }
         ColumnType::Time | ColumnType::Start | ColumnType::End => {
-            dates::parse(text.trim(), habits.dates).map(Meaning::Time)
+            dates::parse(text.trim(), locale.dates).map(Meaning::Time)
         }
         ColumnType::Duration => duration(text.trim()),
         ColumnType::Structured => {

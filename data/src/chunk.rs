@@ -14,8 +14,8 @@ use rayon::prelude::*;
 use super::cell::{self, Meaning};
 use super::dialect::{Dialect, Style};
 use super::fault::{Fault, MOST_FAULTS};
-use super::habits::Habits;
 use super::header::Layout;
+use super::locale::Locale;
 use super::quotes::Quoting;
 use super::scan::Scanner;
 use super::source::Source;
@@ -109,7 +109,7 @@ pub(super) struct Reader<'a> {
     pub dialect: Dialect,
     pub request: &'a Request,
     pub layout: Layout,
-    pub habits: Habits,
+    pub locale: Locale,
 }
 
 impl<'a> Reader<'a> {
@@ -246,7 +246,7 @@ impl<'a> Chunk<'a> {
             ColumnType::Any => Context::Type(ColumnType::String),
             _ => Context::Type(kind),
         };
-        match self.place_of(text, context, reader.habits, known) {
+        match self.place_of(text, context, reader.locale, known) {
             Ok(value) => {
                 if self.values[value as usize].meaning == Meaning::Text {
                     self.texts[column].add(row.range(place));
@@ -266,7 +266,7 @@ impl<'a> Chunk<'a> {
         &mut self,
         text: Cow<'a, str>,
         context: Context,
-        habits: Habits,
+        locale: Locale,
         known: &mut Known,
     ) -> Result<u32, &'static str> {
         let hash = known.hasher.hash_one((text.as_bytes(), context)) as u32;
@@ -279,9 +279,9 @@ impl<'a> Chunk<'a> {
             Entry::Occupied(entry) => Ok(entry.get().0),
             Entry::Vacant(entry) => {
                 let meaning = match context {
-                    Context::Type(kind) => cell::meaning(&text, kind, habits)?,
+                    Context::Type(kind) => cell::meaning(&text, kind, locale)?,
                     Context::Stored(ColumnType::Any) => cell::stored(&text),
-                    Context::Stored(kind) => cell::meaning(&text, kind, Habits::PLAIN)?,
+                    Context::Stored(kind) => cell::meaning(&text, kind, Locale::PLAIN)?,
                     Context::Missing => Meaning::Missing,
                     Context::Gap(column) => Meaning::Gap(column as usize),
                 };

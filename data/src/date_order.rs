@@ -5,13 +5,13 @@ use std::ops::Range;
 
 use super::cell::{self, Meaning};
 use super::dates::{self, Order};
-use super::habits::{self, Habits};
+use super::locale::{self, Locale};
 use super::source::Source;
 use super::{ColumnType, Problem, Request, Table};
 
 /// Reads text, and notes what its dates show.
 pub(super) struct DateOrder {
-    habits: Habits,
+    locale: Locale,
     /// Whether an ambiguous date is passed over, since a later one may settle it.
     may_wait: bool,
     has_waited: Cell<bool>,
@@ -26,21 +26,21 @@ impl DateOrder {
         request: &Request,
         read: impl Fn(&DateOrder) -> Result<Table, Vec<Problem>>,
     ) -> Result<Table, Vec<Problem>> {
-        let declared = request.declared.habits;
+        let declared = request.declared.locale;
         let first = DateOrder::new(declared, declared.dates.is_none());
         let table = read(&first);
         if !first.has_waited.get() {
             return table;
         }
         let shown = first.shown.into_inner();
-        let habits = Habits { dates: shown.as_ref().map(|(order, _)| *order), ..declared };
-        let mut table = read(&DateOrder::new(habits, false))?;
-        table.warnings.extend(shown.map(|(order, range)| habits::guessed_dates(order, source.place(range))));
+        let locale = Locale { dates: shown.as_ref().map(|(order, _)| *order), ..declared };
+        let mut table = read(&DateOrder::new(locale, false))?;
+        table.warnings.extend(shown.map(|(order, range)| locale::guessed_dates(order, source.place(range))));
         Ok(table)
     }
 
-    fn new(habits: Habits, may_wait: bool) -> Self {
-        DateOrder { habits, may_wait, has_waited: Cell::new(false), shown: OnceCell::new() }
+    fn new(locale: Locale, may_wait: bool) -> Self {
+        DateOrder { locale, may_wait, has_waited: Cell::new(false), shown: OnceCell::new() }
     }
 
     /// As [`cell::meaning`], for the text that is at `range` in the file.
@@ -50,7 +50,7 @@ impl DateOrder {
         kind: ColumnType,
         range: Range<usize>,
     ) -> Result<Meaning, &'static str> {
-        let meaning = cell::meaning(text, kind, self.habits);
+        let meaning = cell::meaning(text, kind, self.locale);
         if !(self.may_wait && kind.is_time() && dates::needs_order(text)) {
             return meaning;
         }

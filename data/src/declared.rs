@@ -6,7 +6,7 @@ use encoding_rs::Encoding;
 use super::dates::Order;
 use super::dialect::Quotes;
 use super::format::Format;
-use super::habits::Habits;
+use super::locale::Locale;
 
 /// What a declaration says about how its file is written.
 #[derive(Clone, Debug, Default)]
@@ -16,7 +16,7 @@ pub struct Declared {
     pub header: Option<bool>,
     /// The character between cells.
     pub delimiter: Option<u8>,
-    pub(super) habits: Habits,
+    pub(super) locale: Locale,
     /// Spellings of the missing value that hold in every column.
     pub missing: Vec<String>,
     /// Whether there is a `missing(…)`, with or without spellings.
@@ -62,12 +62,12 @@ impl Declared {
                 ("delimiter", _, &[mark]) if !b"\"\r\n\0".contains(&mark) => declared.delimiter = Some(mark),
                 ("delimiter", ..) => return Err(takes("one ASCII character, such as `\";\"`")),
                 ("decimal", _, &[mark @ (b'.' | b',')]) => {
-                    (declared.habits.decimal, declared.habits.is_decimal_everywhere) =
+                    (declared.locale.decimal, declared.locale.is_decimal_everywhere) =
                         (Some(mark.into()), true);
                 }
                 ("decimal", ..) => return Err(takes("`\".\"` or `\",\"`")),
-                ("dates", _, b"dmy") => declared.habits.dates = Some(Order::DayFirst),
-                ("dates", _, b"mdy") => declared.habits.dates = Some(Order::MonthFirst),
+                ("dates", _, b"dmy") => declared.locale.dates = Some(Order::DayFirst),
+                ("dates", _, b"mdy") => declared.locale.dates = Some(Order::MonthFirst),
                 ("dates", ..) => return Err(takes("`\"dmy\"` or `\"mdy\"`")),
                 ("format", ..) => {
                     let unknown = || takes("a format's extension, such as `\"csv\"` or `\"jsonl\"`");

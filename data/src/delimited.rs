@@ -1,7 +1,7 @@
 //! Reads CSV and its relatives.
 //!
 //! The first rows decide the `delimiter`. The `comments` are taken out. Then the first rows decide which cell fills
-//! which column (`header`) and how numbers and dates are written (`habits`). The rest is split into rows (`scan`) and
+//! which column (`header`) and how numbers and dates are written (`locale`). The rest is split into rows (`scan`) and
 //! typed in parallel (`chunk`). If that goes badly, `quotes` may mean something else, and it is done again. Last, the
 //! values get their ids (`table`).
 
@@ -10,7 +10,7 @@ use bgl_eval::Interner;
 use super::chunk::{Chunk, Reader};
 use super::dialect::{Dialect, Quotes, Style};
 use super::source::Source;
-use super::{Problem, Request, Table, comments, delimiter, habits, header, quotes, table};
+use super::{Problem, Request, Table, comments, delimiter, header, locale, quotes, table};
 
 /// Below this many bytes, a chunk is not worth another thread.
 const SMALLEST_CHUNK: usize = 128 << 10;
@@ -107,9 +107,9 @@ impl<'a> Parser<'a> {
     fn parse(&self, dialect: Dialect) -> Result<Parsed<'a>, Vec<Problem>> {
         let Parser { source, request, chunk_size } = *self;
         let (layout, mut guesses) = header::layout(source, dialect, request)?;
-        let (habits, of_habits) = habits::of(source, dialect, request, &layout);
-        guesses.extend(of_habits);
-        let reader = Reader { source, dialect, request, layout, habits };
+        let (locale, of_locale) = locale::of(source, dialect, request, &layout);
+        guesses.extend(of_locale);
+        let reader = Reader { source, dialect, request, layout, locale };
         let chunks = reader.chunks(chunk_size)?;
         Ok(Parsed { reader, chunks, guesses })
     }

@@ -6,8 +6,8 @@ use std::ops::Range;
 use bgl_eval::{Id, Interner, Value};
 
 use super::cell;
-use super::habits::Habits;
 use super::header::{key, places_by_name};
+use super::locale::Locale;
 use super::problem::{Fault, counted, shown};
 use super::scan::next_line;
 use super::source::Source;
@@ -310,7 +310,7 @@ impl<'a> Matrix<'a> {
         let meaning = if text.contains(',') {
             Err("is not a number")
         } else {
-            cell::meaning(text, kind, Habits::PLAIN)
+            cell::meaning(text, kind, Locale::PLAIN)
         };
         meaning.map(|it| it.value(text, self.interner)).map_err(|reason| format!("{} {reason}", shown(text)))
     }

@@ -8,7 +8,7 @@ use bgl_eval::{Id, Interner, Value};
 use super::cell::{self, Meaning};
 use super::chunk::Tally;
 use super::fault::MOST_FAULTS;
-use super::habits::Habits;
+use super::locale::Locale;
 use super::problem::{Fault, counted};
 use super::source::Source;
 use super::table::Origin;
@@ -77,7 +77,7 @@ impl<'a> Records<'a> {
                     value
                 }
                 None if column.kind.is_interval_end() => {
-                    let open = cell::meaning("", column.kind, Habits::PLAIN);
+                    let open = cell::meaning("", column.kind, Locale::PLAIN);
                     open.unwrap_or(Meaning::Missing).value("", self.interner)
                 }
                 None => {

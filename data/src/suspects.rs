@@ -79,7 +79,7 @@ fn stray_texts(reader: &Reader, chunks: &[Chunk]) -> Vec<Option<Range<usize>>> {
     // The same digits are text in a column of strings, and in a workbook's cell of text.
     let is_text = |text: &str, range: &Range<usize>| match reader.dialect.style {
         Style::Workbook if reader.source.text()[range.clone()].starts_with('"') => true,
-        _ => cell::meaning(text, ColumnType::Any, reader.habits) == Ok(Meaning::Text),
+        _ => cell::meaning(text, ColumnType::Any, reader.locale) == Ok(Meaning::Text),
     };
     reader.visit_cells(|column, text, range| {
         if is_open[column] && lookalikes.contains(text) && is_text(text, &range) {

@@ -6,16 +6,17 @@ use bgl_base::{Interrupt, Span};
 use bgl_ir::{Fold, Program, RelationId, Rule, Shape, Var};
 
 use crate::context::Context;
-use crate::memory::Recall;
 use crate::profile::Profile;
 use crate::schedule::RunState;
 use crate::schedule::history::Rounds;
 use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
+use crate::stratum_cache::CacheView;
 use crate::value::Packed;
 use crate::watch::Watch;
 use crate::{
-    CellChange, Cost, Id, Interner, Memory, Probe, Registry, Relation, RunError, Settings, Source, Value,
+    CellChange, Cost, Id, Interner, Probe, Registry, Relation, RunError, Settings, Source, StratumCache,
+    Value,
 };
 
 /// The relations of one run. Each is computed when it is first asked for, and kept until something that it
@@ -54,13 +55,14 @@ impl Database {
     }
 
     /// Lets it reuse what earlier databases have computed, and add to that.
-    pub fn recall(&mut self, memory: Memory) {
-        self.store.recall = Some(Recall::new(memory, &self.context.program, &*self.context.registry));
+    pub fn use_cache(&mut self, stratum_cache: StratumCache) {
+        self.store.cache =
+            Some(CacheView::new(stratum_cache, &self.context.program, &*self.context.registry));
     }
 
-    /// Gives back what it was given to [`recall`](Self::recall), with what it has added.
-    pub fn take_memory(&mut self) -> Memory {
-        self.store.recall.take().map(Recall::into_memory).unwrap_or_default()
+    /// Gives back what it was given to [`cache`](Self::recall), with what it has added.
+    pub fn take_cache(&mut self) -> StratumCache {
+        self.store.cache.take().map(CacheView::into_cache).unwrap_or_default()
     }
 
     /// Names the source of an external predicate, before anything reads it.

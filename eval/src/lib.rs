@@ -3,7 +3,7 @@
 //! A [`Database`] computes relations on demand. From the outside in: `store` finds the strata that are missing,
 //! `schedule` runs a stratum's rules round by round and `fold` a rule's actions, `exec` compiles and interprets
 //! their plans, `sink` gathers what they derive, and `storage` holds it, in the sets of `set`.
-//! `memory` carries strata over to a changed program, and `probe` and `watch` serve explanations.
+//! `stratum_cache` carries strata over to a changed program, and `probe` and `watch` serve explanations.
 
 mod answers;
 mod calls;
@@ -14,7 +14,6 @@ mod exec;
 mod external;
 pub mod faults;
 mod fold;
-mod memory;
 mod probe;
 mod profile;
 mod progress;
@@ -27,6 +26,7 @@ mod settings;
 mod sink;
 mod storage;
 mod store;
+mod stratum_cache;
 pub mod trace;
 mod value;
 mod watch;
@@ -35,7 +35,6 @@ pub use calls::{Callee, Tally, compare};
 pub use database::Database;
 pub use error::{CallError, RunError};
 pub use external::{Batch, Source};
-pub use memory::Memory;
 pub use probe::{Probe, Solutions};
 pub use profile::Cost;
 pub use progress::Progress;
@@ -43,5 +42,6 @@ pub use reducer::{Reducer, Saved};
 pub use registry::Registry;
 pub use settings::Settings;
 pub use storage::{Relation, SortedRows};
+pub use stratum_cache::StratumCache;
 pub use value::{Id, Interner, Value};
 pub use watch::CellChange;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bgl_ir::{RelationId, Rule, Var};
 
 use crate::context::Context;
-use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
+use crate::exec::{Bytecode, Compiler, Estimates, Registers, Share, Sources, Task};
 use crate::sink::{CellMerge, CellSink, Sink};
 use crate::storage::Contents;
 use crate::{Relation, RunError, Value};
@@ -18,7 +18,7 @@ pub struct Probe {
     wanted: Vec<Var>,
     /// Those that it reads. Of two for one relation, the later counts.
     contents: Vec<(RelationId, Arc<Relation>)>,
-    plan: Option<(Routine, Registers)>,
+    plan: Option<(Bytecode, Registers)>,
     runs: u64,
 }
 
@@ -72,15 +72,15 @@ impl Probe {
         self.runs += 1;
         // The more often it has run, the more an index is worth to it.
         self.plan.take_if(|_| self.runs.is_power_of_two() && self.runs.ilog2().is_multiple_of(4));
-        let (routine, registers) = match &mut self.plan {
+        let (bytecode, registers) = match &mut self.plan {
             Some(plan) => plan,
             None => {
-                let outlook = Outlook { sources, changing: &[], runs: 16.0 * self.runs as f64 };
-                let mut compiler = Compiler::new(context, outlook, variables, 0);
-                let routine = compiler.solutions(body, &self.given, &self.wanted);
-                let routine =
-                    routine.map_err(|error| error.at(*span).into_run_error(&format!("in {label}")))?;
-                self.plan.insert((routine, Registers::new(&compiler.finish())))
+                let estimates = Estimates { sources, changing: &[], runs: 16.0 * self.runs as f64 };
+                let mut compiler = Compiler::new(context, estimates, variables, 0);
+                let bytecode = compiler.solutions(body, &self.given, &self.wanted);
+                let bytecode =
+                    bytecode.map_err(|error| error.at(*span).into_run_error(&format!("in {label}")))?;
+                self.plan.insert((bytecode, Registers::new(&compiler.finish())))
             }
         };
         self.given.iter().zip(values).for_each(|(&var, &value)| registers.give(var, interner.id(value)));
@@ -90,7 +90,7 @@ impl Probe {
             most.map_or(CellMerge::Append, CellMerge::Least),
         ));
         // A row that fails is no solution. Had it mattered, the rule itself would have failed.
-        Task::new(context, routine, sources).run(registers, &mut sink, Share::whole());
+        Task::new(context, bytecode, sources).run(registers, &mut sink, Share::whole());
         context.check_interrupt(label, *span)?;
         let Sink::Cells(CellSink { cells, omitted, .. }) = sink else { return Ok(Solutions::default()) };
         let solution = |row| cells.values(row).iter().map(|value| value.value(interner)).collect();

@@ -5,7 +5,7 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::set::Pile;
+use crate::set::SetBuilder;
 use crate::storage::Keys;
 use crate::value::{INLINE_INTEGERS, Id, Interner, Value};
 
@@ -45,12 +45,12 @@ impl Interner {
 /// The power of two from which the integers among these ids are worth renumbering.
 fn scattered_from(ids: impl Iterator<Item = u32>) -> Option<u32> {
     let band = |id: u32| (u32::BITS - id.leading_zeros()) as usize;
-    let (mut pile, mut cells, mut distinct) = (Pile::default(), [0; BANDS], [0; BANDS]);
+    let (mut set_builder, mut cells, mut distinct) = (SetBuilder::default(), [0; BANDS], [0; BANDS]);
     ids.filter(|id| (1 << SMALL_BITS..INLINE_INTEGERS).contains(id)).for_each(|id| {
-        pile.insert(id);
+        set_builder.insert(id);
         cells[band(id)] += 1_usize;
     });
-    pile.finish().as_ref().each(|id| distinct[band(id)] += 1);
+    set_builder.finish().as_ref().each(|id| distinct[band(id)] += 1);
     // A band just after a dense one may hold no more than its tail.
     let is_dense = |band: usize| distinct[band] * SPARSENESS >= 1 << (band - 1);
     let first = (SMALL_BITS + 1..BANDS).rfind(|&band| is_dense(band)).map_or(SMALL_BITS + 1, |band| band + 2);

@@ -21,7 +21,7 @@ pub struct Settings {
     pub interrupt: Interrupt,
     /// Whether the run must be small: it then stays on the calling thread, and fails if it proves not to be. Its
     /// plans are kept for the next run of the same database.
-    pub is_brief: bool,
+    pub is_fast_path: bool,
     /// Whether to keep a [`profile`](crate::Database::profile).
     pub profile: bool,
     /// Where to say how far the run has come.
@@ -36,7 +36,7 @@ impl Default for Settings {
             max_facts: None,
             max_rounds: 10_000_000,
             interrupt: Interrupt::default(),
-            is_brief: false,
+            is_fast_path: false,
             profile: false,
             progress: None,
         }

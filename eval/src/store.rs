@@ -6,8 +6,8 @@ use bgl_ir::{Program, RelationId};
 use bgl_planner::plan::each_read;
 use hashbrown::{HashMap, HashSet};
 
-use crate::memory::Recall;
 use crate::schedule::{RunState, StratumRun};
+use crate::stratum_cache::CacheView;
 use crate::{Id, Relation, RunError};
 
 pub(crate) struct Store {
@@ -20,7 +20,7 @@ pub(crate) struct Store {
     inputs: Vec<Vec<RelationId>>,
     /// For each relation, the other strata that read it.
     readers: Vec<Vec<usize>>,
-    pub(crate) recall: Option<Recall>,
+    pub(crate) cache: Option<CacheView>,
 }
 
 impl Store {
@@ -51,7 +51,7 @@ impl Store {
             stratum_of,
             inputs,
             readers,
-            recall: None,
+            cache: None,
         }
     }
 
@@ -173,10 +173,10 @@ impl Store {
             allowance,
             answered: &Default::default(),
         };
-        match &mut self.recall {
+        match &mut self.cache {
             // What is remembered has no history.
-            Some(recall) if !(stratum.recursive && context.histories.is_some()) => {
-                recall.run(&run, place, &self.inputs[place], &mut self.contents)
+            Some(cache) if !(stratum.recursive && context.histories.is_some()) => {
+                cache.run(&run, place, &self.inputs[place], &mut self.contents)
             }
             _ => run.run(&mut self.contents),
         }

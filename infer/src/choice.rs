@@ -1,54 +1,57 @@
-//! A choice of at most one outcome, as a row of coins: the first that comes up decides.
+//! A choice of at most one outcome (an annotated disjunction) as a row of random variables: the first that is true
+//! decides.
 //!
-//! Under a Dirichlet posterior those coins have independent Beta posteriors, so the engine needs nothing but coins.
+//! Under a Dirichlet posterior those random variables have independent Beta posteriors, so the engine needs nothing but
+//! random variables.
 
 use smallvec::SmallVec;
 
-use crate::ground::{Coin, Ground, Literal};
+use crate::ground::{Ground, Literal, RandomVariable};
 
 /// Chances that add up to 1 within this leave nothing over.
 pub const ROUNDING: f64 = 1e-12;
 
 /// Outcomes of which at most one is chosen.
-pub struct Choice {
+pub struct AnnotatedDisjunction {
     outcomes: SmallVec<[Outcome; 1]>,
     concentration: Option<f64>,
 }
 
 struct Outcome {
     literal: Literal,
-    coin: u32,
+    variable: u32,
     chance: f64,
     /// The chance that no earlier outcome is chosen.
     reach: f64,
 }
 
-/// The derivative of a probability in the chance of each coin that it rests on.
+/// The derivative of a probability in the chance of each random variable that it rests on.
 #[derive(Debug, Default)]
-pub struct Slopes(Vec<(u32, f64)>);
+pub struct Gradient(Vec<(u32, f64)>);
 
-impl Slopes {
-    pub(super) fn new(mut by_coin: Vec<(u32, f64)>) -> Self {
-        by_coin.retain(|&(_, slope)| slope != 0.0);
-        by_coin.sort_by_key(|&(coin, _)| coin);
-        by_coin.dedup_by(|later, earlier| (later.0 == earlier.0).then(|| earlier.1 += later.1).is_some());
-        Slopes(by_coin)
+impl Gradient {
+    pub(super) fn new(mut by_variable: Vec<(u32, f64)>) -> Self {
+        by_variable.retain(|&(_, partial)| partial != 0.0);
+        by_variable.sort_by_key(|&(variable, _)| variable);
+        by_variable.dedup_by(|later, earlier| (later.0 == earlier.0).then(|| earlier.1 += later.1).is_some());
+        Gradient(by_variable)
     }
 
     /// Those of a sum of probabilities, each times its factor.
-    pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Slopes)>) -> Self {
-        let scaled =
-            |(factor, slopes): (f64, &'a Slopes)| slopes.0.iter().map(move |&(coin, it)| (coin, factor * it));
-        Slopes::new(terms.into_iter().flat_map(scaled).collect())
+    pub fn weighted_sum<'a>(terms: impl IntoIterator<Item = (f64, &'a Gradient)>) -> Self {
+        let scaled = |(factor, gradient): (f64, &'a Gradient)| {
+            gradient.0.iter().map(move |&(variable, it)| (variable, factor * it))
+        };
+        Gradient::new(terms.into_iter().flat_map(scaled).collect())
     }
 
-    /// The coins in which the derivative is not 0.
-    pub fn coins(&self) -> impl Iterator<Item = u32> {
-        self.0.iter().map(|&(coin, _)| coin)
+    /// The random variables in which the derivative is not 0.
+    pub fn variables(&self) -> impl Iterator<Item = u32> {
+        self.0.iter().map(|&(variable, _)| variable)
     }
 
-    fn of(&self, coin: u32) -> f64 {
-        self.0.binary_search_by_key(&coin, |&(coin, _)| coin).map_or(0.0, |place| self.0[place].1)
+    fn of(&self, variable: u32) -> f64 {
+        self.0.binary_search_by_key(&variable, |&(variable, _)| variable).map_or(0.0, |place| self.0[place].1)
     }
 }
 
@@ -63,7 +66,7 @@ pub fn mass_without(outcomes: impl Iterator<Item = (f64, bool)>) -> f64 {
 
 impl Ground {
     /// `chances` add up to 1 at most. `concentration` is that of the whole posterior, if they are its means.
-    pub fn choose(&mut self, chances: &[f64], concentration: Option<f64>) -> Choice {
+    pub fn choose(&mut self, chances: &[f64], concentration: Option<f64>) -> AnnotatedDisjunction {
         let left = 1.0 - chances.iter().sum::<f64>();
         let mut later: SmallVec<[f64; 2]> = SmallVec::new();
         later.push(if chances.len() > 1 && left < ROUNDING { 0.0 } else { left });
@@ -74,36 +77,36 @@ impl Ground {
             let (rest, reach, id) = (masses[0], masses[1], self.atom_count() as u32);
             let (yes, no) = if reach > 0.0 { (chance / reach, rest / reach) } else { (0.0, 1.0) };
             let concentration = concentration.map(|whole| whole * reach);
-            let coin = self.add(Some(Coin { id, yes, no, concentration, slope_factor: 1.0 }));
-            let mut literal = coin;
+            let variable = self.add(Some(RandomVariable { id, yes, no, concentration, partial_factor: 1.0 }));
+            let mut literal = variable;
             if chances.len() > 1 {
-                (literal, is_open) = (self.all_of([is_open, coin]), self.all_of([is_open, !coin]));
+                (literal, is_open) = (self.all_of([is_open, variable]), self.all_of([is_open, !variable]));
             }
-            outcomes.push(Outcome { literal, coin: id, chance, reach });
+            outcomes.push(Outcome { literal, variable: id, chance, reach });
         }
-        Choice { outcomes, concentration }
+        AnnotatedDisjunction { outcomes, concentration }
     }
 }
 
-impl Choice {
+impl AnnotatedDisjunction {
     /// Holds if the outcome at this place is chosen.
     pub fn outcome(&self, place: usize) -> Literal {
         self.outcomes[place].literal
     }
 
-    /// The coin of its first outcome.
-    pub fn first_coin(&self) -> u32 {
-        self.outcomes[0].coin
+    /// The random variable of its first outcome.
+    pub fn first_variable(&self) -> u32 {
+        self.outcomes[0].variable
     }
 
     /// For each outcome, the probability if it is chosen less the probability if it is not.
-    pub fn derivatives(&self, slopes: &Slopes) -> impl Iterator<Item = f64> {
+    pub fn derivatives(&self, gradient: &Gradient) -> impl Iterator<Item = f64> {
         let mut forgone = 0.0;
-        self.outcomes.iter().map(move |&Outcome { coin, chance, reach, .. }| {
+        self.outcomes.iter().map(move |&Outcome { variable, chance, reach, .. }| {
             if reach == 0.0 || chance >= 1.0 {
-                return slopes.of(coin);
+                return gradient.of(variable);
             }
-            let (lead, share) = (slopes.of(coin) / reach, chance / reach);
+            let (lead, share) = (gradient.of(variable) / reach, chance / reach);
             let above_mean = (1.0 - share) * lead - forgone;
             forgone += share * lead;
             above_mean / (1.0 - chance)
@@ -111,10 +114,10 @@ impl Choice {
     }
 
     /// By how much one more observation of it is expected to reduce the variance of the probability.
-    pub fn worth_of_observing(&self, slopes: &Slopes) -> Option<f64> {
-        let spread = |&Outcome { coin, chance, reach, .. }: &Outcome| {
+    pub fn worth_of_observing(&self, gradient: &Gradient) -> Option<f64> {
+        let spread = |&Outcome { variable, chance, reach, .. }: &Outcome| {
             let share = chance / reach;
-            if reach > 0.0 { share * (1.0 - share) * slopes.of(coin).powi(2) / reach } else { 0.0 }
+            if reach > 0.0 { share * (1.0 - share) * gradient.of(variable).powi(2) / reach } else { 0.0 }
         };
         Some(self.outcomes.iter().map(spread).sum::<f64>() / (self.concentration? + 1.0).powi(2))
     }

@@ -1,5 +1,5 @@
-//! Draws the chances of coins from their posteriors, as a Latin hypercube: over all the draws, each coin takes
-//! each of its evenly spaced quantiles once.
+//! Draws the chances of random variables from their posteriors, as a Latin hypercube: over all the draws, each random
+//! variable takes each of its evenly spaced quantiles once.
 
 use std::sync::Arc;
 
@@ -7,15 +7,16 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::distributions::{beta_quantile, normal_quantile, standard_normal_below};
-use crate::ground::Coin;
+use crate::ground::RandomVariable;
 use crate::random::{self, Purpose};
-use crate::{Beta, Gaussian, Refusal, Settings, rounded};
+use crate::{Beta, Gaussian, InferenceError, Settings, rounded};
 
 /// A quantile's log-odds is smooth in its normal score, so it is worked out at this many scores and interpolated.
 const KNOTS: usize = 129;
 const FARTHEST_SCORE: f64 = 3.7;
 
-/// A coin that leans has this many ranges of quantiles, each of which is drawn as often as the evidence favours it.
+/// A random variable that leans has this many ranges of quantiles, each of which is drawn as often as the evidence
+/// favours it.
 const BINS: usize = 64;
 /// A posterior with more weight than this has no width to speak of.
 const FIRMEST: f64 = 1e15;
@@ -36,9 +37,9 @@ pub struct Draws {
 }
 
 /// Refuses weights that fall on just a few draws.
-pub(super) fn check_spread(weights: &[f64]) -> Result<(), Refusal> {
+pub(super) fn check_spread(weights: &[f64]) -> Result<(), InferenceError> {
     let (sum, squares) = weights.iter().fold((0.0, 0.0), |(sum, squares), it| (sum + it, squares + it * it));
-    if sum * sum / squares >= FEWEST_DRAWS { Ok(()) } else { Err(Refusal::FewDraws) }
+    if sum * sum / squares >= FEWEST_DRAWS { Ok(()) } else { Err(InferenceError::FewDraws) }
 }
 
 impl Draws {
@@ -73,8 +74,8 @@ pub(super) struct Posteriors {
     curves: HashMap<[u64; 2], Box<Curve>>,
 }
 
-/// The draws of one coin.
-pub(super) struct CoinDraws<'p> {
+/// The draws of one random variable.
+pub(super) struct VariableDraws<'p> {
     places: &'p [f64],
     curve: Option<&'p Curve>,
     fixed: [f64; 2],
@@ -85,11 +86,11 @@ pub(super) struct CoinDraws<'p> {
 
 impl Posteriors {
     pub fn new(
-        coins: impl Iterator<Item = Coin>,
+        variables: impl Iterator<Item = RandomVariable>,
         count: usize,
         settings: &Settings,
-    ) -> Result<Self, Refusal> {
-        let mut shapes: Vec<[u64; 2]> = coins.filter_map(|coin| shape(&coin)).collect();
+    ) -> Result<Self, InferenceError> {
+        let mut shapes: Vec<[u64; 2]> = variables.filter_map(|variable| shape(&variable)).collect();
         shapes.sort_unstable();
         shapes.dedup();
         let curves =
@@ -103,28 +104,28 @@ impl Posteriors {
         Ok(Posteriors { seed: settings.seed, places: (0..count).map(place).collect(), curves })
     }
 
-    pub fn of(&self, coin: &Coin) -> CoinDraws<'_> {
-        let mut random = random::stream(self.seed, Purpose::Posteriors, coin.id.into());
-        let curve = shape(coin).map(|shape| &*self.curves[&shape]);
-        CoinDraws {
+    pub fn of(&self, variable: &RandomVariable) -> VariableDraws<'_> {
+        let mut random = random::stream(self.seed, Purpose::Posteriors, variable.id.into());
+        let curve = shape(variable).map(|shape| &*self.curves[&shape]);
+        VariableDraws {
             places: &self.places,
             curve,
             shares: None,
-            fixed: [coin.no, coin.yes],
+            fixed: [variable.no, variable.yes],
             keys: [(); 4].map(|()| random.u32(..)),
         }
     }
 }
 
-impl CoinDraws<'_> {
-    /// Favours the chances that make the evidence likely. That grows by `slope` times itself with the coin's chance.
-    /// Otherwise much evidence would give all its weight to a few lucky draws.
-    pub fn leaning(mut self, slope: f64) -> Self {
-        let Some(curve) = self.curve.filter(|_| slope.abs() > 1e-9) else { return self };
+impl VariableDraws<'_> {
+    /// Favours the chances that make the evidence likely. That grows by `partial` times itself with the random
+    /// variable's chance. Otherwise much evidence would give all its weight to a few lucky draws.
+    pub fn leaning(mut self, partial: f64) -> Self {
+        let Some(curve) = self.curve.filter(|_| partial.abs() > 1e-9) else { return self };
         let (width, mut total) = (self.places.len() / BINS, 0.0);
         let shares: [f64; BINS] = std::array::from_fn(|bin| {
             let [_, yes] = self.at(curve, bin * width + width / 2);
-            total += (1.0 + slope * (yes - self.fixed[1])).max(1e-3);
+            total += (1.0 + partial * (yes - self.fixed[1])).max(1e-3);
             total
         });
         self.shares = Some(Box::new(shares.map(|share| share / total)));
@@ -151,7 +152,7 @@ impl CoinDraws<'_> {
         [1.0 / (1.0 + odds), odds / (1.0 + odds)]
     }
 
-    /// A Feistel network permutes the draws without storing a permutation for each coin.
+    /// A Feistel network permutes the draws without storing a permutation for each random variable.
     fn shuffled(&self, draw: u32) -> u32 {
         let half = self.places.len().ilog2() / 2;
         let (mut left, mut right) = (draw >> half, draw & ((1 << half) - 1));
@@ -164,11 +165,11 @@ impl CoinDraws<'_> {
     }
 }
 
-/// The bits of α and β, unless the coin's chance is fixed.
-fn shape(coin: &Coin) -> Option<[u64; 2]> {
+/// The bits of α and β, unless the random variable's chance is fixed.
+fn shape(variable: &RandomVariable) -> Option<[u64; 2]> {
     let concentration =
-        coin.concentration.filter(|&whole| whole < FIRMEST && coin.yes > 0.0 && coin.no > 0.0)?;
-    Some([coin.yes, coin.no].map(|chance| (chance * concentration).to_bits()))
+        variable.concentration.filter(|&whole| whole < FIRMEST && variable.yes > 0.0 && variable.no > 0.0)?;
+    Some([variable.yes, variable.no].map(|chance| (chance * concentration).to_bits()))
 }
 
 fn curve(shape: [u64; 2]) -> Box<Curve> {

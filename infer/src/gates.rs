@@ -2,7 +2,7 @@
 
 use bgl_base::components;
 
-use crate::ground::Coin;
+use crate::ground::RandomVariable;
 use crate::{Lists, Literal, Problem};
 
 /// `head` holds if both inputs do.
@@ -15,7 +15,7 @@ pub(super) struct Gate {
 /// Atoms are numbered by stage, and within one by how soon they can be derived.
 pub(super) struct Gates {
     pub gates: Vec<Gate>,
-    pub coins: Vec<(u32, Coin)>,
+    pub variables: Vec<(u32, RandomVariable)>,
     pub queries: Vec<Literal>,
     pub evidence: Vec<Literal>,
     /// For each atom, its stage if it lies on a cycle.
@@ -50,12 +50,16 @@ impl Gates {
             stages.push((end, entries.partition_point(|gate| (gate.head as usize) < end)));
         }
         stages.dedup_by_key(|&mut (_, entries_end)| entries_end);
-        let coins =
-            problem.ground.coins.iter().zip(&number_of).filter_map(|(&coin, &atom)| Some((atom, coin?)));
+        let variables = problem
+            .ground
+            .variables
+            .iter()
+            .zip(&number_of)
+            .filter_map(|(&variable, &atom)| Some((atom, variable?)));
         let [queries, evidence] =
             [&problem.queries, &problem.evidence].map(|all| all.iter().copied().map(literal).collect());
         let readers = readers(&gates, &stage_of);
-        Gates { coins: coins.collect(), gates, queries, evidence, cycles, stages, entries, readers }
+        Gates { variables: variables.collect(), gates, queries, evidence, cycles, stages, entries, readers }
     }
 
     pub fn atom_count(&self) -> usize {

@@ -1,4 +1,4 @@
-//! Programs without variables, whose only uncertainty is independent coins.
+//! Ground programs, whose only uncertainty is independent Boolean random variables.
 
 use std::ops::Not;
 
@@ -46,7 +46,7 @@ impl Not for Literal {
 
 /// An atom that holds by chance.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Coin {
+pub(super) struct RandomVariable {
     /// Its atom before any simplification.
     pub id: u32,
     /// The two chances are kept apart, since either may be tiny.
@@ -54,15 +54,15 @@ pub(super) struct Coin {
     pub no: f64,
     /// α + β, if it has a Beta posterior.
     pub concentration: Option<f64>,
-    /// Turns a derivative in its chance into one in the chance of the coin `id`.
-    pub slope_factor: f64,
+    /// Turns a derivative in its chance into one in the chance of the random variable `id`.
+    pub partial_factor: f64,
 }
 
 /// Rules over numbered atoms. No atom may depend on itself through a negation.
 #[derive(Clone, Debug)]
 pub struct Ground {
-    /// By atom. A coin has no rules.
-    pub(super) coins: Vec<Option<Coin>>,
+    /// By atom. A random variable has no rules.
+    pub(super) variables: Vec<Option<RandomVariable>>,
     heads: Vec<u32>,
     /// Where each rule's body starts, and where the last one ends.
     starts: Vec<u32>,
@@ -82,7 +82,7 @@ pub struct Problem {
 
 impl Default for Ground {
     fn default() -> Self {
-        Ground { coins: vec![None], heads: Vec::new(), starts: vec![0], bodies: Vec::new() }
+        Ground { variables: vec![None], heads: Vec::new(), starts: vec![0], bodies: Vec::new() }
     }
 }
 
@@ -113,22 +113,22 @@ impl Ground {
         head
     }
 
-    pub(super) fn add(&mut self, coin: Option<Coin>) -> Literal {
-        self.coins.push(coin);
-        Literal::of(self.coins.len() as u32 - 1)
+    pub(super) fn add(&mut self, variable: Option<RandomVariable>) -> Literal {
+        self.variables.push(variable);
+        Literal::of(self.variables.len() as u32 - 1)
     }
 
     /// The same atoms, with no rules.
     pub(super) fn without_rules(&self) -> Ground {
-        Ground { coins: self.coins.clone(), ..Ground::default() }
+        Ground { variables: self.variables.clone(), ..Ground::default() }
     }
 
     pub(super) fn atom_count(&self) -> usize {
-        self.coins.len()
+        self.variables.len()
     }
 
-    pub(super) fn is_coin(&self, literal: Literal) -> bool {
-        self.coins[literal.index()].is_some()
+    pub(super) fn is_variable(&self, literal: Literal) -> bool {
+        self.variables[literal.index()].is_some()
     }
 
     pub(super) fn head(&self, rule: u32) -> Literal {

@@ -1,30 +1,31 @@
-//! The probabilities of the atoms of a ground program, over all the ways that its coins can fall.
+//! The probabilities of the atoms of a ground program, by weighted model counting or by sampling.
 //!
 //! Clauses and path queries both build a [`Problem`]. `simplify` cuts that down, `gates` puts it in the form that is
-//! run, and `exact` or `sample` weighs it. `draws` redraws the coins from their posteriors, for credible intervals.
+//! run, and `exact` or `sample` evaluates it. `draws` redraws the random variables from their posteriors, for credible
+//! intervals.
 
 mod advice;
 mod choice;
 pub mod distributions;
 mod draws;
+mod error;
 mod exact;
 mod gates;
 mod ground;
 mod lists;
 mod random;
-mod refusal;
 mod sample;
 mod simplify;
 
 use bgl_base::Interrupt;
 
 pub use advice::Advice;
-pub use choice::{Choice, ROUNDING, Slopes, mass_without};
+pub use choice::{AnnotatedDisjunction, Gradient, ROUNDING, mass_without};
 pub use distributions::{Beta, Gaussian};
 pub use draws::Draws;
+pub use error::InferenceError;
 pub use ground::{Ground, Literal, Problem};
 pub use lists::Lists;
-pub use refusal::Refusal;
 pub use sample::{Effort, Sample};
 
 /// How the probabilities of a run are worked out.
@@ -70,8 +71,8 @@ impl Settings {
     }
 
     /// Fails if the host has asked the work to end.
-    pub fn check_interrupt(&self) -> Result<(), Refusal> {
-        if self.interrupt.is_due() { Err(Refusal::Interrupted) } else { Ok(()) }
+    pub fn check_interrupt(&self) -> Result<(), InferenceError> {
+        if self.interrupt.is_due() { Err(InferenceError::Interrupted) } else { Ok(()) }
     }
 }
 
@@ -81,20 +82,20 @@ pub struct Wanted {
     /// With none, the answer is exact.
     pub sampling: Option<Effort>,
     /// Whether to find its gradient.
-    pub slopes: bool,
+    pub gradient: bool,
     /// Whether to find it again for each draw from the posteriors.
     pub draws: bool,
 }
 
 /// What has been found of one query.
 #[derive(Debug, Default)]
-pub struct Finding {
+pub struct Marginal {
     /// Its probability, given the evidence.
     pub probability: f64,
     /// In how many worlds it held, and out of how many, if it was sampled.
     pub tally: Option<[u64; 2]>,
     /// Its gradient, if that was wanted.
-    pub slopes: Slopes,
+    pub gradient: Gradient,
     /// Its probability under each draw, if those were wanted.
     pub draws: Draws,
 }
@@ -104,9 +105,9 @@ pub fn infer(
     problem: &Problem,
     wanted: Wanted,
     settings: &Settings,
-    visit: &mut dyn FnMut(usize, Finding),
-) -> Result<(), Refusal> {
-    let problem = simplify::settled(problem, wanted.slopes);
+    visit: &mut dyn FnMut(usize, Marginal),
+) -> Result<(), InferenceError> {
+    let problem = simplify::settled(problem, wanted.gradient);
     match wanted.sampling {
         None => exact::infer(&problem, wanted, settings, visit),
         Some(effort) => sample::infer(&problem, effort, wanted, settings, visit),

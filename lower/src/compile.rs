@@ -58,7 +58,7 @@ fn compile_files(
 
     // The rules of the `bg:` relations come last, once `Context::graph_relation` knows which are read.
     let network = beliefs::lower_graph_relations(&mut context, &models, options.has_network);
-    let misuses = passes::chances::misuses(&context.ir, &checks, clause_rules);
+    let misuses = passes::probabilistic::misuses(&context.ir, &checks, clause_rules);
     misuses.into_iter().for_each(|error| context.report(error));
     let reads_graph = context.reads_graph();
     let data_lints = match context.has_errors() {

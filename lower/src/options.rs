@@ -30,7 +30,8 @@ pub struct Options {
     pub whole: Vec<String>,
     /// Whether rules and facts keep what an explanation shows of them.
     pub explains: bool,
-    /// The name of a slot whose observations are to be kept apart, in [`Evidence::sightings`](bgl_ir::beliefs::Evidence::sightings).
+    /// The name of a slot whose observations are to be kept apart, in
+    /// [`Evidence::traced_observations`](bgl_ir::beliefs::Evidence::sightings).
     pub traced_slot: Option<String>,
 }
 

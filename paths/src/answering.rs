@@ -1,4 +1,5 @@
-//! Walks a query twice: once to list the events that it needs, which are then weighed together, and once to answer it.
+//! Walks a query twice: once to list the events that it needs, which are then evaluated together, and once to answer
+//! it.
 
 use bgl_base::{Diagnostic, Span};
 use bgl_eval::RunError;
@@ -6,12 +7,12 @@ use bgl_infer::{Effort, Sample, Settings, rounded};
 use bgl_lang::paths::{Ends, Mode, Query, QueryKind, Reducer};
 
 use super::events::{Event, Shared};
+use super::inference::{self, Asked, Extras, Inferred, refuse};
 use super::numbers::{Formula, Number, Worked, reaches};
 use super::scope::Scope;
-use super::weighing::{self, Asked, Extras, Weighed, refuse};
 use super::{Network, Path, PathResult, independent, ranking, sensitivity};
 
-/// What will be the answer once the events are weighed.
+/// What will be the answer once the events are evaluated.
 enum Draft {
     Known(PathResult),
     /// If the number is that of a path, the path comes with it.
@@ -40,7 +41,7 @@ impl Network {
             (Shared::new(Scope::whole(self)), Extras { level: settings.interval, advises: settings.advises });
         let mut drafter = Drafter { settings, asked: Vec::new(), extras };
         let draft = drafter.draft(query, &scope, extras)?;
-        Ok(draft.finish(&mut weighing::weigh(&drafter.asked, settings)?, &scope))
+        Ok(draft.finish(&mut inference::evaluate(&drafter.asked, settings)?, &scope))
     }
 }
 
@@ -73,7 +74,7 @@ impl<'n> Drafter<'n, '_> {
                     self.effort(*mode, span)?,
                     self.settings,
                 );
-                Draft::Known(ranked.map_err(|refusal| refuse(refusal, span, self.settings))?)
+                Draft::Known(ranked.map_err(|failure| refuse(failure, span, self.settings))?)
             }
             _ if extras.are_wanted() && !scope.network.has_posteriors() => {
                 let error = Diagnostic::error(
@@ -89,7 +90,7 @@ impl<'n> Drafter<'n, '_> {
                 let first = self.asked.len();
                 let (number, path) = self.number(query, scope)?;
                 if extras.are_wanted() {
-                    // Draws and derivatives can be combined only if they come from one weighing.
+                    // Draws and derivatives can be combined only if they come from one run of inference.
                     let own = &mut self.asked[first..];
                     let sampling = own.iter().map(|asked| asked.sampling).fold(None, greater);
                     own.iter_mut().for_each(|asked| (asked.sampling, asked.bundle) = (sampling, Some(first)));
@@ -222,7 +223,7 @@ impl<'n> Drafter<'n, '_> {
             )
         };
         let found = ranking::best_paths(scope, ends, count, self.settings);
-        Ok(found.map_err(|refusal| refuse(refusal, span, self.settings))?.into_iter().map(path).collect())
+        Ok(found.map_err(|failure| refuse(failure, span, self.settings))?.into_iter().map(path).collect())
     }
 }
 
@@ -239,21 +240,21 @@ fn greater(one: Option<Effort>, other: Option<Effort>) -> Option<Effort> {
 }
 
 impl Draft {
-    fn finish(self, weighed: &mut Weighed, scope: &Scope<'_>) -> PathResult {
+    fn finish(self, inferred: &mut Inferred, scope: &Scope<'_>) -> PathResult {
         let (number, path, extras) = match self {
             Draft::Known(result) => return result,
             Draft::Multi(drafts) => {
-                return PathResult::Multi(drafts.into_iter().map(|it| it.finish(weighed, scope)).collect());
+                return PathResult::Multi(drafts.into_iter().map(|it| it.finish(inferred, scope)).collect());
             }
             Draft::Threshold(least, number) => {
                 return PathResult::Boolean(reaches(
-                    number.work_out(&mut weighed.findings).found.probability,
+                    number.work_out(&mut inferred.marginals).found.probability,
                     least,
                 ));
             }
             Draft::Number(number, path, extras) => (number, path, extras),
         };
-        let Worked { found, is_estimate } = number.work_out(&mut weighed.findings);
+        let Worked { found, is_estimate } = number.work_out(&mut inferred.marginals);
         let mut answer = path.unwrap_or_else(|| match found.tally {
             Some([hits, samples]) => PathResult::Sample(Sample::new(hits, samples)),
             None if is_estimate => PathResult::Estimate(found.probability),
@@ -264,7 +265,7 @@ impl Draft {
             answer = PathResult::Interval { answer: Box::new(answer), level, low, high };
         }
         if extras.advises {
-            let edges = sensitivity::advice(scope, weighed.tosses_of(&number), &found.slopes);
+            let edges = sensitivity::advice(scope, inferred.random_choices_of(&number), &found.gradient);
             answer = PathResult::Advice { answer: Box::new(answer), edges };
         }
         answer

@@ -1,17 +1,17 @@
-//! Events as atoms of one ground program, in which they all share their coins.
+//! Events as atoms of one ground program, in which they all share their random variables.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 
-use bgl_infer::{Choice, Ground, Literal, mass_without};
+use bgl_infer::{AnnotatedDisjunction, Ground, Literal, mass_without};
 use hashbrown::{HashMap, HashSet};
 
 use super::events::{Event, Routes, ScopeKey, Shared, key};
 use super::scope::Scope;
 
 /// A choice, with the link of each outcome.
-pub(super) struct Toss {
-    pub choice: Choice,
+pub(super) struct RandomChoice {
+    pub choice: AnnotatedDisjunction,
     pub links: Vec<u32>,
     /// The share of its group that those links have.
     pub mass: f64,
@@ -20,8 +20,8 @@ pub(super) struct Toss {
 #[derive(Default)]
 pub(super) struct Grounding<'n> {
     pub ground: Ground,
-    pub tosses: Vec<Toss>,
-    /// Whether some group is seen with different links turned off, so that it has coins with no posterior.
+    pub random_choices: Vec<RandomChoice>,
+    /// Whether some group is seen with different links turned off, so that it has random variables with no posterior.
     pub has_stand_ins: bool,
     scopes: Vec<Shared<'n>>,
     asked: Routes,
@@ -30,7 +30,7 @@ pub(super) struct Grounding<'n> {
     /// The literal of each link, and of each that is forced up.
     links: HashMap<u32, Literal>,
     forced: HashMap<u32, Literal>,
-    /// For each group that has its toss, the links in that.
+    /// For each group that has its random choice, the links in that.
     groups: HashMap<u32, Rc<[u32]>>,
     /// The literals of a group's links in a scope, and those for each set of links that some scope leaves it.
     views: HashMap<(ScopeKey, u32), Rc<BTreeMap<u32, Literal>>>,
@@ -108,16 +108,19 @@ impl<'n> Grounding<'n> {
             }
             return self.views[&(key(scope), group)][&link];
         }
-        // One that is forced up still has a coin, and so a derivative.
+        // One that is forced up still has a random variable, and so a derivative.
         *(if is_forced { &mut self.forced } else { &mut self.links }).entry(link).or_insert_with(|| {
             let concentration = concentration(scope, link).filter(|_| !is_forced);
             let choice = self.ground.choose(&[scope.chance(link)], concentration);
-            self.tosses.push_mut(Toss { choice, links: vec![link], mass: 1.0 }).choice.outcome(0)
+            self.random_choices
+                .push_mut(RandomChoice { choice, links: vec![link], mass: 1.0 })
+                .choice
+                .outcome(0)
         })
     }
 
-    /// A group has one toss, among the links that any scope leaves open. A scope that has lost the link which comes up
-    /// chooses again among its own.
+    /// A group has one random choice, among the links that any scope leaves open. A scope that has lost the link which
+    /// comes up chooses again among its own.
     fn view(&mut self, scope: &Scope<'n>, group: u32) -> Rc<BTreeMap<u32, Literal>> {
         let is_open = |link: u32, scope: &Scope<'n>| scope.forced(link).is_none();
         let among = |links: &[u32]| {
@@ -125,16 +128,17 @@ impl<'n> Grounding<'n> {
             let mass = mass_without(scope.members(group).map(outcome));
             (links.iter().map(|&link| scope.index[link].probability / mass).collect::<Vec<_>>(), mass)
         };
-        let tossed = Rc::clone(self.groups.entry(group).or_insert_with(|| {
+        let chosen_at_random = Rc::clone(self.groups.entry(group).or_insert_with(|| {
             let is_ever_open = |&link: &u32| self.scopes.iter().any(|scope| is_open(link, scope));
             let links: Vec<u32> = scope.members(group).filter(is_ever_open).collect();
             let (chances, mass) = among(&links);
             let choice =
                 self.ground.choose(&chances, concentration(scope, links[0]).map(|whole| whole * mass));
             self.links.extend(links.iter().enumerate().map(|(place, &link)| (link, choice.outcome(place))));
-            self.tosses.push_mut(Toss { choice, links, mass }).links[..].into()
+            self.random_choices.push_mut(RandomChoice { choice, links, mass }).links[..].into()
         }));
-        let (open, lost): (Vec<u32>, Vec<u32>) = tossed.iter().partition(|&&link| is_open(link, scope));
+        let (open, lost): (Vec<u32>, Vec<u32>) =
+            chosen_at_random.iter().partition(|&&link| is_open(link, scope));
         Rc::clone(self.narrowed.entry(open).or_insert_with_key(|open| {
             let mut view: BTreeMap<u32, Literal> =
                 open.iter().map(|&link| (link, self.links[&link])).collect();

@@ -2,7 +2,7 @@
 //!
 //! A [`Network`] is changed by name, and searched through an `index` in node order. A `scope` is that graph under the
 //! conditions of a query. `ranking` finds its likeliest paths. Every other probability is that of `events`, which
-//! `grounding` and `weighing` hand to the inference engine. `numbers` combines those, and `answering` walks a query.
+//! `grounding` and `inference` hand to the inference engine. `numbers` combines those, and `answering` walks a query.
 
 mod answering;
 mod beliefs;
@@ -11,6 +11,7 @@ mod events;
 mod grounding;
 mod independent;
 mod index;
+mod inference;
 mod network;
 mod numbers;
 mod ranking;
@@ -20,7 +21,6 @@ mod scope;
 mod search;
 mod sensitivity;
 mod slots;
-mod weighing;
 
 pub use changes::Journal;
 pub use network::{EdgeRecord, Network};

@@ -1,6 +1,6 @@
 //! Probabilities that are worked out from those of events.
 
-use bgl_infer::{Draws, Finding, Slopes, rounded};
+use bgl_infer::{Draws, Gradient, Marginal, rounded};
 use bgl_lang::paths::Reducer;
 
 /// How to get one probability.
@@ -23,28 +23,28 @@ pub(super) enum Formula {
 /// A probability, with whether it is only an estimate.
 #[derive(Default)]
 pub(super) struct Worked {
-    pub found: Finding,
+    pub found: Marginal,
     pub is_estimate: bool,
 }
 
 impl Number {
     /// Takes the findings of its own events.
-    pub fn work_out(&self, findings: &mut [Finding]) -> Worked {
+    pub fn work_out(&self, marginals: &mut [Marginal]) -> Worked {
         let (formula, operands) = match self {
             Number::Event(place) => {
-                let mut found = std::mem::take(&mut findings[*place]);
+                let mut found = std::mem::take(&mut marginals[*place]);
                 found.probability = rounded(found.probability);
                 return Worked { is_estimate: found.tally.is_some(), found };
             }
             Number::Estimate(probability) => {
                 return Worked {
-                    found: Finding { probability: *probability, ..Finding::default() },
+                    found: Marginal { probability: *probability, ..Marginal::default() },
                     is_estimate: true,
                 };
             }
             Number::Of(formula, operands) => (formula, operands),
         };
-        let operands: Vec<Worked> = operands.iter().map(|operand| operand.work_out(findings)).collect();
+        let operands: Vec<Worked> = operands.iter().map(|operand| operand.work_out(marginals)).collect();
         let found = || operands.iter().map(|operand| &operand.found);
         let values: Vec<f64> = found().map(|found| found.probability).collect();
         let redrawn =
@@ -57,9 +57,10 @@ impl Number {
             }),
             ..Draws::default()
         };
-        let slopes =
-            Slopes::weighted_sum(formula.derivatives(&values).into_iter().zip(found().map(|it| &it.slopes)));
-        let found = Finding { probability: rounded(formula.value(&values)), tally: None, slopes, draws };
+        let gradient = Gradient::weighted_sum(
+            formula.derivatives(&values).into_iter().zip(found().map(|it| &it.gradient)),
+        );
+        let found = Marginal { probability: rounded(formula.value(&values)), tally: None, gradient, draws };
         Worked { found, is_estimate: operands.iter().any(|operand| operand.is_estimate) }
     }
 }

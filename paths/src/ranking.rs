@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
-use bgl_infer::{Refusal, Settings};
+use bgl_infer::{InferenceError, Settings};
 use hashbrown::HashMap;
 
 use super::scope::Scope;
@@ -61,7 +61,7 @@ pub(super) fn best_paths(
     [source, target]: [u32; 2],
     count: u64,
     settings: &Settings,
-) -> Result<Vec<Vec<u32>>, Refusal> {
+) -> Result<Vec<Vec<u32>>, InferenceError> {
     let search = Search::towards(target, (count == 1).then_some(source), scope);
     let (costs, listed, queue) = Default::default();
     let (mut ranking, mut steps) = (Ranking { scope, search, source, costs, listed, queue }, 0);
@@ -78,7 +78,7 @@ pub(super) fn best_paths(
         let is_last = ranking.listed.len() as u64 + 1 == count;
         steps += STEPS_FOR_A_LINK * branch.links.len() as u64;
         if steps > settings.budget && !is_last {
-            return Err(Refusal::TooMany(ranking.listed.len()));
+            return Err(InferenceError::TooMany(ranking.listed.len()));
         }
         let turns = if is_last { Vec::new() } else { ranking.turns(&branch) };
         ranking.listed.push(Listed { branch, turns });

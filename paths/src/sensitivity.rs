@@ -1,9 +1,11 @@
 //! What each edge means to an answer.
 
-use bgl_infer::{Advice, Effort, Finding, Problem, Refusal, Settings, Slopes, Wanted, infer, rounded};
+use bgl_infer::{
+    Advice, Effort, Gradient, InferenceError, Marginal, Problem, Settings, Wanted, infer, rounded,
+};
 
 use super::events::{Event, Shared};
-use super::grounding::{Grounding, Toss};
+use super::grounding::{Grounding, RandomChoice};
 use super::scope::Scope;
 use super::{Impact, PathResult, independent};
 
@@ -16,9 +18,9 @@ pub(super) fn sensitivity(
     ends: [u32; 2],
     sampling: Option<Effort>,
     settings: &Settings,
-) -> Result<PathResult, Refusal> {
+) -> Result<PathResult, InferenceError> {
     let links = || (0..scope.index.links.len() as u32).filter(|&link| scope.forced(link) != Some(false));
-    let (mut found, mut losses) = (Finding::default(), vec![0.0; scope.index.links.len()]);
+    let (mut found, mut losses) = (Marginal::default(), vec![0.0; scope.index.links.len()]);
     let is_by_formula = settings.assumes_independence && sampling.is_none();
     if is_by_formula {
         found.probability = independent::reachability(scope, ends, None);
@@ -27,12 +29,12 @@ pub(super) fn sensitivity(
             losses[link as usize] = found.probability - independent::reachability(scope, ends, Some(link));
         }
     } else {
-        let (Grounding { ground, tosses, .. }, queries) =
+        let (Grounding { ground, random_choices, .. }, queries) =
             Grounding::new(&[&Event::Reaches(Shared::clone(scope), ends)]);
-        let wanted = Wanted { sampling, slopes: true, draws: false };
+        let wanted = Wanted { sampling, gradient: true, draws: false };
         infer(&Problem { ground, queries, evidence: Vec::new() }, wanted, settings, &mut |_, it| found = it)?;
-        for Toss { choice, links, .. } in &tosses {
-            for (&link, derivative) in links.iter().zip(choice.derivatives(&found.slopes)) {
+        for RandomChoice { choice, links, .. } in &random_choices {
+            for (&link, derivative) in links.iter().zip(choice.derivatives(&found.gradient)) {
                 losses[link as usize] = scope.chance(link) * derivative;
             }
         }
@@ -61,13 +63,13 @@ pub(super) fn sensitivity(
 }
 
 /// The edges that are worth observing again, the best first.
-pub(super) fn advice(scope: &Scope<'_>, tosses: &[Toss], slopes: &Slopes) -> Vec<Advice> {
+pub(super) fn advice(scope: &Scope<'_>, random_choices: &[RandomChoice], gradient: &Gradient) -> Vec<Advice> {
     let mut all = Vec::new();
-    for Toss { choice, links, mass } in tosses {
-        let Some(reduction) = choice.worth_of_observing(slopes).filter(|&worth| worth > 0.0) else {
+    for RandomChoice { choice, links, mass } in random_choices {
+        let Some(reduction) = choice.worth_of_observing(gradient).filter(|&worth| worth > 0.0) else {
             continue;
         };
-        all.extend(links.iter().copied().zip(choice.derivatives(slopes)).map(|(link, derivative)| {
+        all.extend(links.iter().copied().zip(choice.derivatives(gradient)).map(|(link, derivative)| {
             (
                 link,
                 Advice::new(

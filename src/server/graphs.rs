@@ -9,10 +9,10 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::Server;
+use super::collection::{Collection, check_room};
 use super::lanes::{self, Lanes};
 use super::payload::{Name, Payload, SMALL_BYTES};
 use super::reply::{Replied, Reply, blocking};
-use super::shelf::{Shelf, check_room};
 use super::storage::{Kind, Storage};
 use crate::Network;
 
@@ -20,7 +20,7 @@ use crate::Network;
 const LEAST_CHANGES: usize = 1 << 16;
 
 pub(super) struct Graphs {
-    shelf: Shelf<tokio::sync::Mutex<Graph>>,
+    collection: Collection<tokio::sync::Mutex<Graph>>,
     pub lanes: Lanes,
 }
 
@@ -47,16 +47,19 @@ impl Graphs {
             let (stored_bytes, changed_bytes) = (text.len(), changes.iter().map(String::len).sum());
             Ok(Arc::new(Graph { network: Arc::new(network), stored_bytes, changed_bytes }.into()))
         })?;
-        Ok(Graphs { shelf: Shelf::new(Kind::Graph, graphs.into_iter().collect()), lanes: Lanes::new() })
+        Ok(Graphs {
+            collection: Collection::new(Kind::Graph, graphs.into_iter().collect()),
+            lanes: Lanes::new(),
+        })
     }
 
     async fn current(&self, name: &str) -> Result<Graph, Reply> {
-        Ok(self.shelf.get(name)?.lock().await.clone())
+        Ok(self.collection.get(name)?.lock().await.clone())
     }
 }
 
 pub(super) async fn list(State(server): State<Arc<Server>>) -> Reply {
-    Reply::ok(&json!({"graphs": server.graphs.shelf.names()}))
+    Reply::ok(&json!({"graphs": server.graphs.collection.names()}))
 }
 
 pub(super) async fn get(State(server): State<Arc<Server>>, Name(name): Name) -> Replied {
@@ -72,20 +75,20 @@ pub(super) async fn put(State(server): State<Arc<Server>>, Name(name): Name, pay
         Err(error) => Err(Reply::from(error).with_status(StatusCode::BAD_REQUEST)),
     };
     let (network, payload) = server.graphs.lanes.for_bytes(stored_bytes).run(parse).await?;
-    let turn = server.graphs.shelf.turn(name).await;
+    let turn = server.graphs.collection.turn(name).await;
     blocking(move || {
         let summary =
             json!({"name": turn.name, "nodes": network.node_count(), "edges": network.edge_count()});
         let graph = Graph { network: Arc::new(network), stored_bytes, changed_bytes: 0 };
-        server.graphs.shelf.put(&turn, Arc::new(graph.into()), payload.text()?, &server.storage)?;
+        server.graphs.collection.put(&turn, Arc::new(graph.into()), payload.text()?, &server.storage)?;
         Ok(Reply::new(StatusCode::CREATED, &summary))
     })
     .await
 }
 
 pub(super) async fn delete(State(server): State<Arc<Server>>, Name(name): Name) -> Replied {
-    let turn = server.graphs.shelf.turn(name).await;
-    blocking(move || server.graphs.shelf.delete(&turn, &server.storage)).await
+    let turn = server.graphs.collection.turn(name).await;
+    blocking(move || server.graphs.collection.delete(&turn, &server.storage)).await
 }
 
 /// Go reads keys in any letter case, and passes over those that it does not know.
@@ -97,7 +100,7 @@ struct Query {
 }
 
 pub(super) async fn query(State(server): State<Arc<Server>>, Name(name): Name, payload: Payload) -> Replied {
-    server.graphs.shelf.get(&name)?;
+    server.graphs.collection.get(&name)?;
     let (Query { dsl }, _room) = payload.json().await?;
     let statement = dsl.unwrap_or_default();
     let is_long = statement.len() > SMALL_BYTES / 64;
@@ -116,8 +119,8 @@ async fn change(server: Arc<Server>, name: String, request: Request, bytes: usiz
         let message = format!("the change would add {bytes} bytes, which is over the limit (`--max-body`)");
         return Err(Reply::refusal(StatusCode::PAYLOAD_TOO_LARGE, message));
     }
-    let turn = server.graphs.shelf.turn(name).await;
-    let shared = server.graphs.shelf.get(&turn.name)?;
+    let turn = server.graphs.collection.turn(name).await;
+    let shared = server.graphs.collection.get(&turn.name)?;
     let mut graph = Arc::clone(&shared).lock_owned().await;
     blocking(move || {
         check_room()?;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use bgl_engine::internal::input::fence;
+use bgl_engine::internal::input::sandbox;
 use serde::{Deserialize, Serialize};
 
 use super::reply::Reply;
@@ -145,7 +145,7 @@ impl Project {
             let mut paths = std::collections::BTreeSet::new();
             for File { name, text, base64 } in files {
                 let path =
-                    fence::within(name.as_ref()).filter(|path| path.file_name().is_some() && name != "-");
+                    sandbox::within(name.as_ref()).filter(|path| path.file_name().is_some() && name != "-");
                 let fault = match path {
                     None => "needs a relative path as its name",
                     Some(path) if paths.replace(path.clone()).is_some() => "is there twice",

@@ -10,11 +10,11 @@ use bgl_engine::internal::{Request, Threads, memory_limit};
 use tokio::sync::Semaphore;
 
 use super::Server;
+use super::collection::lock;
 use super::graphs::Graph;
 use super::job::Job;
 use super::payload::SMALL_BYTES;
 use super::reply::{Replied, Reply, blocking};
-use super::shelf::lock;
 use crate::{Cancellation, Error};
 
 const MOMENT: Duration = Duration::from_millis(20);

@@ -4,6 +4,7 @@
 //! in a `worker`, a process that can be measured and ended on its own. Only so do limits and cancellation hold for
 //! every step of a request, and for that request alone.
 
+mod collection;
 mod graphs;
 mod guard;
 mod job;
@@ -14,7 +15,6 @@ mod pool;
 mod programs;
 mod reply;
 mod routes;
-mod shelf;
 mod storage;
 mod worker;
 
@@ -35,11 +35,11 @@ use tokio::sync::Semaphore;
 use tokio::time::timeout;
 
 use crate::Options;
+use collection::Collection;
 use graphs::Graphs;
 use guard::Guard;
 use job::Project;
 use pool::Pool;
-use shelf::Shelf;
 use storage::Storage;
 pub(crate) use worker::work;
 
@@ -81,7 +81,7 @@ struct Server {
     guard: Guard,
     storage: Storage,
     graphs: Graphs,
-    programs: Shelf<Project>,
+    programs: Collection<Project>,
     pool: Arc<Pool>,
     /// A permit for each byte that large requests may hold.
     room_for_bodies: Arc<Semaphore>,

@@ -12,9 +12,9 @@ use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 use tokio::sync::Semaphore;
 
+use super::collection::lock;
 use super::job::{File, Head, Job, OUT_OF_MEMORY, Project, Task};
 use super::reply::{Replied, Reply, blocking};
-use super::shelf::lock;
 
 const LONGEST_IDLE: Duration = Duration::from_secs(300);
 const READERS: usize = 4;

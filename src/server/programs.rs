@@ -8,15 +8,15 @@ use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
 
 use super::Server;
+use super::collection::{Collection, Turn};
 use super::job::{Job, Project, Task};
 use super::payload::{Name, Payload};
 use super::reply::{Replied, Reply, blocking};
-use super::shelf::{Shelf, Turn};
 use super::storage::{Kind, Storage};
 
-pub(super) fn restore(storage: &Storage) -> Result<Shelf<Project>, String> {
+pub(super) fn restore(storage: &Storage) -> Result<Collection<Project>, String> {
     let programs = storage.restore(Kind::Program, |text, _| Ok(serde_json::from_str(text)?))?;
-    Ok(Shelf::new(Kind::Program, programs.into_iter().collect()))
+    Ok(Collection::new(Kind::Program, programs.into_iter().collect()))
 }
 
 #[derive(Deserialize)]

@@ -9,8 +9,8 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, Transaction};
 
+use super::collection::lock;
 use super::reply::Reply;
-use super::shelf::lock;
 
 const FILE: &str = "bgl.sqlite";
 const FORMAT: i32 = 1;

@@ -1,4 +1,4 @@
-//! Runs a circuit on this process's threads, and lets the host feed it and hear from it.
+//! Runs a dataflow plan on this process's threads, and lets the host feed it and hear from it.
 
 mod worker;
 
@@ -15,8 +15,8 @@ use serde::de::DeserializeOwned;
 use timely::CommunicationConfig;
 
 use crate::fault::Fault;
-use crate::link::Vigil;
-use crate::{Circuit, Peers, Row, Setup};
+use crate::link::Heartbeat;
+use crate::{DataflowPlan, Peers, Row, Setup};
 
 /// Values and formulas are walked by recursion. Only the part of a stack that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -37,7 +37,7 @@ pub enum Stop {
 pub type Changes = Vec<(Row, i64)>;
 
 enum Command {
-    /// Changes to an input, by its place among the circuit's.
+    /// Changes to an input, by its place among the dataflow plan's.
     Feed(usize, Changes),
     Settle,
     /// Each worker sends its text to all.
@@ -52,43 +52,45 @@ enum Report {
     Panicked(String),
 }
 
-/// A running circuit. Its threads end when it is dropped.
+/// A running dataflow plan. Its threads end when it is dropped.
 pub struct Dataflow {
     commands: Vec<mpsc::Sender<Command>>,
     reports: mpsc::Receiver<Report>,
-    vigil: Option<Vigil>,
+    heartbeat: Option<Heartbeat>,
     is_dropped: Arc<AtomicBool>,
 }
 
 impl Dataflow {
     /// Starts it on so many threads, or else with its peers on as many as they have agreed on.
     pub fn start(
-        circuit: &Arc<Circuit>,
+        dataflow_plan: &Arc<DataflowPlan>,
         setup: &Setup,
         threads: usize,
         peers: Option<Peers>,
     ) -> Result<Self, Stop> {
         let unstarted = |error: String| Stop::Broken(format!("cannot start the threads: {error}"));
-        let (builders, vigil) = match peers {
+        let (builders, heartbeat) = match peers {
             Some(peers) => peers
                 .link()
-                .map(|(builders, vigil)| (builders, Some(vigil)))
+                .map(|(builders, heartbeat)| (builders, Some(heartbeat)))
                 .map_err(|it| unstarted(it.to_string()))?,
             None => (CommunicationConfig::Process(threads).try_build().map_err(unstarted)?.0, None),
         };
         let (reporter, reports) = mpsc::channel();
-        let mut dataflow = Dataflow { commands: Vec::new(), reports, vigil, is_dropped: Arc::default() };
+        let mut dataflow = Dataflow { commands: Vec::new(), reports, heartbeat, is_dropped: Arc::default() };
         let mut setup = setup.clone();
         setup.settings.interrupt =
             Interrupt { flag: Some(Arc::clone(&dataflow.is_dropped)), ..Interrupt::default() };
         for builder in builders {
             let (sender, commands) = mpsc::channel();
             dataflow.commands.push(sender);
-            let (circuit, setup, reporter) = (Arc::clone(circuit), setup.clone(), reporter.clone());
+            let (dataflow_plan, setup, reporter) =
+                (Arc::clone(dataflow_plan), setup.clone(), reporter.clone());
             // As the only thread of a pool, a worker does the embedded evaluator's folds itself.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES).build();
             pool.map_err(|error| unstarted(error.to_string()))?.spawn(move || {
-                let work = AssertUnwindSafe(|| worker::work(builder, &circuit, &setup, &commands, &reporter));
+                let work =
+                    AssertUnwindSafe(|| worker::work(builder, &dataflow_plan, &setup, &commands, &reporter));
                 if let Err(payload) = panic::catch_unwind(work) {
                     let message = payload
                         .downcast_ref::<String>()
@@ -101,7 +103,7 @@ impl Dataflow {
         Ok(dataflow)
     }
 
-    /// Changes an input, by its place among the circuit's. A row must go from the process that it came from.
+    /// Changes an input, by its place among the dataflow plan's. A row must go from the process that it came from.
     pub fn feed(&self, input: usize, changes: impl IntoIterator<Item = (Row, i64)>) {
         const MOST_AT_ONCE: usize = 1 << 16;
         let mut shares = vec![Vec::new(); self.commands.len()];
@@ -121,7 +123,7 @@ impl Dataflow {
             .for_each(|(thread, share)| send(thread, share));
     }
 
-    /// Ends the epoch, and gives the changes to each of the circuit's outputs that come to this process.
+    /// Ends the epoch, and gives the changes to each of the dataflow plan's outputs that come to this process.
     pub fn settle(&mut self, interrupt: &Interrupt) -> Result<Vec<Changes>, Stop> {
         self.commands.iter().for_each(|thread| drop(thread.send(Command::Settle)));
         let (mut all, mut faults) = (Vec::<Changes>::new(), Vec::new());
@@ -131,7 +133,7 @@ impl Dataflow {
             all.iter_mut().zip(outputs).for_each(|(all, mut own)| all.append(&mut own));
             faults.extend(fault);
         }
-        if self.vigil.is_some() {
+        if self.heartbeat.is_some() {
             faults = self.share(&faults, interrupt)?.concat();
         }
         match Fault::least(faults.into_iter(), &Interner::default()) {
@@ -165,7 +167,7 @@ impl Dataflow {
     /// Waits until no other process needs this one, after the last that they all [share](Self::share).
     pub fn leave(mut self) {
         // One that ends has heard from all, so all have the last share, and its end is no fault.
-        self.vigil.iter().for_each(Vigil::expect_ends);
+        self.heartbeat.iter().for_each(Heartbeat::expect_ends);
         _ = self.share(&(), &Interrupt::default());
     }
 
@@ -181,7 +183,7 @@ impl Dataflow {
                 Ok(report) => return Ok(report),
                 Err(mpsc::RecvTimeoutError::Disconnected) => return Err(bug("the threads have ended")),
                 Err(_) if interrupt.is_due() => return Err(Stop::Interrupted),
-                Err(_) if self.vigil.as_ref().is_some_and(Vigil::is_over) => {
+                Err(_) if self.heartbeat.as_ref().is_some_and(Heartbeat::is_over) => {
                     return Err(Stop::Broken("another process was lost".to_owned()));
                 }
                 Err(_) => {}
@@ -195,7 +197,7 @@ impl Drop for Dataflow {
         self.is_dropped.store(true, Ordering::Release);
         self.commands.clear();
         // Its memory should be free before another starts. With peers, the process is about to end.
-        if self.vigil.is_none() {
+        if self.heartbeat.is_none() {
             self.reports.iter().for_each(drop);
         }
     }

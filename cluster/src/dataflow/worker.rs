@@ -19,11 +19,11 @@ use super::{Changes, Command, PULSE, Report};
 use crate::count::Count;
 use crate::fault::Fault;
 use crate::render::{Epoch, Rows, render};
-use crate::{Circuit, Delivery, Output, Role, Row, Setup};
+use crate::{DataflowPlan, Delivery, Output, Role, Row, Setup};
 
 type Inbox<T> = Rc<RefCell<Vec<T>>>;
 
-/// The two ends of a circuit's dataflow.
+/// The two ends of a dataflow plan's dataflow.
 #[derive(Default)]
 struct Ends {
     inputs: Vec<InputSession<Epoch, Row, Count>>,
@@ -43,7 +43,7 @@ struct Talk {
 
 pub(super) fn work(
     builder: AllocatorBuilder,
-    circuit: &Arc<Circuit>,
+    dataflow_plan: &Arc<DataflowPlan>,
     setup: &Setup,
     commands: &Receiver<Command>,
     reports: &Sender<Report>,
@@ -54,7 +54,7 @@ pub(super) fn work(
         AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
     };
     let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
-    let (mut talk, mut ends) = (Talk::new(&mut worker), Ends::new(circuit, setup, &mut worker));
+    let (mut talk, mut ends) = (Talk::new(&mut worker), Ends::new(dataflow_plan, setup, &mut worker));
     let run_past = |worker: &mut Worker, probe: &ProbeHandle<Epoch>, epoch: Epoch| {
         worker.step_or_park_while(Some(PULSE), || {
             probe.less_equal(&epoch) && !setup.settings.interrupt.is_due() && !Count::has_overflowed()
@@ -102,17 +102,17 @@ impl Talk {
 }
 
 impl Ends {
-    fn new(circuit: &Arc<Circuit>, setup: &Setup, worker: &mut Worker) -> Self {
+    fn new(dataflow_plan: &Arc<DataflowPlan>, setup: &Setup, worker: &mut Worker) -> Self {
         // The last input has the one empty row.
         let mut ends = Ends {
-            inputs: (0..=circuit.inputs.len()).map(|_| InputSession::new()).collect(),
+            inputs: (0..=dataflow_plan.inputs.len()).map(|_| InputSession::new()).collect(),
             ..Ends::default()
         };
         worker.dataflow::<Epoch, _, _>(|scope| {
             let mut inputs: Vec<_> = ends.inputs.iter_mut().map(|input| input.to_collection(scope)).collect();
-            let unit = inputs.remove(circuit.inputs.len());
-            let (outputs, faults) = render(circuit, setup, inputs, unit);
-            for (rows, output) in outputs.into_iter().zip(&circuit.outputs) {
+            let unit = inputs.remove(dataflow_plan.inputs.len());
+            let (outputs, faults) = render(dataflow_plan, setup, inputs, unit);
+            for (rows, output) in outputs.into_iter().zip(&dataflow_plan.outputs) {
                 let inbox = Rc::clone(ends.outputs.push_mut(Inbox::default()));
                 let delivered = deliver(rows, output, setup);
                 delivered
@@ -130,8 +130,8 @@ impl Ends {
         }
         // Each stated fact starts where `Dataflow::feed` would send its removal.
         let interner = Interner::default();
-        for (input, &relation) in ends.inputs.iter_mut().zip(&circuit.inputs) {
-            let facts = circuit.program[relation].facts.iter();
+        for (input, &relation) in ends.inputs.iter_mut().zip(&dataflow_plan.inputs) {
+            let facts = dataflow_plan.program[relation].facts.iter();
             let rows = facts.map(|fact| Row::of_constants(fact, &interner));
             rows.filter(|row| row.route() % worker.peers() as u64 == worker.index() as u64)
                 .for_each(|row| input.update(row, Count(1)));

@@ -1,11 +1,11 @@
 //! The connections between processes. timely carries all the data, but it would wait for ever for a process that is
-//! missing or silent, and panic at one that has ended. So `meeting` makes its sockets, `socket` keeps their failures from it,
-//! and `vigil` tells the host of a loss.
+//! missing or silent, and panic at one that has ended. So `meeting` makes its sockets, `socket` keeps their failures
+//! from it, and `heartbeat` tells the host of a loss.
 
-mod greeting;
+mod handshake;
+mod heartbeat;
 mod meeting;
 mod socket;
-mod vigil;
 
 use std::io;
 use std::net::{SocketAddr, TcpStream};
@@ -15,9 +15,9 @@ use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{AllocatorBuilder, Hooks};
 
-pub use greeting::Terms;
+pub use handshake::Terms;
+pub(crate) use heartbeat::Heartbeat;
 use socket::Socket;
-pub(crate) use vigil::Vigil;
 
 /// The processes of one run.
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ pub struct Peers {
     streams: Vec<Option<TcpStream>>,
     /// The least number that any of them has. timely needs all to have as many.
     threads: usize,
-    vigil: Vigil,
+    heartbeat: Heartbeat,
     /// The clock of the first.
     pub now: SystemTime,
 }
@@ -55,10 +55,10 @@ impl Hosts {
 }
 
 impl Peers {
-    pub(crate) fn link(self) -> io::Result<(Vec<AllocatorBuilder>, Vigil)> {
-        let Peers { process, streams, threads, vigil, .. } = self;
+    pub(crate) fn link(self) -> io::Result<(Vec<AllocatorBuilder>, Heartbeat)> {
+        let Peers { process, streams, threads, heartbeat, .. } = self;
         let socket = |(other, stream): (usize, Option<TcpStream>)| {
-            stream.map(|stream| Socket::new(stream, other, vigil.losses())).transpose()
+            stream.map(|stream| Socket::new(stream, other, heartbeat.losses())).transpose()
         };
         let sockets = streams.into_iter().enumerate().map(socket).collect::<io::Result<_>>()?;
         let hooks = Hooks::default();
@@ -66,6 +66,6 @@ impl Peers {
         let (builders, guard) = initialize_networking_from_sockets(local, sockets, process, threads, hooks)?;
         // Dropping it would wait for threads that end only with the process.
         std::mem::forget(guard);
-        Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), vigil))
+        Ok((builders.into_iter().map(AllocatorBuilder::Tcp).collect(), heartbeat))
     }
 }

@@ -7,7 +7,7 @@ use std::thread;
 
 use timely::communication::allocator::zero_copy::stream::Stream;
 
-use super::vigil::Loss;
+use super::heartbeat::Loss;
 
 pub(super) struct Socket {
     stream: TcpStream,

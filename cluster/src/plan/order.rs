@@ -1,8 +1,8 @@
 //! Puts the premises of a body in order.
 //!
-//! A dataflow is built before any row is seen and outlasts the sizes of its inputs, so the order rests on the rule's shape
-//! alone: each join shares as many variables as it can with those before, and each condition comes as soon as it can.
-//! Ties go by the order written, which leaves the author a say.
+//! A dataflow is built before any row is seen and outlasts the sizes of its inputs, so the order rests on the rule's
+//! shape alone: each join shares as many variables as it can with those before, and each condition comes as soon as it
+//! can. Ties go by the order written, which leaves the author a say.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -19,7 +19,7 @@ use crate::Row;
 const JOINS_BETWEEN_DISTINCTS: usize = 3;
 
 /// What all the bodies of a rule share.
-pub(super) struct Rulebook<'a> {
+pub(super) struct RuleIndex<'a> {
     pub program: &'a Program,
     pub registry: &'a Registry,
     pub interner: &'a Interner,
@@ -41,7 +41,7 @@ pub(super) enum Step {
 
 /// One body, as far as it is ordered.
 pub(super) struct Draft<'d, 'a> {
-    pub book: &'d mut Rulebook<'a>,
+    pub book: &'d mut RuleIndex<'a>,
     pub steps: Vec<Step>,
     /// The variables of the bodies around it that it uses.
     pub given: Vec<Var>,
@@ -65,7 +65,7 @@ pub(crate) fn of_rule(
     let origin =
         Arc::new(Origin { label: rule.label.clone(), span: rule.span, variables: rule.variables.clone() });
     let mut book =
-        Rulebook { program, registry, interner, origin, variable_count: rule.variables.iter().len() };
+        RuleIndex { program, registry, interner, origin, variable_count: rule.variables.iter().len() };
     let relation = &program[rule.head.relation];
     let mut draft =
         Draft::new(&mut book, Vec::new(), &rule.body, relation.counts_derivations(), &is_recursive)?;
@@ -87,7 +87,7 @@ pub(crate) fn of_rule(
 
 impl<'d, 'a> Draft<'d, 'a> {
     pub fn new(
-        book: &'d mut Rulebook<'a>,
+        book: &'d mut RuleIndex<'a>,
         given: Vec<Var>,
         body: &Body,
         is_counted: bool,
@@ -216,7 +216,7 @@ impl<'d, 'a> Draft<'d, 'a> {
     }
 }
 
-impl Rulebook<'_> {
+impl RuleIndex<'_> {
     pub fn fresh(&mut self) -> Var {
         self.variable_count += 1;
         Var(self.variable_count as u32 - 1)

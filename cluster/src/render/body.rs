@@ -11,7 +11,7 @@ use timely::dataflow::operators::OkErr;
 
 use super::operators::{self, ByKey, Collection, Pairs, Rows, Time, by_key, each, pairs_of};
 use crate::Row;
-use crate::circuit::Version;
+use crate::dataflow_plan::Version;
 use crate::fault::Fault;
 use crate::machine::Machine;
 use crate::plan::{Index, Pass, Plan, Stage, Table};
@@ -24,7 +24,7 @@ pub(super) struct Bodies<'s, T: Time> {
     /// The version that each relation has for the plans at hand.
     pub current: HashMap<RelationId, Version>,
     indexes: HashMap<(Version, Index), ByKey<'s, T>>,
-    /// The place in the circuit of what is being rendered.
+    /// The place in the dataflow plan of what is being rendered.
     pub stage: usize,
     pub faults: Vec<Collection<'s, T, Fault>>,
 }

@@ -1,5 +1,5 @@
-//! Runs the actions of a rule. The matches are sorted into buckets with the rows that they reach, and the embedded evaluator
-//! folds each bucket. Actions that do not commute all go into one.
+//! Runs the actions of a rule. The matches are sorted into buckets with the rows that they reach, and the embedded
+//! evaluator folds each bucket. Actions that do not commute all go into one.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use hashbrown::HashSet;
 
 use super::Renderer;
 use super::operators::{by_key, join, pairs_of, reduce};
-use crate::circuit::FoldNode;
+use crate::dataflow_plan::FoldNode;
 use crate::fault::Fault;
 use crate::{Row, Setup, contents};
 
@@ -61,7 +61,7 @@ impl Renderer<'_> {
         };
 
         let reads = node.reads.iter().map(|&(relation, _)| relation).collect();
-        let (program, setup) = (Arc::clone(&self.circuit.program), self.setup.clone());
+        let (program, setup) = (Arc::clone(&self.dataflow_plan.program), self.setup.clone());
         let folder = Folder { program, setup, fold: node.fold.clone(), reads, seeds: node.seeds.clone() };
         let changes = reduce(
             concatenate(scope, given),

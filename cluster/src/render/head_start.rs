@@ -1,7 +1,8 @@
 //! Runs the first rounds of a recursion such as a counter on one worker.
 //!
-//! A round of the dataflow waits for every process, however few rows it has. Rules that join nothing need no other worker,
-//! so each can go on alone for as long as its rounds are small. The dataflow's recursion starts from all that this finds.
+//! A round of the dataflow waits for every process, however few rows it has. Rules that join nothing need no other
+//! worker, so each can go on alone for as long as its rounds are small. The dataflow's recursion starts from all that
+//! this finds.
 
 use std::rc::Rc;
 use std::sync::Arc;
@@ -31,7 +32,9 @@ impl<'s> Renderer<'s> {
         rules: &mut Vec<(&Rule, &Plan)>,
         limit: RoundLimit,
     ) -> Option<Rows<'s, Epoch>> {
-        let (&[relation], program) = (relations, Arc::clone(&self.circuit.program)) else { return None };
+        let (&[relation], program) = (relations, Arc::clone(&self.dataflow_plan.program)) else {
+            return None;
+        };
         let reads_itself =
             |(rule, _): &(&Rule, &Plan)| rule.body.atoms().any(|atom| atom.relation == relation);
         let (recursive, others): (Vec<_>, Vec<_>) = rules.iter().copied().partition(reads_itself);

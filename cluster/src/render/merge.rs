@@ -62,8 +62,8 @@ impl<'s, T: Time> Bodies<'s, T> {
         self.without_faults(cells).map(|(key, values)| key.joined(&values))
     }
 
-    /// Where the reducers have small statistics, each worker sends only those of its own rows. A live dataflow is in one
-    /// process, where that saves nothing.
+    /// Where the reducers have small statistics, each worker sends only those of its own rows. A live dataflow is in
+    /// one process, where that saves nothing.
     fn reduce(
         &self,
         pairs: Pairs<'s, T>,

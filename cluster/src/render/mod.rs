@@ -1,7 +1,7 @@
-//! Makes the operators of a circuit.
+//! Makes the operators of a dataflow plan.
 //!
-//! Equal rows that come about in the same way always do so on one worker, in every epoch, and so do the negative rows that
-//! cancel them. So each worker can sum up its own rows before any is sent.
+//! Equal rows that come about in the same way always do so on one worker, in every epoch, and so do the negative rows
+//! that cancel them. So each worker can sum up its own rows before any is sent.
 
 mod body;
 mod fold;
@@ -20,7 +20,7 @@ use hashbrown::HashMap;
 use timely::dataflow::Scope;
 
 use crate::Setup;
-use crate::circuit::{Circuit, EMPTY, Node, Version};
+use crate::dataflow_plan::{DataflowPlan, EMPTY, Node, Version};
 use crate::fault::Fault;
 use crate::machine::Machine;
 use body::Bodies;
@@ -29,29 +29,29 @@ pub(crate) use operators::{Collection, Epoch, Rows};
 
 /// The outermost scope of one worker.
 pub(crate) struct Renderer<'s> {
-    circuit: Arc<Circuit>,
+    dataflow_plan: Arc<DataflowPlan>,
     setup: Setup,
     inputs: HashMap<RelationId, Rows<'s, Epoch>>,
     bodies: Bodies<'s, Epoch>,
 }
 
-/// Gives each output, and the faults. `inputs` are in the order of the circuit's, and `unit` has one empty row.
+/// Gives each output, and the faults. `inputs` are in the order of the dataflow plan's, and `unit` has one empty row.
 pub(crate) fn render<'s>(
-    circuit: &Arc<Circuit>,
+    dataflow_plan: &Arc<DataflowPlan>,
     setup: &Setup,
     inputs: Vec<Rows<'s, Epoch>>,
     unit: Rows<'s, Epoch>,
 ) -> (Vec<Rows<'s, Epoch>>, Collection<'s, Epoch, Fault>) {
     let (scope, machine): (Scope<'s, Epoch>, _) = (unit.scope(), Rc::new(RefCell::new(Machine::new(setup))));
-    let inputs = circuit.inputs.iter().copied().zip(inputs).collect();
+    let inputs = dataflow_plan.inputs.iter().copied().zip(inputs).collect();
     let mut renderer = Renderer {
-        circuit: Arc::clone(circuit),
+        dataflow_plan: Arc::clone(dataflow_plan),
         setup: setup.clone(),
         inputs,
         bodies: Bodies::new(unit, machine),
     };
     renderer.define(EMPTY, concatenate(scope, []));
-    for (stage, node) in circuit.nodes.iter().enumerate() {
+    for (stage, node) in dataflow_plan.nodes.iter().enumerate() {
         renderer.bodies.stage = stage;
         match node {
             Node::Stratum(node) => renderer.stratum(node),
@@ -62,7 +62,7 @@ pub(crate) fn render<'s>(
             }
         }
     }
-    let outputs = circuit.outputs.iter().map(|output| renderer.rows(output.version)).collect();
+    let outputs = dataflow_plan.outputs.iter().map(|output| renderer.rows(output.version)).collect();
     (outputs, concatenate(scope, renderer.bodies.faults).consolidate())
 }
 

@@ -16,13 +16,13 @@ use super::Renderer;
 use super::body::{Bodies, is_poisoned};
 use super::operators::{Round, Rows, Time};
 use crate::Row;
-use crate::circuit::StratumNode;
+use crate::dataflow_plan::StratumNode;
 use crate::fault::Fault;
 use crate::plan::Plan;
 
 impl Renderer<'_> {
     pub(super) fn stratum(&mut self, node: &StratumNode) {
-        let (program, setup) = (Arc::clone(&self.circuit.program), self.setup.clone());
+        let (program, setup) = (Arc::clone(&self.dataflow_plan.program), self.setup.clone());
         let stratum = &program.strata[node.stratum];
         let own = || stratum.relations.iter().copied().zip(node.writes.iter().copied());
         let mut rules: Vec<(&Rule, &Plan)> =

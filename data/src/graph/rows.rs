@@ -9,9 +9,9 @@ use super::{Cell, Element, Elements, Graph, ID, SOURCE, Stored, TARGET};
 use crate::cell::{self, Meaning};
 use crate::date_order::DateOrder;
 use crate::declared::GraphPart;
-use crate::habits::Habits;
 use crate::header::key;
 use crate::json::{Cells, Text};
+use crate::locale::Locale;
 use crate::problem::{Fault, shown};
 use crate::records::{Field, Records};
 use crate::source::Source;
@@ -236,10 +236,10 @@ impl<'a> Converter<'a> {
             || kind.takes_gaps() && cell::is_gap(text)
             || matches!(cell.stored, Stored::Float) && text.eq_ignore_ascii_case("nan");
         let meaning = match cell.stored {
-            _ if is_missing && kind.is_interval_end() => cell::meaning("", kind, Habits::PLAIN),
+            _ if is_missing && kind.is_interval_end() => cell::meaning("", kind, Locale::PLAIN),
             _ if is_missing => Ok(Meaning::Missing),
             Stored::Untyped | Stored::Text => self.json.dates.meaning(text, kind, cell.range.clone()),
-            _ => cell::meaning(text, kind, Habits::PLAIN),
+            _ => cell::meaning(text, kind, Locale::PLAIN),
         };
         match meaning {
             Ok(meaning) => Ok(meaning.value(text, self.json.interner)),

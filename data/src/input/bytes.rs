@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use flate2::read::MultiGzDecoder;
 
 use super::Unreadable;
-use super::fence::{self, Admitted};
+use super::sandbox::{self, Admitted};
 
 /// A small file can unpack to any size.
 const MOST_UNPACKED_GIB: u64 = 4;
@@ -31,7 +31,7 @@ pub fn unpacked(path: &Path) -> PathBuf {
 
 /// What a file holds, where `-` is standard input. Gzip is known by its first bytes.
 pub fn read(path: &Path) -> Result<Vec<u8>, Unreadable> {
-    let bytes = fence::admit(path).and_then(|admitted| match admitted {
+    let bytes = sandbox::admit(path).and_then(|admitted| match admitted {
         Admitted::Anything => read_again(path),
         Admitted::OnDisk(found) => fs::read(found),
         Admitted::Sent(bytes) => Ok(bytes.to_vec()),

@@ -2,7 +2,7 @@
 
 mod bytes;
 mod encoding;
-pub mod fence;
+pub mod sandbox;
 
 pub use bytes::{name, read, unpacked};
 pub use encoding::{Decoded, GUESSED, decode};

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::text::{Fields, Text};
 use crate::date_order::DateOrder;
-use crate::habits::Habits;
+use crate::locale::Locale;
 use crate::problem::{Fault, shown};
 use crate::{ColumnType, Declared, cell};
 
@@ -64,7 +64,7 @@ impl<'a> Cells<'a> {
         let meaning = if cell.get().starts_with('"') {
             self.dates.meaning(text, kind, self.text.range(cell.get()))
         } else {
-            cell::meaning(text, kind, Habits::PLAIN)
+            cell::meaning(text, kind, Locale::PLAIN)
         };
         Ok(meaning.map_err(|reason| self.refuse(cell, reason))?.value(text, self.interner))
     }

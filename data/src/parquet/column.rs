@@ -13,7 +13,7 @@ use parquet::schema::types::{ColumnDescriptor, Type as Field};
 
 use super::damaged;
 use super::scalar::{Reading, Scalar, Stored};
-use crate::habits::Habits;
+use crate::locale::Locale;
 use crate::problem::shown;
 use crate::{Column, ColumnType, Declared, cell, dates};
 
@@ -140,24 +140,24 @@ impl ColumnReader<'_> {
 
     /// Without a type, the file's own decides. A value of another type is read as its text would be in a sheet.
     fn converted(&self, scalar: Scalar<'_>, kind: ColumnType) -> Result<Value, String> {
-        let typed = |text: &str, kind, habits| match cell::meaning(text, kind, habits) {
+        let typed = |text: &str, kind, locale| match cell::meaning(text, kind, locale) {
             Ok(meaning) => Ok(meaning.value(text, self.interner)),
             Err(reason) => Err(format!("{} {reason}", shown(text))),
         };
         let value = match scalar {
-            Scalar::Text(text) if self.is_source => typed(&text, ColumnType::Structured, Habits::PLAIN)?,
+            Scalar::Text(text) if self.is_source => typed(&text, ColumnType::Structured, Locale::PLAIN)?,
             Scalar::Text(text) if kind == ColumnType::Any => self.interner.string(&text),
             Scalar::Text(text) if kind.takes_gaps() && self.declared.is_gap(&text) => Value::Null,
             // A duration that we wrote is source text, and another tool may have dropped the metadata that says so.
             Scalar::Text(text) if kind == ColumnType::Duration => {
-                match typed(&text, ColumnType::Structured, Habits::PLAIN) {
+                match typed(&text, ColumnType::Structured, Locale::PLAIN) {
                     Ok(duration @ Value::Duration(_)) => duration,
-                    _ => return typed(&text, kind, self.declared.habits),
+                    _ => return typed(&text, kind, self.declared.locale),
                 }
             }
-            Scalar::Text(text) => return typed(&text, kind, self.declared.habits),
+            Scalar::Text(text) => return typed(&text, kind, self.declared.locale),
             Scalar::Numeral(text) if kind == ColumnType::Any => exact_float(&text)?,
-            Scalar::Numeral(text) => return typed(&text, kind, Habits::PLAIN),
+            Scalar::Numeral(text) => return typed(&text, kind, Locale::PLAIN),
             Scalar::Beyond { is_late }
                 if kind == if is_late { ColumnType::End } else { ColumnType::Start } =>
             {
@@ -168,7 +168,7 @@ impl ColumnReader<'_> {
             Scalar::Other(value) => value,
         };
         match (value, kind) {
-            (Value::Null, _) if kind.is_interval_end() => typed("", kind, Habits::PLAIN),
+            (Value::Null, _) if kind.is_interval_end() => typed("", kind, Locale::PLAIN),
             (Value::Null, _)
             | (_, ColumnType::Any | ColumnType::Structured)
             | (Value::Int(_), ColumnType::Integer | ColumnType::Numeric)
@@ -177,12 +177,12 @@ impl ColumnReader<'_> {
             | (Value::Duration(_), ColumnType::Duration) => Ok(value),
             (Value::Time(_), _) if kind.is_time() => Ok(value),
             (Value::String(text) | Value::Name(text), _) => {
-                typed(self.interner.text(text), kind, Habits::PLAIN)
+                typed(self.interner.text(text), kind, Locale::PLAIN)
             }
-            (Value::Bool(truth), _) => typed(&truth.to_string(), kind, Habits::PLAIN),
-            (Value::Time(nanos), _) => typed(&Time(nanos).to_string(), kind, Habits::PLAIN),
-            (Value::Duration(nanos), _) => typed(&Duration(nanos).to_string(), kind, Habits::PLAIN),
-            _ => typed(&self.interner.show(value).to_string(), kind, Habits::PLAIN),
+            (Value::Bool(truth), _) => typed(&truth.to_string(), kind, Locale::PLAIN),
+            (Value::Time(nanos), _) => typed(&Time(nanos).to_string(), kind, Locale::PLAIN),
+            (Value::Duration(nanos), _) => typed(&Duration(nanos).to_string(), kind, Locale::PLAIN),
+            _ => typed(&self.interner.show(value).to_string(), kind, Locale::PLAIN),
         }
     }
 }

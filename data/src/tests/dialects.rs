@@ -1,7 +1,7 @@
 //! Delimiters and decimal marks.
 
 use super::*;
-use crate::habits::Habits;
+use crate::locale::Locale;
 
 fn declaring(declared: Declared, columns: &str, text: &str) -> Outcome {
     read_as(Dialect::CSV, &Request { declared, ..request(columns) }, text)
@@ -50,8 +50,8 @@ fn an_unclear_comma_names_the_option_that_decides() {
 }
 
 fn with_decimal(mark: char) -> Declared {
-    let habits = Habits { decimal: Some(mark), is_decimal_everywhere: true, dates: None };
-    Declared { habits, ..Declared::default() }
+    let locale = Locale { decimal: Some(mark), is_decimal_everywhere: true, dates: None };
+    Declared { locale, ..Declared::default() }
 }
 
 #[test]

@@ -106,7 +106,7 @@ fn the_order_of_day_and_month_is_shown_or_declared() {
     );
 
     let mut request = request("At/time");
-    request.declared.habits.dates = Some(crate::dates::Order::MonthFirst);
+    request.declared.locale.dates = Some(crate::dates::Order::MonthFirst);
     assert_eq!(read_as(Dialect::CSV, &request, "at\n03/04/2024").clean(), ["2024-03-04T00:00:00Z"]);
 }
 

@@ -14,7 +14,7 @@ use drafts::Draft;
 /// Replaces the file, keeping its permissions. Where the path is a link, that is the file it leads to. A name that ends
 /// in `.gz` gets gzip.
 pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    if !crate::input::fence::allows_writing() {
+    if !crate::input::sandbox::allows_writing() {
         return Err(io::Error::other("a program that is sent to a server writes no files"));
     }
     let is_packed = crate::input::unpacked(path) != path;

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bgl_base::Interrupt;
-use bgl_cluster::{Circuit, Dataflow, Goal, Row, Stop};
+use bgl_cluster::{Dataflow, DataflowPlan, Goal, Row, Stop};
 use bgl_eval::Interner;
 use bgl_ir::{Predicate, RelationId};
 use bgl_lower::TableSummary;
@@ -21,10 +21,10 @@ use crate::{Cancellation, Diagnostic, Error, Options};
 const NUMBERED_PARTS: &str = "`rownumber` over several files";
 
 /// A compiled program, with what it takes to start its dataflow.
-struct Blueprint {
+struct DataflowProgram {
     build: Build,
     plan: RunPlan,
-    circuit: Arc<Circuit>,
+    dataflow_plan: Arc<DataflowPlan>,
     /// The predicates that the plan reads and the host can give rows to, by their places in the program's list.
     fed: Vec<usize>,
     warnings: Vec<Diagnostic>,
@@ -36,7 +36,7 @@ struct FileRead<Rows> {
     warnings: Vec<Diagnostic>,
 }
 
-/// What is wanted of a circuit's results.
+/// What is wanted of a dataflow plan's results.
 #[derive(Clone, Copy)]
 struct Wants {
     graphs: bool,
@@ -46,7 +46,7 @@ struct Wants {
     updates: bool,
 }
 
-impl Blueprint {
+impl DataflowProgram {
     /// Refuses, by name, whatever this back end lacks.
     fn new(build: Build, options: &Options, wants: Wants) -> Result<Self, Error> {
         let lacking = [
@@ -77,12 +77,13 @@ impl Blueprint {
             wants_graphs: wants.graphs,
             supplied: &Vec::from_iter(supplied),
         };
-        let circuit = Circuit::new(compiled, &goal, &build.registry).map_err(|error| {
+        let dataflow_plan = DataflowPlan::new(compiled, &goal, &build.registry).map_err(|error| {
             let error = failure(error, &build.sources, &[], options, None, &Interrupt::default());
             Error::Program(error.diagnostics().to_vec())
         })?;
-        let warnings = [build.warnings.clone(), build.sources.locate_all(circuit.warnings.clone())].concat();
-        Ok(Blueprint { build, plan, circuit: Arc::new(circuit), fed, warnings })
+        let warnings =
+            [build.warnings.clone(), build.sources.locate_all(dataflow_plan.warnings.clone())].concat();
+        Ok(DataflowProgram { build, plan, dataflow_plan: Arc::new(dataflow_plan), fed, warnings })
     }
 
     fn fed(&self) -> impl Iterator<Item = &Predicate> {
@@ -128,9 +129,9 @@ impl Blueprint {
         self.build.review(&summaries)
     }
 
-    /// Changes a relation, unless the circuit does not read it.
+    /// Changes a relation, unless the dataflow plan does not read it.
     fn feed(&self, dataflow: &Dataflow, relation: RelationId, changes: impl IntoIterator<Item = (Row, i64)>) {
-        if let Ok(input) = self.circuit.inputs.binary_search(&relation) {
+        if let Ok(input) = self.dataflow_plan.inputs.binary_search(&relation) {
             dataflow.feed(input, changes);
         }
     }

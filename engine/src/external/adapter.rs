@@ -9,7 +9,7 @@ use bgl_eval::{Batch, CallError, Interner, Source, Value as Interned};
 use bgl_ir::{Constant, Predicate, Time};
 
 use super::origin::Origin;
-use super::request::Patience;
+use super::request::Deadline;
 use super::{External, Request};
 use crate::Value;
 use crate::value::well_formed;
@@ -40,7 +40,7 @@ impl Adapter {
         let answer = panic::catch_unwind(AssertUnwindSafe(|| source.fetch(request)))
             .map_err(|payload| self.error(&format!("panicked ({})", panic_message(&*payload))))?;
         // A source that was told to stop may have given only some of its rows.
-        if request.patience.is_interrupted() {
+        if request.limit.is_interrupted() {
             return Err(self.error("was interrupted"));
         }
         if let Some(timeout) = self.timeout.filter(|_| request.is_cancelled()) {
@@ -83,8 +83,8 @@ impl Adapter {
 impl Source for Adapter {
     fn fetch(&self, batch: &Batch<'_>, interner: &Interner) -> Result<Vec<Vec<Interned>>, CallError> {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let patience = Patience { interrupt: batch.interrupt.clone(), deadline };
-        let rows = self.call(&Request::new(batch, interner, patience))?;
+        let limit = Deadline { interrupt: batch.interrupt.clone(), deadline };
+        let rows = self.call(&Request::new(batch, interner, limit))?;
         rows.into_iter().map(|row| self.intern(&row, interner)).collect()
     }
 }

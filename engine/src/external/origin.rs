@@ -59,7 +59,7 @@ impl Origin {
             let hint = "write it as `cypher(\"MATCH (p:Person) RETURN p.name AS Name\")`";
             return Err(misuse(item, "one or more queries, in quotes", hint));
         };
-        if !bgl_data::input::fence::allows_cypher() {
+        if !bgl_data::input::sandbox::allows_cypher() {
             let error = Diagnostic::error(item.span, "this server lets no program reach a Cypher database");
             return Err(error.with_hint("start it with `--neo4j` and the NEO4J_… variables").into());
         }

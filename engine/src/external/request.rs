@@ -13,7 +13,7 @@ pub struct Request {
     columns: Vec<usize>,
     inputs: Vec<Vec<Value>>,
     filters: Vec<Filter>,
-    pub(super) patience: Patience,
+    pub(super) limit: Deadline,
 }
 
 /// A comparison of a column with a constant. A source may leave out the rows that fail it.
@@ -53,13 +53,13 @@ pub enum Comparison {
 
 /// How long an answer is wanted.
 #[derive(Clone, Debug)]
-pub(super) struct Patience {
+pub(super) struct Deadline {
     pub interrupt: bgl_base::Interrupt,
     pub deadline: Option<Instant>,
 }
 
 impl Request {
-    pub(super) fn new(batch: &Batch<'_>, interner: &Interner, patience: Patience) -> Self {
+    pub(super) fn new(batch: &Batch<'_>, interner: &Interner, limit: Deadline) -> Self {
         let copy = |&value| Value::copy_of(value, interner);
         let filter = |filter: &ir::Filter| Filter {
             column: filter.column,
@@ -70,7 +70,7 @@ impl Request {
             columns: batch.columns.to_vec(),
             inputs: batch.inputs.iter().map(|input| input.iter().map(copy).collect()).collect(),
             filters: batch.filters.iter().map(filter).collect(),
-            patience,
+            limit,
         }
     }
 
@@ -94,7 +94,7 @@ impl Request {
     /// Whether the run is cancelled or the predicate's `timeout` has passed. A slow source should look often,
     /// and return when it is: the run then fails, whatever is returned.
     pub fn is_cancelled(&self) -> bool {
-        self.patience.is_over()
+        self.limit.is_over()
     }
 }
 
@@ -127,7 +127,7 @@ impl Comparison {
     }
 }
 
-impl Patience {
+impl Deadline {
     pub fn is_interrupted(&self) -> bool {
         self.interrupt.is_due()
     }

@@ -1,10 +1,10 @@
 //! Graphs whose edges may fail, and the statements that make, change and ask them.
 
 mod commands;
-mod errand;
+mod graph_store;
 mod json;
 mod request;
-mod shelf;
+mod script_context;
 
 use std::fmt::{self, Debug, Formatter};
 use std::path::Path;
@@ -17,9 +17,9 @@ use crate::source::Source;
 use crate::threads::Threads;
 use crate::{Cancellation, Error, Options, PathResult};
 
-pub(crate) use errand::{Errand, Reply};
+pub(crate) use graph_store::{GraphStore, Undo};
 pub use request::Request;
-pub(crate) use shelf::{Shelf, Undo};
+pub(crate) use script_context::{Reply, ScriptContext};
 
 /// A directed graph in which each edge is up with some probability, as pgraph has them.
 ///

@@ -15,7 +15,7 @@ use crate::external::Given;
 use crate::{Cancellation, Diagnostic, Error, Extensions, External, Progress, memory_limit};
 #[cfg(feature = "cluster")]
 pub(crate) use stopping::why_interrupted;
-pub(crate) use stopping::{brief_interrupt, failure, interrupt};
+pub(crate) use stopping::{failure, fast_path_interrupt, interrupt};
 
 /// How to run a [`Program`](crate::Program).
 ///

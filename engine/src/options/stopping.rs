@@ -46,12 +46,12 @@ pub(crate) fn why_interrupted(
 pub(crate) fn interrupt(options: &Options, cancellation: Option<&Cancellation>) -> Interrupt {
     Interrupt {
         shortage: Some(memory_limit::alarm(options.max_memory)),
-        ..brief_interrupt(options, cancellation)
+        ..fast_path_interrupt(options, cancellation)
     }
 }
 
 /// The same for one that is too small to need much memory.
-pub(crate) fn brief_interrupt(options: &Options, cancellation: Option<&Cancellation>) -> Interrupt {
+pub(crate) fn fast_path_interrupt(options: &Options, cancellation: Option<&Cancellation>) -> Interrupt {
     let deadline = options.timeout.and_then(|timeout| std::time::Instant::now().checked_add(timeout));
     Interrupt { flag: cancellation.map(Cancellation::flag), shortage: None, deadline }
 }

@@ -12,7 +12,7 @@ use bgl_eval::{Database, Registry};
 use bgl_flow as flow;
 use bgl_ir::beliefs::Model;
 
-use crate::networks::Shelf;
+use crate::networks::GraphStore;
 use crate::store::Store;
 use crate::{Context, Diagnostic, Graph, PathResult, Value};
 
@@ -39,7 +39,7 @@ pub struct Outcome {
     registry: Arc<Registry>,
     store: Store,
     /// Kept so that the caller chooses when, or whether, to spend time on freeing it.
-    pub(crate) database: Option<Box<(Database, Shelf)>>,
+    pub(crate) database: Option<Box<(Database, GraphStore)>>,
 }
 
 impl Outcome {

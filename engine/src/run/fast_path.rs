@@ -68,10 +68,10 @@ impl FastPath {
         }
         let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
         let Idle { mut database, mut reviewed } = idle().pop().unwrap_or_else(|| {
-            let settings = Settings { is_brief: true, ..options.settings.clone() };
+            let settings = Settings { is_fast_path: true, ..options.settings.clone() };
             Idle { database: build.database(options, Arc::default(), settings), reviewed: None }
         });
-        database.set_interrupt(crate::options::brief_interrupt(options, inputs.cancellation.as_ref()));
+        database.set_interrupt(crate::options::fast_path_interrupt(options, inputs.cancellation.as_ref()));
         let interner = Arc::clone(database.interner());
         let store = Store { interner, threads: Arc::new(Threads::new(options.threads)) };
         let mut execution =

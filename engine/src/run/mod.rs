@@ -66,6 +66,6 @@ pub(crate) fn run(
     outcome.files_read.extend(execution.files_read);
     outcome.results = scripted.results;
     outcome.profile = Cost::all(&execution.database, &build.sources);
-    outcome.database = Some(Box::new((execution.database, scripted.shelf)));
+    outcome.database = Some(Box::new((execution.database, scripted.graph_store)));
     Ok(outcome)
 }

@@ -8,39 +8,39 @@ use bgl_ir::beliefs::Model;
 use bgl_paths::Network;
 
 use super::Execution;
-use crate::networks::{Errand, Reply, Shelf};
+use crate::networks::{GraphStore, Reply, ScriptContext};
 use crate::{Error, PathResult};
 
 #[derive(Default)]
 pub(super) struct Scripted {
     pub results: Vec<(String, PathResult)>,
-    pub shelf: Shelf,
+    pub graph_store: GraphStore,
 }
 
 impl Execution<'_> {
     /// If a graph is active at the end, it takes the place of the belief graph for the queries.
     pub(super) fn run_scripts(&mut self, beliefs: Option<Graph>) -> Result<Scripted, Error> {
-        let (build, mut shelf) = (self.build, Shelf::default());
+        let (build, mut graph_store) = (self.build, GraphStore::default());
         if !build.has_path_work() {
             return Ok(Scripted::default());
         }
         let (models, fail) = (&build.compiled.models, |error| self.failure(error));
         let files_of = |predicate| build.files.files_for(predicate, &build.sources);
         let data_files: Vec<PathBuf> = build.compiled.predicates.iter().flat_map(files_of).collect();
-        let mut errand =
-            Errand::new(&build.sources, self.options.inference_for(self.database.interrupt()), &fail);
-        errand.data_files = &data_files;
-        errand.has_givens = !self.options.given.is_empty();
-        errand.beliefs =
+        let mut script_context =
+            ScriptContext::new(&build.sources, self.options.inference_for(self.database.interrupt()), &fail);
+        script_context.data_files = &data_files;
+        script_context.has_givens = !self.options.given.is_empty();
+        script_context.beliefs =
             beliefs.map(|graph| Arc::new(Network::of_beliefs(&graph.view(models, self.database.interner()))));
-        build.graphs.iter().try_for_each(|&file| shelf.add_graph(file, &mut errand))?;
-        build.scripts.iter().try_for_each(|&script| shelf.run(script, &mut errand))?;
+        build.graphs.iter().try_for_each(|&file| graph_store.add_graph(file, &mut script_context))?;
+        build.scripts.iter().try_for_each(|&script| graph_store.run(script, &mut script_context))?;
 
-        let Errand { replies, warnings, files_read, .. } = errand;
+        let ScriptContext { replies, warnings, files_read, .. } = script_context;
         self.warnings.extend(build.sources.locate_all(warnings));
         self.files_read.extend(files_read);
         let database = &mut self.database;
-        if let Some((network, slots)) = shelf.active_network().zip(build.compiled.network) {
+        if let Some((network, slots)) = graph_store.active_network().zip(build.compiled.network) {
             models.iter().flat_map(Model::slots).for_each(|slot| database.replace(slot, None));
             slots
                 .all()
@@ -50,6 +50,6 @@ impl Execution<'_> {
         }
         let result =
             |reply| if let Reply::Answer(query, result) = reply { Some((query, result)) } else { None };
-        Ok(Scripted { results: replies.into_iter().filter_map(result).collect(), shelf })
+        Ok(Scripted { results: replies.into_iter().filter_map(result).collect(), graph_store })
     }
 }

@@ -91,7 +91,7 @@ impl Session {
             state.flows.push(name.to_owned());
             (state.chosen_graph, state.ran) = (None, Some(Arc::new(Ran { context: all, ..own })));
             session.advance_to(state);
-            session.networks.shelf.active = None;
+            session.networks.graph_store.active = None;
             Ok(session.outcome(own.context))
         })
     }
@@ -100,13 +100,13 @@ impl Session {
     pub fn use_graph(&mut self, name: &str) -> Result<(), Error> {
         self.call(|session| {
             let (mut state, is_network) =
-                (session.state.clone(), session.networks.shelf.names().any(|it| it == name));
+                (session.state.clone(), session.networks.graph_store.names().any(|it| it == name));
             if !is_network {
                 session.named_graph(&Arc::clone(&session.build), name)?;
                 state.chosen_graph = Some(name.to_owned());
             }
             session.advance_to(state);
-            session.networks.shelf.active = is_network.then(|| name.to_owned());
+            session.networks.graph_store.active = is_network.then(|| name.to_owned());
             session.networks.forget();
             Ok(())
         })
@@ -129,7 +129,7 @@ impl Session {
             .keys()
             .map(String::as_str)
             .chain(given)
-            .chain(self.networks.shelf.names())
+            .chain(self.networks.graph_store.names())
             .map(str::to_owned)
             .collect())
     }

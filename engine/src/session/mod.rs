@@ -1,7 +1,7 @@
 //! A program that is changed and asked, one input at a time.
 //!
 //! The `state` is only text, tables and the names of flows, so an input that fails or is undone just puts back the
-//! state before it. Each question compiles that afresh, and the evaluator's memory spares it what is computed already.
+//! state before it. Each question compiles that afresh, and the evaluator's cache of strata spares it what is computed already.
 
 mod asking;
 mod changing;
@@ -22,7 +22,7 @@ use std::mem;
 use std::sync::Arc;
 
 use bgl_base::FileId;
-use bgl_eval::{Memory, Registry, Settings};
+use bgl_eval::{Registry, Settings, StratumCache};
 use bgl_ir::Constant;
 
 use crate::networks::Undo;
@@ -91,8 +91,8 @@ pub(crate) struct Config {
 /// What earlier calls have worked out, and later ones can reuse.
 #[derive(Default)]
 struct Cache {
-    memory: Memory,
-    /// The predicates that the memory has whole.
+    strata: StratumCache,
+    /// The predicates that this cache has whole.
     whole: BTreeSet<String>,
     /// Whether any value has an id yet.
     has_interned: bool,
@@ -233,8 +233,8 @@ impl Session {
             self.state = state;
         }
         match self.history.pop_back() {
-            Some(Earlier::Networks(steps)) => self.networks.shelf.revert(steps),
-            Some(Earlier::State(_, active)) => self.networks.shelf.active = active,
+            Some(Earlier::Networks(steps)) => self.networks.graph_store.revert(steps),
+            Some(Earlier::State(_, active)) => self.networks.graph_store.active = active,
             _ => {}
         }
         self.networks.forget();
@@ -298,7 +298,7 @@ impl Session {
     /// Makes it the state, and lets the one before be restored.
     fn advance_to(&mut self, state: State) {
         let before = mem::replace(&mut self.state, state);
-        self.remember(Earlier::State(before, self.networks.shelf.active.clone()));
+        self.remember(Earlier::State(before, self.networks.graph_store.active.clone()));
     }
 
     fn remember(&mut self, earlier: Earlier) {

@@ -9,14 +9,14 @@ use bgl_paths::Network;
 
 use super::{Config, Earlier, Reply, Session};
 use crate::Error;
-use crate::networks::{self, Errand, Shelf, check_script};
+use crate::networks::{self, GraphStore, ScriptContext, check_script};
 use crate::options::failure;
 use crate::run::Build;
 use crate::source::Sources;
 
 #[derive(Default)]
 pub(super) struct Networks {
-    pub shelf: Shelf,
+    pub graph_store: GraphStore,
     /// The rows that clauses see of the active one, until it changes.
     rows: Option<[Arc<Relation>; 3]>,
     /// The active belief graph as a network, until the state changes.
@@ -24,17 +24,17 @@ pub(super) struct Networks {
 }
 
 /// The active graph, as clauses see it.
-pub(crate) enum AtHand {
+pub(crate) enum CurrentGraph {
     Beliefs(Graph),
     Network([Arc<Relation>; 3]),
     Nothing,
 }
 
-impl AtHand {
+impl CurrentGraph {
     pub fn install(&self, build: &Build, database: &mut Database) {
         match (self, build.compiled.network) {
-            (AtHand::Beliefs(graph), _) => graph.install(&build.compiled.models, database),
-            (AtHand::Network(rows), Some(slots)) => {
+            (CurrentGraph::Beliefs(graph), _) => graph.install(&build.compiled.models, database),
+            (CurrentGraph::Network(rows), Some(slots)) => {
                 slots
                     .all()
                     .into_iter()
@@ -70,7 +70,7 @@ impl Session {
 
     /// The name of the active graph, if it was made by path statements or loaded from graph JSON.
     pub fn active_network(&self) -> Option<&str> {
-        self.networks.shelf.active.as_deref()
+        self.networks.graph_store.active.as_deref()
     }
 
     /// Adds graphs and runs scripts, as one change.
@@ -89,21 +89,29 @@ impl Session {
             config: Config { options, .. },
             cancellation,
             settings,
-            networks: Networks { shelf, .. },
+            networks: Networks { graph_store, .. },
             ..
         } = self;
         let fail = |error| failure(error, sources, &[], options, cancellation.as_ref(), &settings.interrupt);
-        let errand = Errand::new(sources, options.inference_for(&settings.interrupt), &fail);
+        let script_context = ScriptContext::new(sources, options.inference_for(&settings.interrupt), &fail);
         let has_givens = !options.given.is_empty();
-        let mut errand =
-            Errand { beliefs, data_files, answers_queries, has_givens, undo: Some(Vec::new()), ..errand };
-        let done = graphs.iter().try_for_each(|&file| shelf.add_graph(file, &mut errand));
-        let done = done.and_then(|()| scripts.iter().try_for_each(|&script| shelf.run(script, &mut errand)));
+        let mut script_context = ScriptContext {
+            beliefs,
+            data_files,
+            answers_queries,
+            has_givens,
+            undo: Some(Vec::new()),
+            ..script_context
+        };
+        let done = graphs.iter().try_for_each(|&file| graph_store.add_graph(file, &mut script_context));
+        let done = done.and_then(|()| {
+            scripts.iter().try_for_each(|&script| graph_store.run(script, &mut script_context))
+        });
 
-        let Errand { undo, replies, warnings, .. } = errand;
+        let ScriptContext { undo, replies, warnings, .. } = script_context;
         let steps = undo.unwrap_or_default();
         if let Err(error) = done {
-            shelf.revert(steps);
+            graph_store.revert(steps);
             return Err(error);
         }
         if !steps.is_empty() {
@@ -136,15 +144,19 @@ impl Session {
     }
 
     /// The active network, if there is one.
-    pub(super) fn network_at_hand(&mut self, build: &Build) -> Result<Option<AtHand>, Error> {
+    pub(super) fn network_at_hand(&mut self, build: &Build) -> Result<Option<CurrentGraph>, Error> {
         let Some(slots) = build.compiled.network.filter(|_| self.active_network().is_some()) else {
             return Ok(None);
         };
         if self.networks.rows.is_none() {
             self.networks.rows = self.with_database(build, |session, database| {
-                Ok(session.networks.shelf.active_network().map(|network| network.relations(slots, database)))
+                Ok(session
+                    .networks
+                    .graph_store
+                    .active_network()
+                    .map(|network| network.relations(slots, database)))
             })?;
         }
-        Ok(self.networks.rows.clone().map(AtHand::Network))
+        Ok(self.networks.rows.clone().map(CurrentGraph::Network))
     }
 }

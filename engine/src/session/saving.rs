@@ -27,7 +27,7 @@ impl Session {
                 format!("`{}` does not name the data that was given apart, as with `-F`", path.display());
             self.warn([Diagnostic::warning(Lint::IncompleteOutput, message)]);
         }
-        let left_out = self.networks.shelf.names().map(|name| {
+        let left_out = self.networks.graph_store.names().map(|name| {
             Diagnostic::warning(
                 Lint::IncompleteOutput,
                 format!(

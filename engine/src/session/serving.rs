@@ -89,7 +89,7 @@ impl Session {
             .graph
             .as_ref()
             .map(beliefs)
-            .or_else(|| self.networks.shelf.active_network().map(Staged::Network))
+            .or_else(|| self.networks.graph_store.active_network().map(Staged::Network))
     }
 }
 

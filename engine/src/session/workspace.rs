@@ -9,7 +9,7 @@ use bgl_flow::{self as flow, Graph};
 use bgl_ir::{Compiled, Premise, RelationId};
 
 use super::Session;
-use super::paths::AtHand;
+use super::paths::CurrentGraph;
 use crate::Error;
 use crate::extensions::FlowHost;
 use crate::run::{ActiveGraph, Build, Dependencies, Execution, Intermediates, RunPlan};
@@ -44,13 +44,13 @@ impl Session {
     }
 
     /// The active graph, if these needs include one.
-    pub(crate) fn graph_for(&mut self, build: &Build, needs: &Dependencies) -> Result<AtHand, Error> {
+    pub(crate) fn graph_for(&mut self, build: &Build, needs: &Dependencies) -> Result<CurrentGraph, Error> {
         if !needs.reads_graph(&build.compiled) {
-            return Ok(AtHand::Nothing);
+            return Ok(CurrentGraph::Nothing);
         }
         match self.network_at_hand(build)? {
             Some(network) => Ok(network),
-            None => Ok(self.active_graph(build)?.map_or(AtHand::Nothing, AtHand::Beliefs)),
+            None => Ok(self.active_graph(build)?.map_or(CurrentGraph::Nothing, CurrentGraph::Beliefs)),
         }
     }
 
@@ -75,9 +75,9 @@ impl Session {
                 execution.supply(predicate, &table.rows);
             }
         }
-        execution.database.recall(mem::take(&mut self.cache.memory));
+        execution.database.use_cache(mem::take(&mut self.cache.strata));
         let result = work(self, &mut execution);
-        self.cache.memory = execution.database.take_memory();
+        self.cache.strata = execution.database.take_cache();
         let warnings = execution.warnings;
         result.inspect(|_| self.warn(warnings))
     }
@@ -206,7 +206,7 @@ impl Session {
                 .keys()
                 .map(String::as_str)
                 .chain(context.graphs().map(|graph| graph.name()))
-                .chain(self.networks.shelf.names());
+                .chain(self.networks.graph_store.names());
             return Err(build.refuse(vec![
                 Diagnostic::error(None, format!("there is no graph `{name}`")).with_suggestion(name, names),
             ]));

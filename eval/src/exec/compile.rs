@@ -1,10 +1,10 @@
-//! Turns plans into routines.
+//! Turns plans into bytecode.
 
 use bgl_ir::{self as ir, Body, Rule, Term, Var, Variables};
 use bgl_planner::plan::{self, Goal, Operation, Pipeline, Plan, Request};
 
-use super::op::{Access, End, Expr, Finish, Op, Operand, Register, Role, Routine, Scan, Shown, Step, Tail};
-use super::{Blueprint, Outlook};
+use super::op::{Access, Bytecode, End, Expr, Finish, Op, Operand, Register, Role, Scan, Shown, Step, Tail};
+use super::{CompiledRule, Estimates};
 use crate::CallError;
 use crate::context::Context;
 
@@ -20,13 +20,13 @@ pub(super) struct Filled {
     pub(super) value: bool,
 }
 
-/// Compiles the routines of one rule or fold, which share their registers.
+/// Compiles the bytecode of one rule or fold, whose pieces share their registers.
 pub(crate) struct Compiler<'c> {
     pub(super) context: &'c Context,
-    pub(super) outlook: Outlook<'c>,
+    pub(super) estimates: Estimates<'c>,
     variables: &'c Variables,
     pub(super) filled: Vec<Filled>,
-    pub(super) blueprint: Blueprint,
+    pub(super) compiled_rule: CompiledRule,
     accesses: Vec<Access>,
     /// The steps so far of the innermost body.
     steps: Vec<Step>,
@@ -36,26 +36,34 @@ impl<'c> Compiler<'c> {
     /// The first `given` variables will be loaded before each run.
     pub(crate) fn new(
         context: &'c Context,
-        outlook: Outlook<'c>,
+        estimates: Estimates<'c>,
         variables: &'c Variables,
         given: usize,
     ) -> Self {
         let filled = variables.iter().map(|var| Filled { id: var.index() < given, value: false }).collect();
-        let blueprint = Blueprint { ids: vec![0; variables.iter().len()], ..Blueprint::default() };
-        Compiler { context, outlook, variables, filled, blueprint, accesses: Vec::new(), steps: Vec::new() }
+        let compiled_rule = CompiledRule { ids: vec![0; variables.iter().len()], ..CompiledRule::default() };
+        Compiler {
+            context,
+            estimates,
+            variables,
+            filled,
+            compiled_rule,
+            accesses: Vec::new(),
+            steps: Vec::new(),
+        }
     }
 
-    pub(crate) fn finish(self) -> Blueprint {
-        self.blueprint
+    pub(crate) fn finish(self) -> CompiledRule {
+        self.compiled_rule
     }
 
-    /// The routines of a rule, and the head's set column.
+    /// The bytecode of a rule, and the head's set column.
     pub(crate) fn rule(
         &mut self,
         rule: &Rule,
         delta: Option<usize>,
         set_column: Option<usize>,
-    ) -> Compiled<(Vec<Routine>, Option<usize>)> {
+    ) -> Compiled<(Vec<Bytecode>, Option<usize>)> {
         let (head, relation) = (&rule.head.terms[..], &self.context.program[rule.head.relation]);
         let wanted = rule.head.vars();
         let goal = if relation.gathers_rows() {
@@ -66,7 +74,7 @@ impl<'c> Compiler<'c> {
             Goal::Distinct(wanted.collect())
         };
         let plan = self.plan(&Request { delta, ..self.request(&rule.body, goal) })?;
-        let mut routines = Vec::new();
+        let mut bytecodes = Vec::new();
         for pipeline in &plan.pipelines {
             let shared_passes = self.steps_of(pipeline, rule.body.ordered, true)?;
             let stage_width = pipeline.stage.len().checked_sub(1);
@@ -86,20 +94,20 @@ impl<'c> Compiler<'c> {
             {
                 (end.is_tolerant, role.reads) = (true, rule.head.vars().map(Var::index).collect());
             }
-            routines.push(Routine { cost: pipeline.cost, shared_passes, stage_width, ..self.routine() });
+            bytecodes.push(Bytecode { cost: pipeline.cost, shared_passes, stage_width, ..self.bytecode() });
         }
-        Ok((routines, plan.set_column))
+        Ok((bytecodes, plan.set_column))
     }
 
-    /// A routine that binds a variable for the routines compiled after it.
-    pub(crate) fn binding(&mut self, var: Var, expr: &ir::Expr, shown: &[Var]) -> Compiled<Routine> {
+    /// Some bytecode that binds a variable for the bytecode compiled after it.
+    pub(crate) fn binding(&mut self, var: Var, expr: &ir::Expr, shown: &[Var]) -> Compiled<Bytecode> {
         self.bind(var.index(), expr, Role::default())?;
         self.end(Finish::Nothing, shown, None);
-        Ok(self.routine())
+        Ok(self.bytecode())
     }
 
-    /// A routine that emits the cells of a write.
-    pub(crate) fn write(&mut self, write: &ir::Write, shown: &[Var]) -> Compiled<Routine> {
+    /// Some bytecode that emits the cells of a write.
+    pub(crate) fn write(&mut self, write: &ir::Write, shown: &[Var]) -> Compiled<Bytecode> {
         let outputs = write.keys.iter().chain(&write.values);
         let surrounding = self.variables.iter().filter(|&var| self.is_bound(var)).collect();
         self.steps =
@@ -107,11 +115,11 @@ impl<'c> Compiler<'c> {
                 let key = write.keys.iter().map(|part| compiler.interned(part)).collect::<Compiled<_>>()?;
                 Ok(Finish::EmitCell { key, values: compiler.exprs(&write.values)? })
             })?;
-        Ok(self.routine())
+        Ok(self.bytecode())
     }
 
-    /// A routine that emits the `wanted` variables of each solution, once the `given` ones are loaded.
-    pub(crate) fn solutions(&mut self, body: &Body, given: &[Var], wanted: &[Var]) -> Compiled<Routine> {
+    /// Some bytecode that emits the `wanted` variables of each solution, once the `given` ones are loaded.
+    pub(crate) fn solutions(&mut self, body: &Body, given: &[Var], wanted: &[Var]) -> Compiled<Bytecode> {
         given.iter().for_each(|var| self.filled[var.index()].id = true);
         let request = self.request(body, Goal::Counted(wanted.to_vec()));
         self.steps =
@@ -119,7 +127,7 @@ impl<'c> Compiler<'c> {
                 let values = wanted.iter().map(|&var| Expr::Operand(compiler.operand(var))).collect();
                 Ok(Finish::EmitCell { key: Box::default(), values })
             })?;
-        Ok(self.routine())
+        Ok(self.bytecode())
     }
 
     /// The steps of a body within an expression or an action. What it binds is forgotten afterwards.
@@ -161,13 +169,13 @@ impl<'c> Compiler<'c> {
     }
 
     fn plan<'b>(&self, request: &Request<'b>) -> Compiled<Plan<'b>> {
-        plan::plan(request, &self.outlook, &*self.context.registry)
+        plan::plan(request, &self.estimates, &*self.context.registry)
             .ok_or_else(|| CallError::new("no order of the premises binds every variable"))
     }
 
-    fn routine(&mut self) -> Routine {
+    fn bytecode(&mut self) -> Bytecode {
         let (steps, accesses) = (std::mem::take(&mut self.steps), std::mem::take(&mut self.accesses));
-        Routine { steps, accesses, cost: 0.0, shared_passes: None, stage_width: None }
+        Bytecode { steps, accesses, cost: 0.0, shared_passes: None, stage_width: None }
     }
 
     /// Adds a pipeline's steps. If it is to be shared among threads, tells how long the shared loop is.
@@ -329,9 +337,9 @@ impl<'c> Compiler<'c> {
     }
 
     pub(super) fn new_register(&mut self, id: u32) -> Register {
-        self.blueprint.ids.push(id);
-        self.filled.resize(self.blueprint.ids.len(), Filled { id: true, value: false });
-        self.blueprint.ids.len() - 1
+        self.compiled_rule.ids.push(id);
+        self.filled.resize(self.compiled_rule.ids.len(), Filled { id: true, value: false });
+        self.compiled_rule.ids.len() - 1
     }
 
     pub(super) fn access(&mut self, access: Access) -> usize {
@@ -350,8 +358,8 @@ impl<'c> Compiler<'c> {
     }
 
     pub(super) fn new_buffer(&mut self) -> usize {
-        self.blueprint.buffers += 1;
-        self.blueprint.buffers - 1
+        self.compiled_rule.buffers += 1;
+        self.compiled_rule.buffers - 1
     }
 
     fn push(&mut self, op: Op, role: Role) {

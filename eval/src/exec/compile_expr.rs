@@ -101,8 +101,8 @@ impl Compiler<'_> {
     ) -> Compiled<Expr> {
         let surrounding = self.bound_in(whole);
         let reducer = self.context.registry.make_reducer(reduction, &self.context.interner);
-        let aggregate = self.blueprint.reducers.len();
-        self.blueprint.reducers.push(reducer.map_err(|error| error.at(span))?);
+        let aggregate = self.compiled_rule.reducers.len();
+        self.compiled_rule.reducers.push(reducer.map_err(|error| error.at(span))?);
         let steps = self.nested(body, surrounding, Goal::Counted(mentions(inputs)), &[], |compiler| {
             Ok(Finish::Accumulate { aggregate, inputs: compiler.exprs(inputs)?, span })
         })?;
@@ -116,8 +116,8 @@ impl Compiler<'_> {
         let Some(key) = ids.collect::<Option<Box<[Register]>>>() else { return expr };
         let mut reads = Vec::new();
         plan::each_read_of(source, &mut |read, _| reads.push(read.relation()));
-        self.blueprint.memos.push(Memo::new(key.len(), reads));
-        Expr::Remembered { memo: self.blueprint.memos.len() - 1, key, least_work, expr: Box::new(expr) }
+        self.compiled_rule.memos.push(Memo::new(key.len(), reads));
+        Expr::Remembered { memo: self.compiled_rule.memos.len() - 1, key, least_work, expr: Box::new(expr) }
     }
 
     /// The register that has the expression's id without any work.

@@ -26,7 +26,7 @@ impl Compiler<'_> {
         }
         role.reads.extend(&key);
         if !by_interval
-            && let Some(place) = self.outlook.telling_column(scan, &columns, &self.context.interner)
+            && let Some(place) = self.estimates.telling_column(scan, &columns, &self.context.interner)
         {
             let lookup = (columns.remove(place), key.remove(place));
             repeats.extend(columns.drain(..).zip(key.drain(..)));

@@ -97,7 +97,7 @@ impl Machine<'_> {
                 Ok(cell.map_or(Packed::NULL, |values| values[*value]))
             }
             Expr::Aggregate { aggregate, steps, span } => self.aggregate(*aggregate, steps, *span),
-            Expr::Remembered { memo, key, least_work, expr } => self.recall(*memo, key, *least_work, expr),
+            Expr::Remembered { memo, key, least_work, expr } => self.cache(*memo, key, *least_work, expr),
             Expr::SameId { .. }
             | Expr::Compare { .. }
             | Expr::Among(_)
@@ -153,7 +153,7 @@ impl Machine<'_> {
     }
 
     #[inline(never)]
-    fn recall(&mut self, memo: usize, key: &[Register], least_work: u64, expr: &Expr) -> Evaluated<Packed> {
+    fn cache(&mut self, memo: usize, key: &[Register], least_work: u64, expr: &Expr) -> Evaluated<Packed> {
         if let Some(answer) = self.registers.memos[memo].get(|column| self.registers.ids[key[column]]) {
             return Ok(answer);
         }

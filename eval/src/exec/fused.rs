@@ -6,7 +6,7 @@ use super::held::HeldSets;
 use super::machine::Machine;
 use super::op::{End, Finish, Op, Register, Step, Tail};
 use super::sources::{Lookup, Table};
-use crate::set::{Funnel, SetRef};
+use crate::set::{SetRef, UnionBuffer};
 use crate::sink::Sink;
 use crate::storage::{Key, NO_ROW, TrieBuilder, warm_sets};
 
@@ -44,7 +44,7 @@ impl Machine<'_> {
                         |id| table.keys.find(|_| id).map_or(0, |row| table.sets[row as usize].as_ref().len());
                     set.each(|id| self.outcome.derived += size(id) as u64);
                 }
-                Some(gather(set, table, |column| ids[key[column]], rows, &mut self.registers.funnel))
+                Some(gather(set, table, |column| ids[key[column]], rows, &mut self.registers.union_buffer))
             }
         }
     }
@@ -80,7 +80,7 @@ fn scatter(
         #[inline(always)]
         |id| {
             (ids[into], passes) = (id, passes + 1);
-            rows.pile(|column| ids[key[column]]).add(*carried);
+            rows.set_builder(|column| ids[key[column]]).add(*carried);
         },
     );
     passes
@@ -93,14 +93,14 @@ fn gather(
     table: &Table<'_>,
     key: impl Key,
     rows: &mut TrieBuilder,
-    funnel: &mut Funnel,
+    union_buffer: &mut UnionBuffer,
 ) -> u64 {
     let find = |&id: &u32| table.keys.find(|_| id);
     // A key is entered only if there is something to put under it.
     if set.try_each(|id| find(&id).map_or(Continue(()), Break)).is_continue() {
         return 1;
     }
-    let (pile, mut passes) = (rows.pile(key), 0);
+    let (set_builder, mut passes) = (rows.set_builder(key), 0);
     let mut rows = [NO_ROW; BATCH];
     let _ = set.try_batches::<BATCH, ()>(&mut |members| {
         let rows = &mut rows[..members.len()];
@@ -108,10 +108,12 @@ fn gather(
         if table.is_large {
             warm_sets(rows, table.sets);
         }
-        rows.iter().filter_map(|&row| table.sets.get(row as usize)).for_each(|set| funnel.add(set, pile));
+        rows.iter()
+            .filter_map(|&row| table.sets.get(row as usize))
+            .for_each(|set| union_buffer.add(set, set_builder));
         passes += 2 * members.len() as u64;
         Continue(())
     });
-    funnel.drain(pile);
+    union_buffer.drain(set_builder);
     passes
 }

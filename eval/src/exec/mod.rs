@@ -1,4 +1,4 @@
-//! Runs plans. A plan is compiled to a [`Routine`] over numbered registers, which a machine interprets.
+//! Runs plans. A plan is compiled to a [`Bytecode`] over numbered registers, which a machine interprets.
 
 mod columnar;
 mod compile;
@@ -21,8 +21,8 @@ mod window;
 
 pub(crate) use compile::Compiler;
 pub(crate) use evaluate::{compare, unlike};
-pub(crate) use op::Routine;
-pub(crate) use registers::{Blueprint, Registers};
+pub(crate) use op::Bytecode;
+pub(crate) use registers::{CompiledRule, Registers};
 pub(crate) use share::Share;
-pub(crate) use sources::{Outlook, Sources};
+pub(crate) use sources::{Estimates, Sources};
 pub(crate) use task::{Halt, Outcome, Task};

@@ -11,7 +11,7 @@ use crate::value::Packed;
 pub(super) type Register = usize;
 
 /// A compiled pipeline.
-pub(crate) struct Routine {
+pub(crate) struct Bytecode {
     /// The last is an [`Op::End`].
     pub(super) steps: Vec<Step>,
     pub(super) accesses: Vec<Access>,
@@ -207,7 +207,7 @@ pub(super) enum Expr {
     },
 }
 
-impl Routine {
+impl Bytecode {
     /// Whether it reads the view of `source` that has `column` in its sets.
     pub(crate) fn reads_view(&self, source: Source, column: usize) -> bool {
         self.accesses.iter().any(|access| access.source == source && access.set_column == Some(column))

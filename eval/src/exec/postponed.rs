@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::sources::Table;
 use super::{Halt, Registers, Share, Task};
-use crate::set::{Funnel, Set};
+use crate::set::{Set, UnionBuffer};
 use crate::sink::Sink;
 use crate::storage::{Keys, NO_ROW, ROWS_AT_ONCE, TrieBuilder, key_of};
 
@@ -39,7 +39,7 @@ impl Default for Postponed {
 impl Postponed {
     /// Notes that the set in each of `rows` goes under its key, unless there is no room.
     pub(super) fn try_add(&mut self, key: &[&[u32]], access: usize, rows: &[u32]) -> bool {
-        // The routines of one rule take turns with it.
+        // The pieces of bytecode of one rule take turns with it.
         if self.keys.width() != key.len() {
             self.keys = Keys::distinct(key.len());
         }
@@ -84,21 +84,21 @@ pub(super) fn has_long_lists(table: &Table<'_>) -> bool {
 impl Task<'_> {
     /// Does the unions that the threads of a run put off. Each key's go to one of the sinks.
     pub(crate) fn unite_postponed(&self, registers: &mut [Registers], sinks: &mut [Sink]) -> Option<Halt> {
-        let (funnels, all): (Vec<&mut Funnel>, Vec<_>) =
-            registers.iter_mut().map(|own| (&mut own.funnel, &mut own.postponed)).unzip();
+        let (funnels, all): (Vec<&mut UnionBuffer>, Vec<_>) =
+            registers.iter_mut().map(|own| (&mut own.union_buffer, &mut own.postponed)).unzip();
         let mut all = all.into_iter().filter(|postponed| !postponed.unions.is_empty());
         let whole = all.next()?;
         all.for_each(|other| whole.take_from(other));
         let ((rows, starts), sets) = (whole.by_key(), self.tables[whole.access].sets);
         let (key_count, unclaimed) = (whole.keys.len() as usize, AtomicUsize::new(0));
-        let unite = |key: usize, funnel: &mut Funnel, builder: &mut TrieBuilder| {
-            let pile = builder.pile(key_of(whole.keys.get(key as u32)));
+        let unite = |key: usize, union_buffer: &mut UnionBuffer, builder: &mut TrieBuilder| {
+            let set_builder = builder.set_builder(key_of(whole.keys.get(key as u32)));
             match &rows[starts[key] as usize..starts[key + 1] as usize] {
-                &[only] => pile.add(sets[only as usize].as_ref()),
-                rows => funnel.unite(rows.iter().map(|&row| &sets[row as usize]), pile),
+                &[only] => set_builder.add(sets[only as usize].as_ref()),
+                rows => union_buffer.unite(rows.iter().map(|&row| &sets[row as usize]), set_builder),
             }
         };
-        let work = |(funnel, sink): (&mut Funnel, &mut Sink)| {
+        let work = |(union_buffer, sink): (&mut UnionBuffer, &mut Sink)| {
             let Sink::Rows(builder) = sink else { return None };
             let (mut share, mut passed) = (Share::claiming(&unclaimed, CHUNK), 0);
             while passed < key_count {
@@ -106,7 +106,7 @@ impl Task<'_> {
                     return Some(Halt::Interrupted);
                 }
                 let own = share.next_run(key_count - passed);
-                (passed + own.start..passed + own.end).for_each(|key| unite(key, funnel, builder));
+                (passed + own.start..passed + own.end).for_each(|key| unite(key, union_buffer, builder));
                 passed += own.end;
             }
             None

@@ -1,4 +1,4 @@
-//! What one thread needs to run the routines of one rule. It is kept between runs, so small ones allocate nothing.
+//! What one thread needs to run the bytecode of one rule. It is kept between runs, so small ones allocate nothing.
 
 use std::sync::Arc;
 
@@ -9,15 +9,15 @@ use super::memo::Memo;
 use super::postponed::Postponed;
 use crate::Id;
 use crate::reducer::{AnyReducer, States};
-use crate::set::{Funnel, SetBuffer};
+use crate::set::{SetBuffer, UnionBuffer};
 use crate::value::Packed;
 
 /// Enough spare bytes to keep two threads' registers out of one cache line.
 const PADDING: usize = 128;
 
-/// What the compiler found that its routines need.
+/// What the compiler found that its bytecode needs.
 #[derive(Default)]
-pub(crate) struct Blueprint {
+pub(crate) struct CompiledRule {
     /// The id registers as they start, which is with the constants in place.
     pub(super) ids: Vec<u32>,
     pub(super) buffers: usize,
@@ -33,7 +33,7 @@ pub(crate) struct Registers {
     /// The arguments of the calls under way.
     pub(super) stack: Vec<Packed>,
     pub(super) buffers: Vec<SetBuffer>,
-    pub(super) funnel: Funnel,
+    pub(super) union_buffer: UnionBuffer,
     pub(super) postponed: Postponed,
     /// Those that are not in use.
     pub(super) frames: Vec<Frame>,
@@ -43,17 +43,17 @@ pub(crate) struct Registers {
 }
 
 impl Registers {
-    pub(crate) fn new(blueprint: &Blueprint) -> Self {
+    pub(crate) fn new(compiled_rule: &CompiledRule) -> Self {
         Registers {
-            ids: padded(blueprint.ids.iter().copied()),
-            values: padded(blueprint.ids.iter().map(|_| Packed::NULL)),
+            ids: padded(compiled_rule.ids.iter().copied()),
+            values: padded(compiled_rule.ids.iter().map(|_| Packed::NULL)),
             stack: Vec::with_capacity(2 * PADDING / size_of::<Packed>()),
-            buffers: padded((0..blueprint.buffers).map(|_| SetBuffer::default())),
-            funnel: Funnel::default(),
+            buffers: padded((0..compiled_rule.buffers).map(|_| SetBuffer::default())),
+            union_buffer: UnionBuffer::default(),
             postponed: Postponed::default(),
             frames: Vec::new(),
-            aggregates: blueprint.reducers.iter().map(|reducer| reducer.clone().states()).collect(),
-            memos: blueprint.memos.clone(),
+            aggregates: compiled_rule.reducers.iter().map(|reducer| reducer.clone().states()).collect(),
+            memos: compiled_rule.memos.clone(),
         }
     }
 

@@ -1,11 +1,11 @@
-//! The relations that a routine reads, as the machine and as the planner see them.
+//! The relations that some bytecode reads, as the machine and as the planner see them.
 
 use std::sync::Arc;
 
 use bgl_ir::RelationId;
 use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 
-use super::op::{Access, Routine};
+use super::op::{Access, Bytecode};
 use crate::Interner;
 use crate::set::Set;
 use crate::storage::{Cells, Chain, Keys, Relation, Runs, Timeline, is_large};
@@ -52,10 +52,10 @@ impl<'a> Sources<'a> {
         relation.expect("a relation is computed before anything that reads it")
     }
 
-    /// Builds, on all threads, those of the routine's views that are large enough for it.
+    /// Builds, on all threads, those of the bytecode's views that are large enough for it.
     #[inline]
-    pub(crate) fn build_views_together(&self, routine: &Routine) {
-        for access in &routine.accesses {
+    pub(crate) fn build_views_together(&self, bytecode: &Bytecode) {
+        for access in &bytecode.accesses {
             let relation = self.get(access.source);
             access.set_column.into_iter().for_each(|column| relation.build_view_together(column));
         }
@@ -109,7 +109,7 @@ impl<'a> Sources<'a> {
 
 /// The sources, with what is expected to become of them while a plan is in use.
 #[derive(Clone, Copy)]
-pub(crate) struct Outlook<'a> {
+pub(crate) struct Estimates<'a> {
     pub(crate) sources: Sources<'a>,
     /// The relations that change between runs.
     pub(crate) changing: &'a [RelationId],
@@ -117,7 +117,7 @@ pub(crate) struct Outlook<'a> {
     pub(crate) runs: f64,
 }
 
-impl Outlook<'_> {
+impl Estimates<'_> {
     /// Of several key columns that a scan looks its rows up by, the place of one that nearly tells the row. An
     /// index on that one is far smaller, and serves other scans too.
     pub(super) fn telling_column(
@@ -152,7 +152,7 @@ impl Outlook<'_> {
     }
 }
 
-impl Statistics for Outlook<'_> {
+impl Statistics for Estimates<'_> {
     fn profile(&self, source: Source) -> Profile {
         let relation = self.sources.get(source);
         let rows = relation.size() as f64;

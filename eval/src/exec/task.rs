@@ -1,11 +1,11 @@
-//! One run of a routine, as its caller sees it.
+//! One run of some bytecode, as its caller sees it.
 
 use smallvec::SmallVec;
 
 use super::failure::Failure;
 use super::held::NO_SETS;
 use super::machine::Machine;
-use super::op::{Routine, Step};
+use super::op::{Bytecode, Step};
 use super::sources::{Sources, Table};
 use super::{Registers, Share};
 use crate::Interner;
@@ -47,7 +47,7 @@ impl Outcome {
     }
 }
 
-/// A routine with its relations opened, ready for any number of threads to run.
+/// Some bytecode with its relations opened, ready for any number of threads to run.
 pub(crate) struct Task<'a> {
     pub(super) context: &'a Context,
     steps: &'a [Step],
@@ -64,11 +64,11 @@ pub(crate) struct Task<'a> {
 
 impl<'a> Task<'a> {
     #[inline]
-    pub(crate) fn new(context: &'a Context, routine: &'a Routine, sources: Sources<'a>) -> Self {
-        let tables = routine.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
+    pub(crate) fn new(context: &'a Context, bytecode: &'a Bytecode, sources: Sources<'a>) -> Self {
+        let tables = bytecode.accesses.iter().map(|access| sources.open(access, &context.interner)).collect();
         Task {
             context,
-            steps: &routine.steps,
+            steps: &bytecode.steps,
             tables,
             known: None,
             row_limit: None,

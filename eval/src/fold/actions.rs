@@ -6,7 +6,7 @@ use bgl_ir::{Action, Fold, RelationId, Var};
 use bgl_planner::plan::action_accesses;
 use smallvec::SmallVec;
 
-use crate::exec::{Compiler, Outlook, Registers, Routine, Share, Sources, Task};
+use crate::exec::{Bytecode, Compiler, Estimates, Registers, Share, Sources, Task};
 use crate::schedule::RunState;
 use crate::sink::{CellMerge, CellSink, Sink};
 use crate::storage::{Cells, Contents, NO_ROW, ROWS_AT_ONCE, is_large, key_of};
@@ -26,7 +26,7 @@ pub(super) struct Actions<'c> {
 }
 
 struct Step {
-    routine: Routine,
+    bytecode: Bytecode,
     /// Whether it runs only the first time that a match does.
     is_once: bool,
     /// The relation that it writes, unless it is a `let`.
@@ -41,10 +41,10 @@ impl<'c> Actions<'c> {
         fold: &'c Fold,
         changing: &[RelationId],
     ) -> Result<Self, RunError> {
-        let outlook = Outlook { sources: Sources::new(contents), changing, runs: EXPECTED_RUNS };
+        let estimates = Estimates { sources: Sources::new(contents), changing, runs: EXPECTED_RUNS };
         let matched: Vec<Var> =
             fold.variables.iter().take(context.program[fold.matches].columns.len()).collect();
-        let mut compiler = Compiler::new(context, outlook, &fold.variables, matched.len());
+        let mut compiler = Compiler::new(context, estimates, &fold.variables, matched.len());
         let mut steps = Vec::new();
         compile(&mut compiler, &fold.actions, &matched, false, &mut steps)
             .map_err(|error| error.at(fold.span).into_run_error(&format!("in {}", fold.label)))?;
@@ -106,7 +106,7 @@ impl<'c> Actions<'c> {
         let (context, Fold { label, span, variables, .. }) = (self.context, self.fold);
         self.registers.load(ids);
         for step in self.steps.iter_mut().filter(|step| is_first_time || !step.is_once) {
-            let task = Task::new(context, &step.routine, Sources::new(contents));
+            let task = Task::new(context, &step.bytecode, Sources::new(contents));
             let outcome = task.run(&mut self.registers, &mut step.sink, Share::whole());
             drop(task);
             context.check_interrupt(label, *span)?;
@@ -148,7 +148,7 @@ fn compile(
             Action::Once(actions) => compile(compiler, actions, shown, true, steps)?,
             Action::Let(var, expr) => {
                 steps.push(Step {
-                    routine: compiler.binding(*var, expr, shown)?,
+                    bytecode: compiler.binding(*var, expr, shown)?,
                     is_once,
                     target: None,
                     sink: sink(0, 0),
@@ -156,7 +156,7 @@ fn compile(
             }
             Action::Write(write) => {
                 let (target, sink) = (Some(write.relation), sink(write.keys.len(), write.values.len()));
-                steps.push(Step { routine: compiler.write(write, shown)?, is_once, target, sink });
+                steps.push(Step { bytecode: compiler.write(write, shown)?, is_once, target, sink });
             }
         }
     }

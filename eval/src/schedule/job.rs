@@ -6,9 +6,11 @@ use bgl_ir::Rule;
 use bgl_planner::plan::Source;
 use rayon::prelude::*;
 
-use super::{Round, not_brief, too_many_facts};
+use super::{Round, too_large_for_fast_path, too_many_facts};
 use crate::context::Context;
-use crate::exec::{Blueprint, Compiler, Halt, Outcome, Outlook, Registers, Routine, Share, Sources, Task};
+use crate::exec::{
+    Bytecode, CompiledRule, Compiler, Estimates, Halt, Outcome, Registers, Share, Sources, Task,
+};
 use crate::sink::Collector;
 use crate::{Relation, RunError};
 
@@ -31,7 +33,7 @@ pub(super) struct Running<'j> {
 pub(super) struct Job {
     pipelines: Vec<Pipeline>,
     pub(super) set_column: Option<usize>,
-    blueprint: Blueprint,
+    compiled_rule: CompiledRule,
     /// One for each thread that has run it.
     registers: Vec<Registers>,
     /// The size of the delta that it was planned for.
@@ -39,7 +41,7 @@ pub(super) struct Job {
 }
 
 struct Pipeline {
-    routine: Routine,
+    bytecode: Bytecode,
     /// Loop passes for each row of the delta: the planner's guess at first, and then what the last run took.
     passes_per_row: f64,
 }
@@ -57,23 +59,23 @@ impl Job {
         rule: &Rule,
         delta: Option<usize>,
         set_column: Option<usize>,
-        outlook: Outlook<'_>,
+        estimates: Estimates<'_>,
     ) -> Result<Self, RunError> {
-        let mut compiler = Compiler::new(context, outlook, &rule.variables, 0);
+        let mut compiler = Compiler::new(context, estimates, &rule.variables, 0);
         let compiled = compiler.rule(rule, delta, set_column);
-        let (routines, set_column) =
+        let (bytecodes, set_column) =
             compiled.map_err(|error| error.at(rule.span).into_run_error(&format!("in {}", rule.label)))?;
-        let planned_scale = scale(outlook.sources);
-        let pipeline = |routine: Routine| Pipeline {
-            passes_per_row: routine.cost / COST_OF_PASS / planned_scale,
-            routine,
+        let planned_scale = scale(estimates.sources);
+        let pipeline = |bytecode: Bytecode| Pipeline {
+            passes_per_row: bytecode.cost / COST_OF_PASS / planned_scale,
+            bytecode,
         };
-        let (pipelines, blueprint) = (routines.into_iter().map(pipeline).collect(), compiler.finish());
-        Ok(Job { pipelines, set_column, blueprint, registers: Vec::new(), planned_scale })
+        let (pipelines, compiled_rule) = (bytecodes.into_iter().map(pipeline).collect(), compiler.finish());
+        Ok(Job { pipelines, set_column, compiled_rule, registers: Vec::new(), planned_scale })
     }
 
     pub(super) fn reads_view(&self, source: Source, column: usize) -> bool {
-        self.pipelines.iter().any(|pipeline| pipeline.routine.reads_view(source, column))
+        self.pipelines.iter().any(|pipeline| pipeline.bytecode.reads_view(source, column))
     }
 
     /// Forgets the results of aggregates and subgoals.
@@ -95,10 +97,10 @@ impl Running<'_> {
         let (mut stage, mut whole) = (None, Outcome::default());
         for place in 0..self.job.pipelines.len() {
             let round = Round { sources: Sources { stage: stage.as_ref(), ..round.sources }, ..*round };
-            if self.context.settings.is_brief && self.job.pipelines[place].is_long(scale(round.sources)) {
-                return Err(not_brief(self.rule));
+            if self.context.settings.is_fast_path && self.job.pipelines[place].is_long(scale(round.sources)) {
+                return Err(too_large_for_fast_path(self.rule));
             }
-            let stage_width = self.job.pipelines[place].routine.stage_width;
+            let stage_width = self.job.pipelines[place].bytecode.stage_width;
             let mut rows = stage_width
                 .map(|width| Collector::of_rows(self.context, self.rule.head.relation, width, width));
             let outcome = match &mut rows {
@@ -139,13 +141,13 @@ impl Running<'_> {
         collector: &mut Collector<'_>,
     ) -> Outcome {
         let head = self.head(round);
-        let (Pipeline { routine, passes_per_row }, scale) =
+        let (Pipeline { bytecode, passes_per_row }, scale) =
             (&mut self.job.pipelines[place], scale(round.sources));
-        let may_share = round.may_share && !self.context.settings.is_brief;
+        let may_share = round.may_share && !self.context.settings.is_fast_path;
         if may_share {
-            round.sources.build_views_together(routine);
+            round.sources.build_views_together(bytecode);
         }
-        let mut task = Task::new(self.context, routine, round.sources);
+        let mut task = Task::new(self.context, bytecode, round.sources);
         task.row_limit = row_limit;
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
         task.is_columnar = *passes_per_row * scale >= WORTH_COLUMNS;
@@ -154,12 +156,12 @@ impl Running<'_> {
         task.may_postpone = task.is_columnar && may_share && row_limit.is_none();
         // Counting passes misses the work on large sets, which the planner's estimate has.
         let work_per_row =
-            (*passes_per_row * COST_OF_PASS).max(routine.cost / self.job.planned_scale / COST_OF_PASS);
+            (*passes_per_row * COST_OF_PASS).max(bytecode.cost / self.job.planned_scale / COST_OF_PASS);
         let is_shared = may_share && work_per_row * scale >= WORTH_SHARING;
-        let shared_passes = routine.shared_passes.filter(|_| is_shared);
+        let shared_passes = bytecode.shared_passes.filter(|_| is_shared);
         let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());
         while self.job.registers.len() < threads {
-            self.job.registers.push(Registers::new(&self.job.blueprint));
+            self.job.registers.push(Registers::new(&self.job.compiled_rule));
         }
         let sinks = collector.sinks(threads);
         let mut outcome = match shared_passes {

@@ -132,8 +132,8 @@ fn too_many_facts(context: &Context, rule: &Rule) -> RunError {
     limit_error(rule.span, message, "raise the limit with `--max-facts`, or narrow the rule")
 }
 
-/// Ends a brief run, which the host then does in full.
-fn not_brief(rule: &Rule) -> RunError {
+/// Ends a fast-path run, which the host then does in full.
+fn too_large_for_fast_path(rule: &Rule) -> RunError {
     RunError::fault(Diagnostic::error(
         rule.span,
         format!("{} has too much to do for a brief run", rule.label),

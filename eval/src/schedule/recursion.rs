@@ -13,7 +13,7 @@ use hashbrown::HashMap;
 use super::merger::Merger;
 use super::slices::Slicing;
 use super::triggers::Triggers;
-use super::{Round, RuleRunner, StratumRun, calls, not_brief, too_many_facts};
+use super::{Round, RuleRunner, StratumRun, calls, too_large_for_fast_path, too_many_facts};
 use crate::exec::Sources;
 use crate::profile::Meter;
 use crate::schedule::history::{History, Rounds};
@@ -65,7 +65,7 @@ pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), R
     // A proof needs every value that any cell has had, and slices keep only the last.
     let needs_history =
         run.context.histories.is_some() && relations.iter().any(|&it| program[it].shape != Shape::Set);
-    let may_slice = !needs_history && !run.context.settings.is_brief;
+    let may_slice = !needs_history && !run.context.settings.is_fast_path;
     if let Some(slicing) = may_slice.then(|| Slicing::choose(run, &seeds)).flatten() {
         if slicing.run(seeds, contents)? {
             return Ok(());
@@ -202,8 +202,10 @@ impl<'r, 'c> Recursion<'r, 'c> {
             if self.invents_values && self.rounds >= last_round {
                 return Err(self.too_many_rounds());
             }
-            if self.run.context.settings.is_brief && (self.rounds > BRIEF_ROUNDS || self.size > BRIEF_FACTS) {
-                return Err(not_brief(self.growing_rule()));
+            if self.run.context.settings.is_fast_path
+                && (self.rounds > BRIEF_ROUNDS || self.size > BRIEF_FACTS)
+            {
+                return Err(too_large_for_fast_path(self.growing_rule()));
             }
             self.grown.iter().for_each(|&place| found(place, self.rounds, &self.deltas[place]));
             self.derive(contents)?;

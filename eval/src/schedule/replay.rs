@@ -43,7 +43,7 @@ impl Replay {
                 let contents = &mut contents.to_vec();
                 let mut recursion = Recursion::new(run, &self.columns, false, contents)?;
                 for (seeds, collector) in self.seeds.iter().zip(&mut recursion.collectors) {
-                    seeds.sow(&[id], collector)?;
+                    seeds.plant(&[id], collector)?;
                 }
                 entry.insert(recursion.saturate_with_history(contents)?)
             }

@@ -4,7 +4,7 @@ use bgl_ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::Source;
 
 use super::job::{Job, Running};
-use crate::exec::{Outlook, Sources};
+use crate::exec::{Estimates, Sources};
 use crate::profile::Meter;
 use crate::schedule::RunState;
 use crate::sink::Collector;
@@ -85,7 +85,7 @@ impl Drop for RuleRunner<'_> {
 
 impl<'c> RuleRunner<'c> {
     pub(crate) fn new(context: &'c RunState, rule: &'c Rule, delta: Option<usize>) -> Self {
-        let kept_as = context.program.rules.element_offset(rule).filter(|_| context.settings.is_brief);
+        let kept_as = context.program.rules.element_offset(rule).filter(|_| context.settings.is_fast_path);
         let kept = kept_as.and_then(|number| context.kept_plans.take(number, delta));
         RuleRunner {
             context,
@@ -170,8 +170,8 @@ impl<'c> RuleRunner<'c> {
         self.plans.all.retain(holds);
         // The longer a rule has been running, the more an index is worth to it.
         let runs = if self.delta.is_some() { round.number + EXPECTED_ROUNDS } else { 1 };
-        let outlook = Outlook { sources: round.sources, changing: round.changing, runs: runs as f64 };
-        let job = Job::new(self.context, self.rule, self.delta, set_column, outlook)?;
+        let estimates = Estimates { sources: round.sources, changing: round.changing, runs: runs as f64 };
+        let job = Job::new(self.context, self.rule, self.delta, set_column, estimates)?;
         let size_limits = sizes().map(|size| 3 * size + 64).collect();
         self.has_new_plan = true;
         Ok(&mut self.plans.all.push_mut(Planned { job, delta_class, size_limits, round_limit: 4 * runs }).job)

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::recursion::{Recursion, growing};
 use super::{Replay, StratumRun};
 use crate::RunError;
-use crate::set::Pile;
+use crate::set::SetBuilder;
 use crate::sink::Collector;
 use crate::storage::{Cells, Contents, Relation};
 
@@ -111,7 +111,7 @@ impl Seeds {
     }
 
     /// Gives the collector the rows that have one of these ids, which are a run of the sliced values.
-    pub(super) fn sow(&self, ids: &[u32], collector: &mut Collector<'_>) -> Result<(), RunError> {
+    pub(super) fn plant(&self, ids: &[u32], collector: &mut Collector<'_>) -> Result<(), RunError> {
         let start = self.order.partition_point(|(id, _)| Some(id) < ids.first());
         let mut rows = self.order[start..].iter().take_while(|(id, _)| Some(id) <= ids.last());
         rows.try_for_each(|&(_, row)| collector.add_row(self.rows.keys().get(row), self.rows.values(row)))
@@ -123,9 +123,9 @@ impl<'s> Slicer<'s> {
         let relations = seeds.iter().zip(&columns).map(|(seed, &column)| seed.new_slices(column)).collect();
         let seeds: Vec<Seeds> =
             seeds.into_iter().zip(&columns).map(|(seed, &column)| Seeds::new(seed, column)).collect();
-        let (mut pile, mut values) = (Pile::default(), Vec::new());
-        seeds.iter().flat_map(|seeds| &seeds.order).for_each(|&(id, _)| pile.insert(id));
-        pile.finish().as_ref().each(|id| values.push(id));
+        let (mut set_builder, mut values) = (SetBuilder::default(), Vec::new());
+        seeds.iter().flat_map(|seeds| &seeds.order).for_each(|&(id, _)| set_builder.insert(id));
+        set_builder.finish().as_ref().each(|id| values.push(id));
         let (claimed, has_failed) = Default::default();
         let results = Mutex::new(Results { relations, values: 0 });
         Slicer { run, columns, narrowest, seeds, values, claimed, has_failed, results }
@@ -139,7 +139,7 @@ impl<'s> Slicer<'s> {
             self.seeds
                 .iter()
                 .zip(&mut recursion.collectors)
-                .try_for_each(|(seeds, collector)| seeds.sow(values, collector))?;
+                .try_for_each(|(seeds, collector)| seeds.plant(values, collector))?;
             recursion.saturate(contents, allowance, &mut |_, _, _| {})?;
             let (mut keys, mut facts) = (0, 0);
             let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);

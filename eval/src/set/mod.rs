@@ -7,7 +7,7 @@ mod absorb;
 mod algebra;
 mod few;
 mod kernels;
-mod pile;
+mod set_builder;
 #[cfg(test)]
 mod tests;
 mod tidy;
@@ -18,7 +18,7 @@ use thin_vec::ThinVec;
 
 pub(crate) use algebra::SetBuffer;
 use few::Few;
-pub(crate) use pile::{Funnel, Pile};
+pub(crate) use set_builder::{SetBuilder, UnionBuffer};
 
 /// The members that share all but the low six bits of their ids. A stored block is never empty.
 #[derive(Clone, Copy, Debug)]

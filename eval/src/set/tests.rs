@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Funnel, Pile, Set, SetBuffer, SetRef};
+use super::{Set, SetBuffer, SetBuilder, SetRef, UnionBuffer};
 
 /// Runs of ids, near and far and thick and thin, so that every form meets every other.
 fn ids() -> impl Strategy<Value = Vec<u32>> {
@@ -18,9 +18,9 @@ fn ids() -> impl Strategy<Value = Vec<u32>> {
 }
 
 fn build(ids: &[u32]) -> Set {
-    let mut pile = Pile::default();
-    ids.iter().for_each(|&id| pile.insert(id));
-    pile.finish()
+    let mut set_builder = SetBuilder::default();
+    ids.iter().for_each(|&id| set_builder.insert(id));
+    set_builder.finish()
 }
 
 fn members(set: Option<SetRef<'_>>) -> Vec<u32> {
@@ -64,21 +64,21 @@ proptest! {
 
     #[test]
     fn piling_and_absorbing_agree_with_a_tree(batches in prop::collection::vec(ids(), 1..6)) {
-        let (mut pile, mut known, mut expected) = (Pile::default(), Set::default(), BTreeSet::new());
-        let (mut funnel, mut funnelled) = (Funnel::default(), Pile::default());
+        let (mut set_builder, mut known, mut expected) = (SetBuilder::default(), Set::default(), BTreeSet::new());
+        let (mut union_buffer, mut funnelled) = (UnionBuffer::default(), SetBuilder::default());
         for batch in batches.iter().chain(&batches) {
-            batch.chunks(5).for_each(|ids| funnel.add(&build(ids), &mut funnelled));
-            pile.add(build(batch).as_ref());
+            batch.chunks(5).for_each(|ids| union_buffer.add(&build(ids), &mut funnelled));
+            set_builder.add(build(batch).as_ref());
             let fresh = known.absorb(build(batch));
             let expected_fresh = &model(batch) - &expected;
             prop_assert_eq!(fresh.is_empty(), expected_fresh.is_empty());
             prop_assert_eq!(members(Some(fresh.as_ref())), Vec::from_iter(expected_fresh));
             expected.extend(batch);
         }
-        funnel.drain(&mut funnelled);
+        union_buffer.drain(&mut funnelled);
         prop_assert_eq!(members(Some(funnelled.finish().as_ref())), Vec::from_iter(expected.clone()));
         prop_assert_eq!(known.as_ref().len(), expected.len());
         prop_assert_eq!(members(Some(known.as_ref())), Vec::from_iter(expected.clone()));
-        prop_assert_eq!(members(Some(pile.finish().as_ref())), Vec::from_iter(expected));
+        prop_assert_eq!(members(Some(set_builder.finish().as_ref())), Vec::from_iter(expected));
     }
 }

@@ -4,7 +4,7 @@ use bgl_ir::SortKey;
 use rayon::prelude::*;
 
 use super::{Keys, Relation};
-use crate::set::Pile;
+use crate::set::SetBuilder;
 use crate::value::Packed;
 use crate::{Id, Interner, Value};
 
@@ -137,11 +137,11 @@ impl Ranked {
     /// The ids in column `unranked` are put in their own order, and not in that of their values.
     fn new(relation: &Relation, keys: &[SortKey], unranked: Option<usize>, interner: &Interner) -> Self {
         let mut ranks = Vec::with_capacity(relation.len() * keys.len());
-        let mut piles: Vec<Pile> = keys.iter().map(|_| Pile::default()).collect();
+        let mut piles: Vec<SetBuilder> = keys.iter().map(|_| SetBuilder::default()).collect();
         let gather = |ids: &[u32]| {
-            for (key, pile) in keys.iter().zip(&mut piles) {
+            for (key, set_builder) in keys.iter().zip(&mut piles) {
                 ranks.push(ids[key.column]);
-                pile.insert(ids[key.column]);
+                set_builder.insert(ids[key.column]);
             }
         };
         match relation.cells() {
@@ -149,9 +149,9 @@ impl Ranked {
             None => relation.each_distinct_row(gather),
         }
         let mut dictionaries = Vec::new();
-        for (place, (key, pile)) in keys.iter().zip(piles).enumerate() {
+        for (place, (key, set_builder)) in keys.iter().zip(piles).enumerate() {
             let (mut ids, mut ranked) = (Vec::new(), Keys::distinct(1));
-            pile.finish().as_ref().each(|id| ids.push(id));
+            set_builder.finish().as_ref().each(|id| ids.push(id));
             if Some(key.column) != unranked {
                 interner.sort_ids(&mut ids, *key);
             }

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Key, Keys, NO_ROW, ROWS_AT_ONCE, is_large, key_of, reserve_ahead, warm_sets, without};
 use crate::Id;
-use crate::set::{Pile, Set, SetRef};
+use crate::set::{Set, SetBuilder, SetRef};
 
 /// Rows grouped by all their columns but one. No set is empty.
 ///
@@ -21,7 +21,7 @@ pub(crate) struct Trie {
 #[derive(Debug)]
 pub(crate) struct TrieBuilder {
     keys: Keys,
-    piles: Vec<Pile>,
+    piles: Vec<SetBuilder>,
 }
 
 impl Trie {
@@ -100,7 +100,7 @@ impl Trie {
     pub(crate) fn absorb(&mut self, builders: &mut [&mut TrieBuilder], fresh: &mut Trie) {
         let Some((first, others)) = builders.split_first_mut() else { return };
         if others.iter().all(|other| other.piles.is_empty()) {
-            for (row, pile) in (0..).zip(first.piles.drain(..)) {
+            for (row, set_builder) in (0..).zip(first.piles.drain(..)) {
                 if (row as usize).is_multiple_of(ROWS_AT_ONCE) && is_large(&self.keys) {
                     let mut ahead = [NO_ROW; ROWS_AT_ONCE];
                     let ahead = &mut ahead[..ROWS_AT_ONCE.min((first.keys.len() - row) as usize)];
@@ -108,7 +108,7 @@ impl Trie {
                     warm_sets(ahead, &self.sets);
                 }
                 let key = first.keys.get(row);
-                let new = self.set_mut(key).absorb(pile.finish());
+                let new = self.set_mut(key).absorb(set_builder.finish());
                 let count = new.as_ref().len();
                 self.note_fresh(key, new, count, fresh);
             }
@@ -125,8 +125,8 @@ impl Trie {
         self.sets.resize_with(self.keys.len() as usize, Set::default);
         let mut known: Vec<Set> =
             rows.iter().map(|&row| std::mem::take(&mut self.sets[row as usize])).collect();
-        let absorb = |(known, pile): (&mut Set, Pile)| {
-            let new = known.absorb(pile.finish());
+        let absorb = |(known, set_builder): (&mut Set, SetBuilder)| {
+            let new = known.absorb(set_builder.finish());
             let count = new.as_ref().len();
             (new, count)
         };
@@ -160,7 +160,7 @@ impl Trie {
 
 impl From<Trie> for TrieBuilder {
     fn from(trie: Trie) -> Self {
-        TrieBuilder { keys: trie.keys, piles: trie.sets.into_iter().map(Pile::from).collect() }
+        TrieBuilder { keys: trie.keys, piles: trie.sets.into_iter().map(SetBuilder::from).collect() }
     }
 }
 
@@ -175,17 +175,17 @@ impl TrieBuilder {
 
     /// How many different rows it has.
     pub(crate) fn row_count(&mut self) -> usize {
-        self.piles.iter_mut().map(Pile::settle).sum()
+        self.piles.iter_mut().map(SetBuilder::settle).sum()
     }
 
     #[inline]
     pub(crate) fn insert(&mut self, key: impl Key, member: u32) {
-        self.pile(key).insert(member);
+        self.set_builder(key).insert(member);
     }
 
     #[inline]
     pub(crate) fn add(&mut self, key: impl Key, members: SetRef<'_>) {
-        self.pile(key).add(members);
+        self.set_builder(key).add(members);
     }
 
     /// Adds a whole row, of which `set_column` goes in the set.
@@ -204,25 +204,30 @@ impl TrieBuilder {
             }
             let mut key: SmallVec<[&[u32]; 6]> = columns.iter().map(|column| &column[..]).collect();
             let members = key.remove(set_column);
-            self.each_pile(&key, batch.len() / arity, |row, pile| pile.insert(members[row]));
+            self.each_pile(&key, batch.len() / arity, |row, set_builder| set_builder.insert(members[row]));
         }
     }
 
     /// Visits the set under construction for each of `len` keys. None may be left empty.
     #[inline]
-    pub(crate) fn each_pile(&mut self, key: &[&[u32]], len: usize, mut visit: impl FnMut(usize, &mut Pile)) {
+    pub(crate) fn each_pile(
+        &mut self,
+        key: &[&[u32]],
+        len: usize,
+        mut visit: impl FnMut(usize, &mut SetBuilder),
+    ) {
         let rows = &mut [NO_ROW; ROWS_AT_ONCE][..len];
         self.keys.insert_each(key, rows);
         if is_large(&self.keys) {
             warm_sets(rows, &self.piles);
         }
-        self.piles.resize_with(self.keys.len() as usize, Pile::default);
+        self.piles.resize_with(self.keys.len() as usize, SetBuilder::default);
         rows.iter().enumerate().for_each(|(place, &row)| visit(place, &mut self.piles[row as usize]));
     }
 
     /// Makes a trie on this thread alone, as is needed while other threads may be waiting for it.
     pub(crate) fn finish(self) -> Trie {
-        let sets: Vec<Set> = self.piles.into_iter().map(Pile::finish).collect();
+        let sets: Vec<Set> = self.piles.into_iter().map(SetBuilder::finish).collect();
         Trie { len: sets.iter().map(|set| set.as_ref().len()).sum(), keys: self.keys, sets }
     }
 
@@ -235,8 +240,8 @@ impl TrieBuilder {
         if !is_shared {
             return whole.finish();
         }
-        let len = whole.piles.par_iter_mut().with_min_len(64).map(Pile::settle).sum();
-        Trie { keys: whole.keys, sets: whole.piles.into_iter().map(Pile::into_settled).collect(), len }
+        let len = whole.piles.par_iter_mut().with_min_len(64).map(SetBuilder::settle).sum();
+        Trie { keys: whole.keys, sets: whole.piles.into_iter().map(SetBuilder::into_settled).collect(), len }
     }
 
     /// Moves in the piles of the others.
@@ -244,17 +249,18 @@ impl TrieBuilder {
         let count = others.len();
         for (place, other) in others.iter_mut().enumerate() {
             let (rows, mut clashes) = (self.keys.insert_all(&other.keys, place + 1 < count), Vec::new());
-            for (row, pile) in rows.into_iter().zip(other.piles.drain(..)) {
+            for (row, set_builder) in rows.into_iter().zip(other.piles.drain(..)) {
                 match self.piles.get_mut(row as usize) {
-                    Some(own) => clashes.push((row, std::mem::take(own), pile)),
-                    None => self.piles.push(pile),
+                    Some(own) => clashes.push((row, std::mem::take(own), set_builder)),
+                    None => self.piles.push(set_builder),
                 }
             }
-            let unite =
-                |(_, own, theirs): &mut (u32, Pile, Pile)| own.add(std::mem::take(theirs).finish().as_ref());
+            let unite = |(_, own, theirs): &mut (u32, SetBuilder, SetBuilder)| {
+                own.add(std::mem::take(theirs).finish().as_ref())
+            };
             clashes.par_iter_mut().with_min_len(64).for_each(unite);
-            for (row, pile, _) in clashes {
-                self.piles[row as usize] = pile;
+            for (row, set_builder, _) in clashes {
+                self.piles[row as usize] = set_builder;
             }
             other.keys.clear();
         }
@@ -262,10 +268,10 @@ impl TrieBuilder {
 
     /// The set under construction for a key. It must not be left empty.
     #[inline(always)]
-    pub(crate) fn pile(&mut self, key: impl Key) -> &mut Pile {
+    pub(crate) fn set_builder(&mut self, key: impl Key) -> &mut SetBuilder {
         let (row, is_new) = self.keys.insert(key);
         if is_new {
-            self.piles.push(Pile::default());
+            self.piles.push(SetBuilder::default());
         }
         &mut self.piles[row as usize]
     }

@@ -1,12 +1,12 @@
-//! Bounds on a probability that is too dear to find.
+//! Bounds on a probability that is too costly to find.
 //!
-//! The worlds are split by one coin after another, the likeliest set first, until the coins that are fixed in a set
-//! decide the query. Whatever is undecided at the end is the gap between the bounds.
+//! The worlds are split by one random variable after another, the likeliest set first, until the random variables that
+//! are fixed in a set decide the query. Whatever is undecided at the end is the gap between the bounds.
 
 use std::collections::BinaryHeap;
 
 use crate::gates::{Gate, Gates};
-use crate::{Literal, Refusal, Settings};
+use crate::{InferenceError, Literal, Settings};
 
 const SURE: u8 = 1;
 const POSSIBLE: u8 = 2;
@@ -14,13 +14,13 @@ const POSSIBLE: u8 = 2;
 const WORK: std::ops::RangeInclusive<u64> = 100_000..=20_000_000;
 
 /// For the only query or, with none, for the evidence.
-pub(super) fn search(gates: &Gates, settings: &Settings) -> Result<[f64; 2], Refusal> {
+pub(super) fn search(gates: &Gates, settings: &Settings) -> Result<[f64; 2], InferenceError> {
     let (asked, given) = if gates.queries.is_empty() {
         (&gates.evidence, &[][..])
     } else {
         (&gates.queries, &gates.evidence[..])
     };
-    // Each set of worlds is an earlier one with one more coin fixed.
+    // Each set of worlds is an earlier one with one more random variable fixed.
     let mut sets: Vec<(usize, Literal)> = vec![(0, Literal::TRUE)];
     // The bits of positive floats are in the order of the floats.
     let mut undecided = BinaryHeap::from([(1.0_f64.to_bits(), 0)]);
@@ -39,22 +39,22 @@ pub(super) fn search(gates: &Gates, settings: &Settings) -> Result<[f64; 2], Ref
                 continue;
             }
         };
-        let atom = view.coin_behind(open);
-        let (_, coin) =
-            gates.coins.iter().find(|(other, _)| *other == atom).expect("only coins have no reason");
-        for (literal, chance) in [(Literal::of(atom), coin.yes), (!Literal::of(atom), coin.no)] {
+        let atom = view.variable_behind(open);
+        let (_, variable) =
+            gates.variables.iter().find(|(other, _)| *other == atom).expect("only coins have no reason");
+        for (literal, chance) in [(Literal::of(atom), variable.yes), (!Literal::of(atom), variable.no)] {
             undecided.push(((mass * chance).to_bits(), sets.len()));
             sets.push((set, literal));
         }
     }
     let gap: f64 = undecided.into_sorted_vec().into_iter().map(|(bits, _)| f64::from_bits(bits)).sum();
     match holding + failing + gap {
-        0.0 => Err(Refusal::ImpossibleEvidence),
+        0.0 => Err(InferenceError::ImpossibleEvidence),
         whole => Ok([holding / whole, (holding + gap) / whole]),
     }
 }
 
-/// Which atoms are sure and which are possible, once some coins are fixed.
+/// Which atoms are sure and which are possible, once some random variables are fixed.
 struct View {
     flags: Vec<u8>,
     /// The gate that first made each possible.
@@ -64,8 +64,10 @@ struct View {
 impl View {
     fn new(gates: &Gates, fixed: impl Iterator<Item = Literal>) -> Self {
         let mut view = View { flags: vec![0; gates.atom_count()], reasons: vec![None; gates.atom_count()] };
-        gates.coins.iter().for_each(|&(atom, _)| view.flags[atom as usize] = POSSIBLE);
-        fixed.for_each(|coin| view.flags[coin.index()] = if coin.is_negated() { 0 } else { SURE | POSSIBLE });
+        gates.variables.iter().for_each(|&(atom, _)| view.flags[atom as usize] = POSSIBLE);
+        fixed.for_each(|variable| {
+            view.flags[variable.index()] = if variable.is_negated() { 0 } else { SURE | POSSIBLE }
+        });
         gates.saturate(|gate| {
             let gained = view.of(gate.inputs[0]) & view.of(gate.inputs[1]) & !view.flags[gate.head as usize];
             view.flags[gate.head as usize] |= gained;
@@ -92,8 +94,8 @@ impl View {
         literals.iter().find(|&&literal| self.of(literal) == POSSIBLE).map_or(Ok(true), |&open| Err(open))
     }
 
-    /// A coin that is not fixed, in a derivation of an undecided literal.
-    fn coin_behind(&self, mut open: Literal) -> u32 {
+    /// A random variable that is not fixed, in a derivation of an undecided literal.
+    fn variable_behind(&self, mut open: Literal) -> u32 {
         while let Some(Err(input)) = self.reasons[open.index()].map(|gate| self.all(&gate.inputs)) {
             open = input;
         }

@@ -1,15 +1,16 @@
 //! Sums of products, whose value is the probability of the evidence.
 
 use crate::exact::weight::Weight;
-use crate::ground::Coin;
+use crate::ground::RandomVariable;
 
 /// The node whose value is 1.
 pub(super) const ONE: u32 = 0;
 
-/// After [`ONE`] come its inputs: two for each coin and then two for each query, for no and for yes. Those of a query
-/// multiply the worlds in which it fails and those in which it holds, so their derivatives are the two probabilities.
+/// After [`ONE`] come its inputs: two for each random variable and then two for each query, for no and for yes. Those
+/// of a query multiply the worlds in which it fails and those in which it holds, so their derivatives are the two
+/// probabilities.
 pub(super) struct Circuit {
-    pub coins: Vec<Coin>,
+    pub variables: Vec<RandomVariable>,
     pub query_count: usize,
     pub root: u32,
     size: u32,
@@ -18,17 +19,17 @@ pub(super) struct Circuit {
 }
 
 impl Circuit {
-    pub fn new(coins: Vec<Coin>, query_count: usize) -> Self {
-        let size = 1 + 2 * (coins.len() + query_count) as u32;
-        Circuit { coins, query_count, root: ONE, size, steps: Vec::new() }
+    pub fn new(variables: Vec<RandomVariable>, query_count: usize) -> Self {
+        let size = 1 + 2 * (variables.len() + query_count) as u32;
+        Circuit { variables, query_count, root: ONE, size, steps: Vec::new() }
     }
 
-    pub fn coin_input(&self, coin: usize, is_yes: bool) -> u32 {
-        1 + 2 * coin as u32 + u32::from(is_yes)
+    pub fn variable_input(&self, variable: usize, is_yes: bool) -> u32 {
+        1 + 2 * variable as u32 + u32::from(is_yes)
     }
 
     pub fn query_input(&self, query: usize, is_yes: bool) -> u32 {
-        self.coin_input(self.coins.len() + query, is_yes)
+        self.variable_input(self.variables.len() + query, is_yes)
     }
 
     /// A new node, whose value is 0 until something is added to it.

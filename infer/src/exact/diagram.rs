@@ -7,7 +7,7 @@ use crate::exact::circuit::{Circuit, ONE};
 use crate::exact::{Budget, Halt};
 use crate::gates::Gates;
 
-const MOST_COINS: usize = 60_000;
+const MOST_VARIABLES: usize = 60_000;
 /// A node of a diagram takes about as long as this many steps of elimination.
 const STEPS_FOR_A_NODE: usize = 4;
 /// One operation is never interrupted, so its result must stay small.
@@ -17,13 +17,15 @@ type Operation = fn(Option<bool>, Option<bool>) -> Option<bool>;
 
 /// A circuit for each query or, with none, one for the evidence.
 pub(super) fn compile(gates: &Gates, budget: &mut Budget<'_>) -> Result<Vec<Circuit>, Halt> {
-    if gates.coins.len() > MOST_COINS {
+    if gates.variables.len() > MOST_VARIABLES {
         return Err(Halt::Spent);
     }
-    let (coins, variables) = (coin_order(gates), BddVariableSet::new_anonymous(gates.coins.len() as u16));
-    let mut worlds = vec![variables.mk_false(); gates.atom_count()];
-    for (variable, &coin) in coins.iter().enumerate() {
-        worlds[gates.coins[coin].0 as usize] = variables.mk_var(BddVariable::from_index(variable));
+    let (variables, bdd_variables) =
+        (variable_order(gates), BddVariableSet::new_anonymous(gates.variables.len() as u16));
+    let mut worlds = vec![bdd_variables.mk_false(); gates.atom_count()];
+    for (bdd_variable, &variable) in variables.iter().enumerate() {
+        worlds[gates.variables[variable].0 as usize] =
+            bdd_variables.mk_var(BddVariable::from_index(bdd_variable));
     }
     let mut outcome = Ok(());
     gates.saturate(|gate| {
@@ -40,15 +42,17 @@ pub(super) fn compile(gates: &Gates, budget: &mut Budget<'_>) -> Result<Vec<Circ
         both([(known, false), (&worlds[literal.index()], literal.is_negated())], budget)
     };
     let evidence =
-        gates.evidence.iter().try_fold(variables.mk_true(), |known, &it| within(&known, it, budget))?;
-    let empty = |queries| Circuit::new(coins.iter().map(|&coin| gates.coins[coin].1).collect(), queries);
+        gates.evidence.iter().try_fold(bdd_variables.mk_true(), |known, &it| within(&known, it, budget))?;
+    let empty = |queries| {
+        Circuit::new(variables.iter().map(|&variable| gates.variables[variable].1).collect(), queries)
+    };
     if gates.queries.is_empty() {
         let mut circuit = empty(0);
         circuit.root = add_diagram(&evidence, &mut circuit);
         return Ok(vec![circuit]);
     }
     let circuit = |&query: &Literal| {
-        budget.spend(coins.len())?;
+        budget.spend(variables.len())?;
         let mut circuit = empty(1);
         circuit.root = circuit.node();
         for (literal, is_yes) in [(!query, false), (query, true)] {
@@ -82,19 +86,19 @@ fn apply(one: &Bdd, other: &Bdd, operation: Operation, budget: &mut Budget<'_>) 
 fn add_diagram(diagram: &Bdd, circuit: &mut Circuit) -> u32 {
     let mut nodes = vec![circuit.node(), ONE];
     for pointer in diagram.pointers().skip(2) {
-        let (node, coin) = (circuit.node(), diagram.var_of(pointer).to_index());
+        let (node, variable) = (circuit.node(), diagram.var_of(pointer).to_index());
         for (below, is_yes) in [(diagram.low_link_of(pointer), false), (diagram.high_link_of(pointer), true)]
         {
-            circuit.add_product(node, [nodes[below.to_index()], circuit.coin_input(coin, is_yes)]);
+            circuit.add_product(node, [nodes[below.to_index()], circuit.variable_input(variable, is_yes)]);
         }
         nodes.push(node);
     }
     nodes[diagram.root_pointer().to_index()]
 }
 
-/// The places of the coins, with those that feed the same gates close together. Each round moves every atom to the
-/// middle of the gates that it is in (the FORCE heuristic of Aloul, Markov and Sakallah).
-fn coin_order(gates: &Gates) -> Vec<usize> {
+/// The places of the random variables, with those that feed the same gates close together. Each round moves every atom
+/// to the middle of the gates that it is in (the FORCE heuristic of Aloul, Markov and Sakallah).
+fn variable_order(gates: &Gates) -> Vec<usize> {
     const ROUNDS: usize = 24;
     let mut positions: Vec<f64> = (0..gates.atom_count()).map(|atom| atom as f64).collect();
     for _ in 0..ROUNDS {
@@ -111,7 +115,7 @@ fn coin_order(gates: &Gates) -> Vec<usize> {
         atoms.sort_by(|&one, &other| pulled(one).total_cmp(&pulled(other)));
         atoms.into_iter().enumerate().for_each(|(rank, atom)| positions[atom] = rank as f64);
     }
-    let mut coins: Vec<usize> = (0..gates.coins.len()).collect();
-    coins.sort_by_key(|&coin| positions[gates.coins[coin].0 as usize] as usize);
-    coins
+    let mut variables: Vec<usize> = (0..gates.variables.len()).collect();
+    variables.sort_by_key(|&variable| positions[gates.variables[variable].0 as usize] as usize);
+    variables
 }

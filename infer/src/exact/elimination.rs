@@ -16,7 +16,8 @@ pub(super) fn compile(gates: &Gates, plan: &Plan, budget: &mut Budget<'_>) -> Re
     let totals = Totals::new(gates, &leaves);
     *budget =
         Budget::new(budget.left.saturating_add(STEPS_FOR_A_LEAF * leaves.len() as u64), budget.settings);
-    let mut circuit = Circuit::new(gates.coins.iter().map(|&(_, coin)| coin).collect(), gates.queries.len());
+    let mut circuit =
+        Circuit::new(gates.variables.iter().map(|&(_, variable)| variable).collect(), gates.queries.len());
     let mut made: Vec<Option<Box<Table>>> = Vec::new();
     for join in &plan.joins {
         let [one, other] = join.map(|table| match table.map(|table| table as usize) {
@@ -41,9 +42,14 @@ fn table_of(leaf: Leaf, gates: &Gates, circuit: &Circuit) -> Table {
         let holds = |literal: Literal| is_true(literal.atom()) != literal.is_negated();
         let (mut state, mut derived) = (State { node: ONE, is_faint: false }, None);
         match leaf {
-            Leaf::Coin(coin, atom) => {
-                let chance = if is_true(atom) { circuit.coins[coin].yes } else { circuit.coins[coin].no };
-                state = State { node: circuit.coin_input(coin, is_true(atom)), is_faint: chance == 0.0 };
+            Leaf::RandomVariable(variable, atom) => {
+                let chance = if is_true(atom) {
+                    circuit.variables[variable].yes
+                } else {
+                    circuit.variables[variable].no
+                };
+                state =
+                    State { node: circuit.variable_input(variable, is_true(atom)), is_faint: chance == 0.0 };
                 derived = is_true(atom).then_some((atom, FOUNDED));
             }
             Leaf::Gate(gate) if gate.inputs.into_iter().all(holds) => {

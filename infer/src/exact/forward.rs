@@ -21,15 +21,18 @@ type States = IndexMap<Bits, u32, foldhash::fast::RandomState>;
 
 pub(super) fn compile(gates: &Gates, budget: &mut Budget<'_>) -> Result<Circuit, Halt> {
     let Schedule { steps, bit_count } = Schedule::new(gates, budget)?;
-    let mut circuit = Circuit::new(gates.coins.iter().map(|&(_, coin)| coin).collect(), gates.queries.len());
+    let mut circuit =
+        Circuit::new(gates.variables.iter().map(|&(_, variable)| variable).collect(), gates.queries.len());
     let words = bit_count.div_ceil(64) as usize;
     let (mut states, mut next) = (States::from_iter([(smallvec![0; words], ONE)]), States::default());
     // Each round has one factor, at its start.
-    for round in steps.chunk_by(|_, next| !matches!(next, Step::Toss(..) | Step::Ask(..))) {
+    for round in steps.chunk_by(|_, next| !matches!(next, Step::RandomChoice(..) | Step::Ask(..))) {
         for (bits, node) in states.drain(..) {
             budget.spend(2 * (1 + words + round.len() / STEPS_FOR_ONE))?;
             let factors = match round[0] {
-                Step::Toss(coin, _) => [false, true].map(|side| Some(circuit.coin_input(coin, side))),
+                Step::RandomChoice(variable, _) => {
+                    [false, true].map(|side| Some(circuit.variable_input(variable, side)))
+                }
                 Step::Ask(query, literal) => [Some(circuit.query_input(query, holds(&bits, literal))), None],
                 _ => [Some(ONE), None],
             };
@@ -51,7 +54,7 @@ fn run(steps: &[Step], mut state: Bits, is_up: bool) -> Option<Bits> {
     let bits = &mut state[..];
     for &step in steps {
         let (bit, is_set) = match step {
-            Step::Toss(_, bit) => (bit, is_up),
+            Step::RandomChoice(_, bit) => (bit, is_up),
             Step::Fire(gate) => (gate.head, holds(bits, gate.inputs[0]) & holds(bits, gate.inputs[1])),
             Step::Clear(bit) => {
                 bits[bit as usize / 64] &= !(1 << (bit % 64));

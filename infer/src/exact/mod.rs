@@ -2,9 +2,9 @@
 //! backwards.
 //!
 //! There are three compilers. `elimination` joins `table`s of states along a `plan`, at a cost that follows the width
-//! of the program; `order` looks for a narrow one. `forward` runs a program that has no cycles along a `schedule`, which
-//! suits chains whose steps have many values. `diagram` builds decision diagrams, which suit a program that is dense or
-//! recurses twice in a rule but has few coins. If none fits the budget, `bounds` says what it can.
+//! of the program; `order` looks for a narrow one. `forward` runs a program that has no cycles along a `schedule`,
+//! which suits chains whose steps have many values. `diagram` builds decision diagrams, which suit a program that is
+//! dense or recurses twice in a rule but has few random variables. If none fits the budget, `bounds` says what it can.
 
 mod bounds;
 mod budget;
@@ -25,12 +25,12 @@ use rayon::prelude::*;
 use crate::draws::Posteriors;
 use crate::gates::Gates;
 use crate::simplify::{self, Part, Slicer};
-use crate::{Finding, Literal, Problem, Refusal, Settings, Wanted};
+use crate::{InferenceError, Literal, Marginal, Problem, Settings, Wanted};
 use budget::{Budget, Halt};
 use circuit::Circuit;
 use plan::Plan;
 
-/// How many parts are weighed at a time. Work on the others in a batch is wasted if one is refused.
+/// How many parts are evaluated at a time. Work on the others in a batch is wasted if one is refused.
 const MOST_AT_ONCE: usize = 256;
 /// A plan with no more steps than this for each gate is not worth trying to split.
 const CHEAP_STEPS: f64 = 2_000.0;
@@ -47,17 +47,18 @@ pub(super) fn infer(
     problem: &Problem,
     wanted: Wanted,
     settings: &Settings,
-    visit: &mut dyn FnMut(usize, Finding),
-) -> Result<(), Refusal> {
-    let coins = problem.ground.coins.iter().flatten().copied();
-    let posteriors = wanted.draws.then(|| Posteriors::new(coins, reading::DRAWS, settings)).transpose()?;
+    visit: &mut dyn FnMut(usize, Marginal),
+) -> Result<(), InferenceError> {
+    let variables = problem.ground.variables.iter().flatten().copied();
+    let posteriors =
+        wanted.draws.then(|| Posteriors::new(variables, reading::DRAWS, settings)).transpose()?;
     let solver = Solver { problem, slicer: Slicer::new(problem), wanted, settings, posteriors };
     let parts = simplify::parts(problem);
     let (mut left, mut batch) = (&parts[..], 1);
     while let Some(next) = left.split_off(..batch.min(left.len())).filter(|next| !next.is_empty()) {
         let solve = |Part { places, evidence }: &Part| solver.solve(solver.prepare(places, evidence)?);
         for found in next.par_iter().map(solve).collect::<Vec<_>>() {
-            found?.into_iter().for_each(|(place, finding)| visit(place, finding));
+            found?.into_iter().for_each(|(place, marginal)| visit(place, marginal));
         }
         batch = MOST_AT_ONCE.min(2 * batch);
     }
@@ -99,7 +100,7 @@ impl<'t> Task<'t> {
 }
 
 impl Solver<'_> {
-    fn prepare<'t>(&self, places: &'t [usize], evidence: &'t [Literal]) -> Result<Task<'t>, Refusal> {
+    fn prepare<'t>(&self, places: &'t [usize], evidence: &'t [Literal]) -> Result<Task<'t>, InferenceError> {
         self.settings.check_interrupt()?;
         let queries: Vec<Literal> = places.iter().map(|&place| self.problem.queries[place]).collect();
         let gates = Gates::new(&simplify::tightened(&self.slicer.slice(&queries, evidence), self.wanted));
@@ -114,8 +115,8 @@ impl Solver<'_> {
         gates.cycles.iter().all(Option::is_none).then(|| forward::compile(gates, &mut budget).ok())?
     }
 
-    /// Weighs the queries together where that is cheaper than weighing each half of them.
-    fn solve(&self, mut task: Task<'_>) -> Result<Vec<(usize, Finding)>, Refusal> {
+    /// Evaluates the queries together where that is cheaper than evaluating each half of them.
+    fn solve(&self, mut task: Task<'_>) -> Result<Vec<(usize, Marginal)>, InferenceError> {
         let Task { places, evidence, .. } = task;
         if task.cost() > CHEAP_STEPS * task.gates.atom_count() as f64 {
             if places.len() > 2 && self.are_better_alone(&task)? {
@@ -137,7 +138,7 @@ impl Solver<'_> {
         if !is_better_halved {
             match self.compile(&task) {
                 Ok(circuits) => return self.read(circuits, places),
-                Err(Halt::Interrupted) => return Err(Refusal::Interrupted),
+                Err(Halt::Interrupted) => return Err(InferenceError::Interrupted),
                 // If one query is too wide alone, that is best found out before each half has spent its budget.
                 Err(Halt::Spent) if places.len() > 2 => {
                     self.solve(self.prepare(task.deepest(), evidence)?)?;
@@ -145,7 +146,7 @@ impl Solver<'_> {
                 Err(Halt::Spent) if places.len() > 1 => {}
                 Err(Halt::Spent) => {
                     let bounds = bounds::search(&task.gates, self.settings)?;
-                    return Err(Refusal::TooWide { query: places.first().copied(), bounds });
+                    return Err(InferenceError::TooWide { query: places.first().copied(), bounds });
                 }
             }
         }
@@ -157,13 +158,17 @@ impl Solver<'_> {
     }
 
     /// Many small queries can be wide together, as all the pairs of a tree are.
-    fn are_better_alone(&self, task: &Task<'_>) -> Result<bool, Refusal> {
+    fn are_better_alone(&self, task: &Task<'_>) -> Result<bool, InferenceError> {
         let alone = self.prepare(task.deepest(), task.evidence)?;
         let cost = alone.cost() + (FIRST_STEPS as usize * alone.gates.atom_count()) as f64;
         Ok(cost < SMALL_STEPS && cost * (task.places.len() as f64) < task.cost())
     }
 
-    fn solve_each(&self, places: &[usize], evidence: &[Literal]) -> Result<Vec<(usize, Finding)>, Refusal> {
+    fn solve_each(
+        &self,
+        places: &[usize],
+        evidence: &[Literal],
+    ) -> Result<Vec<(usize, Marginal)>, InferenceError> {
         let mut found = Vec::new();
         for batch in places.chunks(MOST_AT_ONCE) {
             let each: Vec<_> =
@@ -186,11 +191,15 @@ impl Solver<'_> {
         }
     }
 
-    fn read(&self, circuits: Vec<Circuit>, places: &[usize]) -> Result<Vec<(usize, Finding)>, Refusal> {
-        let mut findings = Vec::new();
+    fn read(
+        &self,
+        circuits: Vec<Circuit>,
+        places: &[usize],
+    ) -> Result<Vec<(usize, Marginal)>, InferenceError> {
+        let mut marginals = Vec::new();
         for circuit in circuits {
-            findings.extend(reading::read(circuit, self.wanted, self.posteriors.as_ref(), self.settings)?);
+            marginals.extend(reading::read(circuit, self.wanted, self.posteriors.as_ref(), self.settings)?);
         }
-        Ok(places.iter().copied().zip(findings).collect())
+        Ok(places.iter().copied().zip(marginals).collect())
     }
 }

@@ -74,7 +74,8 @@ impl Graph {
         (order.len() == self.atoms.len()).then_some(order)
     }
 
-    /// Moves one frontier across the graph, each time past the node that brings it the fewest new ones. It suits a mesh.
+    /// Moves one frontier across the graph, each time past the node that brings it the fewest new ones. It suits a
+    /// mesh.
     pub fn sweep(&self, random: &mut Rng) -> Option<Vec<u32>> {
         let (count, mut order) = (self.atoms.len(), Vec::new());
         let (mut is_met, mut frontier) = (vec![false; count], Vec::new());

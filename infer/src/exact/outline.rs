@@ -8,22 +8,23 @@ use crate::gates::{Gate, Gates};
 /// A table's states have one bit for each of its atoms, beside two flags.
 pub(super) const WIDEST: usize = 30;
 
-/// The smallest parts of a program. Coins and queries come with their places.
+/// The smallest parts of a program. Random variables and queries come with their places.
 #[derive(Clone, Copy)]
 pub(super) enum Leaf {
     /// Joining it changes nothing.
     Empty,
-    Coin(usize, u32),
+    RandomVariable(usize, u32),
     Gate(Gate),
     Query(usize, Literal),
     Evidence(Literal),
 }
 
 pub(super) fn leaves(gates: &Gates) -> Vec<Leaf> {
-    let coins = gates.coins.iter().enumerate().map(|(place, &(atom, _))| Leaf::Coin(place, atom));
+    let variables =
+        gates.variables.iter().enumerate().map(|(place, &(atom, _))| Leaf::RandomVariable(place, atom));
     let queries = gates.queries.iter().enumerate().map(|(place, &query)| Leaf::Query(place, query));
     let evidence = gates.evidence.iter().copied().map(Leaf::Evidence);
-    coins.chain(gates.gates.iter().copied().map(Leaf::Gate)).chain(queries).chain(evidence).collect()
+    variables.chain(gates.gates.iter().copied().map(Leaf::Gate)).chain(queries).chain(evidence).collect()
 }
 
 /// An atom, with how many leaves of a part mention it and how many of those can derive it.
@@ -42,7 +43,7 @@ impl Leaf {
     pub fn outline(self) -> Outline {
         let (head, read) = match self {
             Leaf::Empty => (0, [Literal::TRUE; 2]),
-            Leaf::Coin(_, atom) => (atom, [Literal::TRUE; 2]),
+            Leaf::RandomVariable(_, atom) => (atom, [Literal::TRUE; 2]),
             Leaf::Gate(gate) => (gate.head, gate.inputs),
             Leaf::Query(_, literal) | Leaf::Evidence(literal) => (0, [literal, Literal::TRUE]),
         };

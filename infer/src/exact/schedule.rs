@@ -1,7 +1,7 @@
 //! An order in which to run a program that has no cycles, so that few atoms matter at a time.
 //!
-//! A gate fires as soon as its inputs are final. When none can, a coin is tossed: one that the oldest atom which still
-//! matters is waiting for. So a chain is finished step by step, and a choice outcome by outcome.
+//! A gate fires as soon as its inputs are final. When none can, a random variable is decided: one that the oldest atom
+//! which still matters is waiting for. So a chain is finished step by step, and a choice outcome by outcome.
 
 use std::collections::VecDeque;
 
@@ -12,8 +12,8 @@ use crate::{Lists, Literal};
 /// In all of these, an atom is the bit that holds it for the time being. Bit 0 is never set.
 #[derive(Clone, Copy)]
 pub(super) enum Step {
-    /// The coin at this place decides the bit.
-    Toss(usize, u32),
+    /// The random variable at this place decides the bit.
+    RandomChoice(usize, u32),
     /// The query at this place is this literal.
     Ask(usize, Literal),
     Require(Literal),
@@ -30,7 +30,7 @@ pub(super) struct Schedule {
 struct Atom {
     bit: u32,
     is_final: bool,
-    coin: Option<usize>,
+    variable: Option<usize>,
     depth: u32,
     /// How many of its gates, and of those that read it, have yet to fire.
     derivers: u32,
@@ -58,7 +58,7 @@ impl Schedule {
     pub fn new(gates: &Gates, budget: &mut Budget<'_>) -> Result<Self, Halt> {
         let mut scheduler = Scheduler::new(gates);
         for atom in 0..gates.atom_count() {
-            if scheduler.atoms[atom].derivers == 0 && scheduler.atoms[atom].coin.is_none() {
+            if scheduler.atoms[atom].derivers == 0 && scheduler.atoms[atom].variable.is_none() {
                 scheduler.settle(atom as u32);
             }
         }
@@ -75,10 +75,11 @@ impl Schedule {
                 budget.spend(1)?;
                 wanted = input;
             }
-            let coin =
-                scheduler.atoms[wanted as usize].coin.expect("without cycles, only a coin waits for nothing");
+            let variable = scheduler.atoms[wanted as usize]
+                .variable
+                .expect("without cycles, only a coin waits for nothing");
             let bit = scheduler.bit_for(wanted);
-            scheduler.schedule.steps.push(Step::Toss(coin, bit));
+            scheduler.schedule.steps.push(Step::RandomChoice(variable, bit));
             scheduler.settle(wanted);
         }
     }
@@ -89,10 +90,10 @@ impl<'g> Scheduler<'g> {
         let (count, numbered) = (gates.atom_count(), || gates.gates.iter().zip(0..));
         let mut atoms = vec![Atom::default(); count];
         gates
-            .coins
+            .variables
             .iter()
             .enumerate()
-            .for_each(|(place, &(atom, _))| atoms[atom as usize].coin = Some(place));
+            .for_each(|(place, &(atom, _))| atoms[atom as usize].variable = Some(place));
         for Gate { head, inputs } in &gates.gates {
             inputs.iter().for_each(|input| atoms[input.index()].readers += 1);
             let below = inputs.iter().map(|input| atoms[input.index()].depth).fold(0, u32::max);

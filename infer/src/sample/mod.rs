@@ -2,7 +2,7 @@
 //! depends on the threads.
 
 mod estimate;
-mod slopes;
+mod gradient;
 mod worlds;
 
 use std::ops::Range;
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::draws::{Posteriors, check_spread};
 use crate::gates::Gates;
-use crate::{Draws, Finding, Problem, Refusal, Settings, Wanted, simplify};
+use crate::{Draws, InferenceError, Marginal, Problem, Settings, Wanted, simplify};
 use worlds::{Bias, LANES, Worlds};
 
 pub use estimate::Sample;
@@ -21,7 +21,7 @@ const MOST_WORLDS: u64 = 10_000_000_000;
 /// Sampling to a precision starts with this many worlds, and gives up on evidence that fits none of the larger number.
 const FIRST_WORLDS: u64 = 2 * LANES;
 const WORLDS_FOR_EVIDENCE: u64 = 10_000_000;
-/// Each draw from the posteriors is weighed on a tenth of the worlds.
+/// Each draw from the posteriors is evaluated on a tenth of the worlds.
 const DRAWS: usize = 1024;
 
 /// How much to sample.
@@ -59,29 +59,30 @@ pub(super) fn infer(
     effort: Effort,
     wanted: Wanted,
     settings: &Settings,
-    visit: &mut dyn FnMut(usize, Finding),
-) -> Result<(), Refusal> {
+    visit: &mut dyn FnMut(usize, Marginal),
+) -> Result<(), InferenceError> {
     let gates = Gates::new(&simplify::tightened(problem, wanted));
-    let biases = gates.coins.iter().map(|(_, coin)| Bias::new([coin.no, coin.yes])).collect();
+    let biases = gates.variables.iter().map(|(_, variable)| Bias::new([variable.no, variable.yes])).collect();
     let sampler = Sampler { gates: &gates, biases, settings };
     let (worlds, Tally { fitting, hits }) = match effort {
         Effort::Samples(worlds) => (worlds, sampler.tally(0..worlds)?),
         Effort::Precision(precision) => sampler.tally_to(precision)?,
     };
     if fitting == 0 {
-        return Err(Refusal::RareEvidence(worlds));
+        return Err(InferenceError::RareEvidence(worlds));
     }
     let mut draws = if wanted.draws { sampler.redraw(worlds)? } else { Vec::new() }.into_iter();
     for (place, hits) in hits.into_iter().enumerate() {
-        let slopes = wanted.slopes.then(|| slopes::estimate(&sampler, place, worlds, [hits, fitting]));
-        let (slopes, mut draws) = (slopes.transpose()?.unwrap_or_default(), draws.next().unwrap_or_default());
+        let gradient = wanted.gradient.then(|| gradient::estimate(&sampler, place, worlds, [hits, fitting]));
+        let (gradient, mut draws) =
+            (gradient.transpose()?.unwrap_or_default(), draws.next().unwrap_or_default());
         draws.core = wanted.draws.then(|| Sample::new(hits, fitting)).map(|sample| [sample.low, sample.high]);
         visit(
             place,
-            Finding {
+            Marginal {
                 probability: hits as f64 / fitting as f64,
                 tally: Some([hits, fitting]),
-                slopes,
+                gradient,
                 draws,
             },
         );
@@ -108,14 +109,14 @@ impl Sampler<'_> {
         worlds: Range<u64>,
         size: usize,
         count: impl Fn(&mut Worlds<'_>, &mut [i64]) + Sync,
-    ) -> Result<Vec<i64>, Refusal> {
+    ) -> Result<Vec<i64>, InferenceError> {
         let (first, end, shares) =
             (worlds.start / LANES, worlds.end.div_ceil(LANES), rayon::current_num_threads());
         let share = |share: usize| {
             let (mut batch, mut counters) = (Worlds::new(self.gates), vec![0; size]);
             for number in (first + share as u64..end).step_by(shares) {
                 self.settings.check_interrupt()?;
-                batch.toss(&self.biases, self.settings.seed, number, worlds.end - number * LANES);
+                batch.random_choice(&self.biases, self.settings.seed, number, worlds.end - number * LANES);
                 count(&mut batch, &mut counters);
             }
             Ok(counters)
@@ -125,7 +126,7 @@ impl Sampler<'_> {
         (0..shares.min((end - first) as usize)).into_par_iter().map(share).try_reduce(|| vec![0; size], add)
     }
 
-    fn tally(&self, worlds: Range<u64>) -> Result<Tally, Refusal> {
+    fn tally(&self, worlds: Range<u64>) -> Result<Tally, InferenceError> {
         let counters = self.sum_over(worlds, 1 + self.gates.queries.len(), |batch, counters| {
             batch.derive();
             let fitting = batch.fitting();
@@ -142,7 +143,7 @@ impl Sampler<'_> {
     }
 
     /// Also gives how many worlds that took.
-    fn tally_to(&self, precision: f64) -> Result<(u64, Tally), Refusal> {
+    fn tally_to(&self, precision: f64) -> Result<(u64, Tally), InferenceError> {
         let (mut worlds, mut tally) = (FIRST_WORLDS, self.tally(0..FIRST_WORLDS)?);
         loop {
             let least_sure = tally.hits.iter().map(|&hits| hits.min(tally.fitting - hits)).max().unwrap_or(0);
@@ -157,7 +158,7 @@ impl Sampler<'_> {
             // An interval narrows with the square root of the samples, or with the samples if nothing varies.
             let growth = if least_sure < 10 { shortfall } else { shortfall * shortfall };
             if worlds as f64 * growth > MOST_WORLDS as f64 {
-                return Err(Refusal::TooPrecise(MOST_WORLDS));
+                return Err(InferenceError::TooPrecise(MOST_WORLDS));
             }
             let more = ((worlds as f64 * growth.clamp(1.02, 16.0)) as u64).next_multiple_of(LANES);
             let Tally { fitting, hits } = self.tally(worlds..more)?;
@@ -167,17 +168,17 @@ impl Sampler<'_> {
     }
 
     /// The draws of each query. Their worlds follow the `used` ones.
-    fn redraw(&self, used: u64) -> Result<Vec<Draws>, Refusal> {
-        let coins = || self.gates.coins.iter().map(|&(_, coin)| coin);
-        let posteriors = Posteriors::new(coins(), DRAWS, self.settings)?;
-        let coins: Vec<_> = coins().map(|coin| posteriors.of(&coin)).collect();
+    fn redraw(&self, used: u64) -> Result<Vec<Draws>, InferenceError> {
+        let variables = || self.gates.variables.iter().map(|&(_, variable)| variable);
+        let posteriors = Posteriors::new(variables(), DRAWS, self.settings)?;
+        let variables: Vec<_> = variables().map(|variable| posteriors.of(&variable)).collect();
         let (first, each) = (used.next_multiple_of(LANES), used.div_ceil(10).next_multiple_of(LANES));
-        let weigh = |draw: usize| {
-            let biases = coins.iter().map(|coin| Bias::new(coin.get(draw).0)).collect();
+        let evaluate = |draw: usize| {
+            let biases = variables.iter().map(|variable| Bias::new(variable.get(draw).0)).collect();
             let start = first + draw as u64 * each;
             Sampler { biases, ..*self }.tally(start..start + each)
         };
-        let tallies: Vec<Tally> = (0..DRAWS).into_par_iter().map(weigh).collect::<Result<_, _>>()?;
+        let tallies: Vec<Tally> = (0..DRAWS).into_par_iter().map(evaluate).collect::<Result<_, _>>()?;
         let weights: Arc<[f64]> = tallies.iter().map(|tally| tally.fitting as f64).collect();
         check_spread(&weights)?;
         let draws = |query: usize| {

@@ -66,7 +66,7 @@ impl Not for Lanes {
     }
 }
 
-/// The chance of a coin's rarer side, in units of 2⁻⁶⁴.
+/// The chance of a random variable's rarer side, in units of 2⁻⁶⁴.
 #[derive(Clone, Copy)]
 pub(super) struct Bias {
     rarer: u64,
@@ -81,7 +81,7 @@ impl Bias {
     /// Each world compares a random number with the chance, a bit at a time from the top. Half are decided by each bit,
     /// so about ten random bits serve each.
     #[inline(always)]
-    fn toss(self, noise: &mut Noise) -> Lanes {
+    fn random_choice(self, noise: &mut Noise) -> Lanes {
         const ALWAYS_NEEDED: u32 = 9;
         let (mut below, mut tied) = (Lanes::default(), !Lanes::default());
         for bit in 0..64 {
@@ -118,9 +118,9 @@ impl Noise {
 }
 
 #[multiversion(targets("x86_64+avx2"))]
-fn toss_all(worlds: &mut Worlds, biases: &[Bias], mut noise: Noise) {
-    for (&(atom, _), bias) in worlds.gates.coins.iter().zip(biases) {
-        worlds.truths[atom as usize] = bias.toss(&mut noise);
+fn random_choice_all(worlds: &mut Worlds, biases: &[Bias], mut noise: Noise) {
+    for (&(atom, _), bias) in worlds.gates.variables.iter().zip(biases) {
+        worlds.truths[atom as usize] = bias.random_choice(&mut noise);
     }
 }
 
@@ -142,13 +142,13 @@ impl<'g> Worlds<'g> {
         Worlds { gates, truths: vec![Lanes::default(); gates.atom_count()], used: Lanes::default() }
     }
 
-    /// Tosses the coins of the batch with this number, of which at most `count` worlds are used.
-    pub fn toss(&mut self, biases: &[Bias], seed: u64, batch: u64, count: u64) {
-        toss_all(self, biases, Noise::new(random::stream(seed, Purpose::Worlds, batch)));
+    /// Draws the random variables of the batch with this number, of which at most `count` worlds are used.
+    pub fn random_choice(&mut self, biases: &[Bias], seed: u64, batch: u64, count: u64) {
+        random_choice_all(self, biases, Noise::new(random::stream(seed, Purpose::Worlds, batch)));
         self.used = Lanes::first(count);
     }
 
-    /// Derives every other atom from the coins.
+    /// Derives every other atom from the random variables.
     pub fn derive(&mut self) {
         derive_all(self);
     }

@@ -1,6 +1,6 @@
 //! Removes the parts of a network that a route could only leave by the node where it came in.
 //!
-//! A rule that passes truth on from one atom, given some coins, is an edge. Any other rule is an edge from a
+//! A rule that passes truth on from one atom, given some random variables, is an edge. Any other rule is an edge from a
 //! `SOURCE`, and what it reads is joined to a sink, as queries are. A derivation that matters is then a path from the
 //! source to the sink, and lies in the one biconnected block that has both.
 
@@ -16,7 +16,7 @@ pub(super) fn without_dead_ends(problem: &Problem) -> Option<Problem> {
         let from = origin(ground, body);
         edges.push((head.atom(), from));
         if from == SOURCE {
-            edges.extend(body.iter().filter(|&&it| !ground.is_coin(it)).map(|it| (it.atom(), sink)));
+            edges.extend(body.iter().filter(|&&it| !ground.is_variable(it)).map(|it| (it.atom(), sink)));
         }
     }
     let is_kept =
@@ -34,7 +34,7 @@ pub(super) fn without_dead_ends(problem: &Problem) -> Option<Problem> {
 
 /// Where the edge of a rule with this body starts.
 fn origin(ground: &Ground, body: &[Literal]) -> u32 {
-    let mut derived = body.iter().filter(|&&literal| !ground.is_coin(literal));
+    let mut derived = body.iter().filter(|&&literal| !ground.is_variable(literal));
     match (derived.next(), derived.next()) {
         (Some(only), None) if !only.is_negated() => only.atom(),
         _ => SOURCE,

@@ -1,4 +1,4 @@
-//! Rewrites that keep every probability and leave less to weigh.
+//! Rewrites that keep every probability and leave less to evaluate.
 
 mod blocks;
 mod links;
@@ -15,9 +15,9 @@ use crate::{Problem, Wanted};
 pub(super) fn tightened(problem: &Problem, wanted: Wanted) -> Problem {
     let pruned = blocks::without_dead_ends(problem);
     let pruned = pruned.as_ref().unwrap_or(problem);
-    // Exact elimination starts with series and parallel parts by itself, and keeps their coins apart.
+    // Exact elimination starts with series and parallel parts by itself, and keeps their random variables apart.
     let reduced =
-        (wanted.sampling.is_some() && !wanted.slopes && !wanted.draws).then(|| series::reduced(pruned));
+        (wanted.sampling.is_some() && !wanted.gradient && !wanted.draws).then(|| series::reduced(pruned));
     let merged = links::merged(reduced.as_ref().unwrap_or(pruned), wanted);
     Slicer::new(&merged).slice(&merged.queries, &merged.evidence)
 }

@@ -21,7 +21,7 @@ pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
     for (head, body) in ground.rules() {
         for &literal in body {
             dependent.unite(head, literal);
-            if !ground.is_coin(literal) {
+            if !ground.is_variable(literal) {
                 sharing.unite(head, literal);
             }
         }
@@ -34,8 +34,8 @@ pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
         let group = dependent.find(query);
         let bearing = evidence.get(&group).map_or(&[][..], Vec::as_slice);
         unused.remove(&group);
-        // A coin adds little to the evidence about it, which would otherwise be weighed again for each.
-        let leader = bearing.first().filter(|_| ground.is_coin(query)).unwrap_or(&query);
+        // A random variable adds little to the evidence about it, which would otherwise be evaluated again for each.
+        let leader = bearing.first().filter(|_| ground.is_variable(query)).unwrap_or(&query);
         let new = || Part { places: Vec::new(), evidence: bearing.to_vec() };
         parts.entry(sharing.find(*leader)).or_insert_with(new).places.push(place);
     }
@@ -107,7 +107,7 @@ impl Copy<'_> {
     fn literal(&mut self, original: Literal) -> Literal {
         original.with(*self.atoms.entry(original.atom()).or_insert_with(|| {
             self.originals.push(original.atom());
-            self.to.add(self.from.coins[original.index()])
+            self.to.add(self.from.variables[original.index()])
         }))
     }
 }

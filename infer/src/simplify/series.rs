@@ -1,8 +1,9 @@
-//! Makes one edge of edges in series and of edges in parallel. The new coins have no derivatives and no posteriors.
+//! Makes one edge of edges in series and of edges in parallel. The new random variables have no derivatives and no
+//! posteriors.
 
 use hashbrown::HashMap;
 
-use crate::ground::Coin;
+use crate::ground::RandomVariable;
 use crate::{Literal, Problem};
 
 /// Stands for what is always true, at the start of an edge.
@@ -11,7 +12,7 @@ const SOURCE: u32 = 0;
 /// The chances that an edge is down and that it is up.
 type Chances = [f64; 2];
 
-/// The rules that pass truth on from one atom to another, on a coin of their own.
+/// The rules that pass truth on from one atom to another, on a random variable of their own.
 struct Edges {
     chances: HashMap<[u32; 2], Chances>,
     /// For each atom, those that it has had an edge with, and how many of those are left.
@@ -22,21 +23,28 @@ struct Edges {
 pub(super) fn reduced(problem: &Problem) -> Problem {
     let (ground, count) = (&problem.ground, problem.ground.atom_count());
     let as_edge = |head: Literal, body: &[Literal]| {
-        let (from, toss) = match *body {
-            [toss] => (SOURCE, toss),
-            [toss, from] | [from, toss] if !ground.is_coin(from) && !from.is_negated() => (from.atom(), toss),
+        let (from, random_choice) = match *body {
+            [random_choice] => (SOURCE, random_choice),
+            [random_choice, from] | [from, random_choice]
+                if !ground.is_variable(from) && !from.is_negated() =>
+            {
+                (from.atom(), random_choice)
+            }
             _ => return None,
         };
-        (ground.is_coin(toss) && !toss.is_negated()).then_some(([from, head.atom()], toss))
+        (ground.is_variable(random_choice) && !random_choice.is_negated())
+            .then_some(([from, head.atom()], random_choice))
     };
-    // A coin that serves both directions of one link may as well be two.
+    // A random variable that serves both directions of one link may as well be two.
     let mut uses: Vec<(u32, Option<[u32; 2]>)> = vec![(0, None); count];
     for (head, body) in ground.rules() {
         match as_edge(head, body) {
-            Some(([from, to], toss)) if uses[toss.index()] == (1, Some([to, from])) => {
-                uses[toss.index()].1 = None
+            Some(([from, to], random_choice)) if uses[random_choice.index()] == (1, Some([to, from])) => {
+                uses[random_choice.index()].1 = None
             }
-            Some((ends, toss)) => uses[toss.index()] = (uses[toss.index()].0 + 1, Some(ends)),
+            Some((ends, random_choice)) => {
+                uses[random_choice.index()] = (uses[random_choice.index()].0 + 1, Some(ends))
+            }
             None => body.iter().for_each(|literal| uses[literal.index()].0 += 2),
         }
     }
@@ -47,9 +55,11 @@ pub(super) fn reduced(problem: &Problem) -> Problem {
     let (mut rest, mut is_pinned) = (ground.without_rules(), vec![false; count]);
     problem.roots().chain([Literal::TRUE]).for_each(|root| is_pinned[root.index()] = true);
     for (head, body) in ground.rules() {
-        let own = as_edge(head, body).filter(|(_, toss)| uses[toss.index()].0 == 1);
-        if let Some((ends, Some(coin))) = own.map(|(ends, toss)| (ends, ground.coins[toss.index()])) {
-            edges.add(ends, [coin.no, coin.yes]);
+        let own = as_edge(head, body).filter(|(_, random_choice)| uses[random_choice.index()].0 == 1);
+        if let Some((ends, Some(variable))) =
+            own.map(|(ends, random_choice)| (ends, ground.variables[random_choice.index()]))
+        {
+            edges.add(ends, [variable.no, variable.yes]);
         } else {
             body.iter().chain([&head]).for_each(|literal| is_pinned[literal.index()] = true);
             rest.rule(head, body.iter().copied());
@@ -65,8 +75,12 @@ pub(super) fn reduced(problem: &Problem) -> Problem {
     let mut left = Vec::from_iter(edges.chances);
     left.sort_unstable_by_key(|&(ends, _)| ends);
     for ([from, to], [no, yes]) in left {
-        let toss = rest.add(Some(Coin { id: 0, yes, no, concentration: None, slope_factor: 0.0 }));
-        rest.rule(Literal::of(to), (from != SOURCE).then(|| Literal::of(from)).into_iter().chain([toss]));
+        let random_choice =
+            rest.add(Some(RandomVariable { id: 0, yes, no, concentration: None, partial_factor: 0.0 }));
+        rest.rule(
+            Literal::of(to),
+            (from != SOURCE).then(|| Literal::of(from)).into_iter().chain([random_choice]),
+        );
     }
     problem.with_ground(rest)
 }

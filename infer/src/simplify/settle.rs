@@ -5,10 +5,10 @@ use hashbrown::HashSet;
 use crate::simplify::Slicer;
 use crate::{Ground, Lists, Literal, Problem};
 
-/// A coin that is sure to come up stays if it `keeps_sure_coins`, since it still has a derivative.
-pub(crate) fn settled(problem: &Problem, keeps_sure_coins: bool) -> Problem {
+/// A random variable that is sure to come up stays if it `keeps_sure_variables`, since it still has a derivative.
+pub(crate) fn settled(problem: &Problem, keeps_sure_variables: bool) -> Problem {
     let ground = &problem.ground;
-    let mut meanings = constants(ground, keeps_sure_coins);
+    let mut meanings = constants(ground, keeps_sure_variables);
     add_aliases(ground, &mut meanings);
     let meant = |literal: &Literal| literal.with(meanings[literal.index()]);
 
@@ -30,7 +30,7 @@ pub(crate) fn settled(problem: &Problem, keeps_sure_coins: bool) -> Problem {
 }
 
 /// For each atom, a constant or else itself.
-fn constants(ground: &Ground, keeps_sure_coins: bool) -> Vec<Literal> {
+fn constants(ground: &Ground, keeps_sure_variables: bool) -> Vec<Literal> {
     let count = ground.atom_count();
     let mentions = ground
         .rules()
@@ -44,10 +44,10 @@ fn constants(ground: &Ground, keeps_sure_coins: bool) -> Vec<Literal> {
 
     let mut known: Vec<Literal> =
         ground.rules().filter(|(_, body)| body.is_empty()).map(|(head, _)| head).collect();
-    for (atom, coin) in (0..).map(Literal::of).zip(&ground.coins) {
-        match coin {
-            Some(coin) if coin.no == 0.0 && !keeps_sure_coins => known.push(atom),
-            Some(coin) if coin.yes == 0.0 => known.push(!atom),
+    for (atom, variable) in (0..).map(Literal::of).zip(&ground.variables) {
+        match variable {
+            Some(variable) if variable.no == 0.0 && !keeps_sure_variables => known.push(atom),
+            Some(variable) if variable.yes == 0.0 => known.push(!atom),
             None if live_rules[atom.index()] == 0 => known.push(!atom),
             _ => {}
         }

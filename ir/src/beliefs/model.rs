@@ -169,5 +169,5 @@ pub struct Evidence {
     pub warnings: Vec<RelationId>,
     /// If a slot is traced, a relation whose facts and derivations are its observations. Each has the slot's key
     /// and then `(Value, Precision, Forced, Place)`.
-    pub sightings: Option<RelationId>,
+    pub traced_observations: Option<RelationId>,
 }

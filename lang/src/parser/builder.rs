@@ -11,7 +11,7 @@ use crate::ast::{
 };
 use crate::errors::{MOST_ERRORS, Rejection};
 use crate::lexer::{Lexeme, Token};
-use crate::scanner::Stencil;
+use crate::scanner::Template;
 
 /// One part of a rule. The parts may come in any order.
 pub(crate) enum Section {
@@ -106,15 +106,15 @@ impl<'t> Builder<'t> {
     }
 
     /// The repeats of one of these statements, if it has any.
-    pub fn repeats(&mut self, stencil: &Stencil<'_>, statements: &[Observation]) -> Option<Repeats> {
-        let of = statements.binary_search_by_key(&stencil.start, |statement| statement.span.start).ok()?;
-        let spans: Vec<Span> = stencil.repeats.iter().map(|&(start, end)| self.span(start, end)).collect();
+    pub fn repeats(&mut self, template: &Template<'_>, statements: &[Observation]) -> Option<Repeats> {
+        let of = statements.binary_search_by_key(&template.start, |statement| statement.span.start).ok()?;
+        let spans: Vec<Span> = template.repeats.iter().map(|&(start, end)| self.span(start, end)).collect();
         let literal = |&Lexeme { token, start, end }: &Lexeme| match token {
             Token::Int => self.int(start, end),
             Token::Float => self.float(start, end),
             _ => Literal::String(self.string(start, end)),
         };
-        let literals = stencil.literals.iter().map(literal).collect();
+        let literals = template.literals.iter().map(literal).collect();
         (!spans.is_empty()).then_some(Repeats { of, spans, literals })
     }
 

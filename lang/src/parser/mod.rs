@@ -17,7 +17,7 @@ use bgl_base::{Diagnostic, FileId};
 use crate::ast;
 use crate::errors::Report;
 use crate::lexer::{Lexeme, Token};
-use crate::scanner::{Scanner, Stencil};
+use crate::scanner::{Scanner, Template};
 use builder::Builder;
 
 /// Parses a program. The tree holds whatever parsed, and is complete only if there are no diagnostics.
@@ -31,9 +31,9 @@ pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
     let mut parser = Parser::new(file, text);
     let mut items = Vec::new();
     while !parser.report.is_full()
-        && let Some((tokens, stencils)) = scanner.next_item()
+        && let Some((tokens, templates)) = scanner.next_item()
     {
-        if let Some(Entry::Item(item)) = parser.entry(tokens, stencils) {
+        if let Some(Entry::Item(item)) = parser.entry(tokens, templates) {
             items.push(item);
         }
     }
@@ -121,7 +121,7 @@ impl<'t> Parser<'t> {
         Parser { builder: Builder::new(file, text), report: Report::new(file, text) }
     }
 
-    fn entry(&mut self, tokens: &[Lexeme], stencils: &[Stencil<'_>]) -> Option<Entry> {
+    fn entry(&mut self, tokens: &[Lexeme], templates: &[Template<'_>]) -> Option<Entry> {
         if let Some(token) = depth::first_too_deep(tokens) {
             self.report.add(depth::error(self.builder.span(token.start, token.end)));
             return None;
@@ -130,8 +130,9 @@ impl<'t> Parser<'t> {
         let parsed = grammar::EntryParser::new().parse(&mut self.builder, triples);
         let mut entry = parsed.map_err(|error| self.builder.recovered(error)).ok();
         if let Some(Entry::Item(ast::Item::Evidence(evidence))) = &mut entry {
-            let repeats =
-                stencils.iter().filter_map(|stencil| self.builder.repeats(stencil, &evidence.observations));
+            let repeats = templates
+                .iter()
+                .filter_map(|template| self.builder.repeats(template, &evidence.observations));
             evidence.repeats = repeats.collect();
         }
         let (rejections, errors) = self.builder.take_errors();

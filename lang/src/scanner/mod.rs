@@ -9,7 +9,7 @@ mod repeats;
 use bgl_base::{FileId, Span};
 
 use crate::lexer::{Lexeme, Lexer, Mode, Token};
-pub(crate) use repeats::Stencil;
+pub(crate) use repeats::Template;
 
 /// Reads a text item by item.
 pub(crate) struct Scanner<'t> {
@@ -22,7 +22,7 @@ pub(crate) struct Scanner<'t> {
     carried: Option<Lexeme>,
     comments: Vec<Span>,
     /// The statements of the item that others may repeat.
-    stencils: Vec<Stencil<'t>>,
+    templates: Vec<Template<'t>>,
     passes_repeats: bool,
 }
 
@@ -36,7 +36,7 @@ impl<'t> Scanner<'t> {
             item: Vec::new(),
             carried: None,
             comments: Vec::new(),
-            stencils: Vec::new(),
+            templates: Vec::new(),
             passes_repeats: true,
         }
     }
@@ -48,18 +48,18 @@ impl<'t> Scanner<'t> {
 
     /// The tokens of the next item, of which there is at least one, and the repeats that they leave out.
     /// An item that lacks its end stops where another clearly starts.
-    pub fn next_item(&mut self) -> Option<(&[Lexeme], &[Stencil<'t>])> {
+    pub fn next_item(&mut self) -> Option<(&[Lexeme], &[Template<'t>])> {
         let mut first = self.read(Mode::Clause)?;
         if first.token == Token::Semicolon && self.previous() == Some(Token::CloseBlock) {
             first = self.read(Mode::Clause)?;
         }
         self.item.clear();
-        self.stencils.clear();
+        self.templates.clear();
         match self.block_opener(first) {
             Some(token) => self.scan_block(Lexeme { token, ..first }),
             None => self.scan_clause(first),
         }
-        Some((&self.item, &self.stencils))
+        Some((&self.item, &self.templates))
     }
 
     /// All the tokens of a text that is less than an item, after the one that says what it is.

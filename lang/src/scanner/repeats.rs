@@ -9,10 +9,10 @@ use crate::lexer::{Lexeme, Lexer, Mode, Token};
 /// A block with fewer tokens than this is parsed in full.
 const LONG_BLOCK: usize = 2_000;
 /// How many statements of one block can be repeated.
-const MOST_STENCILS: usize = 64;
+const MOST_TEMPLATES: usize = 64;
 
 /// The text of a statement, from after its `observe` to after the next one, with holes for its literals.
-pub(crate) struct Stencil<'t> {
+pub(crate) struct Template<'t> {
     /// The text before each hole, and then that after the last.
     pieces: Vec<&'t str>,
     /// How many of the holes are ids. Another may follow for the value.
@@ -31,13 +31,14 @@ impl<'t> Scanner<'t> {
     /// Moves on from an `observe` that was just read to the first that does not start a repeat, and gives that.
     pub(super) fn pass_repeats(&mut self, mut observe: Lexeme) -> Lexeme {
         // After any other statement, this `observe` may be where an error has to be shown.
-        let Some(stencil) = self.last_stencil(observe) else { return observe };
-        if self.stencils.len() < MOST_STENCILS && self.stencils.iter().all(|old| old.pieces != stencil.pieces)
+        let Some(template) = self.last_template(observe) else { return observe };
+        if self.templates.len() < MOST_TEMPLATES
+            && self.templates.iter().all(|old| old.pieces != template.pieces)
         {
-            self.stencils.push(stencil);
+            self.templates.push(template);
         }
         while let Some(lexer) =
-            self.stencils.iter_mut().find_map(|stencil| stencil.take(observe, &self.lexer))
+            self.templates.iter_mut().find_map(|template| template.take(observe, &self.lexer))
         {
             let end = lexer.position();
             observe = Lexeme { start: end - (observe.end - observe.start), end, ..observe };
@@ -46,8 +47,8 @@ impl<'t> Scanner<'t> {
         observe
     }
 
-    /// The stencil of the statement before `next`, if that has nothing but literals where it could have more.
-    fn last_stencil(&self, next: Lexeme) -> Option<Stencil<'t>> {
+    /// The template of the statement before `next`, if that has nothing but literals where it could have more.
+    fn last_template(&self, next: Lexeme) -> Option<Template<'t>> {
         let tokens = Some(&self.item).filter(|tokens| tokens.len() > LONG_BLOCK)?;
         let start = tokens.iter().rposition(|lexeme| lexeme.token == Token::Observe)?;
         let (observe, statement) = tokens[start..].split_first()?;
@@ -64,7 +65,7 @@ impl<'t> Scanner<'t> {
         }
         pieces.push(&self.source[from..next.end as usize]);
         let overhang = next.end - statement[last].end;
-        Some(Stencil {
+        Some(Template {
             pieces,
             ids,
             overhang,
@@ -75,7 +76,7 @@ impl<'t> Scanner<'t> {
     }
 }
 
-impl<'t> Stencil<'t> {
+impl<'t> Template<'t> {
     /// Takes in the statement that `observe` starts if it is a repeat, and gives a lexer that has passed it.
     fn take(&mut self, observe: Lexeme, lexer: &Lexer<'t>) -> Option<Lexer<'t>> {
         let count = self.literals.len();

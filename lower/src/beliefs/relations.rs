@@ -6,7 +6,7 @@
 use bgl_base::Span;
 use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, End, Label, Model, NetworkSlots};
 use bgl_ir::{Constant, Expr, Prior, Program, Term, intrinsics};
-use bgl_planner::passes::chances::{list, toss};
+use bgl_planner::passes::probabilistic::{list, random_choice};
 
 use super::draft::{Draft, call, cell, value_of};
 use super::formula::Bindings;
@@ -51,7 +51,7 @@ fn network_row(slots: NetworkSlots, which: GraphRelation, program: &Program, spa
         GraphRelation::Link => {
             let (draft, row) = Draft::reading(program, slots.edges, usize::MAX);
             let [choice, concentration] = [4, 5].map(|column| value_of(&row[column]));
-            tossed((draft, row), Some(choice), concentration, span)
+            chosen_at_random((draft, row), Some(choice), concentration, span)
         }
     }
 }
@@ -119,15 +119,15 @@ fn link_row(edge_type: &EdgeType, program: &Program, span: Span) -> Row {
         EdgeKind::Competing(competition) => Some(if competition.grouped_by == End::Source { 0 } else { 2 }),
     };
     let choice = group.map(|end| list([&row[1], &row[end]].map(value_of), span));
-    tossed((draft, row), choice, concentration, span)
+    chosen_at_random((draft, row), choice, concentration, span)
 }
 
 /// Turns a row that starts as one of `bg:edge` into one of `bg:link`. With no `choice`, the edge is one of its own.
-fn tossed((mut draft, mut row): Row, choice: Option<Expr>, concentration: Expr, span: Span) -> Row {
+fn chosen_at_random((mut draft, mut row): Row, choice: Option<Expr>, concentration: Expr, span: Span) -> Row {
     let edge = value_of(&draft.bind("Edge", list([1, 0, 2].map(|column| value_of(&row[column])), span)));
     draft.bind(
         "Toss",
-        toss(choice.unwrap_or(edge.clone()), edge, value_of(&row[3]), Some(concentration), span),
+        random_choice(choice.unwrap_or(edge.clone()), edge, value_of(&row[3]), Some(concentration), span),
     );
     row.truncate(3);
     (draft, row)

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term, Var, intrinsics};
 use bgl_lang::ast;
-use bgl_planner::passes::chances::{list, toss};
+use bgl_planner::passes::probabilistic::{list, random_choice};
 use hashbrown::HashMap;
 
 use super::body::{self, Owner};
@@ -48,7 +48,7 @@ impl Choices {
             .try_for_each(|place| self.derive(context, choice, place, heads[place], chances.is_none()))
     }
 
-    /// Millions can be stated, so they are rows, which one rule tosses for.
+    /// Millions can be stated, so they are rows, for which one rule makes the random choices.
     fn state(
         &mut self,
         context: &mut Context<'_>,
@@ -64,9 +64,10 @@ impl Choices {
         }
         let relation = predicate.relation;
         let stated = *self.stated.entry(relation).or_insert_with(|| add_stated(context, relation, atom.span));
-        let toss = [Constant::Int(self.count), Constant::Int(outcome as i64), Constant::float(chance)];
+        let random_choice =
+            [Constant::Int(self.count), Constant::Int(outcome as i64), Constant::float(chance)];
         if chance > 0.0 {
-            context.ir[stated].facts.push(fact.into_iter().chain(toss));
+            context.ir[stated].facts.push(fact.into_iter().chain(random_choice));
         }
     }
 
@@ -113,11 +114,12 @@ impl Choices {
                 vec![chances[place].clone()],
                 chance.span,
             )));
-            let (tossed, outcome) =
+            let (chosen_at_random, outcome) =
                 (conjunction.variables.hidden("Toss"), Expr::Constant(Constant::Int(place as i64)));
-            conjunction
-                .premises
-                .push(Premise::Bind(tossed, toss(key, outcome, chances[place].clone(), None, chance.span)));
+            conjunction.premises.push(Premise::Bind(
+                chosen_at_random,
+                random_choice(key, outcome, chances[place].clone(), None, chance.span),
+            ));
             rule::derive(context, conjunction, id, row, atom.span, (&label, choice.span));
         }
         Some(())
@@ -178,8 +180,10 @@ fn add_stated(context: &mut Context<'_>, relation: RelationId, span: Span) -> Re
     body.premises.push(Premise::Atom(atom(stated, &vars)));
     let parts = vars.split_off(vars.len() - 3);
     let [choice, outcome, chance] = [0, 1, 2].map(|place| Expr::Var(parts[place]));
-    body.premises
-        .push(Premise::Bind(body.variables.hidden("Toss"), toss(choice, outcome, chance, None, span)));
+    body.premises.push(Premise::Bind(
+        body.variables.hidden("Toss"),
+        random_choice(choice, outcome, chance, None, span),
+    ));
     body.derive(context, atom(relation, &vars), &format!("the facts of `{name}`"), span);
     stated
 }

@@ -3,8 +3,8 @@
 use bgl_base::{Diagnostic, Severity, Span};
 use bgl_ir::{self as ir, Catalog, RelationId};
 use bgl_lang::ast;
-use bgl_planner::passes::chances::Target;
-use bgl_planner::passes::demand;
+use bgl_planner::passes::magic_sets;
+use bgl_planner::passes::probabilistic::Target;
 
 use super::{Alternative, GraphRelation, Predicates};
 use crate::WrittenBody;
@@ -21,7 +21,7 @@ pub(crate) struct Context<'a> {
     /// The predicates of the clauses.
     pub predicates: Predicates,
     /// For the rules that leave variables to their callers, what is wrong if one does not bind them.
-    pub unless_given: demand::UnlessGiven,
+    pub unless_given: magic_sets::UnlessGiven,
     /// Whether rules and facts keep what an explanation shows of them.
     pub explains: bool,
     /// The probabilities that blocks read.
@@ -38,7 +38,7 @@ impl<'a> Context<'a> {
             ir: ir::Program::default(),
             catalog,
             predicates: Predicates::default(),
-            unless_given: demand::UnlessGiven::new(),
+            unless_given: magic_sets::UnlessGiven::new(),
             explains: false,
             targets: Vec::new(),
             written_bodies: Vec::new(),
@@ -96,7 +96,7 @@ impl<'a> Context<'a> {
 
     /// Whether a relation rests on a rule or a source that leaves columns to its callers.
     pub fn may_need_inputs(&self, relation: RelationId) -> bool {
-        demand::doubtful(&self.ir, self.predicates.iter(), &self.unless_given)[relation.index()]
+        magic_sets::doubtful(&self.ir, self.predicates.iter(), &self.unless_given)[relation.index()]
     }
 
     /// The set that stands for a `bg:` relation, if anything has read it so far. Its rules are the caller's to add.

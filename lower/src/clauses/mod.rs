@@ -35,7 +35,7 @@ use std::collections::BTreeMap;
 
 use bgl_ir::{Query, RelationId};
 use bgl_lang::ast;
-use bgl_planner::passes::chances;
+use bgl_planner::passes::probabilistic;
 
 use crate::Options;
 pub(crate) use context::Context;
@@ -104,7 +104,7 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     };
     let given = options.given.iter().filter_map(|body| choice::lower_given(context, body)).collect();
     let counted = repeats::route(context);
-    chances::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
+    probabilistic::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
     Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
 }
 

@@ -1,4 +1,10 @@
-//! Gives the rows that no rule derives a relation of their own, so that a predicate is the union of its rules.
+//! Separation of extensional from intensional facts. The rows that no rule derives get a relation of their own, so that
+//! a predicate is just the union of its rules.
+//!
+//! ```text
+//! Before: p(1).         p(Y) :- p(X), e(X, Y).
+//! After:  p.input(1).   p(Y) :- p(X), e(X, Y).   p(X) :- p.input(X).
+//! ```
 
 use bgl_ir::{Atom, Body, Predicate, Premise, Program, Relation, Rule, Shape, Term, Variables};
 

@@ -1,14 +1,14 @@
-//! The passes that check and rewrite the IR. [`run`] lists them in order. Only `chances::mark` and
-//! `chances::misuses` come earlier, because belief blocks must know which predicates are uncertain.
+//! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark` and
+//! `probabilistic::misuses` come earlier, because belief blocks must know which predicates are uncertain.
 
-mod barren;
-mod calls;
-pub mod chances;
-pub mod demand;
+mod emptiness;
+mod inlining;
 mod inputs;
-mod strata;
-mod superseded;
-mod width;
+mod interval_guards;
+pub mod magic_sets;
+pub mod probabilistic;
+mod size_limits;
+mod stratification;
 
 use std::sync::Arc;
 
@@ -30,9 +30,9 @@ pub struct Request {
     /// Each relation of no columns that is known to hold, with its text.
     pub given: Vec<(RelationId, String)>,
     /// The probabilities that blocks read.
-    pub targets: Vec<chances::Target>,
+    pub targets: Vec<probabilistic::Target>,
     /// The errors of the rules that leave variables to their callers, in case a caller does not bind them.
-    pub unless_given: demand::UnlessGiven,
+    pub unless_given: magic_sets::UnlessGiven,
 }
 
 /// Checks and rewrites a program that lowering has made, adding to the `diagnostics` that lowering found. Gives the
@@ -42,7 +42,7 @@ pub fn run(
     request: Request,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
-    let too_large: Vec<_> = width::errors(&compiled.ir).collect();
+    let too_large: Vec<_> = size_limits::errors(&compiled.ir).collect();
     if !too_large.is_empty() {
         return Err(too_large);
     }
@@ -52,36 +52,36 @@ pub fn run(
     let predicates = &mut compiled.predicates;
 
     // Checks.
-    diagnostics.extend(strata::stratify(program));
+    diagnostics.extend(stratification::stratify(program));
     let is_whole = !has_error(&diagnostics);
-    diagnostics.extend(demand::check(program, predicates, &wanted, &request.unless_given, is_whole));
+    diagnostics.extend(magic_sets::check(program, predicates, &wanted, &request.unless_given, is_whole));
     if has_error(&diagnostics) {
         return Err(in_order(diagnostics));
     }
-    diagnostics.extend(barren::warnings(program, predicates));
+    diagnostics.extend(emptiness::warnings(program, predicates));
 
     // Rewrites.
-    demand::rewrite(program, predicates, &wanted, &request.unless_given);
-    let questions = chances::Questions {
+    magic_sets::rewrite(program, predicates, &wanted, &request.unless_given);
+    let questions = probabilistic::Questions {
         targets: request.targets,
         given: request.given,
         is_everything: wanted.is_everything,
         is_interactive: request.is_interactive,
         first_copy,
     };
-    chances::weigh(compiled, questions).map_err(|error| vec![error])?;
-    calls::rewrite(compiled);
-    superseded::pass_over(Arc::make_mut(&mut compiled.ir));
+    probabilistic::add_grounding(compiled, questions).map_err(|error| vec![error])?;
+    inlining::rewrite(compiled);
+    interval_guards::add(Arc::make_mut(&mut compiled.ir));
     Ok(in_order(diagnostics))
 }
 
 /// What a run can ask for, which is all that has to be computed.
-fn wanted(compiled: &Compiled, request: &Request) -> demand::Wanted {
+fn wanted(compiled: &Compiled, request: &Request) -> magic_sets::Wanted {
     let queried = compiled.queries.iter().map(|query| query.relation);
     let given = request.given.iter().map(|&(relation, _)| relation);
     let accesses = compiled.folds().flat_map(|fold| plan::action_accesses(&compiled.ir, fold));
     let read_by_actions = accesses.map(|access| access.relation);
-    demand::Wanted {
+    magic_sets::Wanted {
         relations: queried
             .chain(compiled.checks.iter().copied())
             .chain(given)

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 
 use bgl_base::FileId;
-use bgl_engine::internal::input::fence;
+use bgl_engine::internal::input::sandbox;
 use bgl_engine::internal::text;
 use bgl_lang::ast::Item;
 use serde_json::{Value as Json, json};
 
-use super::desk::Desk;
+use super::state::WorkerState;
 use crate::server::job::File;
 use crate::server::reply::{Replied, Reply};
 
 /// The file of a stored program that takes the facts which are added to it.
 const EVIDENCE_FILE: &str = "evidence.bg";
 
-impl Desk<'_> {
+impl WorkerState<'_> {
     /// Checks the program, builds its active graph, and gives the warnings.
     pub fn try_out(&mut self) -> Result<Json, Reply> {
         self.parse()??.check(&self.options()?)?;
@@ -52,7 +52,7 @@ impl Desk<'_> {
             return Err(Reply::refusal(axum::http::StatusCode::PAYLOAD_TOO_LARGE, message));
         }
         // What is stored is the text, so that is what has to work.
-        let mut grown = Desk::new(Arc::new(project), self.allowance);
+        let mut grown = WorkerState::new(Arc::new(project), self.allowance);
         let warnings = grown.try_out()?;
         *self = grown;
         Ok(Reply::ok(&json!({"files": self.project.files, "warnings": warnings})))
@@ -71,7 +71,7 @@ fn is_fact_of_constants(item: &Item) -> bool {
 
 fn append(facts: &str, files: &mut Vec<File>) -> Result<(), Reply> {
     let is_for_facts =
-        |file: &&mut File| fence::within(file.name.as_ref()).is_some_and(|it| it == *EVIDENCE_FILE);
+        |file: &&mut File| sandbox::within(file.name.as_ref()).is_some_and(|it| it == *EVIDENCE_FILE);
     match files.iter_mut().find(is_for_facts) {
         Some(file) => {
             *file = File::new(file.name.clone(), format!("{}\n{}\n", file.source()?.trim_end(), facts.trim()))

@@ -1,10 +1,10 @@
 //! A process that does the server's jobs, one at a time.
 
-mod desk;
 mod drawing;
 mod edits;
 mod evidence;
 mod neighbourhood;
+mod state;
 mod structure;
 mod tasks;
 mod wording;
@@ -15,14 +15,14 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{process, thread};
 
-use bgl_engine::internal::input::fence;
+use bgl_engine::internal::input::sandbox;
 use bgl_engine::internal::memory_limit;
 
 use super::Allowance;
 use super::job::{Head, Job, OUT_OF_MEMORY};
 use super::reply::{Replied, Reply};
 use crate::Network;
-use desk::Desk;
+use state::WorkerState;
 
 const PULSE: Duration = Duration::from_millis(5);
 /// A run has a quarter of its limit, and this much, to stop by itself and so to name its rule.
@@ -31,19 +31,19 @@ const GRACE_BYTES: u64 = 32 << 20;
 const MOST_LEFT_OVER: u64 = 64 << 20;
 
 pub(crate) fn work(allowance: &Allowance) -> io::Result<()> {
-    fence::raise(None, Vec::new(), false);
+    sandbox::enter(None, Vec::new(), false);
     // The server's own process must not wait for a core while workers have them all.
     #[cfg(unix)]
     let _ = rustix::process::nice(5);
     let (jobs, is_busy) = (read_jobs()?, watch_memory(allowance.memory)?);
-    let mut desk = None;
+    let mut state = None;
     for line in jobs {
         _ = is_busy.send(true);
         let job = serde_json::from_str(&line)?;
         drop(line);
-        let (Ok(reply) | Err(reply)) = carry_out(job, &mut desk, allowance);
+        let (Ok(reply) | Err(reply)) = carry_out(job, &mut state, allowance);
         _ = is_busy.send(false);
-        let most = (allowance.memory / 2).min(if desk.is_some() { u64::MAX } else { MOST_LEFT_OVER });
+        let most = (allowance.memory / 2).min(if state.is_some() { u64::MAX } else { MOST_LEFT_OVER });
         let is_spent = reply.status.is_server_error() || memory_limit::in_use() > most;
         let head = Head { status: reply.status.as_u16(), length: reply.body.len(), is_spent };
         let mut message = serde_json::to_vec(&head)?;
@@ -55,7 +55,7 @@ pub(crate) fn work(allowance: &Allowance) -> io::Result<()> {
     Ok(())
 }
 
-fn carry_out<'a>(job: Job, desk: &mut Option<Desk<'a>>, allowance: &'a Allowance) -> Replied {
+fn carry_out<'a>(job: Job, state: &mut Option<WorkerState<'a>>, allowance: &'a Allowance) -> Replied {
     match job {
         Job::Paths { graph, query } => {
             let mut network = Network::from_json(&graph)?;
@@ -63,11 +63,11 @@ fn carry_out<'a>(job: Job, desk: &mut Option<Desk<'a>>, allowance: &'a Allowance
             Ok(Reply::ok(&network.query_with(&query, &allowance.options)?).within(allowance.body))
         }
         Job::Program { project, task } if task.warms() => {
-            desk.insert(Desk::new(project, allowance)).carry_out(task)
+            state.insert(WorkerState::new(project, allowance)).carry_out(task)
         }
-        Job::Program { project, task } => Desk::new(project, allowance).carry_out(task),
+        Job::Program { project, task } => WorkerState::new(project, allowance).carry_out(task),
         Job::Held(task) => {
-            desk.as_mut().ok_or_else(|| Reply::broken("the worker holds no program"))?.carry_out(task)
+            state.as_mut().ok_or_else(|| Reply::broken("the worker holds no program"))?.carry_out(task)
         }
     }
 }

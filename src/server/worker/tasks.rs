@@ -8,12 +8,12 @@ use bgl_lang::paths::is_statement;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::desk::Desk;
+use super::state::WorkerState;
 use crate::server::job::File;
 use crate::server::reply::{self, Replied, Reply};
 use crate::{Options, Reply as Said, Value, assist, output};
 
-impl Desk<'_> {
+impl WorkerState<'_> {
     pub fn check(&self) -> Replied {
         let options = self.options()?;
         let checked = self.parse()?.and_then(|program| program.check(&options));

@@ -6,16 +6,16 @@ use std::sync::Arc;
 use bgl_engine::internal::FileKind;
 use serde_json::{Value as Json, json};
 
-use super::desk::{Desk, Open};
 use super::drawing::Drawing;
 use super::edits::Text;
+use super::state::{Open, WorkerState};
 use super::{neighbourhood, structure, wording};
 use crate::assist::Analysis;
 use crate::output::readable;
 use crate::server::reply::{self, Replied, Reply, without_nulls};
 use crate::{Reply as Said, Session};
 
-impl Desk<'_> {
+impl WorkerState<'_> {
     pub fn structure(&self) -> Replied {
         let file = &self.project.files[0];
         if FileKind::of(file.name.as_ref()) != FileKind::Program {
@@ -44,10 +44,10 @@ impl Desk<'_> {
         let program = self.parse()??;
         let flows: Vec<&str> = program.flows().collect();
         if let ([], [first, _, ..]) = (&self.project.flows[..], &flows[..]) {
-            // This desk is known by its project, so it must keep that.
+            // This worker state is known by its project, so it must keep that.
             let mut project = self.project.with_files(self.project.files.clone());
             project.flows.push((*first).to_owned());
-            return Desk::new(Arc::new(project), self.allowance).overview();
+            return WorkerState::new(Arc::new(project), self.allowance).overview();
         }
         let outcome = program.run(&self.options()?)?;
         let metrics = outcome.metrics().map(|(name, value)| json!({"name": name, "value": readable(value)}));

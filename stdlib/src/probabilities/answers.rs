@@ -1,7 +1,7 @@
 //! Turns what is found of each asked fact back into values.
 
 use bgl_eval::{CallError, Interner, Value};
-use bgl_infer::{Advice, Finding, Refusal, Sample, Settings, Slopes, Wanted, infer, rounded};
+use bgl_infer::{Advice, Gradient, InferenceError, Marginal, Sample, Settings, Wanted, infer, rounded};
 use hashbrown::HashMap;
 
 use super::grounding::Grounding;
@@ -17,10 +17,10 @@ pub(super) fn list(
     let is_query = parameters[0] == Value::Bool(true);
     let level = settings.interval.filter(|_| is_query);
     let draws = level.is_some() && !grounding.learnt.is_empty();
-    let slopes = is_query && settings.advises && !grounding.learnt.is_empty();
+    let gradient = is_query && settings.advises && !grounding.learnt.is_empty();
 
     let (mut answers, mut samples) = (Vec::new(), HashMap::new());
-    let mut add = |place: usize, found: Finding| {
+    let mut add = |place: usize, found: Marginal| {
         // An estimate of 0 does not show that a fact is impossible.
         if found.probability == 0.0 && found.tally.is_none() {
             return;
@@ -36,29 +36,30 @@ pub(super) fn list(
             .into_iter()
             .chain(sampled.unwrap_or([Value::Null; 3]))
             .chain(credible.map_or([Value::Null; 2], |ends| ends.map(Value::Float)))
-            .chain([advice(grounding, &found.slopes, interner)]);
+            .chain([advice(grounding, &found.gradient, interner)]);
         answers.push(
             interner.list(items(grounding.asked[place], interner)[1..].iter().copied().chain(estimates)),
         );
     };
     let inferred =
-        infer(&grounding.problem, Wanted { sampling: settings.effort, slopes, draws }, settings, &mut add);
-    inferred.map_err(|refusal| explain(refusal, grounding, parameters, settings, interner))?;
+        infer(&grounding.problem, Wanted { sampling: settings.effort, gradient, draws }, settings, &mut add);
+    inferred.map_err(|failure| explain(failure, grounding, parameters, settings, interner))?;
     Ok(interner.list(answers))
 }
 
 /// A list of `[Edge, Probability, Derivative, Reduction]`, the best first.
-fn advice(grounding: &Grounding, slopes: &Slopes, interner: &Interner) -> Value {
+fn advice(grounding: &Grounding, gradient: &Gradient, interner: &Interner) -> Value {
     let learnt = &grounding.learnt;
-    let place_of =
-        |coin: u32| learnt.partition_point(|(choice, _)| choice.first_coin() <= coin).checked_sub(1);
-    let mut places: Vec<usize> = slopes.coins().filter_map(place_of).collect();
+    let place_of = |variable: u32| {
+        learnt.partition_point(|(choice, _)| choice.first_variable() <= variable).checked_sub(1)
+    };
+    let mut places: Vec<usize> = gradient.variables().filter_map(place_of).collect();
     places.dedup();
     let mut all = Vec::new();
-    for (choice, tosses) in places.into_iter().map(|place| &learnt[place]) {
-        let reduction = choice.worth_of_observing(slopes).unwrap_or(0.0);
-        for (&toss, derivative) in tosses.iter().zip(choice.derivatives(slopes)) {
-            let &[_, edge, Value::Float(chance), _] = items(toss, interner) else { continue };
+    for (choice, random_choices) in places.into_iter().map(|place| &learnt[place]) {
+        let reduction = choice.worth_of_observing(gradient).unwrap_or(0.0);
+        for (&random_choice, derivative) in random_choices.iter().zip(choice.derivatives(gradient)) {
+            let &[_, edge, Value::Float(chance), _] = items(random_choice, interner) else { continue };
             let &[kind, from, to] = items(edge, interner) else { continue };
             let edge = format!("{}({}, {})", text(kind, interner), interner.show(from), interner.show(to));
             all.push(Advice::new(edge, chance, derivative, reduction));
@@ -76,15 +77,15 @@ fn advice(grounding: &Grounding, slopes: &Slopes, interner: &Interner) -> Value 
 }
 
 fn explain(
-    refusal: Refusal,
+    failure: InferenceError,
     grounding: &Grounding,
     parameters: &[Value],
     settings: &Settings,
     interner: &Interner,
 ) -> CallError {
     let given: Vec<String> = grounding.given.iter().map(|&it| format!("`{}`", text(it, interner))).collect();
-    let Refusal::TooWide { query, .. } = refusal else {
-        return CallError::new(refusal.message("", &given.join(", "), settings.budget)).whole();
+    let InferenceError::TooWide { query, .. } = failure else {
+        return CallError::new(failure.message("", &given.join(", "), settings.budget)).whole();
     };
     let subject = query.map_or("what is given".to_owned(), |place| {
         let named = parameters[2..].iter().zip(&items(grounding.asked[place], interner)[1..]);
@@ -97,7 +98,7 @@ fn explain(
             values.map_or(String::new(), |it| format!(" with {it}"))
         )
     });
-    CallError::new(refusal.message(&subject, "", settings.budget))
+    CallError::new(failure.message(&subject, "", settings.budget))
         .with_hint("estimate it with `--samples N` or `--precision E`, or raise `--max-steps`")
         .whole()
 }

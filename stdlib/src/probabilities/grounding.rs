@@ -1,7 +1,7 @@
 //! Turns rows into a problem. They arrive in no fixed order, so all is numbered in the order of values.
 
 use bgl_eval::{Id, Interner, Value};
-use bgl_infer::{Choice, Ground, Literal, Problem};
+use bgl_infer::{AnnotatedDisjunction, Ground, Literal, Problem};
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
@@ -12,8 +12,8 @@ pub(super) struct Grounding {
     /// The fact of each query, and the text of each piece of evidence.
     pub asked: Vec<Value>,
     pub given: Vec<Value>,
-    /// The choices that have posteriors, in the order of their coins, each with its tosses.
-    pub learnt: Vec<(Choice, Vec<Value>)>,
+    /// The choices that have posteriors, in the order of their random variables, each with its random choices.
+    pub learnt: Vec<(AnnotatedDisjunction, Vec<Value>)>,
 }
 
 impl Grounding {
@@ -22,23 +22,33 @@ impl Grounding {
         let (mut ground, mut learnt, mut literals) =
             (Ground::default(), Vec::new(), HashMap::<Id, Literal>::new());
 
-        let tosses = sorted(rows.iter().map(|row| row[4]).filter(|&toss| toss != Value::Null), interner);
-        let part = |toss: Value, place: usize| items(toss, interner)[place];
-        for tosses in tosses.chunk_by(|&one, &other| part(one, 0) == part(other, 0)) {
-            let chances: Vec<f64> = tosses.iter().filter_map(|&toss| part(toss, 2).as_f64()).collect();
-            let concentration = part(tosses[0], 3).as_f64();
+        let random_choices = sorted(
+            rows.iter().map(|row| row[4]).filter(|&random_choice| random_choice != Value::Null),
+            interner,
+        );
+        let part = |random_choice: Value, place: usize| items(random_choice, interner)[place];
+        for random_choices in random_choices.chunk_by(|&one, &other| part(one, 0) == part(other, 0)) {
+            let chances: Vec<f64> =
+                random_choices.iter().filter_map(|&random_choice| part(random_choice, 2).as_f64()).collect();
+            let concentration = part(random_choices[0], 3).as_f64();
             let choice = ground.choose(&chances, concentration);
             literals.extend(
-                tosses.iter().enumerate().map(|(place, &toss)| (interner.id(toss), choice.outcome(place))),
+                random_choices
+                    .iter()
+                    .enumerate()
+                    .map(|(place, &random_choice)| (interner.id(random_choice), choice.outcome(place))),
             );
-            learnt.extend(concentration.map(|_| (choice, tosses.to_vec())));
+            learnt.extend(concentration.map(|_| (choice, random_choices.to_vec())));
         }
         let facts = sorted(with_role("derived").map(|row| row[1]), interner);
         literals.extend(facts.into_iter().map(|fact| (interner.id(fact), ground.atom())));
 
         let literal = |value: Value| literals.get(&interner.id(value)).copied().unwrap_or(Literal::FALSE);
-        let rule = |&[_, fact, needs, excludes, toss]: &Row| {
-            let needs = items(needs, interner).iter().copied().chain((toss != Value::Null).then_some(toss));
+        let rule = |&[_, fact, needs, excludes, random_choice]: &Row| {
+            let needs = items(needs, interner)
+                .iter()
+                .copied()
+                .chain((random_choice != Value::Null).then_some(random_choice));
             let excludes = items(excludes, interner).iter().map(|&fact| !literal(fact));
             (literal(fact), needs.map(literal).chain(excludes).collect::<smallvec::SmallVec<[_; 4]>>())
         };

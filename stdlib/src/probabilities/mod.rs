@@ -10,10 +10,10 @@ use bgl_infer::{ROUNDING, Settings, rounded};
 use bgl_ir::{Signature, intrinsics};
 
 pub(crate) fn register(registry: &mut Registry) {
-    registry.add_function(intrinsics::TOSS, Signature::exactly(4), |toss, interner| {
-        chance(toss[2], interner).map(|_| interner.list(toss.iter().copied()))
+    registry.add_function(intrinsics::TOSS, Signature::exactly(4), |random_choice, interner| {
+        chance(random_choice[2], interner).map(|_| interner.list(random_choice.iter().copied()))
     });
-    // Whatever is no probability at all is left for the toss to refuse.
+    // Whatever is no probability at all is left for the random choice to refuse.
     registry.add_function(intrinsics::POSSIBLE, Signature::exactly(1), |chance, _| {
         Ok(Value::Bool(chance[0].as_f64() != Some(0.0)))
     });
@@ -43,7 +43,7 @@ fn chance(value: Value, interner: &Interner) -> Result<f64, CallError> {
     value.as_f64().filter(|chance| (0.0..=1.0).contains(chance)).ok_or_else(fault)
 }
 
-/// `(Role, Fact, Needs, Excludes, Toss)`
+/// `(Role, Fact, Needs, Excludes, RandomChoice)`
 type Row = [Value; 5];
 
 struct Inference {

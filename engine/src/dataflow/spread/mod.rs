@@ -14,7 +14,7 @@ use bgl_eval::Settings;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Blueprint, Wants};
+use super::{DataflowProgram, Wants};
 use crate::options::interrupt;
 use crate::run::{Build, Forms};
 use crate::store::Store;
@@ -36,7 +36,7 @@ pub enum Results {
 /// A process that has met the others.
 #[doc(hidden)]
 pub struct Member<'a> {
-    blueprint: Blueprint,
+    dataflow_program: DataflowProgram,
     dataflow: Dataflow,
     hosts: &'a Hosts,
     results: Results,
@@ -61,28 +61,30 @@ impl<'a> Member<'a> {
         let (threads, interrupt) =
             (Arc::new(Threads::new(options.threads)), interrupt(options, Some(cancellation)));
         let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
-        let mut blueprint = threads
-            .run(|| Blueprint::new(Build::of(program, options, &Forms::default(), false)?, options, wants))?;
-        let peers = hosts.meet(terms(&blueprint.build, options, hosts, results), threads.count(), give_up);
+        let mut dataflow_program = threads.run(|| {
+            DataflowProgram::new(Build::of(program, options, &Forms::default(), false)?, options, wants)
+        })?;
+        let peers =
+            hosts.meet(terms(&dataflow_program.build, options, hosts, results), threads.count(), give_up);
         let peers = peers.map_err(|message| Error::Run(vec![Diagnostic::error(message)]))?;
 
-        if blueprint.build.reads_clock && options.now.is_none() {
-            // The circuit holds its functions, so it is made again with the clock that all share.
-            let mut build = blueprint.build;
+        if dataflow_program.build.reads_clock && options.now.is_none() {
+            // The dataflow plan holds its functions, so it is made again with the clock that all share.
+            let mut build = dataflow_program.build;
             bgl_stdlib::set_clock(Arc::make_mut(&mut build.registry), peers.now);
-            blueprint = threads.run(|| Blueprint::new(build, options, wants))?;
+            dataflow_program = threads.run(|| DataflowProgram::new(build, options, wants))?;
         }
         let setup = Setup {
-            registry: Arc::clone(&blueprint.build.registry),
+            registry: Arc::clone(&dataflow_program.build.registry),
             settings: options.settings.clone(),
             delivery: if matches!(results, Results::Parts(_)) { Delivery::Parts } else { Delivery::Gathered },
             counts_answers: results == Results::Counted,
             is_live: false,
         };
-        let dataflow = Dataflow::start(&blueprint.circuit, &setup, 0, Some(peers))
-            .map_err(|stop| blueprint.failure(stop, options, Some(cancellation), &interrupt))?;
+        let dataflow = Dataflow::start(&dataflow_program.dataflow_plan, &setup, 0, Some(peers))
+            .map_err(|stop| dataflow_program.failure(stop, options, Some(cancellation), &interrupt))?;
         Ok(Member {
-            blueprint,
+            dataflow_program,
             dataflow,
             hosts,
             results,
@@ -97,15 +99,15 @@ impl<'a> Member<'a> {
     /// Loads its share of the data, and gives its share of the results.
     pub fn run(&mut self) -> Result<Outcome, Error> {
         let loaded = self.load()?;
-        let warnings = [&self.blueprint.warnings[..], &loaded.warnings].concat();
+        let warnings = [&self.dataflow_program.warnings[..], &loaded.warnings].concat();
         let outputs = self.dataflow.settle(&self.interrupt).map_err(|stop| self.failure(stop));
         let outputs = outputs.map_err(|error| match error {
             Error::Run(faults) => Error::Run([&warnings[..], &faults].concat()),
             other => other,
         })?;
         let answers = self
-            .blueprint
-            .circuit
+            .dataflow_program
+            .dataflow_plan
             .outputs
             .iter()
             .zip(&outputs)
@@ -116,9 +118,10 @@ impl<'a> Member<'a> {
             (0..own.len()).map(|answer| all.iter().map(|it| it[answer] as usize).sum()).collect();
 
         let store = Store { interner: Arc::default(), threads: Arc::clone(&self.threads) };
-        let (blueprint, is_first) = (&self.blueprint, self.hosts.process == 0);
-        let outcome =
-            self.threads.run(|| outcome::of(outputs, &counts, blueprint, self.results, is_first, store));
+        let (dataflow_program, is_first) = (&self.dataflow_program, self.hosts.process == 0);
+        let outcome = self
+            .threads
+            .run(|| outcome::of(outputs, &counts, dataflow_program, self.results, is_first, store));
         let mut outcome = outcome.inspect_err(|_| self.is_in_step = false)?;
         outcome.warnings.splice(..0, if is_first { warnings } else { loaded.warnings });
         outcome.files_read.extend(loaded.files);
@@ -147,7 +150,7 @@ impl<'a> Member<'a> {
 
     fn failure(&mut self, stop: Stop) -> Error {
         self.is_in_step &= matches!(stop, Stop::Fault(_));
-        self.blueprint.failure(stop, self.options, Some(self.cancellation), &self.interrupt)
+        self.dataflow_program.failure(stop, self.options, Some(self.cancellation), &self.interrupt)
     }
 }
 

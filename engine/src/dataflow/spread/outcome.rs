@@ -8,7 +8,7 @@ use bgl_eval::{Database, RunError, Value};
 use bgl_flow::{self as flow, Flagged, Graph, add_warnings};
 
 use super::Results;
-use crate::dataflow::Blueprint;
+use crate::dataflow::DataflowProgram;
 use crate::options::failure;
 use crate::store::Store;
 use crate::{Answer, Error, Options, Outcome};
@@ -17,18 +17,18 @@ use crate::{Answer, Error, Options, Outcome};
 pub(super) fn of(
     outputs: Vec<Changes>,
     counts: &[usize],
-    blueprint: &Blueprint,
+    dataflow_program: &DataflowProgram,
     results: Results,
     is_first: bool,
     store: Store,
 ) -> Result<Outcome, Error> {
-    let (build, interner) = (&blueprint.build, &store.interner);
+    let (build, interner) = (&dataflow_program.build, &store.interner);
     let (program, registry) = (&build.compiled.ir, Arc::clone(&build.registry));
     let mut database = Database::new(Arc::clone(program), registry, Arc::clone(interner), Default::default());
     let (mut answers, mut flows, mut slots) = (Vec::new(), flow::Context::default(), Vec::new());
     let fail =
         |error: RunError| failure(error, &build.sources, &[], &Options::new(), None, &Interrupt::default());
-    for (output, rows) in blueprint.circuit.outputs.iter().zip(outputs) {
+    for (output, rows) in dataflow_program.dataflow_plan.outputs.iter().zip(outputs) {
         let is_counted = results == Results::Counted && matches!(output.role, Role::Answer(_));
         let rows = || rows.iter().map(|(row, _)| row).filter(|_| !is_counted);
         let mut relation = || contents(rows(), output.relation, program, &mut database).map_err(fail);
@@ -36,7 +36,7 @@ pub(super) fn of(
         match &output.role {
             &Role::Answer(place) => {
                 let mut answer = Answer::new(
-                    Arc::new(blueprint.plan.queries[place].clone()),
+                    Arc::new(dataflow_program.plan.queries[place].clone()),
                     [relation()?],
                     store.clone(),
                 );

@@ -13,7 +13,7 @@ use bgl_lower::TableSummary;
 use serde::{Deserialize, Serialize};
 
 use super::Member;
-use crate::dataflow::{Blueprint, FileRead, NUMBERED_PARTS, refuse_any, relations_of};
+use crate::dataflow::{DataflowProgram, FileRead, NUMBERED_PARTS, refuse_any, relations_of};
 use crate::run::load::{Reading, is_unfilled, nothing_fills};
 use crate::{Diagnostic, Error};
 
@@ -45,8 +45,9 @@ pub(super) struct Loaded {
 
 impl Member<'_> {
     pub(super) fn load(&mut self) -> Result<Loaded, Error> {
-        let own =
-            Vec::from_iter(files(&self.blueprint).into_iter().map(|(name, _, path)| (name, sample(&path))));
+        let own = Vec::from_iter(
+            files(&self.dataflow_program).into_iter().map(|(name, _, path)| (name, sample(&path))),
+        );
         let all = self.share(&own)?;
         self.check_copies(&all)?;
         let given = Vec::from_iter(
@@ -65,7 +66,7 @@ impl Member<'_> {
         let summaries = self.share(&loaded.summaries)?;
         self.check_numbering(&given)?;
         if self.hosts.process == 0 {
-            loaded.warnings.extend(self.blueprint.review(summaries.into_iter().flatten()));
+            loaded.warnings.extend(self.dataflow_program.review(summaries.into_iter().flatten()));
         }
         let checksums = self.share(&loaded.checksums)?;
         self.check_copies(&checksums).map(|()| loaded)
@@ -77,7 +78,7 @@ impl Member<'_> {
             let files = given.iter().flatten().filter(|file| file.predicate == predicate.name);
             predicate.row_number.is_some() && BTreeSet::from_iter(files).len() > 1
         };
-        refuse_any(&[(self.blueprint.fed().any(is_in_parts), NUMBERED_PARTS)])
+        refuse_any(&[(self.dataflow_program.fed().any(is_in_parts), NUMBERED_PARTS)])
     }
 
     /// Fails if two processes have different checksums for one file.
@@ -93,7 +94,7 @@ impl Member<'_> {
                         format!("`{}` is not the same file for {one} as for {other}", file.name),
                     );
                     let hint = "copy the same file to each; or, if each has a part of its own, give the parts different names";
-                    return Err(self.blueprint.build.refuse(vec![error.with_hint(hint)]));
+                    return Err(self.dataflow_program.build.refuse(vec![error.with_hint(hint)]));
                 }
             }
         }
@@ -101,27 +102,32 @@ impl Member<'_> {
     }
 
     fn feed(&self, stripes: &BTreeMap<&FileName, Stripe>, given: &[Vec<FileName>]) -> Result<Loaded, Error> {
-        let (blueprint, mut loaded, mut errors) = (&self.blueprint, Loaded::default(), Vec::new());
+        let (dataflow_program, mut loaded, mut errors) =
+            (&self.dataflow_program, Loaded::default(), Vec::new());
         if self.hosts.process == 0 {
             let has_file =
                 |predicate: &Predicate| given.iter().flatten().any(|it| it.predicate == predicate.name);
-            let empty = blueprint.fed().filter(|it| is_unfilled(it) && !has_file(it));
+            let empty = dataflow_program.fed().filter(|it| is_unfilled(it) && !has_file(it));
             let problems = empty.map(|it| (nothing_fills(it), it.span)).collect();
             let reading =
                 Reading { interner: &Default::default(), is_first_use: false, numbers_lines: false };
             loaded.warnings =
-                reading.read_all(&[], problems, &blueprint.build.sources).map_err(Error::Data)?.1;
+                reading.read_all(&[], problems, &dataflow_program.build.sources).map_err(Error::Data)?.1;
         }
-        for (name, predicate, path) in files(blueprint) {
+        for (name, predicate, path) in files(dataflow_program) {
             loaded.files.push(path.clone());
             let Some(&Stripe { first, step }) = stripes.get(&name) else { continue };
-            match self.threads.run(|| blueprint.read(predicate, &path).map_err(Error::Data)) {
+            match self.threads.run(|| dataflow_program.read(predicate, &path).map_err(Error::Data)) {
                 Ok(FileRead { rows, summary, warnings }) => {
                     let mut checksum = crc32fast::Hasher::new();
                     let own: Vec<_> =
                         rows.inspect(|row| checksum.update(row.bytes())).skip(first).step_by(step).collect();
                     for relation in relations_of(predicate) {
-                        blueprint.feed(&self.dataflow, relation, own.iter().map(|row| (row.clone(), 1)));
+                        dataflow_program.feed(
+                            &self.dataflow,
+                            relation,
+                            own.iter().map(|row| (row.clone(), 1)),
+                        );
                     }
                     loaded.checksums.extend((step > 1).then(|| (name, Some(checksum.finalize()))));
                     if first == 0 {
@@ -150,11 +156,11 @@ fn sample(path: &Path) -> Option<u32> {
 }
 
 /// Those that this process was given.
-fn files(blueprint: &Blueprint) -> Vec<(FileName, &Predicate, PathBuf)> {
+fn files(dataflow_program: &DataflowProgram) -> Vec<(FileName, &Predicate, PathBuf)> {
     let mut all = Vec::new();
-    for predicate in blueprint.fed() {
+    for predicate in dataflow_program.fed() {
         let mut counts = BTreeMap::new();
-        for path in blueprint.files_of(predicate) {
+        for path in dataflow_program.files_of(predicate) {
             let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
             let namesakes = *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(0);
             all.push((FileName { predicate: predicate.name.clone(), name, namesakes }, predicate, path));

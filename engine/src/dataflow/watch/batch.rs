@@ -7,7 +7,7 @@ use bgl_ir::{Constant, Predicate};
 
 use super::lines::Line;
 use super::observations::plain;
-use crate::dataflow::{Blueprint, takes_rows};
+use crate::dataflow::{DataflowProgram, takes_rows};
 use crate::evidence::Form;
 use crate::run::is_evidence;
 use crate::source::without_lone_returns;
@@ -106,13 +106,13 @@ impl Batch {
     }
 
     /// Fails with all that is wrong with it, as far as that can be told from each row alone.
-    pub(super) fn edits(&self, blueprint: &Blueprint) -> Result<Vec<Edit<'_>>, Error> {
+    pub(super) fn edits(&self, dataflow_program: &DataflowProgram) -> Result<Vec<Edit<'_>>, Error> {
         let (interner, mut edits, mut errors) = (Interner::default(), Vec::new(), Vec::new());
         for request in &self.requests {
             let made = match request {
-                Request::Line(line) => line.edits(blueprint, &interner),
-                Request::Facts(is_added, name, rows) => changeable(name, None, blueprint)
-                    .map_err(|fault| blueprint.build.refuse(vec![fault]))
+                Request::Line(line) => line.edits(dataflow_program, &interner),
+                Request::Facts(is_added, name, rows) => changeable(name, None, dataflow_program)
+                    .map_err(|fault| dataflow_program.build.refuse(vec![fault]))
                     .and_then(|predicate| {
                         rows.iter().map(|row| fact(*is_added, predicate, row, &interner)).collect()
                     }),
@@ -155,9 +155,9 @@ fn values_of(rows: impl IntoIterator<Item = impl IntoRow>) -> Vec<Vec<Value>> {
 pub(super) fn changeable<'b>(
     name: &str,
     span: Option<Span>,
-    blueprint: &'b Blueprint,
+    dataflow_program: &'b DataflowProgram,
 ) -> Result<&'b Predicate, bgl_base::Diagnostic> {
-    let (build, error) = (&blueprint.build, |message| bgl_base::Diagnostic::error(span, message));
+    let (build, error) = (&dataflow_program.build, |message| bgl_base::Diagnostic::error(span, message));
     match build.predicate(name).filter(|_| !is_evidence(name)) {
         Some(predicate) if takes_rows(predicate) => Ok(predicate),
         Some(predicate) if predicate.has_source => {

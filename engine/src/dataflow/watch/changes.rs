@@ -6,7 +6,7 @@ use bgl_cluster::Role;
 use bgl_eval::Interner;
 use bgl_flow::warning_of;
 
-use crate::dataflow::Blueprint;
+use crate::dataflow::DataflowProgram;
 use crate::{Diagnostic, Value};
 
 /// What a batch does to the results of a [`Watch`](crate::Watch).
@@ -30,13 +30,13 @@ impl Changes {
     /// A metric that has no row is null, which only the first changes have to say.
     pub(super) fn new(
         outputs: Vec<bgl_cluster::Changes>,
-        blueprint: &Blueprint,
+        dataflow_program: &DataflowProgram,
         warnings: Vec<Diagnostic>,
         is_first: bool,
     ) -> Self {
         let (mut changes, interner, mut of_evidence) =
             (Changes { warnings, ..Changes::default() }, Interner::default(), Vec::new());
-        for (output, rows) in blueprint.circuit.outputs.iter().zip(outputs) {
+        for (output, rows) in dataflow_program.dataflow_plan.outputs.iter().zip(outputs) {
             let added = || {
                 rows.iter()
                     .filter(|(_, count)| *count > 0)
@@ -48,7 +48,7 @@ impl Changes {
             };
             match &output.role {
                 &Role::Answer(place) => {
-                    let query = &blueprint.plan.queries[place];
+                    let query = &dataflow_program.plan.queries[place];
                     changes.answers.push(RowChanges {
                         name: query.text.clone(),
                         columns: query.columns.clone(),
@@ -67,7 +67,7 @@ impl Changes {
         of_evidence.sort_by(|one, other| interner.order_rows(one, other));
         of_evidence.dedup();
         let of_evidence = of_evidence.iter().filter_map(|row| warning_of(row, &interner));
-        changes.warnings.extend(blueprint.build.sources.locate_all(of_evidence.collect()));
+        changes.warnings.extend(dataflow_program.build.sources.locate_all(of_evidence.collect()));
         changes
     }
 

@@ -8,7 +8,7 @@ use bgl_ir::{Facts, Predicate};
 use hashbrown::HashMap;
 
 use super::batch::{Edit, Subject};
-use crate::dataflow::{Blueprint, FileRead};
+use crate::dataflow::{DataflowProgram, FileRead};
 use crate::run::Forms;
 use crate::{Diagnostic, Error};
 
@@ -43,13 +43,13 @@ impl Ledger {
     }
 
     /// Gives the warnings.
-    pub fn read_files(&mut self, blueprint: &Blueprint) -> Result<Vec<Diagnostic>, Error> {
+    pub fn read_files(&mut self, dataflow_program: &DataflowProgram) -> Result<Vec<Diagnostic>, Error> {
         let mut diagnostics = Vec::new();
         let mut summaries = Vec::new();
-        for predicate in blueprint.fed() {
+        for predicate in dataflow_program.fed() {
             let own = self.0.entry(predicate.name.clone()).or_default();
-            for path in blueprint.files_of(predicate) {
-                diagnostics.extend(blueprint.read(predicate, &path).map_or_else(
+            for path in dataflow_program.files_of(predicate) {
+                diagnostics.extend(dataflow_program.read(predicate, &path).map_or_else(
                     |errors| errors,
                     |FileRead { rows, summary, warnings }| {
                         summaries.push((predicate.name.clone(), summary));
@@ -64,7 +64,7 @@ impl Ledger {
             }
         }
         if diagnostics.iter().all(Diagnostic::is_warning) {
-            Ok([diagnostics, blueprint.review(summaries)].concat())
+            Ok([diagnostics, dataflow_program.review(summaries)].concat())
         } else {
             Err(Error::Data(diagnostics))
         }
@@ -75,18 +75,18 @@ impl Ledger {
         &self,
         edits: &[Edit<'_>],
         forms: &Forms,
-        blueprint: &Blueprint,
+        dataflow_program: &DataflowProgram,
     ) -> Result<Entries, Error> {
         let (mut entries, mut missing) = (Entries::default(), Vec::new());
         for edit in edits {
             let mut predicates =
-                homes(edit, forms).into_iter().filter_map(|name| blueprint.build.predicate(&name));
+                homes(edit, forms).into_iter().filter_map(|name| dataflow_program.build.predicate(&name));
             match predicates.find(|it| edit.is_added || self.copies(&mut entries, it, &edit.row)[1] > 0) {
                 Some(predicate) => {
                     let [_, copies] = self.copies(&mut entries, predicate, &edit.row);
                     *copies = if edit.is_added { one_more(*copies, predicate) } else { *copies - 1 };
                 }
-                None if is_of_unread_file(edit, blueprint) => {}
+                None if is_of_unread_file(edit, dataflow_program) => {}
                 None => missing.push(edit),
             }
         }
@@ -109,9 +109,9 @@ impl Ledger {
     }
 
     /// Gives a new dataflow all its rows.
-    pub fn feed(&self, blueprint: &Blueprint, dataflow: &Dataflow) {
+    pub fn feed(&self, dataflow_program: &DataflowProgram, dataflow: &Dataflow) {
         for (name, rows) in &self.0 {
-            feed(name, rows.iter().map(|(row, &copies)| (row, [0, copies])), blueprint, dataflow);
+            feed(name, rows.iter().map(|(row, &copies)| (row, [0, copies])), dataflow_program, dataflow);
         }
     }
 }
@@ -122,9 +122,9 @@ impl Entries {
         self.0.values_mut().flat_map(HashMap::values_mut).for_each(|copies| copies.reverse());
     }
 
-    pub fn feed(&self, blueprint: &Blueprint, dataflow: &Dataflow) {
+    pub fn feed(&self, dataflow_program: &DataflowProgram, dataflow: &Dataflow) {
         for (name, rows) in &self.0 {
-            feed(name, rows.iter().map(|(row, &copies)| (row, copies)), blueprint, dataflow);
+            feed(name, rows.iter().map(|(row, &copies)| (row, copies)), dataflow_program, dataflow);
         }
     }
 }
@@ -146,12 +146,12 @@ fn homes(edit: &Edit<'_>, forms: &Forms) -> Vec<String> {
 }
 
 /// The file of a predicate that no result rests on is not read, and may well have the row.
-fn is_of_unread_file(edit: &Edit<'_>, blueprint: &Blueprint) -> bool {
+fn is_of_unread_file(edit: &Edit<'_>, dataflow_program: &DataflowProgram) -> bool {
     let Subject::Fact(name) = &edit.subject else { return false };
-    blueprint
+    dataflow_program
         .build
         .predicate(name)
-        .is_some_and(|it| !blueprint.feeds(it) && !blueprint.files_of(it).is_empty())
+        .is_some_and(|it| !dataflow_program.feeds(it) && !dataflow_program.files_of(it).is_empty())
 }
 
 fn one_more(copies: i64, predicate: &Predicate) -> i64 {
@@ -161,14 +161,14 @@ fn one_more(copies: i64, predicate: &Predicate) -> i64 {
 fn feed<'r>(
     name: &str,
     rows: impl Iterator<Item = (&'r Row, [i64; 2])> + Clone,
-    blueprint: &Blueprint,
+    dataflow_program: &DataflowProgram,
     dataflow: &Dataflow,
 ) {
-    let Some(predicate) = blueprint.build.predicate(name) else { return };
+    let Some(predicate) = dataflow_program.build.predicate(name) else { return };
     for (relation, most) in [(predicate.input, 1)].into_iter().chain(predicate.bag.map(|bag| (bag, i64::MAX)))
     {
         let changes =
             rows.clone().map(|(row, [before, after])| (row.clone(), after.min(most) - before.min(most)));
-        blueprint.feed(dataflow, relation, changes.filter(|&(_, change)| change != 0));
+        dataflow_program.feed(dataflow, relation, changes.filter(|&(_, change)| change != 0));
     }
 }

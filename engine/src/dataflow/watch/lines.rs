@@ -9,7 +9,7 @@ use bgl_lower::text;
 use super::batch::{Edit, Subject, changeable};
 use super::observations;
 use crate::Error;
-use crate::dataflow::Blueprint;
+use crate::dataflow::DataflowProgram;
 use crate::diagnostic::Excerpt;
 use crate::session::is_observation;
 use crate::source::Sources;
@@ -78,7 +78,11 @@ impl Line {
         })
     }
 
-    pub fn edits(&self, blueprint: &Blueprint, interner: &Interner) -> Result<Vec<Edit<'_>>, Error> {
+    pub fn edits(
+        &self,
+        dataflow_program: &DataflowProgram,
+        interner: &Interner,
+    ) -> Result<Vec<Edit<'_>>, Error> {
         let mut sources = Sources::default();
         let (is_added, statements) = self.parse(&mut sources)?;
         let whole = Span { file: FileId(0), start: 0, end: self.text.len() as u32 };
@@ -91,8 +95,8 @@ impl Line {
         let of_item = |item: &Item| match item {
             Item::Clause(clause) if clause.body.is_none() => {
                 let name = &clause.head.predicate;
-                let predicate = changeable(name.as_str(), Some(name.span), blueprint)?;
-                let row = text::row_for(predicate, &clause.head, &*blueprint.build.registry)?;
+                let predicate = changeable(name.as_str(), Some(name.span), dataflow_program)?;
+                let row = text::row_for(predicate, &clause.head, &*dataflow_program.build.registry)?;
                 Ok(edit(Subject::Fact(predicate.name.clone()), &row, clause.span))
             }
             Item::Choice(_) => Err(bgl_cluster::unsupported(Some(whole), "a fact with a probability")),
@@ -101,7 +105,7 @@ impl Line {
         };
         let of_observation = |written: &ast::Observation| {
             let error = |message| Diagnostic::error(written.span, message);
-            let target = observations::target(blueprint)
+            let target = observations::target(dataflow_program)
                 .ok_or_else(|| error("there is no belief model to observe"))?;
             let (form, row) = observations::stated(written)?;
             Ok(edit(Subject::Observation { target, form, is_of_any_block: true }, &row, written.span))

@@ -15,7 +15,7 @@ use std::time::SystemTime;
 
 use bgl_cluster::{Dataflow, Delivery, Setup, Stop};
 
-use super::{Blueprint, Wants, takes_rows};
+use super::{DataflowProgram, Wants, takes_rows};
 use crate::options::interrupt;
 use crate::run::{Build, Forms};
 use crate::threads::Threads;
@@ -33,7 +33,7 @@ pub struct Watch {
     /// Whether an answer is only counted, as one empty row.
     is_counted: bool,
     forms: Forms,
-    blueprint: Blueprint,
+    dataflow_program: DataflowProgram,
     ledger: Ledger,
     /// It has been given just what the ledger has.
     dataflow: Option<Dataflow>,
@@ -66,13 +66,22 @@ impl Watch {
         let threads = Arc::new(Threads::new(options.threads));
         Arc::clone(&threads).run(|| {
             let (mut ledger, forms) = (Ledger::default(), Forms::default());
-            let blueprint = compile(program, &options, &forms, is_counted, &mut ledger)?;
-            let warnings = [blueprint.warnings.clone(), ledger.read_files(&blueprint)?].concat();
+            let dataflow_program = compile(program, &options, &forms, is_counted, &mut ledger)?;
+            let warnings =
+                [dataflow_program.warnings.clone(), ledger.read_files(&dataflow_program)?].concat();
             let program = program.clone();
-            let mut watch =
-                Watch { program, options, is_counted, forms, blueprint, ledger, dataflow: None, threads };
+            let mut watch = Watch {
+                program,
+                options,
+                is_counted,
+                forms,
+                dataflow_program,
+                ledger,
+                dataflow: None,
+                threads,
+            };
             let outputs = watch.restart()?;
-            let changes = Changes::new(outputs, &watch.blueprint, warnings, true);
+            let changes = Changes::new(outputs, &watch.dataflow_program, warnings, true);
             Ok((watch, changes))
         })
     }
@@ -80,7 +89,7 @@ impl Watch {
     /// Applies a batch, and gives what it changes. After an error, nothing has changed, and the watch can go on.
     pub fn apply(&mut self, batch: &Batch) -> Result<Changes, Error> {
         Arc::clone(&self.threads).run(|| {
-            let edits = batch.edits(&self.blueprint)?;
+            let edits = batch.edits(&self.dataflow_program)?;
             let outputs = self.prepare_for(&edits).and_then(|()| self.make(&edits));
             let outputs = outputs.map_err(|error| {
                 self.blame_observations(batch).unwrap_or_else(|| match error {
@@ -88,7 +97,7 @@ impl Watch {
                     other => other,
                 })
             })?;
-            let mut changes = Changes::new(outputs, &self.blueprint, Vec::new(), false);
+            let mut changes = Changes::new(outputs, &self.dataflow_program, Vec::new(), false);
             changes.warnings = observations::placed(changes.warnings, &edits);
             Ok(changes)
         })
@@ -111,7 +120,7 @@ impl Watch {
             observations::take_stated(&mut program, &mut forms, &mut stated);
         }
         if forms != self.forms || !stated.is_empty() {
-            self.blueprint =
+            self.dataflow_program =
                 compile(&program, &self.options, &forms, self.is_counted, &mut Ledger::default())?;
             (self.forms, self.program, self.dataflow) = (forms, program, None);
             self.ledger.absorb(stated);
@@ -123,7 +132,7 @@ impl Watch {
     }
 
     fn make(&mut self, edits: &[Edit<'_>]) -> Result<Vec<bgl_cluster::Changes>, Error> {
-        let mut entries = self.ledger.entries_for(edits, &self.forms, &self.blueprint)?;
+        let mut entries = self.ledger.entries_for(edits, &self.forms, &self.dataflow_program)?;
         let outputs = self.advance(&entries);
         if outputs.is_ok() {
             self.ledger.enter(entries);
@@ -138,22 +147,23 @@ impl Watch {
     /// Gives all the results.
     fn restart(&mut self) -> Result<Vec<bgl_cluster::Changes>, Error> {
         let setup = Setup {
-            registry: Arc::clone(&self.blueprint.build.registry),
+            registry: Arc::clone(&self.dataflow_program.build.registry),
             settings: self.options.settings.clone(),
             delivery: Delivery::Gathered,
             counts_answers: self.is_counted,
             is_live: true,
         };
-        let started = Dataflow::start(&self.blueprint.circuit, &setup, self.threads.count(), None);
-        let dataflow =
-            started.map_err(|stop| self.blueprint.failure(stop, &self.options, None, &Default::default()))?;
-        self.ledger.feed(&self.blueprint, &dataflow);
+        let started =
+            Dataflow::start(&self.dataflow_program.dataflow_plan, &setup, self.threads.count(), None);
+        let dataflow = started
+            .map_err(|stop| self.dataflow_program.failure(stop, &self.options, None, &Default::default()))?;
+        self.ledger.feed(&self.dataflow_program, &dataflow);
         self.settle(dataflow).inspect_err(|_| self.dataflow = None)
     }
 
     fn advance(&mut self, entries: &ledger::Entries) -> Result<Vec<bgl_cluster::Changes>, Error> {
         let dataflow = self.dataflow.take().expect("the dataflow has been prepared");
-        entries.feed(&self.blueprint, &dataflow);
+        entries.feed(&self.dataflow_program, &dataflow);
         self.settle(dataflow)
     }
 
@@ -162,7 +172,7 @@ impl Watch {
         let interrupt = interrupt(&self.options, None);
         let outputs = dataflow.settle(&interrupt);
         self.dataflow = matches!(outputs, Ok(_) | Err(Stop::Fault(_))).then_some(dataflow);
-        outputs.map_err(|stop| self.blueprint.failure(stop, &self.options, None, &interrupt))
+        outputs.map_err(|stop| self.dataflow_program.failure(stop, &self.options, None, &interrupt))
     }
 }
 
@@ -179,12 +189,12 @@ fn compile(
     forms: &Forms,
     is_counted: bool,
     ledger: &mut Ledger,
-) -> Result<Blueprint, Error> {
+) -> Result<DataflowProgram, Error> {
     let mut build = Build::of(program, options, forms, false)?;
     let ir = Arc::make_mut(&mut build.compiled.ir);
     for predicate in build.compiled.predicates.iter().filter(|predicate| takes_rows(predicate)) {
         ledger.state(predicate, &std::mem::take(&mut ir[predicate.input].facts));
         predicate.bag.into_iter().for_each(|bag| ir[bag].facts = Default::default());
     }
-    Blueprint::new(build, options, Wants { graphs: false, facts: is_counted, updates: true })
+    DataflowProgram::new(build, options, Wants { graphs: false, facts: is_counted, updates: true })
 }

@@ -13,14 +13,14 @@ use super::Watch;
 use super::batch::{Batch, Edit, Request};
 use super::ledger::Ledger;
 use super::lines::Statements;
-use crate::dataflow::Blueprint;
+use crate::dataflow::DataflowProgram;
 use crate::evidence::Form;
 use crate::run::{ActiveGraph, Build, EVIDENCE_TEXT, Forms};
 use crate::{Error, Program};
 
 /// The block that the observation of a line joins, or else the model. The REPL chooses the same.
-pub(super) fn target(blueprint: &Blueprint) -> Option<String> {
-    let (compiled, run) = (&blueprint.build.compiled, &blueprint.plan.flows);
+pub(super) fn target(dataflow_program: &DataflowProgram) -> Option<String> {
+    let (compiled, run) = (&dataflow_program.build.compiled, &dataflow_program.plan.flows);
     let model =
         run.last().map(|&flow| &compiled.models[compiled.flows[flow].model]).or(compiled.models.last())?;
     Some(
@@ -113,7 +113,7 @@ pub(super) fn placed(all: Vec<crate::Diagnostic>, edits: &[Edit<'_>]) -> Vec<cra
 impl Watch {
     /// What the compiler says of the observations in a batch's lines, if it refuses them. As rows, they have lost their places.
     pub(super) fn blame_observations(&self, batch: &Batch) -> Option<Error> {
-        let (build, mut observations) = (&self.blueprint.build, Vec::new());
+        let (build, mut observations) = (&self.dataflow_program.build, Vec::new());
         let mut sources = self.program.sources.clone();
         for request in &batch.requests {
             if let Request::Line(line) = request
@@ -122,7 +122,7 @@ impl Watch {
                 observations.extend(all);
             }
         }
-        let target = target(&self.blueprint).filter(|_| !observations.is_empty())?;
+        let target = target(&self.dataflow_program).filter(|_| !observations.is_empty())?;
         let additions = bgl_lower::Options {
             evidence: vec![MoreEvidence { target, observations }],
             is_interactive: true,

@@ -1,7 +1,7 @@
 //! How one belief of the active graph came to be.
 
+mod recorder;
 mod subject;
-mod teller;
 
 use bgl_eval::{RunError, Value};
 use bgl_flow::{self as flow, Graph};
@@ -13,8 +13,8 @@ use super::{Explanation, Reason, Step};
 use crate::run::{ActiveGraph, Build, run_each};
 use crate::source::Sources;
 use crate::{Error, Session};
+use recorder::{Cause, Event, StoryRecorder};
 use subject::Subject;
-use teller::{Cause, Event, Teller};
 
 /// How many observations of one block, or matches of one rule, are shown.
 const MOST_EVENTS: usize = 20;
@@ -43,15 +43,15 @@ pub(super) fn tell(
     session.with_database(&build, |session, database| {
         database.record_rounds();
         database.watch(subject.slot, &subject.watched_key());
-        let mut teller = Teller::new(session.host(&build), &subject, &build);
+        let mut recorder = StoryRecorder::new(session.host(&build), &subject, &build);
         let events = match session.which_graph(&build) {
-            ActiveGraph::Evidence(all) => vec![teller.event(Cause::Evidence(all), &graph)],
+            ActiveGraph::Evidence(all) => vec![recorder.event(Cause::Evidence(all), &graph)],
             which => {
-                run_each(&flows, &build, &mut context, database, &mut teller)?;
+                run_each(&flows, &build, &mut context, database, &mut recorder)?;
                 let last = flows.last().and_then(|&flow| build.compiled.flows[flow].last_graph);
                 match (which, last) {
-                    (ActiveGraph::Named(name), _) => teller.of_export(&name, &graph),
-                    (_, last) => last.map(|last| teller.of_graph(last)).unwrap_or_default(),
+                    (ActiveGraph::Named(name), _) => recorder.of_export(&name, &graph),
+                    (_, last) => last.map(|last| recorder.of_graph(last)).unwrap_or_default(),
                 }
             }
         };
@@ -91,8 +91,9 @@ impl Writer<'_> {
                         .name
                         .as_ref()
                         .map_or("after the evidence".to_owned(), |name| format!("after evidence `{name}`"));
-                    let (premises, omitted) =
-                        evidence.sightings.map_or(Ok(Default::default()), |all| self.observations(all))?;
+                    let (premises, omitted) = evidence
+                        .traced_observations
+                        .map_or(Ok(Default::default()), |all| self.observations(all))?;
                     Step { premises, omitted, ..Step::new(said(what), Reason::Evidence, None) }
                 }
                 Cause::Step { what, span, matches } => {
@@ -114,10 +115,13 @@ impl Writer<'_> {
     }
 
     /// The steps for the first observations, in the order written, and how many more there are.
-    fn observations(&mut self, sightings: bgl_ir::RelationId) -> Result<(Vec<usize>, usize), RunError> {
+    fn observations(
+        &mut self,
+        traced_observations: bgl_ir::RelationId,
+    ) -> Result<(Vec<usize>, usize), RunError> {
         let (key, width) = (self.subject.watched_key(), self.subject.key.len());
         let leading: Vec<Value> = key.iter().map_while(|part| *part).collect();
-        let mut all = self.prover.candidates(sightings, &leading, None, None)?.kept;
+        let mut all = self.prover.candidates(traced_observations, &leading, None, None)?.kept;
         all.retain(|each| {
             key.iter().zip(each.row()).all(|(wanted, found)| wanted.is_none_or(|wanted| wanted == *found))
         });

@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 use std::{fs, thread};
 
-use bgl_data::input::fence::{self, Admitted};
+use bgl_data::input::sandbox::{self, Admitted};
 use bgl_ir::Predicate;
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, ErrorCode, OpenFlags, StatementStatus, params_from_iter};
@@ -58,8 +58,8 @@ impl Sqlite {
                 open.insert(Open { connection, table, copies: HashMap::new() })
             }
         };
-        let patience = request.patience.clone();
-        connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(move || patience.is_over()))?;
+        let limit = request.limit.clone();
+        connection.progress_handler(STEPS_BETWEEN_LOOKS, Some(move || limit.is_over()))?;
 
         let copy = copies.entry(request.columns().to_vec()).or_default();
         let first_rows = |count| Ok(self.execute(connection, select::first_rows(table, count))?.0);
@@ -113,7 +113,7 @@ fn open_read_only(path: &Path) -> Fallible<Connection> {
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         Ok(Connection::open_with_flags(path::absolute(path)?, flags)?)
     };
-    let connection = match fence::admit(path)? {
+    let connection = match sandbox::admit(path)? {
         Admitted::Anything => open(path)?,
         Admitted::OnDisk(found) => open(&found)?,
         Admitted::Sent(bytes) => {

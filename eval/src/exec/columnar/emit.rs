@@ -14,7 +14,7 @@ impl Machine<'_> {
         match (finish, &mut *self.sink) {
             (Finish::EmitMember { key, member }, Sink::Rows(rows)) => {
                 let members = frame.ids(*member);
-                rows.each_pile(&frame.key(key), len, |row, pile| pile.insert(members[row]));
+                rows.each_pile(&frame.key(key), len, |row, set_builder| set_builder.insert(members[row]));
             }
             (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
                 let (access, held) = frame.held(*slot);
@@ -22,7 +22,7 @@ impl Machine<'_> {
                 let set = |row: usize| table.sets[held[row] as usize].as_ref();
                 let is_worthwhile = self.may_postpone && has_long_lists(table);
                 if !(is_worthwhile && self.registers.postponed.try_add(&key, access, &held[..len])) {
-                    rows.each_pile(&key, len, |row, pile| pile.add(set(row)));
+                    rows.each_pile(&key, len, |row, set_builder| set_builder.add(set(row)));
                 }
                 if self.counts_members {
                     self.outcome.derived += (0..len).map(|row| set(row).len() as u64 - 1).sum::<u64>();

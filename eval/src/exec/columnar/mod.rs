@@ -22,7 +22,7 @@ use crate::storage::warm_sets;
 use crate::value::Packed;
 
 impl Machine<'_> {
-    /// Runs a whole routine.
+    /// Runs some bytecode to its end.
     pub(super) fn run_in_frames(&mut self, steps: &[Step]) -> Flow {
         self.with_frame(|machine, frame| {
             frame.start();

@@ -4,7 +4,7 @@ use bgl_ir::SortKey;
 
 use super::Relation;
 use crate::Interner;
-use crate::set::{Pile, SetBuffer};
+use crate::set::{SetBuffer, SetBuilder};
 use crate::storage::{SortedRows, TrieBuilder, key_of};
 
 impl Relation {
@@ -13,12 +13,13 @@ impl Relation {
         if self.cells().is_some() || self.size() <= count.saturating_mul(4) {
             return self.sorted_rows(interner);
         }
-        let ((column, trie), mut pile, mut leading) = (self.any_sets(), Pile::default(), Vec::new());
+        let ((column, trie), mut set_builder, mut leading) =
+            (self.any_sets(), SetBuilder::default(), Vec::new());
         match column {
-            0 => trie.sets().iter().for_each(|set| pile.add(set.as_ref())),
-            _ => trie.keys().column(0).for_each(|id| pile.insert(id)),
+            0 => trie.sets().iter().for_each(|set| set_builder.add(set.as_ref())),
+            _ => trie.keys().column(0).for_each(|id| set_builder.insert(id)),
         }
-        pile.finish().as_ref().each(|id| leading.push(id));
+        set_builder.finish().as_ref().each(|id| leading.push(id));
         interner.sort_ids(&mut leading, SortKey { column: 0, descending: false });
         let mut taken = 1;
         loop {
@@ -32,9 +33,10 @@ impl Relation {
 
     /// The rows that have one of these ids in their first column.
     fn starting_with(&self, ids: &[u32]) -> Relation {
-        let ((column, trie), mut pile, mut buffer) = (self.any_sets(), Pile::default(), SetBuffer::default());
-        ids.iter().for_each(|&id| pile.insert(id));
-        let (chosen, mut builder) = (pile.finish(), TrieBuilder::new(trie.keys().width()));
+        let ((column, trie), mut set_builder, mut buffer) =
+            (self.any_sets(), SetBuilder::default(), SetBuffer::default());
+        ids.iter().for_each(|&id| set_builder.insert(id));
+        let (chosen, mut builder) = (set_builder.finish(), TrieBuilder::new(trie.keys().width()));
         for (row, set) in (0..).zip(trie.sets()) {
             let key = trie.keys().get(row);
             let members = match column {

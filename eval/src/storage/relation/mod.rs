@@ -1,16 +1,16 @@
 //! The contents of a relation, with the views of it that plans have asked for.
 
-mod census;
 mod first;
 mod regroup;
 mod slices;
+mod statistics;
 
 use std::sync::{Arc, OnceLock};
 
 use super::timeline::Timelines;
 use super::{Cells, Keys, Timeline, Trie, key_of, without};
 use crate::{Id, Interner, Value};
-use census::Census;
+use statistics::RelationStatistics;
 
 /// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
 #[derive(Clone, Debug)]
@@ -18,7 +18,7 @@ pub struct Relation {
     form: Form,
     /// For each column, the rows as a trie with that column in the sets.
     views: Box<[OnceLock<Trie>]>,
-    census: OnceLock<Census>,
+    statistics: OnceLock<RelationStatistics>,
     /// Only intervals that will not change have these.
     timelines: Option<Timelines>,
 }
@@ -101,7 +101,7 @@ impl Relation {
         Relation {
             form,
             views: (0..arity).map(|_| OnceLock::new()).collect(),
-            census: OnceLock::new(),
+            statistics: OnceLock::new(),
             timelines: None,
         }
     }
@@ -219,7 +219,7 @@ impl Relation {
     #[inline]
     pub(crate) fn clear(&mut self) {
         self.drop_views(|_| false);
-        self.census.take();
+        self.statistics.take();
         if let Some(trie) = self.trie_mut() {
             trie.clear();
         } else if let Form::Cells(cells) = &mut self.form {

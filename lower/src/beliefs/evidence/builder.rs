@@ -76,22 +76,29 @@ impl<'a> Builder<'a> {
         }
         let traced =
             self.model.slots().into_iter().find(|&slot| Some(self.program[slot].full_name()) == traced_slot);
-        let sightings = traced.map(|slot| self.list_sightings(slot));
+        let traced_observations = traced.map(|slot| self.list_traced_observations(slot));
         let relations = self.model.slots().iter().map(|slot| self.contents[slot]).collect();
         let Builder { name, is_update, warnings, .. } = self;
-        Evidence { name: name.map(Ident::to_string), model, is_update, relations, warnings, sightings }
+        Evidence {
+            name: name.map(Ident::to_string),
+            model,
+            is_update,
+            relations,
+            warnings,
+            traced_observations,
+        }
     }
 
-    fn list_sightings(&mut self, slot: RelationId) -> RelationId {
+    fn list_traced_observations(&mut self, slot: RelationId) -> RelationId {
         let mut keys = self.key_columns(slot);
         keys.extend(["Value", "Precision", "Forced", "Place"].map(str::to_owned));
         let summary = Summary { reducer: "fn:count", parameters: Vec::new(), inputs: 0, outputs: &["Count"] };
-        let sightings = self.add_summaries_by(keys, slot, ":sightings", summary);
+        let traced_observations = self.add_summaries_by(keys, slot, ":sightings", summary);
         for each in self.observations(slot) {
             let is_forced = Term::Constant(Constant::Bool(each.is_forced));
-            self.record(sightings, each, &[&each.value, &each.precision, &is_forced, &each.place]);
+            self.record(traced_observations, each, &[&each.value, &each.precision, &is_forced, &each.place]);
         }
-        sightings
+        traced_observations
     }
 
     /// The relation that is to fill a slot.

@@ -33,7 +33,7 @@ struct Star {
 }
 
 /// A body with a solution for each edge of a [`Star`].
-struct Spokes {
+struct IncidentEdges {
     premises: Vec<Premise>,
     neighbour: Var,
     probability: Expr,
@@ -67,10 +67,10 @@ impl Lowerer<'_, '_, '_> {
     fn count_spokes(&mut self, star: &Star, least: Option<Expr>, span: Span) -> Expr {
         let mut premises = Vec::new();
         if let Some(least) = least {
-            let spokes = self.spokes(star, span);
-            premises = spokes.premises;
+            let incident_edges = self.incident_edges(star, span);
+            premises = incident_edges.premises;
             premises.push(Premise::Test(Expr::compare(
-                spokes.probability,
+                incident_edges.probability,
                 Comparison::GreaterOrEqual,
                 least,
                 span,
@@ -83,14 +83,14 @@ impl Lowerer<'_, '_, '_> {
 
     pub(super) fn entropy(&mut self, call: &Call) -> Option<Typed> {
         let (star, _) = self.group(call, None)?;
-        let Spokes { premises, probability, .. } = self.spokes(&star, call.span);
+        let IncidentEdges { premises, probability, .. } = self.incident_edges(&star, call.span);
         let term = Expr::call(intrinsics::ENTROPY_TERM, vec![probability], call.span);
         Some(Type::Number.of(aggregate("fn:float:sum", vec![term], premises, call.span)))
     }
 
     pub(super) fn prob_vector(&mut self, call: &Call) -> Option<Typed> {
         let (star, _) = self.group(call, None)?;
-        let Spokes { premises, neighbour, probability } = self.spokes(&star, call.span);
+        let IncidentEdges { premises, neighbour, probability } = self.incident_edges(&star, call.span);
         let inputs = vec![Expr::Var(neighbour), probability];
         Some(Type::List.of(aggregate(intrinsics::IN_NODE_ORDER, inputs, premises, call.span)))
     }
@@ -121,7 +121,7 @@ impl Lowerer<'_, '_, '_> {
             Some(margin) => self.expect(Type::Number, margin)?,
             None => float(WINNING_MARGIN),
         };
-        let Spokes { premises, neighbour, probability } = self.spokes(&star, call.span);
+        let IncidentEdges { premises, neighbour, probability } = self.incident_edges(&star, call.span);
         let winner = aggregate(
             intrinsics::WINNER,
             vec![Expr::Var(neighbour), probability, margin],
@@ -192,7 +192,7 @@ impl Lowerer<'_, '_, '_> {
         Some(Selection { edge_type: edge_type?.pop(), ends })
     }
 
-    fn spokes(&mut self, star: &Star, span: Span) -> Spokes {
+    fn incident_edges(&mut self, star: &Star, span: Span) -> IncidentEdges {
         let mut premises = Vec::new();
         let node = self.hold(star.node.clone(), "Node", &mut premises);
         let neighbour = self.frame.variables.hidden("Neighbour");
@@ -202,7 +202,7 @@ impl Lowerer<'_, '_, '_> {
             "edge",
             &mut premises,
         );
-        Spokes { premises, neighbour, probability: self.edge_posterior(&edge).mean(span).expr }
+        IncidentEdges { premises, neighbour, probability: self.edge_posterior(&edge).mean(span).expr }
     }
 
     fn spoke_to(&mut self, star: &Star, neighbour: Term, premises: &mut Vec<Premise>) {

@@ -3,7 +3,7 @@
 use bgl_base::Span;
 use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term, intrinsics};
 use bgl_lang::ast::{self, ExprKind};
-use bgl_planner::passes::chances::Target;
+use bgl_planner::passes::probabilistic::Target;
 
 use super::{Lowerer, all, build};
 use crate::beliefs::draft::Draft;

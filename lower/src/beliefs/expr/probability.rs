@@ -18,7 +18,7 @@ enum Side {
     /// A `Real` attribute.
     Normal,
     /// A `Bool` attribute or an edge.
-    Coin,
+    Bernoulli,
 }
 
 impl Lowerer<'_, '_, '_> {
@@ -31,9 +31,9 @@ impl Lowerer<'_, '_, '_> {
                 let (first, second) = (self.side(left), self.side(right));
                 match (first?, second?) {
                     (Side::Certain, Side::Certain) => self.certainty(event),
-                    (Side::Coin, Side::Certain) => self.coin(*op, left, right, span),
-                    (Side::Certain, Side::Coin) => self.coin(*op, right, left, span),
-                    (Side::Coin, _) | (_, Side::Coin) => self.unsupported(span),
+                    (Side::Bernoulli, Side::Certain) => self.bernoulli(*op, left, right, span),
+                    (Side::Certain, Side::Bernoulli) => self.bernoulli(*op, right, left, span),
+                    (Side::Bernoulli, _) | (_, Side::Bernoulli) => self.unsupported(span),
                     _ => self.tail(*op, left, right, span),
                 }
             }
@@ -45,7 +45,7 @@ impl Lowerer<'_, '_, '_> {
                 self.predicate_probability(call)
             }
             _ => match self.side(event)? {
-                Side::Coin => Some(self.summary(Summary::Mean, event, span)?.expr),
+                Side::Bernoulli => Some(self.summary(Summary::Mean, event, span)?.expr),
                 Side::Normal => self.unsupported(span),
                 Side::Certain => self.certainty(event),
             },
@@ -59,7 +59,7 @@ impl Lowerer<'_, '_, '_> {
     fn side(&mut self, side: &ast::Expr) -> Option<Side> {
         let operands: Vec<&ast::Expr> = match &side.kind {
             ExprKind::Attribute(_) => return self.attribute_side(side),
-            ExprKind::Ident(_) if self.as_edge(side).is_some() => return Some(Side::Coin),
+            ExprKind::Ident(_) if self.as_edge(side).is_some() => return Some(Side::Bernoulli),
             ExprKind::Negate(operand) => vec![operand],
             ExprKind::Arithmetic(_, left, right) => vec![left, right],
             ExprKind::Call(call) if block_functions::is_arithmetic(call.name.as_str()) => {
@@ -82,12 +82,12 @@ impl Lowerer<'_, '_, '_> {
     fn attribute_side(&mut self, attribute: &ast::Expr) -> Option<Side> {
         let posteriors = self.posteriors(attribute)?;
         let any = |is_kind: fn(&Posterior) -> bool| posteriors.iter().any(is_kind);
-        let is_coin = |posterior: &Posterior| {
+        let is_bernoulli = |posterior: &Posterior| {
             posterior.family().is_some_and(|family| family.attribute_type == UncertainType::Bool)
         };
-        if posteriors.iter().all(is_coin) {
-            Some(Side::Coin)
-        } else if any(is_coin) {
+        if posteriors.iter().all(is_bernoulli) {
+            Some(Side::Bernoulli)
+        } else if any(is_bernoulli) {
             let message = "this attribute is a `Bool` under some labels and not under others";
             self.advise(attribute.span, message, "give the node a label")
         } else if any(|posterior| posterior.family().is_some_and(|family| !family.is_normal)) {
@@ -105,7 +105,13 @@ impl Lowerer<'_, '_, '_> {
     }
 
     /// `flag == outcome` or `flag != outcome`
-    fn coin(&mut self, op: CompareOp, flag: &ast::Expr, outcome: &ast::Expr, span: Span) -> Option<Expr> {
+    fn bernoulli(
+        &mut self,
+        op: CompareOp,
+        flag: &ast::Expr,
+        outcome: &ast::Expr,
+        span: Span,
+    ) -> Option<Expr> {
         if !matches!(op, CompareOp::Eq | CompareOp::Ne) {
             return self.unsupported(span);
         }

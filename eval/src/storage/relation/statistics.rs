@@ -1,0 +1,132 @@
+//! The counts that the planner estimates joins from.
+
+use super::{Form, Relation};
+use crate::set::SetBuilder;
+use crate::storage::Keys;
+
+/// How many rows are looked at to find the commonest ids.
+const SAMPLE: usize = 512;
+/// An id that is sampled this often is not so by chance.
+const COMMON: usize = 4;
+
+/// How many different ids each key column had, how unevenly, and how many rows there were at the time.
+#[derive(Clone, Debug)]
+pub(super) struct RelationStatistics {
+    rows: usize,
+    distinct: Vec<usize>,
+    skew: Vec<f64>,
+}
+
+impl Relation {
+    /// About how many different ids each key column has: exactly, but for rows added since the last count.
+    pub(crate) fn distinct_counts(&self) -> &[usize] {
+        &self.statistics().distinct
+    }
+
+    /// For each key column, about how many times more rows share a typical row's id than if all were as common.
+    pub(crate) fn skew(&self) -> &[f64] {
+        &self.statistics().skew
+    }
+
+    fn statistics(&self) -> &RelationStatistics {
+        self.statistics.get_or_init(|| {
+            let (rows, distinct) = (self.size(), self.count_distinct());
+            let sample = if rows < 4 * SAMPLE { Vec::new() } else { self.sample(rows / SAMPLE) };
+            let skew = |(column, &count): (usize, &usize)| {
+                (count as f64 * chance_of_common_pair(sample.iter().map(|row| row[column]).collect()))
+                    .max(1.0)
+            };
+            RelationStatistics { rows, skew: distinct.iter().enumerate().map(skew).collect(), distinct }
+        })
+    }
+
+    /// The key columns of one row in every `step`.
+    fn sample(&self, step: usize) -> Vec<Vec<u32>> {
+        match &self.form {
+            Form::Supplied(batches, _) => {
+                let rows = batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
+                rows.step_by(step).map(|row| row.iter().map(|id| id.0).collect()).collect()
+            }
+            Form::Cells(cells) => {
+                (0..cells.keys().len()).step_by(step).map(|row| cells.keys().get(row).to_vec()).collect()
+            }
+            Form::Trie(_) | Form::Slices(..) => {
+                let ((column, trie), mut sample, mut passed) = (self.any_sets(), Vec::new(), 0);
+                for (row, set) in (0..).zip(trie.sets()) {
+                    let len = set.as_ref().len();
+                    if passed + len <= sample.len() * step {
+                        passed += len;
+                        continue;
+                    }
+                    set.as_ref().each(|member| {
+                        if passed == sample.len() * step {
+                            sample.push_mut(trie.keys().get(row).to_vec()).insert(column, member);
+                        }
+                        passed += 1;
+                    });
+                }
+                sample
+            }
+        }
+    }
+
+    /// Discards the distinct counts if the relation has doubled since they were taken.
+    pub(crate) fn refresh_counts(&mut self) {
+        if self.statistics.get().is_some_and(|statistics| self.size() >= 2 * statistics.rows) {
+            self.statistics.take();
+        }
+    }
+
+    fn count_distinct(&self) -> Vec<usize> {
+        let of_keys = |keys: &Keys| (0..keys.width()).map(|column| count(keys.column(column))).collect();
+        match &self.form {
+            Form::Supplied(batches, _) => {
+                let ids = || batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
+                (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
+            }
+            Form::Cells(cells) => of_keys(cells.keys()),
+            Form::Trie(_) | Form::Slices(..) => {
+                let (column, trie) = self.any_sets();
+                let (mut counts, mut members): (Vec<usize>, _) =
+                    (of_keys(trie.keys()), SetBuilder::default());
+                trie.sets().iter().for_each(|set| members.add(set.as_ref()));
+                counts.insert(column, members.finish().as_ref().len());
+                counts
+            }
+        }
+    }
+}
+
+fn count(ids: impl Iterator<Item = u32>) -> usize {
+    let mut set_builder = SetBuilder::default();
+    ids.for_each(|id| set_builder.insert(id));
+    set_builder.finish().as_ref().len()
+}
+
+/// The chance that two rows have one same id from among the common ones.
+fn chance_of_common_pair(mut sample: Vec<u32>) -> f64 {
+    sample.sort_unstable();
+    let counts = sample.chunk_by(u32::eq).map(<[u32]>::len).filter(|&count| count >= COMMON);
+    counts.map(|count| (count as f64 / sample.len() as f64).powi(2)).sum()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::Id;
+
+    #[test]
+    fn a_hub_is_found_in_each_form() {
+        // Half the rows start at one id, and each ends at an id of its own.
+        let ids = (0..10_000).flat_map(|row| [Id(row % 2 * row), Id(row)]);
+        let supplied = Relation::supplied(2, vec![Arc::new(ids.collect())]);
+        let tries = [0, 1].map(|column| Relation::from_trie(supplied.regroup(column), column));
+        let flat = Relation::from_cells(supplied.clone().into_flat());
+        for relation in tries.iter().chain([&supplied, &flat]) {
+            let &[from, to] = relation.skew() else { panic!("there are two columns") };
+            assert!((1_100.0..1_400.0).contains(&from) && to == 1.0, "{from}, {to}");
+        }
+    }
+}

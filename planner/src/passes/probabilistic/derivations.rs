@@ -1,0 +1,97 @@
+//! The ground instances of the rules of uncertain relations.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bgl_base::Span;
+use bgl_ir::{Atom, Constant, Expr, Premise, Printer, Program, Relation, RelationId, Rule, Shape, Term};
+
+use crate::passes::probabilistic::{TOSS, list};
+
+pub(super) const COLUMNS: [&str; 4] = ["Fact", "Needs", "Excludes", "Toss"];
+
+pub(super) struct Derivations {
+    /// For each uncertain relation, the set of its instances and the uncertain relations that they mention.
+    by_relation: BTreeMap<RelationId, (RelationId, Vec<RelationId>)>,
+    names: Vec<Constant>,
+}
+
+impl Derivations {
+    /// Adds their rules. It also takes the negations of uncertain facts out of the rules that find what is possible.
+    pub fn new(program: &mut Program) -> Self {
+        let printer = Printer::new(program);
+        let names = program.relation_ids().map(|relation| Constant::string(printer.name(relation))).collect();
+        let mut derivations = Derivations { by_relation: BTreeMap::new(), names };
+        for place in 0..program.rules.len() {
+            let Program { relations, rules, .. } = program;
+            let head = &relations[rules[place].head.relation.index()];
+            if !head.is_uncertain && !head.is_demand {
+                continue;
+            }
+            let is_uncertain = |atom: &Atom| relations[atom.relation.index()].is_uncertain;
+            let is_doubt = |it: &mut Premise| matches!(it, Premise::Absent(atom) if is_uncertain(atom));
+            let negations: Vec<Premise> = rules[place].body.premises.extract_if(.., is_doubt).collect();
+            if head.is_uncertain {
+                derivations.add_twin(program.rules[place].clone(), &negations, program);
+            }
+        }
+        derivations
+    }
+
+    fn add_twin(&mut self, mut rule: Rule, negations: &[Premise], program: &mut Program) {
+        let (span, mut needs, mut random_choice) = (rule.span, Vec::new(), Term::Constant(Constant::Null));
+        for premise in &mut rule.body.premises {
+            match premise {
+                Premise::Atom(atom) if program[atom.relation].is_uncertain => {
+                    let wildcards = atom.terms.iter_mut().filter(|term| **term == Term::Any);
+                    wildcards.for_each(|term| *term = Term::Var(rule.variables.hidden("_")));
+                    needs.push(atom.clone());
+                }
+                Premise::Bind(var, Expr::Call { function, .. }) if function == TOSS => {
+                    random_choice = Term::Var(*var)
+                }
+                _ => {}
+            }
+        }
+        let negated =
+            |premise: &Premise| if let Premise::Absent(atom) = premise { Some(atom.clone()) } else { None };
+        let excludes: Vec<Atom> = negations.iter().filter_map(negated).collect();
+        let [needed, excluded] =
+            [&needs, &excludes].map(|all| list(all.iter().map(|it| self.fact(it, span)), span));
+        let mut terms = Vec::new();
+        for (name, value) in COLUMNS.into_iter().zip([self.fact(&rule.head, span), needed, excluded]) {
+            let var = rule.variables.hidden(name);
+            rule.body.premises.push(Premise::Bind(var, value));
+            terms.push(Term::Var(var));
+        }
+        terms.push(random_choice);
+
+        let (relation, mentioned) = self.by_relation.entry(rule.head.relation).or_insert_with(|| {
+            let of = &program[rule.head.relation];
+            let (name, columns) =
+                (format!("{}.derivations", of.full_name()), COLUMNS.map(String::from).into());
+            (program.add_relation(Relation::new(name, columns, Shape::Set, of.span)), Vec::new())
+        });
+        mentioned.extend(needs.iter().chain(&excludes).map(|atom| atom.relation));
+        program.rules.push(Rule { head: Atom { relation: *relation, terms }, written: None, ..rule });
+    }
+
+    /// The value that stands for the fact.
+    pub fn fact(&self, atom: &Atom, span: Span) -> Expr {
+        let name = Expr::Constant(self.name(atom.relation));
+        list([name].into_iter().chain(atom.terms.iter().filter_map(Expr::of_term)), span)
+    }
+
+    pub fn name(&self, relation: RelationId) -> Constant {
+        self.names[relation.index()].clone()
+    }
+
+    /// The sets of instances that these uncertain relations rest on.
+    pub fn behind(&self, relations: impl IntoIterator<Item = RelationId>) -> BTreeSet<RelationId> {
+        let (mut found, mut unvisited) = (BTreeSet::new(), Vec::from_iter(relations));
+        while let Some(relation) = unvisited.pop() {
+            let new = self.by_relation.get(&relation).filter(|(instances, _)| found.insert(*instances));
+            unvisited.extend(new.into_iter().flat_map(|(_, mentioned)| mentioned));
+        }
+        found
+    }
+}
