@@ -71,7 +71,8 @@ fn measure(criterion: &mut Criterion, name: &str, text: &str, edges: &Edges) {
 
 fn main() {
     let criterion = &mut Criterion::default().sample_size(10).configure_from_args();
-    let (sparse, dense) = (random_edges(20_000, 100_000), random_edges(2_000, 100_000));
+    let sparse = random_edges(20_000, 100_000);
+    let dense = random_edges(2_000, 100_000);
     // The last edge gives the chain's end a load that then travels back, against the order of the matches.
     let chain: Edges = (0..20_000).map(|node| (node, node + 1)).chain([(1_000_000, 20_000)]).collect();
     let count = "metric sites = count_nodes(label = Site)";

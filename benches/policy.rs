@@ -91,9 +91,12 @@ macro_rules! in_ascent {
                 black_box(rows).iter().map(|row| row.map(Text::from).into()).collect()
             };
             let mut policy = Policy::default();
-            (policy.member, policy.subgroup, policy.parent) =
-                (pairs(&MEMBER), pairs(&SUBGROUP), pairs(&PARENT));
-            (policy.owner, policy.block, policy.implies) = (pairs(&OWNER), pairs(&BLOCK), pairs(&IMPLIES));
+            policy.member = pairs(&MEMBER);
+            policy.subgroup = pairs(&SUBGROUP);
+            policy.parent = pairs(&PARENT);
+            policy.owner = pairs(&OWNER);
+            policy.block = pairs(&BLOCK);
+            policy.implies = pairs(&IMPLIES);
             policy.grant = black_box(GRANT).map(|row| row.map(Text::from).into()).into();
             policy.run();
             policy.allowed.iter().any(|(u, i, a)| *u == user && *i == item && *a == action)

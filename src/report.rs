@@ -97,7 +97,8 @@ pub fn warning(message: &str) {
 pub fn profile(costs: &[Cost]) {
     let row = |cost: &Cost| {
         let place = cost.place().map_or(String::new(), |(file, line)| format!(" ({file}:{line})"));
-        let (seconds, label) = (cost.time().as_secs_f64(), harmless(&format!("{}{place}", cost.label())));
+        let seconds = cost.time().as_secs_f64();
+        let label = harmless(&format!("{}{place}", cost.label()));
         format!("\n{seconds:>9.3}  {:>9}  {:>12}  {label}", cost.rounds(), cost.facts())
     };
     let rows: String = costs.iter().map(row).collect();

@@ -41,12 +41,19 @@ pub fn parse_time(text: &str) -> Result<i64, TimeError> {
 /// The two parts of a text that has the form of a timestamp. One that is impossible is `None`.
 fn time_fields(text: &mut Cursor) -> Option<(Option<DateTime>, Option<Offset>)> {
     let year = i16::from(text.two_digits()?) * 100 + i16::from(text.two_digits()?);
-    let (month, day) = (text.field('-')?, text.field('-')?);
-    let (mut hour, mut minute, mut second, mut fraction, mut offset) = (0, 0, 0, 0, Some(Offset::UTC));
+    let month = text.field('-')?;
+    let day = text.field('-')?;
+    let mut hour = 0;
+    let mut minute = 0;
+    let mut second = 0;
+    let mut fraction = 0;
+    let mut offset = Some(Offset::UTC);
     if text.pass(&['T', 't', ' ']) {
-        (hour, minute) = (text.two_digits()?, text.field(':')?);
+        hour = text.two_digits()?;
+        minute = text.field(':')?;
         if text.pass(&[':']) {
-            (second, fraction) = (text.two_digits()?, text.fraction_of(SECOND)?);
+            second = text.two_digits()?;
+            fraction = text.fraction_of(SECOND)?;
         }
         text.pass(&[' ']);
         let sign = if text.0.starts_with('-') { -1 } else { 1 };

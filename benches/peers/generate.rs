@@ -152,14 +152,16 @@ pub fn taxonomy(rng: &mut Rng, facts: &mut Facts) {
         }
     }
     for number in 1..15_000 {
-        let (name, parent) = (class(number), class(rng.u32(..number)));
+        let name = class(number);
+        let parent = class(rng.u32(..number));
         facts.add("isMainClass", [&name]);
         facts.add("isSubClass", [&name]);
         if rng.bool() {
             facts.add("subClassOf", [&name, &parent]);
             continue;
         }
-        let (both, some) = (format!("and_{number}"), format!("some_{number}"));
+        let both = format!("and_{number}");
+        let some = format!("some_{number}");
         facts.add("exists", [&some, &role(rng.u32(..ROLES)), &class(rng.u32(..number))]);
         facts.add("conj", [&both, &parent, &some]);
         facts.add("subClassOf", [&name, &both]);
@@ -187,7 +189,8 @@ pub fn blocks(rng: &mut Rng, facts: &mut Facts) {
     for variable in 0..3_000 {
         let first = rng.usize(..certain.len() - 400);
         let [start, end] = [first, first + rng.usize(1..400)].map(|place| point(certain[place]));
-        let (name, path) = (format!("_{variable}"), format!("mp{variable}"));
+        let name = format!("_{variable}");
+        let path = format!("mp{variable}");
         facts.add("var_defined_at", [&name, &start]);
         facts.add("var_used_at", [&name, &end]);
         facts.add("path_assigned_at_base", [&path, &start]);
@@ -199,8 +202,9 @@ pub fn blocks(rng: &mut Rng, facts: &mut Facts) {
 pub fn typing(rng: &mut Rng, facts: &mut Facts) {
     let mut characters = vec![[0, 0]];
     while characters.len() < 80_000 {
-        let (mut after, site, is_deleted) =
-            (characters[rng.usize(..characters.len())], rng.u32(..2), rng.bool());
+        let mut after = characters[rng.usize(..characters.len())];
+        let site = rng.u32(..2);
+        let is_deleted = rng.bool();
         // Now and then a run is typed at the very start, which gives one character many successors.
         if rng.u32(..50) == 0 {
             after = characters[0];

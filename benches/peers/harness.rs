@@ -119,7 +119,8 @@ impl<'a> Harness<'a> {
 
     /// Fails if a workload failed, or if none was run.
     pub fn finish(self) -> Result<()> {
-        let (offered, failures) = (Vec::from_iter(self.offered.take()), self.failures.take());
+        let offered = Vec::from_iter(self.offered.take());
+        let failures = self.failures.take();
         if offered.is_empty() {
             Err("none of these suites runs any of these engines".into())
         } else if !offered.iter().any(|name| self.is_wanted(name)) {

@@ -48,8 +48,8 @@ pub fn attempt_each<T>(
     }
     let of_grid = |(rows, columns): (u64, u64)| {
         let write = || {
-            let (folder, lines) =
-                (scratch("inputs/grid")?, grid(rows, columns).map(|(u, v)| format!("{u}\t{v}\n")));
+            let folder = scratch("inputs/grid")?;
+            let lines = grid(rows, columns).map(|(u, v)| format!("{u}\t{v}\n"));
             fs::write(folder.join("edge.facts"), lines.collect::<String>())?;
             Ok(folder)
         };
@@ -60,7 +60,8 @@ pub fn attempt_each<T>(
 
 impl Network {
     fn new(folder: PathBuf, ends: Edge) -> Result<Self> {
-        let (edges, script) = (read_edges(&folder)?, scratch("networks")?.join("network.pgraph"));
+        let edges = read_edges(&folder)?;
+        let script = scratch("networks")?.join("network.pgraph");
         write_script(&script, edges.iter().flat_map(|&(u, v)| [((u, v), UP), ((v, u), UP)]).collect())?;
         Ok(Network { edges, ends, folder, script })
     }

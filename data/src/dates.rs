@@ -136,8 +136,8 @@ impl<'a> Written<'a> {
 /// `9:05 PM GMT` as `21:05 UTC`.
 fn clock_of_24(clock: &str) -> Option<String> {
     let (hour, rest) = clock.split_once(':')?;
-    let (mut hour, mut rest) =
-        (number(hour)?, rest.to_uppercase().replace("GMT", "UTC").replace('\u{202f}', " "));
+    let mut hour = number(hour)?;
+    let mut rest = rest.to_uppercase().replace("GMT", "UTC").replace('\u{202f}', " ");
     for (half, offset) in [("AM", 0), ("PM", 12)] {
         if let Some((before, after)) = rest.split_once(half) {
             hour = (1..=12).contains(&hour).then_some(hour % 12 + offset)?;

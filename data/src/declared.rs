@@ -62,8 +62,8 @@ impl Declared {
                 ("delimiter", _, &[mark]) if !b"\"\r\n\0".contains(&mark) => declared.delimiter = Some(mark),
                 ("delimiter", ..) => return Err(takes("one ASCII character, such as `\";\"`")),
                 ("decimal", _, &[mark @ (b'.' | b',')]) => {
-                    (declared.locale.decimal, declared.locale.is_decimal_everywhere) =
-                        (Some(mark.into()), true);
+                    declared.locale.decimal = Some(mark.into());
+                    declared.locale.is_decimal_everywhere = true;
                 }
                 ("decimal", ..) => return Err(takes("`\".\"` or `\",\"`")),
                 ("dates", _, b"dmy") => declared.locale.dates = Some(Order::DayFirst),

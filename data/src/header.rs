@@ -100,7 +100,8 @@ impl<'a> FirstRow<'a> {
             row.advance().map_err(|fault| fault.problem(source))?;
             cells = row.cells();
         }
-        let (range, next) = (row.row_range(), row.position());
+        let range = row.row_range();
+        let next = row.position();
         let mut sample = Vec::new();
         while sample.len() < SAMPLED_ROWS && row.position() < length && row.advance().is_ok() {
             sample.push((row.row_range().start, row.cells()));
@@ -188,7 +189,8 @@ impl<'a> FirstRow<'a> {
     }
 
     fn place_by_name(&self, column: usize) -> Result<usize, Box<Problem>> {
-        let (name, predicate) = (&self.request.columns[column].name, &self.request.predicate);
+        let name = &self.request.columns[column].name;
+        let predicate = &self.request.predicate;
         let (message, hint) = match self.named[column][..] {
             [place] => return Ok(place),
             [] => (
@@ -230,7 +232,8 @@ impl<'a> FirstRow<'a> {
     /// A header that has only some of the names may have lost a column, and hold another in its place.
     fn odd_name_out(&self) -> Option<Problem> {
         let column = lost_column(&self.named).filter(|_| self.request.declared.header.is_none())?;
-        let (name, cell) = (&self.request.columns[column].name, shown(&self.cells[column]));
+        let name = &self.request.columns[column].name;
+        let cell = shown(&self.cells[column]);
         let message = format!("the header has no column `{name}`, so {cell} is read in its place");
         let hint =
             "name the argument after the column, or add `header(/true)` to the declaration's `descr [...]`";

@@ -49,7 +49,8 @@ pub(super) fn of(
     request: &Request,
     layout: &Layout,
 ) -> (Locale, Vec<Problem>) {
-    let (survey, mut locale) = (Survey { source, dialect, request, layout }, request.declared.locale);
+    let survey = Survey { source, dialect, request, layout };
+    let mut locale = request.declared.locale;
     let of_decimal = if locale.decimal.is_none() { survey.decimal(&mut locale) } else { None };
     let of_dates = if locale.dates.is_none() { survey.dates(&mut locale) } else { None };
     (locale, of_decimal.into_iter().chain(of_dates).collect())
@@ -82,7 +83,8 @@ impl<'a> Survey<'a> {
             cells.iter().filter(move |cell| cell.text.contains(mark) && numerals::is_ambiguous(&cell.text))
         };
         let (cell, message) = if let Some(cell) = shows(',') {
-            (locale.decimal, locale.is_decimal_everywhere) = (Some(','), true);
+            locale.decimal = Some(',');
+            locale.is_decimal_everywhere = true;
             (cell, "numbers are read with a decimal comma, because of this one")
         } else if let Some(cell) = shows('.') {
             unclear(',').find(|cell| cell.kind.is_number())?;

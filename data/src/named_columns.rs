@@ -9,10 +9,12 @@ pub(super) fn select(
     names: &[impl AsRef<str>],
     request: &Request,
 ) -> Result<(Vec<usize>, Option<String>), String> {
-    let (named, Request { predicate, columns, .. }) = (places_by_name(names, request), request);
+    let named = places_by_name(names, request);
+    let Request { predicate, columns, .. } = request;
     if goes_by_position(names.len(), &named) {
         let warning = lost_column(&named).map(|column| {
-            let (wanted, found) = (&columns[column].name, shown(names[column].as_ref()));
+            let wanted = &columns[column].name;
+            let found = shown(names[column].as_ref());
             format!("there is no column `{wanted}`, so {found} is read in its place")
         });
         return Ok(((0..names.len()).collect(), warning));

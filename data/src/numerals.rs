@@ -9,8 +9,8 @@ pub(super) fn plain(text: &str, decimal: char) -> Option<String> {
         mantissa.split_once(decimal).map_or((mantissa, None), |(whole, rest)| (whole, Some(rest)));
     let digits = whole.trim_start_matches(['-', '+']);
     let marks = [if decimal == ',' { '.' } else { ',' }, ' ', '\'', '’', '\u{a0}', '\u{202f}'];
-    let (are_digits, mut groups) =
-        (|part: &str| part.bytes().all(|it| it.is_ascii_digit()), digits.split(marks));
+    let are_digits = |part: &str| part.bytes().all(|it| it.is_ascii_digit());
+    let mut groups = digits.split(marks);
     let first = groups.next().filter(|first| are_digits(first))?;
     let can_lead = (1..=3).contains(&first.len()) && !first.starts_with('0');
     let is_number = groups.all(|group| can_lead && group.len() == 3 && are_digits(group))

@@ -271,7 +271,8 @@ impl<'a> Scanner<'a> {
 
     /// Whether a CR in this row may be part of a line end. Where rows end in a bare LF, it is the cell's own.
     fn has_returns(&self) -> bool {
-        let (before, end) = (&self.text[..self.start], &self.text[self.row_range().end..self.next]);
+        let before = &self.text[..self.start];
+        let end = &self.text[self.row_range().end..self.next];
         if end.is_empty() { !before.ends_with('\n') || before.ends_with("\r\n") } else { end != "\n" }
     }
 }

@@ -100,7 +100,8 @@ impl Source {
     pub fn lines(&self, offsets: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let ends = memchr2_iter(b'\r', b'\n', self.text.as_bytes())
             .filter(|&end| !self.text[end..].starts_with("\r\n"));
-        let (mut ends, mut line) = (ends.peekable(), 1);
+        let mut ends = ends.peekable();
+        let mut line = 1;
         let line_of = |offset| {
             while ends.next_if(|&end| end < offset).is_some() {
                 line += 1;
@@ -128,8 +129,9 @@ impl Source {
 }
 
 pub(super) fn unreadable(path: &Path, fault: Unreadable) -> Box<Problem> {
-    let (message, hint, path) =
-        (fault.message(path), fault.hint.map(str::to_owned), input::name(path).to_owned());
+    let message = fault.message(path);
+    let hint = fault.hint.map(str::to_owned);
+    let path = input::name(path).to_owned();
     let place = fault
         .place
         .map(|(text, range)| Source { path, text, guessed_at: None, removed: Vec::new() }.place(range));

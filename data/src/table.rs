@@ -74,7 +74,8 @@ fn missing_values(reader: &Reader, chunks: &[Chunk], holds_numbers: &[bool]) -> 
         .filter(|(_, tally)| tally.count > 0)
         .unzip();
     let Tally { count, first } = Tally::total(tallies.iter());
-    let (values, predicate) = (counted(count, "missing value"), &reader.request.predicate);
+    let values = counted(count, "missing value");
+    let predicate = &reader.request.predicate;
     let message = format!("{values} in `{}` of `{predicate}`, starting here", names.join("`, `"));
     let hint =
         "a missing value is `/null`: it fails `<`, `<=`, `>` and `>=`, and reducers and evidence skip it";

@@ -40,7 +40,8 @@ impl Drop for Busy {
 
 /// A flag that is raised for good once resident memory passes the limit.
 pub(crate) fn alarm(limit: Option<u64>) -> Arc<AtomicBool> {
-    let (flag, mut watch) = (Arc::default(), watch());
+    let flag = Arc::default();
+    let mut watch = watch();
     if watch.alarms.len() == watch.alarms.capacity() {
         watch.alarms.retain(|(flag, _)| flag.strong_count() > 0);
     }

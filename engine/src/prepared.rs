@@ -41,9 +41,14 @@ pub struct Prepared {
 impl Prepared {
     pub(crate) fn new(program: &Program, options: &Options) -> Result<Self, Error> {
         let plain = Arc::new(Threads::new(1).run(|| Build::of(program, options, &Forms::default(), true))?);
-        let (program, options, fast_path) =
-            (program.clone(), options.clone(), FastPath::for_build(&plain, options));
-        Ok(Prepared { program, options, plain, with_evidence: Mutex::default(), fast_path })
+        let fast_path = FastPath::for_build(&plain, options);
+        Ok(Prepared {
+            program: program.clone(),
+            options: options.clone(),
+            plain,
+            with_evidence: Mutex::default(),
+            fast_path,
+        })
     }
 
     /// Reads the data files that it needs, runs its flows and answers its queries.
@@ -79,8 +84,8 @@ impl Prepared {
         if inputs.evidence.is_empty() {
             return Ok(Arc::clone(&self.plain));
         }
-        let (forms, variants) =
-            (Forms::of(inputs), || self.with_evidence.lock().unwrap_or_else(PoisonError::into_inner));
+        let forms = Forms::of(inputs);
+        let variants = || self.with_evidence.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(build) = variants().get(&forms) {
             return Ok(Arc::clone(build));
         }

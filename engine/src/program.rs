@@ -42,7 +42,8 @@ impl Program {
         sources: impl IntoIterator<Item = Result<Source, Box<Diagnostic>>>,
     ) -> Result<Self, Error> {
         let mut program = self;
-        let (mut errors, mut faults) = (Vec::new(), Vec::new());
+        let mut errors = Vec::new();
+        let mut faults = Vec::new();
         for source in sources {
             match source {
                 Ok(source) => {

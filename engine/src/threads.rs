@@ -37,7 +37,8 @@ impl Threads {
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
         let failure = |message| Error::Run(vec![Diagnostic::error(message)]);
         let pool = self.pool().map_err(|error| failure(format!("cannot start the threads: {error}")))?;
-        let (work, _busy) = (in_callers_span(work), memory_limit::Busy::begin());
+        let work = in_callers_span(work);
+        let _busy = memory_limit::Busy::begin();
         panic::catch_unwind(AssertUnwindSafe(|| pool.install(work))).unwrap_or_else(|payload| {
             Err(failure(format!("this is a bug in bgl, please report it: {}", panic_message(&*payload))))
         })
@@ -67,7 +68,8 @@ impl Threads {
 /// A subscriber and the span at hand belong to a thread, so they have to be carried over.
 #[cfg(feature = "tracing")]
 fn in_callers_span<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
-    let (dispatch, span) = (tracing::dispatcher::get_default(Clone::clone), tracing::Span::current());
+    let dispatch = tracing::dispatcher::get_default(Clone::clone);
+    let span = tracing::Span::current();
     move || tracing::dispatcher::with_default(&dispatch, || span.in_scope(work))
 }
 

@@ -34,7 +34,8 @@ impl Database {
         interner: Arc<Interner>,
         settings: Settings,
     ) -> Self {
-        let (store, profile) = (Store::new(&program), settings.profile.then(Profile::default));
+        let store = Store::new(&program);
+        let profile = settings.profile.then(Profile::default);
         let context = RunState::new(Context { program, registry, interner, settings, profile });
         Database { context, store }
     }
@@ -84,7 +85,8 @@ impl Database {
     /// rules; `None` empties it. Putting back what it already holds costs nothing.
     pub fn replace(&mut self, relation: RelationId, contents: Option<Arc<Relation>>) {
         let declared = &self.context.program[relation];
-        let (arity, keys) = (declared.columns.len(), declared.key_count());
+        let arity = declared.columns.len();
+        let keys = declared.key_count();
         let empty = || match declared.shape {
             Shape::Set if arity > 0 => Relation::supplied(arity, Vec::new()),
             _ => Relation::from_cells(Cells::new(Keys::distinct(keys), arity - keys)),
@@ -94,8 +96,10 @@ impl Database {
 
     /// Contents for a set or a keyed relation. No two of the rows, which are laid end to end, may have one key.
     pub fn build(&self, relation: RelationId, rows: &[Value]) -> Arc<Relation> {
-        let (declared, interner) = (&self.context.program[relation], self.interner());
-        let (arity, keys) = (declared.columns.len(), declared.key_count());
+        let declared = &self.context.program[relation];
+        let interner = self.interner();
+        let arity = declared.columns.len();
+        let keys = declared.key_count();
         if declared.shape == Shape::Set {
             return Arc::new(Relation::supplied(
                 arity,

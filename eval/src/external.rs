@@ -50,7 +50,8 @@ impl Externals {
         asked: &Relation,
         visit: impl FnMut(&[u32]),
     ) -> Result<(), RunError> {
-        let (interner, width) = (&*context.interner, context.program[predicate].columns.len());
+        let interner = &*context.interner;
+        let width = context.program[predicate].columns.len();
         let mut all = self.answers.lock().unwrap_or_else(PoisonError::into_inner);
         let answers =
             all.entry((predicate, columns.to_vec())).or_insert_with(|| Answers::new(columns, width));

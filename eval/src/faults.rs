@@ -20,7 +20,8 @@ pub(crate) fn describe_cell(
     key: impl Iterator<Item = Value>,
     interner: &Interner,
 ) -> String {
-    let (name, key) = (&relation.name, Vec::from_iter(key.map(|value| interner.abridge(value))));
+    let name = &relation.name;
+    let key = Vec::from_iter(key.map(|value| interner.abridge(value)));
     if key.is_empty() { format!("`{name}`") } else { format!("`{name}` of {}", key.join(", ")) }
 }
 
@@ -60,7 +61,8 @@ pub fn no_join(
     program: &Program,
     interner: &Interner,
 ) -> RunError {
-    let ([left, right], answers) = (pair.map(|value| interner.show(value)), &program[routine.answers]);
+    let [left, right] = pair.map(|value| interner.show(value));
+    let answers = &program[routine.answers];
     let error = CallError::new(format!("`{}` gives no result for {left} and {right}", answers.name))
         .at(answers.span)
         .with_hint("a merge predicate must join any two values");

@@ -67,7 +67,8 @@ impl Probe {
         values: &[Value],
         most: Option<usize>,
     ) -> Result<Solutions, RunError> {
-        let (Rule { label, span, variables, body, .. }, interner) = (&self.rule, &*context.interner);
+        let Rule { label, span, variables, body, .. } = &self.rule;
+        let interner = &*context.interner;
         let sources = Sources::new(contents);
         self.runs += 1;
         // The more often it has run, the more an index is worth to it.

@@ -205,8 +205,8 @@ impl<R: Reducer> States for StateColumn<R> {
             finished.and_then(|()| results.try_for_each(pack)).unwrap_or_else(|error| failed(row, error));
         };
         if states.len() < MANY_STATES {
-            let (rows, mut outputs) =
-                (states.into_iter().zip(table.values.chunks_mut(table.width)), Vec::new());
+            let rows = states.into_iter().zip(table.values.chunks_mut(table.width));
+            let mut outputs = Vec::new();
             return rows.enumerate().for_each(|row| finish(&mut outputs, row));
         }
         let rows = states.into_par_iter().zip(table.values.par_chunks_mut(table.width)).enumerate();

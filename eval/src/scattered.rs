@@ -27,7 +27,8 @@ impl Interner {
             return;
         };
         self.inline_limit.store(limit, Relaxed);
-        let (mut seen, mut new_ids) = (Keys::distinct(1), Vec::new());
+        let mut seen = Keys::distinct(1);
+        let mut new_ids = Vec::new();
         for id in tables
             .iter_mut()
             .flat_map(|table| table.iter_mut())
@@ -45,7 +46,9 @@ impl Interner {
 /// The power of two from which the integers among these ids are worth renumbering.
 fn scattered_from(ids: impl Iterator<Item = u32>) -> Option<u32> {
     let band = |id: u32| (u32::BITS - id.leading_zeros()) as usize;
-    let (mut set_builder, mut cells, mut distinct) = (SetBuilder::default(), [0; BANDS], [0; BANDS]);
+    let mut set_builder = SetBuilder::default();
+    let mut cells = [0; BANDS];
+    let mut distinct = [0; BANDS];
     ids.filter(|id| (1 << SMALL_BITS..INLINE_INTEGERS).contains(id)).for_each(|id| {
         set_builder.insert(id);
         cells[band(id)] += 1_usize;
@@ -72,7 +75,8 @@ mod tests {
 
     #[test]
     fn renumbered_integers_keep_their_values_and_are_dense() {
-        let (interner, numbers) = (Interner::default(), (0..4_000).map(|step| Value::Int(step / 2 * 7_919)));
+        let interner = Interner::default();
+        let numbers = (0..4_000).map(|step| Value::Int(step / 2 * 7_919));
         let mut ids: Vec<Id> = numbers.clone().map(|number| interner.id(number)).collect();
         interner.gather_integers([&mut ids]);
         for (number, &id) in numbers.zip(&ids) {

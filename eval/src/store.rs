@@ -25,8 +25,10 @@ pub(crate) struct Store {
 
 impl Store {
     pub(crate) fn new(program: &Program) -> Self {
-        let (count, stratum_of) = (program.relations.len(), program.stratum_of_each());
-        let (mut readers, mut inputs) = (vec![Vec::new(); count], Vec::<Vec<_>>::new());
+        let count = program.relations.len();
+        let stratum_of = program.stratum_of_each();
+        let mut readers = vec![Vec::new(); count];
+        let mut inputs = Vec::<Vec<_>>::new();
         for (place, stratum) in program.strata.iter().enumerate() {
             let mut read = Vec::new();
             for &rule in &stratum.rules {
@@ -94,7 +96,8 @@ impl Store {
 
     /// The relations that are computed, directly or not, from one of `sources`.
     pub(crate) fn dependents(&self, program: &Program, sources: &[RelationId]) -> HashSet<RelationId> {
-        let (mut found, mut unvisited) = (HashSet::new(), sources.to_vec());
+        let mut found = HashSet::new();
+        let mut unvisited = sources.to_vec();
         while let Some(relation) = unvisited.pop() {
             let dependents =
                 self.readers[relation.index()].iter().flat_map(|&reader| &program.strata[reader].relations);
@@ -121,7 +124,8 @@ impl Store {
         context: &RunState,
         wanted: &[RelationId],
     ) -> Result<Vec<Arc<Relation>>, RunError> {
-        let (strata, mut last_uses) = (self.missing_strata(wanted), HashMap::new());
+        let strata = self.missing_strata(wanted);
+        let mut last_uses = HashMap::new();
         let relations_of = |place: usize| &context.program.strata[place].relations;
         for &place in &strata {
             last_uses.extend(relations_of(place).iter().map(|&relation| (relation, place)));
@@ -140,7 +144,8 @@ impl Store {
                 if is_wanted.contains(relation) {
                     slot.as_mut().and_then(Arc::get_mut).map(Relation::drop_indexes);
                 } else {
-                    (*slot, self.is_freed[relation.index()]) = (None, true);
+                    *slot = None;
+                    self.is_freed[relation.index()] = true;
                 }
             }
         }
@@ -158,14 +163,16 @@ impl Store {
         for missing in self.missing_strata(&self.inputs[place]) {
             self.run_stratum(context, missing)?;
         }
-        let (stratum, supplied) = (&context.program.strata[place], &self.supplied);
+        let stratum = &context.program.strata[place];
+        let supplied = &self.supplied;
         let run =
             StratumRun { context, stratum, supplied, allowance: usize::MAX, answered: &Default::default() };
         work(&run, &self.contents)
     }
 
     fn run_stratum(&mut self, context: &RunState, place: usize) -> Result<(), RunError> {
-        let (stratum, allowance) = (&context.program.strata[place], self.allowance(context));
+        let stratum = &context.program.strata[place];
+        let allowance = self.allowance(context);
         let run = StratumRun {
             context,
             stratum,
@@ -188,7 +195,8 @@ impl Store {
 
     /// The strata that must run before these relations can be read, in order.
     fn missing_strata(&self, wanted: &[RelationId]) -> Vec<usize> {
-        let (mut missing, mut unvisited) = (HashSet::new(), wanted.to_vec());
+        let mut missing = HashSet::new();
+        let mut unvisited = wanted.to_vec();
         while let Some(relation) = unvisited.pop() {
             let stratum = self.stratum_of[relation.index()];
             if self.contents[relation.index()].is_none() && missing.insert(stratum) {

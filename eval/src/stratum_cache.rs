@@ -148,7 +148,8 @@ impl CacheView {
             additions.gains.extend(gains.map(|(_, gain)| (input, Arc::clone(gain))));
         }
         for (&relation, held) in run.stratum.relations.iter().zip(&kept.relations) {
-            let (facts, supplied) = (&run.context.program[relation].facts, &run.supplied[relation.index()]);
+            let facts = &run.context.program[relation].facts;
+            let supplied = &run.supplied[relation.index()];
             let has_supplied = supplied.len() >= held.supplied.len()
                 && supplied.iter().zip(&held.supplied).all(|(now, then)| Arc::ptr_eq(now, then));
             if !has_supplied || !facts.iter().take(held.facts.len()).eq(held.facts.iter()) {
@@ -187,14 +188,16 @@ fn hold(run: &StratumRun<'_>, relation: RelationId, growth: Growth, contents: &m
     let mut computed = contents[relation.index()].take().expect("its stratum has just run");
     // Joining slices takes time in proportion to the whole, which an addition should not have to pay.
     Arc::get_mut(&mut computed).filter(|own| own.slices().is_some()).map(Relation::make_growable);
-    let (facts, supplied) =
-        (run.context.program[relation].facts.clone(), run.supplied[relation.index()].clone());
+    let facts = run.context.program[relation].facts.clone();
+    let supplied = run.supplied[relation.index()].clone();
     Held { contents: computed, facts, supplied, growth }
 }
 
 /// None, if the stratum reads a source or the clock.
 fn key(program: &Program, place: usize, printer: &Printer<'_>, catalog: &dyn Catalog) -> Option<String> {
-    let (mut key, mut seen, mut unvisited) = (String::new(), HashSet::new(), vec![place]);
+    let mut key = String::new();
+    let mut seen = HashSet::new();
+    let mut unvisited = vec![place];
     while let Some(next) = unvisited.pop() {
         let stratum = &program.strata[next];
         if stratum.rules.iter().any(|&rule| program.rules[rule].is_volatile(catalog)) {

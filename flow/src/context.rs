@@ -72,7 +72,8 @@ impl Context {
         self.exported_metrics.extend(later.exported_metrics);
         self.graphs.extend(later.graphs);
         self.flagged.extend(later.flagged);
-        (self.given_graphs, self.given_metrics) = (later.given_graphs, later.given_metrics);
+        self.given_graphs = later.given_graphs;
+        self.given_metrics = later.given_metrics;
     }
 
     /// The graph that an import of this name gets.
@@ -99,8 +100,9 @@ pub fn in_order<'a>(
     program: &'a Compiled,
     held: impl Fn(&Import) -> bool,
 ) -> Result<(Vec<&'a Flow>, Vec<Diagnostic>), RunError> {
-    let (mut waiting, mut flows, mut warnings) =
-        (vec![find_flow(name, program)?], Vec::<&Flow>::new(), Vec::new());
+    let mut waiting = vec![find_flow(name, program)?];
+    let mut flows = Vec::<&Flow>::new();
+    let mut warnings = Vec::new();
     while let Some(&flow) = waiting.last() {
         let is_provided = |import: &Import| {
             import

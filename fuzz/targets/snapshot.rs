@@ -22,7 +22,8 @@ static IMPORTER: LazyLock<Prepared> = LazyLock::new(|| {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     drawn(Context::load(file("raw.snapshot", bytes)));
-    let (length, checksum) = (bytes.len(), crc32fast::hash(bytes));
+    let length = bytes.len();
+    let checksum = crc32fast::hash(bytes);
     let header = format!("{OPENING},\"bytes\":{length},\"crc32\":{checksum}}}\n");
     if let Some(context) = drawn(Context::load(file("fuzz.snapshot", &[header.as_bytes(), bytes].concat()))) {
         for graph in context.graphs() {

@@ -72,15 +72,19 @@ impl Ground {
         later.push(if chances.len() > 1 && left < ROUNDING { 0.0 } else { left });
         chances.iter().rev().for_each(|chance| later.push(later[later.len() - 1] + chance));
 
-        let (mut outcomes, mut is_open) = (SmallVec::new(), Literal::TRUE);
+        let mut outcomes = SmallVec::new();
+        let mut is_open = Literal::TRUE;
         for (&chance, masses) in chances.iter().zip(later.windows(2).rev()) {
-            let (rest, reach, id) = (masses[0], masses[1], self.atom_count() as u32);
+            let rest = masses[0];
+            let reach = masses[1];
+            let id = self.atom_count() as u32;
             let (yes, no) = if reach > 0.0 { (chance / reach, rest / reach) } else { (0.0, 1.0) };
             let concentration = concentration.map(|whole| whole * reach);
             let variable = self.add(Some(RandomVariable { id, yes, no, concentration, partial_factor: 1.0 }));
             let mut literal = variable;
             if chances.len() > 1 {
-                (literal, is_open) = (self.all_of([is_open, variable]), self.all_of([is_open, !variable]));
+                literal = self.all_of([is_open, variable]);
+                is_open = self.all_of([is_open, !variable]);
             }
             outcomes.push(Outcome { literal, variable: id, chance, reach });
         }
@@ -106,7 +110,8 @@ impl AnnotatedDisjunction {
             if reach == 0.0 || chance >= 1.0 {
                 return gradient.of(variable);
             }
-            let (lead, share) = (gradient.of(variable) / reach, chance / reach);
+            let lead = gradient.of(variable) / reach;
+            let share = chance / reach;
             let above_mean = (1.0 - share) * lead - forgone;
             forgone += share * lead;
             above_mean / (1.0 - chance)

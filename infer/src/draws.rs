@@ -122,7 +122,8 @@ impl VariableDraws<'_> {
     /// variable's chance. Otherwise much evidence would give all its weight to a few lucky draws.
     pub fn leaning(mut self, partial: f64) -> Self {
         let Some(curve) = self.curve.filter(|_| partial.abs() > 1e-9) else { return self };
-        let (width, mut total) = (self.places.len() / BINS, 0.0);
+        let width = self.places.len() / BINS;
+        let mut total = 0.0;
         let shares: [f64; BINS] = std::array::from_fn(|bin| {
             let [_, yes] = self.at(curve, bin * width + width / 2);
             total += (1.0 + partial * (yes - self.fixed[1])).max(1e-3);
@@ -135,12 +136,14 @@ impl VariableDraws<'_> {
     /// The chances of no and of yes, and the logarithm of how many times too often leaning draws those.
     pub fn get(&self, draw: usize) -> ([f64; 2], f64) {
         let Some(curve) = self.curve else { return (self.fixed, 0.0) };
-        let (quantile, count) = (self.shuffled(draw as u32) as usize, self.places.len());
+        let quantile = self.shuffled(draw as u32) as usize;
+        let count = self.places.len();
         let Some(shares) = &self.shares else { return (self.at(curve, quantile), 0.0) };
         let level = (quantile as f64 + 0.5) / count as f64;
         let bin = shares.partition_point(|&share| share <= level);
         let before = bin.checked_sub(1).map_or(0.0, |earlier| shares[earlier]);
-        let (own, width) = (shares[bin] - before, count / BINS);
+        let own = shares[bin] - before;
+        let width = count / BINS;
         let within = ((level - before) / own * width as f64) as usize;
         (self.at(curve, bin * width + within.min(width - 1)), (own * BINS as f64).ln())
     }
@@ -155,7 +158,8 @@ impl VariableDraws<'_> {
     /// A Feistel network permutes the draws without storing a permutation for each random variable.
     fn shuffled(&self, draw: u32) -> u32 {
         let half = self.places.len().ilog2() / 2;
-        let (mut left, mut right) = (draw >> half, draw & ((1 << half) - 1));
+        let mut left = draw >> half;
+        let mut right = draw & ((1 << half) - 1);
         for key in self.keys {
             let stirred = (right ^ key).wrapping_mul(0x9e37_79b1);
             (left, right) =

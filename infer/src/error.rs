@@ -30,7 +30,8 @@ impl InferenceError {
         match self {
             InferenceError::TooWide { bounds: [low, high], .. } => {
                 // Rounded outwards, so that they are still bounds.
-                let (low, high) = ((low * 1e6).floor() / 1e6, (high * 1e6).ceil().min(1e6) / 1e6);
+                let low = (low * 1e6).floor() / 1e6;
+                let high = (high * 1e6).ceil().min(1e6) / 1e6;
                 format!(
                     "the probability of {subject} lies between {low} and {high}, and finding it exactly would take more \
                      than {budget} steps"

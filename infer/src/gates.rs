@@ -44,7 +44,8 @@ impl Gates {
 
         let entries: Vec<Gate> =
             gates.iter().copied().filter(|gate| gate.inner(&stage_of).next().is_none()).collect();
-        let (mut stages, mut end) = (Vec::new(), 0);
+        let mut stages = Vec::new();
+        let mut end = 0;
         for atoms in stage_of.chunk_by(PartialEq::eq) {
             end += atoms.len();
             stages.push((end, entries.partition_point(|gate| (gate.head as usize) < end)));
@@ -82,12 +83,14 @@ impl Gates {
     #[inline(always)]
     pub fn saturate(&self, mut fire: impl FnMut(&Gate) -> bool) {
         let mut changed = vec![0_u64; self.atom_count().div_ceil(64)];
-        let (mut first_atom, mut first_entry) = (0, 0);
+        let mut first_atom = 0;
+        let mut first_entry = 0;
         for &(end_atom, end_entry) in &self.stages {
             for gate in &self.entries[first_entry..end_entry] {
                 mark(&mut changed, gate.head, fire(gate));
             }
-            let (words, mut is_upwards) = (first_atom / 64..end_atom.div_ceil(64), true);
+            let words = first_atom / 64..end_atom.div_ceil(64);
+            let mut is_upwards = true;
             while changed[words.clone()].iter().any(|&word| word != 0) {
                 for step in 0..words.len() {
                     let word = if is_upwards { words.start + step } else { words.end - 1 - step };
@@ -100,7 +103,8 @@ impl Gates {
                 }
                 is_upwards = !is_upwards;
             }
-            (first_atom, first_entry) = (end_atom, end_entry);
+            first_atom = end_atom;
+            first_entry = end_entry;
         }
     }
 }
@@ -145,14 +149,16 @@ fn split(problem: &Problem) -> (Vec<Gate>, Vec<u32>, Vec<Option<u32>>) {
         .ground
         .rules()
         .for_each(|(head, body)| reads[head.index()].extend(body.iter().map(|it| it.index())));
-    let (mut stage_of, mut cycles) = (vec![0; count], vec![None; count]);
+    let mut stage_of = vec![0; count];
+    let mut cycles = vec![None; count];
     for (stage, atoms) in (0..).zip(components(&reads)) {
         atoms
             .iter()
             .for_each(|&atom| (stage_of[atom], cycles[atom]) = (stage, (atoms.len() > 1).then_some(stage)));
     }
 
-    let (mut gates, mut sorted) = (Vec::new(), Vec::new());
+    let mut gates = Vec::new();
+    let mut sorted = Vec::new();
     for (head, body) in problem.ground.rules() {
         let stage = stage_of[head.index()];
         // With the recursive literals last, the new atoms of a linear rule lie on no cycle.
@@ -175,11 +181,12 @@ fn split(problem: &Problem) -> (Vec<Gate>, Vec<u32>, Vec<Option<u32>>) {
 
 /// The new number of each atom: by stage, and then breadth first from the stage's entries.
 fn numbering(gates: &[Gate], stage_of: &[u32]) -> Vec<u32> {
-    let (readers, mut is_seen) = (readers(gates, stage_of), vec![false; stage_of.len()]);
+    let readers = readers(gates, stage_of);
+    let mut is_seen = vec![false; stage_of.len()];
     let mut is_new = |atom: &u32| !std::mem::replace(&mut is_seen[*atom as usize], true);
     let entries = gates.iter().filter(|gate| gate.inner(stage_of).next().is_none());
-    let (mut order, mut next): (Vec<u32>, _) =
-        (entries.map(|gate| gate.head).filter(&mut is_new).collect(), 0);
+    let mut order: Vec<u32> = entries.map(|gate| gate.head).filter(&mut is_new).collect();
+    let mut next = 0;
     while let Some(&atom) = order.get(next) {
         order.extend(readers[atom].iter().map(|gate| gate.head).filter(&mut is_new));
         next += 1;

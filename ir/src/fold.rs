@@ -34,7 +34,8 @@ pub struct Fold {
 impl Fold {
     /// The relations that its actions write, in order and once each.
     pub fn written(&self) -> Vec<RelationId> {
-        let (mut relations, mut unvisited) = (Vec::new(), Vec::from_iter(&self.actions));
+        let mut relations = Vec::new();
+        let mut unvisited = Vec::from_iter(&self.actions);
         while let Some(action) = unvisited.pop() {
             match action {
                 Action::Let(..) => {}

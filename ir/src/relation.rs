@@ -44,7 +44,8 @@ pub struct Relation {
 impl Relation {
     /// A relation with no stated facts.
     pub fn new(name: impl Into<String>, columns: Vec<String>, shape: Shape, span: Span) -> Self {
-        let (name, facts) = (name.into(), Facts::default());
+        let name = name.into();
+        let facts = Facts::default();
         Relation {
             name,
             qualified_name: None,

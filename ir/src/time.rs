@@ -52,7 +52,8 @@ pub struct Duration(pub i64);
 impl Duration {
     /// The literal for it, such as `7d`, if it is a whole number of some unit and not negative.
     pub fn literal(self) -> Option<String> {
-        let (nanos, minute) = (u64::try_from(self.0).ok()?, 60 * SECOND);
+        let nanos = u64::try_from(self.0).ok()?;
+        let minute = 60 * SECOND;
         let units = [
             (24 * 60 * minute, "d"),
             (60 * minute, "h"),
@@ -90,7 +91,8 @@ impl Display for Duration {
             1_000_000..SECOND => (1_000_000, "ms"),
             _ => (SECOND, "s"),
         };
-        let (minutes, rest) = (nanos / (60 * SECOND), nanos % (60 * SECOND));
+        let minutes = nanos / (60 * SECOND);
+        let rest = nanos % (60 * SECOND);
         if minutes >= 60 {
             write!(out, "{}h", minutes / 60)?;
         }

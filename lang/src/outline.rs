@@ -26,7 +26,8 @@ pub enum Class {
 
 /// The pieces of a text that have a class, in order. It must be smaller than 4 GiB.
 pub fn classes(text: &str) -> Vec<(Range<usize>, Class)> {
-    let (mut scanner, mut pieces) = (Scanner::new(FileId(0), text), Vec::new());
+    let mut scanner = Scanner::new(FileId(0), text);
+    let mut pieces = Vec::new();
     while let Some((tokens, _)) = scanner.next_item() {
         let piece =
             |&lexeme: &Lexeme| Some((lexeme.start as usize..lexeme.end as usize, class(lexeme, text)?));
@@ -82,7 +83,8 @@ pub enum Ending {
 
 /// How a text of less than 4 GiB ends. Open brackets do not count, so that one which is lost holds nothing up.
 pub fn ending(text: &str) -> Ending {
-    let (mut scanner, mut ending) = (Scanner::new(FileId(0), text), Ending::Blank);
+    let mut scanner = Scanner::new(FileId(0), text);
+    let mut ending = Ending::Blank;
     while let Some((tokens, _)) = scanner.next_item() {
         let last = tokens[tokens.len() - 1];
         ending = match last.token {

@@ -37,8 +37,8 @@ struct Drafter<'n, 's> {
 impl Network {
     /// The answer to a query. Within it, the settings' interval and advice go with each plain probability.
     pub fn answer(&self, query: &Query<'_>, settings: &Settings) -> Result<PathResult, RunError> {
-        let (scope, extras) =
-            (Shared::new(Scope::whole(self)), Extras { level: settings.interval, advises: settings.advises });
+        let scope = Shared::new(Scope::whole(self));
+        let extras = Extras { level: settings.interval, advises: settings.advises };
         let mut drafter = Drafter { settings, asked: Vec::new(), extras };
         let draft = drafter.draft(query, &scope, extras)?;
         Ok(draft.finish(&mut inference::evaluate(&drafter.asked, settings)?, &scope))
@@ -47,7 +47,8 @@ impl Network {
 
 impl<'n> Drafter<'n, '_> {
     fn draft(&mut self, query: &Query<'_>, scope: &Shared<'n>, extras: Extras) -> Result<Draft, RunError> {
-        let (span, operands) = (query.span, &query.operands);
+        let span = query.span;
+        let operands = &query.operands;
         Ok(match &query.kind {
             QueryKind::Multi => Draft::Multi(
                 operands.iter().map(|it| self.draft(it, scope, extras)).collect::<Result<_, _>>()?,
@@ -125,7 +126,8 @@ impl<'n> Drafter<'n, '_> {
         query: &Query<'_>,
         scope: &Shared<'n>,
     ) -> Result<(Operand<'n>, Option<Option<Path>>), RunError> {
-        let (span, operands) = (query.span, &query.operands);
+        let span = query.span;
+        let operands = &query.operands;
         let operand = match &query.kind {
             QueryKind::Conditional(conditions) => {
                 return self.operand(&operands[0], &scope.given(conditions)?.into());
@@ -163,7 +165,9 @@ impl<'n> Drafter<'n, '_> {
 
     /// `AND` or `OR`. The events among its operands happen in one world.
     fn junction(&mut self, query: &Query<'_>, scope: &Shared<'n>) -> Result<Operand<'n>, RunError> {
-        let (mut events, mut numbers, mut sampling) = (Vec::new(), Vec::new(), None);
+        let mut events = Vec::new();
+        let mut numbers = Vec::new();
+        let mut sampling = None;
         for operand in &query.operands {
             match self.operand(operand, scope)?.0 {
                 Operand::Event(event, own) if !self.uses_formulas() => {

@@ -10,7 +10,9 @@ use super::network::{Edge, Network, Node, Posterior};
 impl Network {
     /// An edge's probability is its posterior mean, and the means of attributes become properties.
     pub fn of_beliefs(graph: &GraphView<'_>) -> Self {
-        let (model, mut network, mut slots) = (graph.model(), Network::default(), HashMap::new());
+        let model = graph.model();
+        let mut network = Network::default();
+        let mut slots = HashMap::new();
         let nodes: Vec<_> = graph.nodes().collect();
         let mut uses = HashMap::<NodeId<'_>, u32>::new();
         nodes.iter().for_each(|node| *uses.entry(node.name.id).or_default() += 1);
@@ -47,7 +49,8 @@ impl Network {
                     EdgeBelief::Independent(posterior) => posterior.alpha + posterior.beta,
                     EdgeBelief::Competing { total, .. } => total,
                 };
-                let (probability, properties) = (edge.exist.probability(), properties(&edge.attributes));
+                let probability = edge.exist.probability();
+                let properties = properties(&edge.attributes);
                 let posterior = Some(Posterior { edge_type, concentration, group });
                 network.edges.replace(slot, Some(Edge { ends, probability, posterior, properties }));
             }

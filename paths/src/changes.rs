@@ -41,7 +41,8 @@ impl Network {
                 }
             }
             Change::CreateEdge(id, ends, probability, properties) => {
-                let (ends, slot) = (self.find_ends(&ends)?, self.edges.reserve(&id.text));
+                let ends = self.find_ends(&ends)?;
+                let slot = self.edges.reserve(&id.text);
                 vacancy(self.edges.get(slot), "an edge", &id)?;
                 self.set_edge(slot, Some(Edge { ends, probability, posterior: None, properties }), journal);
             }
@@ -55,7 +56,8 @@ impl Network {
             }
             Change::DeleteEdge(name) => self.delete_edges(&[self.find_edge(&name)?], journal),
             Change::DeleteEdgesBetween(names) => {
-                let (ends, [from, to]) = (self.find_ends(&names)?, names.map(|name| name.id));
+                let ends = self.find_ends(&names)?;
+                let [from, to] = names.map(|name| name.id);
                 let quieter = ends[usize::from(self.touching(ends[1]).len() < self.touching(ends[0]).len())];
                 let mut edges = self.edges_at(quieter);
                 edges.retain(|&edge| self.edges[edge].ends == ends);

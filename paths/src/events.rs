@@ -47,8 +47,8 @@ impl Routes {
             self.searches -= sources.len().min(targets.len());
             sources.entry(source).or_default().insert(target);
             targets.entry(target).or_default().insert(source);
-            (self.searches, self.links) =
-                (self.searches + sources.len().min(targets.len()), scope.index.links.len());
+            self.searches += sources.len().min(targets.len());
+            self.links = scope.index.links.len();
         }
         self
     }

@@ -40,7 +40,8 @@ pub(super) struct Grounding<'n> {
 impl<'n> Grounding<'n> {
     /// Also gives the literal of each event.
     pub fn new(events: &[&Event<'n>]) -> (Self, Vec<Literal>) {
-        let (mut grounding, mut leaves) = (Grounding::default(), Vec::new());
+        let mut grounding = Grounding::default();
+        let mut leaves = Vec::new();
         events.iter().for_each(|event| event.leaves(&mut leaves));
         events.iter().for_each(|event| _ = grounding.asked.add(event));
         let mut seen = HashSet::new();
@@ -75,7 +76,8 @@ impl<'n> Grounding<'n> {
 
     /// Adds a rule for each link that can be reached from a node.
     fn spread(&mut self, scope: &Shared<'n>, start: u32, is_backwards: bool) -> HashMap<u32, Literal> {
-        let (index, mut atoms) = (scope.index, HashMap::<_, _>::from([(start, Literal::TRUE)]));
+        let index = scope.index;
+        let mut atoms = HashMap::<_, _>::from([(start, Literal::TRUE)]);
         let mut waiting = VecDeque::from([(start, Literal::TRUE)]);
         let only_end = self.asked.only_end(scope, start);
         while let Some((node, reached)) = waiting.pop_front() {

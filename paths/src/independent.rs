@@ -11,7 +11,8 @@ pub(super) fn reachability(scope: &Scope<'_>, [source, target]: [u32; 2], withou
     if source == target {
         return scope.has_node(source).into();
     }
-    let (index, mut known) = (scope.index, HashMap::<_, _>::from([(target, 1.0), (source, 0.0)]));
+    let index = scope.index;
+    let mut known = HashMap::<_, _>::from([(target, 1.0), (source, 0.0)]);
     let mut path = vec![(source, index.outgoing(source), 1.0)];
     while let Some((node, links, failure)) = path.last_mut() {
         let Some(link) = links.clone().next() else {
@@ -19,7 +20,8 @@ pub(super) fn reachability(scope: &Scope<'_>, [source, target]: [u32; 2], withou
             path.pop();
             continue;
         };
-        let (to, is_absent) = (index[link].to, without == Some(link) || scope.forced(link) == Some(false));
+        let to = index[link].to;
+        let is_absent = without == Some(link) || scope.forced(link) == Some(false);
         if let Some(onwards) = if is_absent { Some(0.0) } else { known.get(&to).copied() } {
             *failure *= 1.0 - scope.chance(link) * onwards;
             links.next();

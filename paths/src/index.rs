@@ -59,8 +59,8 @@ impl Index {
 
     /// The link of the edge in a slot.
     pub fn link_of(&self, slot: u32, network: &Network) -> u32 {
-        let (ends, id) =
-            (network.edges[slot].ends.map(|end| self.numbers[end as usize]), network.edges.name(slot));
+        let ends = network.edges[slot].ends.map(|end| self.numbers[end as usize]);
+        let id = network.edges.name(slot);
         self.links.partition_point(|link| ([link.from, link.to], network.edges.name(link.slot)) < (ends, id))
             as u32
     }

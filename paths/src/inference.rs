@@ -53,7 +53,8 @@ impl Inferred {
 
 /// The places of the events that are evaluated together.
 fn batches(asked: &[Asked<'_>]) -> Vec<Vec<usize>> {
-    let (mut batches, mut open) = (Vec::<Vec<usize>>::new(), Vec::<(Option<Effort>, usize, Routes)>::new());
+    let mut batches = Vec::<Vec<usize>>::new();
+    let mut open = Vec::<(Option<Effort>, usize, Routes)>::new();
     for (place, Asked { event, sampling, bundle, .. }) in asked.iter().enumerate() {
         let mut batch = bundle.filter(|&first| first < place).map(|_| batches.len() - 1);
         if bundle.is_none() {

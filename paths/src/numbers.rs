@@ -72,7 +72,8 @@ pub(super) fn reaches(probability: f64, threshold: f64) -> bool {
 
 impl Formula {
     fn value(self, values: &[f64]) -> f64 {
-        let (each, count) = (values.iter().copied(), values.len() as f64);
+        let each = values.iter().copied();
+        let count = values.len() as f64;
         match self {
             Formula::All => each.product(),
             // Unlike 1 − Π(1 − p), this keeps the digits of tiny probabilities.

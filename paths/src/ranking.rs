@@ -63,8 +63,15 @@ pub(super) fn best_paths(
     settings: &Settings,
 ) -> Result<Vec<Vec<u32>>, InferenceError> {
     let search = Search::towards(target, (count == 1).then_some(source), scope);
-    let (costs, listed, queue) = Default::default();
-    let (mut ranking, mut steps) = (Ranking { scope, search, source, costs, listed, queue }, 0);
+    let mut ranking = Ranking {
+        scope,
+        search,
+        source,
+        costs: Default::default(),
+        listed: Default::default(),
+        queue: Default::default(),
+    };
+    let mut steps = 0;
     if scope.has_node(source) {
         ranking.enqueue(0, Vec::new(), 0, Vec::new(), None);
     }
@@ -116,7 +123,8 @@ impl Ranking<'_> {
     /// Searches a branch, and puts it back with what has been learnt.
     fn explore(&mut self, mut branch: Branch) {
         branch.links.truncate(branch.fixed);
-        let (index, places) = (self.scope.index, self.places(&branch.links));
+        let index = self.scope.index;
+        let places = self.places(&branch.links);
         let start = branch.links.last().map_or(self.source, |&link| index[link].to);
         let is_allowed =
             |link: u32| !places.contains_key(&index[link].to) && branch.banned.binary_search(&link).is_err();
@@ -135,8 +143,10 @@ impl Ranking<'_> {
     }
 
     fn turns(&mut self, path: &Branch) -> Vec<Turn> {
-        let (index, places, mut before, mut turns) =
-            (self.scope.index, self.places(&path.links), 0.0, Vec::new());
+        let index = self.scope.index;
+        let places = self.places(&path.links);
+        let mut before = 0.0;
+        let mut turns = Vec::new();
         for (place, &taken) in path.links.iter().enumerate() {
             let is_allowed = |&link: &u32| {
                 let is_banned =

@@ -12,8 +12,11 @@ use super::Network;
 impl Network {
     /// The contents of each of the slots, in their order. An edge that has no type has its id in place of one.
     pub fn relations(&self, slots: NetworkSlots, database: &Database) -> [Arc<Relation>; 3] {
-        let (interner, mut values) = (database.interner(), vec![Value::Null; self.nodes.slot_count()]);
-        let (mut nodes, mut properties, mut edges) = (Vec::new(), Vec::new(), Vec::new());
+        let interner = database.interner();
+        let mut values = vec![Value::Null; self.nodes.slot_count()];
+        let mut nodes = Vec::new();
+        let mut properties = Vec::new();
+        let mut edges = Vec::new();
         for (slot, node) in self.nodes.iter() {
             let (label, id) = match self.label_and_id(slot) {
                 (label, NodeId::Int(id)) => (interner.string(label), Value::Int(id)),

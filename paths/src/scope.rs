@@ -26,12 +26,19 @@ pub(super) struct Scope<'n> {
 
 impl<'n> Scope<'n> {
     pub fn whole(network: &'n Network) -> Self {
-        let (nodes, links, forced, masses) = Default::default();
-        Scope { network, index: network.index(), nodes, links, forced, masses }
+        Scope {
+            network,
+            index: network.index(),
+            nodes: Default::default(),
+            links: Default::default(),
+            forced: Default::default(),
+            masses: Default::default(),
+        }
     }
 
     pub fn given(&self, conditions: &[Condition<'_>]) -> Checked<Self> {
-        let (network, index) = (self.network, self.index);
+        let network = self.network;
+        let index = self.index;
         let mut scope =
             Scope { nodes: self.nodes.clone(), links: self.links.clone(), ..Scope::whole(network) };
         for condition in conditions {
@@ -122,7 +129,8 @@ impl<'n> Scope<'n> {
 
     /// The links of a competing group, in order.
     pub fn members(&self, group: u32) -> impl Iterator<Item = u32> + use<'n> {
-        let (network, index) = (self.network, self.index);
+        let network = self.network;
+        let index = self.index;
         network.members(group).map(|slot| index.link_of(slot, network))
     }
 

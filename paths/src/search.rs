@@ -85,9 +85,10 @@ impl<'s> Search<'s> {
         }
 
         // Otherwise A*, until every node of every best path has its cost.
-        let (mut costs, mut queue) =
-            (HashMap::<_, _>::from([(start, 0.0)]), Queue::from([Reverse((0, start))]));
-        let (mut least, mut settled) = (f64::INFINITY, HashSet::new());
+        let mut costs = HashMap::<_, _>::from([(start, 0.0)]);
+        let mut queue = Queue::from([Reverse((0, start))]);
+        let mut least = f64::INFINITY;
+        let mut settled = HashSet::new();
         while let Some((estimate, node)) =
             pop(&mut queue).filter(|&(estimate, _)| estimate <= least + slack(least))
         {
@@ -98,7 +99,8 @@ impl<'s> Search<'s> {
                 least = least.min(estimate);
             } else if settled.insert(node) {
                 for link in index.outgoing(node).filter(|&link| is_allowed(link)) {
-                    let (to, cost) = (index[link].to, costs[&node] + self.cost(link));
+                    let to = index[link].to;
+                    let cost = costs[&node] + self.cost(link);
                     let estimate = cost + self.distances[to as usize];
                     if estimate < f64::INFINITY && costs.get(&to).is_none_or(|&known| cost < known) {
                         costs.insert(to, cost);
@@ -116,15 +118,20 @@ impl<'s> Search<'s> {
 
     /// Of the paths over usable links, the first in node order.
     fn first_path(&self, start: u32, is_usable: impl Fn(u32) -> bool) -> Option<Vec<u32>> {
-        let (index, mut seen) = (self.scope.index, HashSet::<_>::from([start]));
-        let (mut links, mut untried, mut node) = (Vec::new(), index.outgoing(start), start);
+        let index = self.scope.index;
+        let mut seen = HashSet::<_>::from([start]);
+        let mut links = Vec::new();
+        let mut untried = index.outgoing(start);
+        let mut node = start;
         while node != self.target {
             if let Some(link) = untried.find(|&link| is_usable(link) && seen.insert(index[link].to)) {
                 links.push(link);
-                (node, untried) = (index[link].to, index.outgoing(index[link].to));
+                node = index[link].to;
+                untried = index.outgoing(index[link].to);
             } else {
                 let link = links.pop()?;
-                (node, untried) = (index[link].from, link + 1..index.outgoing(index[link].from).end);
+                node = index[link].from;
+                untried = link + 1..index.outgoing(index[link].from).end;
             }
         }
         Some(links)

@@ -20,7 +20,8 @@ pub(super) fn sensitivity(
     settings: &Settings,
 ) -> Result<PathResult, InferenceError> {
     let links = || (0..scope.index.links.len() as u32).filter(|&link| scope.forced(link) != Some(false));
-    let (mut found, mut losses) = (Marginal::default(), vec![0.0; scope.index.links.len()]);
+    let mut found = Marginal::default();
+    let mut losses = vec![0.0; scope.index.links.len()];
     let is_by_formula = settings.assumes_independence && sampling.is_none();
     if is_by_formula {
         found.probability = independent::reachability(scope, ends, None);
@@ -42,7 +43,8 @@ pub(super) fn sensitivity(
 
     let baseline = found.probability;
     let impact = |link: u32| {
-        let (loss, floor) = (losses[link as usize], NOISE * baseline);
+        let loss = losses[link as usize];
+        let floor = NOISE * baseline;
         let delta = match loss {
             _ if loss.abs() <= floor * (1.0 - baseline) => 0.0,
             _ if loss >= baseline - floor => baseline,
@@ -50,7 +52,8 @@ pub(super) fn sensitivity(
         };
         let [from, to] =
             [scope.index[link].from, scope.index[link].to].map(|node| scope.node_name(node).to_owned());
-        let (edge, probability) = (scope.edge_name(link).to_owned(), scope.chance(link));
+        let edge = scope.edge_name(link).to_owned();
+        let probability = scope.chance(link);
         Impact { edge, from, to, probability, without: rounded(baseline - delta), delta: rounded(delta) }
     };
     let mut impacts: Vec<Impact> = links().map(impact).collect();

@@ -39,7 +39,8 @@ impl Evidence {
 
     /// The cells are the ids, and then any value and precision.
     fn observe(&mut self, form: Form, cells: Vec<Cell>) -> PyResult<()> {
-        let ((edge_type, labels, mode, attribute), cells) = (form, unwrapped(cells));
+        let (edge_type, labels, mode, attribute) = form;
+        let cells = unwrapped(cells);
         let nodes: Vec<_> =
             labels.iter().zip(&cells).map(|(label, id)| NodeName::new(label, id.clone())).collect();
         let seen = seen(&mode, attribute, &cells[nodes.len()..])?;
@@ -64,8 +65,9 @@ impl Evidence {
 /// times as long, because each of its comparisons visits another object.
 #[pyfunction]
 pub fn coded<'py>(cells: &Bound<'py, PyList>) -> Option<(Vec<Bound<'py, PyAny>>, Bound<'py, PyBytes>)> {
-    let (mut known, mut values, mut places) =
-        (HashMap::<CompactString, i64>::new(), Vec::new(), Vec::with_capacity(8 * cells.len()));
+    let mut known = HashMap::<CompactString, i64>::new();
+    let mut values = Vec::new();
+    let mut places = Vec::with_capacity(8 * cells.len());
     for cell in cells {
         let text = cell.cast_exact::<PyString>().ok()?.to_str().ok()?;
         let place = known.get(text).copied().unwrap_or(values.len() as i64);

@@ -66,10 +66,11 @@ impl Context {
         nodes: Vec<NodeRow>,
         edges: Vec<EdgeRow>,
     ) -> PyResult<Self> {
-        let (program, options) = (program.0.clone(), Settings::of(settings)?.options);
+        let program = program.0.clone();
+        let options = Settings::of(settings)?.options;
         wait_for(settings.py(), move |_| {
-            let (mut context, prepared) =
-                (bgl::Context::new(), program.prepare(&options).map_err(exception)?);
+            let mut context = bgl::Context::new();
+            let prepared = program.prepare(&options).map_err(exception)?;
             context
                 .build_graph(name, &prepared, &model, |edits| fill(edits, nodes, edges))
                 .map_err(exception)?;
@@ -91,8 +92,8 @@ impl Context {
 
     /// Each with the end that its edges share if they compete.
     fn edge_types(&self, graph: &str) -> PyResult<Vec<(&str, Option<&'static str>)>> {
-        let (graph, end) =
-            (self.graph(graph)?, |it| if it == Competition::BySource { "source" } else { "destination" });
+        let graph = self.graph(graph)?;
+        let end = |it| if it == Competition::BySource { "source" } else { "destination" };
         Ok(graph.edge_types().map(|name| (name, graph.competition(name).map(end))).collect())
     }
 
@@ -171,7 +172,8 @@ fn fill(edits: &mut Edits<'_>, nodes: Vec<NodeRow>, edges: Vec<EdgeRow>) -> Fall
             .map_err(placed)?;
     }
     for (kind, from, to, (alpha, beta), attributes) in edges {
-        let (from, to) = (node(from)?, node(to)?);
+        let from = node(from)?;
+        let to = node(to)?;
         let placed = |why| format!("at {kind}({from}, {to}), {why}");
         // Only the model knows whether the type competes.
         let competing = edits.set_edge(&kind, &from, &to, &Belief::Category { alpha, total: alpha + beta });

@@ -37,7 +37,8 @@ impl Network {
 
     /// The answer as JSON, if the statement is a query.
     fn query(&self, statement: String, settings: &Bound<'_, PyDict>) -> PyResult<Option<String>> {
-        let (network, options) = (Arc::clone(&self.0), Settings::of(settings)?.options);
+        let network = Arc::clone(&self.0);
+        let options = Settings::of(settings)?.options;
         wait_for(settings.py(), move |cancellation| {
             let mut network = lock(&network);
             network.set_cancellation(cancellation);

@@ -115,7 +115,8 @@ impl Program {
         settings: &Bound<'_, PyDict>,
         work: impl FnOnce(&bgl::Program, &Options, &Inputs) -> Result<T, Error> + Send + 'static,
     ) -> PyResult<T> {
-        let (program, Settings { options, inputs }) = (self.0.clone(), Settings::of(settings)?);
+        let program = self.0.clone();
+        let Settings { options, inputs } = Settings::of(settings)?;
         wait_for(settings.py(), move |cancellation| {
             work(&program, &options, &inputs.cancellation(cancellation)).map_err(crate::callbacks::exception)
         })
@@ -206,10 +207,8 @@ impl Table {
         let advice = |(values, it): &(Vec<Value>, Advice)| {
             Ok((row(values)?, (it.edge.clone(), it.probability, it.derivative, it.reduction)))
         };
-        let (rows, advice) = (
-            self.rows.iter().map(row).collect::<PyResult<Vec<_>>>()?,
-            self.advice.iter().map(advice).collect::<PyResult<Vec<_>>>()?,
-        );
+        let rows = self.rows.iter().map(row).collect::<PyResult<Vec<_>>>()?;
+        let advice = self.advice.iter().map(advice).collect::<PyResult<Vec<_>>>()?;
         (&self.name, &self.columns, rows, &self.chances, advice).into_pyobject(py)
     }
 }

@@ -69,14 +69,15 @@ impl Settings {
             }
             "parameters" => {
                 for (name, Cell(value)) in given.extract::<BTreeMap<String, Cell>>()? {
-                    (options, inputs) = (options.parameter(&name), inputs.parameter(name, value));
+                    options = options.parameter(&name);
+                    inputs = inputs.parameter(name, value);
                 }
                 options
             }
             "facts" => {
                 for (name, rows) in given.extract::<BTreeMap<String, Vec<Vec<Cell>>>>()? {
-                    (options, inputs) =
-                        (options.supplies(&name), inputs.facts(name, rows.into_iter().map(unwrapped)));
+                    options = options.supplies(&name);
+                    inputs = inputs.facts(name, rows.into_iter().map(unwrapped));
                 }
                 options
             }

@@ -19,7 +19,8 @@ pub fn wait_for<T: Send + 'static>(
     py: Python<'_>,
     work: impl FnOnce(&Cancellation) -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
-    let (cancellation, (sender, receiver)) = (Cancellation::new(), mpsc::channel());
+    let cancellation = Cancellation::new();
+    let (sender, receiver) = mpsc::channel();
     let own = cancellation.clone();
     thread::Builder::new().stack_size(STACK_BYTES).spawn(move || drop(sender.send(work(&own))))?;
     py.detach(move || {

@@ -39,7 +39,8 @@ impl Analysis<'_> {
     /// Where the name at an offset starts, and all that could replace it, in order. Editors narrow these down.
     pub fn completions(&self, offset: usize) -> (usize, Vec<Completion>) {
         let before = &self.texts[0][..self.texts[0].floor_char_boundary(offset)];
-        let (mut start, offset) = (start_of_name(before), before.len());
+        let mut start = start_of_name(before);
+        let offset = before.len();
         let in_block = !self.is_script && bgl_lang::ending(before) == Ending::Inside;
         let word = |category| {
             move |label: &str| Completion { label: label.to_owned(), category, detail: String::new() }

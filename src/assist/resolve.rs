@@ -25,8 +25,11 @@ impl Analysis<'_> {
         let word = self.name_at(offset).filter(|word| {
             !self.is_prose(word.start + 1) && self.class_at(word.end) != Some(Class::Constant)
         })?;
-        let (text, item) = (self.texts[0], self.item_at(offset));
-        let (name, before, after) = (&text[word.clone()], &text[..word.start], text[word.end..].trim_start());
+        let text = self.texts[0];
+        let item = self.item_at(offset);
+        let name = &text[word.clone()];
+        let before = &text[..word.start];
+        let after = text[word.end..].trim_start();
         if self.first_use_of_variable(word.clone()).is_some() {
             return Some((word, Vec::new()));
         }

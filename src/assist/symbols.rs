@@ -49,7 +49,9 @@ impl Symbol {
 
 /// Declarations come before clauses, and schemas before models.
 pub(super) fn of_file(file: &ast::File) -> Vec<Symbol> {
-    let (mut symbols, mut clauses, mut package) = (Vec::new(), HashMap::<&str, usize>::new(), None);
+    let mut symbols = Vec::new();
+    let mut clauses = HashMap::<&str, usize>::new();
+    let mut package = None;
     for item in &file.items {
         let (kind, name, members) = match item {
             Item::Schema(it) => (Kind::Schema, &it.name, it.elements.iter().flat_map(declared).collect()),

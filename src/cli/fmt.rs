@@ -12,7 +12,8 @@ use crate::report::{Failure, harmless};
 
 /// A file that fails does not keep the others from being formatted.
 pub fn run(arguments: &Fmt) -> u8 {
-    let (mut files, mut status) = (Vec::new(), 0);
+    let mut files = Vec::new();
+    let mut status = 0;
     for path in &arguments.files {
         if let Err(error) = gather(path, &mut files) {
             status = Failure::Other(format!("cannot read the folder `{}`: {error}", path.display())).report();

@@ -135,7 +135,8 @@ fn load(input: &Input) -> Result<Program, crate::Error> {
 fn eval(arguments: &Eval) -> Result<(), Failure> {
     output::check(arguments.format, arguments.output.as_deref()).map_err(Failure::Other)?;
     let cancellation = watchdog::start(arguments.engine.limits.timeout, arguments.options())?;
-    let (program, options) = (load(&arguments.input)?, arguments.options());
+    let program = load(&arguments.input)?;
+    let options = arguments.options();
     let inputs = arguments.input.data.inputs()?.cancellation(&cancellation).progress(&watchdog::PROGRESS);
     let warnings = arguments.input.data.warnings;
     if warnings.are_denied {

@@ -102,7 +102,8 @@ pub fn run(arguments: &Serve, Relaunch { launcher, words }: Relaunch) -> Result<
         |path: &PathBuf, error| Failure::Other(format!("cannot read `{}`: {error}", path.display()));
     let root =
         |path: &PathBuf| path.read_dir().and_then(|_| path.canonicalize()).map_err(|it| unreadable(path, it));
-    let (limits, workers) = (&arguments.engine.limits, usize::from(arguments.workers));
+    let limits = &arguments.engine.limits;
+    let workers = usize::from(arguments.workers);
     let time = limits.timeout.unwrap_or(Duration::from_secs(30));
     let memory = limits.max_memory.unwrap_or_else(|| memory_limit::default_limit() / (workers as u64 + 1));
     let allowance = Allowance {

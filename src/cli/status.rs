@@ -24,7 +24,8 @@ pub fn while_showing<T>(progress: &Progress, run: impl FnOnce() -> T) -> T {
     thread::scope(|scope| {
         // If the thread cannot start, the run only goes without its line.
         let _ = thread::Builder::new().spawn_scoped(scope, move || {
-            let (start, mut wait) = (Instant::now(), DELAY);
+            let start = Instant::now();
+            let mut wait = DELAY;
             while ended.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
                 let _ = write!(io::stderr(), "{ERASE_LINE}{}", line(start.elapsed(), progress));
                 wait = PULSE;

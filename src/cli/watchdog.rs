@@ -23,7 +23,8 @@ pub static PROGRESS: LazyLock<Progress> = LazyLock::new(Progress::new);
 
 /// Watches a run for the rest of the process.
 pub fn start(timeout: Option<Duration>, options: Options) -> Result<Cancellation, Failure> {
-    let (start, cancellation) = (Instant::now(), Cancellation::new());
+    let start = Instant::now();
+    let cancellation = Cancellation::new();
     let run = cancellation.clone();
     spawn(move || {
         let (limit, passed) = options.memory_limit();

@@ -24,7 +24,8 @@ pub(super) fn hover(files: &[File], params: &Json) -> Option<Json> {
 fn markdown(Note { code, text }: &Note) -> String {
     let fence = "`".repeat(code.matches('`').count() + 3);
     let is_balanced = text.matches('`').count() % 2 == 0 && !text.contains("``");
-    let (mut prose, mut in_code) = (String::new(), false);
+    let mut prose = String::new();
+    let mut in_code = false;
     for letter in text.chars() {
         let is_delimiter = letter == '`' && is_balanced;
         in_code ^= is_delimiter;
@@ -87,7 +88,8 @@ fn convert(diagnostic: &Diagnostic, files: &[File]) -> Option<Json> {
         .iter()
         .filter_map(|(place, label)| Some(json!({"location": locate(place)?, "message": label})))
         .collect();
-    let (mut message, mut marked) = (diagnostic.message().to_owned(), range("", 0..0));
+    let mut message = diagnostic.message().to_owned();
+    let mut marked = range("", 0..0);
     match place.and_then(|place| Some((place, locate(place)?))) {
         Some((_, location)) if location["uri"] == files[0].uri => marked = location["range"].clone(),
         Some(_) if diagnostic.is_warning() => return None,

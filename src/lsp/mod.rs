@@ -92,7 +92,8 @@ impl Server {
             _ => {}
         }
         let document = &params["textDocument"];
-        let (uri, version) = (document["uri"].as_str()?, document["version"].as_i64());
+        let uri = document["uri"].as_str()?;
+        let version = document["version"].as_i64();
         match method.as_str() {
             "textDocument/didOpen" => {
                 self.workspace.open(uri, document["languageId"].as_str().unwrap_or_default());

@@ -86,7 +86,8 @@ impl Workspace {
     /// defines a block which they lack.
     pub fn program(&self, uri: &str) -> Option<Vec<File>> {
         let document = self.open.get(uri)?.clone();
-        let (mut links, mut files) = (Links::of(&document), vec![document]);
+        let mut links = Links::of(&document);
+        let mut files = vec![document];
         let mut others = if links.lacking().chain(links.packages()).next().is_some() {
             self.neighbours(&files[0])
         } else {
@@ -117,7 +118,8 @@ impl Workspace {
 
 fn read(path: &Path) -> Option<File> {
     path.metadata().ok().filter(|it| it.is_file() && it.len() <= LONGEST_NEIGHBOUR)?;
-    let (uri, text) = (Url::from_file_path(path).ok()?.into(), Source::read(path).ok()?.text().to_owned());
+    let uri = Url::from_file_path(path).ok()?.into();
+    let text = Source::read(path).ok()?.text().to_owned();
     Some(File { uri, path: path.to_owned(), text, version: None })
 }
 

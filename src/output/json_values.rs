@@ -125,7 +125,8 @@ impl Serialize for Json<'_, Belief> {
 
 impl Serialize for Json<'_, Step> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        let (step, mut fields) = (self.0, out.serialize_map(None)?);
+        let step = self.0;
+        let mut fields = out.serialize_map(None)?;
         fields.serialize_entry("claim", &step.claim)?;
         fields.serialize_entry("reason", &format!("{:?}", step.reason).to_lowercase())?;
         if let Some((predicate, arguments)) = &step.fact {

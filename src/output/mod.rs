@@ -102,7 +102,8 @@ fn sheet_pairs(outcome: &Outcome) -> Vec<[Sheet<'_>; 2]> {
 
 /// One graph as SVG, or else as DOT.
 pub fn draw(graph: crate::Graph<'_>, as_svg: bool) -> io::Result<String> {
-    let (picture, mut text) = (picture::Picture::of(graph), Vec::new());
+    let picture = picture::Picture::of(graph);
+    let mut text = Vec::new();
     if as_svg { picture::write_svg(&[picture], &mut text) } else { picture::write_dot(&picture, &mut text) }?;
     String::from_utf8(text).map_err(io::Error::other)
 }

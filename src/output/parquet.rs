@@ -119,7 +119,8 @@ fn write_column<'a, T: DataType>(
     cells: impl Iterator<Item = &'a Value>,
     stored: impl Fn(&Value) -> Option<T::T>,
 ) -> Result<()> {
-    let (mut is_present, mut values) = (Vec::new(), Vec::new());
+    let mut is_present = Vec::new();
+    let mut values = Vec::new();
     for value in cells.map(|cell| if is_missing(cell) { None } else { stored(cell) }) {
         is_present.push(i16::from(value.is_some()));
         values.extend(value);

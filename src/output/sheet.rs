@@ -115,7 +115,9 @@ fn edges<'a>(graph: Graph<'a>, edge_type: &'a str, beliefs: Beliefs) -> Sheet<'a
         Beliefs::Exact => &["src_label", "src", "dst_label", "dst", "prob"],
     };
     let row = move |edge: Edge| {
-        let (probability, from, to) = (Value::Float(edge.probability()), edge.source, edge.destination);
+        let probability = Value::Float(edge.probability());
+        let from = edge.source;
+        let to = edge.destination;
         let leading = match beliefs {
             Beliefs::Summarised => vec![Value::Node(from.into()), Value::Node(to.into()), probability],
             Beliefs::Exact => {

@@ -34,7 +34,8 @@ pub fn write(sheet: Sheet, out: &mut impl Write) -> io::Result<()> {
     let mut header = Some(names);
     while rows.peek().is_some() {
         // The batch's cells, end to end, and the offsets between them.
-        let (mut text, mut offsets) = (String::new(), vec![0]);
+        let mut text = String::new();
+        let mut offsets = vec![0];
         for row in rows.by_ref().take(BATCH_ROWS) {
             for (column, value) in columns.iter_mut().zip(&row) {
                 column.append(value, &mut text).map_err(io::Error::other)?;

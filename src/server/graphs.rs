@@ -44,7 +44,8 @@ impl Graphs {
         let graphs = storage.restore(Kind::Graph, |text, changes| {
             let mut network = Network::from_json(text)?;
             changes.iter().try_for_each(|change| network.query(change).map(drop))?;
-            let (stored_bytes, changed_bytes) = (text.len(), changes.iter().map(String::len).sum());
+            let stored_bytes = text.len();
+            let changed_bytes = changes.iter().map(String::len).sum();
             Ok(Arc::new(Graph { network: Arc::new(network), stored_bytes, changed_bytes }.into()))
         })?;
         Ok(Graphs {

@@ -69,7 +69,8 @@ impl Drop for CancelOnDrop {
 }
 
 pub(super) async fn answer(server: &Arc<Server>, graph: Graph, request: Request) -> Replied {
-    let (lanes, bytes) = (&server.graphs.lanes, graph.bytes() + request.text().len());
+    let lanes = &server.graphs.lanes;
+    let bytes = graph.bytes() + request.text().len();
     let time = WHILE + Duration::from_nanos(bytes as u64 * NANOSECONDS_PER_BYTE);
     let attempts: &[_] = if bytes > SMALL_BYTES {
         &[(&lanes.large, time)]
@@ -99,7 +100,8 @@ struct Work {
 impl Work {
     /// Gives nothing if it ran out of time or memory.
     fn attempt(&self, time: Duration) -> Result<Option<Reply>, Reply> {
-        let (allowance, idle_threads) = (&self.server.allowance, &self.server.graphs.lanes.idle_threads);
+        let allowance = &self.server.allowance;
+        let idle_threads = &self.server.graphs.lanes.idle_threads;
         let memory = memory_limit::in_use().saturating_add(allowance.memory);
         let options = allowance.options.clone().timeout(time.min(allowance.time)).max_memory(memory);
         let threads = lock(idle_threads).pop().unwrap_or_else(|| Threads::new(1));

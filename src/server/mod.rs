@@ -92,7 +92,8 @@ pub(crate) fn serve(settings: Settings) -> Result<(), String> {
     let address = resolve(&settings.host, settings.port)?;
     let guard = Guard::new(address, &settings)?;
     let storage = Storage::open(settings.data.as_deref())?;
-    let (graphs, programs) = (Graphs::restore(&storage)?, programs::restore(&storage)?);
+    let graphs = Graphs::restore(&storage)?;
+    let programs = programs::restore(&storage)?;
     let pool = Pool::new(settings.workers, settings.launcher, settings.worker_arguments)?;
     let room =
         settings.allowance.body.saturating_mul(settings.workers).clamp(256 << 20, Semaphore::MAX_PERMITS);

@@ -43,7 +43,8 @@ impl FromRequest<Arc<Server>> for Payload {
 
     async fn from_request(request: Request, server: &Arc<Server>) -> Result<Self, Reply> {
         let limit = server.allowance.body;
-        let (mut body, mut payload) = (request.into_body(), Payload { bytes: Vec::new(), permit: None });
+        let mut body = request.into_body();
+        let mut payload = Payload { bytes: Vec::new(), permit: None };
         while (payload.bytes.len() as u64).saturating_add(body.size_hint().lower()) <= limit as u64 {
             let Some(bytes) = next(&mut body).await? else { return Ok(payload) };
             payload.bytes.extend_from_slice(&bytes);

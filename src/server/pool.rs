@@ -98,7 +98,8 @@ impl Pool {
 
     /// Gives the worker back too, if it is fit for more.
     async fn work(&self, job: Job) -> Result<(Reply, Option<Worker>), Reply> {
-        let (wanted, job) = (job.project_to_hold(), Arc::new(job));
+        let wanted = job.project_to_hold();
+        let job = Arc::new(job);
         let mut worker = self.take(wanted.as_ref())?;
         let (mut reply, mut is_spent) = worker.carry_out(&job).await?;
         // What earlier jobs left in its memory may be to blame.

@@ -95,7 +95,9 @@ pub(super) fn diagnostics(all: &[Diagnostic]) -> Json {
         let mut fields = json!({"severity": severity, "code": it.code(), "message": it.message(), "hint": it.hint(), "rendered": it.to_string()});
         if let (Some(place), _) = it.places() {
             fields["file"] = place.file.as_str().into();
-            let (line, column, end) = (place.line, place.column, place.end_column);
+            let line = place.line;
+            let column = place.column;
+            let end = place.end_column;
             for (key, number) in [("line", line), ("column", column), ("end_line", line), ("end_column", end)]
             {
                 fields[key] = number.into();

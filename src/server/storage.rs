@@ -65,7 +65,8 @@ impl Storage {
             let mut things = connection.prepare("SELECT name, text FROM things WHERE kind = ?")?;
             let mut changes =
                 connection.prepare("SELECT text FROM changes WHERE kind = ? AND name = ? ORDER BY number")?;
-            let (mut rows, mut all) = (things.query([kind.name()])?, Vec::new());
+            let mut rows = things.query([kind.name()])?;
+            let mut all = Vec::new();
             while let Some(row) = rows.next()? {
                 let (name, text): (String, String) = row.try_into()?;
                 let changes = changes

@@ -108,7 +108,8 @@ mod tests {
         ]);
         values.extend([Constant::Time(1), Constant::Duration(1), Constant::bytes(b"a")]);
         values.extend([Form::Map, Form::Struct].map(|form| Constant::compound(form, Vec::new())));
-        let (rock, one) = (Constant::name("/rock"), Constant::Int(1));
+        let rock = Constant::name("/rock");
+        let one = Constant::Int(1);
         for value in values.clone() {
             let forms = [Form::Pair, Form::Map, Form::Struct];
             values.extend(forms.map(|form| Constant::compound(form, vec![rock.clone(), value.clone()])));

@@ -22,7 +22,8 @@ impl ExactSum {
         let (low, lost) = two_sum(self.low, error);
         // An overflow on the way leaves a NaN here, so it spills too.
         if lost == 0.0 {
-            (self.high, self.low) = (high, low);
+            self.high = high;
+            self.low = low;
         } else {
             self.spill(term);
         }
@@ -72,7 +73,8 @@ impl ExactSum {
     }
 
     pub(crate) fn load(saved: &mut Saved<'_>) -> Self {
-        let (high, low) = (saved.float(), saved.float());
+        let high = saved.float();
+        let low = saved.float();
         let Value::Bool(all_finite) = saved.value() else { return ExactSum { high, low, spill: None } };
         let limbs = std::array::from_fn(|_| saved.integer().cast_unsigned());
         ExactSum { high, low, spill: Some(Box::new(Wide { limbs, all_finite })) }

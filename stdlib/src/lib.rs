@@ -1,4 +1,4 @@
-//! The functions, reducers, posteriors and transforms that bgl programs call.
+//! The functions, reducers and posterior families that bgl programs call.
 
 mod arguments;
 mod blocks;

@@ -63,7 +63,7 @@ proptest! {
         (written, shuffled) in vec(statement(), 0..60).prop_flat_map(|all| (Just(all.clone()), Just(all).prop_shuffle())),
         arguments in select(&[CATEGORIES, MENTIONED]),
     ) {
-        let (first, second) = (build(arguments, &written, "", 1), build(arguments, &shuffled, "", 4));
+        let first = build(arguments, &written, "", 1); let second = build(arguments, &shuffled, "", 4);
         prop_assert_eq!(contents(&first), contents(&second));
     }
 
@@ -73,7 +73,7 @@ proptest! {
         let clauses: String = samples.iter().copied().enumerate().map(fact).collect();
         let rule = "observe Station[S].wait = W (precision = P) :- timed(_, S, W, P).".to_owned();
         let statements: Vec<String> = samples.into_iter().map(stated).collect();
-        let (derived, inline) = (build(MENTIONED, &[rule], &clauses, 2), build(MENTIONED, &statements, "", 1));
+        let derived = build(MENTIONED, &[rule], &clauses, 2); let inline = build(MENTIONED, &statements, "", 1);
         prop_assert_eq!(contents(&derived), contents(&inline));
     }
 

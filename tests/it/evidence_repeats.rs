@@ -13,8 +13,10 @@ fn statement(random: &mut fastrand::Rng) -> String {
         (1, id) => format!("'s\\t{id}'"),
         (_, id) => id.to_string(),
     };
-    let (from, to) = (id(), id());
-    let (number, small) = (random.i32(-50..50), random.u8(..3));
+    let from = id();
+    let to = id();
+    let number = random.i32(-50..50);
+    let small = random.u8(..3);
     match random.u8(..12) {
         0 => format!("observe Station[{from}].wait = {number}"),
         1 => format!("observe Station[{from}].wait = {number}.25 (precision = {small}.5);"),

@@ -16,7 +16,8 @@ fn files_in(folder: &str, extensions: &[&str]) -> Vec<PathBuf> {
 
 /// The language and the text of each fenced block.
 pub fn fenced_blocks(page: &str) -> Vec<(&str, String)> {
-    let (mut lines, mut blocks) = (page.lines(), Vec::new());
+    let mut lines = page.lines();
+    let mut blocks = Vec::new();
     while let Some(language) = lines.find_map(|line| line.strip_prefix("```")) {
         blocks.push((
             language,

@@ -20,7 +20,8 @@ fn each(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String
 #[test]
 fn deep_nesting_is_refused_in_every_language() {
     let nested = |open: &str, close: &str| format!("{}1{}", open.repeat(200_000), close.repeat(200_000));
-    let (round, square) = (nested("(", ")"), nested("[", "]"));
+    let round = nested("(", ")");
+    let square = nested("[", "]");
     for (name, text, cause) in [
         ("p.mg", format!("p({square})."), "256 levels"),
         ("p.mg", format!("p({}).", nested("fn:some(", ")")), "256 levels"),

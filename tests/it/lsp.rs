@@ -97,7 +97,8 @@ impl Editor {
     }
 
     fn type_in(&mut self, text: &str) -> Json {
-        (self.text, self.version) = (text.to_owned(), self.version + 1);
+        self.text = text.to_owned();
+        self.version += 1;
         let document = json!({"uri": self.uri, "version": self.version});
         self.notify(
             "textDocument/didChange",

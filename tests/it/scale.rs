@@ -58,7 +58,8 @@ impl Graph {
 
     #[track_caller]
     fn check(&self, program: &str, query: &str, expected: impl Iterator<Item = String>) {
-        let (found, expected) = (self.run(program, &["--query", query]), lines(expected));
+        let found = self.run(program, &["--query", query]);
+        let expected = lines(expected);
         assert_eq!(found.lines().zip(expected.lines()).find(|(found, expected)| found != expected), None);
         assert_eq!(found.len(), expected.len());
     }
@@ -85,7 +86,8 @@ fn later_rules_can_look_up_negate_and_count_what_slices_derived() {
     let program = format!(
         "{CLOSURE} one_way(X, N) :- path(X, Y), !path(Y, X) |> do fn:group_by(X), let N = fn:count()."
     );
-    let (paths, mut counts) = (BTreeSet::from_iter(graph.closure()), BTreeMap::new());
+    let paths = BTreeSet::from_iter(graph.closure());
+    let mut counts = BTreeMap::new();
     for (from, _) in paths.iter().filter(|&&(from, to)| !paths.contains(&(to, from))) {
         *counts.entry(from).or_insert(0) += 1;
     }
@@ -112,7 +114,8 @@ fn a_lattice_holds_shortest_distances_in_slices_and_in_one_large_table() {
 fn joins_on_large_tables_miss_no_row() {
     let graph = Graph::clustered(40_000, 40_000, 1);
     let two_hops = graph.edges().flat_map(|(from, via)| graph.0[&via].iter().map(move |&to| (from, to)));
-    let (pairs, mut counts) = (BTreeSet::from_iter(two_hops), BTreeMap::new());
+    let pairs = BTreeSet::from_iter(two_hops);
+    let mut counts = BTreeMap::new();
     graph.edges().for_each(|(from, via)| *counts.entry(from).or_insert(0) += graph.0[&via].len());
     let program = "far(X, Z) :- edge(X, Y), edge(Y, Z).
         walks(X, N) :- edge(X, Y), edge(Y, _) |> do fn:group_by(X), let N = fn:count().";

@@ -35,7 +35,8 @@ pub fn run(harness: &Harness) -> Option<Row> {
             entrants.push(Entrant::new("Grafial", command));
         }
         let all = harness.race(&entrants, &Expected::agreed(["users", "exposed", "standing"]))?;
-        let (bgl, grafial) = (all[0].fastest(), all.get(1).map(Series::fastest));
+        let bgl = all[0].fastest();
+        let grafial = all.get(1).map(Series::fastest);
         let row = Row::new(&name).run("bgl", bgl).run("Grafial", grafial);
         Ok(row.ratio("vs Grafial", grafial.map(|grafial| grafial.seconds / bgl.seconds)))
     })

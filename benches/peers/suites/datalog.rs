@@ -58,7 +58,8 @@ impl Outcome {
     ) -> Result<Self> {
         let mut thread_counts = vec![1, job.threads];
         thread_counts.dedup();
-        let (mut setups, mut entrants) = (Vec::new(), Vec::new());
+        let mut setups = Vec::new();
+        let mut entrants = Vec::new();
         for &engine in engines {
             for &threads in &thread_counts {
                 if let Some(entrant) = entrant(harness, engine, &Job { threads, ..*job })? {
@@ -73,7 +74,8 @@ impl Outcome {
 
     fn row(&self, engines: &[Engine], threads: usize) -> Row {
         let mut row = Row::new(&self.name);
-        let (serial, parallel) = (self.bgl(1), self.bgl(threads));
+        let serial = self.bgl(1);
+        let parallel = self.bgl(threads);
         if let Some((serial, parallel)) = serial.zip(parallel) {
             row = row.run("bgl -j 1", serial);
             if threads > 1 {

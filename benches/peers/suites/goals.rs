@@ -32,7 +32,8 @@ pub fn run(harness: &Harness) -> Vec<Row> {
             command.args(["--query", &query]);
             Entrant::new(query, command)
         };
-        let (mut entrants, mut answers) = (vec![entrant(atom(columns))], vec![Expected::agreed([relation])]);
+        let mut entrants = vec![entrant(atom(columns))];
+        let mut answers = vec![Expected::agreed([relation])];
         for (place, column) in columns.iter().enumerate() {
             let (value, count) = commonest(harness, workload, facts, &atom(columns), column)?;
             entrants.push(entrant(atom(&[&columns[..place], &[&value], &columns[place + 1..]].concat())));

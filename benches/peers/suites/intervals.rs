@@ -17,7 +17,8 @@ const LONGEST: u64 = 4_000;
 
 pub fn run(harness: &Harness) -> Vec<Row> {
     let attempt = |(kind, relation, longest): (&str, &str, u64)| {
-        let (name, mut rng) = (format!("intervals/{kind}"), harness.rng());
+        let name = format!("intervals/{kind}");
+        let mut rng = harness.rng();
         harness.attempt(&name, || {
             let mut random = |longest| {
                 let start = rng.u64(..HORIZON);
@@ -27,7 +28,8 @@ pub fn run(harness: &Harness) -> Vec<Row> {
             let starts: BTreeSet<u64> = (0..PROBES).map(|_| random(0)[0]).collect();
             let probes: Vec<[u64; 2]> = starts.into_iter().map(|start| [start, start + longest]).collect();
 
-            let (mut entrants, mut answers) = (Vec::new(), Vec::new());
+            let mut entrants = Vec::new();
+            let mut answers = Vec::new();
             for probes in [&[[spans[0][0], spans[0][0] + longest]], &probes[..]] {
                 let folder = scratch(format!("inputs/{kind}-{}", probes.len()))?;
                 let rows = spans.iter().enumerate().map(|(id, [start, end])| format!("{id}\t{start}\t{end}"));

@@ -39,12 +39,14 @@ const PROGRAMS: [(&str, u32, Writer); 6] = [
 
 pub fn run(harness: &Harness) -> Vec<Row> {
     let attempt = |(name, size, write): (&str, u32, Writer)| {
-        let (name, sizes) = (format!("length/{name}"), [size / 10, size]);
+        let name = format!("length/{name}");
+        let sizes = [size / 10, size];
         harness.attempt(&name, || {
-            let (mut entrants, mut answers) = (Vec::new(), Vec::new());
+            let mut entrants = Vec::new();
+            let mut answers = Vec::new();
             for size in sizes {
-                let (path, (text, count)) =
-                    (scratch(format!("inputs/{name}"))?.join(format!("{size}.bg")), write(size));
+                let path = scratch(format!("inputs/{name}"))?.join(format!("{size}.bg"));
+                let (text, count) = write(size);
                 fs::write(&path, text)?;
                 let mut command = Command::new(&harness.options.bgl);
                 command.arg("eval").arg(path).args([

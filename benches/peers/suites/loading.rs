@@ -44,7 +44,8 @@ pub fn run(harness: &Harness) -> Option<Row> {
             entrants.push(Entrant::new("DuckDB", command));
         }
         let all = harness.race(&entrants, &Expected::agreed(["routes", "punctual"]))?;
-        let (bgl, process) = (all[0].fastest(), all.get(1).map(Series::fastest));
+        let bgl = all[0].fastest();
+        let process = all.get(1).map(Series::fastest);
         let queries = all[1..].iter().flat_map(|series| &series.runs).map(|run| run.value("query_seconds"));
         let query = queries.reduce(f64::min);
         Ok(Row::new(&name)

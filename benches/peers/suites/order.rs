@@ -13,7 +13,8 @@ const RATIO: &str = "slower of those vs written";
 pub fn run(harness: &Harness) -> Vec<Row> {
     let mut worst = 0.0;
     let mut rows = harness.attempt_each(WORKLOADS, |name, workload, facts, expected| {
-        let (text, mut rng) = (fs::read_to_string(workload.source("mg"))?, harness.rng());
+        let text = fs::read_to_string(workload.source("mg"))?;
+        let mut rng = harness.rng();
         let variants = [
             ("written", text.clone()),
             ("reversed", rearranged(&text, |premises| premises.reverse())),

@@ -23,11 +23,10 @@ pub fn run(harness: &Harness) -> Vec<Row> {
     });
     let name = "evidence/million-ratings";
     rows.extend(harness.attempt(name, || {
-        let (folder, mut rng) = (scratch("processes")?, harness.rng());
-        let (source, files) = (
-            ratings::write_program(harness, false, &folder)?,
-            (0..FILES).map(|it| folder.join(format!("{it}.csv"))),
-        );
+        let folder = scratch("processes")?;
+        let mut rng = harness.rng();
+        let source = ratings::write_program(harness, false, &folder)?;
+        let files = (0..FILES).map(|it| folder.join(format!("{it}.csv")));
         files.clone().try_for_each(|file| {
             fs::write(file, ratings::generate(&mut rng, RATINGS / 10, RATINGS / FILES))
         })?;

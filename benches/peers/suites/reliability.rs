@@ -26,7 +26,8 @@ print("query_seconds", time.perf_counter() - start, sep="\t")
 
 pub fn run(harness: &Harness) -> Vec<Row> {
     network::attempt_each(harness, "reliability", |name, network| {
-        let ((from, to), source) = (network.ends, scratch("networks")?.join("source.mg"));
+        let (from, to) = network.ends;
+        let source = scratch("networks")?.join("source.mg");
         fs::write(&source, format!("source({from}).\nreached({to})?\n"))?;
         let mut clauses = harness.eval(&program("reliability", "mg"), &network.folder, harness.threads);
         clauses.arg(source).args(["--format", "facts"]);
@@ -42,8 +43,8 @@ pub fn run(harness: &Harness) -> Vec<Row> {
         }
         let all = harness.race(&entrants, &Expected::agreed(["Probability"]))?;
         let queries = all[2..].iter().flat_map(|series| &series.runs).map(|run| run.value("query_seconds"));
-        let (query, slower) =
-            (queries.reduce(f64::min), all[0].fastest().seconds.max(all[1].fastest().seconds));
+        let query = queries.reduce(f64::min);
+        let slower = all[0].fastest().seconds.max(all[1].fastest().seconds);
         Ok(Row::new(name)
             .cell("links", network.edges.len())
             .run("path query", all[0].fastest())

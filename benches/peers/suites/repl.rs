@@ -48,7 +48,8 @@ fn add_edges(harness: &Harness, facts: &Path, edges: &[Edge]) -> Result<Addition
     let mut rng = harness.rng();
     let mut node = || nodes[rng.usize(..nodes.len())];
     let stated: Vec<String> = (0..NEW_EDGES).map(|_| format!("edge({}, {}).\n", node(), node())).collect();
-    let (script, more) = (scratch("repl")?.join("script"), scratch("repl")?.join("more.mg"));
+    let script = scratch("repl")?.join("script");
+    let more = scratch("repl")?.join("more.mg");
     fs::write(
         &script,
         stated.iter().fold(COUNT.to_owned(), |text, fact| format!("{text}:time {fact}{COUNT}")),
@@ -81,8 +82,9 @@ fn farthest(edges: &[Edge]) -> (Edge, usize) {
     let mut successors = BTreeMap::<u64, Vec<u64>>::new();
     edges.iter().for_each(|&(from, to)| successors.entry(from).or_default().push(to));
     let search = |&(start, _): &Edge| {
-        let (mut seen, mut waiting, mut last) =
-            (BTreeSet::from([start]), VecDeque::from([(start, 0)]), (start, 0));
+        let mut seen = BTreeSet::from([start]);
+        let mut waiting = VecDeque::from([(start, 0)]);
+        let mut last = (start, 0);
         while let Some((node, hops)) = waiting.pop_front() {
             let new = successors.get(&node).into_iter().flatten().filter(|&&next| seen.insert(next));
             waiting.extend(new.map(|&next| (next, hops + 1)));

@@ -13,10 +13,8 @@ const NODES: u64 = SIDE * SIDE;
 
 pub fn run(harness: &Harness) -> Vec<Row> {
     let measure = |shape: &str| {
-        let (name, queries) = (
-            format!("routes/{shape}"),
-            ["MAXPATH", "TOPK"].map(|it| format!("{it} FROM 0 TO {}", NODES - 1)),
-        );
+        let name = format!("routes/{shape}");
+        let queries = ["MAXPATH", "TOPK"].map(|it| format!("{it} FROM 0 TO {}", NODES - 1));
         harness.attempt(&name, || {
             let script = scratch("networks")?.join("routes.pgraph");
             write_script(&script, edges(shape, &mut harness.rng()))?;

@@ -69,10 +69,13 @@ fn plain_seconds(network: &Network, is_lazy: bool, exact: f64, mut rng: Rng) -> 
     for (edge, (from, to)) in network.edges.iter().flat_map(|&(u, v)| [(u, v), (v, u)]).enumerate() {
         leaving[from as usize].push((edge, to as usize));
     }
-    let (mut is_up, mut is_seen, mut queue) =
-        (vec![false; 2 * network.edges.len()], vec![false; nodes], Vec::new());
-    let (source, target, start, mut hits) =
-        (network.ends.0 as usize, network.ends.1 as usize, Instant::now(), 0);
+    let mut is_up = vec![false; 2 * network.edges.len()];
+    let mut is_seen = vec![false; nodes];
+    let mut queue = Vec::new();
+    let source = network.ends.0 as usize;
+    let target = network.ends.1 as usize;
+    let start = Instant::now();
+    let mut hits = 0;
     for _ in 0..PLAIN_WORLDS {
         if !is_lazy {
             is_up.fill_with(|| rng.u64(..) < BELOW);

@@ -30,7 +30,8 @@ pub fn run(harness: &Harness) -> Vec<Row> {
     let attempt = |(flow, input, generate, sizes): (&str, &str, Generator, &[u32])| {
         let name = format!("{flow}/{input}");
         harness.attempt(&name, || {
-            let (mut entrants, mut answers) = (Vec::new(), Vec::new());
+            let mut entrants = Vec::new();
+            let mut answers = Vec::new();
             for &edges in sizes {
                 let folder = scratch(format!("inputs/{input}-{edges}"))?;
                 answers.push(Expected::Known(generate(&mut harness.rng(), edges, &folder)?));

@@ -69,9 +69,11 @@ fn measure(load: &Load, harness: &Harness) -> Result<Row> {
 
     let start = Instant::now();
     let client = |client: usize| -> std::io::Result<Vec<Duration>> {
-        let (mut connection, mut times) = (Connection::open(server.port)?, Vec::new());
+        let mut connection = Connection::open(server.port)?;
+        let mut times = Vec::new();
         while start.elapsed() < TIME {
-            let (body, sent) = ((load.body)(times.len() * CLIENTS + client), Instant::now());
+            let body = (load.body)(times.len() * CLIENTS + client);
+            let sent = Instant::now();
             if exchange(&mut connection, load.route, &body)? != expected {
                 return Err(std::io::Error::other("an answer differs from the first"));
             }
@@ -86,7 +88,8 @@ fn measure(load: &Load, harness: &Harness) -> Result<Row> {
             .map(|client| client.join().expect("no client panics"))
             .collect::<std::io::Result<Vec<_>>>()
     });
-    let (seconds, mut times) = (start.elapsed().as_secs_f64(), all?.concat());
+    let seconds = start.elapsed().as_secs_f64();
+    let mut times = all?.concat();
     times.sort_unstable();
     let percentile = |share: usize| 1e3 * times[(times.len() * share).div_ceil(100) - 1].as_secs_f64();
     let row =

@@ -34,7 +34,8 @@ struct Watched {
 pub fn run(harness: &Harness) -> Vec<Row> {
     let roads = WORKLOADS.iter().filter(|workload| workload.data == Some("luxembourg_osm"));
     let mut rows = harness.attempt_each(roads, |name, _, facts, _| {
-        let (mut edges, source) = (read_edges(facts)?, program("closure", "mg"));
+        let mut edges = read_edges(facts)?;
+        let source = program("closure", "mg");
         harness.rng().shuffle(&mut edges);
         let toggle = |(from, to): &_| ['-', '+'].map(|sign| format!("{sign} edge({from}, {to}).\n"));
         let batches = Vec::from_iter(edges.iter().take(BATCHES / 2).flat_map(toggle));
@@ -56,11 +57,11 @@ pub fn run(harness: &Harness) -> Vec<Row> {
 
 /// Each new rating takes its rater, its subject and its score from three old ones.
 fn add_ratings(harness: &Harness, name: &str, is_whole: bool, size: usize) -> Result<Row> {
-    let (folder, old, mut rng) = (scratch("updates")?, ratings::of_market(harness)?, harness.rng());
-    let (source, files) = (
-        ratings::write_program(harness, is_whole, &folder)?,
-        ["old", "new"].map(|it| folder.join(format!("{it}.csv"))),
-    );
+    let folder = scratch("updates")?;
+    let old = ratings::of_market(harness)?;
+    let mut rng = harness.rng();
+    let source = ratings::write_program(harness, is_whole, &folder)?;
+    let files = ["old", "new"].map(|it| folder.join(format!("{it}.csv")));
     let lines: Vec<Vec<&str>> = old.lines().map(|line| line.split(',').collect()).collect();
     let rating = |time| {
         format!("{},{time}", [0, 1, 2].map(|column| lines[rng.usize(..lines.len())][column]).join(","))
@@ -98,8 +99,8 @@ fn compare(
     let found =
         best.last.iter().filter(|(_, value)| **value != 0.0).map(|(name, value)| (name.as_str(), *value));
     let fresh = harness.race(&[Entrant::new("embedded", fresh)], &Expected::known(found))?;
-    let (median, share) =
-        (best.each[BATCHES / 2], |seconds: f64| format!("{:.2}%", 100.0 * seconds / best.first));
+    let median = best.each[BATCHES / 2];
+    let share = |seconds: f64| format!("{:.2}%", 100.0 * seconds / best.first);
     let row = row.number("first run s", best.first, 3).number("peak MB", best.megabytes, 0).number(
         "median ms",
         1e3 * median,
@@ -112,10 +113,12 @@ fn compare(
 }
 
 fn watch(mut command: Command, batches: &[String]) -> Result<Watched> {
-    let (mut start, mut child) =
-        (Instant::now(), command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
+    let mut start = Instant::now();
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
     let (mut input, output) = child.stdin.take().zip(child.stdout.take()).ok_or("there are no pipes")?;
-    let (mut lines, mut each, mut last) = (BufReader::new(output).lines(), Vec::new(), BTreeMap::new());
+    let mut lines = BufReader::new(output).lines();
+    let mut each = Vec::new();
+    let mut last = BTreeMap::new();
     for batch in [&String::new()].into_iter().chain(batches) {
         input.write_all(format!("{batch}\n").as_bytes())?;
         loop {
@@ -132,7 +135,8 @@ fn watch(mut command: Command, batches: &[String]) -> Result<Watched> {
         each.push(std::mem::replace(&mut start, Instant::now()).elapsed().as_secs_f64());
     }
     drop(input);
-    let (first, megabytes) = (each.remove(0), child.wait4()?.rusage.maxrss as f64 / f64::from(1 << 20));
+    let first = each.remove(0);
+    let megabytes = child.wait4()?.rusage.maxrss as f64 / f64::from(1 << 20);
     each.sort_by(f64::total_cmp);
     if last.values().all(|&value| value == 0.0) {
         return Err("`bgl watch` printed no result".into());

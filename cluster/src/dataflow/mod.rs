@@ -84,8 +84,9 @@ impl Dataflow {
         for builder in builders {
             let (sender, commands) = mpsc::channel();
             dataflow.commands.push(sender);
-            let (dataflow_plan, setup, reporter) =
-                (Arc::clone(dataflow_plan), setup.clone(), reporter.clone());
+            let dataflow_plan = Arc::clone(dataflow_plan);
+            let setup = setup.clone();
+            let reporter = reporter.clone();
             // As the only thread of a pool, a worker does the embedded evaluator's folds itself.
             let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES).build();
             pool.map_err(|error| unstarted(error.to_string()))?.spawn(move || {
@@ -126,7 +127,8 @@ impl Dataflow {
     /// Ends the epoch, and gives the changes to each of the dataflow plan's outputs that come to this process.
     pub fn settle(&mut self, interrupt: &Interrupt) -> Result<Vec<Changes>, Stop> {
         self.commands.iter().for_each(|thread| drop(thread.send(Command::Settle)));
-        let (mut all, mut faults) = (Vec::<Changes>::new(), Vec::new());
+        let mut all = Vec::<Changes>::new();
+        let mut faults = Vec::new();
         for _ in 0..self.commands.len() {
             let Report::Settled(outputs, fault) = self.next_report(interrupt)? else { continue };
             all.resize(outputs.len(), Vec::new());

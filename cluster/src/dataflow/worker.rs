@@ -54,7 +54,8 @@ pub(super) fn work(
         AllocatorBuilder::Tcp(builder) => Allocator::Tcp(builder.build()),
     };
     let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
-    let (mut talk, mut ends) = (Talk::new(&mut worker), Ends::new(dataflow_plan, setup, &mut worker));
+    let mut talk = Talk::new(&mut worker);
+    let mut ends = Ends::new(dataflow_plan, setup, &mut worker);
     let run_past = |worker: &mut Worker, probe: &ProbeHandle<Epoch>, epoch: Epoch| {
         worker.step_or_park_while(Some(PULSE), || {
             probe.less_equal(&epoch) && !setup.settings.interrupt.is_due() && !Count::has_overflowed()

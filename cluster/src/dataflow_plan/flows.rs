@@ -35,13 +35,23 @@ pub(super) struct Unroller<'a> {
 
 impl<'a> Unroller<'a> {
     pub fn new(compiled: &'a Compiled, goal: &'a Goal<'a>, registry: &'a Registry) -> Self {
-        let (metrics, exported_metrics, exports, flagged, outputs, warnings) = Default::default();
         let versions = Versions::new(&compiled.ir, goal.supplied, registry);
-        Unroller { compiled, goal, versions, metrics, exported_metrics, exports, flagged, outputs, warnings }
+        Unroller {
+            compiled,
+            goal,
+            versions,
+            metrics: Default::default(),
+            exported_metrics: Default::default(),
+            exports: Default::default(),
+            flagged: Default::default(),
+            outputs: Default::default(),
+            warnings: Default::default(),
+        }
     }
 
     pub fn unroll(mut self) -> Result<DataflowPlan, RunError> {
-        let (compiled, goal) = (self.compiled, self.goal);
+        let compiled = self.compiled;
+        let goal = self.goal;
         for &flow in goal.flows {
             let (flows, warnings) =
                 in_order(&compiled.flows[flow].name, compiled, |import| self.holds(import))?;
@@ -59,7 +69,8 @@ impl<'a> Unroller<'a> {
                     &format!("the uncertain query `{}`", query.text),
                 )));
             }
-            let (mut version, width) = (self.versions.of(query.relation)?, query.columns.len());
+            let mut version = self.versions.of(query.relation)?;
+            let width = query.columns.len();
             if goal.drops_wildcards && width < compiled.ir[query.relation].columns.len() {
                 version = self.union(vec![version], width);
             }
@@ -68,7 +79,8 @@ impl<'a> Unroller<'a> {
         compiled.checks.iter().try_for_each(|&check| self.versions.of(check).map(drop))?;
         self.add_results();
         let Versions { nodes, inputs, .. } = self.versions;
-        let (program, inputs) = (Arc::clone(&compiled.ir), inputs.into_iter().collect());
+        let program = Arc::clone(&compiled.ir);
+        let inputs = inputs.into_iter().collect();
         Ok(DataflowPlan { program, nodes, inputs, outputs: self.outputs, warnings: self.warnings })
     }
 
@@ -112,10 +124,8 @@ impl<'a> Unroller<'a> {
             Step::Copy { source, graph } => graphs[graph.0] = graphs[source.0].clone(),
             Step::Apply { rule, graph } if rule.fold.actions.is_empty() => {
                 self.install(&graphs[graph.0]);
-                let (matches, first) = (
-                    self.versions.of(rule.fold.matches)?,
-                    (rule.fold.matches, &rule.node_variables[..], Vec::new()),
-                );
+                let matches = self.versions.of(rule.fold.matches)?;
+                let first = (rule.fold.matches, &rule.node_variables[..], Vec::new());
                 self.flagged.entry(&rule.name).or_insert(first).2.push(matches);
             }
             Step::Apply { rule, graph } => {

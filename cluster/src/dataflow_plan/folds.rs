@@ -11,7 +11,8 @@ use super::{FoldNode, Node};
 
 impl Versions<'_> {
     pub fn fold(&mut self, fold: &Fold) -> Result<(), RunError> {
-        let (accesses, written) = (action_accesses(self.program, fold), fold.written());
+        let accesses = action_accesses(self.program, fold);
+        let written = fold.written();
         let mut given: BTreeSet<RelationId> = accesses.iter().map(|access| access.relation).collect();
         given.insert(fold.matches);
         let mut seeds = Vec::new();
@@ -50,7 +51,9 @@ impl Versions<'_> {
     ) -> Result<BTreeSet<RelationId>, RunError> {
         let mut changing = self.dependents(written);
         changing.insert(fold.matches);
-        let (mut given, mut seen, mut unvisited) = (BTreeSet::new(), BTreeSet::new(), Vec::from_iter(wanted));
+        let mut given = BTreeSet::new();
+        let mut seen = BTreeSet::new();
+        let mut unvisited = Vec::from_iter(wanted);
         while let Some(relation) = unvisited.pop() {
             let stratum = self.stratum_of[relation.index()];
             if !changing.contains(&relation) {

@@ -27,28 +27,30 @@ pub(super) struct Versions<'a> {
 
 impl<'a> Versions<'a> {
     pub fn new(program: &'a Program, supplied: &[RelationId], registry: &'a Registry) -> Self {
-        let (count, stratum_of) = (program.relations.len(), program.stratum_of_each());
-        let (mut reads, mut readers) = (vec![BTreeSet::new(); program.strata.len()], vec![Vec::new(); count]);
+        let count = program.relations.len();
+        let stratum_of = program.stratum_of_each();
+        let mut reads = vec![BTreeSet::new(); program.strata.len()];
+        let mut readers = vec![Vec::new(); count];
         program.for_each_dependency(&mut |head, read, _, _| {
             let stratum = stratum_of[head.index()];
             if stratum != stratum_of[read.index()] && reads[stratum].insert(read) {
                 readers[read.index()].push(stratum);
             }
         });
-        let (interner, nodes, inputs) = Default::default();
-        let (supplied, current) = (supplied.iter().copied().collect(), vec![None; count]);
+        let supplied = supplied.iter().copied().collect();
+        let current = vec![None; count];
         Versions {
             program,
             registry,
-            interner,
+            interner: Default::default(),
             supplied,
             stratum_of,
             reads,
             readers,
             current,
             count: 0,
-            nodes,
-            inputs,
+            nodes: Default::default(),
+            inputs: Default::default(),
         }
     }
 
@@ -68,7 +70,8 @@ impl<'a> Versions<'a> {
 
     /// The relations that are computed, directly or not, from one of these.
     pub fn dependents(&self, sources: &[RelationId]) -> HashSet<RelationId> {
-        let (mut found, mut unvisited) = (HashSet::new(), sources.to_vec());
+        let mut found = HashSet::new();
+        let mut unvisited = sources.to_vec();
         while let Some(relation) = unvisited.pop() {
             let readers = self.readers[relation.index()]
                 .iter()
@@ -79,7 +82,8 @@ impl<'a> Versions<'a> {
     }
 
     pub fn of(&mut self, relation: RelationId) -> Result<Version, RunError> {
-        let (mut missing, mut unvisited) = (BTreeSet::new(), vec![relation]);
+        let mut missing = BTreeSet::new();
+        let mut unvisited = vec![relation];
         while let Some(next) = unvisited.pop() {
             let stratum = self.stratum_of[next.index()];
             if self.current[next.index()].is_none() && missing.insert(stratum) {
@@ -91,7 +95,8 @@ impl<'a> Versions<'a> {
     }
 
     fn add_stratum(&mut self, place: usize) -> Result<(), RunError> {
-        let (program, stratum) = (self.program, &self.program.strata[place]);
+        let program = self.program;
+        let stratum = &self.program.strata[place];
         stratum.relations.iter().try_for_each(|&relation| check_support(&program[relation]))?;
         stratum.relations.iter().try_for_each(|&relation| self.check_merge(relation))?;
         let has_rows = |relation: &&RelationId| {
@@ -111,8 +116,8 @@ impl<'a> Versions<'a> {
             return Ok(());
         }
         let plan = |&rule: &usize| {
-            let (rule, is_own) =
-                (&program.rules[rule], |read: RelationId| self.stratum_of[read.index()] == place);
+            let rule = &program.rules[rule];
+            let is_own = |read: RelationId| self.stratum_of[read.index()] == place;
             let plan = plan::of_rule(rule, is_own, program, self.registry, &self.interner);
             plan.map_err(|error| error.at(rule.span).into_run_error(&format!("in {}", rule.label)))
         };
@@ -127,7 +132,8 @@ impl<'a> Versions<'a> {
 
     /// A merge predicate is run apart from the dataflow, so it can read only what the program's text holds.
     fn check_merge(&self, merged: RelationId) -> Result<(), RunError> {
-        let (program, mut seen) = (self.program, HashSet::new());
+        let program = self.program;
+        let mut seen = HashSet::new();
         let mut unvisited = Vec::from_iter(program.routine_of(merged).map(|routine| routine.answers));
         while let Some(relation) = unvisited.pop() {
             let place = self.stratum_of[relation.index()];
@@ -135,7 +141,8 @@ impl<'a> Versions<'a> {
                 && program[relation].facts.is_empty()
                 && self.current[relation.index()].is_some_and(|version| version != EMPTY);
             if is_of_graph || self.supplied.contains(&relation) {
-                let (name, read) = (&program[merged].name, &program[relation].name);
+                let name = &program[merged].name;
+                let read = &program[relation].name;
                 let what = format!(
                     "merging `{name}` by a predicate that reads `{read}`, whose facts are not fixed,"
                 );

@@ -53,14 +53,16 @@ impl Heartbeat {
         hosts: &Hosts,
         give_up: impl FnOnce(String) + Send + 'static,
     ) -> io::Result<Self> {
-        let ((losses, lost), expects_ends) = (mpsc::channel(), Arc::new(AtomicBool::new(false)));
+        let (losses, lost) = mpsc::channel();
+        let expects_ends = Arc::new(AtomicBool::new(false));
         for (process, stream) in streams.into_iter().enumerate() {
             let (Some(stream), losses, silence) = (stream, losses.clone(), hosts.silence) else { continue };
             stream.set_read_timeout(Some(PULSE))?;
             thread::Builder::new()
                 .spawn(move || losses.send(Loss::of(process, keep_in_touch(stream, silence))))?;
         }
-        let (hosts, is_over) = (hosts.clone(), Arc::clone(&expects_ends));
+        let hosts = hosts.clone();
+        let is_over = Arc::clone(&expects_ends);
         let keeper = thread::Builder::new().spawn(move || {
             let Some(first) = lost.recv().ok().filter(|_| !is_over.load(Ordering::Acquire)) else { return };
             thread::sleep(LINGER);

@@ -79,7 +79,9 @@ impl Hosts {
 
     /// Fails if any has other terms. It goes on for a while after meeting one, so that the rest learn of it too.
     fn gather(&self, listener: &TcpListener, own: Handshake) -> Result<Vec<Met>, String> {
-        let (start, mut limit, (arrival, arrivals)) = (Instant::now(), self.start_time, mpsc::channel());
+        let start = Instant::now();
+        let mut limit = self.start_time;
+        let (arrival, arrivals) = mpsc::channel();
         (0..self.process).for_each(|process| self.call(process, own, start, arrival.clone()));
         let mut met: Vec<Met> = self.addresses.iter().map(|_| Met::default()).collect();
         let mut differences = BTreeMap::new();
@@ -113,7 +115,8 @@ impl Hosts {
             }
             if let Some(other) = met.get_mut(handshake.process).filter(|_| handshake.process != self.process)
             {
-                (other.handshake, other.lines[handshake.line]) = (Some(handshake), Some(stream));
+                other.handshake = Some(handshake);
+                other.lines[handshake.line] = Some(stream);
             }
         }
         let all = Vec::from_iter(
@@ -124,7 +127,8 @@ impl Hosts {
 
     /// Keeps calling a process, on another thread, until it has answered twice or the time is up.
     fn call(&self, process: usize, own: Handshake, start: Instant, arrival: Sender<(TcpStream, Handshake)>) {
-        let (address, limit) = (self.addresses[process].1, self.start_time);
+        let address = self.addresses[process].1;
+        let limit = self.start_time;
         let attempt = move |line| {
             let mut stream = TcpStream::connect_timeout(&address, PATIENCE).ok()?;
             let other = Handshake { line, ..own }.exchange(&mut stream).ok()?;

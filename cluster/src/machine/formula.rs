@@ -30,7 +30,8 @@ impl Machine {
                 callee.call(&self.evaluate_all(arguments)?, interner).map_err(|error| error.at(*span))?
             }
             Formula::Compare(comparison, sides, span) => {
-                let (left, right) = (self.evaluate(&sides[0])?, self.evaluate(&sides[1])?);
+                let left = self.evaluate(&sides[0])?;
+                let right = self.evaluate(&sides[1])?;
                 Value::Bool(compare(left, *comparison, right, interner).map_err(|error| error.at(*span))?)
             }
             Formula::And(all) => Value::Bool(!self.any_is(false, all)?),

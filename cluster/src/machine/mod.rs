@@ -44,9 +44,17 @@ pub(crate) struct Machine {
 
 impl Machine {
     pub fn new(setup: &Setup) -> Self {
-        let (interner, places, output) = Default::default();
-        let (registry, interrupt) = (Arc::clone(&setup.registry), setup.settings.interrupt.clone());
-        Machine { registry, interrupt, interner, uses: 0, buffer: vec![NULL, POISON], places, output }
+        let registry = Arc::clone(&setup.registry);
+        let interrupt = setup.settings.interrupt.clone();
+        Machine {
+            registry,
+            interrupt,
+            interner: Default::default(),
+            uses: 0,
+            buffer: vec![NULL, POISON],
+            places: Default::default(),
+            output: Default::default(),
+        }
     }
 
     /// Comes before each piece of work.
@@ -68,7 +76,8 @@ impl Machine {
         rows.into_iter().for_each(|row| self.buffer.extend_from_slice(row));
         self.places.resize(self.places.len().max(pass.variable_count), NULL_PLACE);
         pass.taint.into_iter().for_each(|taint| self.places[taint.index()] = NULL_PLACE);
-        let (mut start, mut pairs) = (POISON_PLACE.end, Pairs::new());
+        let mut start = POISON_PLACE.end;
+        let mut pairs = Pairs::new();
         for column in &pass.inputs {
             let place = start..start + items::length(&self.buffer[start..]);
             start = place.end;
@@ -115,7 +124,8 @@ impl Machine {
                         && is_first
                         && !matches!(condition.kind, Kind::Key(..))
                     {
-                        let (fault, start) = (self.fault(failure, condition, pass), self.buffer.len());
+                        let fault = self.fault(failure, condition, pass);
+                        let start = self.buffer.len();
                         fault.write(condition.premise, &mut self.buffer);
                         self.places[taint.index()] = start..self.buffer.len();
                     }
@@ -142,8 +152,8 @@ impl Machine {
                 let mut seen = hashbrown::HashSet::new();
                 let all: Vec<Value> =
                     self.items_of(list)?.iter().copied().filter(|&item| seen.insert(item)).collect();
-                let (length, taint) =
-                    (self.buffer.len(), pass.taint.map(|it| (it, self.places[it.index()].clone())));
+                let length = self.buffer.len();
+                let taint = pass.taint.map(|it| (it, self.places[it.index()].clone()));
                 for item in all {
                     self.buffer.truncate(length);
                     taint.clone().into_iter().for_each(|(taint, before)| self.places[taint.index()] = before);

@@ -54,7 +54,8 @@ impl Merger {
     /// The join of each pair: the least, if the predicate gives several.
     fn joins(&mut self, pairs: &[[Value; 2]]) -> Result<Vec<Value>, RunError> {
         let routine = self.program.routine_of(self.relation).expect("it is merged by a predicate");
-        let (interner, database) = (Arc::clone(self.database.interner()), &mut self.database);
+        let interner = Arc::clone(self.database.interner());
+        let database = &mut self.database;
         database.replace(routine.asked, Some(database.build(routine.asked, pairs.as_flattened())));
         let answers = database.evaluate(routine.answers)?.sorted_rows(&interner);
         let mut answers = (0..answers.len()).map(|row| Vec::from_iter(answers.row(row)));

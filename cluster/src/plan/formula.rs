@@ -88,12 +88,13 @@ impl Draft<'_, '_> {
         let mut inner = Draft::new(self.book, key.clone(), body, reduction.is_some(), &|_| false)?;
         let mut inputs = Vec::new();
         for input in expr.operands() {
-            let (var, formula) = (inner.book.fresh(), inner.formula(input)?);
+            let var = inner.book.fresh();
+            let formula = inner.formula(input)?;
             inner.add(Kind::Bind(var, formula), body.premises.len(), true);
             inputs.push(Column::Var(var));
         }
-        let (plan, var) =
-            (inner.finish(key.iter().copied().map(Column::Var).collect(), inputs), self.book.fresh());
+        let plan = inner.finish(key.iter().copied().map(Column::Var).collect(), inputs);
+        let var = self.book.fresh();
         let keys = key.iter().copied().map(Formula::Var).collect();
         self.steps.push(Step::Find { table: Table::Nested { plan, reduction }, key, found: vec![var] });
         Ok(Formula::Found { var, keys, otherwise })

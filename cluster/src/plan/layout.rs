@@ -22,7 +22,8 @@ impl Draft<'_, '_> {
             Column::Same(var) => Column::Same(place(&var)),
             other => other,
         };
-        let (key, value) = (key.iter().map(place).collect(), value.iter().map(place).collect());
+        let key = key.iter().map(place).collect();
+        let value = value.iter().map(place).collect();
         let columns = self.pattern(atom).into_iter().map(renumbered).collect();
         Index { relation: atom.relation, columns, key, value, is_distinct: false }
     }
@@ -42,8 +43,9 @@ impl Draft<'_, '_> {
         let outputs = key.iter().chain(&value);
         let mut needed: BTreeSet<Var> =
             outputs.filter_map(|it| if let Column::Var(var) = it { Some(*var) } else { None }).collect();
-        let (variable_count, is_ordered, origin) =
-            (self.book.variable_count, self.is_ordered, Arc::clone(&self.book.origin));
+        let variable_count = self.book.variable_count;
+        let is_ordered = self.is_ordered;
+        let origin = Arc::clone(&self.book.origin);
         let pass = |key, value| Pass {
             key,
             value,
@@ -53,8 +55,10 @@ impl Draft<'_, '_> {
             origin: Arc::clone(&origin),
             ..Pass::default()
         };
-        let (mut current, mut rest) = (pass(key, value), Vec::new());
-        let (mut scanned, mut first_inputs) = (None, columns(&self.given));
+        let mut current = pass(key, value);
+        let mut rest = Vec::new();
+        let mut scanned = None;
+        let mut first_inputs = columns(&self.given);
 
         while let Some(step) = self.steps.pop() {
             let is_tainted = self.first_fallible.is_some_and(|first| first < self.steps.len());
@@ -64,7 +68,8 @@ impl Draft<'_, '_> {
                     continue;
                 }
                 Step::Join(atom, _) if self.steps.is_empty() && self.given.is_empty() => {
-                    (scanned, first_inputs) = (Some(atom.relation), self.pattern(&atom));
+                    scanned = Some(atom.relation);
+                    first_inputs = self.pattern(&atom);
                     break;
                 }
                 Step::Join(atom, key) => {

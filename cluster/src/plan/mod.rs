@@ -154,7 +154,8 @@ impl Index {
     /// The pass that makes its pairs.
     pub fn pass(&self) -> Pass {
         let columns = |vars: &[Var]| vars.iter().copied().map(Column::Var).collect();
-        let (inputs, variable_count) = (self.columns.clone(), self.columns.len());
+        let inputs = self.columns.clone();
+        let variable_count = self.columns.len();
         Pass {
             inputs,
             key: columns(&self.key),

@@ -93,8 +93,11 @@ impl<'d, 'a> Draft<'d, 'a> {
         is_counted: bool,
         is_recursive: &dyn Fn(RelationId) -> bool,
     ) -> Result<Self, CallError> {
-        let (taint, known) = (book.fresh(), given.iter().copied().collect());
-        let (steps, cells, is_ordered) = (Vec::new(), HashMap::new(), body.ordered);
+        let taint = book.fresh();
+        let known = given.iter().copied().collect();
+        let steps = Vec::new();
+        let cells = HashMap::new();
+        let is_ordered = body.ordered;
         let mut draft = Draft { book, steps, given, known, taint, is_ordered, first_fallible: None, cells };
         let inputs = inputs_of(body, &draft.known);
         let is_fallible: Vec<bool> =
@@ -172,7 +175,8 @@ impl<'d, 'a> Draft<'d, 'a> {
     fn add_premise(&mut self, premise: &Premise, place: usize, is_fallible: bool) -> Result<(), CallError> {
         let kind = match premise {
             Premise::Atom(atom) | Premise::Absent(atom) => {
-                let (key, var) = (Vec::from_iter(atom.vars()), self.book.fresh());
+                let key = Vec::from_iter(atom.vars());
+                let var = self.book.fresh();
                 let index = super::Index { is_distinct: true, ..self.index(atom, &key, &[]) };
                 let keys = key.iter().copied().map(Formula::Var).collect();
                 self.steps.push(Step::Find { table: Table::Rows(index), key, found: vec![var] });

@@ -35,8 +35,15 @@ pub(super) fn is_poisoned(row: &Row) -> bool {
 
 impl<'s, T: Time> Bodies<'s, T> {
     pub fn new(unit: Rows<'s, T>, machine: Rc<RefCell<Machine>>) -> Self {
-        let (versions, current, indexes, stage, faults) = Default::default();
-        Bodies { unit, machine, versions, current, indexes, stage, faults }
+        Bodies {
+            unit,
+            machine,
+            versions: Default::default(),
+            current: Default::default(),
+            indexes: Default::default(),
+            stage: Default::default(),
+            faults: Default::default(),
+        }
     }
 
     /// Sets aside the pairs whose value is a fault, and gives the others.
@@ -60,7 +67,8 @@ impl<'s, T: Time> Bodies<'s, T> {
             Some(relation) => self.versions[&self.current[&relation]].clone(),
             None => asked.unwrap_or_else(|| self.unit.clone()),
         };
-        let (mut pairs, mut before) = (self.pass(source, Arc::clone(&plan.first)), &plan.first);
+        let mut pairs = self.pass(source, Arc::clone(&plan.first));
+        let mut before = &plan.first;
         for (stage, pass) in &plan.rest {
             pairs = self.stage(pairs, before.key.is_empty(), stage, pass);
             before = pass;
@@ -90,8 +98,9 @@ impl<'s, T: Time> Bodies<'s, T> {
             Stage::Find { table: Table::Nested { plan, reduction }, .. } => {
                 let keys = || T::distinct(pairs.clone().map(|(key, _)| key).filter(|key| !is_poisoned(key)));
                 let solutions = self.solve(plan, (!lacks_key).then(keys));
-                let (machine, reduction, can_fail) =
-                    (Rc::clone(&self.machine), reduction.clone(), plan.can_fail);
+                let machine = Rc::clone(&self.machine);
+                let reduction = reduction.clone();
+                let can_fail = plan.can_fail;
                 let results = operators::reduce(
                     solutions,
                     Box::new(move |_, group, results| {
@@ -111,7 +120,8 @@ impl<'s, T: Time> Bodies<'s, T> {
         let bindings =
             by_key(if lacks_key { pairs.map(move |(_, value)| (here.clone(), value)) } else { pairs });
         let run = {
-            let (machine, pass) = (Rc::clone(&self.machine), Arc::clone(pass));
+            let machine = Rc::clone(&self.machine);
+            let pass = Arc::clone(pass);
             move |key: &Row, value: &Row, found: &[u8]| {
                 machine
                     .borrow_mut()
@@ -121,7 +131,8 @@ impl<'s, T: Time> Bodies<'s, T> {
 
         // All bindings go on as if nothing were found, and a find takes that back for those that it has a row for.
         let is_find = matches!(stage, Stage::Find { .. });
-        let (run_found, missing) = (run.clone(), stand_in.clone().filter(|_| is_find));
+        let run_found = run.clone();
+        let missing = stand_in.clone().filter(|_| is_find);
         let joined = operators::join(
             bindings.clone(),
             table,

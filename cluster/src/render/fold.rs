@@ -45,7 +45,8 @@ impl Renderer<'_> {
                 let matches = place_of(node.fold.matches);
                 let reached = accesses.iter().map(|access| {
                     let (own, theirs): (Vec<usize>, Vec<usize>) = access.columns.iter().copied().unzip();
-                    let (place, matches) = (place_of(access.relation), self.rows(node.reads[matches].1));
+                    let place = place_of(access.relation);
+                    let matches = self.rows(node.reads[matches].1);
                     let wanted = matches.map(move |row| (row.select(own.iter().copied()), bucket_of(&row)));
                     let rows = self
                         .rows(node.reads[place].1)
@@ -61,7 +62,8 @@ impl Renderer<'_> {
         };
 
         let reads = node.reads.iter().map(|&(relation, _)| relation).collect();
-        let (program, setup) = (Arc::clone(&self.dataflow_plan.program), self.setup.clone());
+        let program = Arc::clone(&self.dataflow_plan.program);
+        let setup = self.setup.clone();
         let folder = Folder { program, setup, fold: node.fold.clone(), reads, seeds: node.seeds.clone() };
         let changes = reduce(
             concatenate(scope, given),
@@ -72,7 +74,8 @@ impl Renderer<'_> {
         );
         let changes = self.bodies.without_faults(pairs_of(changes)).map(|(_, row)| row.split_at(1));
         for &(relation, version) in &node.writes {
-            let (place, tag) = (place_of(relation), Row::number(place_of(relation) as u64));
+            let place = place_of(relation);
+            let tag = Row::number(place_of(relation) as u64);
             let own = changes.clone().flat_map(move |(other, row)| (other == tag).then_some(row));
             // This brings each cell that is replaced together with what cancels it.
             self.define(version, self.rows(node.reads[place].1).concat(own).consolidate());
@@ -91,8 +94,8 @@ struct Folder {
 impl Folder {
     /// The rows that the actions add to a bucket, and those that they take away.
     fn run(&self, bucket: &[(&Row, i64)]) -> Result<Vec<(Row, i64)>, RunError> {
-        let (interner, mut given) =
-            (Arc::<Interner>::default(), vec![Vec::new(); self.reads.len() + self.seeds.len()]);
+        let interner = Arc::<Interner>::default();
+        let mut given = vec![Vec::new(); self.reads.len() + self.seeds.len()];
         for (tag, row) in bucket.iter().map(|(row, _)| row.split_at(1)) {
             if let Some(Value::Int(place)) = tag.values(&interner).next() {
                 given[place as usize].push(row);
@@ -110,10 +113,11 @@ impl Folder {
         }
         database.fold(&self.fold)?;
 
-        let (written, mut changes) = (self.fold.written(), Vec::new());
+        let written = self.fold.written();
+        let mut changes = Vec::new();
         for (place, &relation) in self.reads.iter().enumerate().filter(|(_, read)| written.contains(read)) {
-            let (tag, after) =
-                (Row::number(place as u64), database.evaluate(relation)?.sorted_rows(&interner));
+            let tag = Row::number(place as u64);
+            let after = database.evaluate(relation)?.sorted_rows(&interner);
             let mut gone: HashSet<&Row> = given[place].iter().collect();
             let new = (0..after.len())
                 .map(|row| Row::of(after.row(row), &interner))

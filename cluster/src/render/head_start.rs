@@ -49,9 +49,11 @@ impl<'s> Renderer<'s> {
         let passes = Vec::from_iter(recursive.iter().map(|(_, plan)| Arc::clone(&plan.first)));
         *rules = recursive;
 
-        let (scope, mut seeds) = (self.bodies.unit.scope(), self.bodies.derive(relation, &others, &program));
+        let scope = self.bodies.unit.scope();
+        let mut seeds = self.bodies.derive(relation, &others, &program);
         seeds.extend(self.inputs.get(&relation).cloned());
-        let (here, machine) = (Row::at_worker(scope.index()), Rc::clone(&self.bodies.machine));
+        let here = Row::at_worker(scope.index());
+        let machine = Rc::clone(&self.bodies.machine);
         let found = reduce(
             concatenate(scope, seeds).map(move |row| (here.clone(), row)),
             Box::new(move |_, seeds, found| {

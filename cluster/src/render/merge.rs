@@ -29,8 +29,9 @@ impl<'s, T: Time> Bodies<'s, T> {
             Shape::Bag => return rows,
             Shape::Keyed { merge, .. } => (program[id].argument_count(), merge),
         };
-        let (pairs, machine, shared) =
-            (rows.map(move |row| row.split_at(keys)), Rc::clone(&self.machine), Arc::clone(program));
+        let pairs = rows.map(move |row| row.split_at(keys));
+        let machine = Rc::clone(&self.machine);
+        let shared = Arc::clone(program);
         let cells = match merge {
             Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program, setup.is_live),
             Merge::Intervals => pairs_of(reduce(
@@ -74,13 +75,15 @@ impl<'s, T: Time> Bodies<'s, T> {
     ) -> Pairs<'s, T> {
         // The keys of the first step start with `prefix` columns that only say where it is done.
         let step = |pairs, merger: Summer, prefix: usize| {
-            let (machine, program, reductions) =
-                (Rc::clone(&self.machine), Arc::clone(program), reductions.to_vec());
+            let machine = Rc::clone(&self.machine);
+            let program = Arc::clone(program);
+            let reductions = reductions.to_vec();
             one_cell_each(pairs, move |key, group| {
                 merger(&mut machine.borrow_mut(), &reductions, &program[id], &key.split_at(prefix).1, group)
             })
         };
-        let (scope, has_key) = (pairs.scope(), program[id].key_count() > 0);
+        let scope = pairs.scope();
+        let has_key = program[id].key_count() > 0;
         if has_key && (is_live || scope.peers() == 1) || !self.machine.borrow().can_summarise(reductions) {
             return step(pairs, Machine::reduce, 0);
         }

@@ -42,7 +42,8 @@ pub(crate) fn render<'s>(
     inputs: Vec<Rows<'s, Epoch>>,
     unit: Rows<'s, Epoch>,
 ) -> (Vec<Rows<'s, Epoch>>, Collection<'s, Epoch, Fault>) {
-    let (scope, machine): (Scope<'s, Epoch>, _) = (unit.scope(), Rc::new(RefCell::new(Machine::new(setup))));
+    let scope: Scope<'s, Epoch> = unit.scope();
+    let machine = Rc::new(RefCell::new(Machine::new(setup)));
     let inputs = dataflow_plan.inputs.iter().copied().zip(inputs).collect();
     let mut renderer = Renderer {
         dataflow_plan: Arc::clone(dataflow_plan),

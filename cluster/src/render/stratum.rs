@@ -22,7 +22,8 @@ use crate::plan::Plan;
 
 impl Renderer<'_> {
     pub(super) fn stratum(&mut self, node: &StratumNode) {
-        let (program, setup) = (Arc::clone(&self.dataflow_plan.program), self.setup.clone());
+        let program = Arc::clone(&self.dataflow_plan.program);
+        let setup = self.setup.clone();
         let stratum = &program.strata[node.stratum];
         let own = || stratum.relations.iter().copied().zip(node.writes.iter().copied());
         let mut rules: Vec<(&Rule, &Plan)> =
@@ -56,8 +57,8 @@ impl Renderer<'_> {
         outer.iterative::<u32, _, _>(|scope| {
             let mut inner =
                 Bodies::new(self.bodies.unit.clone().enter(scope), Rc::clone(&self.bodies.machine));
-            (inner.stage, inner.current) =
-                (self.bodies.stage, node.reads.iter().copied().chain(own()).collect());
+            inner.stage = self.bodies.stage;
+            inner.current = node.reads.iter().copied().chain(own()).collect();
             inner
                 .versions
                 .extend(node.reads.iter().map(|&(_, version)| (version, self.rows(version).enter(scope))));

@@ -159,7 +159,8 @@ mod tests {
         all.extend(FORMS.map(|form| Constant::compound(form, vec![Constant::Int(1), Constant::Int(2)])));
         all.push(Constant::List(all.clone().into()));
 
-        let (here, there) = (Interner::default(), Interner::default());
+        let here = Interner::default();
+        let there = Interner::default();
         all.iter().rev().for_each(|constant| _ = there.constant(constant));
         let row =
             |interner: &Interner| Row::of(all.iter().map(|constant| interner.constant(constant)), interner);

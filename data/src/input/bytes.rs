@@ -77,7 +77,8 @@ fn unnamed_pipe(_: &Path) -> Option<u64> {
 }
 
 fn unpack(packed: &[u8]) -> Result<Vec<u8>, Unreadable> {
-    let (mut bytes, most) = (Vec::new(), MOST_UNPACKED_GIB << 30);
+    let mut bytes = Vec::new();
+    let most = MOST_UNPACKED_GIB << 30;
     match MultiGzDecoder::new(packed).take(most + 1).read_to_end(&mut bytes) {
         Err(error) => Err(Unreadable::new(format!("its gzip is damaged or cut short: {error}"), None)),
         Ok(size) if size as u64 > most => {

@@ -33,7 +33,8 @@ pub fn decode(mut bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result
     }
     refuse_binary(&bytes)?;
     String::from_utf8(bytes).map(|text| Decoded { text, guessed_at: None }).or_else(|error| {
-        let (bytes, offset) = (error.as_bytes(), error.utf8_error().valid_up_to());
+        let bytes = error.as_bytes();
+        let offset = error.utf8_error().valid_up_to();
         // Text that is partly UTF-8 is damaged or mixed, and no code page would read all of it.
         if known.is_some() || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii()) {
             return Err(not_utf_8(bytes, offset));
@@ -71,7 +72,8 @@ fn refuse_binary(bytes: &[u8]) -> Result<(), Unreadable> {
 }
 
 fn not_utf_8(bytes: &[u8], offset: usize) -> Unreadable {
-    let (text, end) = (String::from_utf8_lossy(bytes), offset + char::REPLACEMENT_CHARACTER.len_utf8());
+    let text = String::from_utf8_lossy(bytes);
+    let end = offset + char::REPLACEMENT_CHARACTER.len_utf8();
     let reason = format!("the byte 0x{:02X} is not valid UTF-8", bytes[offset]);
     Unreadable { place: Some((text.into_owned(), offset..end)), ..Unreadable::new(reason, SAVE_AS_UTF_8) }
 }

@@ -74,7 +74,8 @@ impl<'a> Cells<'a> {
         let part = |part, bound: &Type| self.value(part, ColumnType::of(bound), bound, depth);
         let misfit = || self.refuse(cell, &format!("is not of the type `{bound}`"));
         let only = |key| self.members(cell, [key]).map(|[only]| only).ok_or_else(misfit);
-        let (items, interner) = (|| self.text.parse::<Vec<&RawValue>>(cell), self.interner);
+        let items = || self.text.parse::<Vec<&RawValue>>(cell);
+        let interner = self.interner;
         let list = |item: &Type| {
             Ok(interner.list(items()?.into_iter().map(|it| part(it, item)).collect::<Result<Vec<_>, _>>()?))
         };

@@ -97,11 +97,14 @@ impl ColumnReader<'_> {
             let mut column = get_typed_column_reader::<T>(column.map_err(damaged)?);
             loop {
                 // How far down its path each entry is present, and whether it goes on with the last one's list.
-                let (mut depths, mut repeats, mut values) = (Vec::new(), Vec::new(), Vec::new());
+                let mut depths = Vec::new();
+                let mut repeats = Vec::new();
+                let mut values = Vec::new();
                 let read =
                     column.read_records(ROWS_AT_ONCE, Some(&mut depths), Some(&mut repeats), &mut values);
                 let (_, _, entries @ 1..) = read.map_err(damaged)? else { break };
-                let (mut values, mut items) = (values.iter(), Vec::new());
+                let mut values = values.iter();
+                let mut items = Vec::new();
                 for entry in 0..entries {
                     let depth = depths.get(entry).copied().unwrap_or(0);
                     let value = if depth == about.max_def_level() { values.next() } else { None };

@@ -119,8 +119,8 @@ impl Reading {
     }
 
     fn whole(self, number: i128) -> Scalar<'static> {
-        let (narrow, beyond) =
-            (|number: i128| i64::try_from(number).ok(), Scalar::Beyond { is_late: number > 0 });
+        let narrow = |number: i128| i64::try_from(number).ok();
+        let beyond = Scalar::Beyond { is_late: number > 0 };
         match self {
             Reading::Time(unit) => {
                 let nanos = narrow(number.saturating_mul(unit)).filter(|&nanos| !Time(nanos).is_open());

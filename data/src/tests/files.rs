@@ -7,7 +7,8 @@ use super::*;
 use crate::{find, read};
 
 fn read_path(path: &Path, columns: &str) -> Outcome {
-    let (request, interner) = (request(columns), Interner::default());
+    let request = request(columns);
+    let interner = Interner::default();
     Outcome::of(read(path, &request, &interner), &request, &interner)
 }
 
@@ -50,7 +51,8 @@ fn gzip_is_read_whole_or_not_at_all() {
         let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         encoder.write_all(text.as_bytes()).and_then(|()| encoder.finish()).unwrap()
     };
-    let (folder, members) = (tempfile::tempdir().unwrap(), [packed("1\t2\n"), packed("3\t4\n")].concat());
+    let folder = tempfile::tempdir().unwrap();
+    let members = [packed("1\t2\n"), packed("3\t4\n")].concat();
     fs::write(folder.path().join("edge.facts.gz"), &members).unwrap();
     assert_eq!(read_path(&find(folder.path(), "edge").unwrap(), "A B").clean(), ["1 2", "3 4"]);
     fs::write(folder.path().join("cut.facts"), &members[..members.len() - 3]).unwrap();

@@ -52,8 +52,10 @@ fn nothing_is_guessed() {
 #[test]
 fn an_end_of_an_interval_may_be_open() {
     let mut request = request("Who Start End");
-    (request.columns[1].kind, request.columns[2].kind) = (ColumnType::Start, ColumnType::End);
-    let (beginning, end) = (Time::BEGINNING, Time::END);
+    request.columns[1].kind = ColumnType::Start;
+    request.columns[2].kind = ColumnType::End;
+    let beginning = Time::BEGINNING;
+    let end = Time::END;
     let expected = [
         format!("'ann' {beginning} {end}"),
         format!("'ann' 2024-01-15T00:00:00Z {end}"),
@@ -113,7 +115,8 @@ fn the_order_of_day_and_month_is_shown_or_declared() {
 #[test]
 fn a_date_beyond_all_times_is_an_open_end_on_its_own_side() {
     let mut request = request("Start End");
-    (request.columns[0].kind, request.columns[1].kind) = (ColumnType::Start, ColumnType::End);
+    request.columns[0].kind = ColumnType::Start;
+    request.columns[1].kind = ColumnType::End;
     let read = |row: &str| read_as(Dialect::CSV, &request, format!("start,end\n{row}"));
     assert_eq!(read("0001-01-01,9999-12-31 23:59:59").clean(), read("_,_").clean());
     assert_eq!(read("9999-12-31,0001-01-01").messages().len(), 2);

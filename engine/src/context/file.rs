@@ -64,7 +64,8 @@ fn encode(context: &Context) -> Result<Vec<u8>, String> {
     }
     let mut body = serde_json::to_vec(&context).map_err(|error| error.to_string())?;
     body.push(b'\n');
-    let (format, Context { engine, registry, .. }) = ("bgl snapshot".to_owned(), context);
+    let format = "bgl snapshot".to_owned();
+    let Context { engine, registry, .. } = context;
     let header = Header {
         format,
         version: VERSION,
@@ -87,7 +88,8 @@ fn decode(bytes: &[u8]) -> Result<Context, String> {
         None => bytes,
     };
     let end = memchr::memchr(b'\n', bytes).ok_or("it is truncated within its first line")?;
-    let (line, body) = (&bytes[..end], &bytes[end + 1..]);
+    let line = &bytes[..end];
+    let body = &bytes[end + 1..];
     let bad_header = |_| altered("its first line is not a header");
     let Provenance { version, engine } = serde_json::from_slice(line).map_err(bad_header)?;
     if version > VERSION {

@@ -80,7 +80,8 @@ impl Context {
     }
 
     pub(crate) fn stamp(&mut self, registry: &Registry) {
-        (self.engine, self.registry) = (ENGINE.to_owned(), hash(registry));
+        self.engine = ENGINE.to_owned();
+        self.registry = hash(registry);
     }
 
     /// A context holds only values, so it stays valid. But another version is expected to differ, and this is not.

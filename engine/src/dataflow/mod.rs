@@ -110,7 +110,8 @@ impl DataflowProgram {
             reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
         let ids = Arc::new(tables.swap_remove(0).rows);
         let summary = self.build.summarise(predicate, std::slice::from_ref(&ids), &interner);
-        let (length, width) = (ids.len(), predicate.columns.len());
+        let length = ids.len();
+        let width = predicate.columns.len();
         let row =
             move |start| Row::of(ids[start..start + width].iter().map(|&id| interner.value(id)), &interner);
         Ok(FileRead { rows: (0..length).step_by(width).map(row), summary, warnings })

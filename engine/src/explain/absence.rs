@@ -140,7 +140,8 @@ impl Inquiry<'_> {
         mut passed: Vec<Premise>,
         mut waiting: Vec<Premise>,
     ) -> Result<(Vec<usize>, Option<Vec<Premise>>), Error> {
-        let (hidden, mut failed) = (passed.len(), None);
+        let hidden = passed.len();
+        let mut failed = None;
         let mut witness = self.first_solution(vec![passed.clone()], &[])?.into_witness();
         let mut next = 0;
         while next < waiting.len() && failed.is_none() {
@@ -215,8 +216,10 @@ fn equations(
 ) -> Option<[Vec<Premise>; 3]> {
     let is_result =
         |name: &Text| transforms.iter().flat_map(|it| &it.lets).any(|binding| binding.variable.text == *name);
-    let (mut known, mut repeated, mut computed, mut seen) =
-        (Vec::new(), Vec::new(), Vec::new(), HashSet::new());
+    let mut known = Vec::new();
+    let mut repeated = Vec::new();
+    let mut computed = Vec::new();
+    let mut seen = HashSet::new();
     for (own, wanted) in head.args.iter().zip(&asked.args) {
         let equation = equate(own, wanted);
         let is_open =
@@ -244,7 +247,8 @@ fn equate(left: &Term, right: &Term) -> Premise {
 /// A premise, after those of `passed` that variables tie it to. The others would only multiply its solutions.
 fn connected(passed: &[Premise], premise: &Premise) -> Vec<Premise> {
     let variables: Vec<Vec<Text>> = passed.iter().map(text::variables).collect();
-    let (mut is_tied, mut unvisited) = (vec![false; passed.len()], text::variables(premise));
+    let mut is_tied = vec![false; passed.len()];
+    let mut unvisited = text::variables(premise);
     while let Some(name) = unvisited.pop() {
         for (own, is_tied) in variables.iter().zip(&mut is_tied).filter(|(own, _)| own.contains(&name)) {
             if !std::mem::replace(is_tied, true) {

@@ -30,7 +30,8 @@ pub(super) fn shown(value: &Value) -> String {
 
 /// A step that claims a row, on grounds that are yet to be found.
 pub(super) fn claim(build: &Build, relation: RelationId, row: &[Interned], interner: &Interner) -> Step {
-    let (declared, mut values) = (&build.compiled.ir[relation], Value::copies_of(row, interner));
+    let declared = &build.compiled.ir[relation];
+    let mut values = Value::copies_of(row, interner);
     let predicate = predicate_of(build, relation).filter(|predicate| predicate.columns.len() == row.len());
     if let Some(Predicate { columns, .. }) =
         predicate.filter(|predicate| predicate.columns != declared.columns)

@@ -19,7 +19,8 @@ struct Line {
 
 impl Display for Explanation {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let (mut is_shown, mut lines) = (vec![false; self.steps.len()], 0);
+        let mut is_shown = vec![false; self.steps.len()];
+        let mut lines = 0;
         let mut waiting = vec![Line { step: Ok(0), lead: String::new(), indent: String::new(), depth: 0 }];
         while let Some(Line { step, lead, indent, depth }) = waiting.pop() {
             out.write_str(if lines == 0 { "" } else { "\n" })?;

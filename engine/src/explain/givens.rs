@@ -51,8 +51,8 @@ impl<'a> Givens<'a> {
     /// Those that start with `key`, which must always be as long, in the order written.
     pub fn starting_with(&mut self, key: &[Value], interner: &Interner) -> Vec<Given> {
         let declared = &self.build.compiled.ir[self.relation];
-        let (width, key): (usize, Vec<Id>) =
-            (declared.head_width(), key.iter().map(|&it| interner.id(it)).collect());
+        let width: usize = declared.head_width();
+        let key: Vec<Id> = key.iter().map(|&it| interner.id(it)).collect();
         if width == 0 {
             return (0..declared.facts.len()).map(|row| self.given((0, row), interner)).collect();
         }
@@ -76,8 +76,8 @@ impl<'a> Givens<'a> {
     }
 
     fn given(&self, (batch, number): RowPlace, interner: &Interner) -> Given {
-        let ((ids, table), width) =
-            (&self.batches[batch], self.build.compiled.ir[self.relation].head_width());
+        let (ids, table) = &self.batches[batch];
+        let width = self.build.compiled.ir[self.relation].head_width();
         let row = ids[number * width..][..width].iter().map(|&id| interner.value(id)).collect();
         let (reason, place) = match table {
             None => (Reason::Stated, self.stated_at(number)),
@@ -91,7 +91,8 @@ impl<'a> Givens<'a> {
 
     /// A bag has each fact once, and a copy has those of its original, so the fact is looked for again.
     fn stated_at(&self, number: usize) -> Option<(String, usize)> {
-        let (ir, predicate) = (&self.build.compiled.ir, claims::predicate_of(self.build, self.relation)?);
+        let ir = &self.build.compiled.ir;
+        let predicate = claims::predicate_of(self.build, self.relation)?;
         let number = match predicate.input == self.relation {
             true => number,
             false => {

@@ -198,7 +198,8 @@ impl<'a> Prover<'a> {
             self.ground_call(step, relation, row, call);
             return Ok(());
         }
-        let (is_group, count) = (self.steps[step].fact.is_none(), candidates.len() + omitted);
+        let is_group = self.steps[step].fact.is_none();
+        let count = candidates.len() + omitted;
         for (number, candidate) in (1..=MOST_MEMBERS).zip(candidates) {
             let member = match is_group {
                 true => self.add(Step::new(format!("row {number} of {count}"), Reason::Member, None)),
@@ -206,13 +207,14 @@ impl<'a> Prover<'a> {
             };
             self.ground(member, candidate);
             if is_group {
-                (self.steps[member].reason, self.steps[member].place) = (Reason::Member, None);
+                self.steps[member].reason = Reason::Member;
+                self.steps[member].place = None;
             }
             self.steps[step].premises.push(member);
         }
         let own = &mut self.steps[step];
-        (own.reason, own.omitted) =
-            (if is_group { Reason::Group } else { Reason::Merged }, count.saturating_sub(MOST_MEMBERS));
+        own.reason = if is_group { Reason::Group } else { Reason::Merged };
+        own.omitted = count.saturating_sub(MOST_MEMBERS);
         own.place = self.build.sources.line(declared.span);
         Ok(())
     }
@@ -306,7 +308,8 @@ impl<'a> Prover<'a> {
         let derivation = match candidate {
             Candidate::Derived(derivation) => derivation,
             Candidate::Given(Given { reason, place, .. }) => {
-                (self.steps[step].reason, self.steps[step].place) = (reason, place);
+                self.steps[step].reason = reason;
+                self.steps[step].place = place;
                 return;
             }
         };

@@ -48,11 +48,13 @@ impl<'a> Search<'a> {
         before: Option<u64>,
         most: Option<usize>,
     ) -> Result<Found<Derivation>, RunError> {
-        let (mut all, mut omitted) = (Vec::new(), 0);
+        let mut all = Vec::new();
+        let mut omitted = 0;
         for number in self.rules_of[relation.index()].clone() {
             let mut atoms = self.program.rules[number].body.atoms();
             let is_recursive = atoms.any(|atom| self.is_recursive_premise(atom.relation, relation));
-            let (solved, mut found) = (self.solve(number, key, most.filter(|_| !is_recursive))?, Vec::new());
+            let solved = self.solve(number, key, most.filter(|_| !is_recursive))?;
+            let mut found = Vec::new();
             omitted += solved.omitted;
             for mut derivation in solved.kept {
                 for (read, row) in self.premises(&derivation) {

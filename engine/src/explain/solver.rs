@@ -123,7 +123,8 @@ impl Question {
     fn new(rule: &Rule, given: BTreeSet<Var>, database: &mut Database) -> Result<Self, RunError> {
         let results = rule.body.premises.iter().filter_map(Premise::target);
         let bound: BTreeSet<Var> = rule.body.atoms().flat_map(Atom::vars).chain(results).collect();
-        let (wanted, given) = (Vec::from_iter(&bound - &given), Vec::from_iter(given));
+        let wanted = Vec::from_iter(&bound - &given);
+        let given = Vec::from_iter(given);
         Ok(Question { probe: database.probe(rule.clone(), given.clone(), wanted.clone())?, given, wanted })
     }
 

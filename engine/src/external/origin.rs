@@ -27,7 +27,9 @@ type Checked<T> = Result<T, Box<Diagnostic>>;
 impl Origin {
     pub fn of(predicate: &Predicate, given: &Given, texts: &Sources) -> Checked<Option<Self>> {
         let find = |name: &str| predicate.descriptors.iter().find(|item| item.name == name);
-        let (sqlite, cypher, connection) = (find("sqlite"), find("cypher"), find("connection"));
+        let sqlite = find("sqlite");
+        let cypher = find("cypher");
+        let connection = find("connection");
         if let (Some(_), Some(second)) = (sqlite, cypher) {
             return Err(
                 Diagnostic::error(second.span, format!("`{}` has two sources", predicate.name)).into()

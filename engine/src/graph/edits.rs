@@ -51,8 +51,8 @@ impl<'a> Edits<'a> {
     ) -> Fallible<()> {
         let declared = self.model.edge_types.iter().find(|other| other.name == edge_type);
         let priors = priors(&declared.ok_or_else(|| lacks("edge type", edge_type))?.attributes);
-        let (ends, existence) =
-            ((key(source)?, key(destination)?), self.edges(edge_type)?.checked(EXIST, existence)?.1);
+        let ends = (key(source)?, key(destination)?);
+        let existence = self.edges(edge_type)?.checked(EXIST, existence)?.1;
         [source, destination].into_iter().try_for_each(|end| self.add_node(end))?;
         let cells = self
             .edges(edge_type)?
@@ -117,7 +117,8 @@ impl<Key: Ord> Table<Key> {
             .iter()
             .position(|(name, _)| name == attribute)
             .ok_or_else(|| lacks("attribute", attribute))?;
-        let (kind, cell) = (self.columns[place].1, Cell::of(belief));
+        let kind = self.columns[place].1;
+        let cell = Cell::of(belief);
         let is_of_kind = match belief {
             Belief::Plain(value) => cell != Cell::Null || *value == Value::Null,
             _ => Kind::of_belief(belief).is_none_or(|(own, _)| own == kind),

@@ -112,8 +112,8 @@ impl Importer<'_> {
             return Err(format!("has a wrong value for `{name}`"));
         }
         for attribute in attributes {
-            let (place, (_, prior)) =
-                (columns.iter().position(|(name, _)| *name == attribute.name), stored::prior(attribute.kind));
+            let place = columns.iter().position(|(name, _)| *name == attribute.name);
+            let (_, prior) = stored::prior(attribute.kind);
             self.add_cell(attribute.cells, key, place.map_or(&prior, |place| &cells[place]));
         }
         Ok(())

@@ -86,7 +86,8 @@ impl StoredGraph {
                 Table { columns: columns(Some(&it.kind), &it.attributes), rows: BTreeMap::new() },
             )
         };
-        let (labels, edge_types) = (model.labels.iter().map(nodes), model.edge_types.iter().map(edges));
+        let labels = model.labels.iter().map(nodes);
+        let edge_types = model.edge_types.iter().map(edges);
         StoredGraph { model: model.name.clone(), labels: labels.collect(), edge_types: edge_types.collect() }
     }
 
@@ -105,7 +106,9 @@ impl StoredGraph {
             table.rows.iter().filter_map(move |(ends, cells)| {
                 let total = table.group(ends).and_then(|group| totals.get(group).copied());
                 let mut beliefs = table.beliefs(cells, total.unwrap_or_default());
-                let (source, destination, existence) = (ends.0.name(), ends.1.name(), beliefs.next()?.1);
+                let source = ends.0.name();
+                let destination = ends.1.name();
+                let existence = beliefs.next()?.1;
                 Some(Edge { edge_type, source, destination, existence, attributes: beliefs.collect() })
             })
         })
@@ -248,7 +251,8 @@ mod pairs {
         input: D,
     ) -> Result<BTreeMap<Key, Vec<Cell>>, D::Error> {
         let pairs = Vec::<(Key, Vec<Cell>)>::deserialize(input)?;
-        let (count, rows) = (pairs.len(), BTreeMap::from_iter(pairs));
+        let count = pairs.len();
+        let rows = BTreeMap::from_iter(pairs);
         if rows.len() == count {
             Ok(rows)
         } else {

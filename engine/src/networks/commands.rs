@@ -75,8 +75,8 @@ impl GraphStore {
         file: Option<Name<'_>>,
         script_context: &mut ScriptContext<'_>,
     ) -> Result<(), Error> {
-        let (stored, beliefs) =
-            (self.graphs.get(&*name.text), script_context.beliefs.clone().filter(|_| name.text == MAIN));
+        let stored = self.graphs.get(&*name.text);
+        let beliefs = script_context.beliefs.clone().filter(|_| name.text == MAIN);
         let network = stored
             .map(|it| &it.network)
             .or(beliefs.as_deref())

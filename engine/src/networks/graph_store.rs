@@ -45,7 +45,8 @@ impl GraphStore {
 
     /// Adds a text of graph JSON, under the name of its file. One that is loaded already is replaced.
     pub fn add_graph(&mut self, file: FileId, script_context: &mut ScriptContext<'_>) -> Result<(), Error> {
-        let (sources, path) = (script_context.sources, script_context.sources.path(file));
+        let sources = script_context.sources;
+        let path = script_context.sources.path(file);
         let network = json::parse(file, sources.text(file))
             .map_err(|fault| Error::Data(vec![sources.locate(*fault)]))?;
         let name = path.and_then(|path| path.file_stem()).map_or(MAIN.into(), |stem| stem.to_string_lossy());
@@ -133,8 +134,8 @@ impl GraphStore {
             if !self.graphs.is_empty() && script_context.beliefs.is_none() {
                 return Err(script_context.refuse(self.no_graph(Span { file: script, start: 0, end: 0 })));
             }
-            let (name, copy) =
-                (self.unused_name(MAIN), script_context.beliefs.take().map(Arc::unwrap_or_clone));
+            let name = self.unused_name(MAIN);
+            let copy = script_context.beliefs.take().map(Arc::unwrap_or_clone);
             let warning =
                 format!("the change is made to a copy of the belief graph, which is now active as `{name}`");
             script_context

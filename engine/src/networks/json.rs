@@ -92,7 +92,8 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Network, Box<Diagnostic>
         let message = format!("a graph has `nodes` and `edges`, and this has `{other}` in place of one");
         return Err(Diagnostic::error(start, message).into());
     }
-    let (mut network, mut journal) = (Network::default(), Journal::default());
+    let mut network = Network::default();
+    let mut journal = Journal::default();
     let mut apply = |change| network.apply(change, &mut journal).map(|()| journal.clear());
     for Node { id, props } in nodes.unwrap_or_default() {
         apply(Change::CreateNodes(vec![name(id, file, text)?], properties(props)))?;
@@ -112,7 +113,8 @@ pub(super) fn parse(file: FileId, text: &str) -> Result<Network, Box<Diagnostic>
 
 /// A string or an integer, which is a slice of `text`.
 fn name<'t>(id: &'t RawValue, file: FileId, text: &str) -> Result<Name<'t>, Box<Diagnostic>> {
-    let (id, start) = (id.get(), (id.get().as_ptr().addr() - text.as_ptr().addr()) as u32);
+    let id = id.get();
+    let start = (id.as_ptr().addr() - text.as_ptr().addr()) as u32;
     let span = Span { file, start, end: start + id.len() as u32 };
     let text = match id.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')) {
         Some(plain) if !plain.contains('\\') => Some(Cow::Borrowed(plain)),
@@ -155,7 +157,8 @@ fn props(properties: &Properties) -> Option<Props> {
 pub(super) fn write(network: &Network) -> String {
     let nodes = network.nodes().map(|(id, properties)| Node { id, props: props(properties) });
     let edges = network.edges().map(|edge| {
-        let (id, [from, to]) = (edge.id, edge.ends);
+        let id = edge.id;
+        let [from, to] = edge.ends;
         Edge { id, from, to, probability: edge.probability, props: props(edge.properties) }
     });
     format!("{{\n  \"nodes\": [{}],\n  \"edges\": [{}]\n}}\n", lines(nodes), lines(edges))

@@ -41,18 +41,17 @@ pub(crate) struct ScriptContext<'e> {
 
 impl<'e> ScriptContext<'e> {
     pub fn new(sources: &'e Sources, settings: Settings, fail: &'e dyn Fn(RunError) -> Error) -> Self {
-        let (beliefs, undo, replies, warnings, files_read) = Default::default();
         ScriptContext {
             sources,
             settings,
             fail,
-            beliefs,
+            beliefs: Default::default(),
             answers_queries: true,
             has_givens: false,
-            undo,
-            replies,
-            warnings,
-            files_read,
+            undo: Default::default(),
+            replies: Default::default(),
+            warnings: Default::default(),
+            files_read: Default::default(),
             data_files: &[],
         }
     }

@@ -69,7 +69,9 @@ impl Outcome {
         self.metrics = flows.metrics.into_iter().map(metric).collect();
         self.exported_metrics = flows.exported_metrics.into_iter().map(metric).collect();
         self.flagged = flows.flagged.into_iter().map(flagged).collect();
-        (self.graphs, self.models, self.given) = (flows.graphs.into_iter().collect(), models.to_vec(), given);
+        self.graphs = flows.graphs.into_iter().collect();
+        self.models = models.to_vec();
+        self.given = given;
     }
 
     /// The context that the run started from, with a copy of each graph and metric that it exported.

@@ -102,7 +102,8 @@ impl Answer {
     pub fn rows_as<Row: FromRow>(&self) -> Result<Vec<Row>, Error> {
         let misfit = |row: Vec<Value>| {
             let row: Vec<String> = row.iter().map(Value::to_string).collect();
-            let (query, wanted) = (self.query(), std::any::type_name::<Row>());
+            let query = self.query();
+            let wanted = std::any::type_name::<Row>();
             Error::Data(vec![Diagnostic::error(format!(
                 "the row ({}) of `{query}` is not a `{wanted}`",
                 row.join(", ")
@@ -127,7 +128,8 @@ impl Answer {
     fn distinct(&self, count: usize) -> impl Iterator<Item = Vec<Value>> {
         let rows =
             self.sorted(self.estimates.as_ref().map_or(&self.relation, |estimates| &estimates.rows), count);
-        let (width, has_wildcards) = (self.variables().len(), self.has_wildcards());
+        let width = self.variables().len();
+        let has_wildcards = self.has_wildcards();
         (0..rows.len()).filter_map(move |row| {
             let values = |row| rows.row(row).take(width);
             let is_repeat = has_wildcards && row > 0 && values(row).eq(values(row - 1));
@@ -141,7 +143,8 @@ impl Answer {
 
     /// All the arguments of each matching fact, in the order of [`rows`](Self::rows).
     pub fn facts(&self) -> impl Iterator<Item = Vec<Value>> {
-        let (rows, mut values) = (self.sorted(&self.relation, usize::MAX), Vec::new());
+        let rows = self.sorted(&self.relation, usize::MAX);
+        let mut values = Vec::new();
         (0..rows.len()).map(move |row| {
             values.clear();
             values.extend(rows.row(row));

@@ -41,7 +41,8 @@ impl Build {
         let given = parse_bodies(&options.given, "<given>", &mut sources)?;
         let asks =
             all_or_errors(options.asks.iter().map(|ask| sources.parse("<ask>", 1, ask, check_script)))?;
-        let (graphs, scripts) = (program.graphs.clone(), [&program.scripts[..], &asks].concat());
+        let graphs = program.graphs.clone();
+        let scripts = [&program.scripts[..], &asks].concat();
         let has_network = !graphs.is_empty() || !scripts.is_empty();
         let parameters = options.parameters.clone();
         let mut additions = bgl_lower::Options {
@@ -54,7 +55,8 @@ impl Build {
             ..Default::default()
         };
         forms.add_to(&mut additions, &mut sources)?;
-        let (files, registry) = (DataFiles::survey(options)?, options.registry()?);
+        let files = DataFiles::survey(options)?;
+        let registry = options.registry()?;
         let trees: Vec<_> = program.trees.iter().map(|(_, tree)| Arc::clone(tree)).collect();
         let mut build =
             Build { graphs, scripts, ..Self::new(&trees, additions, options, sources, files, registry)? };
@@ -171,7 +173,8 @@ pub(crate) fn parse_bodies(
 }
 
 fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
-    let (mut all, mut faults) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut faults = Vec::new();
     results.for_each(|result| {
         result.map_or_else(|error| faults.extend_from_slice(error.diagnostics()), |it| all.push(it))
     });

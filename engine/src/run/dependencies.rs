@@ -32,7 +32,8 @@ impl Dependencies {
 
 /// The flows, and those that would run first to provide their imports.
 pub(crate) fn with_providers(flows: &[usize], compiled: &Compiled) -> impl Iterator<Item = usize> + use<> {
-    let (mut may_run, mut waiting) = (vec![false; compiled.flows.len()], flows.to_vec());
+    let mut may_run = vec![false; compiled.flows.len()];
+    let mut waiting = flows.to_vec();
     while let Some(flow) = waiting.pop() {
         if !std::mem::replace(&mut may_run[flow], true) {
             let imports = compiled.flows[flow].imports.iter().filter(|import| import.providers.len() == 1);

@@ -206,7 +206,8 @@ pub(crate) fn run_each(
     database: &mut Database,
     host: &mut dyn Host,
 ) -> Result<Option<Graph>, RunError> {
-    let (compiled, mut last) = (&build.compiled, None);
+    let compiled = &build.compiled;
+    let mut last = None;
     for flow in flows.iter().map(|&flow| &compiled.flows[flow]) {
         context.run(&flow.name, compiled, database, host)?;
         last = flow.last_graph.map(|_| flow.model);

@@ -145,8 +145,8 @@ fn fillable<'b>(name: &str, build: &'b Build) -> Result<&'b Predicate, Error> {
 }
 
 fn rows(batch: &GivenRows, predicate: &Predicate, interner: &Interner) -> Result<Vec<Id>, String> {
-    let (Predicate { name, columns, bounds, .. }, mut ids) =
-        (predicate, Vec::with_capacity(batch.values.len()));
+    let Predicate { name, columns, bounds, .. } = predicate;
+    let mut ids = Vec::with_capacity(batch.values.len());
     if let Some(width) =
         batch.widths.into_iter().flat_map(<[_; 2]>::from).find(|&width| width != columns.len())
     {

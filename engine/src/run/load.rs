@@ -29,7 +29,8 @@ pub(super) fn load<'p>(
     is_given: impl Fn(&str) -> bool,
     interner: &Interner,
 ) -> Result<Loaded<'p>, Vec<Diagnostic>> {
-    let (mut files, mut problems) = (Vec::new(), Vec::new());
+    let mut files = Vec::new();
+    let mut problems = Vec::new();
     for &predicate in predicates {
         let paths = build.files.files_for(predicate, &build.sources);
         if paths.is_empty() && is_unfilled(predicate) && !is_given(&predicate.name) {

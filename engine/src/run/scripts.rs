@@ -20,11 +20,13 @@ pub(super) struct Scripted {
 impl Execution<'_> {
     /// If a graph is active at the end, it takes the place of the belief graph for the queries.
     pub(super) fn run_scripts(&mut self, beliefs: Option<Graph>) -> Result<Scripted, Error> {
-        let (build, mut graph_store) = (self.build, GraphStore::default());
+        let build = self.build;
+        let mut graph_store = GraphStore::default();
         if !build.has_path_work() {
             return Ok(Scripted::default());
         }
-        let (models, fail) = (&build.compiled.models, |error| self.failure(error));
+        let models = &build.compiled.models;
+        let fail = |error| self.failure(error);
         let files_of = |predicate| build.files.files_for(predicate, &build.sources);
         let data_files: Vec<PathBuf> = build.compiled.predicates.iter().flat_map(files_of).collect();
         let mut script_context =

@@ -44,7 +44,8 @@ impl Session {
     /// the flows that have run.
     pub fn ask(&mut self, text: &str) -> Result<Reply, Error> {
         self.call(|session| {
-            let (mut sources, mut own) = (session.state.sources.clone(), session.state.sources.clone());
+            let mut sources = session.state.sources.clone();
+            let mut own = session.state.sources.clone();
             let query = session.parse(&mut sources, text, bgl_lang::parse_query);
             let is_word = |letter: char| letter.is_alphanumeric() || "_:".contains(letter);
             let first = text.trim_start().split(|letter| !is_word(letter)).next().unwrap_or_default();
@@ -89,7 +90,8 @@ impl Session {
 
             let mut state = session.state.clone();
             state.flows.push(name.to_owned());
-            (state.chosen_graph, state.ran) = (None, Some(Arc::new(Ran { context: all, ..own })));
+            state.chosen_graph = None;
+            state.ran = Some(Arc::new(Ran { context: all, ..own }));
             session.advance_to(state);
             session.networks.graph_store.active = None;
             Ok(session.outcome(own.context))
@@ -99,8 +101,8 @@ impl Session {
     /// Makes a graph of the flows, of the context or of path statements the active one, which queries see.
     pub fn use_graph(&mut self, name: &str) -> Result<(), Error> {
         self.call(|session| {
-            let (mut state, is_network) =
-                (session.state.clone(), session.networks.graph_store.names().any(|it| it == name));
+            let mut state = session.state.clone();
+            let is_network = session.networks.graph_store.names().any(|it| it == name);
             if !is_network {
                 session.named_graph(&Arc::clone(&session.build), name)?;
                 state.chosen_graph = Some(name.to_owned());
@@ -183,7 +185,8 @@ impl Session {
 
     /// Runs a flow that imports the active graph and every metric, and has the expression as its own metric.
     fn work_out(&mut self, value: ast::Expr, sources: Sources) -> Result<Value, Error> {
-        let (span, build) = (value.span, self.compile(&self.state, self.state.sources.clone(), |_| {})?);
+        let span = value.span;
+        let build = self.compile(&self.state, self.state.sources.clone(), |_| {})?;
         let Some(graph) = self.active_graph(&build)? else {
             let error =
                 Diagnostic::error(span, "an expression needs a graph, and the program has no belief model");
@@ -191,7 +194,8 @@ impl Session {
                 sources.locate(error.with_hint("a query can compute too: `X = fn:plus(1, 2)?`")),
             ]));
         };
-        let (ran, mut context) = (self.ran()?, flow::Context::default());
+        let ran = self.ran()?;
+        let mut context = flow::Context::default();
         for (name, value) in self.config.context.iter().flat_map(|given| given.metrics()) {
             context.given_metrics.extend(
                 crate::value::well_formed::intern(value, &self.store.interner)
@@ -205,8 +209,8 @@ impl Session {
                 .chain(&ran.context.metrics)
                 .map(|(name, &it)| (name.clone(), it)),
         );
-        let (label, model) =
-            (format!("{}?", sources.slice(span)), &build.compiled.models[graph.model()].name);
+        let label = format!("{}?", sources.slice(span));
+        let model = &build.compiled.models[graph.model()].name;
         let flow = flow_for(value, &label, model, context.given_metrics.keys(), span);
         context.given_graphs.insert(ACTIVE.to_owned(), graph);
 

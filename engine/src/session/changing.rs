@@ -78,7 +78,8 @@ impl Session {
     /// that joined their blocks go; all else that was added stays.
     pub fn reload(&mut self) -> Result<(), Error> {
         self.call(|session| {
-            let (mut state, before) = (session.state.clone(), &session.state);
+            let mut state = session.state.clone();
+            let before = &session.state;
             before
                 .parts
                 .iter()
@@ -174,7 +175,8 @@ impl Session {
 
     /// Whether it can be added without compiling anything.
     fn has_only_plain_facts(&mut self, part: &Part) -> bool {
-        let (build, parts) = (&self.build, &self.state.parts);
+        let build = &self.build;
+        let parts = &self.state.parts;
         let mut is_plain = |item: &Item| {
             let Item::Clause(clause) = item else { return false };
             let name = clause.head.predicate.as_str();
@@ -224,7 +226,8 @@ impl State {
 }
 
 fn touched_by(part: &Part) -> Touched {
-    let (mut names, mut are_facts) = (Vec::new(), true);
+    let mut names = Vec::new();
+    let mut are_facts = true;
     for item in &part.tree.items {
         match item {
             Item::Clause(clause) => {

@@ -85,7 +85,8 @@ impl Session {
     #[doc(hidden)]
     pub fn dependencies(&self) -> std::collections::BTreeSet<(&str, &str, &'static str)> {
         use bgl_ir::{Merge, Read, Shape};
-        let (ir, predicates) = (&self.build.compiled.ir, &self.build.compiled.predicates);
+        let ir = &self.build.compiled.ir;
+        let predicates = &self.build.compiled.predicates;
         let is_built_in = |name: &&str| name.starts_with("bg:") && !is_evidence(name);
         let mut names: Vec<_> =
             ir.relations.iter().map(|it| Some(it.name.as_str()).filter(is_built_in)).collect();
@@ -110,8 +111,8 @@ impl Session {
         // Relations that users never see pass on what they read.
         let mut found = std::collections::BTreeSet::new();
         for predicate in predicates.iter().filter(|predicate| predicate.has_rules) {
-            let (mut unvisited, mut seen) =
-                (reads[predicate.stored.index()].clone(), hashbrown::HashSet::new());
+            let mut unvisited = reads[predicate.stored.index()].clone();
+            let mut seen = hashbrown::HashSet::new();
             while let Some((read, kind)) = unvisited.pop() {
                 match names[read] {
                     Some(name)

@@ -146,7 +146,8 @@ impl Session {
         let threads = Arc::new(Threads::new(options.threads));
         threads.run(|| {
             let parts = program.trees.iter().map(|(file, tree)| Part::new(*file, Arc::clone(tree)));
-            let (sources, flows) = (program.sources.clone(), options.flows.clone());
+            let sources = program.sources.clone();
+            let flows = options.flows.clone();
             let mut state = State { sources, parts: parts.collect(), flows, ..State::default() };
             let mut additions = bgl_lower::Options {
                 is_interactive: true,
@@ -157,8 +158,10 @@ impl Session {
             };
             additions.given = parse_bodies(&options.given, "<given>", &mut state.sources)?;
             Forms::of(inputs).add_to(&mut additions, &mut state.sources)?;
-            let (files, registry) = (DataFiles::survey(options)?, options.registry()?);
-            let (trees, sources) = (state.trees(), state.sources.clone());
+            let files = DataFiles::survey(options)?;
+            let registry = options.registry()?;
+            let trees = state.trees();
+            let sources = state.sources.clone();
             let build = Build::new(
                 &trees,
                 additions.clone(),
@@ -175,7 +178,8 @@ impl Session {
             if !unknown.is_empty() {
                 return Err(build.refuse(unknown));
             }
-            let (cancellation, context) = (inputs.cancellation.clone(), inputs.context.clone());
+            let cancellation = inputs.cancellation.clone();
+            let context = inputs.context.clone();
             let untaken = Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry)));
             let mut session = Session {
                 config: Config { options: options.clone(), registry, files, additions, context },

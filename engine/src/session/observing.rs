@@ -18,7 +18,8 @@ impl Session {
             let error = bgl_base::Diagnostic::error(observations.first().map(|first| first.span), message);
             Error::Program(vec![state.sources.locate(error.with_hint(hint))])
         };
-        let (graph, run) = (self.which_graph(&self.build), self.flows_run(&self.build));
+        let graph = self.which_graph(&self.build);
+        let run = self.flows_run(&self.build);
         let Some(block) = graph.block(&run, &self.build.compiled) else {
             let hint =
                 "run a flow such as `graph g = from_graph \"NAME\" |> add_evidence(Today)`, and then observe";
@@ -57,7 +58,8 @@ impl Session {
 impl State {
     /// Removes the last observation that is written like it, and tells whether there was one.
     pub(super) fn remove_observation(&mut self, text: &str) -> bool {
-        let (wanted, sources) = (without_layout(text), &self.sources);
+        let wanted = without_layout(text);
+        let sources = &self.sources;
         let last_in = |item: &Item| {
             let Item::Evidence(block) = item else { return None };
             let repeated = block.repeats.iter().flat_map(|repeats| repeats.spans.iter().copied());

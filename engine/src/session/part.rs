@@ -79,7 +79,8 @@ impl Part {
         let mut edits: Vec<&Edit> =
             self.edits.iter().filter(|edit| range.contains(&edit.replaced.start)).collect();
         edits.sort_by_key(|edit| edit.replaced.start);
-        let (mut text, mut position) = (String::new(), range.start as usize);
+        let mut text = String::new();
+        let mut position = range.start as usize;
         for Edit { replaced, text: replacement, .. } in edits {
             text.extend([&original[position..replaced.start as usize], replacement]);
             position = replaced.end as usize;

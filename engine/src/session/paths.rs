@@ -49,7 +49,8 @@ impl CurrentGraph {
 impl Networks {
     /// Drops all that was worked out from the graphs.
     pub fn forget(&mut self) {
-        (self.rows, self.beliefs) = (None, None);
+        self.rows = None;
+        self.beliefs = None;
     }
 
     pub fn forget_beliefs(&mut self) {

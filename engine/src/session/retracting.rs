@@ -17,7 +17,8 @@ impl Session {
     /// A rule's layout and the names of its variables do not matter. It fails if something is not there.
     pub fn retract(&mut self, text: &str) -> Result<(), Error> {
         self.call(|session| {
-            let (mut state, mut sources) = (session.state.clone(), session.state.sources.clone());
+            let mut state = session.state.clone();
+            let mut sources = session.state.sources.clone();
             let missing =
                 |sources: &crate::source::Sources, fault| Error::Program(vec![sources.locate(fault)]);
             if state.remove_named(text) {
@@ -58,16 +59,20 @@ impl Session {
     /// Tells whether it was there.
     fn remove_clause(&self, state: &mut State, clause: &Item) -> Result<bool, Error> {
         let stated_row = |item: &Item| if let Item::Clause(it) = item { text::stated_row(it) } else { None };
-        let (name, wanted, row) = (first_predicate(clause), text::canonical(clause), stated_row(clause));
+        let name = first_predicate(clause);
+        let wanted = text::canonical(clause);
+        let row = stated_row(clause);
         let find = |part: &Part, other: &Item| {
             let (span, _) = part::clause(other).filter(|_| part.derives(other, name))?;
             (if row.is_some() { stated_row(other) == row } else { text::canonical(other) == wanted })
                 .then_some(span)
         };
-        let (mut is_found, mut package) = (false, None);
+        let mut is_found = false;
+        let mut package = None;
         for part in &mut state.parts {
             if part.remove(find) > 0 {
-                (is_found, package) = (true, part.package().map(str::to_owned));
+                is_found = true;
+                package = part.package().map(str::to_owned);
             }
         }
         for head in clause.heads().filter(|_| is_found) {

@@ -73,7 +73,8 @@ impl Session {
         }
         let mut text = String::new();
         for part in &state.parts {
-            let (original, mut part) = (state.sources.text(part.file), part.clone());
+            let original = state.sources.text(part.file);
+            let mut part = part.clone();
             part.edits.extend(self.moved_paths(&part, path));
             let own = part.text(original, 0..original.len() as u32);
             text.extend((!own.trim().is_empty()).then(|| format!("{}\n", own.trim_end())));

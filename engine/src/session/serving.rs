@@ -63,9 +63,13 @@ impl Session {
             let build = session.compile(&session.state, session.state.sources.clone(), |_| {})?;
             let flows = session.flows_run(&build);
             let stages = session.with_database(&build, |session, database| {
-                let (stages, latest, exports) = Default::default();
-                let mut recorder =
-                    Recorder { host: session.host(&build), build: &build, stages, latest, exports };
+                let mut recorder = Recorder {
+                    host: session.host(&build),
+                    build: &build,
+                    stages: Default::default(),
+                    latest: Default::default(),
+                    exports: Default::default(),
+                };
                 run_each(&flows, &build, &mut flow::Context::default(), database, &mut recorder)?;
                 Ok(recorder.stages)
             })?;
@@ -123,8 +127,8 @@ impl Host for Recorder<'_> {
         let (graph, parent, label, span) = match step {
             Step::Build { evidence, graph } => {
                 let evidence = &compiled.evidence[*evidence];
-                let (name, parent) =
-                    (evidence.name.as_deref(), stage_of(graph).filter(|_| evidence.is_update));
+                let name = evidence.name.as_deref();
+                let parent = stage_of(graph).filter(|_| evidence.is_update);
                 let verb = if evidence.is_update { "add_evidence" } else { "from_evidence" };
                 (
                     graph,
@@ -152,8 +156,8 @@ impl Host for Recorder<'_> {
             _ => return,
         };
         let flow = compiled.flows.iter().find(|flow| flow.steps.iter().any(|own| std::ptr::eq(own, step)));
-        let (flow, place) =
-            (flow.map(|flow| flow.name.clone()), span.and_then(|span| self.build.sources.line(span)));
+        let flow = flow.map(|flow| flow.name.clone());
+        let place = span.and_then(|span| self.build.sources.line(span));
         self.latest.insert(graph.0, self.stages.len());
         self.stages.push(Stage { label, flow, place, parent, graph: graphs[graph.0].clone() });
     }

@@ -31,7 +31,8 @@ impl Table {
         rows: Arc<Vec<Id>>,
         lines: Vec<usize>,
     ) -> Self {
-        let (width, reading) = (predicate.columns.len(), reading(predicate, path.is_some()));
+        let width = predicate.columns.len();
+        let reading = reading(predicate, path.is_some());
         Table { predicate: predicate.name.clone(), path, width, reading, rows, lines: Arc::new(lines) }
     }
 
@@ -53,8 +54,8 @@ impl Table {
             .filter(|(row, _)| *row != unwanted)
             .map(|(_, &line)| line)
             .collect();
-        (self.lines, self.rows) =
-            (Arc::new(lines), Arc::new(rows().filter(|row| *row != unwanted).flatten().copied().collect()));
+        self.lines = Arc::new(lines);
+        self.rows = Arc::new(rows().filter(|row| *row != unwanted).flatten().copied().collect());
         true
     }
 }

@@ -134,7 +134,8 @@ impl Session {
         if let Some(ran) = &self.state.ran {
             return Ok(Arc::clone(ran));
         }
-        let (flows, mut ran) = (self.flows_run(&self.build), Ran::default());
+        let flows = self.flows_run(&self.build);
+        let mut ran = Ran::default();
         if !flows.is_empty() {
             ran =
                 self.run_flows(&self.compile(&self.state, self.state.sources.clone(), |_| {})?, &flows, ran)?;
@@ -179,7 +180,8 @@ impl Session {
             ActiveGraph::Named(name) => self.named_graph(build, &name).map(Some),
             ActiveGraph::LastOfFlows => Ok(self.ran()?.last_graph.clone()),
             ActiveGraph::Evidence(all) => {
-                let (evidence, mut warnings) = (&build.compiled.evidence[all], Vec::new());
+                let evidence = &build.compiled.evidence[all];
+                let mut warnings = Vec::new();
                 let graph = self.with_database(build, |_, database| {
                     Graph::from_evidence(evidence, database, &mut warnings)
                 })?;
@@ -194,8 +196,9 @@ impl Session {
     }
 
     pub(super) fn named_graph(&mut self, build: &Build, name: &str) -> Result<Graph, Error> {
-        let (ran, context, models) =
-            (self.ran()?, self.config.context.clone().unwrap_or_default(), &build.compiled.models);
+        let ran = self.ran()?;
+        let context = self.config.context.clone().unwrap_or_default();
+        let models = &build.compiled.models;
         if let Some(graph) = ran.context.graph(name) {
             return Ok(graph.clone());
         }

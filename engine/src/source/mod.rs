@@ -45,7 +45,8 @@ struct Comments {
 impl Source {
     /// A text that is treated as if it had been read from `path`.
     pub fn new(path: &Path, text: impl Into<String>) -> Result<Self, Box<Diagnostic>> {
-        let (name, mut text) = (input::name(path).display().to_string(), text.into());
+        let name = input::name(path).display().to_string();
+        let mut text = text.into();
         if u32::try_from(text.len()).is_err() {
             return Err(Diagnostic::error(format!("`{name}` is over 4 GiB, too long for a program")).into());
         }

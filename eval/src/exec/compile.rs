@@ -64,7 +64,8 @@ impl<'c> Compiler<'c> {
         delta: Option<usize>,
         set_column: Option<usize>,
     ) -> Compiled<(Vec<Bytecode>, Option<usize>)> {
-        let (head, relation) = (&rule.head.terms[..], &self.context.program[rule.head.relation]);
+        let head = &rule.head.terms[..];
+        let relation = &self.context.program[rule.head.relation];
         let wanted = rule.head.vars();
         let goal = if relation.gathers_rows() {
             Goal::Set { head, set_column }
@@ -92,7 +93,8 @@ impl<'c> Compiler<'c> {
             if relation.is_demand
                 && let Some(Step { op: Op::End(end), role }) = self.steps.last_mut()
             {
-                (end.is_tolerant, role.reads) = (true, rule.head.vars().map(Var::index).collect());
+                end.is_tolerant = true;
+                role.reads = rule.head.vars().map(Var::index).collect();
             }
             bytecodes.push(Bytecode { cost: pipeline.cost, shared_passes, stage_width, ..self.bytecode() });
         }
@@ -149,7 +151,8 @@ impl<'c> Compiler<'c> {
         also_shown: &[Var],
         finish: impl FnOnce(&mut Self) -> Compiled<Finish>,
     ) -> Compiled<Vec<Step>> {
-        let (filled, outer_steps) = (self.filled.clone(), std::mem::take(&mut self.steps));
+        let filled = self.filled.clone();
+        let outer_steps = std::mem::take(&mut self.steps);
         let plan = self.plan(request)?;
         for pipeline in &plan.pipelines {
             self.steps_of(pipeline, request.body.ordered, false)?;
@@ -174,7 +177,8 @@ impl<'c> Compiler<'c> {
     }
 
     fn bytecode(&mut self) -> Bytecode {
-        let (steps, accesses) = (std::mem::take(&mut self.steps), std::mem::take(&mut self.accesses));
+        let steps = std::mem::take(&mut self.steps);
+        let accesses = std::mem::take(&mut self.accesses);
         Bytecode { steps, accesses, cost: 0.0, shared_passes: None, stage_width: None }
     }
 
@@ -191,7 +195,8 @@ impl<'c> Compiler<'c> {
                     | Op::Window { scan: Scan { is_shared, .. }, .. }
                     | Op::Expand { is_shared, .. },
                 ) if shared == Some(place) => {
-                    (*is_shared, shared_passes) = (true, Some(step.passes));
+                    *is_shared = true;
+                    shared_passes = Some(step.passes);
                 }
                 _ => self.fuse_expansion(),
             }
@@ -220,7 +225,8 @@ impl<'c> Compiler<'c> {
                 Op::Window { ends: Box::new([from?, until?]), scan: self.scan_by(scan, true, &mut role) }
             }
             Operation::Each(var, list) => {
-                (role.reads, role.writes) = (registers_of(list), vec![var.index()]);
+                role.reads = registers_of(list);
+                role.writes = vec![var.index()];
                 let list = self.expr(list)?;
                 self.filled[var.index()] = Filled { id: false, value: true };
                 Op::Each(var.index(), list)

@@ -40,7 +40,8 @@ impl Compiler<'_> {
             ir::Expr::Coalesce(options) => Expr::Coalesce(self.exprs(options)?),
             ir::Expr::Cell { relation, keys, value } => self.cell(*relation, keys, *value)?,
             ir::Expr::Exists(body) => {
-                let (surrounding, goal) = (self.bound_in(expr), Goal::Distinct(Vec::new()));
+                let surrounding = self.bound_in(expr);
+                let goal = Goal::Distinct(Vec::new());
                 let steps = self.nested(body, surrounding, goal, &[], |_| Ok(Finish::Found))?;
                 self.remembered(expr, Expr::Exists(steps), COSTLY_SUBGOAL)
             }
@@ -71,7 +72,8 @@ impl Compiler<'_> {
     }
 
     fn cell(&mut self, relation: RelationId, keys: &[ir::Expr], value: usize) -> Compiled<Expr> {
-        let (mut key, mut computed) = (Vec::new(), Vec::new());
+        let mut key = Vec::new();
+        let mut computed = Vec::new();
         for part in keys {
             key.push(match self.ready_id(part) {
                 Some(register) => register,

@@ -12,7 +12,10 @@ impl Compiler<'_> {
     }
 
     pub(super) fn scan_by(&mut self, scan: &plan::Scan, by_interval: bool, role: &mut Role) -> Scan {
-        let (mut columns, mut key, mut binds, mut repeats) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut columns = Vec::new();
+        let mut key = Vec::new();
+        let mut binds = Vec::new();
+        let mut repeats = Vec::new();
         for (column, usage) in scan.keys.iter().enumerate() {
             match usage {
                 Use::Skip => {}
@@ -30,7 +33,8 @@ impl Compiler<'_> {
         {
             let lookup = (columns.remove(place), key.remove(place));
             repeats.extend(columns.drain(..).zip(key.drain(..)));
-            (columns, key) = (vec![lookup.0], vec![lookup.1]);
+            columns = vec![lookup.0];
+            key = vec![lookup.1];
         }
         let access =
             self.access(Access { source: scan.source, set_column: scan.set_column, columns, by_interval });
@@ -68,7 +72,8 @@ impl Compiler<'_> {
     }
 
     fn value_uses(&mut self, uses: &[Use], role: &mut Role) -> Tail {
-        let (mut binds, mut matches) = (Vec::new(), Vec::new());
+        let mut binds = Vec::new();
+        let mut matches = Vec::new();
         for (column, usage) in uses.iter().enumerate() {
             match usage {
                 Use::Skip => {}

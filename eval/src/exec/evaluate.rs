@@ -43,14 +43,16 @@ impl Machine<'_> {
                 (self.registers.ids[*left] == self.registers.ids[*right]) == *expected
             }
             Expr::Compare { comparison, operands, span } => {
-                let (left, right) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
+                let left = self.evaluate(&operands[0])?;
+                let right = self.evaluate(&operands[1])?;
                 match compare(left, *comparison, right, self.interner) {
                     Some(truth) => truth,
                     None => return Err(self.unlike(left, right, *span)),
                 }
             }
             Expr::Among(operands) => {
-                let (item, list) = (self.evaluate(&operands[0])?, self.evaluate(&operands[1])?);
+                let item = self.evaluate(&operands[0])?;
+                let list = self.evaluate(&operands[1])?;
                 items(list, self.interner).contains(&item.value(self.interner))
             }
             Expr::And(conditions) => !self.any_is(false, conditions)?,
@@ -135,7 +137,8 @@ impl Machine<'_> {
     /// Runs a nested body. Tells whether it stopped at a solution, and its least failure.
     #[inline(never)]
     fn solve(&mut self, steps: &[Step]) -> (bool, Option<Box<Failure>>) {
-        let (taint, failure) = (self.taint.take(), self.outcome.failure.take());
+        let taint = self.taint.take();
+        let failure = self.outcome.failure.take();
         let is_found = self.run(steps, &NO_SETS) == Break(Stop::Found);
         self.taint = taint;
         (is_found, std::mem::replace(&mut self.outcome.failure, failure))
@@ -143,7 +146,8 @@ impl Machine<'_> {
 
     #[inline(never)]
     fn aggregate(&mut self, place: usize, steps: &[Step], span: Span) -> Evaluated<Packed> {
-        let ((_, failure), mut outputs) = (self.solve(steps), Vec::new());
+        let (_, failure) = self.solve(steps);
+        let mut outputs = Vec::new();
         // Finishing also resets the state, so it comes before any return.
         let finished = self.registers.aggregates[place].finish(0, &mut outputs, self.interner);
         failure.map_or(Ok(()), Err)?;
@@ -157,7 +161,8 @@ impl Machine<'_> {
         if let Some(answer) = self.registers.memos[memo].get(|column| self.registers.ids[key[column]]) {
             return Ok(answer);
         }
-        let (start, answer) = (self.outcome.work, self.evaluate(expr)?);
+        let start = self.outcome.work;
+        let answer = self.evaluate(expr)?;
         if self.outcome.work - start >= least_work {
             let Registers { ids, memos, .. } = &mut *self.registers;
             memos[memo].insert(|column| ids[key[column]], answer);

@@ -79,7 +79,8 @@ fn scatter(
     set.each(
         #[inline(always)]
         |id| {
-            (ids[into], passes) = (id, passes + 1);
+            ids[into] = id;
+            passes += 1;
             rows.set_builder(|column| ids[key[column]]).add(*carried);
         },
     );
@@ -100,7 +101,8 @@ fn gather(
     if set.try_each(|id| find(&id).map_or(Continue(()), Break)).is_continue() {
         return 1;
     }
-    let (set_builder, mut passes) = (rows.set_builder(key), 0);
+    let set_builder = rows.set_builder(key);
+    let mut passes = 0;
     let mut rows = [NO_ROW; BATCH];
     let _ = set.try_batches::<BATCH, ()>(&mut |members| {
         let rows = &mut rows[..members.len()];

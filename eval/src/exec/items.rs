@@ -28,7 +28,8 @@ impl Machine<'_> {
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
-        let (items, mut seen) = (items(list, self.interner), HashSet::new());
+        let items = items(list, self.interner);
+        let mut seen = HashSet::new();
         for (place, item) in items.iter().enumerate() {
             self.count_passes(1)?;
             let is_new =

@@ -171,7 +171,8 @@ impl<'a> Machine<'a> {
             if scan.is_shared {
                 let available = if let Lookup::EveryRow = table.lookup { table.keys.len() - row } else { 1 };
                 let skipped = self.share.skip(available as usize) as u32;
-                (row, is_own) = (row + skipped.min(available - 1), skipped < available);
+                row += skipped.min(available - 1);
+                is_own = skipped < available;
             }
             next = match table.lookup {
                 Lookup::EveryRow => Some(row + 1).filter(|&row| row < table.keys.len()),
@@ -191,7 +192,8 @@ impl<'a> Machine<'a> {
 
     #[inline(always)]
     fn first_row(&self, scan: &Scan, table: &Table<'_>) -> Option<u32> {
-        let (ids, registers) = (&self.registers.ids[..], &scan.key[..]);
+        let ids = &self.registers.ids[..];
+        let registers = &scan.key[..];
         let key = |column: usize| ids[registers[column]];
         match table.lookup {
             Lookup::EveryRow => (table.keys.len() > 0).then_some(0),
@@ -206,7 +208,8 @@ impl<'a> Machine<'a> {
         if scan.binds.is_empty() && scan.repeats.is_empty() {
             return true;
         }
-        let (key, ids) = (table.keys.get(row), &mut self.registers.ids[..]);
+        let key = table.keys.get(row);
+        let ids = &mut self.registers.ids[..];
         scan.binds.iter().for_each(|&(column, register)| ids[register] = key[column]);
         scan.repeats.iter().all(|&(column, register)| ids[register] == key[column])
     }
@@ -330,7 +333,8 @@ impl<'a> Machine<'a> {
 
     #[inline(never)]
     fn hand_over_values(&mut self, finish: &Finish) -> Result<(), Box<Failure>> {
-        let (interner, known) = (self.interner, self.known);
+        let interner = self.interner;
+        let known = self.known;
         let exprs: &[Expr] = match finish {
             Finish::EmitCell { values: exprs, .. } | Finish::Accumulate { inputs: exprs, .. } => exprs,
             _ => &[],

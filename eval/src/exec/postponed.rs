@@ -89,8 +89,10 @@ impl Task<'_> {
         let mut all = all.into_iter().filter(|postponed| !postponed.unions.is_empty());
         let whole = all.next()?;
         all.for_each(|other| whole.take_from(other));
-        let ((rows, starts), sets) = (whole.by_key(), self.tables[whole.access].sets);
-        let (key_count, unclaimed) = (whole.keys.len() as usize, AtomicUsize::new(0));
+        let (rows, starts) = whole.by_key();
+        let sets = self.tables[whole.access].sets;
+        let key_count = whole.keys.len() as usize;
+        let unclaimed = AtomicUsize::new(0);
         let unite = |key: usize, union_buffer: &mut UnionBuffer, builder: &mut TrieBuilder| {
             let set_builder = builder.set_builder(key_of(whole.keys.get(key as u32)));
             match &rows[starts[key] as usize..starts[key + 1] as usize] {
@@ -100,7 +102,8 @@ impl Task<'_> {
         };
         let work = |(union_buffer, sink): (&mut UnionBuffer, &mut Sink)| {
             let Sink::Rows(builder) = sink else { return None };
-            let (mut share, mut passed) = (Share::claiming(&unclaimed, CHUNK), 0);
+            let mut share = Share::claiming(&unclaimed, CHUNK);
+            let mut passed = 0;
             while passed < key_count {
                 if self.context.is_interrupted() {
                     return Some(Halt::Interrupted);

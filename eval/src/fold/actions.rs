@@ -55,7 +55,8 @@ impl<'c> Actions<'c> {
                 (0..context.program[access.relation].key_count()).map(source).collect::<Option<_>>()?;
             Some((access.relation, columns))
         });
-        let (named_cells, registers) = (named_cells.collect(), Registers::new(&compiler.finish()));
+        let named_cells = named_cells.collect();
+        let registers = Registers::new(&compiler.finish());
         Ok(Actions { context, fold, steps, registers, named_cells })
     }
 
@@ -65,7 +66,8 @@ impl<'c> Actions<'c> {
         contents: &mut Contents,
         mut matches: impl Iterator<Item = &'m [u32]>,
     ) -> Result<Vec<RelationId>, RunError> {
-        let (mut changed, mut batch) = (Vec::new(), Vec::new());
+        let mut changed = Vec::new();
+        let mut batch = Vec::new();
         let mut note = |change: Change<'_>| {
             if !changed.contains(&change.relation) {
                 changed.push(change.relation);
@@ -103,7 +105,8 @@ impl<'c> Actions<'c> {
         is_first_time: bool,
         on_change: &mut impl FnMut(Change<'_>),
     ) -> Result<(), RunError> {
-        let (context, Fold { label, span, variables, .. }) = (self.context, self.fold);
+        let context = self.context;
+        let Fold { label, span, variables, .. } = self.fold;
         self.registers.load(ids);
         for step in self.steps.iter_mut().filter(|step| is_first_time || !step.is_once) {
             let task = Task::new(context, &step.bytecode, Sources::new(contents));
@@ -155,7 +158,8 @@ fn compile(
                 });
             }
             Action::Write(write) => {
-                let (target, sink) = (Some(write.relation), sink(write.keys.len(), write.values.len()));
+                let target = Some(write.relation);
+                let sink = sink(write.keys.len(), write.values.len());
                 steps.push(Step { bytecode: compiler.write(write, shown)?, is_once, target, sink });
             }
         }
@@ -179,7 +183,8 @@ fn store(
     order.sort_unstable_by(|&left, &right| interner.order_rows(&values(left), &values(right)));
     let mut is_changed = false;
     for write in order {
-        let (key, new) = (writes.keys().get(write), writes.values(write));
+        let key = writes.keys().get(write);
+        let new = writes.values(write);
         let found = target.cells().and_then(|cells| Some((cells, cells.keys().find(key_of(key))?)));
         if found.is_some_and(|(cells, row)| cells.values(row) == new) {
             continue;

@@ -76,14 +76,17 @@ impl<'c> Agenda<'c> {
         &mut self,
         mut visit: impl FnMut(&[u32], bool, &mut Alarm<'_, '_>) -> Result<(), RunError>,
     ) -> Result<(), RunError> {
-        let (table, states) = (&self.table, &mut self.states[..]);
+        let table = &self.table;
+        let states = &mut self.states[..];
         for &row in &self.next_round {
             let state = &mut states[row as usize];
-            (state.is_due_now, state.is_due_next) = (true, false);
+            state.is_due_now = true;
+            state.is_due_next = false;
         }
         let mut heap: BinaryHeap<Due<'_>> = self.next_round.drain(..).map(|row| Due { row, table }).collect();
         while let Some(running) = heap.pop() {
-            let (ids, state) = (table.keys.get(running.row), &mut states[running.row as usize]);
+            let ids = table.keys.get(running.row);
+            let state = &mut states[running.row as usize];
             state.is_due_now = false;
             if state.holds {
                 let is_first_time = !std::mem::replace(&mut state.has_run, true);

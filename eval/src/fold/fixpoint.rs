@@ -119,8 +119,8 @@ impl Fixpoint<'_> {
                 }
             });
             if let Some(key) = verdict.restless {
-                let (cell, limit) =
-                    (self.context.describe_cell(relation, &key), self.context.settings.max_changes);
+                let cell = self.context.describe_cell(relation, &key);
+                let limit = self.context.settings.max_changes;
                 let message =
                     format!("{} does not converge: {cell} has changed in {limit} rounds", self.fold.label);
                 let hint = "make the rule stop matching, or raise `--tolerance` or `--max-changes`";
@@ -184,7 +184,8 @@ fn add_key(bag: &mut Relation, key: &[u32]) {
 
 /// The keys that only one of two relations has, or that they give different values.
 fn differing_keys(before: &Relation, after: &Relation) -> Vec<Vec<u32>> {
-    let (mut keys, mut seen) = (Vec::new(), HashSet::new());
+    let mut keys = Vec::new();
+    let mut seen = HashSet::new();
     for (one, other) in [(before, after), (after, before)] {
         one.each_key(|key| {
             let is_same = match (one.cells(), other.cells()) {

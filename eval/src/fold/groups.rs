@@ -33,7 +33,8 @@ pub(super) fn run(
     ownership: &Ownership,
     matches: &Matches,
 ) -> Result<(), RunError> {
-    let (shared, written) = (&*contents, fold.written());
+    let shared = &*contents;
+    let written = fold.written();
     let start = || (shared.to_vec(), Actions::new(context, shared, fold, &written));
     let work = |(own, actions): &mut (Vec<_>, Result<Actions<'_>, RunError>), share: &[u32]| {
         let actions = actions.as_mut().map_err(|error| error.clone())?;
@@ -66,7 +67,9 @@ pub(super) fn run(
 
 /// The matches in runs of whole groups.
 fn shares(matches: &Matches, column: usize) -> Vec<&[u32]> {
-    let (mut shares, mut rest, width) = (Vec::new(), &matches.ids[..], matches.width);
+    let mut shares = Vec::new();
+    let mut rest = &matches.ids[..];
+    let width = matches.width;
     while !rest.is_empty() {
         let starts_group = |&start: &usize| rest[start + column] != rest[start + column - width];
         let end = (SHARE * width..rest.len()).step_by(width).find(starts_group).unwrap_or(rest.len());
@@ -85,7 +88,8 @@ fn cells_of(contents: &Contents, relation: RelationId) -> &Cells {
 
 /// The rows that have one of these ids in a key column, and a copy of them.
 fn copy_cells(source: &Cells, column: usize, owners: &[u32]) -> (Vec<u32>, Cells) {
-    let (keys, owners) = (source.keys(), owners.iter().copied());
+    let keys = source.keys();
+    let owners = owners.iter().copied();
     let rows: Vec<u32> = if keys.width() == 1 {
         owners.filter_map(|id| keys.find(|_| id)).collect()
     } else if column == 0

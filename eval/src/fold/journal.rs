@@ -50,10 +50,14 @@ impl Journal {
         cells: &Cells,
         mut visit: impl FnMut(&[u32], bool),
     ) -> Verdict {
-        let (interner, settings, mut verdict) = (&*context.interner, &context.settings, Verdict::default());
+        let interner = &*context.interner;
+        let settings = &context.settings;
+        let mut verdict = Verdict::default();
         let values = |key: &[u32]| key.iter().map(|&id| interner.value(Id(id))).collect::<Vec<_>>();
         for (row, start) in self.written.drain(..) {
-            let (key, end, mark) = (cells.keys().get(row), cells.values(row), &mut self.marks[row as usize]);
+            let key = cells.keys().get(row);
+            let end = cells.values(row);
+            let mark = &mut self.marks[row as usize];
             let start = start.map(|place| &self.starts[place..][..end.len()]);
             visit(key, start != Some(end));
             mark.is_written = false;

@@ -15,7 +15,8 @@ pub(super) fn answer(
     contents: &Contents,
     collector: &mut Collector<'_>,
 ) -> Result<(), RunError> {
-    let (context, program) = (run.context, &*run.context.program);
+    let context = run.context;
+    let program = &*run.context.program;
     let Some(call) = program[relation].call.as_ref().filter(|_| !asked.is_empty()) else { return Ok(()) };
     let mut added = Ok(());
     let add = |row: &[u32]| added = added.clone().and_then(|()| collector.add_row(row, &[]));

@@ -29,7 +29,8 @@ pub(crate) struct History {
 
 impl History {
     pub(crate) fn new(arity: usize) -> Self {
-        let (rows, keys) = (Keys::distinct(arity), Keys::distinct(arity.saturating_sub(1)));
+        let rows = Keys::distinct(arity);
+        let keys = Keys::distinct(arity.saturating_sub(1));
         History { rows, rounds: Vec::new(), keys, sets: Vec::new(), set_column: 0 }
     }
 

@@ -45,7 +45,8 @@ impl Coalescer {
         candidates.dedup_by(|next, last| {
             let is_joined = next.fact == last.fact && reaches(last.end, next.start);
             if is_joined && next.end > last.end {
-                (last.end, last.ids[1]) = (next.end, next.ids[1]);
+                last.end = next.end;
+                last.ids[1] = next.ids[1];
             }
             is_joined
         });
@@ -74,7 +75,8 @@ impl Coalescer {
 
     /// Rules have checked their intervals, but the rows from the host come unchecked.
     fn read(&mut self, rows: &Relation, interner: &Interner) -> Result<Vec<Candidate>, Fault> {
-        let (arity, mut candidates) = (self.facts.width(), Vec::with_capacity(rows.size()));
+        let arity = self.facts.width();
+        let mut candidates = Vec::with_capacity(rows.size());
         let values = |row: &[u32]| row.iter().map(|&id| interner.value(Id(id))).collect::<Vec<_>>();
         let mut least_misfit: Option<Vec<u32>> = None;
         rows.each_key(|row| {
@@ -102,12 +104,14 @@ impl Coalescer {
             Some((&(_, start), &(_, row))) => (start, row),
             None => (new.start, self.push(new, cells, interner)),
         };
-        let (mut end, mut packed) = (new.end, Packed::of_id(new.ids[1], interner));
+        let mut end = new.end;
+        let mut packed = Packed::of_id(new.ids[1], interner);
         let within = (new.fact, start)..=(new.fact, new.end.saturating_add(1));
         for (_, (other_end, other)) in self.standing.extract_if(within, |_, _| true) {
             let other_packed = std::mem::replace(&mut cells.values_mut(other)[0], Packed::NULL);
             if other_end > end {
-                (end, packed) = (other_end, other_packed);
+                end = other_end;
+                packed = other_packed;
             }
         }
         cells.values_mut(row)[0] = packed;

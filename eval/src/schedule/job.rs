@@ -70,7 +70,8 @@ impl Job {
             passes_per_row: bytecode.cost / COST_OF_PASS / planned_scale,
             bytecode,
         };
-        let (pipelines, compiled_rule) = (bytecodes.into_iter().map(pipeline).collect(), compiler.finish());
+        let pipelines = bytecodes.into_iter().map(pipeline).collect();
+        let compiled_rule = compiler.finish();
         Ok(Job { pipelines, set_column, compiled_rule, registers: Vec::new(), planned_scale })
     }
 
@@ -94,7 +95,8 @@ impl Running<'_> {
         for registers in &mut self.job.registers {
             registers.forget(|relation| round.changing.contains(&relation));
         }
-        let (mut stage, mut whole) = (None, Outcome::default());
+        let mut stage = None;
+        let mut whole = Outcome::default();
         for place in 0..self.job.pipelines.len() {
             let round = Round { sources: Sources { stage: stage.as_ref(), ..round.sources }, ..*round };
             if self.context.settings.is_fast_path && self.job.pipelines[place].is_long(scale(round.sources)) {
@@ -141,8 +143,8 @@ impl Running<'_> {
         collector: &mut Collector<'_>,
     ) -> Outcome {
         let head = self.head(round);
-        let (Pipeline { bytecode, passes_per_row }, scale) =
-            (&mut self.job.pipelines[place], scale(round.sources));
+        let Pipeline { bytecode, passes_per_row } = &mut self.job.pipelines[place];
+        let scale = scale(round.sources);
         let may_share = round.may_share && !self.context.settings.is_fast_path;
         if may_share {
             round.sources.build_views_together(bytecode);
@@ -168,7 +170,8 @@ impl Running<'_> {
             Some(passes) if threads > 1 => {
                 let passes = passes * scale / self.job.planned_scale;
                 let chunk = (passes / (threads as f64 * CHUNKS_PER_THREAD)).clamp(1.0, 4096.0) as usize;
-                let (unclaimed, interner) = (AtomicUsize::new(0), &self.context.interner);
+                let unclaimed = AtomicUsize::new(0);
+                let interner = &self.context.interner;
                 let work = |(registers, sink)| task.run(registers, sink, Share::claiming(&unclaimed, chunk));
                 let outcomes = self.job.registers.par_iter_mut().zip(&mut *sinks).with_max_len(1).map(work);
                 outcomes.reduce(Outcome::default, |left, right| left.and(right, interner))

@@ -25,7 +25,8 @@ enum Method<'c> {
 impl<'r, 'c> Merger<'r, 'c> {
     /// None, unless the relation is merged in batches.
     pub(super) fn of(run: &'r StratumRun<'c>, relation: RelationId) -> Option<Self> {
-        let (program, declared) = (&*run.context.program, &run.context.program[relation]);
+        let program = &*run.context.program;
+        let declared = &run.context.program[relation];
         let method = || match program.routine_of(relation) {
             Some(routine) => Method::Routine(routine),
             None => Method::Intervals(Box::new(Coalescer::new(declared.argument_count()))),
@@ -81,8 +82,10 @@ impl<'r, 'c> Merger<'r, 'c> {
         cells: &mut Cells,
         contents: &Contents,
     ) -> Result<Vec<u32>, RunError> {
-        let (interner, width) = (&*self.run.context.interner, cells.keys().width());
-        let (mut keys, mut rivals) = (Keys::distinct(width), Vec::<Vec<Id>>::new());
+        let interner = &*self.run.context.interner;
+        let width = cells.keys().width();
+        let mut keys = Keys::distinct(width);
+        let mut rivals = Vec::<Vec<Id>>::new();
         candidates.each_key(|row| {
             let (group, is_new) = keys.insert(key_of(row));
             if is_new {
@@ -107,7 +110,8 @@ impl<'r, 'c> Merger<'r, 'c> {
             rivals.iter_mut().for_each(|values| *values = values.chunks(2).map(joined).collect());
         }
         let store = |(group, values): (u32, Vec<Id>)| {
-            let (key, value) = (key_of(keys.get(group)), Packed::of_id(values[0].0, interner));
+            let key = key_of(keys.get(group));
+            let value = Packed::of_id(values[0].0, interner);
             match cells.keys().find(key) {
                 Some(row) => {
                     (std::mem::replace(&mut cells.values_mut(row)[0], value) != value).then_some(row)
@@ -125,7 +129,8 @@ impl<'r, 'c> Merger<'r, 'c> {
         pairs: &[[Id; 2]],
         contents: &Contents,
     ) -> Result<HashMap<[Id; 2], Id>, RunError> {
-        let (context, mut joins) = (self.run.context, HashMap::new());
+        let context = self.run.context;
+        let mut joins = HashMap::new();
         let values = |pair: [Id; 2]| pair.map(|id| context.interner.value(id));
         routine::run(self.run, routine, pairs.as_flattened().to_vec(), contents)?.each_key(|row| {
             let least = joins.entry([Id(row[0]), Id(row[1])]).or_insert(Id(row[2]));

@@ -82,7 +82,8 @@ impl<'c> StratumRun<'c> {
 
     /// Computes a relation that does not depend on itself.
     fn derive(&self, relation: RelationId, contents: &Contents) -> Result<Relation, RunError> {
-        let (context, declared) = (self.context, &self.context.program[relation]);
+        let context = self.context;
+        let declared = &self.context.program[relation];
         let rules = self.rules().filter(|rule| rule.head.relation == relation);
         let mut runners: Vec<RuleRunner<'_>> =
             rules.map(|rule| RuleRunner::new(context, rule, None)).collect();
@@ -102,7 +103,8 @@ impl<'c> StratumRun<'c> {
             calls::answer(self, relation, asked, contents, &mut collector)?;
         }
         let mut meter = context.storage_meter(relation);
-        let (start, mut derived) = (meter.start(), collector.finish()?);
+        let start = meter.start();
+        let mut derived = collector.finish()?;
         if let Some(merger) = merger {
             derived = merger.merge_all(&derived, contents)?;
         }
@@ -118,7 +120,8 @@ impl<'c> StratumRun<'c> {
 
     /// A set that has no rules is left as rows until a plan says how it wants them grouped.
     fn given_rows(&self, relation: RelationId) -> Relation {
-        let (interner, declared) = (&self.context.interner, &self.context.program[relation]);
+        let interner = &self.context.interner;
+        let declared = &self.context.program[relation];
         let facts = declared.facts.iter().flatten().map(|constant| interner.id(interner.constant(constant)));
         let batches = self.supplied[relation.index()].iter().cloned().chain([Arc::new(facts.collect())]);
         Relation::supplied(declared.columns.len(), batches.collect())

@@ -58,7 +58,8 @@ pub(super) struct Recursion<'r, 'c> {
 }
 
 pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), RunError> {
-    let (program, relations) = (&*run.context.program, &run.stratum.relations);
+    let program = &*run.context.program;
+    let relations = &run.stratum.relations;
     let columns: Vec<usize> =
         relations.iter().map(|&relation| carried_column(program, run.stratum, relation)).collect();
     let mut seeds = seeds(run, &columns, contents)?;
@@ -127,10 +128,12 @@ impl<'r, 'c> Recursion<'r, 'c> {
         may_share: bool,
         contents: &mut Contents,
     ) -> Result<Self, RunError> {
-        let (context, relations) = (run.context, &run.stratum.relations[..]);
+        let context = run.context;
+        let relations = &run.stratum.relations[..];
         let mut collectors = Vec::new();
         let mut variants: Vec<Vec<Variant<'c>>> = relations.iter().map(|_| Vec::new()).collect();
-        let (mut mergers, mut deltas) = (Vec::new(), Vec::new());
+        let mut mergers = Vec::new();
+        let mut deltas = Vec::new();
         for (&relation, &set_column) in relations.iter().zip(set_columns) {
             let collector = collectors.push_mut(Collector::new(context, relation, Some(set_column))?);
             let merged = mergers
@@ -194,7 +197,8 @@ impl<'r, 'c> Recursion<'r, 'c> {
         allowance: usize,
         found: &mut dyn FnMut(usize, u64, &Relation),
     ) -> Result<(), RunError> {
-        (self.size, self.allowance) = (0, allowance);
+        self.size = 0;
+        self.allowance = allowance;
         self.targets.extend(0..self.relations.len());
         self.absorb(contents)?;
         let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
@@ -234,10 +238,12 @@ impl<'r, 'c> Recursion<'r, 'c> {
         self.grown.drain(..).for_each(|place| self.deltas[place].clear());
         for place in self.targets.drain(..) {
             if !self.collectors[place].is_empty() {
-                let (relation, collector, delta) =
-                    (self.relations[place], &mut self.collectors[place], &mut self.deltas[place]);
+                let relation = self.relations[place];
+                let collector = &mut self.collectors[place];
+                let delta = &mut self.deltas[place];
                 let mut full = growing(contents, relation);
-                let (start, before) = (self.meters[place].start(), full.size());
+                let start = self.meters[place].start();
+                let before = full.size();
                 if let Some(merger) = &mut self.mergers[place] {
                     merge_round(merger, &collector.finish()?, relation, delta, contents)?;
                     full = growing(contents, relation);
@@ -259,8 +265,9 @@ impl<'r, 'c> Recursion<'r, 'c> {
     }
 
     fn derive(&mut self, contents: &mut Contents) -> Result<(), RunError> {
-        let (number, allowance, may_share) =
-            (self.rounds, self.allowance.saturating_sub(self.size), self.may_share);
+        let number = self.rounds;
+        let allowance = self.allowance.saturating_sub(self.size);
+        let may_share = self.may_share;
         let mut replanned: Vec<RelationId> = Vec::new();
         for &place in &self.grown {
             let sources = Sources { delta: Some(&self.deltas[place]), ..Sources::new(contents) };

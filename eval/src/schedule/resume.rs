@@ -85,7 +85,8 @@ fn go_on(
     additions: &Additions,
     contents: &mut Contents,
 ) -> Result<Vec<Option<Relation>>, RunError> {
-    let (context, relations) = (run.context, &run.stratum.relations);
+    let context = run.context;
+    let relations = &run.stratum.relations;
     let columns: Vec<usize> = old.iter_mut().map(Relation::make_growable).collect();
     let allowance = run.allowance.saturating_sub(old.iter().map(Relation::size).sum());
     let mut recursion = Recursion::new(run, &columns, true, contents)?;

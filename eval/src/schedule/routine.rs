@@ -30,7 +30,8 @@ pub(super) fn answer(
     contents: &Contents,
     visit: impl FnMut(&[u32]),
 ) -> Result<(), RunError> {
-    let (program, earlier) = (&caller.context.program, caller.answered.lock().remove(&number));
+    let program = &caller.context.program;
+    let earlier = caller.answered.lock().remove(&number);
     let routine = &program.routines[number];
     let mut answers =
         earlier.unwrap_or_else(|| Answers::new(columns, program[routine.answers].columns.len()));
@@ -52,7 +53,8 @@ pub(super) fn run(
     inputs: Vec<Id>,
     contents: &Contents,
 ) -> Result<Arc<Relation>, RunError> {
-    let (program, mut own) = (&caller.context.program, contents.to_vec());
+    let program = &caller.context.program;
+    let mut own = contents.to_vec();
     let asked = Relation::supplied(program[routine.asked].columns.len(), vec![Arc::new(inputs)]);
     own[routine.asked.index()] = Some(Arc::new(asked));
     for &stratum in &routine.strata {

@@ -128,8 +128,10 @@ impl<'c> RuleRunner<'c> {
         self.context.check_interrupt(&self.rule.label, self.rule.span)?;
         self.last_work = 0;
         if !self.joins_nothing(round) {
-            let (start, _span) = (self.meter.start(), trace::rule(&self.rule.label));
-            let (context, rule) = (self.context, self.rule);
+            let start = self.meter.start();
+            let _span = trace::rule(&self.rule.label);
+            let context = self.context;
+            let rule = self.rule;
             let outcome = Running { context, rule, job: self.job(round, collector.set_column())? }
                 .run(round, collector)?;
             self.last_work = outcome.work;

@@ -82,7 +82,9 @@ impl<'s> Slicing<'s> {
     ///
     /// Which slice fails first depends on timing, so a fault is left for whole rounds to find again and report.
     pub(super) fn run(self, seeds: Vec<Relation>, contents: &mut Contents) -> Result<bool, RunError> {
-        let (run, slicer, shared) = (self.run, Slicer::new(self, seeds), &*contents);
+        let run = self.run;
+        let slicer = Slicer::new(self, seeds);
+        let shared = &*contents;
         let work =
             |_| slicer.work(&mut shared.to_vec()).inspect_err(|_| slicer.has_failed.store(true, Relaxed));
         match (0..rayon::current_num_threads()).into_par_iter().with_max_len(1).try_for_each(work) {
@@ -123,31 +125,43 @@ impl<'s> Slicer<'s> {
         let relations = seeds.iter().zip(&columns).map(|(seed, &column)| seed.new_slices(column)).collect();
         let seeds: Vec<Seeds> =
             seeds.into_iter().zip(&columns).map(|(seed, &column)| Seeds::new(seed, column)).collect();
-        let (mut set_builder, mut values) = (SetBuilder::default(), Vec::new());
+        let mut set_builder = SetBuilder::default();
+        let mut values = Vec::new();
         seeds.iter().flat_map(|seeds| &seeds.order).for_each(|&(id, _)| set_builder.insert(id));
         set_builder.finish().as_ref().each(|id| values.push(id));
-        let (claimed, has_failed) = Default::default();
         let results = Mutex::new(Results { relations, values: 0 });
-        Slicer { run, columns, narrowest, seeds, values, claimed, has_failed, results }
+        Slicer {
+            run,
+            columns,
+            narrowest,
+            seeds,
+            values,
+            claimed: Default::default(),
+            has_failed: Default::default(),
+            results,
+        }
     }
 
     /// Runs slices until none is left. `contents` is this thread's own copy.
     fn work(&self, contents: &mut Contents) -> Result<(), RunError> {
         let mut recursion = Recursion::new(self.run, &self.columns, false, contents)?;
-        let (mut width, mut allowance) = (self.narrowest, self.run.allowance);
+        let mut width = self.narrowest;
+        let mut allowance = self.run.allowance;
         while let Some(values) = self.claim(width) {
             self.seeds
                 .iter()
                 .zip(&mut recursion.collectors)
                 .try_for_each(|(seeds, collector)| seeds.plant(values, collector))?;
             recursion.saturate(contents, allowance, &mut |_, _, _| {})?;
-            let (mut keys, mut facts) = (0, 0);
+            let mut keys = 0;
+            let mut facts = 0;
             let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
             results.values += values.len();
             let growth = self.values.len() as f64 / results.values as f64;
             for (&relation, result) in self.run.stratum.relations.iter().zip(&mut results.relations) {
                 let slice = growing(contents, relation);
-                (keys, facts) = (keys + slice.key_count(), facts + slice.size());
+                keys += slice.key_count();
+                facts += slice.size();
                 result.append_slice(slice, growth);
             }
             allowance = self.run.allowance.saturating_sub(results.relations.iter().map(Relation::size).sum());

@@ -87,7 +87,8 @@ impl Set {
 /// Absorbs the incoming blocks whose index is already known, and counts the others.
 #[inline]
 fn overlay(known: &mut [Block], incoming: &mut [Block]) -> usize {
-    let (mut place, mut missing) = (0, 0);
+    let mut place = 0;
+    let mut missing = 0;
     for block in incoming {
         place += gallop(&known[place..], block.index);
         match known.get_mut(place) {

@@ -26,7 +26,8 @@ impl SetBuffer {
             }
             (SetRef::Words { base, words }, SetRef::Words { base: other_base, words: other }) => {
                 let start = base.max(other_base);
-                let (words, other) = (from(start, base, words), from(start, other_base, other));
+                let words = from(start, base, words);
+                let other = from(start, other_base, other);
                 self.copy(&words[..words.len().min(other.len())]);
                 kernels::intersect(&mut self.words, other);
                 self.finish_words(start)

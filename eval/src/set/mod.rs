@@ -168,7 +168,8 @@ fn widen(base: &mut u32, words: &mut ThinVec<u64>, span: Range<u32>) {
         let mut wider = ThinVec::with_capacity(length + spare as usize);
         wider.resize((*base - start) as usize, 0);
         wider.extend_from_slice(words);
-        (*base, *words) = (start, wider);
+        *base = start;
+        *words = wider;
     }
     words.resize(length, 0);
 }
@@ -213,9 +214,11 @@ impl SetRef<'_> {
         self,
         visit: &mut impl FnMut(&[u32]) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let (mut ids, mut count) = ([0; SIZE], 0);
+        let mut ids = [0; SIZE];
+        let mut count = 0;
         self.try_each(|id| {
-            (ids[count % SIZE], count) = (id, (count + 1) % SIZE);
+            ids[count % SIZE] = id;
+            count = (count + 1) % SIZE;
             if count == 0 { visit(&ids) } else { ControlFlow::Continue(()) }
         })?;
         visit(&ids[..count])

@@ -51,8 +51,8 @@ proptest! {
 
     #[test]
     fn intersection_and_difference_agree_with_a_tree(left in ids(), right in ids()) {
-        let (left_set, right_set, mut buffer) = (build(&left), build(&right), SetBuffer::default());
-        let (left, right) = (model(&left), model(&right));
+        let left_set = build(&left); let right_set = build(&right); let mut buffer = SetBuffer::default();
+        let left = model(&left); let right = model(&right);
         let both = buffer.intersection(left_set.as_ref(), right_set.as_ref());
         prop_assert_eq!(both.is_none(), left.is_disjoint(&right));
         prop_assert_eq!(members(both), Vec::from_iter(&left & &right));
@@ -64,8 +64,8 @@ proptest! {
 
     #[test]
     fn piling_and_absorbing_agree_with_a_tree(batches in prop::collection::vec(ids(), 1..6)) {
-        let (mut set_builder, mut known, mut expected) = (SetBuilder::default(), Set::default(), BTreeSet::new());
-        let (mut union_buffer, mut funnelled) = (UnionBuffer::default(), SetBuilder::default());
+        let mut set_builder = SetBuilder::default(); let mut known = Set::default(); let mut expected = BTreeSet::new();
+        let mut union_buffer = UnionBuffer::default(); let mut funnelled = SetBuilder::default();
         for batch in batches.iter().chain(&batches) {
             batch.chunks(5).for_each(|ids| union_buffer.add(&build(ids), &mut funnelled));
             set_builder.add(build(batch).as_ref());

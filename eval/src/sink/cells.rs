@@ -74,10 +74,12 @@ impl CellSink {
         interner: &Interner,
     ) -> Result<(), CallError> {
         let CellSink { cells, merge, clash, omitted } = self;
-        let (mut raised, mut is_news) = ([Packed::NULL; ROWS_AT_ONCE], [true; ROWS_AT_ONCE]);
+        let mut raised = [Packed::NULL; ROWS_AT_ONCE];
+        let mut is_news = [true; ROWS_AT_ONCE];
         let values = match &*merge {
             CellMerge::Lattice(join) => {
-                let (mut rows, mut old) = ([NO_ROW; ROWS_AT_ONCE], raised);
+                let mut rows = [NO_ROW; ROWS_AT_ONCE];
+                let mut old = raised;
                 old[..len].copy_from_slice(values[0]);
                 if let Some(known) = known {
                     known.keys().find_each(key, &mut rows[..len]);
@@ -165,7 +167,8 @@ impl CellSink {
                 target.keys().find_from(keys, row, ahead);
                 target.warm(ahead);
             }
-            let (key, values) = (keys.get(row), self.cells.values(row));
+            let key = keys.get(row);
+            let values = self.cells.values(row);
             if let Some(row) = combine(target, key_of(key), values, &self.merge, &mut self.clash, interner) {
                 changed(key, target.values(row));
             }

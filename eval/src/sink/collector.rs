@@ -39,7 +39,8 @@ impl<'c> Collector<'c> {
         set_column: Option<usize>,
     ) -> Result<Self, RunError> {
         let declared = &context.program[relation];
-        let (arity, key_width) = (declared.columns.len(), declared.key_count());
+        let arity = declared.columns.len();
+        let key_width = declared.key_count();
         let kind = match &declared.shape {
             Shape::Set if arity == 0 => Ok(Kind::Cells(CellMerge::Unique)),
             Shape::Set | Shape::Keyed { merge: Merge::Intervals | Merge::Routine(_), .. } => {
@@ -137,10 +138,12 @@ impl<'c> Collector<'c> {
         facts: usize,
         supplied: &[Arc<Vec<Id>>],
     ) -> Result<(), RunError> {
-        let (interner, declared) = (&*self.context.interner, &self.context.program[self.relation]);
+        let interner = &*self.context.interner;
+        let declared = &self.context.program[self.relation];
         let width = declared.head_width();
         let key_width = if declared.gathers_rows() { width } else { declared.key_count() };
-        let (mut key, mut values) = (Vec::new(), Vec::new());
+        let mut key = Vec::new();
+        let mut values = Vec::new();
         for fact in declared.facts.iter().skip(facts) {
             values.clear();
             values.extend(fact.iter().map(|constant| Packed::new(interner.constant(constant), interner)));
@@ -160,7 +163,8 @@ impl<'c> Collector<'c> {
 
     /// The relation that the rows make. The collector is left empty.
     pub(crate) fn finish(&mut self) -> Result<Relation, RunError> {
-        let (interner, mut clash) = (&*self.context.interner, Clash::default());
+        let interner = &*self.context.interner;
+        let mut clash = Clash::default();
         self.most_rows = None;
         let mut sinks = std::mem::take(&mut self.sinks).into_iter();
         let relation = match sinks.next().unwrap_or_else(|| self.new_sink()) {
@@ -243,7 +247,9 @@ impl<'c> Collector<'c> {
 
     /// Takes in one row, with the columns of a rule's head.
     pub(crate) fn add_row(&mut self, key: &[u32], values: &[Packed]) -> Result<(), RunError> {
-        let (context, relation, set_column) = (self.context, self.relation, self.set_column());
+        let context = self.context;
+        let relation = self.relation;
+        let set_column = self.set_column();
         match (&mut self.sinks(1)[0], set_column) {
             (Sink::Rows(rows), Some(column)) => rows.insert_row(key_of(key), column),
             (sink, _) => sink

@@ -74,7 +74,9 @@ impl ReduceSink {
     pub(super) fn finish(self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
         let nulls =
             rayon::iter::repeat_n(Packed::NULL, self.keys.len() as usize * width).with_min_len(1 << 16);
-        let (mut values, mut start, clash): (Vec<_>, _, _) = (nulls.collect(), 0, Mutex::new(clash));
+        let mut values: Vec<_> = nulls.collect();
+        let mut start = 0;
+        let clash = Mutex::new(clash);
         let failed = |row: usize, error| {
             clash.lock().unwrap_or_else(PoisonError::into_inner).note(
                 self.keys.get(row as u32),

@@ -73,7 +73,8 @@ impl Chain {
             self.ends.push(NO_ROW);
             self.sizes.push(0);
         }
-        let (last, size) = (&mut self.ends[group as usize], &mut self.sizes[group as usize]);
+        let last = &mut self.ends[group as usize];
+        let size = &mut self.sizes[group as usize];
         *size = size.saturating_add(1);
         self.longest = self.longest.max(*size);
         self.previous.push(std::mem::replace(last, self.previous.len() as u32));

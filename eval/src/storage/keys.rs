@@ -269,7 +269,7 @@ mod tests {
             width in 0..4_usize,
             batches in prop::collection::vec((batch(), any::<bool>()), 1..5),
         ) {
-            let (mut keys, mut expected) = (Keys::distinct(width), HashMap::new());
+            let mut keys = Keys::distinct(width); let mut expected = HashMap::new();
             for (batch, clear) in batches {
                 if clear {
                     keys.clear();

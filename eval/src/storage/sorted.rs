@@ -53,7 +53,8 @@ impl Relation {
         let width = self.cells().map_or(self.arity(), |cells| cells.keys().width());
         let ascending = (0..width).map(|column| SortKey { column, descending: false });
         let mut ranked = Ranked::new(self, &ascending.collect::<Vec<_>>(), None, interner);
-        let (mut values, value_width) = (Vec::new(), self.arity() - width);
+        let mut values = Vec::new();
+        let value_width = self.arity() - width;
         match self.cells() {
             Some(cells) if value_width > 0 => {
                 let unpack = |value: &Packed| value.value(interner);
@@ -86,8 +87,13 @@ impl Relation {
             }
         }
         rows.sort_unstable_by(|left, right| interner.order_rows(left, right));
-        let (dictionaries, ranks) = Default::default();
-        SortedRows { len: rows.len(), dictionaries, ranks, value_width: self.arity(), values: rows.concat() }
+        SortedRows {
+            len: rows.len(),
+            dictionaries: Default::default(),
+            ranks: Default::default(),
+            value_width: self.arity(),
+            values: rows.concat(),
+        }
     }
 }
 
@@ -150,7 +156,8 @@ impl Ranked {
         }
         let mut dictionaries = Vec::new();
         for (place, (key, set_builder)) in keys.iter().zip(piles).enumerate() {
-            let (mut ids, mut ranked) = (Vec::new(), Keys::distinct(1));
+            let mut ids = Vec::new();
+            let mut ranked = Keys::distinct(1);
             set_builder.finish().as_ref().each(|id| ids.push(id));
             if Some(key.column) != unranked {
                 interner.sort_ids(&mut ids, *key);

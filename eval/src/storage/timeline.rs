@@ -74,7 +74,8 @@ impl Timeline {
 
     /// It is built on one thread, since the others may be waiting for it.
     fn build(columns: &[usize], cells: &Cells, interner: &Interner) -> Self {
-        let (keys, mut groups) = (cells.keys(), Keys::distinct(columns.len()));
+        let keys = cells.keys();
+        let mut groups = Keys::distinct(columns.len());
         let nanos = |time: Value| if let Value::Time(nanos) = time { nanos } else { i64::MIN };
         let node = |row: u32| {
             let start = nanos(interner.value(Id(keys.id(row, keys.width() - 1))));
@@ -119,12 +120,12 @@ mod tests {
             intervals in prop::collection::vec((0_u32..3, 0_i64..100, 0_i64..30), 0..60),
             (from, until) in (-5_i64..135, -5_i64..135),
         ) {
-            let (interner, mut cells) = (Interner::default(), Cells::new(Keys::list(2), 1));
+            let interner = Interner::default(); let mut cells = Cells::new(Keys::list(2), 1);
             for &(group, start, length) in &intervals {
                 let end = Packed::new(Value::Time(start + length), &interner);
                 cells.push(key_of(&[group, interner.id(Value::Time(start)).0]), &[end]);
             }
-            let (timeline, mut found) = (Timeline::build(&[0], &cells, &interner), Vec::new());
+            let timeline = Timeline::build(&[0], &cells, &interner); let mut found = Vec::new();
             let _ = timeline.try_each::<()>(timeline.group(|_| 1).unwrap_or(0..0), &(from..=until), &mut |row| {
                 found.push(row as usize);
                 Continue(())

@@ -248,7 +248,8 @@ impl TrieBuilder {
     pub(crate) fn take_from(&mut self, others: &mut [&mut TrieBuilder]) {
         let count = others.len();
         for (place, other) in others.iter_mut().enumerate() {
-            let (rows, mut clashes) = (self.keys.insert_all(&other.keys, place + 1 < count), Vec::new());
+            let rows = self.keys.insert_all(&other.keys, place + 1 < count);
+            let mut clashes = Vec::new();
             for (row, set_builder) in rows.into_iter().zip(other.piles.drain(..)) {
                 match self.piles.get_mut(row as usize) {
                     Some(own) => clashes.push((row, std::mem::take(own), set_builder)),

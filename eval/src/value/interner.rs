@@ -231,7 +231,8 @@ impl Interner {
             Constant::String(text) => self.string(text),
             Constant::Name(name) => Value::Name(self.intern(Entry::Name(self.string_id(name)))),
             Constant::Node(node) => {
-                let (label, id) = (self.string_id(&node.0), self.id(self.constant(&node.1)));
+                let label = self.string_id(&node.0);
+                let id = self.id(self.constant(&node.1));
                 Value::Node(self.node_id(label, id))
             }
             Constant::List(items) => self.list(items.iter().map(|item| self.constant(item))),
@@ -291,7 +292,8 @@ impl Interner {
     }
 
     fn add_node(&self, label: Id, id: Id) -> Id {
-        let (entry, slot) = (Entry::Node { label, id }, self.nodes.slot(label, id));
+        let entry = Entry::Node { label, id };
+        let slot = self.nodes.slot(label, id);
         let node = match Constant::plain_integer(self.text(id)) {
             Some(number) => self.node_id(label, self.id(Value::Int(number))),
             None if slot.is_some() => self.push(entry),

@@ -81,7 +81,8 @@ impl Interner {
                 self.text(left).cmp(self.text(right))
             }
             (Value::Node(left), Value::Node(right)) => {
-                let (left, right) = (self.node_parts(left), self.node_parts(right));
+                let left = self.node_parts(left);
+                let right = self.node_parts(right);
                 self.total_order(left.0, right.0).then_with(|| self.total_order(left.1, right.1))
             }
             (Value::List(left), Value::List(right)) => self.order_rows(self.items(left), self.items(right)),

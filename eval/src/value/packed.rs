@@ -165,7 +165,8 @@ mod tests {
             Value::Duration(1),
         ];
         for value in integers.into_iter().chain(floats).chain(others) {
-            let (packed, id) = (Packed::new(value, &interner), interner.id(value).0);
+            let packed = Packed::new(value, &interner);
+            let id = interner.id(value).0;
             assert_eq!((packed.value(&interner), packed.id(&interner)), (value, id));
             assert_eq!(Packed::of_id(id, &interner), packed);
         }

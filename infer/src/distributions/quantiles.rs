@@ -27,7 +27,8 @@ pub fn beta_quantile(posterior: Beta, level: f64) -> f64 {
         return 1.0;
     }
     let log_norm = ln_beta(posterior.alpha, posterior.beta);
-    let (mut below, mut above) = (0.0_f64.to_bits(), 1.0_f64.to_bits());
+    let mut below = 0.0_f64.to_bits();
+    let mut above = 1.0_f64.to_bits();
     while above - below > 1 {
         let middle = below.midpoint(above);
         if beta_below(posterior, log_norm, f64::from_bits(middle)) < level {
@@ -54,9 +55,12 @@ fn beta_below(Beta { alpha, beta }: Beta, log_norm: f64, x: f64) -> f64 {
 fn continued_fraction(a: f64, b: f64, x: f64) -> f64 {
     const MOST_TERMS: u32 = 100_000;
     let away_from_zero = |number: f64| if number.abs() < 1e-300 { 1e-300 } else { number };
-    let (mut value, mut numerators, mut denominators) = (1.0, 1.0, 0.0);
+    let mut value = 1.0;
+    let mut numerators = 1.0;
+    let mut denominators = 0.0;
     for index in 1..=MOST_TERMS {
-        let (n, m) = (f64::from(index), f64::from(index / 2));
+        let n = f64::from(index);
+        let m = f64::from(index / 2);
         let factor = if index % 2 == 0 { m * (b - m) } else { -(a + m) * (a + b + m) };
         let term = factor * x / ((a + n - 1.0) * (a + n));
         numerators = away_from_zero(1.0 + term / numerators);

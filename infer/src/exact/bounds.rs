@@ -24,7 +24,8 @@ pub(super) fn search(gates: &Gates, settings: &Settings) -> Result<[f64; 2], Inf
     let mut sets: Vec<(usize, Literal)> = vec![(0, Literal::TRUE)];
     // The bits of positive floats are in the order of the floats.
     let mut undecided = BinaryHeap::from([(1.0_f64.to_bits(), 0)]);
-    let (mut holding, mut failing) = (0.0, 0.0);
+    let mut holding = 0.0;
+    let mut failing = 0.0;
     for _ in 0..settings.budget.clamp(*WORK.start(), *WORK.end()) / (gates.gates.len() as u64 + 1) {
         settings.check_interrupt()?;
         let Some((mass, set)) = undecided.pop().map(|(bits, set)| (f64::from_bits(bits), set)) else { break };

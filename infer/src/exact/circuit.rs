@@ -75,7 +75,8 @@ impl Circuit {
         values.extend([[W::of(1.0); LANES]].into_iter().chain(inputs));
         values.resize(self.size as usize, [W::of(0.0); LANES]);
         for [sum, one, other] in self.steps.iter().map(|step| step.map(|node| node as usize)) {
-            let (one, other) = (values[one], values[other]);
+            let one = values[one];
+            let other = values[other];
             add(&mut values[sum], one, other);
         }
         let mut derivatives = vec![[W::of(0.0); LANES]; values.len()];

@@ -20,8 +20,8 @@ pub(super) fn compile(gates: &Gates, budget: &mut Budget<'_>) -> Result<Vec<Circ
     if gates.variables.len() > MOST_VARIABLES {
         return Err(Halt::Spent);
     }
-    let (variables, bdd_variables) =
-        (variable_order(gates), BddVariableSet::new_anonymous(gates.variables.len() as u16));
+    let variables = variable_order(gates);
+    let bdd_variables = BddVariableSet::new_anonymous(gates.variables.len() as u16);
     let mut worlds = vec![bdd_variables.mk_false(); gates.atom_count()];
     for (bdd_variable, &variable) in variables.iter().enumerate() {
         worlds[gates.variables[variable].0 as usize] =
@@ -86,7 +86,8 @@ fn apply(one: &Bdd, other: &Bdd, operation: Operation, budget: &mut Budget<'_>) 
 fn add_diagram(diagram: &Bdd, circuit: &mut Circuit) -> u32 {
     let mut nodes = vec![circuit.node(), ONE];
     for pointer in diagram.pointers().skip(2) {
-        let (node, variable) = (circuit.node(), diagram.var_of(pointer).to_index());
+        let node = circuit.node();
+        let variable = diagram.var_of(pointer).to_index();
         for (below, is_yes) in [(diagram.low_link_of(pointer), false), (diagram.high_link_of(pointer), true)]
         {
             circuit.add_product(node, [nodes[below.to_index()], circuit.variable_input(variable, is_yes)]);

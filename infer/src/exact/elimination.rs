@@ -36,11 +36,13 @@ pub(super) fn compile(gates: &Gates, plan: &Plan, budget: &mut Budget<'_>) -> Re
 fn table_of(leaf: Leaf, gates: &Gates, circuit: &Circuit) -> Table {
     let outline = leaf.outline();
     let place = |atom: u32| outline.iter().position(|member| member.atom == atom);
-    let (mut cells, mut states) = (Vec::new(), Vec::new());
+    let mut cells = Vec::new();
+    let mut states = Vec::new();
     for truths in 0..1_u32 << outline.len() {
         let is_true = |atom: u32| place(atom).is_some_and(|place| truths >> place & 1 == 1);
         let holds = |literal: Literal| is_true(literal.atom()) != literal.is_negated();
-        let (mut state, mut derived) = (State { node: ONE, is_faint: false }, None);
+        let mut state = State { node: ONE, is_faint: false };
+        let mut derived = None;
         match leaf {
             Leaf::RandomVariable(variable, atom) => {
                 let chance = if is_true(atom) {

@@ -24,7 +24,8 @@ pub(super) fn compile(gates: &Gates, budget: &mut Budget<'_>) -> Result<Circuit,
     let mut circuit =
         Circuit::new(gates.variables.iter().map(|&(_, variable)| variable).collect(), gates.queries.len());
     let words = bit_count.div_ceil(64) as usize;
-    let (mut states, mut next) = (States::from_iter([(smallvec![0; words], ONE)]), States::default());
+    let mut states = States::from_iter([(smallvec![0; words], ONE)]);
+    let mut next = States::default();
     // Each round has one factor, at its start.
     for round in steps.chunk_by(|_, next| !matches!(next, Step::RandomChoice(..) | Step::Ask(..))) {
         for (bits, node) in states.drain(..) {

@@ -54,7 +54,8 @@ pub(super) fn infer(
         wanted.draws.then(|| Posteriors::new(variables, reading::DRAWS, settings)).transpose()?;
     let solver = Solver { problem, slicer: Slicer::new(problem), wanted, settings, posteriors };
     let parts = simplify::parts(problem);
-    let (mut left, mut batch) = (&parts[..], 1);
+    let mut left = &parts[..];
+    let mut batch = 1;
     while let Some(next) = left.split_off(..batch.min(left.len())).filter(|next| !next.is_empty()) {
         let solve = |Part { places, evidence }: &Part| solver.solve(solver.prepare(places, evidence)?);
         for found in next.par_iter().map(solve).collect::<Vec<_>>() {
@@ -180,7 +181,8 @@ impl Solver<'_> {
 
     /// Circuits that have the task's queries between them, in order.
     fn compile(&self, task: &Task<'_>) -> Result<Vec<Circuit>, Halt> {
-        let (Task { gates, plan, places, .. }, whole) = (task, self.settings.budget);
+        let Task { gates, plan, places, .. } = task;
+        let whole = self.settings.budget;
         let diagrams = |steps| diagram::compile(gates, &mut Budget::new(steps, self.settings));
         let eliminate = |plan| elimination::compile(gates, plan, &mut Budget::new(whole, self.settings));
         match plan.as_ref().map_or(Err(Halt::Spent), eliminate) {

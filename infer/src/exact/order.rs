@@ -77,9 +77,12 @@ impl Graph {
     /// Moves one frontier across the graph, each time past the node that brings it the fewest new ones. It suits a
     /// mesh.
     pub fn sweep(&self, random: &mut Rng) -> Option<Vec<u32>> {
-        let (count, mut order) = (self.atoms.len(), Vec::new());
-        let (mut is_met, mut frontier) = (vec![false; count], Vec::new());
-        let (first, prefers_oldest) = (self.outlying(random), random.bool());
+        let count = self.atoms.len();
+        let mut order = Vec::new();
+        let mut is_met = vec![false; count];
+        let mut frontier = Vec::new();
+        let first = self.outlying(random);
+        let prefers_oldest = random.bool();
         for start in (first..count).chain(0..first) {
             frontier.extend((!std::mem::replace(&mut is_met[start], true)).then_some(start as u32));
             while !frontier.is_empty() {

@@ -87,7 +87,8 @@ impl Member {
 
 /// The atoms of either, in order, each with whether both have it.
 pub(super) fn union<'o>(one: &'o [Member], other: &'o [Member]) -> impl Iterator<Item = (Member, bool)> + 'o {
-    let (mut one, mut other) = (one.iter().copied().peekable(), other.iter().copied().peekable());
+    let mut one = one.iter().copied().peekable();
+    let mut other = other.iter().copied().peekable();
     std::iter::from_fn(move || {
         let least = one.peek().into_iter().chain(other.peek()).map(|member| member.atom).min()?;
         match (one.next_if(|it| it.atom == least), other.next_if(|it| it.atom == least)) {

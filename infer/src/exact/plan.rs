@@ -38,7 +38,8 @@ impl Plan {
         if core.is_empty() {
             return Some(start.finish());
         }
-        let (budget, mut best) = (settings.budget as f64, None::<Plan>);
+        let budget = settings.budget as f64;
+        let mut best = None::<Plan>;
         for attempt in 0..MOST_TRIES {
             let limit = best.as_ref().map_or(HOPELESS * budget, |plan| plan.cost);
             let spent = attempt as f64 * STEPS_TO_TRY * leaves.len() as f64;
@@ -132,7 +133,9 @@ impl<'d> Draft<'d> {
 
     /// The result, the logarithm of about how many pairs of states make it, and how many atoms the two have.
     fn joined(&self, one: &Shape, other: &Shape) -> (Shape, f64, usize) {
-        let (mut outline, mut pairs, mut width) = (Outline::new(), one.bits + other.bits, 0);
+        let mut outline = Outline::new();
+        let mut pairs = one.bits + other.bits;
+        let mut width = 0;
         for (member, is_shared) in outline::union(&one.outline, &other.outline) {
             outline.extend(self.totals.is_kept(&member).then_some(member));
             pairs -= if is_shared { MATCH_BITS } else { 0.0 };

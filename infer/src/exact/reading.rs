@@ -60,8 +60,8 @@ impl<'c, W: Weight> Reading<'c, W> {
                 [false, true].map(|side| self.derivative(self.circuit.query_input(query, side), self.whole));
             let gradient =
                 wanted.gradient.then(|| settings.check_interrupt().map(|()| self.gradient(query, [no, yes])));
-            let (gradient, draws) =
-                (gradient.transpose()?.unwrap_or_default(), draws.next().unwrap_or_default());
+            let gradient = gradient.transpose()?.unwrap_or_default();
+            let draws = draws.next().unwrap_or_default();
             Ok(Marginal { probability: yes / (no + yes), tally: None, gradient, draws })
         };
         (0..self.circuit.query_count).map(marginal).collect()

@@ -87,7 +87,8 @@ impl Schedule {
 
 impl<'g> Scheduler<'g> {
     fn new(gates: &'g Gates) -> Self {
-        let (count, numbered) = (gates.atom_count(), || gates.gates.iter().zip(0..));
+        let count = gates.atom_count();
+        let numbered = || gates.gates.iter().zip(0..);
         let mut atoms = vec![Atom::default(); count];
         gates
             .variables
@@ -98,7 +99,8 @@ impl<'g> Scheduler<'g> {
             inputs.iter().for_each(|input| atoms[input.index()].readers += 1);
             let below = inputs.iter().map(|input| atoms[input.index()].depth).fold(0, u32::max);
             let head = &mut atoms[*head as usize];
-            (head.derivers, head.depth) = (head.derivers + 1, head.depth.max(below + 1));
+            head.derivers += 1;
+            head.depth = head.depth.max(below + 1);
         }
         Scheduler {
             gates,

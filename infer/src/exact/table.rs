@@ -61,7 +61,8 @@ impl Layout {
         }
         let width = table.outline.len();
         table.states.iter().enumerate().map(move |(number, &state)| {
-            let (mut truths, mut cells) = (0, [0; WIDTH]);
+            let mut truths = 0;
+            let mut cells = [0; WIDTH];
             for (&cell, &place) in table.cells[number * width..][..width].iter().zip(&places) {
                 cells[place] =
                     each_bit(cell & SUPPORTERS).fold(cell & !SUPPORTERS, |moved, it| moved | 1 << places[it]);
@@ -82,7 +83,8 @@ impl Layout {
         let mut cells: [u32; WIDTH] = std::array::from_fn(|place| one[place] | other[place]);
         // Each side is transitively closed, so support can pass between them only through a shared atom.
         for through in each_bit(truths) {
-            let (bit, passed) = (1 << through, cells[through % WIDTH]);
+            let bit = 1 << through;
+            let passed = cells[through % WIDTH];
             cells.iter_mut().for_each(|cell| *cell |= if *cell & bit != 0 { passed } else { 0 });
         }
         let mut is_groundless = false;
@@ -142,7 +144,8 @@ fn join<const WIDTH: usize>(
         let known = joined.cells.len();
         for (_, partner_cells, partner) in partners {
             let Some(combined) = layout.combine(&cells, partner_cells, truths) else { continue };
-            let (combined, own) = (&combined[..width], hash(&combined[..width]));
+            let combined = &combined[..width];
+            let own = hash(combined);
             let is_same = |&(hash, number): &(u32, u32)| {
                 hash == own && joined.cells[number as usize * width..][..width].iter().eq(combined)
             };
@@ -178,7 +181,8 @@ fn each_bit(mut mask: u32) -> impl Iterator<Item = usize> {
 }
 
 const fn single_bits<const WIDTH: usize>() -> [u32; WIDTH] {
-    let (mut bits, mut place) = ([0; WIDTH], 0);
+    let mut bits = [0; WIDTH];
+    let mut place = 0;
     while place < WIDTH {
         bits[place] = 1 << place;
         place += 1;

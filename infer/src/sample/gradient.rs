@@ -12,10 +12,12 @@ pub(super) fn estimate(
     worlds: u64,
     [hits, fitting]: [u64; 2],
 ) -> Result<Gradient, InferenceError> {
-    let (gates, query) = (sampler.gates, sampler.gates.queries[query]);
+    let gates = sampler.gates;
+    let query = sampler.gates.queries[query];
     let only_helps = only_helps(gates, query);
     let counters = sampler.sum_over(0..worlds, 2 * gates.variables.len(), |batch, counters| {
-        let (counters, is_due) = (counters.as_chunks_mut::<2>().0, || sampler.settings.interrupt.is_due());
+        let counters = counters.as_chunks_mut::<2>().0;
+        let is_due = || sampler.settings.interrupt.is_due();
         count_needed(gates, query, &only_helps, batch, counters, is_due);
         for variable in (0..gates.variables.len()).filter(|&variable| !only_helps[variable] && !is_due()) {
             count_turned(gates.variables[variable].0, query, batch, &mut counters[variable]);
@@ -23,7 +25,8 @@ pub(super) fn estimate(
     })?;
     sampler.settings.check_interrupt()?;
     let partial = |(place, &[more_hits, more_fitting]): (usize, &[i64; 2])| {
-        let (variable, probability) = (gates.variables[place].1, hits as f64 / fitting as f64);
+        let variable = gates.variables[place].1;
+        let probability = hits as f64 / fitting as f64;
         let partial = (more_hits as f64 - probability * more_fitting as f64) / fitting as f64;
         // A random variable that only helps was tried just where it is up.
         (variable.id, if only_helps[place] { partial / variable.yes } else { partial })
@@ -79,10 +82,12 @@ fn count_needed(
     let mut variables: Vec<usize> =
         (0..gates.variables.len()).filter(|&variable| only_helps[variable]).collect();
     while !variables.is_empty() && !is_due() {
-        let (mut busy, mut trials) = (Lanes::default(), Vec::new());
+        let mut busy = Lanes::default();
+        let mut trials = Vec::new();
         for &variable in &variables {
             let trial = untried[atom(variable)] & !busy;
-            (busy, untried[atom(variable)]) = (busy | trial, untried[atom(variable)] & !trial);
+            busy = busy | trial;
+            untried[atom(variable)] = untried[atom(variable)] & !trial;
             batch.truths[atom(variable)] = batch.truths[atom(variable)] & !trial;
             trials.extend((!trial.is_empty()).then_some((variable, trial)));
         }

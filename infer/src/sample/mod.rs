@@ -74,8 +74,8 @@ pub(super) fn infer(
     let mut draws = if wanted.draws { sampler.redraw(worlds)? } else { Vec::new() }.into_iter();
     for (place, hits) in hits.into_iter().enumerate() {
         let gradient = wanted.gradient.then(|| gradient::estimate(&sampler, place, worlds, [hits, fitting]));
-        let (gradient, mut draws) =
-            (gradient.transpose()?.unwrap_or_default(), draws.next().unwrap_or_default());
+        let gradient = gradient.transpose()?.unwrap_or_default();
+        let mut draws = draws.next().unwrap_or_default();
         draws.core = wanted.draws.then(|| Sample::new(hits, fitting)).map(|sample| [sample.low, sample.high]);
         visit(
             place,
@@ -110,10 +110,12 @@ impl Sampler<'_> {
         size: usize,
         count: impl Fn(&mut Worlds<'_>, &mut [i64]) + Sync,
     ) -> Result<Vec<i64>, InferenceError> {
-        let (first, end, shares) =
-            (worlds.start / LANES, worlds.end.div_ceil(LANES), rayon::current_num_threads());
+        let first = worlds.start / LANES;
+        let end = worlds.end.div_ceil(LANES);
+        let shares = rayon::current_num_threads();
         let share = |share: usize| {
-            let (mut batch, mut counters) = (Worlds::new(self.gates), vec![0; size]);
+            let mut batch = Worlds::new(self.gates);
+            let mut counters = vec![0; size];
             for number in (first + share as u64..end).step_by(shares) {
                 self.settings.check_interrupt()?;
                 batch.random_choice(&self.biases, self.settings.seed, number, worlds.end - number * LANES);
@@ -144,7 +146,8 @@ impl Sampler<'_> {
 
     /// Also gives how many worlds that took.
     fn tally_to(&self, precision: f64) -> Result<(u64, Tally), InferenceError> {
-        let (mut worlds, mut tally) = (FIRST_WORLDS, self.tally(0..FIRST_WORLDS)?);
+        let mut worlds = FIRST_WORLDS;
+        let mut tally = self.tally(0..FIRST_WORLDS)?;
         loop {
             let least_sure = tally.hits.iter().map(|&hits| hits.min(tally.fitting - hits)).max().unwrap_or(0);
             let shortfall = match tally.fitting {
@@ -163,7 +166,8 @@ impl Sampler<'_> {
             let more = ((worlds as f64 * growth.clamp(1.02, 16.0)) as u64).next_multiple_of(LANES);
             let Tally { fitting, hits } = self.tally(worlds..more)?;
             tally.hits.iter_mut().zip(hits).for_each(|(sum, hits)| *sum += hits);
-            (worlds, tally.fitting) = (more, tally.fitting + fitting);
+            worlds = more;
+            tally.fitting += fitting;
         }
     }
 
@@ -172,7 +176,8 @@ impl Sampler<'_> {
         let variables = || self.gates.variables.iter().map(|&(_, variable)| variable);
         let posteriors = Posteriors::new(variables(), DRAWS, self.settings)?;
         let variables: Vec<_> = variables().map(|variable| posteriors.of(&variable)).collect();
-        let (first, each) = (used.next_multiple_of(LANES), used.div_ceil(10).next_multiple_of(LANES));
+        let first = used.next_multiple_of(LANES);
+        let each = used.div_ceil(10).next_multiple_of(LANES);
         let evaluate = |draw: usize| {
             let biases = variables.iter().map(|variable| Bias::new(variable.get(draw).0)).collect();
             let start = first + draw as u64 * each;

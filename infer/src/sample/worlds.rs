@@ -83,9 +83,11 @@ impl Bias {
     #[inline(always)]
     fn random_choice(self, noise: &mut Noise) -> Lanes {
         const ALWAYS_NEEDED: u32 = 9;
-        let (mut below, mut tied) = (Lanes::default(), !Lanes::default());
+        let mut below = Lanes::default();
+        let mut tied = !Lanes::default();
         for bit in 0..64 {
-            let (digit, drawn) = (((self.rarer << bit) as i64 >> 63) as u64, noise.next());
+            let digit = ((self.rarer << bit) as i64 >> 63) as u64;
+            let drawn = noise.next();
             below = below | tied & drawn & Lanes([digit; WORDS]);
             tied = tied & drawn.flipped(digit);
             if bit >= ALWAYS_NEEDED && tied.is_empty() {
@@ -106,12 +108,17 @@ impl Noise {
 
     #[inline(always)]
     fn next(&mut self) -> Lanes {
-        let ([a, b, c, d], mut drawn) = (&mut self.0, Lanes::default());
+        let [a, b, c, d] = &mut self.0;
+        let mut drawn = Lanes::default();
         for word in 0..WORDS {
             drawn.0[word] = a[word].wrapping_add(d[word]).rotate_left(23).wrapping_add(a[word]);
-            let (shifted, third, fourth) = (b[word] << 17, c[word] ^ a[word], d[word] ^ b[word]);
-            (a[word], b[word]) = (a[word] ^ fourth, b[word] ^ third);
-            (c[word], d[word]) = (third ^ shifted, fourth.rotate_left(45));
+            let shifted = b[word] << 17;
+            let third = c[word] ^ a[word];
+            let fourth = d[word] ^ b[word];
+            a[word] ^= fourth;
+            b[word] ^= third;
+            c[word] = third ^ shifted;
+            d[word] = fourth.rotate_left(45);
         }
         drawn
     }

@@ -10,7 +10,8 @@ const SOURCE: u32 = 0;
 
 /// None, if there is nothing to remove.
 pub(super) fn without_dead_ends(problem: &Problem) -> Option<Problem> {
-    let (ground, sink) = (&problem.ground, problem.ground.atom_count() as u32);
+    let ground = &problem.ground;
+    let sink = problem.ground.atom_count() as u32;
     let mut edges: Vec<(u32, u32)> = problem.roots().map(|root| (root.atom(), sink)).collect();
     for (head, body) in ground.rules() {
         let from = origin(ground, body);
@@ -45,7 +46,8 @@ fn origin(ground: &Ground, body: &[Literal]) -> u32 {
 fn block(sink: u32, neighbours: &Lists<u32>) -> Vec<bool> {
     const UNSEEN: u32 = u32::MAX;
     let mut times = vec![UNSEEN; sink as usize + 1];
-    (times[SOURCE as usize], times[sink as usize]) = (0, 1);
+    times[SOURCE as usize] = 0;
+    times[sink as usize] = 1;
     // By the time of its visit: each node, its parent's time, and the earliest time that its subtree has an edge to.
     let mut visits = vec![(SOURCE, 0, 0), (sink, 0, 0)];
     let mut path = vec![(1, neighbours[sink].iter())];

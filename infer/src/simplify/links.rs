@@ -27,7 +27,8 @@ pub(super) fn merged(problem: &Problem, wanted: Wanted) -> Problem {
         Some((from, random_choice, own_variable(random_choice)?))
     };
 
-    let (mut merged, mut unpaired) = (ground.without_rules(), HashMap::new());
+    let mut merged = ground.without_rules();
+    let mut unpaired = HashMap::new();
     for (to, body) in ground.rules() {
         let edge = as_edge(body).map(|(from, random_choice, variable)| {
             let opposite = unpaired.remove(&(to, from, variable.yes.to_bits()));

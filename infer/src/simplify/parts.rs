@@ -17,7 +17,8 @@ pub(crate) struct Part {
 /// which come first.
 pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
     let ground = &problem.ground;
-    let (mut dependent, mut sharing) = (Groups::new(ground.atom_count()), Groups::new(ground.atom_count()));
+    let mut dependent = Groups::new(ground.atom_count());
+    let mut sharing = Groups::new(ground.atom_count());
     for (head, body) in ground.rules() {
         for &literal in body {
             dependent.unite(head, literal);
@@ -29,7 +30,8 @@ pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
     let mut evidence = BTreeMap::<u32, Vec<Literal>>::new();
     problem.evidence.iter().for_each(|&known| evidence.entry(dependent.find(known)).or_default().push(known));
 
-    let (mut parts, mut unused) = (BTreeMap::<u32, Part>::new(), evidence.clone());
+    let mut parts = BTreeMap::<u32, Part>::new();
+    let mut unused = evidence.clone();
     for (place, &query) in problem.queries.iter().enumerate() {
         let group = dependent.find(query);
         let bearing = evidence.get(&group).map_or(&[][..], Vec::as_slice);
@@ -62,7 +64,8 @@ impl Groups {
     }
 
     fn unite(&mut self, one: Literal, other: Literal) {
-        let (one, other) = (self.find(one), self.find(other));
+        let one = self.find(one);
+        let other = self.find(other);
         self.0[one.max(other) as usize] = one.min(other);
     }
 }
@@ -84,7 +87,8 @@ impl<'p> Slicer<'p> {
         copy.atoms.insert(0, Literal::FALSE);
         let [queries, evidence] =
             [queries, evidence].map(|all| all.iter().map(|&it| copy.literal(it)).collect());
-        let (mut next, mut body) = (1, Vec::new());
+        let mut next = 1;
+        let mut body = Vec::new();
         while let Some(&original) = copy.originals.get(next) {
             for &rule in &self.rules[original] {
                 body.extend(self.ground.body(rule).iter().map(|&literal| copy.literal(literal)));

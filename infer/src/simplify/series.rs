@@ -21,7 +21,8 @@ struct Edges {
 }
 
 pub(super) fn reduced(problem: &Problem) -> Problem {
-    let (ground, count) = (&problem.ground, problem.ground.atom_count());
+    let ground = &problem.ground;
+    let count = problem.ground.atom_count();
     let as_edge = |head: Literal, body: &[Literal]| {
         let (from, random_choice) = match *body {
             [random_choice] => (SOURCE, random_choice),
@@ -52,7 +53,8 @@ pub(super) fn reduced(problem: &Problem) -> Problem {
 
     let mut edges =
         Edges { chances: HashMap::new(), neighbours: vec![Vec::new(); count], degrees: vec![0; count] };
-    let (mut rest, mut is_pinned) = (ground.without_rules(), vec![false; count]);
+    let mut rest = ground.without_rules();
+    let mut is_pinned = vec![false; count];
     problem.roots().chain([Literal::TRUE]).for_each(|root| is_pinned[root.index()] = true);
     for (head, body) in ground.rules() {
         let own = as_edge(head, body).filter(|(_, random_choice)| uses[random_choice.index()].0 == 1);

@@ -12,7 +12,8 @@ pub(crate) fn settled(problem: &Problem, keeps_sure_variables: bool) -> Problem 
     add_aliases(ground, &mut meanings);
     let meant = |literal: &Literal| literal.with(meanings[literal.index()]);
 
-    let (mut plain, mut body) = (ground.without_rules(), Vec::new());
+    let mut plain = ground.without_rules();
+    let mut body = Vec::new();
     for (head, written) in ground.rules().filter(|(head, _)| meant(head) == *head) {
         body.clear();
         body.extend(written.iter().map(meant).filter(|&literal| literal != Literal::TRUE));
@@ -52,20 +53,22 @@ fn constants(ground: &Ground, keeps_sure_variables: bool) -> Vec<Literal> {
             _ => {}
         }
     }
-    let (mut meanings, mut is_known): (Vec<_>, _) =
-        ((0..count as u32).map(Literal::of).collect(), vec![false; count]);
+    let mut meanings: Vec<_> = (0..count as u32).map(Literal::of).collect();
+    let mut is_known = vec![false; count];
     while let Some(holding) = known.pop() {
         if std::mem::replace(&mut is_known[holding.index()], true) {
             continue;
         }
         meanings[holding.index()] = holding.with(Literal::TRUE);
         for &(rule, literal) in &mentions[holding.atom()] {
-            let (head, left) = (ground.head(rule), &mut waiting[rule as usize]);
+            let head = ground.head(rule);
+            let left = &mut waiting[rule as usize];
             match left {
                 Some(1) if literal == holding => known.push(head),
                 Some(left) if literal == holding => *left -= 1,
                 Some(_) => {
-                    (*left, live_rules[head.index()]) = (None, live_rules[head.index()] - 1);
+                    *left = None;
+                    live_rules[head.index()] = live_rules[head.index()] - 1;
                     known.extend((live_rules[head.index()] == 0).then_some(!head));
                 }
                 None => {}

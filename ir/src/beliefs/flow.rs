@@ -69,7 +69,9 @@ impl Flow {
         model: usize,
         models: &[Model],
     ) -> Diagnostic {
-        let (found, wanted, flow) = (&models[model].name, &models[self.model].name, &self.name);
+        let found = &models[model].name;
+        let wanted = &models[self.model].name;
+        let flow = &self.name;
         Diagnostic::error(
             span,
             format!("{what} `{name}` is on model `{found}`, but flow `{flow}` is on `{wanted}`"),

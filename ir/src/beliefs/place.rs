@@ -24,7 +24,8 @@ impl Place {
 
     /// The span that it stands for.
     pub fn span(self) -> Option<Span> {
-        let (file, start) = (FileId((self.0 >> FILE_SHIFT) as u32), (self.0 >> LENGTH_BITS) as u32);
+        let file = FileId((self.0 >> FILE_SHIFT) as u32);
+        let start = (self.0 >> LENGTH_BITS) as u32;
         (self != Self::NOWHERE).then(|| Span { file, start, end: start + u32::from(self.0 as u16) })
     }
 }

@@ -60,8 +60,10 @@ impl<'a> Printer<'a> {
                     *text += &format!("let {} = {}\n", scope.var(*var), scope.expr(value))
                 }
                 Action::Write(write) => {
-                    let (keys, values) = (scope.exprs(&write.keys), scope.exprs(&write.values));
-                    let (name, condition) = (self.name(write.relation), scope.condition(&write.body));
+                    let keys = scope.exprs(&write.keys);
+                    let values = scope.exprs(&write.values);
+                    let name = self.name(write.relation);
+                    let condition = scope.condition(&write.body);
                     *text += &format!("set {name}[{keys}] = ({values}){condition}\n");
                 }
                 Action::Once(actions) => {
@@ -88,9 +90,11 @@ impl<'a> Printer<'a> {
 
     /// The relation's shape, name and columns, with `->` after a key.
     fn shape(&self, id: RelationId) -> String {
-        let (relation, name) = (&self.program[id], self.name(id));
+        let relation = &self.program[id];
+        let name = self.name(id);
         let (keys, values) = relation.columns.split_at(relation.key_count());
-        let (keys, values) = (keys.join(", "), values.join(", "));
+        let keys = keys.join(", ");
+        let values = values.join(", ");
         let keyed = format!("{name}({keys}{}-> {values})", if keys.is_empty() { "" } else { " " });
         let text = match &relation.shape {
             Shape::Set => format!("set {name}({keys})"),

@@ -32,7 +32,8 @@ impl<'a> Mistake<'a> {
         let mut expected = Expected::new(&expected);
         // A variable can start an item, as its probability. But far more often it is there by mistake.
         if at == 1 && tokens[0].token == Token::Variable && expected.has("::") {
-            (at, expected) = (0, Expected::new(&["PREDICATE", "schema"].map(String::from)));
+            at = 0;
+            expected = Expected::new(&["PREDICATE", "schema"].map(String::from));
         }
         if expected.has("schema") {
             expected.remove_values();

@@ -17,14 +17,17 @@ struct Open {
 }
 
 pub(super) fn write(item: &[Lexeme], first_gap: Gap, page: &mut Page<'_>) {
-    let (mut open, mut spacing) = (Vec::<Open>::new(), Spacing::default());
-    let (is_block, mut in_clause) = (item[0].token.opens_block(), false);
+    let mut open = Vec::<Open>::new();
+    let mut spacing = Spacing::default();
+    let is_block = item[0].token.opens_block();
+    let mut in_clause = false;
     for (place, &lexeme) in item.iter().enumerate() {
         let token = lexeme.token;
         if token == Token::Comma && open.last().is_some_and(|open| !open.is_brace) {
             spacing.leave_pattern();
         }
-        let (gap, inside) = (spacing.before(token), open.last().copied());
+        let gap = spacing.before(token);
+        let inside = open.last().copied();
         let closes = token.closes() || matches!(token, Token::CloseBrace | Token::CloseBlock);
         let follows_brace = place > 0 && item[place - 1].token == Token::OpenBrace;
         let placing = match inside {
@@ -71,7 +74,8 @@ pub(super) fn write(item: &[Lexeme], first_gap: Gap, page: &mut Page<'_>) {
 
 /// Whether the token at `place`, directly within `depth` braces, starts a statement, a member or a rule of a set.
 fn starts_statement(item: &[Lexeme], place: usize, depth: usize) -> bool {
-    let (previous, token) = (item[place - 1].token, item[place].token);
+    let previous = item[place - 1].token;
+    let token = item[place].token;
     match item[0].token {
         Token::Schema | Token::BeliefModel if depth > 1 => {
             item.get(place + 1).is_some_and(|next| matches!(next.token, Token::Colon | Token::Tilde))

@@ -23,7 +23,8 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
         return Err(errors);
     }
     let written = Tokens::of(text);
-    let (mut page, mut previous) = (Page::new(text, &written.comments), None);
+    let mut page = Page::new(text, &written.comments);
+    let mut previous = None;
     for item in written.items() {
         layout::write(item, between_items(previous.replace(item), item), &mut page);
     }
@@ -59,7 +60,9 @@ struct Tokens {
 
 impl Tokens {
     fn of(text: &str) -> Self {
-        let (mut scanner, mut lexemes, mut bounds) = (Scanner::exhaustive(text), Vec::new(), vec![0]);
+        let mut scanner = Scanner::exhaustive(text);
+        let mut lexemes = Vec::new();
+        let mut bounds = vec![0];
         while let Some((item, _)) = scanner.next_item() {
             lexemes.extend_from_slice(item);
             bounds.push(lexemes.len());

@@ -45,7 +45,8 @@ pub(super) struct Page<'t> {
 
 impl<'t> Page<'t> {
     pub fn new(source: &'t str, comments: &'t [Span]) -> Self {
-        let (text, comments) = (String::with_capacity(source.len()), comments.iter().peekable());
+        let text = String::with_capacity(source.len());
+        let comments = comments.iter().peekable();
         Page { source, comments, position: 0, text, newline: newline_of(source), indent: 0 }
     }
 
@@ -79,14 +80,16 @@ impl<'t> Page<'t> {
                 let gap = self.gap_before(comment.start, *placing).max(Gap::Line);
                 self.put(gap, placing.comment_indent, comment.start, comment.end);
                 // The blank line before a block goes above its comment.
-                (placing.gap, placing.keeps_blank) = (placing.gap.min(Gap::Line), true);
+                placing.gap = placing.gap.min(Gap::Line);
+                placing.keeps_blank = true;
             } else {
                 // The author may have lined it up with others.
                 let spaces = before.len() - before.trim_end_matches(' ').len();
                 self.text.extend(std::iter::repeat_n(' ', spaces.saturating_sub(1)));
                 self.put(Gap::Space, 0, comment.start, comment.end);
             }
-            (placing.gap, placing.keeps_break) = (placing.gap.max(Gap::Space), true);
+            placing.gap = placing.gap.max(Gap::Space);
+            placing.keeps_break = true;
         }
     }
 

@@ -94,7 +94,8 @@ impl<'t> Builder<'t> {
 
     /// The value of the string whose quotes are the first and last bytes of the range.
     pub fn string(&mut self, start: u32, end: u32) -> Text {
-        let (start, end) = (start + 1, end - 1);
+        let start = start + 1;
+        let end = end - 1;
         let written = self.slice(start, end);
         if !written.contains(['\\', '\r']) {
             return self.text(start, end);

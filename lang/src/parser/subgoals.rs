@@ -143,7 +143,8 @@ impl Scope {
     /// Joins `first` and the operands that `goes_on` admits, with `and` binding tighter than `or`.
     fn join(&mut self, mut first: Expr, rest: &mut Operands, goes_on: fn(&Self, &Operands) -> bool) -> Expr {
         self.nest(&mut first, rest);
-        let (mut alternatives, mut others) = (Vec::new(), Vec::new());
+        let mut alternatives = Vec::new();
+        let mut others = Vec::new();
         while goes_on(self, rest)
             && let Some((connective, mut operand)) = rest.pop_front()
         {

@@ -9,7 +9,8 @@ use crate::ast::{Atom, FunctionCall, Ident, Interval, TemporalOperator, Term, Te
 impl Builder<'_> {
     /// The value of the `b"…"` that fills the range.
     pub fn bytes(&mut self, start: u32, end: u32) -> TermKind {
-        let (start, end) = (start + 2, end - 1);
+        let start = start + 2;
+        let end = end - 1;
         let bytes = unescape_bytes(self.slice(start, end), self.span(start, end));
         TermKind::Bytes(bytes.map_err(|error| self.refuse(*error)).unwrap_or_default().into())
     }
@@ -72,7 +73,8 @@ impl Builder<'_> {
             );
         }
         let symbol = self.slice(start, start + 2);
-        let (is_throughout, is_future) = (symbol.starts_with('['), symbol.ends_with('+'));
+        let is_throughout = symbol.starts_with('[');
+        let is_future = symbol.ends_with('+');
         Box::new(TemporalOperator { is_future, is_throughout, near, far, span: self.span(start, end) })
     }
 }

@@ -13,8 +13,10 @@ pub fn format(file: FileId, text: &str) -> Result<String, Vec<Diagnostic>> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let (mut formatted, newline) = (String::with_capacity(text.len()), newline_of(text));
-    let (mut depth, mut owes_blank) = (0, false);
+    let mut formatted = String::with_capacity(text.len());
+    let newline = newline_of(text);
+    let mut depth = 0;
+    let mut owes_blank = false;
     let mut lines = text.split_inclusive('\n');
     while let Some(line) = lines.next().map(|line| line.trim_matches([' ', '\t', '\r', '\n'])) {
         if line.is_empty() {

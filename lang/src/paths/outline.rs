@@ -18,7 +18,8 @@ pub fn is_statement(text: &str) -> bool {
         return !is_clause;
     }
     while QUERIES.iter().chain(&["CREATE", "DELETE"]).any(|keyword| reader.is(keyword)) {
-        let (is_capital, is_inner) = (reader.text().starts_with(char::is_uppercase), reader.depth > 0);
+        let is_capital = reader.text().starts_with(char::is_uppercase);
+        let is_inner = reader.depth > 0;
         let is_shouted = !reader.text().contains(char::is_lowercase);
         reader.advance();
         match reader.token {
@@ -38,7 +39,9 @@ pub fn is_statement(text: &str) -> bool {
 /// Whether a statement needs no more lines. One that ends in `.` or `?` does not, even with a bracket left open, nor
 /// does one that runs into the next.
 pub fn is_whole(text: &str) -> bool {
-    let (mut reader, mut has_stop, mut wants_query) = (Reader::new(FileId(0), text), false, true);
+    let mut reader = Reader::new(FileId(0), text);
+    let mut has_stop = false;
+    let mut wants_query = true;
     if COMMANDS.iter().any(|(command, _)| reader.is(command)) {
         return true;
     }
@@ -49,7 +52,8 @@ pub fn is_whole(text: &str) -> bool {
         if starts_anew && reader.starts_line() {
             return true;
         }
-        (has_stop, wants_query) = (reader.is(".") || reader.is("?"), reader.is("(") || reader.is(","));
+        has_stop = reader.is(".") || reader.is("?");
+        wants_query = reader.is("(") || reader.is(",");
         reader.advance();
     }
     reader.depth == 0 || has_stop

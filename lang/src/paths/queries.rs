@@ -17,7 +17,8 @@ pub(super) const QUERIES: [&str; 12] = [
 impl<'t> Reader<'t> {
     pub(super) fn query(&mut self) -> Parsed<Query<'t>> {
         use QueryKind::*;
-        let (start, kind) = (self.span, self.query_kind()?);
+        let start = self.span;
+        let kind = self.query_kind()?;
         let mut operands = Vec::new();
         if !matches!(kind, MaxPath(_) | TopK(..) | Reachability(..) | Sensitivity(..)) {
             let takes_several = matches!(kind, Multi | And | Or | Aggregate(_) | BestPath);

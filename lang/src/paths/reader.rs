@@ -58,8 +58,8 @@ impl<'t> Reader<'t> {
         let next = self.lexer.find(|token| !is_nested || *token != Ok(Token::Newline));
         self.token = next.map_or(Token::End, |token| token.unwrap_or(Token::Unknown));
         let range = self.lexer.span();
-        (self.taken, self.span) =
-            (self.span, Span { start: range.start as u32, end: range.end as u32, ..self.span });
+        self.taken = self.span;
+        self.span = Span { start: range.start as u32, end: range.end as u32, ..self.span };
     }
 
     #[inline]
@@ -135,7 +135,8 @@ impl<'t> Reader<'t> {
     }
 
     pub fn name(&mut self, what: &str) -> Parsed<Name<'t>> {
-        let (text, span) = (self.text(), self.span);
+        let text = self.text();
+        let span = self.span;
         let text = match self.token {
             Token::Word => Cow::Borrowed(text),
             Token::Number if is_integer(text) => Cow::Borrowed(text),
@@ -160,7 +161,8 @@ impl<'t> Reader<'t> {
     }
 
     pub fn node(&mut self) -> Parsed<NodeName<'t>> {
-        let (label, id) = ((self.token == Token::Word).then(|| self.text()), self.name("a node")?);
+        let label = (self.token == Token::Word).then(|| self.text());
+        let id = self.name("a node")?;
         if label.is_none() || !self.accept("[") {
             return Ok(NodeName { label: None, id });
         }

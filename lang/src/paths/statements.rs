@@ -71,7 +71,8 @@ impl<'t> Reader<'t> {
                 self.properties()?,
             ));
         }
-        let (id, ends) = (self.new_name("the id of an edge")?, self.ends()?);
+        let id = self.new_name("the id of an edge")?;
+        let ends = self.ends()?;
         self.expect("PROB")?;
         Ok(Change::CreateEdge(id, ends, self.probability()?, self.properties()?))
     }
@@ -122,7 +123,8 @@ impl<'t> Reader<'t> {
                 [&["CREATE", "DELETE"][..], &QUERIES, &COMMANDS.map(|(command, _)| command)].concat();
             return Err(self.none_of("`CREATE`, `DELETE`, a query or a command", &starts));
         };
-        let (span, mut operands) = (self.span, operands(self.rest_of_line(), self.span));
+        let span = self.span;
+        let mut operands = operands(self.rest_of_line(), self.span);
         self.skip_line();
         Ok(match (command, operands.next(), operands.next(), operands.next()) {
             ("new", Some(name), None, _) => Command::New(name),

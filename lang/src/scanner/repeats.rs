@@ -58,7 +58,8 @@ impl<'t> Scanner<'t> {
         let last = statement.iter().rposition(|lexeme| lexeme.token != Token::Semicolon)?;
         let (ids, values) =
             count_holes(&statement[..=last].iter().map(|each| each.token).collect::<Vec<_>>())?;
-        let (mut pieces, mut from) = (Vec::new(), observe.end as usize);
+        let mut pieces = Vec::new();
+        let mut from = observe.end as usize;
         for hole in statement.iter().filter(|lexeme| is_value(lexeme.token)).take(ids + values) {
             pieces.push(&self.source[from..hole.start as usize]);
             from = hole.end as usize;

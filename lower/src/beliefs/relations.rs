@@ -24,7 +24,8 @@ pub(crate) fn lower_graph_relations(
     let mut network = None;
     for which in GraphRelation::ALL {
         let Some(relation) = context.graph_relation(which) else { continue };
-        let (label, span) = (format!("`{}`", context.ir[relation].name), context.ir[relation].span);
+        let label = format!("`{}`", context.ir[relation].name);
+        let span = context.ir[relation].span;
         for model in models {
             for (draft, terms) in rows(which, model, &context.ir) {
                 context.add_rule(draft.derive(relation, terms, &label, model.span));
@@ -57,7 +58,8 @@ fn network_row(slots: NetworkSlots, which: GraphRelation, program: &Program, spa
 }
 
 fn rows(which: GraphRelation, model: &Model, program: &Program) -> Vec<Row> {
-    let (labels, span) = (model.labels.iter(), model.span);
+    let labels = model.labels.iter();
+    let span = model.span;
     match which {
         GraphRelation::Node => labels.map(|label| node_row(label, program, span)).collect(),
         GraphRelation::Attribute => {
@@ -79,7 +81,8 @@ fn node_row(label: &Label, program: &Program, span: Span) -> Row {
 
 fn attribute_row(attribute: &Attribute, program: &Program, span: Span) -> Row {
     let (mut draft, columns) = Draft::reading(program, attribute.cells, usize::MAX);
-    let (node, stored) = (&columns[0], &columns[1..]);
+    let node = &columns[0];
+    let stored = &columns[1..];
     let float = |number| Term::Constant(Constant::float(number));
     let [mean, variance] = match attribute.kind.prior() {
         Some(Prior { family, .. }) => {

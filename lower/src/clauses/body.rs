@@ -156,7 +156,8 @@ impl Conjunction {
         terms: Option<Vec<Term>>,
         sees_repeats: bool,
     ) -> Option<()> {
-        let (id, mut terms) = (predicates::resolve(context, &atom.predicate, atom.args.len())?, terms?);
+        let id = predicates::resolve(context, &atom.predicate, atom.args.len())?;
+        let mut terms = terms?;
         terms.extend(self.interval_terms(context, id, atom)?);
         // The bounds of a posterior are about its observations.
         let keeps_values = !context.ir[context.predicates[id].storage.relation].counts_derivations();

@@ -23,7 +23,8 @@ pub(super) fn declared(context: &mut Context<'_>, decl: &ast::Decl) -> Option<Ve
     }
     all(decl.bounds.iter().zip(bounds).map(|(bound, types)| {
         if types.len() != arity {
-            let (columns, types) = (counted(arity, "column"), counted(types.len(), "type"));
+            let columns = counted(arity, "column");
+            let types = counted(types.len(), "type");
             context.error(
                 bound.span,
                 format!("`{}` has {columns}, but this bound has {types}", decl.atom.predicate),
@@ -46,7 +47,9 @@ pub(super) fn check_fact(predicate: &Predicate, fact: &[Constant], atom: &ast::A
         [] => return None,
         [types] => {
             let place = misfit(types)?;
-            let (column, kind, value) = (&predicate.columns[place], &types[place], &fact[place]);
+            let column = &predicate.columns[place];
+            let kind = &types[place];
+            let value = &fact[place];
             let message = format!("column `{column}` of `{name}` takes `{kind}`, but this is `{value}`");
             Diagnostic { hint: hint_for(kind, value), ..Diagnostic::error(atom.args[place].span, message) }
         }

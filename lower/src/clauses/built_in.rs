@@ -92,8 +92,8 @@ impl Conjunction {
         let premise = |(part, var): (&Part, Var)| {
             if part.is_list { Premise::Each(var, source(part)) } else { Premise::Bind(var, source(part)) }
         };
-        let (parts, is_exact) =
-            (bound().map(premise).collect(), bound().any(|(part, _)| part.function.is_none()));
+        let parts = bound().map(premise).collect();
+        let is_exact = bound().any(|(part, _)| part.function.is_none());
         Some(Lowered {
             parts,
             test: (!is_exact).then(|| Expr::call(atom.predicate.as_str(), arguments, atom.span)),

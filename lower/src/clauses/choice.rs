@@ -35,7 +35,8 @@ impl Choices {
     ) -> Option<()> {
         self.count += 1;
         let heads = all(choice.heads.iter().zip(heads).map(|(head, id)| admit(context, &head.atom, (*id)?)));
-        let (heads, chances) = (heads?, constant_chances(context, choice)?);
+        let heads = heads?;
+        let chances = constant_chances(context, choice)?;
         let facts =
             choice.heads.iter().map(|head| rule::stated_fact(&head.atom, false)).collect::<Option<Vec<_>>>();
         if let (None, Some(facts), Some(chances)) = (&choice.body, facts, &chances) {
@@ -114,8 +115,8 @@ impl Choices {
                 vec![chances[place].clone()],
                 chance.span,
             )));
-            let (chosen_at_random, outcome) =
-                (conjunction.variables.hidden("Toss"), Expr::Constant(Constant::Int(place as i64)));
+            let chosen_at_random = conjunction.variables.hidden("Toss");
+            let outcome = Expr::Constant(Constant::Int(place as i64));
             conjunction.premises.push(Premise::Bind(
                 chosen_at_random,
                 random_choice(key, outcome, chances[place].clone(), None, chance.span),
@@ -129,7 +130,8 @@ impl Choices {
 /// Marks the predicate as uncertain, if it can be.
 fn admit(context: &mut Context<'_>, head: &ast::Atom, id: PredicateId) -> Option<PredicateId> {
     let entry = &mut context.predicates[id];
-    let (relation, is_timed) = (entry.storage.relation, head.timing.is_some() || entry.predicate.is_temporal);
+    let relation = entry.storage.relation;
+    let is_timed = head.timing.is_some() || entry.predicate.is_temporal;
     if is_timed || context.ir[relation].shape != Shape::Set {
         let what = if is_timed { "intervals" } else { "a lattice" };
         context.error(
@@ -138,7 +140,8 @@ fn admit(context: &mut Context<'_>, head: &ast::Atom, id: PredicateId) -> Option
         );
         return None;
     }
-    (entry.predicate.has_rules, context.ir[relation].is_uncertain) = (true, true);
+    entry.predicate.has_rules = true;
+    context.ir[relation].is_uncertain = true;
     Some(id)
 }
 

@@ -190,8 +190,8 @@ impl Conjunction {
         if !self.unless_given.is_empty() {
             context.unless_given.insert(context.ir.rules.len(), std::mem::take(&mut self.unless_given));
         }
-        let (premises, Alternative { variables, body, scope }) =
-            (self.written.take(), self.into_alternative());
+        let premises = self.written.take();
+        let Alternative { variables, body, scope } = self.into_alternative();
         let written = premises.map(|premises| {
             context.written_bodies.push(WrittenBody { premises, scope: scope.into_iter().collect() });
             context.written_bodies.len() - 1

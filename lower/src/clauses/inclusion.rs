@@ -18,7 +18,9 @@ pub(super) fn lower(
     decl: &ast::Decl,
     constraint: &ast::Atom,
 ) -> Option<RelationId> {
-    let (name, span, columns) = (&predicate.name, constraint.span, &predicate.columns[..predicate.arity()]);
+    let name = &predicate.name;
+    let span = constraint.span;
+    let columns = &predicate.columns[..predicate.arity()];
     let label = format!("the inclusion constraint of `{name}`");
     let variable =
         |column: &String| ast::Term { kind: ast::TermKind::Variable(column.as_str().into()), span };

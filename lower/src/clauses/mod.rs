@@ -65,7 +65,10 @@ pub(crate) struct Goals {
 
 /// Defines every predicate and lowers every clause.
 pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], options: &Options) -> Goals {
-    let (mut decls, mut clauses, mut choices, mut queries) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let mut decls = Vec::new();
+    let mut clauses = Vec::new();
+    let mut choices = Vec::new();
+    let mut queries = Vec::new();
     context.predicates.expect_rows_for(options);
     for item in files.iter().flat_map(|file| &file.items) {
         match item {
@@ -88,14 +91,16 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     for (clause, head) in clauses.into_iter().zip(heads) {
         rule::lower(context, clause, head);
     }
-    let (mut lowered, mut possible) = (choice::Choices::default(), &possible[..]);
+    let mut lowered = choice::Choices::default();
+    let mut possible = &possible[..];
     for choice in choices {
         lowered.lower(context, choice, possible.split_off(..choice.heads.len()).unwrap_or_default());
     }
 
     let checks: Vec<_> = decls.into_iter().flat_map(|decl| declaration::complete(context, decl)).collect();
 
-    let (mut replaced, parameters) = (Vec::new(), query::Parameters::declare(context, &options.parameters));
+    let mut replaced = Vec::new();
+    let parameters = query::Parameters::declare(context, &options.parameters);
     let queries: Vec<Query> = if options.queries.is_empty() && !options.is_interactive {
         queries.into_iter().filter_map(|atom| query::lower_atom(context, atom, &parameters)).collect()
     } else {

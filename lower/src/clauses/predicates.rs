@@ -155,7 +155,8 @@ impl std::ops::IndexMut<PredicateId> for Predicates {
 
 /// A predicate that is held in one new relation: a set, unless it is temporal.
 pub(super) fn new_entry(context: &mut Context<'_>, name: &ast::Ident, mut columns: Vec<String>) -> Entry {
-    let (is_temporal, mut shape) = (context.predicates.temporal.contains(&name.text), Shape::Set);
+    let is_temporal = context.predicates.temporal.contains(&name.text);
+    let mut shape = Shape::Set;
     if is_temporal {
         shape = Shape::Keyed { keys: columns.len() + 1, merge: Merge::Intervals };
         columns = distinct_names(columns.iter().map(String::as_str).chain(["Start", "End"]));
@@ -283,7 +284,8 @@ fn unknown(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
 
 fn check_arity(context: &mut Context<'_>, id: PredicateId, span: Span, arity: usize) -> Option<PredicateId> {
     let predicate = &context.predicates[id].predicate;
-    let (name, columns) = (&predicate.name, &predicate.columns[..predicate.arity()]);
+    let name = &predicate.name;
+    let columns = &predicate.columns[..predicate.arity()];
     if columns.len() == arity {
         return Some(id);
     }

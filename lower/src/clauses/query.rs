@@ -62,8 +62,8 @@ pub(super) fn lower(
         .iter()
         .flat_map(|transform| &transform.lets)
         .map(|binding| binding.variable.text.clone());
-    let (mentions, mut seen) =
-        (body.alternatives[0].iter().flat_map(text::variables).chain(lets), HashSet::new());
+    let mentions = body.alternatives[0].iter().flat_map(text::variables).chain(lets);
+    let mut seen = HashSet::new();
     let is_column = |name: &ast::Text| conjunctions.iter().all(|each| each.scope.contains_key(name));
     let names: Vec<ast::Text> =
         mentions.filter(|name| is_column(name) && seen.insert(name.clone())).collect();
@@ -101,7 +101,8 @@ pub(super) fn lower_atom(
         term => Some(term),
     }));
     conjunction.add_atom(context, atom, terms.clone(), false)?;
-    let (place, mut terms) = (conjunction.premises.len() - 1, terms?);
+    let place = conjunction.premises.len() - 1;
+    let mut terms = terms?;
     conjunction.premises.extend(parameters.premise(|name| conjunction.scope.get(name).copied()));
     conjunction.close(context)?;
     let id = predicates::resolve(context, &atom.predicate, terms.len())?;

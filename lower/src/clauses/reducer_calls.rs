@@ -19,7 +19,8 @@ pub(super) fn find<'a>(
     transforms: &'a [ast::Transform],
     head: &[ast::Term],
 ) -> Vec<ReducerCall<'a>> {
-    let (transform, mut found) = (&transforms[0], Vec::new());
+    let transform = &transforms[0];
+    let mut found = Vec::new();
     for (place, binding) in transform.lets.iter().enumerate() {
         let is_earlier =
             |name: &ast::Text| transform.lets[..place].iter().any(|other| other.variable.text == *name);

@@ -33,7 +33,8 @@ pub(crate) fn expand_reflections(files: &mut [Cow<'_, ast::File>]) {
 fn rule(decl: &ast::Decl) -> Option<ast::Clause> {
     let reflects = item(decl, "reflects")?;
     let ([_], [prefix]) = (&decl.atom.args[..], &reflects.args[..]) else { return None };
-    let (span, name) = (reflects.span, Term { kind: TermKind::Variable("Name".into()), span: reflects.span });
+    let span = reflects.span;
+    let name = Term { kind: TermKind::Variable("Name".into()), span };
     let test = ast::Premise::Atom(atom(":match_prefix", vec![name.clone(), prefix.clone()], reflects));
     let body = ast::Body { alternatives: vec![vec![test]], transforms: Vec::new(), span };
     let head = atom(decl.atom.predicate.as_str(), vec![name], reflects);

@@ -46,8 +46,8 @@ pub(super) fn store_apart(context: &mut Context<'_>, entry: &mut Entry, value: u
 /// Gives facts and the host a set of their own to fill, if the stored relation cannot take their rows as they
 /// are: it has another order, it would count a fact that is stated twice, or it merges what a source answers.
 pub(super) fn settle(context: &mut Context<'_>, entry: &mut Entry) {
-    let (Predicate { name, columns, span, has_source, .. }, stored) =
-        (&entry.predicate, &context.ir[entry.storage.relation]);
+    let Predicate { name, columns, span, has_source, .. } = &entry.predicate;
+    let stored = &context.ir[entry.storage.relation];
     if entry.storage.moved.is_some()
         || stored.counts_derivations()
         || *has_source && stored.shape != Shape::Set

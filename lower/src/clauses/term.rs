@@ -217,7 +217,8 @@ pub(super) fn written_atom(atom: &ast::Atom) -> String {
     let mut text = written_call(&atom.predicate, &atom.args);
     let Some(timing) = &atom.timing else { return text };
     if let Some(ast::TemporalOperator { is_future, is_throughout, near, far, .. }) = &timing.operator {
-        let (kind, direction) = (if *is_throughout { '[' } else { '<' }, if *is_future { '+' } else { '-' });
+        let kind = if *is_throughout { '[' } else { '<' };
+        let direction = if *is_future { '+' } else { '-' };
         text = format!("{kind}{direction}[{}, {}] {text}", Written(near), Written(far));
     }
     if let Some(ast::Interval { start, end, .. }) = &timing.interval {

@@ -38,7 +38,8 @@ pub fn row_for(
     fact: &ast::Atom,
     catalog: &dyn Catalog,
 ) -> Result<Vec<Constant>, Diagnostic> {
-    let (name, refuse) = (&predicate.name, |message: String| Diagnostic::error(fact.span, message));
+    let name = &predicate.name;
+    let refuse = |message: String| Diagnostic::error(fact.span, message);
     if fact.args.len() != predicate.arity() {
         let columns = predicate.columns[..predicate.arity()].join(", ");
         return Err(refuse(format!(

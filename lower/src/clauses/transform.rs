@@ -17,7 +17,8 @@ pub(super) fn apply(
     transforms: &[ast::Transform],
     owner: Owner<'_>,
 ) -> Option<Vec<Conjunction>> {
-    let (transform, grouping) = (&transforms[0], Grouping::read(context, transforms, owner.head)?);
+    let transform = &transforms[0];
+    let grouping = Grouping::read(context, transforms, owner.head)?;
     if transform.grouping.is_some() || !grouping.reducers.is_empty() {
         conjunctions = vec![grouping.lower(context, conjunctions, owner)?];
     }
@@ -61,7 +62,8 @@ struct Grouping<'a> {
 
 impl<'a> Grouping<'a> {
     fn read(context: &mut Context<'_>, transforms: &'a [ast::Transform], head: &[ast::Term]) -> Option<Self> {
-        let (transform, reducers) = (&transforms[0], reducer_calls::find(context, transforms, head));
+        let transform = &transforms[0];
+        let reducers = reducer_calls::find(context, transforms, head);
         let keys = transform.grouping.as_ref().map_or(Some(Vec::new()), |call| read_keys(context, call))?;
         all(reducers.iter().map(|ReducerCall { call, .. }| {
             let signature = context.catalog.reducer(call.function.as_str())?;
@@ -91,7 +93,8 @@ impl<'a> Grouping<'a> {
             };
             groups.reductions.insert(call.span, result);
             if maps_lists {
-                let (list, reduced) = (groups.temporary(), groups.temporary());
+                let list = groups.temporary();
+                let reduced = groups.temporary();
                 groups.premises.push(Premise::Bind(result, mapped_or_reduced(call, list, reduced)));
                 vars.push(list);
                 results.push(reduced);
@@ -186,8 +189,8 @@ fn read_keys<'a>(
 impl Conjunction {
     /// The value and null if it is a list, and otherwise null and the value.
     fn split_list(&mut self, value: Expr, span: Span) -> [Term; 2] {
-        let (is_list, null) =
-            (Expr::call(":is_list", vec![value.clone()], span), Expr::Constant(Constant::Null));
+        let is_list = Expr::call(":is_list", vec![value.clone()], span);
+        let null = Expr::Constant(Constant::Null);
         [[is_list.clone(), value.clone(), null.clone()], [is_list, null, value]].map(|choice| {
             let var = self.temporary();
             self.premises.push(Premise::Bind(var, Expr::If(Box::new(choice))));

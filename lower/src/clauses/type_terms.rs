@@ -79,7 +79,9 @@ fn misused(call: &ast::FunctionCall) -> Diagnostic {
 
 /// Reads fields and their types in turn. An optional field is one `fn:opt(Field, Type)`.
 fn fields(context: &mut Context<'_>, members: &[ast::Term]) -> Option<Vec<Field>> {
-    let (mut members, mut fields, mut seen) = (members.iter(), Vec::new(), HashSet::new());
+    let mut members = members.iter();
+    let mut fields = Vec::new();
+    let mut seen = HashSet::new();
     while let Some(member) = members.next() {
         let (label, kind, is_optional) = match &member.kind {
             ast::TermKind::Call(call)

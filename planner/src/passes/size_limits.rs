@@ -34,8 +34,8 @@ pub(super) fn errors(program: &Program) -> impl Iterator<Item = Diagnostic> {
 }
 
 fn excess(body: &Body) -> Option<String> {
-    let (joins, premises) =
-        (body.premises.iter().filter(|it| matches!(it, Premise::Atom(_))).count(), body.premises.len());
+    let joins = body.premises.iter().filter(|it| matches!(it, Premise::Atom(_))).count();
+    let premises = body.premises.len();
     if joins > MOST_JOINS {
         return Some(format!("joins {joins} atoms, and the limit on its width is {MOST_JOINS}"));
     }

@@ -84,7 +84,8 @@ fn find_routine_strata(program: &mut Program, reads: &[Vec<usize>], stratum_of: 
         reads.iter().for_each(|&read| readers[read].push(head));
     }
     for routine in &mut program.routines {
-        let (mut reached, mut unvisited) = (HashSet::new(), vec![routine.asked.index()]);
+        let mut reached = HashSet::new();
+        let mut unvisited = vec![routine.asked.index()];
         while let Some(relation) = unvisited.pop() {
             let is_new = |&reader: &usize| reached.insert(reader) && reader != routine.answers.index();
             unvisited.extend(readers[relation].iter().copied().filter(is_new));
@@ -152,7 +153,8 @@ fn cycle_error(program: &Program, cycle: &[Dependency]) -> Diagnostic {
     let message = format!("`{name}` depends on itself through {through}: {chain}");
     let mut error = Diagnostic::error(first.span(program), message).with_hint(hint);
     for step in cycle.iter().take(MOST_SHOWN).skip(1) {
-        let (head, read) = (&program[step.head].name, &program[step.read].name);
+        let head = &program[step.head].name;
+        let read = &program[step.read].name;
         error = error.with_related(step.span(program), format!("`{head}` reads `{read}` here"));
     }
     error

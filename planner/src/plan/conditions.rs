@@ -135,7 +135,9 @@ impl<'a> Draft<'_, 'a> {
         };
         let variables = self.variables.clone();
         let Estimate { mut scan, lookup, visiting, .. } = self.estimate(reading, false);
-        (scan.tail, self.variables, self.is_done[place]) = (Tail::Ignore, variables, true);
+        scan.tail = Tail::Ignore;
+        self.variables = variables;
+        self.is_done[place] = true;
         let share = if size < 2.0 { cost::NEGATION_PASSES } else { 1.0 };
         self.push(Operation::Subtract(scan, held), Some(place), lookup + visiting, share);
         true

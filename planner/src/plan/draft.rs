@@ -192,7 +192,8 @@ impl<'p, 'a> Draft<'p, 'a> {
             keys: keys.into_iter().map(Use::Bind).collect(),
             tail: Tail::Hold(Held { var: set_var, slot: 0 }),
         };
-        (self.passes, self.stages) = (1.0, self.stages + 1);
+        self.passes = 1.0;
+        self.stages += 1;
         self.push(Operation::Scan(scan), None, key_count * cost::ITERATION, key_count);
     }
 
@@ -216,7 +217,9 @@ impl<'p, 'a> Draft<'p, 'a> {
     pub(super) fn to_plan(&self, set_column: Option<usize>) -> Plan<'a> {
         let history = std::iter::successors(self.history.as_deref(), |history| history.earlier.as_deref());
         let entries: Vec<&Entry<'a>> = history.map(|history| &history.entry).collect();
-        let (mut pipelines, mut steps, mut spent) = (Vec::new(), Vec::new(), 0.0);
+        let mut pipelines = Vec::new();
+        let mut steps = Vec::new();
+        let mut spent = 0.0;
         for entry in entries.into_iter().rev() {
             match entry {
                 Entry::Step(step) => steps.push(step.clone()),

@@ -93,7 +93,8 @@ impl<'p> Draft<'p, '_> {
         if let Some(window) = self.window(reading.place).filter(|_| reading.uses_window) {
             window.ends().flat_map(Expr::vars).for_each(|var| self.expand(var));
             let Estimate { scan, lookup, visiting, found } = self.estimate(reading, true);
-            let (share, depth) = (window.share(found), found.max(2.0).log2());
+            let share = window.share(found);
+            let depth = found.max(2.0).log2();
             self.cost += reading.layout.indexed * cost::INTERVAL_INDEXING;
             let unit_cost = lookup + cost::EXPRESSION + 2.0 * depth + visiting * share;
             self.push(Operation::Window(scan, window), None, unit_cost, found * share);
@@ -116,7 +117,9 @@ impl<'p> Draft<'p, '_> {
     pub(super) fn estimate(&mut self, reading: Reading<'p>, needs_every_row: bool) -> Estimate {
         let before: Vec<Var> = variables_of(reading.terms).filter(|&var| self.has_value(var)).collect();
         let crowding = self.crowding(reading);
-        let (mut keys, mut visited, mut share) = (Vec::new(), reading.layout.keys.max(1.0), 1.0);
+        let mut keys = Vec::new();
+        let mut visited = reading.layout.keys.max(1.0);
+        let mut share = 1.0;
         for (column, term) in reading.key_terms() {
             let (usage, selectivity) =
                 self.use_column(term, reading.distinct(column), &before, Status::Bound);
@@ -189,7 +192,8 @@ impl<'p> Draft<'p, '_> {
 
     /// What to do with a cell's values, what that costs, and the share of cells that pass.
     fn use_values(&mut self, reading: Reading<'p>, before: &[Var]) -> (Tail, f64, f64) {
-        let (mut uses, mut share) = (Vec::new(), 1.0);
+        let mut uses = Vec::new();
+        let mut share = 1.0;
         for term in &reading.terms[reading.profile.distinct.len()..] {
             let (usage, selectivity) = match *term {
                 Term::Var(var) if !self.has_value(var) && !self.is_mentioned_again(var, reading) => {
@@ -213,7 +217,9 @@ impl<'p> Draft<'p, '_> {
         before: &[Var],
         needs_every_row: bool,
     ) -> (Tail, f64, f64) {
-        let (term, size, distinct) = (&reading.terms[column], reading.set_size(), reading.distinct(column));
+        let term = &reading.terms[column];
+        let size = reading.set_size();
+        let distinct = reading.distinct(column);
         let lone = reading.set_variable();
         if let Some((held, own_size)) = lone.and_then(|var| self.held(var)) {
             let pass = cost::set_pass(own_size.min(size) * 2.0, distinct);

@@ -33,7 +33,8 @@ impl<'r, 'a> Problem<'r, 'a> {
         let mut users = vec![Vec::new(); request.variable_count];
         let mut parts = Vec::new();
         for (place, premise) in request.body.premises.iter().enumerate() {
-            let (mut inputs, mut reading) = (Vec::new(), None);
+            let mut inputs = Vec::new();
+            let mut reading = None;
             match premise {
                 Premise::Atom(atom) | Premise::Absent(atom) => {
                     let source = if request.delta == Some(place) {

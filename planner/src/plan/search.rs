@@ -113,7 +113,8 @@ fn most_promising<'p, 'a>(
     let mut best = BTreeMap::new();
     for draft in drafts {
         let held: Vec<_> = draft.all_held().map(|(held, _)| held.var).collect();
-        let (state, score) = ((draft.is_done.clone(), held, draft.stages), outlook(&draft));
+        let state = (draft.is_done.clone(), held, draft.stages);
+        let score = outlook(&draft);
         if best.get(&state).is_none_or(|(other, _)| score < *other) {
             best.insert(state, (score, draft));
         }

@@ -74,7 +74,8 @@ fn outline(text: &str) -> String {
 fn outline_for(profile: fn(usize) -> Profile, text: &str) -> String {
     let program = lowered(text);
     let rule = program.rules.last().unwrap();
-    let (relation, head) = (rule.head.relation, &rule.head.terms);
+    let relation = rule.head.relation;
+    let head = &rule.head.terms;
     let delta = rule
         .body
         .premises

@@ -96,7 +96,8 @@ pub struct Ownership {
 
 /// A grouping in which no group reads or writes a cell that another writes, if there is one.
 pub fn ownership(program: &Program, fold: &Fold) -> Option<Ownership> {
-    let (accesses, written) = (action_accesses(program, fold), fold.written());
+    let accesses = action_accesses(program, fold);
+    let written = fold.written();
     (0..program[fold.matches].columns.len()).find_map(|column| {
         let key_column = |&relation: &RelationId| {
             let mut found = accesses.iter().filter(|access| access.relation == relation).map(|access| {

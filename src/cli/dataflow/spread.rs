@@ -27,7 +27,9 @@ pub fn eval(arguments: &Eval) -> Result<(), Failure> {
     refuse_what_is_lacking(arguments)?;
 
     let cancellation = watchdog::start(arguments.engine.limits.timeout, arguments.options())?;
-    let (program, options, drafts) = (load(&arguments.input)?, arguments.options(), part.clone());
+    let program = load(&arguments.input)?;
+    let options = arguments.options();
+    let drafts = part.clone();
     let format = arguments.format.unwrap_or(Format::Csv);
     let results = match part {
         Some(_) => Results::Parts(format.name()),

@@ -14,7 +14,8 @@ use crate::{Batch, Changes, Diagnostic, Error, RowChanges, Watch};
 
 /// Gives 1 if any batch was not applied, or had a warning that is denied.
 pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
-    let (input, options) = (&arguments.input, arguments.engine.for_each_input(arguments.input.options()));
+    let input = &arguments.input;
+    let options = arguments.engine.for_each_input(arguments.input.options());
     if input.data.names_standard_input(&input.files) {
         return Err(Failure::Other(
             "`watch` reads its batches on standard input, so `-` cannot be a file".to_owned(),
@@ -52,9 +53,12 @@ pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
 /// A batch ends at `commit` or, if it has any line, at a blank line or the end of the input.
 fn follow(watch: Watch, first: Changes, printer: &mut Printer<impl Write>) -> io::Result<()> {
     // The system takes the memory back faster than it can be freed.
-    let (mut watch, mut batch) = (mem::ManuallyDrop::new(watch), None);
+    let mut watch = mem::ManuallyDrop::new(watch);
+    let mut batch = None;
     printer.result(Ok(first))?;
-    let (mut input, mut piece, mut number) = (io::stdin().lock(), Vec::new(), 0);
+    let mut input = io::stdin().lock();
+    let mut piece = Vec::new();
+    let mut number = 0;
     while input.read_until(b'\n', &mut piece)? > 0 {
         let whole = ["\r\n", "\n", "\r"].into_iter().find_map(|end| piece.strip_suffix(end.as_bytes()));
         for line in whole.unwrap_or(&piece).split(|&byte| byte == b'\r') {

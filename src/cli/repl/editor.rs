@@ -91,7 +91,8 @@ impl Completer for Assistant {
 
 impl Highlighter for Assistant {
     fn highlight<'l>(&self, line: &'l str, _: usize) -> Cow<'l, str> {
-        let (mut text, mut position) = (String::new(), 0);
+        let mut text = String::new();
+        let mut position = 0;
         for (range, class) in bgl_lang::classes(line) {
             if range.start >= position {
                 let style = style(class);

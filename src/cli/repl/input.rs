@@ -22,7 +22,8 @@ pub enum Input<'t> {
 
 impl<'t> Input<'t> {
     pub fn of(text: &'t str) -> Self {
-        let (text, trimmed) = (text.trim_end(), text.trim());
+        let text = text.trim_end();
+        let trimmed = text.trim();
         if let Some((name, rest)) = command(trimmed) {
             return Input::Command(name, rest);
         }

@@ -36,7 +36,8 @@ pub fn run(arguments: &arguments::Repl) -> Result<u8, Failure> {
             "the REPL takes its inputs from standard input, so `-` cannot be a file".to_owned(),
         ));
     }
-    let (options, inputs) = (arguments.options(), arguments.data.inputs()?);
+    let options = arguments.options();
+    let inputs = arguments.data.inputs()?;
     crate::cli::watchdog::start_for_session(options.clone())?;
     let mut session = Session::new(&Program::from_files(&arguments.files)?, &options, &inputs)?;
     let warnings = arguments.data.warnings;
@@ -44,7 +45,8 @@ pub fn run(arguments: &arguments::Repl) -> Result<u8, Failure> {
     let mut repl =
         Repl { session, warnings, at_work: Arc::default(), row_limit: ROWS_SHOWN, has_failed: false };
 
-    let (at_work, is_terminal) = (Arc::clone(&repl.at_work), io::stdin().is_terminal());
+    let at_work = Arc::clone(&repl.at_work);
+    let is_terminal = io::stdin().is_terminal();
     let interrupt = move || match &*at_work.lock().unwrap_or_else(PoisonError::into_inner) {
         Some(cancellation) => cancellation.cancel("interrupted"),
         None if is_terminal => {}
@@ -67,7 +69,8 @@ impl Repl {
     fn converse(&mut self) -> Result<(), Failure> {
         let failure =
             |error: ReadlineError| Failure::Other(format!("cannot read from the terminal: {error}"));
-        let (mut editor, mut line) = (editor::Editor::new().map_err(failure)?, 1);
+        let mut editor = editor::Editor::new().map_err(failure)?;
+        let mut line = 1;
         eprintln!("bgl {}. Type :help for help, and Ctrl-D to leave.", env!("CARGO_PKG_VERSION"));
         loop {
             let prompt = self.session.active_network().map(|name| format!("[{}]> ", report::harmless(name)));
@@ -83,7 +86,8 @@ impl Repl {
 
     fn follow_script(&mut self) -> Result<(), Failure> {
         const NAME: &str = "<stdin>";
-        let (mut pending, mut first_line) = (Pending::default(), 1);
+        let mut pending = Pending::default();
+        let mut first_line = 1;
         for (number, line) in (1..).zip(io::stdin().lock().split(b'\n')) {
             let line = line.map_err(|error| Failure::Other(format!("cannot read the script: {error}")))?;
             let Ok(line) = str::from_utf8(&line) else {

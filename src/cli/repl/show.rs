@@ -66,7 +66,8 @@ impl Repl {
     pub(super) fn list(&mut self) -> Result<(), Failure> {
         let predicates =
             self.session.predicates().map(|(name, columns)| format!("{name}({})", columns.join(", ")));
-        let (predicates, flows) = (predicates.collect(), self.session.flows().map(str::to_owned).collect());
+        let predicates = predicates.collect();
+        let flows = self.session.flows().map(str::to_owned).collect();
         self.show_list("Predicates", predicates)?;
         self.show_list("Flows", flows)?;
         let graphs = self.session.graphs()?;

@@ -17,7 +17,8 @@ pub fn write(picture: &Picture, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "  n{place} [label={}, fillcolor=\"{}\"];", quoted(caption), picture.fill(place))?;
     }
     for arrow in &picture.arrows {
-        let (label, style) = (quoted(&arrow.caption), if arrow.is_dashed() { "dashed" } else { "solid" });
+        let label = quoted(&arrow.caption);
+        let style = if arrow.is_dashed() { "dashed" } else { "solid" };
         write!(out, "  n{} -> n{} [label={label}, style={style}, ", arrow.from, arrow.to)?;
         writeln!(
             out,

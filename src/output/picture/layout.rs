@@ -50,7 +50,8 @@ fn distances(count: usize, edges: impl Iterator<Item = (usize, usize)>) -> Vec<(
     }
     let mut pairs = Vec::new();
     for start in 0..count {
-        let (mut hops, mut queue) = (vec![None; count], VecDeque::from([(start, 0_u32)]));
+        let mut hops = vec![None; count];
+        let mut queue = VecDeque::from([(start, 0_u32)]);
         hops[start] = Some(0);
         while let Some((node, distance)) = queue.pop_front() {
             for &next in &neighbours[node] {

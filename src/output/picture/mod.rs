@@ -41,7 +41,9 @@ pub fn all(outcome: &Outcome) -> io::Result<Vec<Picture>> {
 
 impl Picture {
     pub fn of(graph: Graph<'_>) -> Self {
-        let (mut nodes, mut labels, mut places) = (Vec::new(), Vec::new(), HashMap::new());
+        let mut nodes = Vec::new();
+        let mut labels = Vec::new();
+        let mut places = HashMap::new();
         for (number, label) in graph.labels().enumerate() {
             for node in graph.nodes(label) {
                 places.insert(node.name.to_string(), nodes.len());
@@ -51,8 +53,8 @@ impl Picture {
         }
         let mut arrows = Vec::new();
         for edge in graph.edge_types().flat_map(|edge_type| graph.edges(edge_type)) {
-            let ([from, to], probability) =
-                ([&edge.source, &edge.destination].map(|end| places[&end.to_string()]), edge.probability());
+            let [from, to] = [&edge.source, &edge.destination].map(|end| places[&end.to_string()]);
+            let probability = edge.probability();
             let caption = caption(format!("{} {}", edge.edge_type, short(probability)), &edge.attributes);
             arrows.push(Arrow { from, to, probability, caption });
         }

@@ -52,7 +52,8 @@ pub fn write(pictures: &[Picture], out: &mut impl Write) -> io::Result<()> {
 
 impl<'a> Panel<'a> {
     fn of(picture: &'a Picture) -> io::Result<Self> {
-        let (nodes, edges) = (picture.nodes.len(), picture.arrows.len());
+        let nodes = picture.nodes.len();
+        let edges = picture.arrows.len();
         if nodes > MOST_NODES || edges > MOST_EDGES {
             return Err(io::Error::other(format!(
                 "{:?} has {nodes} nodes and {edges} edges, and the limit for SVG is {MOST_NODES} and {MOST_EDGES}; use `--format dot`",
@@ -71,7 +72,8 @@ impl<'a> Panel<'a> {
         let size = [0, 1].map(|axis| {
             let largest = halves.iter().map(|half| half[axis]).fold(0.0, f64::max);
             let least = centres.iter().map(|centre| centre[axis]).fold(f64::INFINITY, f64::min);
-            let (scale, border) = (2.0 * largest + 170.0, largest + MARGIN + BEND);
+            let scale = 2.0 * largest + 170.0;
+            let border = largest + MARGIN + BEND;
             centres.iter_mut().for_each(|centre| centre[axis] = (centre[axis] - least) * scale + border);
             centres.iter().map(|centre| centre[axis]).fold(border, f64::max) + border
         });
@@ -86,7 +88,8 @@ impl<'a> Panel<'a> {
             escaped(&self.picture.name)
         )?;
         let ends = |arrow: &Arrow| (arrow.from.min(arrow.to), arrow.from.max(arrow.to));
-        let (mut totals, mut drawn) = (HashMap::<_, f64>::new(), HashMap::<_, f64>::new());
+        let mut totals = HashMap::<_, f64>::new();
+        let mut drawn = HashMap::<_, f64>::new();
         self.picture.arrows.iter().for_each(|arrow| *totals.entry(ends(arrow)).or_default() += 1.0);
         for arrow in &self.picture.arrows {
             let earlier = drawn.entry(ends(arrow)).or_default();
@@ -99,12 +102,16 @@ impl<'a> Panel<'a> {
     /// The start, the control point and the end of an edge that has `earlier` of the `total` between its nodes before it.
     fn curve(&self, arrow: &Arrow, earlier: f64, total: f64) -> [Point; 3] {
         if arrow.from == arrow.to {
-            let ([x, y], top) = (self.centres[arrow.from], self.halves[arrow.from][1]);
-            let (reach, spread) = (2.0 * BEND * (1.0 + 0.6 * earlier), 14.0 + 6.0 * earlier);
+            let [x, y] = self.centres[arrow.from];
+            let top = self.halves[arrow.from][1];
+            let reach = 2.0 * BEND * (1.0 + 0.6 * earlier);
+            let spread = 14.0 + 6.0 * earlier;
             return [[x - spread, y - top], [x, y - top - reach], [x + spread, y - top]];
         }
-        let (low, high) = (self.centres[arrow.from.min(arrow.to)], self.centres[arrow.from.max(arrow.to)]);
-        let ([along_x, along_y], aside) = (direction(low, high), 2.0 * BEND * (2.0 * earlier + 1.0 - total));
+        let low = self.centres[arrow.from.min(arrow.to)];
+        let high = self.centres[arrow.from.max(arrow.to)];
+        let [along_x, along_y] = direction(low, high);
+        let aside = 2.0 * BEND * (2.0 * earlier + 1.0 - total);
         let control =
             [(low[0] + high[0]) / 2.0 - along_y * aside, (low[1] + high[1]) / 2.0 + along_x * aside];
         [self.border(arrow.from, control), control, self.border(arrow.to, control)]
@@ -112,14 +119,16 @@ impl<'a> Panel<'a> {
 
     /// Where the line from a node's centre to a point leaves its box.
     fn border(&self, node: usize, towards: Point) -> Point {
-        let (centre, half) = (self.centres[node], self.halves[node]);
+        let centre = self.centres[node];
+        let half = self.halves[node];
         let way = direction(centre, towards);
         moved(centre, way, (half[0] / way[0].abs()).min(half[1] / way[1].abs()))
     }
 
     fn write_node(&self, node: usize, out: &mut impl Write) -> io::Result<()> {
-        let (caption, [x, y], [across, down]) =
-            (&self.picture.nodes[node], self.centres[node], self.halves[node]);
+        let caption = &self.picture.nodes[node];
+        let [x, y] = self.centres[node];
+        let [across, down] = self.halves[node];
         write!(out, r#"<g class="node"><title>{}</title>"#, tooltip(caption))?;
         write!(
             out,
@@ -139,7 +148,9 @@ impl<'a> Panel<'a> {
 }
 
 fn write_arrow(arrow: &Arrow, [start, control, tip]: [Point; 3], out: &mut impl Write) -> io::Result<()> {
-    let (colour, width, way) = (arrow.colour(), arrow.width(), direction(control, tip));
+    let colour = arrow.colour();
+    let width = arrow.width();
+    let way = direction(control, tip);
     let base = moved(tip, way, -7.0 - 1.5 * width);
     let [left, right] = [1.0, -1.0].map(|side| moved(base, [-way[1], way[0]], side * (3.0 + 0.7 * width)));
     let [x, y] = [0, 1].map(|axis| (start[axis] + 2.0 * control[axis] + tip[axis]) / 4.0);

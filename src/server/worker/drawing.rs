@@ -63,7 +63,8 @@ impl Drawing {
     fn add_beliefs(&mut self, graph: crate::Graph<'_>, side: usize) {
         self.has_beliefs = true;
         for node in graph.labels().flat_map(|label| graph.nodes(label)) {
-            let (place, beliefs) = (self.named(&node.name), self.beliefs(node.attributes));
+            let place = self.named(&node.name);
+            let beliefs = self.beliefs(node.attributes);
             self.nodes[place].sides.0[side] = Some(beliefs);
         }
         for edge in graph.edge_types().flat_map(|edge_type| graph.edges(edge_type)) {
@@ -75,12 +76,13 @@ impl Drawing {
 
     fn add_network(&mut self, network: &bgl_engine::internal::paths::Network) {
         for (name, properties) in network.nodes() {
-            let (place, beliefs) = (self.plain(name), self.beliefs(plain_values(properties)));
+            let place = self.plain(name);
+            let beliefs = self.beliefs(plain_values(properties));
             self.nodes[place].sides.0[NOW] = Some(beliefs);
         }
         for edge in network.edges() {
-            let (ends, chance) =
-                (edge.ends.map(|end| self.plain(end)), Belief::Plain(Value::Float(edge.probability)));
+            let ends = edge.ends.map(|end| self.plain(end));
+            let chance = Belief::Plain(Value::Float(edge.probability));
             let beliefs = self.beliefs([("", chance)].into_iter().chain(plain_values(edge.properties)));
             self.edge(edge.id, ends).sides.0[NOW] = Some(beliefs);
         }
@@ -108,7 +110,8 @@ impl Drawing {
         if let Some(&place) = self.node_places.get(&key) {
             return place;
         }
-        let (id, label) = (id(), self.shared(label));
+        let id = id();
+        let label = self.shared(label);
         *self.namesakes.entry_ref(&id).or_default() += 1;
         self.node_places.insert(key.clone(), self.nodes.len());
         self.nodes.push(Node { key, id, label, sides: Sides::default(), edges: Vec::new() });
@@ -147,7 +150,8 @@ impl Drawing {
             let Node { key, id, label, sides, edges } = &self.nodes[place];
             let name = if self.namesakes[id] > 1 || id.ends_with(']') { key } else { id };
             let hidden = edges.iter().filter(|edge| !shown.contains(*edge)).count();
-            let (change, properties) = (self.change(sides), self.properties(sides, key));
+            let change = self.change(sides);
+            let properties = self.properties(sides, key);
             without_nulls(json!({
                 "key": key, "name": name, "label": label, "properties": properties, "change": change, "hidden_edges": hidden,
             }))
@@ -157,7 +161,8 @@ impl Drawing {
             let [source, target] = ends.map(|end| &self.nodes[end].key);
             let key = format!("edge {name}({source}, {target})");
             let mut properties = self.properties(sides, &key);
-            let (existence, change) = (properties.remove(0), self.change(sides));
+            let existence = properties.remove(0);
+            let change = self.change(sides);
             without_nulls(json!({
                 "key": key, "name": name, "source": source, "target": target, "existence": existence,
                 "properties": properties, "change": change,

@@ -24,7 +24,8 @@ pub(super) struct Text<'t> {
 
 impl<'t> Text<'t> {
     pub fn new(source: &'t str, comments: &'t [Span]) -> Self {
-        let (mut wide, mut units) = (Vec::new(), 0);
+        let mut wide = Vec::new();
+        let mut units = 0;
         for (offset, letter) in source.char_indices() {
             units += letter.len_utf16();
             wide.extend((!letter.is_ascii()).then_some((offset + letter.len_utf8(), units)));
@@ -84,7 +85,8 @@ impl<'t> Text<'t> {
 
     /// Adds a last statement to the braces that start within a range and close at its end.
     pub fn last_in(&self, braces: Range<usize>, depth: usize, text: &str) -> Edit {
-        let (closing, end) = (braces.end - 1, self.source[..braces.end - 1].trim_end().len());
+        let closing = braces.end - 1;
+        let end = self.source[..braces.end - 1].trim_end().len();
         if depth > 1 && !self.source[braces].contains('\n') {
             let gap = if self.source[..end].ends_with('{') { " " } else { "  " };
             return self.edit(end..closing, format!("{gap}{text} "));
@@ -96,10 +98,8 @@ impl<'t> Text<'t> {
     pub fn removal(&self, own: Range<usize>) -> Edit {
         let next = self.next_token(own.end);
         let end = if self.source[next..].starts_with([',', ';']) { next + 1 } else { own.end };
-        let (before, after) = (
-            self.source[..own.start].trim_end_matches([' ', '\t']),
-            self.source[end..].trim_start_matches([' ', '\t']),
-        );
+        let before = self.source[..own.start].trim_end_matches([' ', '\t']);
+        let after = self.source[end..].trim_start_matches([' ', '\t']);
         let end = self.source.len() - after.len();
         let range = match (before.is_empty() || before.ends_with('\n'), after.starts_with(['\n', '}'])) {
             (true, true) if after.starts_with('\n') => before.len()..end + 1,

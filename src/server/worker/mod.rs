@@ -35,7 +35,8 @@ pub(crate) fn work(allowance: &Allowance) -> io::Result<()> {
     // The server's own process must not wait for a core while workers have them all.
     #[cfg(unix)]
     let _ = rustix::process::nice(5);
-    let (jobs, is_busy) = (read_jobs()?, watch_memory(allowance.memory)?);
+    let jobs = read_jobs()?;
+    let is_busy = watch_memory(allowance.memory)?;
     let mut state = None;
     for line in jobs {
         _ = is_busy.send(true);

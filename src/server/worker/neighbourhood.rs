@@ -26,7 +26,8 @@ pub(super) fn choose(drawing: &Drawing, mut focus: Vec<usize>) -> (Vec<usize>, V
 
     let mut chosen = Chosen::default();
     chosen.extend(focus.into_iter());
-    let (mut next, mut others) = (0, (0..nodes.len()).filter(|_| fills_up));
+    let mut next = 0;
+    let mut others = (0..nodes.len()).filter(|_| fills_up);
     while chosen.order.len() < MOST_NODES {
         if let Some(&node) = chosen.order.get(next) {
             chosen.extend(nodes[node].edges.iter().flat_map(|&edge| edges[edge].ends));

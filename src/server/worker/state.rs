@@ -64,7 +64,8 @@ impl<'a> WorkerState<'a> {
 
     /// The outer error is the request's, and the inner one the program's.
     pub fn parse(&self) -> Result<Result<Program, Error>, Reply> {
-        let (mut program, mut faults) = (Program::default(), Vec::new());
+        let mut program = Program::default();
+        let mut faults = Vec::new();
         for file in &self.project.files {
             match program.clone().with_text(&file.name, &file.source()?) {
                 Ok(longer) => program = longer,

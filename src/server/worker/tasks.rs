@@ -55,7 +55,8 @@ impl WorkerState<'_> {
             warnings: Json,
         }
 
-        let (said, most_bytes) = (self.ask(query)?, self.allowance.body);
+        let said = self.ask(query)?;
+        let most_bytes = self.allowance.body;
         let warnings = self.open()?.warnings();
         match said {
             Said::Rows(answer) => {
@@ -80,8 +81,8 @@ impl WorkerState<'_> {
 
     /// A query, an expression or a path query. The session serves other requests too, so nothing may change it.
     pub fn ask(&mut self, text: &str) -> Result<Said, Reply> {
-        let (text, session) =
-            (text.trim_start().strip_prefix('?').unwrap_or(text), &mut self.open()?.session);
+        let text = text.trim_start().strip_prefix('?').unwrap_or(text);
+        let session = &mut self.open()?.session;
         if !is_statement(text.trim_start()) {
             return Ok(session.ask(text)?);
         }

@@ -38,7 +38,8 @@ pub(super) fn of_answer(answer: &Answer) -> Json {
 }
 
 pub(super) fn of_value(expression: &str, value: Value) -> Json {
-    let (title, columns) = (expression.trim().to_owned(), vec!["value".to_owned()]);
+    let title = expression.trim().to_owned();
+    let columns = vec!["value".to_owned()];
     json!({"tables": [table(Cut { title, columns, rows: vec![vec![value]], rest: 0 })]})
 }
 

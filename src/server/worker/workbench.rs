@@ -107,7 +107,8 @@ impl WorkerState<'_> {
 }
 
 fn strata(session: &Session) -> (Json, Json) {
-    let (derived, dependencies) = (session.strata(), session.dependencies());
+    let derived = session.strata();
+    let dependencies = session.dependencies();
     let mut given: BTreeSet<&str> = session.predicates().map(|(name, _)| name).collect();
     given.extend(dependencies.iter().map(|&(read, ..)| read));
     derived.iter().flat_map(|(names, _)| names).for_each(|name| _ = given.remove(name));

@@ -29,7 +29,8 @@ fn chance(registry: &mut Registry, name: &str, is_certain: fn(f64) -> bool) {
             return Ok(Value::Float(0.0));
         }
         let argument = |place: usize| number(arguments[place], interner);
-        let (difference, variance) = (argument(0)? - argument(2)?, argument(1)? + argument(3)?);
+        let difference = argument(0)? - argument(2)?;
+        let variance = argument(1)? + argument(3)?;
         Ok(Value::Float(if variance > 0.0 {
             standard_normal_below(difference / variance.sqrt())
         } else {

@@ -39,18 +39,21 @@ fn require(arguments: &[Value], interner: &Interner) -> Result<Value, CallError>
 
 /// Takes what a plain attribute holds and what is observed of it.
 fn agreed(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
-    let (held, seen) = (arguments[0], arguments[1]);
+    let held = arguments[0];
+    let seen = arguments[1];
     if held == Value::Null || held == seen {
         return Ok(seen);
     }
-    let (held, seen) = (interner.show(held), interner.show(seen));
+    let held = interner.show(held);
+    let seen = interner.show(seen);
     Err(CallError::new(format!("an attribute that is {held} is observed to be {seen}"))
         .with_hint("an `Int` or `String` attribute holds one value; add `forced` to replace it"))
 }
 
 /// Takes a label and an id. A missing id gives no node.
 fn node_of(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
-    let (label, id) = (arguments[0], arguments[1]);
+    let label = arguments[0];
+    let id = arguments[1];
     if id == Value::Null {
         return Ok(Value::Null);
     }

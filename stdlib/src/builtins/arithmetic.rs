@@ -8,7 +8,9 @@ use super::{integer_overflow, number, wrong_type};
 type Outcome = Result<Value, CallError>;
 
 pub(super) fn register(registry: &mut Registry) {
-    let (one, two, many) = (Signature::exactly(1), Signature::exactly(2), Signature::at_least(1));
+    let one = Signature::exactly(1);
+    let two = Signature::exactly(2);
+    let many = Signature::at_least(1);
     let any = Signature::at_least(0);
 
     add_chain(registry, "fn:plus", &any, 0, |call, a, b| call.mixed(a, b, i64::checked_add, |a, b| a + b));

@@ -86,7 +86,8 @@ fn format(call: Arguments, zone: &TimeZone, layout: &str) -> Outcome {
     let instant = instant(call)?;
     let offset = zone.to_offset(instant);
     let clock = offset.to_datetime(instant).strftime(layout);
-    let (sign, minutes) = (if offset.is_negative() { '-' } else { '+' }, offset.seconds().abs() / 60);
+    let sign = if offset.is_negative() { '-' } else { '+' };
+    let minutes = offset.seconds().abs() / 60;
     Ok(call.interner.string(&match offset {
         _ if !layout.contains('T') => clock.to_string(),
         Offset::UTC => format!("{clock}Z"),

@@ -14,7 +14,8 @@ pub(super) const MINUTE: i64 = 60 * SECOND;
 pub(super) const HOUR: i64 = 60 * MINUTE;
 
 pub(super) fn register(registry: &mut Registry) {
-    let (one, two) = (|| Signature::exactly(1), || Signature::exactly(2));
+    let one = || Signature::exactly(1);
+    let two = || Signature::exactly(2);
     add_function(registry, "fn:duration:add", two(), |call| {
         duration(call, i128::from(call.duration(0)?) + i128::from(call.duration(1)?))
     });

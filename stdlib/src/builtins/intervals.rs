@@ -57,12 +57,14 @@ struct Interval {
 }
 
 fn intervals(call: Arguments) -> Outcome<(Interval, Interval)> {
-    let (first, second) = (call.compound(0, Form::Pair)?, call.compound(1, Form::Pair)?);
+    let first = call.compound(0, Form::Pair)?;
+    let second = call.compound(1, Form::Pair)?;
     let size = |end: Value| match end {
         Value::Int(size) | Value::Time(size) if discriminant(&end) == discriminant(&first[0]) => Ok(size),
         Value::Null => Err(Stop::Missing),
         _ => {
-            let (first, second) = (call.shown(0), call.shown(1));
+            let first = call.shown(0);
+            let second = call.shown(1);
             Err(call
                 .failure(format_args!("takes two pairs of times or of integers, not {first} and {second}")))
         }

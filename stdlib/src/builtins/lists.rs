@@ -6,7 +6,8 @@ use bgl_ir::{Part, Signature};
 use crate::arguments::{Arguments, Outcome, add_function, add_part, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
-    let (one, two) = (|| Signature::exactly(1), || Signature::exactly(2));
+    let one = || Signature::exactly(1);
+    let two = || Signature::exactly(2);
     add_function(registry, "fn:list", Signature::at_least(0).total(), |call| Ok(list(call, call.values)));
     add_function(registry, "fn:list:cons", two(), |call| {
         Ok(list(call, [&call.values[0]].into_iter().chain(call.list(1)?)))
@@ -57,7 +58,8 @@ fn list<'a>(call: Arguments, items: impl IntoIterator<Item = &'a Value>) -> Valu
 }
 
 fn item(call: Arguments) -> Outcome {
-    let (items, index) = (call.list(0)?, call.integer(1)?);
+    let items = call.list(0)?;
+    let index = call.integer(1)?;
     usize::try_from(index).ok().and_then(|index| items.get(index).copied()).ok_or_else(|| {
         call.failure(format_args!("finds index {index} out of range for a list of length {}", items.len()))
     })

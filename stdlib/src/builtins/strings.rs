@@ -69,8 +69,10 @@ fn text(call: Arguments<'_>, place: usize) -> Outcome<Cow<'_, str>> {
 
 fn replace(call: Arguments) -> Outcome<String> {
     let limit = if call.values.len() > 3 { usize::try_from(call.integer(3)?).ok() } else { None };
-    let (whole, old, new, limit) =
-        (text(call, 0)?, text(call, 1)?, text(call, 2)?, limit.unwrap_or(usize::MAX));
+    let whole = text(call, 0)?;
+    let old = text(call, 1)?;
+    let new = text(call, 2)?;
+    let limit = limit.unwrap_or(usize::MAX);
     if let Some(growth @ 1..) = new.len().checked_sub(old.len()) {
         Interner::check_length(growth.saturating_mul(whole.matches(&*old).take(limit).count()))?;
     }
@@ -82,14 +84,16 @@ fn substring(call: Arguments) -> Outcome<String> {
     let text = text(call, 0)?;
     let length = text.chars().count() as i64;
     let position = |given: i64| (if given < 0 { given + length } else { given }).clamp(0, length) as usize;
-    let (start, end) = (position(call.integer(1)?), position(call.integer(2)?));
+    let start = position(call.integer(1)?);
+    let end = position(call.integer(2)?);
     Ok(text.chars().take(end).skip(start).collect())
 }
 
 fn split(call: Arguments) -> Outcome {
-    let (text, separator) = (text(call, 0)?, text(call, 1)?);
+    let whole = text(call, 0)?;
+    let separator = text(call, 1)?;
     if separator.is_empty() {
         return Err(call.failure("needs a separator that is not empty"));
     }
-    Ok(call.interner.list(text.split(&*separator).map(|piece| call.interner.string(piece))))
+    Ok(call.interner.list(whole.split(&*separator).map(|piece| call.interner.string(piece))))
 }

@@ -17,7 +17,8 @@ const UNITS: &[(&str, i64)] = &[
 ];
 
 pub(super) fn register(registry: &mut Registry) {
-    let (one, two) = (|| Signature::exactly(1), || Signature::exactly(2));
+    let one = || Signature::exactly(1);
+    let two = || Signature::exactly(2);
     add_function(registry, "fn:time:add", two(), |call| {
         shifted(call, call.time(0)?, call.duration(1)?.into())
     });

@@ -176,7 +176,8 @@ impl Reducer for BetaUpdate {
     }
 
     fn load(&self, mut saved: Saved<'_>) -> Outcomes {
-        let (yes, no) = (saved.integer() as u32, saved.integer() as u32);
+        let yes = saved.integer() as u32;
+        let no = saved.integer() as u32;
         Outcomes {
             yes,
             no,

@@ -78,7 +78,8 @@ impl Reducer for Choices {
     }
 
     fn load(&self, mut saved: Saved<'_>) -> Tally {
-        let (chosen, unchosen) = (saved.integer(), saved.integer());
+        let chosen = saved.integer();
+        let unchosen = saved.integer();
         let weight = [Weight::Forced, Weight::Unchosen, Weight::Other][saved.integer() as usize];
         Tally { chosen, unchosen, weightiest: (weight, Place(saved.integer())) }
     }

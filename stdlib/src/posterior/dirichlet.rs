@@ -129,7 +129,8 @@ fn forced_choice(neighbours: &[Neighbour], interner: &Interner) -> Result<Value,
         choices.insert((neighbour.place, neighbour.node), interner);
     }
     choices.settle(|first, second| {
-        let (first, second) = (interner.show(first), interner.show(second));
+        let first = interner.show(first);
+        let second = interner.show(second);
         CallError::new(format!("two forced choices disagree, {first} and {second},"))
     })
 }

@@ -136,7 +136,10 @@ fn construct(call: Arguments) -> Outcome {
 /// Takes a Gaussian's mean and precision, then an observation and its precision.
 fn updated_mean(arguments: &[Value], interner: &Interner) -> Result<Value, CallError> {
     let argument = |place: usize| number(arguments[place], interner);
-    let (mean, precision, seen, weight) = (argument(0)?, argument(1)?, argument(2)?, argument(3)?);
+    let mean = argument(0)?;
+    let precision = argument(1)?;
+    let seen = argument(2)?;
+    let weight = argument(3)?;
     Ok(Value::Float((precision * mean + weight * seen) / (precision + weight)))
 }
 
@@ -225,8 +228,11 @@ impl Reducer for GaussianUpdate {
     }
 
     fn load(&self, mut saved: Saved<'_>) -> Samples {
-        let (precision, weighted) = (ExactSum::load(&mut saved), ExactSum::load(&mut saved));
-        let (least, greatest, sharpest) = (saved.float(), saved.float(), saved.float());
+        let precision = ExactSum::load(&mut saved);
+        let weighted = ExactSum::load(&mut saved);
+        let least = saved.float();
+        let greatest = saved.float();
+        let sharpest = saved.float();
         Samples { precision, weighted, least, greatest, sharpest, forced: saved.value().as_f64() }
     }
 

@@ -27,7 +27,8 @@ fn reduce<R: Reducer>(
     interner: &Interner,
 ) -> Result<Vec<Value>, CallError> {
     let run = |cut: usize| {
-        let (mut front, mut back) = (R::State::default(), R::State::default());
+        let mut front = R::State::default();
+        let mut back = R::State::default();
         rows[..cut].iter().try_for_each(|row| reducer.add(&mut front, row.as_ref(), interner))?;
         rows[cut..].iter().rev().try_for_each(|row| reducer.add(&mut back, row.as_ref(), interner))?;
         reducer.merge(&mut back, front, interner);
@@ -144,7 +145,8 @@ fn a_beta_counts_outcomes_but_not_mentions() {
 
 #[test]
 fn equal_numbers_agree_whatever_their_type() {
-    let (rows, interner) = ([[Int(3), at(1)], [Float(3.0), at(2)]], &Interner::default());
+    let rows = [[Int(3), at(1)], [Float(3.0), at(2)]];
+    let interner = &Interner::default();
     assert_eq!(reduce(&Agreed::ForcedReal, &rows, interner), Ok(vec![Float(3.0)]));
     assert_eq!(reduce(&Agreed::PlainInt, &rows, interner), Ok(vec![Int(3)]));
 }

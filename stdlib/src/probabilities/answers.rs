@@ -19,7 +19,8 @@ pub(super) fn list(
     let draws = level.is_some() && !grounding.learnt.is_empty();
     let gradient = is_query && settings.advises && !grounding.learnt.is_empty();
 
-    let (mut answers, mut samples) = (Vec::new(), HashMap::new());
+    let mut answers = Vec::new();
+    let mut samples = HashMap::new();
     let mut add = |place: usize, found: Marginal| {
         // An estimate of 0 does not show that a fact is impossible.
         if found.probability == 0.0 && found.tally.is_none() {

@@ -19,8 +19,9 @@ pub(super) struct Grounding {
 impl Grounding {
     pub fn new(rows: &[Row], interner: &Interner) -> Self {
         let with_role = |role: &'static str| rows.iter().filter(move |row| text(row[0], interner) == role);
-        let (mut ground, mut learnt, mut literals) =
-            (Ground::default(), Vec::new(), HashMap::<Id, Literal>::new());
+        let mut ground = Ground::default();
+        let mut learnt = Vec::new();
+        let mut literals = HashMap::<Id, Literal>::new();
 
         let random_choices = sorted(
             rows.iter().map(|row| row[4]).filter(|&random_choice| random_choice != Value::Null),
@@ -59,8 +60,8 @@ impl Grounding {
         let asked = sorted(with_role("asked").map(|row| row[1]), interner);
         let mut given: Vec<&Row> = with_role("given").collect();
         given.sort_by(|one, other| interner.order_rows(&one[2..], &other[2..]));
-        let (queries, evidence) =
-            (asked.iter().copied().map(literal).collect(), given.iter().map(|row| literal(row[1])).collect());
+        let queries = asked.iter().copied().map(literal).collect();
+        let evidence = given.iter().map(|row| literal(row[1])).collect();
         let given = given.iter().map(|row| row[3]).collect();
         Grounding { problem: Problem { ground, queries, evidence }, asked, given, learnt }
     }

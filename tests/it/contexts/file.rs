@@ -17,7 +17,8 @@ const SEEN: &str = r#"
 
 /// Has every kind of belief and of value.
 fn sample() -> Context {
-    let (mut context, one) = (day(MODEL, None, SEEN).context(), || Value::Int(1));
+    let mut context = day(MODEL, None, SEEN).context();
+    let one = || Value::Int(1);
     let values = vec![
         Value::Null,
         true.into(),
@@ -63,7 +64,8 @@ fn what_is_saved_loads_the_same() {
 
 #[test]
 fn version_1_opens_whole() {
-    let (old, new) = (Context::load(VERSION_1).unwrap(), sample());
+    let old = Context::load(VERSION_1).unwrap();
+    let new = sample();
     assert!(old.metrics().eq(new.metrics()));
     let more = "observe edge TO(N[1], N[2]) chosen  observe N[1].x = 3";
     assert_eq!(day(MODEL, Some(&old), more).context(), day(MODEL, Some(&new), more).context());
@@ -71,7 +73,8 @@ fn version_1_opens_whole() {
 
 #[test]
 fn a_damaged_or_newer_file_is_refused_with_the_cause() {
-    let (folder, whole) = (Folder::with(&[]), fs::read(VERSION_1).unwrap());
+    let folder = Folder::with(&[]);
+    let whole = fs::read(VERSION_1).unwrap();
     for length in 0..whole.len() {
         assert_mentions(&refusal(&folder, &whole[..length]), &["truncated"]);
         let mut flipped = whole.clone();

@@ -21,7 +21,8 @@ fn observation() -> impl Strategy<Value = String> {
 
 /// Each belief of `g`, with its mean and its variance rounded.
 fn beliefs(outcome: &Outcome) -> Vec<String> {
-    let (graph, mut lines) = (outcome.graph("g").unwrap(), Vec::new());
+    let graph = outcome.graph("g").unwrap();
+    let mut lines = Vec::new();
     let show = |belief: &Belief| match belief.mean_and_variance() {
         // The shift keeps simple fractions away from the points at which rounding turns.
         Some((mean, variance)) => format!("{:.8} {:.8}", mean + 1.234e-9, variance + 1.234e-9),

@@ -54,8 +54,8 @@ fn signal(process: &Running, signal: Signal) {
 fn the_others_name_a_process_that_is_killed_mid_run() {
     for victim in [0, 2] {
         let endless = Endless::new(3);
-        let (addresses, mut all) =
-            (list_hosts(&endless.0, 3), Vec::from_iter((0..3).map(|it| endless.start(it))));
+        let addresses = list_hosts(&endless.0, 3);
+        let mut all = Vec::from_iter((0..3).map(|it| endless.start(it)));
         endless.feed(0..3);
         signal(&all.remove(victim), Signal::KILL);
         for ran in all.into_iter().map(Running::finish) {
@@ -71,7 +71,8 @@ fn the_others_name_a_process_that_is_killed_mid_run() {
 #[test]
 fn a_loss_is_noticed_while_data_is_still_being_read() {
     let endless = Endless::new(2);
-    let (addresses, all) = (list_hosts(&endless.0, 2), [0, 1].map(|it| endless.start(it)));
+    let addresses = list_hosts(&endless.0, 2);
+    let all = [0, 1].map(|it| endless.start(it));
     endless.feed(1..2);
     let [reader, victim] = all;
     signal(&victim, Signal::KILL);
@@ -81,7 +82,8 @@ fn a_loss_is_noticed_while_data_is_still_being_read() {
 #[test]
 fn a_process_that_freezes_is_lost_and_one_that_is_busy_is_not() {
     let endless = Endless::new(2);
-    let (addresses, [first, frozen]) = (list_hosts(&endless.0, 2), [0, 1].map(|it| endless.start(it)));
+    let addresses = list_hosts(&endless.0, 2);
+    let [first, frozen] = [0, 1].map(|it| endless.start(it));
     // The second waits for its data for longer than the limit on silence.
     endless.feed(0..1);
     sleep(Duration::from_secs(5));
@@ -134,7 +136,8 @@ fn processes_that_differ_refuse_to_start() {
 
 #[test]
 fn a_process_that_is_not_listed_is_not_ignored() {
-    let (short, long) = (Folder::with(&[("p.mg", "p(1).")]), Folder::with(&[("p.mg", "p(1).")]));
+    let short = Folder::with(&[("p.mg", "p(1).")]);
+    let long = Folder::with(&[("p.mg", "p(1).")]);
     fs::write(short.path("hosts"), list_hosts(&long, 3)[..2].join("\n")).unwrap();
     let [first, extra] =
         [start_process(&short, 0, &["p.mg"]), start_process(&long, 2, &["p.mg"])].map(Running::finish);
@@ -177,7 +180,8 @@ fn no_part_is_published_if_one_cannot_be_written() {
 #[cfg(target_os = "linux")]
 fn it_listens_only_on_its_own_address_and_ignores_strangers() {
     let folder = Folder::with(&[("p.mg", "p(1). p(X)?")]);
-    let (address, start) = (list_hosts(&folder, 2).remove(0), Instant::now());
+    let address = list_hosts(&folder, 2).remove(0);
+    let start = Instant::now();
     let first = start_process(&folder, 0, &["p.mg"]);
     let _silent = loop {
         match TcpStream::connect(&address) {

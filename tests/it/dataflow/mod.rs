@@ -71,8 +71,8 @@ fn run_processes(folder: &Folder, arguments: &[&[&str]]) -> Vec<Ran> {
 /// The first prints what the embedded evaluator does, the others print nothing, and all end as it does.
 #[track_caller]
 pub fn assert_processes_agree(folder: &Folder, arguments: &[&str], count: usize) -> Ran {
-    let (alone, mut all) =
-        (folder.bgl(&[&["eval"], arguments].concat()), run_processes(folder, &vec![arguments; count]));
+    let alone = folder.bgl(&[&["eval"], arguments].concat());
+    let mut all = run_processes(folder, &vec![arguments; count]);
     let program = fs::read_to_string(folder.path(arguments[0])).unwrap();
     for (process, ran) in all.iter().enumerate() {
         let expected = (alone.status, if process == 0 { alone.stdout.as_str() } else { "" });
@@ -98,8 +98,12 @@ pub struct Mirror {
 impl Mirror {
     pub fn start(text: &str, options: &Options) -> Result<Self, Error> {
         let (watch, first) = Program::from_text("test.bg", text)?.watch(options)?;
-        let (answers, flagged, metrics) = Default::default();
-        let mut mirror = Mirror { watch, answers, flagged, metrics };
+        let mut mirror = Mirror {
+            watch,
+            answers: Default::default(),
+            flagged: Default::default(),
+            metrics: Default::default(),
+        };
         mirror.follow(&first);
         Ok(mirror)
     }

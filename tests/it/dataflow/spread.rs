@@ -45,7 +45,9 @@ fn each_row_is_loaded_once_however_the_files_are_cut() {
         let files = files.iter().flat_map(|file| ["-F", file]);
         Vec::from_iter(["p.bg", "--format", "json"].into_iter().chain(files))
     };
-    let (a, b, c) = ("rating=a.csv", "rating=b.csv", "rating=c.csv");
+    let a = "rating=a.csv";
+    let b = "rating=b.csv";
+    let c = "rating=c.csv";
     for given in [[&[a, b, c][..], &[a, b, c]], [&[a], &[c, b]], [&[a, b], &[b, c]]] {
         let all = run_processes(&folder, &given.map(with).each_ref().map(Vec::as_slice));
         assert_eq!(Vec::from_iter(all.into_iter().map(Ran::success)), [expected.as_str(), ""], "{given:?}");
@@ -54,7 +56,8 @@ fn each_row_is_loaded_once_however_the_files_are_cut() {
 
 #[test]
 fn one_process_is_enough_and_threads_need_not_agree() {
-    let (folder, arguments) = (market(), ["p.bg", "-F", ".", "--count"]);
+    let folder = market();
+    let arguments = ["p.bg", "-F", ".", "--count"];
     let expected = assert_processes_agree(&folder, &arguments, 1).success();
     let all = run_processes(
         &folder,
@@ -77,7 +80,8 @@ fn the_parts_hold_each_row_once() {
     for whole in
         ["g.nodes.User", "g.edges.TRUSTS", "g.edges.PICKS", "flagged.High", "rating", "rating~2", "metrics"]
     {
-        let (mut expected, mut found) = (lines(format!("whole/{whole}.csv")), Vec::new());
+        let mut expected = lines(format!("whole/{whole}.csv"));
+        let mut found = Vec::new();
         let header = expected.remove(0);
         for name in
             (0..if whole == "metrics" { 1 } else { 2 }).map(|process| format!("{whole}.{process}-of-2.csv"))

@@ -67,8 +67,8 @@ fn each_batch_is_answered_before_the_next_is_sent() {
         .stdout(Stdio::piped())
         .spawn()
         .unwrap();
-    let (mut input, mut lines) =
-        (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    let mut input = child.stdin.take().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
     for (batch, text) in ["", "+ edge(2, 3).\n\n", "- edge(1, 2).\ncommit\n"].into_iter().enumerate() {
         input.write_all(text.as_bytes()).unwrap();
         assert_eq!(

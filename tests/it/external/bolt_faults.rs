@@ -89,7 +89,8 @@ impl Mock {
 }
 
 fn read_message(client: &mut TcpStream) -> io::Result<Vec<u8>> {
-    let (mut message, mut length) = (Vec::new(), [0; 2]);
+    let mut message = Vec::new();
+    let mut length = [0; 2];
     loop {
         client.read_exact(&mut length)?;
         if client.take(u16::from_be_bytes(length).into()).read_to_end(&mut message)? == 0 {

@@ -168,7 +168,8 @@ fn a_slow_statement_ends_at_the_timeout_or_a_cancellation() {
     let folder = database("");
     assert_gate_fails(&folder, "test.db", ENDLESS, "did not answer within 1s");
 
-    let (cancellation, start) = (Cancellation::new(), Instant::now());
+    let cancellation = Cancellation::new();
+    let start = Instant::now();
     let inputs = Inputs::new().cancellation(&cancellation);
     thread::spawn(move || {
         thread::sleep(Duration::from_millis(300));

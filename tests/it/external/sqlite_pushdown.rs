@@ -28,7 +28,8 @@ fn assert_pushdown_changes_nothing(folder: &Folder, bound: &str, limits: &[&str]
 
     let mut questions = Vec::new();
     for row in whole.answers()[0].rows() {
-        let (id, value) = (&row[0], &row[1]);
+        let id = &row[0];
+        let value = &row[1];
         questions.push(format!("t(Id, {value})"));
         questions.push(format!("t({id}, {value}), Id = {id}"));
         questions.extend(["==", "!="].map(|operator| format!("t(Id, X), X {operator} {value}")));

@@ -100,7 +100,8 @@ fn programs_scripts_and_graphs_can_be_saved_in_any_encoding() {
         ("json", graph, Some("MAXPATH FROM \"é\" TO b")),
     ] {
         let run = |packing: &str, bytes: &[u8]| {
-            let (folder, name) = (Folder::with(&[]), format!("saved.{extension}{packing}"));
+            let folder = Folder::with(&[]);
+            let name = format!("saved.{extension}{packing}");
             fs::write(folder.path(&name), bytes).unwrap();
             folder.bgl(
                 &["eval", &name]
@@ -109,7 +110,8 @@ fn programs_scripts_and_graphs_can_be_saved_in_any_encoding() {
                     .collect::<Vec<_>>(),
             )
         };
-        let (clean, guessed) = (run("", text.as_bytes()).success(), run("", &windows_1252(text)));
+        let clean = run("", text.as_bytes()).success();
+        let guessed = run("", &windows_1252(text));
         assert_mentions(&clean, &["é"]);
         assert_mentions(&guessed.stderr, &["read as Windows-1252", &format!("saved.{extension}:")]);
         let returns = run("", text.replace('\n', "\r").as_bytes());
@@ -126,7 +128,8 @@ fn programs_scripts_and_graphs_can_be_saved_in_any_encoding() {
 
 #[test]
 fn a_graph_is_saved_as_its_name_says_and_never_loaded_on_a_silent_guess() {
-    let (folder, mut network) = (Folder::with(&[]), bgl::Network::new());
+    let folder = Folder::with(&[]);
+    let mut network = bgl::Network::new();
     network.query("CREATE NODE \"é\"").unwrap();
     network.save(folder.path("g.json.gz")).unwrap();
     assert_eq!(fs::read(folder.path("g.json.gz")).unwrap()[..2], [0x1f, 0x8b]);

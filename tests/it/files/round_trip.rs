@@ -78,10 +78,8 @@ fn around((bound, values): &Kind) -> Vec<Kind> {
 
 /// Those that no bound describes.
 fn other_values() -> impl Strategy<Value = Value> {
-    let (positive, id) = (
-        || 1e-3..1e6,
-        prop_oneof![any::<i64>().prop_map(Value::Int), text().prop_map(|it| Value::String(it + "x"))],
-    );
+    let positive = || 1e-3..1e6;
+    let id = prop_oneof![any::<i64>().prop_map(Value::Int), text().prop_map(|it| Value::String(it + "x"))];
     prop_oneof![
         id.prop_map(|id| NodeName::new("Person", id).into()),
         (positive(), positive()).prop_map(|(alpha, beta)| Value::Beta { alpha, beta }),
@@ -103,10 +101,8 @@ fn check(rows: &[Vec<Value>], bounds: Option<&[Kind]>, formats: &[&str]) {
         .iter()
         .map(|row| format!("p({}).\n", listed(row.iter().map(Value::to_string).collect())))
         .collect();
-    let (query, bound) = (
-        format!("p({columns})"),
-        bounds.map(|all| format!("bound [{}]", listed(all.iter().map(|it| it.0.clone()).collect()))),
-    );
+    let query = format!("p({columns})");
+    let bound = bounds.map(|all| format!("bound [{}]", listed(all.iter().map(|it| it.0.clone()).collect())));
     let written = format!("{facts}{query}?");
     let expected: Vec<_> = run(&written).answers()[0].rows().collect();
     assert!(rows.iter().all(|row| expected.contains(row)), "source text changed {rows:?} to {expected:?}");
@@ -114,8 +110,8 @@ fn check(rows: &[Vec<Value>], bounds: Option<&[Kind]>, formats: &[&str]) {
     let folder = Folder::with(&[("write.mg", &written)]);
     for &format in formats.iter().filter(|&&format| format != "parquet" || cfg!(feature = "parquet")) {
         folder.bgl(&["eval", "write.mg", "-D", format, "--format", format]).success();
-        let (options, declaration) =
-            (Options::new().query(&query), format!("Decl {query} {}.", bound.as_deref().unwrap_or("")));
+        let options = Options::new().query(&query);
+        let declaration = format!("Decl {query} {}.", bound.as_deref().unwrap_or(""));
         let outcome = match format {
             "facts" => Program::from_files([folder.path("facts/p.mg")]).unwrap().run(&options),
             _ => Program::from_text("read.mg", &declaration)

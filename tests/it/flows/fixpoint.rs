@@ -136,7 +136,8 @@ fn rule() -> impl Strategy<Value = String> {
     (select(PATTERNS.to_vec()), conditions, actions, extras).prop_map(
         |(pattern, mut conditions, actions, extra)| {
             conditions.push(extra.1);
-            let (conditions, actions) = (conditions.join(" and "), actions.join("\n"));
+            let conditions = conditions.join(" and ");
+            let actions = actions.join("\n");
             format!("pattern {pattern}{} where {conditions} action {{ {actions}\n{} }}", extra.0, extra.2)
         },
     )

@@ -82,7 +82,8 @@ fn a_winner_binds_a_new_variable() {
 
 #[test]
 fn predicates_are_tests() {
-    let (graph, clauses) = (links("ab bc"), "step(A, B) :- bg:edge(A, \"L\", B, _).  depth(\"b\", 2).");
+    let graph = links("ab bc");
+    let clauses = "step(A, B) :- bg:edge(A, \"L\", B, _).  depth(\"b\", 2).";
     let matches = |rule| matches_with(&graph, clauses, rule);
     assert_eq!(matches("pattern (A:N), (B:N) where step(B, A)"), "ba cb");
     assert_eq!(matches("pattern (A:N) where not step(A, _)"), "c");

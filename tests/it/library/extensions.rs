@@ -71,8 +71,10 @@ fn a_reducer_sees_its_values_in_order_on_any_number_of_threads() {
 
 #[test]
 fn a_cancellation_is_noticed_after_few_calls() {
-    let (cancellation, calls) = (Cancellation::new(), Arc::new(AtomicUsize::new(0)));
-    let (own, counter) = (cancellation.clone(), Arc::clone(&calls));
+    let cancellation = Cancellation::new();
+    let calls = Arc::new(AtomicUsize::new(0));
+    let own = cancellation.clone();
+    let counter = Arc::clone(&calls);
     let slow = Extensions::new().function("fn:slow", 1, move |arguments| {
         own.cancel("enough");
         counter.fetch_add(1, Ordering::Relaxed);

@@ -86,7 +86,8 @@ fn a_fact_is_retracted_by_its_value() {
 
 #[test]
 fn a_cancelled_call_changes_nothing() {
-    let (mut session, cancellation) = (session("p(1). q(X) :- p(X).", &Options::new()), Cancellation::new());
+    let mut session = session("p(1). q(X) :- p(X).", &Options::new());
+    let cancellation = Cancellation::new();
     cancellation.cancel("stop");
     session.set_cancellation(&cancellation);
     assert!(matches!(session.add("q(X) :- X = 2."), Err(Error::Cancelled(_))));

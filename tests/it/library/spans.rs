@@ -39,7 +39,8 @@ fn spans_cover_flows_strata_and_rules() {
         evidence Seen on M { observe edge L(N[A], N[B]) present :- near(A, B). }
         flow Count on M { graph g = from_evidence Seen  metric nodes = count_nodes(label = N) }";
     // With only one subscriber, a span that another test reaches first is switched off for every thread.
-    let (spans, _second) = (Arc::default(), tracing::Dispatch::new(Listener(Arc::default())));
+    let spans = Arc::default();
+    let _second = tracing::Dispatch::new(Listener(Arc::default()));
     tracing::subscriber::with_default(Listener(Arc::clone(&spans)), || run(text));
     let spans: Vec<String> = spans.lock().unwrap().clone();
     for wanted in [r#"flow "Count""#, r#"stratum "near""#, r#"rule "the clause for `near`""#] {

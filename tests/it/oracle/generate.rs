@@ -98,7 +98,8 @@ impl ProgramMaker {
     fn rules(&mut self, earlier: usize) -> Vec<Rule> {
         let schema =
             Schema { domain: &self.domain, relations: &self.program.relations, sorts: &self.sorts, earlier };
-        let (mut trial, steps) = (self.facts.clone(), self.domain.scale.steps() / 8);
+        let mut trial = self.facts.clone();
+        let steps = self.domain.scale.steps() / 8;
         let mut rules = Vec::new();
         for head in earlier..self.sorts.len() {
             rules.extend(fruitful(&mut trial, steps, || {

@@ -116,8 +116,9 @@ impl Asking {
             self.disagreement(program, &Naive::run(program, Scale::Large.steps())?, threads)
         };
         let least = shrink::shrink(program, |smaller| fault_of(smaller).is_some());
-        let (fault, queries, text) =
-            (fault_of(&least).unwrap_or(fault), listed(&self.queries), self.text(&least, stated));
+        let fault = fault_of(&least).unwrap_or(fault);
+        let queries = listed(&self.queries);
+        let text = self.text(&least, stated);
         Err(TestCaseError::fail(format!(
             "{fault}\nqueries: {queries}; external: {:?}\n{text}",
             self.external
@@ -187,7 +188,8 @@ fn to_engine(value: &Value) -> bgl::Value {
 }
 
 fn check(seed: u64, scale: Scale, varies_declarations: bool) -> Result<(), TestCaseError> {
-    let ((program, facts), mut dice) = (generate::program(seed, scale, false), Dice(!seed));
+    let (program, facts) = generate::program(seed, scale, false);
+    let mut dice = Dice(!seed);
     if facts.has_failed {
         return Ok(());
     }

@@ -35,7 +35,8 @@ fn time(nanos: i64) -> String {
 }
 
 fn interval(dice: &mut Dice) -> (i64, i64) {
-    let (start, longest) = (dice.below(INSTANTS as usize) as i64, dice.pick(&[1, 4, 40]));
+    let start = dice.below(INSTANTS as usize) as i64;
+    let longest = dice.pick(&[1, 4, 40]);
     (start, (start + dice.below(longest) as i64).min(INSTANTS - 1))
 }
 
@@ -86,10 +87,13 @@ fn nested(links: &BTreeSet<Vec<i64>>) -> BTreeSet<Vec<i64>> {
 }
 
 fn check(seed: u64) -> Result<(), TestCaseError> {
-    let (mut dice, mut text, mut links) = (Dice(seed), RULES.to_owned(), History::new());
+    let mut dice = Dice(seed);
+    let mut text = RULES.to_owned();
+    let mut links = History::new();
     let nodes = dice.within(2..=7);
     for _ in 0..dice.pick(&[5, 30, 250]) {
-        let ([from, to], (start, end)) = ([(); 2].map(|()| dice.below(nodes) as i64), interval(&mut dice));
+        let [from, to] = [(); 2].map(|()| dice.below(nodes) as i64);
+        let (start, end) = interval(&mut dice);
         text += &format!("\nlink({from}, {to})@[{}, {}].", time(start), time(end));
         links.entry(vec![from, to]).or_default().extend(start..=end);
     }

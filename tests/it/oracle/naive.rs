@@ -70,7 +70,8 @@ impl Naive {
 
     /// Whether the rule gives this row when each of its atoms, taken in the order of `body`, has only the row cited for it.
     pub fn confirms(&self, head: &Atom, body: &Body, cited: &[Row], row: &Row) -> bool {
-        let (mut naive, mut body) = (self.clone(), body.clone());
+        let mut naive = self.clone();
+        let mut body = body.clone();
         let atoms = body.iter_mut().filter_map(|(premise, _)| match premise {
             Premise::Atom(atom) => Some(atom),
             _ => None,
@@ -99,7 +100,8 @@ impl Naive {
 
     /// Whether the row changed the relation.
     fn insert(&mut self, relation: usize, row: Row) -> bool {
-        let (rows, mut key) = (&mut self.relations[relation], row.clone());
+        let rows = &mut self.relations[relation];
+        let mut key = row.clone();
         if let Some((column, join)) = self.lattices[relation] {
             let value = key.remove(column);
             if let Some(held) = rows.get(&key) {

@@ -14,12 +14,12 @@ proptest! {
     #![proptest_config(config(100))]
     #[test]
     fn runs_of_a_prepared_program_are_independent(seed in any::<u64>().no_shrink(), may_fail: bool) {
-        let (whole, mut dice) = (generate::program(seed, Scale::Small, may_fail).0, Dice(!seed));
+        let whole = generate::program(seed, Scale::Small, may_fail).0; let mut dice = Dice(!seed);
         let is_input = |&relation: &usize| !whole.has_rules(relation) && whole.relations[relation].arity > 0;
         let text = whole.text(|name, rows| if is_input(&name[1..].parse().unwrap()) { String::new() } else { stated(name, rows) });
         let prepared = bgl::Program::from_text("random.bg", &text).unwrap().prepare(&Options::new()).unwrap();
         for _ in 0..6 {
-            let (mut program, mut inputs, share) = (whole.clone(), Inputs::new(), dice.pick(&[10, 60, 100]));
+            let mut program = whole.clone(); let mut inputs = Inputs::new(); let share = dice.pick(&[10, 60, 100]);
             for relation in (0..whole.relations.len()).filter(is_input) {
                 let facts = &mut program.relations[relation].facts;
                 facts.retain(|_| dice.percent(share));

@@ -29,7 +29,8 @@ proptest! {
 }
 
 fn check_program(seed: u64, scale: Scale) -> Result<(), TestCaseError> {
-    let ((program, facts), mut dice) = (generate::program(seed, scale, false), Dice(!seed));
+    let (program, facts) = generate::program(seed, scale, false);
+    let mut dice = Dice(!seed);
     let text = program.text(stated);
     let mut session = Data::default().session(&text, Options::new().threads(dice.pick(&[1, 4]))).unwrap();
     for relation in (0..program.relations.len()).filter(|&relation| program.has_rules(relation)) {
@@ -83,7 +84,8 @@ fn fact_of(step: &Step) -> Option<(usize, Row)> {
 
 impl<'a> Checker<'a> {
     fn check(&self, relation: usize, row: &Row) -> Verdict {
-        let (root, holds) = (&self.proof.steps()[0], self.facts.rows(relation).contains(row));
+        let root = &self.proof.steps()[0];
+        let holds = self.facts.rows(relation).contains(row);
         require(self.proof.holds() == holds, root, "has the wrong verdict")?;
         if !holds {
             let mut attempts = self.below(root).skip_while(|step| step.reason == Reason::Superseded);

@@ -72,7 +72,8 @@ fn each_variable(term: &mut Term, visit: &impl Fn(&mut usize)) {
 
 /// The facts are those of the program as it was first written.
 fn check(seed: u64, reword: fn(&mut Rule, &mut Dice)) -> Result<(), TestCaseError> {
-    let ((mut program, facts), mut dice) = (generate::program(seed, Scale::Small, false), Dice(!seed));
+    let (mut program, facts) = generate::program(seed, Scale::Small, false);
+    let mut dice = Dice(!seed);
     if facts.has_failed {
         return Ok(());
     }

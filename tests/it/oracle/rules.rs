@@ -58,7 +58,8 @@ impl<'a> RuleMaker<'a> {
         for (premise, place) in &mut body {
             *place = self.dice.below(100);
             let Premise::Atom(Atom { relation, terms }) = premise else { continue };
-            let (sorts, lattice) = (&self.schema.sorts[*relation], self.schema.relations[*relation].lattice);
+            let sorts = &self.schema.sorts[*relation];
+            let lattice = self.schema.relations[*relation].lattice;
             let [one, other] = [(); 2].map(|()| self.dice.below(sorts.len().max(1)));
             if one != other && sorts[one] == sorts[other] && lattice.is_none() {
                 terms.swap(one, other);
@@ -117,7 +118,8 @@ impl<'a> RuleMaker<'a> {
 
     /// Adds an atom that mostly joins on one column, or on all of them if it closes a cycle.
     fn add_atom(&mut self, relation: usize, closes_cycle: bool) {
-        let (sorts, lattice) = (&self.schema.sorts[relation], self.schema.relations[relation].lattice);
+        let sorts = &self.schema.sorts[relation];
+        let lattice = self.schema.relations[relation].lattice;
         let moving = lattice.filter(|_| relation >= self.schema.earlier);
         let mut unjoined = self.bound.clone();
         let link = self.dice.below(sorts.len().max(1));
@@ -171,7 +173,8 @@ impl<'a> RuleMaker<'a> {
 
     fn add_negation(&mut self) {
         let relation = self.dice.below(self.schema.earlier);
-        let (sorts, own) = (&self.schema.sorts[relation], self.fresh());
+        let sorts = &self.schema.sorts[relation];
+        let own = self.fresh();
         let term = |&sort: &Sort| match self.dice.below(100) {
             0..12 => Term::Wildcard,
             12..22 => Term::Var(own),
@@ -199,7 +202,8 @@ impl<'a> RuleMaker<'a> {
 
     /// Binds a new variable, to a value from a finite range, and sometimes looks it up.
     fn add_equation(&mut self) {
-        let (var, operand) = (self.fresh(), self.known(Sort::Number));
+        let var = self.fresh();
+        let operand = self.known(Sort::Number);
         let (value, sort) = match self.dice.below(6) {
             0 => (self.known(Sort::Id), Sort::Id),
             1 => {
@@ -233,7 +237,8 @@ impl<'a> RuleMaker<'a> {
     /// Divides by zero or overflows for some values. It comes last, because only a row that passes every other
     /// premise may fail.
     fn add_failing_equation(&mut self) {
-        let (var, operand) = (self.fresh(), self.known(Sort::Number));
+        let var = self.fresh();
+        let operand = self.known(Sort::Number);
         let numbers = self.schema.domain.numbers;
         let risky = if self.dice.percent(70) {
             Function::Div.of(number(7), Function::Minus.of(operand, self.constant(Sort::Number)))
@@ -248,7 +253,8 @@ impl<'a> RuleMaker<'a> {
     fn arithmetic(&mut self, sort: Sort) -> Term {
         let function = self.dice.pick(&[Function::Plus, Function::Plus, Function::Minus, Function::Mult]);
         let right = if self.dice.percent(50) { self.known(sort) } else { self.constant(sort) };
-        let (left, limit) = (self.known(sort), number(self.schema.domain.numbers));
+        let left = self.known(sort);
+        let limit = number(self.schema.domain.numbers);
         match (sort, function) {
             // The negative of 0.0 must be the same value as 0.0.
             (Sort::Real, Function::Mult) => function.of(left, Term::Constant(Value::Int(-1))),
@@ -263,7 +269,8 @@ impl<'a> RuleMaker<'a> {
         let keys = self.bound.iter().map(|bound| bound.0).collect();
         let mut lets = Vec::new();
         for _ in 0..self.dice.pick(&[0, 1, 1, 1, 1, 2]) {
-            let (input, choice) = (self.dice.pick_any(&inputs), self.dice.below(6));
+            let input = self.dice.pick_any(&inputs);
+            let choice = self.dice.below(6);
             let (reducer, sort) = match (input, choice) {
                 (Some((var, sort)), 0..4) => {
                     ([Reducer::Sum, Reducer::Sum, Reducer::Min, Reducer::Max][choice](var), sort)
@@ -280,7 +287,8 @@ impl<'a> RuleMaker<'a> {
     }
 
     fn head(&mut self, relation: usize) -> Atom {
-        let (sorts, lattice) = (&self.schema.sorts[relation], self.schema.relations[relation].lattice);
+        let sorts = &self.schema.sorts[relation];
+        let lattice = self.schema.relations[relation].lattice;
         let mut unused = self.bound.clone();
         let term = |(column, &sort): (usize, &Sort)| match (lattice, self.dice.below(100)) {
             (Some((value, join)), _)

@@ -43,14 +43,15 @@ struct Trial {
 impl Trial {
     /// Starts with most of a random program.
     fn start(seed: u64, scale: Scale) -> Self {
-        let (whole, mut dice) = (generate::program(seed, scale, false).0, Dice(!seed));
+        let whole = generate::program(seed, scale, false).0;
+        let mut dice = Dice(!seed);
         let mut now = whole.clone();
         now.relations.iter_mut().for_each(|relation| relation.facts.retain(|_| dice.percent(75)));
         now.layers.iter_mut().for_each(|rules| rules.retain(|_| dice.percent(90)));
 
         // A data file may not fill a predicate that has rules, or that will get some.
-        let (mut files, is_input) =
-            (Data::default(), |name: &str| !whole.has_rules(name[1..].parse().unwrap()));
+        let mut files = Data::default();
+        let is_input = |name: &str| !whole.has_rules(name[1..].parse().unwrap());
         let transcript =
             now.text(|name, rows| if is_input(name) { files.supply(name, rows) } else { stated(name, rows) });
         let session = files.session(&transcript, Options::new().threads(dice.pick(&[1, 4]))).unwrap();
@@ -80,9 +81,11 @@ impl Trial {
         if pool.is_empty() {
             return;
         }
-        let (count, mut rows) = (self.dice.pick(&[1, 1, 1, 5]), Vec::<Row>::new());
+        let count = self.dice.pick(&[1, 1, 1, 5]);
+        let mut rows = Vec::<Row>::new();
         for _ in 0..count {
-            let (first, second) = (&pool[self.dice.below(pool.len())], &pool[self.dice.below(pool.len())]);
+            let first = &pool[self.dice.below(pool.len())];
+            let second = &pool[self.dice.below(pool.len())];
             rows.push(
                 first.iter().zip(second).map(|(&a, &b)| if self.dice.percent(80) { a } else { b }).collect(),
             );
@@ -151,7 +154,8 @@ impl Trial {
 
 /// The text of a rule with its variables named in order of appearance, which is all that `retract` goes by.
 fn renumbered(rule: &Rule) -> String {
-    let (text, mut seen) = (rule.to_string(), Vec::new());
+    let text = rule.to_string();
+    let mut seen = Vec::new();
     let mut pieces = text.split('V');
     let start = pieces.next().unwrap_or_default().to_owned();
     pieces.fold(start, |text, piece| {

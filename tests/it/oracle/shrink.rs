@@ -34,7 +34,8 @@ fn thin<T>(
     for _ in 0..MOST_TRIES {
         let length = list(program).len();
         if start >= length {
-            (start, stretch) = (0, stretch / 2);
+            start = 0;
+            stretch /= 2;
         }
         if stretch == 0 || length == 0 {
             return;

@@ -70,7 +70,7 @@ proptest! {
     #![proptest_config(config(30))]
     #[test]
     fn a_watch_of_random_belief_rules_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
-        let (mut dice, case) = (Dice(!seed), beliefs::small_case(&mut Dice(seed)));
+        let mut dice = Dice(!seed); let case = beliefs::small_case(&mut Dice(seed));
         let facts = case.inputs().map(|(name, rows)| rows.iter().map(|row| (name.to_owned(), row.iter().map(to_engine).collect())));
         watch_facts(&(case.rules() + GRAPH_QUERIES), &Vec::from_iter(facts.into_iter().flatten()), &mut dice)?;
     }
@@ -95,8 +95,8 @@ proptest! {
     fn a_watch_of_intervals_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(seed);
         let fact = |number| {
-            let (start, length) = (dice.below(40) as i64, dice.below(12) as i64);
-            let (ends, times) = ([(); 2].map(|()| Value::Int(dice.below(4) as i64)), [start, start + length].map(Value::Time));
+            let start = dice.below(40) as i64; let length = dice.below(12) as i64;
+            let ends = [(); 2].map(|()| Value::Int(dice.below(4) as i64)); let times = [start, start + length].map(Value::Time);
             if number % 6 == 0 { ("probe".to_owned(), times.into()) } else { ("link".to_owned(), [ends, times].concat()) }
         };
         watch_facts(intervals::RULES, &Vec::from_iter((0..24).map(fact)), &mut dice)?;
@@ -119,12 +119,14 @@ proptest! {
 
 /// The watch starts with the facts stated in its text, and is told of changes in lines.
 fn watch_clauses(seed: u64, may_fail: bool) -> Result<(), TestCaseError> {
-    let (whole, mut dice) = (generate::program(seed, Scale::Small, may_fail).0, Dice(!seed));
+    let whole = generate::program(seed, Scale::Small, may_fail).0;
+    let mut dice = Dice(!seed);
     let mut now = whole.clone();
     now.relations
         .iter_mut()
         .for_each(|relation| relation.facts.retain(|_| dice.percent(if may_fail { 30 } else { 70 })));
-    let (mut transcript, options) = (now.text(stated), Options::new().threads(dice.pick(&[1, 3])));
+    let mut transcript = now.text(stated);
+    let options = Options::new().threads(dice.pick(&[1, 3]));
     let Some(fresh) = Naive::run(&now, Scale::Small.steps()) else { return Ok(()) };
     let started = Mirror::start(&transcript, &options);
     prop_assert_eq!(started.is_err(), fresh.has_failed, "{:?}\n{}", started.err(), transcript);
@@ -134,10 +136,12 @@ fn watch_clauses(seed: u64, may_fail: bool) -> Result<(), TestCaseError> {
         (0..now.relations.len()).filter(is_open).filter(|&it| !whole.relations[it].facts.is_empty()),
     );
     for _ in 0..12 {
-        let (mut next, mut lines) = (now.clone(), String::new());
+        let mut next = now.clone();
+        let mut lines = String::new();
         for _ in 0..dice.pick(&[1, 1, 2, 8]).min(8 * open.len()) {
             let relation = dice.pick(&open);
-            let (pool, facts) = (&whole.relations[relation].facts, &mut next.relations[relation].facts);
+            let pool = &whole.relations[relation].facts;
+            let facts = &mut next.relations[relation].facts;
             let row = &pool[dice.below(pool.len())];
             let removes = facts.contains(row) && dice.percent(80);
             facts.retain(|other| other != row);
@@ -169,11 +173,13 @@ fn watch_clauses(seed: u64, may_fail: bool) -> Result<(), TestCaseError> {
 /// The watch starts with no facts, and is given rows from the pool, some of them more than once.
 fn watch_facts(text: &str, pool: &[Fact], dice: &mut Dice) -> Result<(), TestCaseError> {
     let options = Options::new().threads(dice.pick(&[1, 3])).max_changes(50);
-    let (mut mirror, mut now) = (Mirror::start(text, &options).unwrap(), Vec::<&Fact>::new());
+    let mut mirror = Mirror::start(text, &options).unwrap();
+    let mut now = Vec::<&Fact>::new();
     // Only a predicate that evidence reads keeps copies.
     let keeps_copies = text.contains("observe");
     for round in 0..10 {
-        let (mut next, mut batch) = (now.clone(), Batch::new());
+        let mut next = now.clone();
+        let mut batch = Batch::new();
         for _ in 0..if round == 0 { pool.len() } else { dice.pick(&[1, 1, 2, 6]) } {
             let fact @ (name, row) = &pool[dice.below(pool.len())];
             let held = next.iter().position(|other| *other == fact);

@@ -18,7 +18,8 @@ fn graphs_are_made_switched_and_taken_back() {
 #[test]
 fn queries_follow_the_evidence_until_a_change_copies_the_graph() {
     let model = "schema G { node N { } edge L { } } belief_model M on G { }";
-    let (observe, ask) = ("observe edge L(N[1], N[2]) present\n", "MAXPATH FROM 1 TO 2\n");
+    let observe = "observe edge L(N[1], N[2]) present\n";
+    let ask = "MAXPATH FROM 1 TO 2\n";
     let script = [observe, ask, observe, ask, "DELETE EDGE L(1, 2)\n", ask, ":undo\n:undo\n", ask].concat();
     insta::assert_snapshot!(Folder::with(&[("model.bg", model)]).repl(&["model.bg"], &script).0);
 }

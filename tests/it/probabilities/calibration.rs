@@ -29,7 +29,8 @@ fn sample(network: &mut Network, options: &Options) -> Sample {
 #[test]
 fn confidence_intervals_hold_in_the_middle_and_at_the_ends() {
     for (chance, most) in [(0.6, 975), (0.02, 1_000), (0.98, 1_000)] {
-        let (mut network, truth) = (bridge([chance; 5]), reachability([chance; 5]));
+        let mut network = bridge([chance; 5]);
+        let truth = reachability([chance; 5]);
         let samples =
             (0..1_000).map(|seed| sample(&mut network, &Options::new().samples(1_000).seed(seed).threads(1)));
         let covering = samples.filter(|sample| (sample.low..=sample.high).contains(&truth)).count();
@@ -59,8 +60,8 @@ fn credible_intervals_hold_the_true_answer() {
         }
         at(N[0]). at(B) :- at(A), bg:link(A, _, B)."#;
     let options = Options::new().interval(0.95).query("at(N[3])").ask("REACHABILITY FROM 0 TO 3");
-    let (prepared, mut rng) =
-        (Program::from_text("test.bg", text).unwrap().prepare(&options).unwrap(), Rng::with_seed(1));
+    let prepared = Program::from_text("test.bg", text).unwrap().prepare(&options).unwrap();
+    let mut rng = Rng::with_seed(1);
     let mut covering = [0; 2];
     for _ in 0..300 {
         let chances = [(); 5].map(|()| rng.f64());

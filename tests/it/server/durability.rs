@@ -53,8 +53,10 @@ fn no_acknowledged_write_is_lost_to_a_kill_amid_writes() {
     start(&folder).expect(201, "POST /graphs/g", json!({}));
     let mut acknowledged = Vec::new();
     for round in 0..4 {
-        let (server, count) = (start(&folder), AtomicUsize::new(0));
-        let (port, count) = (server.0.port, &count);
+        let server = start(&folder);
+        let count = AtomicUsize::new(0);
+        let port = server.0.port;
+        let count = &count;
         // The padding makes the server fold its changes into the graph now and then.
         let write = move |name: &str| {
             let statement = format!("CREATE NODE {name}, twin_{name} {{ padding: \"{:2000}\" }}", "");

@@ -15,7 +15,8 @@ impl Process {
     /// Starts a command that asks for any free port, and waits until it listens.
     pub fn start(command: &mut Command) -> io::Result<Self> {
         let mut process = Process { child: command.stderr(Stdio::piped()).spawn()?, port: 0 };
-        let (mut log, mut line) = (BufReader::new(process.child.stderr.take().unwrap()), String::new());
+        let mut log = BufReader::new(process.child.stderr.take().unwrap());
+        let mut line = String::new();
         log.read_line(&mut line)?;
         let port =
             line.strip_prefix("bgl is listening on http://127.0.0.1:").and_then(|it| it.trim().parse().ok());

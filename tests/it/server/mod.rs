@@ -199,13 +199,15 @@ fn the_page_is_there_or_says_how_to_get_it() {
 /// In an `http` block, a request is a line with its route and then its body. A line after `<` has the response.
 #[test]
 fn documented_exchanges_go_as_shown() {
-    let (server, mut count) = (Server::start(&[]), 0);
+    let server = Server::start(&[]);
+    let mut count = 0;
     let blocks = crate::examples::fenced_blocks(include_str!("../../../docs/server.md"));
     for exchange in
         blocks.iter().filter(|(heading, _)| *heading == "http").flat_map(|(_, text)| text.split("\n\n"))
     {
         let (request, response) = exchange.split_once("\n< ").unwrap();
-        let ((route, body), (status, shown)) = (request.split_once('\n').unwrap(), response.split_at(3));
+        let (route, body) = request.split_once('\n').unwrap();
+        let (status, shown) = response.split_at(3);
         let expected = (status.parse().unwrap(), serde_json::from_str(shown).unwrap());
         assert_eq!(server.send(route, &[], body.as_bytes()), expected, "{route}");
         count += 1;

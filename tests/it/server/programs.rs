@@ -156,8 +156,8 @@ fn a_data_file_that_changes_is_read_again() {
     let request = with(source("Decl n(N) descr [file(\"n.csv\")]."), "query", "n(N)");
     assert_eq!(server.expect(200, "POST /query", request.clone())["data"]["rows"], json!([[1]]));
     // The new one has the same length and time.
-    let (file, modified) =
-        (folder.path("n.csv"), folder.path("n.csv").metadata().unwrap().modified().unwrap());
+    let file = folder.path("n.csv");
+    let modified = folder.path("n.csv").metadata().unwrap().modified().unwrap();
     fs::write(&file, "N\n2\n").unwrap();
     fs::File::options().write(true).open(file).unwrap().set_modified(modified).unwrap();
     assert_eq!(server.expect(200, "POST /query", request)["data"]["rows"], json!([[2]]));

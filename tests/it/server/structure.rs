@@ -50,7 +50,8 @@ fn every_button_leaves_a_program_with_its_comments() {
     let structure = |text: &str| server.expect(200, "POST /workbench/structure", source(text));
     for text in [TIGHT, include_str!("../../../examples/program.bg"), ""] {
         let tree = structure(text);
-        let (all, count) = (parts(&tree), |text: &str| parts(&structure(text)).len());
+        let all = parts(&tree);
+        let count = |text: &str| parts(&structure(text)).len();
         for part in &all {
             for addition in part["additions"].as_array().unwrap() {
                 let longer = edited(text, addition);
@@ -60,7 +61,8 @@ fn every_button_leaves_a_program_with_its_comments() {
                 checked.unwrap_or_else(|error| panic!("{addition}\n{error}"));
             }
             if let Some(removal) = part.get("removal") {
-                let (shorter, [before, own, _]) = (edited(text, removal), split(text, part));
+                let shorter = edited(text, removal);
+                let [before, own, _] = split(text, part);
                 let within = text.as_bytes()[before.len()..][..own.len()].as_ptr_range();
                 let outside: Vec<_> =
                     comments(text).into_iter().filter(|it| !within.contains(&it.as_ptr())).collect();

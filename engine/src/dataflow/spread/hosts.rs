@@ -12,7 +12,8 @@ use crate::source::{Source, Sources};
 pub fn read(path: &Path, process: usize) -> Result<Vec<(String, SocketAddr)>, Error> {
     let mut sources = Sources::default();
     let (file, text) = sources.add(Source::read(path).map_err(|error| Error::Program(vec![*error]))?);
-    let (mut addresses, mut faults) = (Vec::<(String, SocketAddr)>::new(), Vec::new());
+    let mut addresses = Vec::<(String, SocketAddr)>::new();
+    let mut faults = Vec::new();
     for line in text.lines() {
         let written = line.split('#').next().unwrap_or_default().trim();
         let start = written.as_ptr().addr() - text.as_ptr().addr();

@@ -58,8 +58,8 @@ impl<'a> Member<'a> {
         results: Results,
         give_up: impl FnOnce(String) + Send + 'static,
     ) -> Result<Self, Error> {
-        let (threads, interrupt) =
-            (Arc::new(Threads::new(options.threads)), interrupt(options, Some(cancellation)));
+        let threads = Arc::new(Threads::new(options.threads));
+        let interrupt = interrupt(options, Some(cancellation));
         let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
         let mut dataflow_program = threads.run(|| {
             DataflowProgram::new(Build::of(program, options, &Forms::default(), false)?, options, wants)
@@ -118,7 +118,8 @@ impl<'a> Member<'a> {
             (0..own.len()).map(|answer| all.iter().map(|it| it[answer] as usize).sum()).collect();
 
         let store = Store { interner: Arc::default(), threads: Arc::clone(&self.threads) };
-        let (dataflow_program, is_first) = (&self.dataflow_program, self.hosts.process == 0);
+        let dataflow_program = &self.dataflow_program;
+        let is_first = self.hosts.process == 0;
         let outcome = self
             .threads
             .run(|| outcome::of(outputs, &counts, dataflow_program, self.results, is_first, store));

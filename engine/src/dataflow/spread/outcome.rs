@@ -22,10 +22,14 @@ pub(super) fn of(
     is_first: bool,
     store: Store,
 ) -> Result<Outcome, Error> {
-    let (build, interner) = (&dataflow_program.build, &store.interner);
-    let (program, registry) = (&build.compiled.ir, Arc::clone(&build.registry));
+    let build = &dataflow_program.build;
+    let interner = &store.interner;
+    let program = &build.compiled.ir;
+    let registry = Arc::clone(&build.registry);
     let mut database = Database::new(Arc::clone(program), registry, Arc::clone(interner), Default::default());
-    let (mut answers, mut flows, mut slots) = (Vec::new(), flow::Context::default(), Vec::new());
+    let mut answers = Vec::new();
+    let mut flows = flow::Context::default();
+    let mut slots = Vec::new();
     let fail =
         |error: RunError| failure(error, &build.sources, &[], &Options::new(), None, &Interrupt::default());
     for (output, rows) in dataflow_program.dataflow_plan.outputs.iter().zip(outputs) {

@@ -88,7 +88,8 @@ impl Member<'_> {
             for (file, checksum) in files.iter().filter(|(_, checksum)| checksum.is_some()) {
                 let (first, expected) = *first_seen.entry(file).or_insert((process, checksum));
                 if checksum != expected {
-                    let (one, other) = (self.hosts.name(first), self.hosts.name(process));
+                    let one = self.hosts.name(first);
+                    let other = self.hosts.name(process);
                     let error = bgl_base::Diagnostic::error(
                         None,
                         format!("`{}` is not the same file for {one} as for {other}", file.name),
@@ -102,8 +103,9 @@ impl Member<'_> {
     }
 
     fn feed(&self, stripes: &BTreeMap<&FileName, Stripe>, given: &[Vec<FileName>]) -> Result<Loaded, Error> {
-        let (dataflow_program, mut loaded, mut errors) =
-            (&self.dataflow_program, Loaded::default(), Vec::new());
+        let dataflow_program = &self.dataflow_program;
+        let mut loaded = Loaded::default();
+        let mut errors = Vec::new();
         if self.hosts.process == 0 {
             let has_file =
                 |predicate: &Predicate| given.iter().flatten().any(|it| it.predicate == predicate.name);
@@ -146,7 +148,8 @@ impl Member<'_> {
 fn sample(path: &Path) -> Option<u32> {
     const END_BYTES: u64 = 64 << 10;
     let length = path.metadata().ok().filter(|it| it.is_file() && path != "-")?.len();
-    let (mut file, mut bytes) = (File::open(path).ok()?, length.to_le_bytes().to_vec());
+    let mut file = File::open(path).ok()?;
+    let mut bytes = length.to_le_bytes().to_vec();
     for start in [0, length.saturating_sub(END_BYTES)] {
         file.seek(SeekFrom::Start(start))
             .and_then(|_| (&mut file).take(END_BYTES).read_to_end(&mut bytes))
@@ -171,7 +174,8 @@ fn files(dataflow_program: &DataflowProgram) -> Vec<(FileName, &Predicate, PathB
 
 /// What one process is to load, when each was given these files.
 fn deal(given: &[Vec<FileName>], process: usize) -> BTreeMap<&FileName, Stripe> {
-    let (mut holders, mut groups) = (BTreeMap::<_, Vec<usize>>::new(), BTreeMap::<_, Vec<&FileName>>::new());
+    let mut holders = BTreeMap::<_, Vec<usize>>::new();
+    let mut groups = BTreeMap::<_, Vec<&FileName>>::new();
     for (holder, files) in given.iter().enumerate() {
         files.iter().for_each(|file| holders.entry(file).or_default().push(holder));
     }
@@ -181,7 +185,8 @@ fn deal(given: &[Vec<FileName>], process: usize) -> BTreeMap<&FileName, Stripe> 
     let mut stripes = BTreeMap::new();
     for ((_, holders), files) in groups {
         let Some(turn) = holders.iter().position(|&holder| holder == process) else { continue };
-        let (own, all) = (Stripe { first: turn, step: holders.len() }, Stripe { first: 0, step: 1 });
+        let own = Stripe { first: turn, step: holders.len() };
+        let all = Stripe { first: 0, step: 1 };
         let (of_files, of_rows) = if files.len() >= holders.len() { (own, all) } else { (all, own) };
         stripes.extend(
             files.into_iter().skip(of_files.first).step_by(of_files.step).map(|file| (file, of_rows)),

@@ -107,7 +107,9 @@ impl Batch {
 
     /// Fails with all that is wrong with it, as far as that can be told from each row alone.
     pub(super) fn edits(&self, dataflow_program: &DataflowProgram) -> Result<Vec<Edit<'_>>, Error> {
-        let (interner, mut edits, mut errors) = (Interner::default(), Vec::new(), Vec::new());
+        let interner = Interner::default();
+        let mut edits = Vec::new();
+        let mut errors = Vec::new();
         for request in &self.requests {
             let made = match request {
                 Request::Line(line) => line.edits(dataflow_program, &interner),
@@ -157,7 +159,8 @@ pub(super) fn changeable<'b>(
     span: Option<Span>,
     dataflow_program: &'b DataflowProgram,
 ) -> Result<&'b Predicate, bgl_base::Diagnostic> {
-    let (build, error) = (&dataflow_program.build, |message| bgl_base::Diagnostic::error(span, message));
+    let build = &dataflow_program.build;
+    let error = |message| bgl_base::Diagnostic::error(span, message);
     match build.predicate(name).filter(|_| !is_evidence(name)) {
         Some(predicate) if takes_rows(predicate) => Ok(predicate),
         Some(predicate) if predicate.has_source => {

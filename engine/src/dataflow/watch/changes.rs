@@ -34,8 +34,9 @@ impl Changes {
         warnings: Vec<Diagnostic>,
         is_first: bool,
     ) -> Self {
-        let (mut changes, interner, mut of_evidence) =
-            (Changes { warnings, ..Changes::default() }, Interner::default(), Vec::new());
+        let mut changes = Changes { warnings, ..Changes::default() };
+        let interner = Interner::default();
+        let mut of_evidence = Vec::new();
         for (output, rows) in dataflow_program.dataflow_plan.outputs.iter().zip(outputs) {
             let added = || {
                 rows.iter()
@@ -124,7 +125,8 @@ impl RowChanges {
     }
 
     fn sorted(&self, sign: i64) -> impl Iterator<Item = Vec<Value>> {
-        let (interner, width) = (Interner::default(), self.columns.len());
+        let interner = Interner::default();
+        let width = self.columns.len();
         let rows = || self.rows.iter().filter(|(_, count)| count.signum() == sign).map(|(row, _)| row);
         let values = Vec::from_iter(rows().flat_map(|row| row.values(&interner)));
         let mut starts = Vec::from_iter((0..rows().count()).map(|row| row * width));

@@ -23,7 +23,8 @@ pub(super) struct Entries(BTreeMap<String, HashMap<Row, [i64; 2]>>);
 impl Ledger {
     /// A fact that is stated twice is still one fact.
     pub fn state(&mut self, predicate: &Predicate, facts: &Facts) {
-        let (rows, interner) = (self.0.entry(predicate.name.clone()).or_default(), Interner::default());
+        let rows = self.0.entry(predicate.name.clone()).or_default();
+        let interner = Interner::default();
         rows.extend(facts.iter().map(|fact| (Row::of_constants(fact, &interner), 1)));
     }
 
@@ -77,7 +78,8 @@ impl Ledger {
         forms: &Forms,
         dataflow_program: &DataflowProgram,
     ) -> Result<Entries, Error> {
-        let (mut entries, mut missing) = (Entries::default(), Vec::new());
+        let mut entries = Entries::default();
+        let mut missing = Vec::new();
         for edit in edits {
             let mut predicates =
                 homes(edit, forms).into_iter().filter_map(|name| dataflow_program.build.predicate(&name));

@@ -65,7 +65,8 @@ impl Watch {
         let options = options.clone().now(options.now.unwrap_or_else(SystemTime::now));
         let threads = Arc::new(Threads::new(options.threads));
         Arc::clone(&threads).run(|| {
-            let (mut ledger, forms) = (Ledger::default(), Forms::default());
+            let mut ledger = Ledger::default();
+            let forms = Forms::default();
             let dataflow_program = compile(program, &options, &forms, is_counted, &mut ledger)?;
             let warnings =
                 [dataflow_program.warnings.clone(), ledger.read_files(&dataflow_program)?].concat();
@@ -105,7 +106,8 @@ impl Watch {
 
     /// Leaves a dataflow that has a statement for each of the observations.
     fn prepare_for(&mut self, edits: &[Edit<'_>]) -> Result<(), Error> {
-        let (mut forms, mut removes) = (self.forms.clone(), false);
+        let mut forms = self.forms.clone();
+        let mut removes = false;
         for edit in edits {
             match &edit.subject {
                 Subject::Observation { target, form, .. } if edit.is_added => {
@@ -115,14 +117,17 @@ impl Watch {
                 Subject::Fact(_) => {}
             }
         }
-        let (mut program, mut stated) = (self.program.clone(), Ledger::default());
+        let mut program = self.program.clone();
+        let mut stated = Ledger::default();
         if removes {
             observations::take_stated(&mut program, &mut forms, &mut stated);
         }
         if forms != self.forms || !stated.is_empty() {
             self.dataflow_program =
                 compile(&program, &self.options, &forms, self.is_counted, &mut Ledger::default())?;
-            (self.forms, self.program, self.dataflow) = (forms, program, None);
+            self.forms = forms;
+            self.program = program;
+            self.dataflow = None;
             self.ledger.absorb(stated);
         }
         if self.dataflow.is_none() {

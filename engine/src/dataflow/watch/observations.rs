@@ -20,7 +20,8 @@ use crate::{Error, Program};
 
 /// The block that the observation of a line joins, or else the model. The REPL chooses the same.
 pub(super) fn target(dataflow_program: &DataflowProgram) -> Option<String> {
-    let (compiled, run) = (&dataflow_program.build.compiled, &dataflow_program.plan.flows);
+    let compiled = &dataflow_program.build.compiled;
+    let run = &dataflow_program.plan.flows;
     let model =
         run.last().map(|&flow| &compiled.models[compiled.flows[flow].model]).or(compiled.models.last())?;
     Some(
@@ -113,7 +114,8 @@ pub(super) fn placed(all: Vec<crate::Diagnostic>, edits: &[Edit<'_>]) -> Vec<cra
 impl Watch {
     /// What the compiler says of the observations in a batch's lines, if it refuses them. As rows, they have lost their places.
     pub(super) fn blame_observations(&self, batch: &Batch) -> Option<Error> {
-        let (build, mut observations) = (&self.dataflow_program.build, Vec::new());
+        let build = &self.dataflow_program.build;
+        let mut observations = Vec::new();
         let mut sources = self.program.sources.clone();
         for request in &batch.requests {
             if let Request::Line(line) = request

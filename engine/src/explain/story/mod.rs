@@ -34,10 +34,13 @@ pub(super) fn tell(
     };
     let traced = plain.compiled.ir[find(&plain, session)?.slot].full_name().to_owned();
     let build = session.compile(&session.state, sources.clone(), |options| {
-        (options.explains, options.traced_slot, options.whole) = (true, Some(traced), Vec::new());
+        options.explains = true;
+        options.traced_slot = Some(traced);
+        options.whole = Vec::new();
     })?;
-    let (subject, flows, mut context) =
-        (find(&build, session)?, session.flows_run(&build), flow::Context::default());
+    let subject = find(&build, session)?;
+    let flows = session.flows_run(&build);
+    let mut context = flow::Context::default();
     session.import_context(&build, &flows, &mut context)?;
 
     session.with_database(&build, |session, database| {
@@ -72,7 +75,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn write(mut self, graph: &Graph, events: Vec<Event>) -> Result<Explanation, RunError> {
-        let (subject, sources) = (self.subject, &self.build.sources);
+        let subject = self.subject;
+        let sources = &self.build.sources;
         let now = subject.belief_in(graph, &self.prover.interner);
         let claim = format!("{}: {}", subject.text, now.as_deref().unwrap_or(MISSING));
         self.prover.add(Step::new(claim, Reason::Belief, None));
@@ -119,7 +123,8 @@ impl Writer<'_> {
         &mut self,
         traced_observations: bgl_ir::RelationId,
     ) -> Result<(Vec<usize>, usize), RunError> {
-        let (key, width) = (self.subject.watched_key(), self.subject.key.len());
+        let key = self.subject.watched_key();
+        let width = self.subject.key.len();
         let leading: Vec<Value> = key.iter().map_while(|part| *part).collect();
         let mut all = self.prover.candidates(traced_observations, &leading, None, None)?.kept;
         all.retain(|each| {
@@ -131,7 +136,8 @@ impl Writer<'_> {
         all.sort_by_key(place);
         let omitted = all.len().saturating_sub(MOST_EVENTS);
         let mut step = |each: &Candidate| {
-            let (seen, interner) = (each.row(), &self.prover.interner);
+            let seen = each.row();
+            let interner = &self.prover.interner;
             let claim = self.subject.observation(
                 &seen[..width],
                 [0, 1, 2].map(|column| seen[width + column]),

@@ -70,8 +70,8 @@ impl<'a> StoryRecorder<'a> {
             .iter()
             .zip(&change.matched)
             .map(|(name, &node)| format!("{name} = {}", interner.show(node)));
-        let (nodes, rival) =
-            (nodes.collect::<Vec<_>>().join(", "), self.subject.rival(&change.key, interner));
+        let nodes = nodes.collect::<Vec<_>>().join(", ");
+        let rival = self.subject.rival(&change.key, interner);
         format!("match {nodes}: {rival}{}", self.subject.belief(&change.new, interner))
     }
 }

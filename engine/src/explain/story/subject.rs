@@ -53,8 +53,8 @@ impl Subject {
                 if let (NodeRef::Literal(source), NodeRef::Literal(target)) =
                     (&edge.source, &edge.target) =>
             {
-                let (edge_type, ends) =
-                    (model.edge_type(&edge.edge_type)?, vec![node(model, source)?, node(model, target)?]);
+                let edge_type = model.edge_type(&edge.edge_type)?;
+                let ends = vec![node(model, source)?, node(model, target)?];
                 let text = format!("edge {}({}, {})", edge_type.name, ends[0], ends[1]);
                 (ends, text, name.map(|name| edge_type.attribute(name)).transpose()?.ok_or(edge_type))
             }
@@ -88,8 +88,8 @@ impl Subject {
                 }
             },
         };
-        let (key, span) =
-            (nodes.iter().map(|node| interner.constant(node)).collect(), build.compiled.ir[slot].span);
+        let key = nodes.iter().map(|node| interner.constant(node)).collect();
+        let span = build.compiled.ir[slot].span;
         Ok(Subject { model: number, slot, key, text, span, prior, contents, place: place_of(slot) })
     }
 

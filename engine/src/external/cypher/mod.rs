@@ -45,7 +45,8 @@ impl Cypher {
             if let Some(column) = templates[0].first_missing(mode)
                 && templates.iter().all(|template| template.first_missing(mode).is_some())
             {
-                let (name, column) = (&predicate.name, &predicate.columns[column]);
+                let name = &predicate.name;
+                let column = &predicate.columns[column];
                 let message = format!("the query needs `{column}`, which a caller of `{name}` need not give");
                 let hint =
                     format!("mark `{column}` with \"+\" in each `mode`, or add a query that does without");

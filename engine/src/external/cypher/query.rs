@@ -26,7 +26,8 @@ pub(super) fn for_request(
     columns: &[Column],
     zones: Zones,
 ) -> Fallible<Query> {
-    let (mut parameters, mut conditions) = (BoltMap::new(), Vec::new());
+    let mut parameters = BoltMap::new();
+    let mut conditions = Vec::new();
     let mut parameter = |value: BoltType| {
         let name = format!("p{}", parameters.len());
         parameters.put(name.as_str().into(), value);

@@ -80,7 +80,8 @@ fn check_scope(tokens: &[Token], span: Span) -> Result<(), Box<Diagnostic>> {
         };
         is_word(place, keyword) && !place.checked_sub(1).is_some_and(follows)
     };
-    let (mut depth, mut hidden_by) = (0, None);
+    let mut depth = 0;
+    let mut hidden_by = None;
     for (place, token) in tokens.iter().enumerate() {
         let opens_subquery = matches!(tokens.get(place + 1), Some(Token::Symbol('{' | '(')));
         match (token, hidden_by) {

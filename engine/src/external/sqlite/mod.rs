@@ -77,7 +77,8 @@ impl Sqlite {
 
     /// Gives the rows, and how many were passed over without an index.
     fn execute(&self, connection: &Connection, select: Sql) -> Fallible<(Vec<Vec<Value>>, usize)> {
-        let (mut statement, mut facts) = (connection.prepare(&select.text)?, Vec::new());
+        let mut statement = connection.prepare(&select.text)?;
+        let mut facts = Vec::new();
         let mut rows = statement.query(params_from_iter(select.parameters))?;
         while let Some(row) = rows.next()? {
             let cell = |(place, column)| cells::read(row.get_ref(place)?, column);
@@ -117,7 +118,8 @@ fn open_read_only(path: &Path) -> Fallible<Connection> {
         Admitted::Anything => open(path)?,
         Admitted::OnDisk(found) => open(&found)?,
         Admitted::Sent(bytes) => {
-            let (mut connection, mut bytes) = (Connection::open_in_memory()?, bytes.to_vec());
+            let mut connection = Connection::open_in_memory()?;
+            let mut bytes = bytes.to_vec();
             // These say whether it uses a write-ahead log, which one in memory cannot.
             bytes.iter_mut().skip(18).take(2).for_each(|version| *version = 1);
             connection.deserialize_read_exact(rusqlite::MAIN_DB, &*bytes, bytes.len(), true)?;

@@ -126,7 +126,8 @@ impl Tests {
 
 /// Every way for the keyed columns to spell the input. There is none if no row could hold it.
 fn keys(known: &[usize], input: &[Value], columns: &[Column]) -> (Shape, Vec<Vec<Cell>>) {
-    let (mut shape, mut keys) = (Shape::default(), vec![Vec::new()]);
+    let mut shape = Shape::default();
+    let mut keys = vec![Vec::new()];
     for (&column, value) in known.iter().zip(input) {
         match cells::spellings(value, &columns[column]) {
             Spellings::Listed(cells) if keys.len() * cells.len() <= MOST_KEYS_FOR_AN_INPUT => {

@@ -18,7 +18,8 @@ impl Machine<'_> {
             }
             (Finish::EmitSet { key, slot }, Sink::Rows(rows)) => {
                 let (access, held) = frame.held(*slot);
-                let (table, key) = (&self.tables[access], frame.key(key));
+                let table = &self.tables[access];
+                let key = frame.key(key);
                 let set = |row: usize| table.sets[held[row] as usize].as_ref();
                 let is_worthwhile = self.may_postpone && has_long_lists(table);
                 if !(is_worthwhile && self.registers.postponed.try_add(&key, access, &held[..len])) {

@@ -14,7 +14,8 @@ impl Machine<'_> {
     /// The values, unless the expression has a body in it or some part fails. Every part is evaluated for every
     /// row, so that need not be an error.
     pub(super) fn column(&self, expr: &Expr, frame: &mut Frame) -> Option<Column<Packed>> {
-        let (len, mut out) = (frame.len(), [Packed::NULL; ROWS]);
+        let len = frame.len();
+        let mut out = [Packed::NULL; ROWS];
         let is_true = |value: Packed| value == Packed::TRUE;
         match expr {
             Expr::Operand(operand) => return Some(self.operands(*operand, frame)),
@@ -24,11 +25,13 @@ impl Machine<'_> {
                 function.call_each(&slices(&columns, len), &mut out[..len], self.interner).ok()?;
             }
             Expr::SameId { left, right, expected } => {
-                let (left, right) = (frame.ids(*left), frame.ids(*right));
+                let left = frame.ids(*left);
+                let right = frame.ids(*right);
                 (0..len).for_each(|row| out[row] = Packed::truth((left[row] == right[row]) == *expected));
             }
             Expr::Compare { comparison, operands, .. } => {
-                let (left, right) = (self.column(&operands[0], frame)?, self.column(&operands[1], frame)?);
+                let left = self.column(&operands[0], frame)?;
+                let right = self.column(&operands[1], frame)?;
                 for row in 0..len {
                     out[row] = Packed::truth(compare(left[row], *comparison, right[row], self.interner)?);
                 }
@@ -60,7 +63,8 @@ impl Machine<'_> {
                 for (register, part) in computed {
                     self.intern_column(&self.column(part, frame)?, *register, frame);
                 }
-                let (cells, mut rows) = (self.tables[*access].cells?, [NO_ROW; ROWS]);
+                let cells = self.tables[*access].cells?;
+                let mut rows = [NO_ROW; ROWS];
                 cells.keys().find_each(&frame.key(key), &mut rows[..len]);
                 fetch(&mut out, &rows[..len], |row| cells.value(row, *value));
             }
@@ -83,7 +87,8 @@ impl Machine<'_> {
         match operand {
             Operand::Value(register) => *frame.values(register),
             Operand::Id(register) => {
-                let (ids, mut values) = (frame.ids(register), [Packed::NULL; ROWS]);
+                let ids = frame.ids(register);
+                let mut values = [Packed::NULL; ROWS];
                 (0..frame.len()).for_each(|row| values[row] = Packed::of_id(ids[row], self.interner));
                 values
             }
@@ -91,7 +96,8 @@ impl Machine<'_> {
     }
 
     pub(super) fn intern_column(&self, values: &Column<Packed>, register: Register, frame: &mut Frame) {
-        let (len, ids) = (frame.len(), frame.ids_mut(register));
+        let len = frame.len();
+        let ids = frame.ids_mut(register);
         (0..len).for_each(|row| ids[row] = values[row].id(self.interner));
     }
 

@@ -49,7 +49,8 @@ impl Frame {
 
     /// Becomes a copy of these rows of another frame.
     pub(super) fn gather(&mut self, source: &Frame, rows: &[u8]) {
-        (self.len, self.held_tables) = (rows.len(), source.held_tables);
+        self.len = rows.len();
+        self.held_tables = source.held_tables;
         self.ids.gather(&source.ids, rows);
         self.values.gather(&source.values, rows);
         self.held_rows.gather(&source.held_rows, rows);
@@ -57,7 +58,8 @@ impl Frame {
 
     #[inline]
     pub(super) fn retain(&mut self, keep: impl Fn(usize) -> bool) {
-        let (mut rows, mut count) = ([0; ROWS], 0);
+        let mut rows = [0; ROWS];
+        let mut count = 0;
         for row in 0..self.len() {
             rows[count % ROWS] = row as u8;
             count += usize::from(keep(row));
@@ -98,7 +100,8 @@ impl Frame {
     }
 
     pub(super) fn hold(&mut self, slot: usize, access: usize, rows: &Column<u32>) {
-        (self.held_tables[slot], *self.held_rows.fill(slot)) = (access, *rows);
+        self.held_tables[slot] = access;
+        *self.held_rows.fill(slot) = *rows;
     }
 
     /// The table, and the rows of it, whose sets are held in a slot.

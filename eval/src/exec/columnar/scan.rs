@@ -29,7 +29,8 @@ impl Found {
     /// Tells whether that has filled it.
     #[inline(always)]
     fn push(&mut self, parent: usize, item: u32) -> bool {
-        (self.parents[self.len % ROWS], self.items[self.len % ROWS]) = (parent as u8, item);
+        self.parents[self.len % ROWS] = parent as u8;
+        self.items[self.len % ROWS] = item;
         self.len += 1;
         self.len == ROWS
     }
@@ -38,7 +39,9 @@ impl Found {
 impl Machine<'_> {
     /// For each row of the frame, the first that the scan would visit.
     pub(super) fn first_rows(&self, scan: &Scan, frame: &Frame) -> Column<u32> {
-        let (table, key, mut rows) = (&self.tables[scan.access], frame.key(&scan.key), [NO_ROW; ROWS]);
+        let table = &self.tables[scan.access];
+        let key = frame.key(&scan.key);
+        let mut rows = [NO_ROW; ROWS];
         let found = &mut rows[..frame.len()];
         match table.lookup {
             Lookup::EveryRow => found.fill(if table.keys.len() > 0 { 0 } else { NO_ROW }),
@@ -56,17 +59,19 @@ impl Machine<'_> {
 
     /// A scan that may find any number of rows for each of the frame's.
     pub(super) fn scan_frame(&mut self, scan: &Scan, rest: &[Step], frame: &Frame) -> Flow {
-        let (table, mut found) = (&self.tables[scan.access], Found::new());
+        let table = &self.tables[scan.access];
+        let mut found = Found::new();
         let mut then = |machine: &mut Self, rows: &Column<u32>, frame: &mut Frame| {
             machine.go_on_with_rows(scan, *rows, rest, frame)
         };
         let mut rows = self.first_rows(scan, frame);
-        let (mut parents, mut count): (Column<u8>, _) =
-            (std::array::from_fn(|parent| parent as u8), frame.len());
+        let mut parents: Column<u8> = std::array::from_fn(|parent| parent as u8);
+        let mut count = frame.len();
         // Chains are followed side by side, a link at a time, so that their misses overlap.
         while count > 0 {
             for place in 0..std::mem::take(&mut count) {
-                let (parent, row) = (usize::from(parents[place]), rows[place]);
+                let parent = usize::from(parents[place]);
+                let row = rows[place];
                 let (end, next) = match table.lookup {
                     _ if row == NO_ROW => continue,
                     Lookup::EveryRow => (table.keys.len(), None),
@@ -74,7 +79,8 @@ impl Machine<'_> {
                     Lookup::WholeKey => (row + 1, None),
                     Lookup::Chain(chain) => (row + 1, chain.next(row)),
                 };
-                (parents[count], rows[count]) = (parent as u8, next.unwrap_or(NO_ROW));
+                parents[count] = parent as u8;
+                rows[count] = next.unwrap_or(NO_ROW);
                 count += usize::from(next.is_some());
                 let mut left = row..end;
                 while !left.is_empty() {
@@ -107,7 +113,8 @@ impl Machine<'_> {
         frame: &mut Frame,
     ) -> Flow {
         self.read_rows(scan, &mut rows, frame);
-        let (len, mut count) = (frame.len(), 0);
+        let len = frame.len();
+        let mut count = 0;
         if rows[..len].contains(&NO_ROW) {
             frame.retain(|place| rows[place] != NO_ROW);
             for place in 0..len {
@@ -137,7 +144,8 @@ impl Machine<'_> {
 
     /// Binds what the scan takes from each row, and strikes out the rows that do not match.
     fn read_rows(&self, scan: &Scan, rows: &mut Column<u32>, frame: &mut Frame) {
-        let (table, rows) = (&self.tables[scan.access], &mut rows[..frame.len()]);
+        let table = &self.tables[scan.access];
+        let rows = &mut rows[..frame.len()];
         for &(column, register) in &scan.binds {
             fetch(frame.ids_mut(register), rows, |row| table.keys.id(row, column));
         }
@@ -176,7 +184,8 @@ impl Machine<'_> {
         rest: &[Step],
         frame: &Frame,
     ) -> Flow {
-        let (sets, mut found) = (self.tables[access].sets, Found::new());
+        let sets = self.tables[access].sets;
+        let mut found = Found::new();
         let mut then = |machine: &mut Self, members: &Column<u32>, frame: &mut Frame| {
             *frame.ids_mut(into) = *members;
             machine.count_passes(frame.len() as u64)?;

@@ -13,8 +13,9 @@ impl Relation {
         if self.cells().is_some() || self.size() <= count.saturating_mul(4) {
             return self.sorted_rows(interner);
         }
-        let ((column, trie), mut set_builder, mut leading) =
-            (self.any_sets(), SetBuilder::default(), Vec::new());
+        let (column, trie) = self.any_sets();
+        let mut set_builder = SetBuilder::default();
+        let mut leading = Vec::new();
         match column {
             0 => trie.sets().iter().for_each(|set| set_builder.add(set.as_ref())),
             _ => trie.keys().column(0).for_each(|id| set_builder.insert(id)),
@@ -33,10 +34,12 @@ impl Relation {
 
     /// The rows that have one of these ids in their first column.
     fn starting_with(&self, ids: &[u32]) -> Relation {
-        let ((column, trie), mut set_builder, mut buffer) =
-            (self.any_sets(), SetBuilder::default(), SetBuffer::default());
+        let (column, trie) = self.any_sets();
+        let mut set_builder = SetBuilder::default();
+        let mut buffer = SetBuffer::default();
         ids.iter().for_each(|&id| set_builder.insert(id));
-        let (chosen, mut builder) = (set_builder.finish(), TrieBuilder::new(trie.keys().width()));
+        let chosen = set_builder.finish();
+        let mut builder = TrieBuilder::new(trie.keys().width());
         for (row, set) in (0..).zip(trie.sets()) {
             let key = trie.keys().get(row);
             let members = match column {

@@ -70,7 +70,8 @@ impl Relation {
         if self.size() < WORTH_SHARING || !matches!(self.form, Form::Trie(_) | Form::Slices(..)) {
             return Vec::new();
         }
-        let ((own, trie), count) = (self.any_sets(), rayon::current_num_threads().min(MOST_PARTS) as u32);
+        let (own, trie) = self.any_sets();
+        let count = rayon::current_num_threads().min(MOST_PARTS) as u32;
         if own == column || count == 1 {
             return Vec::new();
         }

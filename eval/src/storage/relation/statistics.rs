@@ -30,7 +30,8 @@ impl Relation {
 
     fn statistics(&self) -> &RelationStatistics {
         self.statistics.get_or_init(|| {
-            let (rows, distinct) = (self.size(), self.count_distinct());
+            let rows = self.size();
+            let distinct = self.count_distinct();
             let sample = if rows < 4 * SAMPLE { Vec::new() } else { self.sample(rows / SAMPLE) };
             let skew = |(column, &count): (usize, &usize)| {
                 (count as f64 * chance_of_common_pair(sample.iter().map(|row| row[column]).collect()))
@@ -51,7 +52,9 @@ impl Relation {
                 (0..cells.keys().len()).step_by(step).map(|row| cells.keys().get(row).to_vec()).collect()
             }
             Form::Trie(_) | Form::Slices(..) => {
-                let ((column, trie), mut sample, mut passed) = (self.any_sets(), Vec::new(), 0);
+                let (column, trie) = self.any_sets();
+                let mut sample = Vec::new();
+                let mut passed = 0;
                 for (row, set) in (0..).zip(trie.sets()) {
                     let len = set.as_ref().len();
                     if passed + len <= sample.len() * step {
@@ -87,8 +90,8 @@ impl Relation {
             Form::Cells(cells) => of_keys(cells.keys()),
             Form::Trie(_) | Form::Slices(..) => {
                 let (column, trie) = self.any_sets();
-                let (mut counts, mut members): (Vec<usize>, _) =
-                    (of_keys(trie.keys()), SetBuilder::default());
+                let mut counts: Vec<usize> = of_keys(trie.keys());
+                let mut members = SetBuilder::default();
                 trie.sets().iter().for_each(|set| members.add(set.as_ref()));
                 counts.insert(column, members.finish().as_ref().len());
                 counts

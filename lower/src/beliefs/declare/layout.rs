@@ -71,7 +71,8 @@ fn beliefs<'a>(model: &'a ast::Model, schema: &Schema<'_>, diagnostics: &mut Vec
 
 /// The names that an element of a model may give posteriors to.
 fn belief_names<'a>(element: &ast::Element<Belief>, schema: &Schema<'a>) -> Result<Vec<&'a str>, Diagnostic> {
-    let (name, declared) = (&element.name, schema.elements(element.kind));
+    let name = &element.name;
+    let declared = schema.elements(element.kind);
     let place = declared.binary_search_by_key(&name.as_str(), |other| other.name.as_str()).map_err(|_| {
         let message = format!("schema `{}` has no {} `{name}`", schema.name, noun(element.kind));
         Diagnostic::error(name.span, message)
@@ -89,7 +90,8 @@ impl Layout<'_> {
     }
 
     fn edge_type(&mut self, element: &Element<'_>) -> EdgeType {
-        let (name, span) = (element.name.to_string(), element.name.span);
+        let name = element.name.to_string();
+        let span = element.name.span;
         let exist = self.beliefs.get(&(ElementKind::Edge, name.as_str(), EXIST)).copied();
         let totals = slot(self.model, &name, NODE_KEYS, &["Total"], span)
             .qualified_as(format!("{}.{name}:totals", self.model.name));

@@ -22,7 +22,8 @@ pub fn lower_models<'a>(
     program: &mut Program,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Model> {
-    let (mut schemas, mut models) = (Vec::new(), Vec::new());
+    let mut schemas = Vec::new();
+    let mut models = Vec::new();
     for item in items {
         match item {
             Item::Schema(schema) => schemas.push(&**schema),

@@ -45,8 +45,9 @@ pub(crate) fn lower_evidence<'a>(
     let of_blocks = blocks.iter().flatten().flat_map(|block| &block.observations);
     circular::refuse_graph_reads(context, of_blocks.chain(shared.iter().flatten()));
 
-    let (mut evidence, added, traced) =
-        (Vec::new(), flow::added_evidence(items), options.traced_slot.as_deref());
+    let mut evidence = Vec::new();
+    let added = flow::added_evidence(items);
+    let traced = options.traced_slot.as_deref();
     for (index, ((model, blocks), shared)) in models.iter().zip(&blocks).zip(&shared).enumerate() {
         for Block { name, observations } in blocks {
             for is_update in added.contains(&name.text).then_some(true).into_iter().chain([false]) {

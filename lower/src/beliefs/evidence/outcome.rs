@@ -22,7 +22,8 @@ pub(super) fn edge_mode(edge_type: &EdgeType, word: &Ident) -> Result<(Constant,
 
 /// Checks the `(precision = …)` and the `forced` after a value.
 pub(super) fn check_modifiers(attribute: &Attribute, seen: &ObservedValue) -> Result<(), Diagnostic> {
-    let (name, kind) = (&attribute.name, attribute.kind);
+    let name = &attribute.name;
+    let kind = attribute.kind;
     match &seen.precision {
         Some(precision) if !matches!(kind, AttributeKind::Real { .. }) => {
             let message = format!("`{name}` is not `Real`, so an observation of it has no precision");

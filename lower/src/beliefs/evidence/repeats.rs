@@ -17,7 +17,8 @@ pub(super) fn lower(
     (written, first): (&ast::Observation, &Observation),
     repeats: &ast::Repeats,
 ) -> Observation {
-    let (labels, width) = (labels(&written.subject), repeats.literals.len() / repeats.spans.len());
+    let labels = labels(&written.subject);
+    let width = repeats.literals.len() / repeats.spans.len();
     let literal_names = ["Id", "OtherId"][..labels.len()].iter().chain(&["Value"]).take(width);
     let names = ["Number"].iter().chain(literal_names).chain(&["Place"]).map(|&name| name.to_owned());
     let name = format!("{}:repeated", context.ir[first.slot].name);
@@ -25,7 +26,8 @@ pub(super) fn lower(
     let shape = Shape::Keyed { keys: 1, merge: Merge::Unique };
     let mut table = Relation::new(&name, names.collect(), shape, written.span);
     table.facts = Facts::with_capacity(repeats.spans.len(), width + 2);
-    let (check, mut row) = (checker(model, written), Vec::new());
+    let check = checker(model, written);
+    let mut row = Vec::new();
     for ((literals, &span), number) in repeats.literals.chunks_exact(width).zip(&repeats.spans).zip(0..) {
         row.clear();
         row.push(Constant::Int(number));

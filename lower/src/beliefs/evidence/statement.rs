@@ -96,7 +96,9 @@ impl Statement<'_, '_> {
 
     /// A variable may hold a node of any label, so the statement is made once for each that has the attribute.
     fn observe_any_label(&mut self, variable: &Ident, seen: &ObservedValue) -> Checked<Vec<Observation>> {
-        let (labels, name, span) = (&self.model.labels, &seen.attribute, variable.span);
+        let labels = &self.model.labels;
+        let name = &seen.attribute;
+        let span = variable.span;
         let owners: Vec<(&Label, &Attribute)> = labels
             .iter()
             .filter_map(|label| {

@@ -50,8 +50,10 @@ impl Builder<'_> {
 
     /// A plain value has no `update`: a new one replaces the old.
     fn update_cells(&mut self, slot: RelationId, update: Option<[Formula; 2]>) {
-        let (fresh, keys) = (self.contents_of(slot), self.program[slot].key_count());
-        let (updated, width) = (self.add_update(slot), self.program[slot].columns.len() - keys);
+        let fresh = self.contents_of(slot);
+        let keys = self.program[slot].key_count();
+        let updated = self.add_update(slot);
+        let width = self.program[slot].columns.len() - keys;
         for (one, other) in [(slot, fresh), (fresh, slot)] {
             let (mut draft, row) = self.read(one, width);
             draft.exclude(self.program, other, &row[..keys]);
@@ -121,7 +123,8 @@ impl Builder<'_> {
         ends: &[Term],
         prior: &Term,
     ) -> Term {
-        let (held, span) = (cell(slot, ends, 0), self.span);
+        let held = cell(slot, ends, 0);
+        let span = self.span;
         let mut start = held.clone();
         if let (GroupPrior::Uniform { pseudo_count }, None) = (&competition.prior, &competition.categories) {
             let [group, _] = orient(ends, competition.grouped_by);

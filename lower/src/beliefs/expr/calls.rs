@@ -76,7 +76,8 @@ impl Lowerer<'_, '_, '_> {
 
     /// The arguments of a call of the registered `function`.
     fn operands<'t>(&mut self, function: &str, call: &'t Call) -> Option<Vec<&'t ast::Expr>> {
-        let (name, count) = (&call.name, call.args.len());
+        let name = &call.name;
+        let count = call.args.len();
         if let Some(named) = call.args.iter().find_map(|argument| argument.name.as_ref()) {
             return self.refuse(named.span, format!("the arguments of `{name}` have no names"));
         }
@@ -109,7 +110,8 @@ impl Lowerer<'_, '_, '_> {
 
     fn quantile(&mut self, call: &Call) -> Option<Typed> {
         let arguments = self.arguments(call, &["x", "q"], 2)?;
-        let (subject, level) = (self.required(&arguments, "x")?, self.required(&arguments, "q")?);
+        let subject = self.required(&arguments, "x")?;
+        let level = self.required(&arguments, "q")?;
         let level = self.expect(Type::Number, level)?;
         self.summary(Summary::Quantile(level), subject, call.span)
     }

@@ -12,7 +12,9 @@ impl Lowerer<'_, '_, '_> {
         let names: Vec<&str> = function.parameters.iter().map(String::as_str).chain(["graph"]).collect();
         let arguments = self.arguments(call, &names, function.parameters.len())?;
         self.on_graph(&arguments, |this| {
-            let (call, scalar) = (this.host_call(&arguments, function)?, this.scalar(call.name.as_str()));
+            let name = call.name.as_str();
+            let call = this.host_call(&arguments, function)?;
+            let scalar = this.scalar(name);
             let graph = this.graph()?;
             this.draft()?.push(Step::Measure { call, scalar, graph });
             Some(Type::Any.of(build::read(scalar)))
@@ -28,7 +30,8 @@ impl Lowerer<'_, '_, '_> {
     /// Adds the steps that work out the arguments.
     fn host_call(&mut self, arguments: &Arguments<'_>, function: &GraphFunction) -> Option<HostCall> {
         let scalars = all(function.parameters.iter().map(|name| {
-            let (value, scalar) = (self.required(arguments, name)?, self.scalar(name));
+            let value = self.required(arguments, name)?;
+            let scalar = self.scalar(name);
             self.assign(scalar, |this| this.value(value)).map(|_| scalar)
         }))?;
         let name = arguments.callee();

@@ -138,7 +138,8 @@ impl Lowerer<'_, '_, '_> {
         let positional = names.len();
         names.extend(["incoming", "outgoing"]);
         let arguments = self.arguments(call, &names, positional)?;
-        let (node, selection) = (self.centre(&arguments), self.selection(&arguments));
+        let node = self.centre(&arguments);
+        let selection = self.selection(&arguments);
         let (edge_type, end) = self.competing(&call.name, &selection?)?;
         Some((Star { node: node?, edge_type, end }, arguments))
     }

@@ -63,8 +63,10 @@ impl Lowerer<'_, '_, '_> {
             let same = same_edge(&left, &right, span);
             return Some(if op == CompareOp::Eq { same } else { build::not(same) });
         }
-        let (first, second) = (self.value(left), self.value(right));
-        let (first, second) = (first?, second?);
+        let first = self.value(left);
+        let second = self.value(right);
+        let first = first?;
+        let second = second?;
         let first = as_id(first, &second);
         let second = as_id(second, &first);
         if !first.of_type.agrees_with(second.of_type) {

@@ -36,7 +36,8 @@ impl Lowerer<'_, '_, '_> {
                 format!("write `P({}(…)) > 0.5`, or the like", call.name),
             );
         }
-        let (mut premises, mut doubles) = (Vec::new(), Vec::new());
+        let mut premises = Vec::new();
+        let mut doubles = Vec::new();
         let terms = all(call.args.iter().enumerate().map(|(column, ast::Argument { name, value, .. })| {
             self.refuse_name(name.as_ref())?;
             if matches!(value.kind, ExprKind::Wildcard) {
@@ -68,9 +69,12 @@ impl Lowerer<'_, '_, '_> {
         if !self.context.ir[relation].is_uncertain {
             return Some(build::choose(self.predicate(call)?, build::float(1.0), build::float(0.0)));
         }
-        (self.frame.reads_graph, self.frame.reads_totals) = (true, true);
+        self.frame.reads_graph = true;
+        self.frame.reads_totals = true;
         // The constants go in a rule of their own, so that only what they need is worked out.
-        let (mut asked, mut keys, mut whole_keys) = (Draft::default(), Vec::new(), Vec::new());
+        let mut asked = Draft::default();
+        let mut keys = Vec::new();
+        let mut whole_keys = Vec::new();
         let terms = all(call.args.iter().enumerate().map(|(column, ast::Argument { name, value, .. })| {
             self.refuse_name(name.as_ref())?;
             if matches!(value.kind, ExprKind::Wildcard) {
@@ -130,8 +134,8 @@ impl Lowerer<'_, '_, '_> {
         }
         let mut tests = Vec::new();
         for Double { column, value, span } in compared {
-            let (wanted, found) =
-                (self.hold(value, "Float", premises), self.frame.variables.hidden("Number"));
+            let wanted = self.hold(value, "Float", premises);
+            let found = self.frame.variables.hidden("Number");
             tests.push(Premise::Test(Expr::compare(
                 Expr::Var(found),
                 Comparison::Equal,

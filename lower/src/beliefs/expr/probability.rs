@@ -28,7 +28,8 @@ impl Lowerer<'_, '_, '_> {
         match &event.kind {
             ExprKind::Not(inner) => self.probability(inner).map(|chance| complement(chance, span)),
             ExprKind::Compare(op, left, right) => {
-                let (first, second) = (self.side(left), self.side(right));
+                let first = self.side(left);
+                let second = self.side(right);
                 match (first?, second?) {
                     (Side::Certain, Side::Certain) => self.certainty(event),
                     (Side::Bernoulli, Side::Certain) => self.bernoulli(*op, left, right, span),

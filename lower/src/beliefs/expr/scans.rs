@@ -53,8 +53,10 @@ impl Lowerer<'_, '_, '_> {
     pub(super) fn fold_nodes(&mut self, call: &Call) -> Option<Typed> {
         self.draft_for(&call.name)?;
         let arguments = self.arguments(call, &["label", "where", "order_by", "init", "step", "graph"], 1)?;
-        let (init, step) = (self.required(&arguments, "init"), self.required(&arguments, "step"));
-        let (init, step) = (init?, step?);
+        let init = self.required(&arguments, "init");
+        let step = self.required(&arguments, "step");
+        let init = init?;
+        let step = step?;
         self.on_graph(&arguments, |this| {
             let accumulator = this.scalar("accumulator");
             let init = this.assign(accumulator, |this| this.value(init));

@@ -89,7 +89,8 @@ impl FlowDraft {
     /// The graph defined last or else, built at its first use, that of all the evidence.
     pub fn graph_at_hand(&mut self) -> Option<GraphId> {
         if self.flow.last_graph.is_none() {
-            let (evidence, graph) = (self.all_evidence?, self.new_graph(ALL_EVIDENCE));
+            let evidence = self.all_evidence?;
+            let graph = self.new_graph(ALL_EVIDENCE);
             self.push(Step::Build { evidence, graph });
             self.flow.last_graph = Some(graph);
         }

@@ -39,7 +39,8 @@ pub(crate) fn lower_flows<'a>(
 ) -> (Vec<Arc<BeliefRule>>, Vec<Flow>) {
     let mut declarations =
         Declarations { models, evidence, evidence_by_name: HashMap::new(), rules: HashMap::new() };
-    let (mut rules, mut flows): (Vec<&ast::Rule>, Vec<&ast::Flow>) = (Vec::new(), Vec::new());
+    let mut rules: Vec<&ast::Rule> = Vec::new();
+    let mut flows: Vec<&ast::Flow> = Vec::new();
     for item in items {
         match item {
             Item::Rule(rule) => rules.push(rule),

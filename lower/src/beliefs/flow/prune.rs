@@ -47,8 +47,8 @@ fn survivors_of(
     pruned: RelationId,
 ) -> RelationId {
     lowerer.in_new_frame(|lowerer| {
-        let (columns, shape) =
-            (lowerer.context.ir[slot].columns.clone(), lowerer.context.ir[slot].shape.clone());
+        let columns = lowerer.context.ir[slot].columns.clone();
+        let shape = lowerer.context.ir[slot].shape.clone();
         let terms: Vec<Term> =
             columns.iter().map(|column| Term::Var(lowerer.frame.variables.hidden(column))).collect();
         let survivors = lowerer.relation(role, columns, shape);

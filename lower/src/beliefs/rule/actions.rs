@@ -127,7 +127,8 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
 
     fn edge_literal(&mut self, literal: &ast::EdgeLiteral) -> Option<EdgeVariable> {
         let edge_type = self.lowerer.check(self.lowerer.model.edge_type_index(&literal.edge_type));
-        let (source, target) = (self.end(&literal.source), self.end(&literal.target));
+        let source = self.end(&literal.source);
+        let target = self.end(&literal.target);
         let edge = self.lowerer.edge_in_cell(edge_type?, [source?, target?]);
         self.ensure_edge(&edge);
         Some(edge)

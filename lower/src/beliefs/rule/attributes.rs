@@ -57,7 +57,8 @@ impl<'m> Actions<'_, '_, '_, 'm> {
             return self.lowerer.refuse(name.span, message);
         }
         let mean = self.lowerer.double(&assignment.value);
-        let (target, mean) = (target?, mean?);
+        let target = target?;
+        let mean = mean?;
         self.write_attribute(&target, None, |attribute| {
             vec![mean.clone(), precision.map_or_else(|| target.stored(attribute, 1), float)]
         });

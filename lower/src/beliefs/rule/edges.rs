@@ -69,7 +69,8 @@ impl Actions<'_, '_, '_, '_> {
             let alpha = self.lowerer.edge_atom(edge.edge_type, ends, "edge", &mut premises).stored.remove(0);
             (neighbour, ends, alpha, premises)
         };
-        let ((neighbour, ends, alpha, mut premises), (_, _, summand, summands)) = (member(), member());
+        let (neighbour, ends, alpha, mut premises) = member();
+        let (_, _, summand, summands) = member();
         let is_named = Expr::compare(Expr::Var(neighbour), Comparison::Same, Expr::Var(named), self.span);
         match change {
             EdgeMode::ForceChoice => {

@@ -64,6 +64,7 @@ fn a_query_from_the_host_replaces_the_others_and_can_rebuild_its_facts() {
     let [query] = &program.queries[..] else { panic!("expected one query") };
     assert_eq!(query.text, r#"p(_, "a", X, X)"#);
     assert_eq!(query.columns, ["X"]);
-    let (column, text) = (QueryArgument::Column, QueryArgument::Constant(Constant::string("a")));
+    let column = QueryArgument::Column;
+    let text = QueryArgument::Constant(Constant::string("a"));
     assert_eq!(query.arguments, [column(1), text, column(0), column(0)]);
 }

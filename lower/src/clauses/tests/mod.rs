@@ -66,7 +66,8 @@ fn faults(text: &str) -> String {
 
 fn describe(text: &str, diagnostics: &[Diagnostic]) -> String {
     let place = |span: Span| {
-        let (start, end) = (span.start as usize, span.end as usize);
+        let start = span.start as usize;
+        let end = span.end as usize;
         format!("line {} «{}»", text[..start].matches('\n').count() + 1, &text[start..end])
     };
     let mut lines = Vec::new();

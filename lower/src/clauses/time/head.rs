@@ -26,7 +26,8 @@ impl Conjunction {
     /// The start and the end for the head of a temporal predicate.
     pub fn head_interval(&mut self, context: &mut Context<'_>, head: &ast::Atom) -> Option<[Term; 2]> {
         let Some(interval) = written(head) else { return Some(OPEN.map(Term::Constant)) };
-        let (mut ends, span) = (self.end_values(context, interval)?, interval.span);
+        let mut ends = self.end_values(context, interval)?;
+        let span = interval.span;
         if self.intervals.iter().any(|known| known.map(Term::Var) == ends) {
             return Some(ends);
         }

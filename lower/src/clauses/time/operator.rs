@@ -41,8 +41,8 @@ impl Conjunction {
                 ast::TermKind::Wildcard => Term::Constant(OPEN[side].clone()),
                 ast::TermKind::Time(nanos) => Term::Constant(Constant::Time(*nanos)),
                 _ => {
-                    let (arguments, end) =
-                        (vec![term::now(span), self.expr(context, written[side])?], self.temporary());
+                    let arguments = vec![term::now(span), self.expr(context, written[side])?];
+                    let end = self.temporary();
                     self.premises.push(Premise::Bind(
                         end,
                         Expr::call(if is_future { AHEAD } else { AGO }, arguments, span),

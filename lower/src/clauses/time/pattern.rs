@@ -172,7 +172,8 @@ impl Conjunction {
     /// Any one of the atoms may give the interval, and the others must cover it. So it is the part that they all
     /// share, provided that this is the whole of one.
     fn bind_shared_interval(&mut self, atoms: &[TimedAtom]) {
-        let (written, span) = (&atoms[0].written, atoms[0].span);
+        let written = &atoms[0].written;
+        let span = atoms[0].span;
         for (side, join) in ["fn:max", "fn:min"].into_iter().enumerate() {
             let shared =
                 Expr::call(join, atoms.iter().map(|timed| Expr::Var(timed.found[side])).collect(), span);
@@ -186,9 +187,11 @@ impl Conjunction {
                 )),
             });
         }
-        let (mut is_whole, mut tests) = (Vec::new(), Vec::new());
+        let mut is_whole = Vec::new();
+        let mut tests = Vec::new();
         for (timed, next) in atoms.iter().zip(atoms.iter().cycle().skip(1)) {
-            let (found, next) = (timed.found.map(Term::Var), next.found.map(Term::Var));
+            let found = timed.found.map(Term::Var);
+            let next = next.found.map(Term::Var);
             is_whole.push(Expr::And(
                 found.iter().zip(written).filter_map(|(found, end)| same(found, end, span)).collect(),
             ));

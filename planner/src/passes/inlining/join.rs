@@ -86,7 +86,8 @@ fn spans_parts(program: &Program, place: usize, vars: impl Iterator<Item = Var>,
 
 /// Adds a set of each node with its id.
 fn derive_ids(program: &mut Program, model: &Model) -> RelationId {
-    let (columns, span) = (["Node", "Id"], model.span);
+    let columns = ["Node", "Id"];
+    let span = model.span;
     let name = format!("{}:ids", model.name);
     let label = format!("`{name}`");
     let relation =

@@ -27,7 +27,8 @@ impl Adornments {
         if let Some(wider) = chosen.iter().find(|other| includes(columns, other)) {
             return wider.clone();
         }
-        let (before, mut columns) = (chosen.len(), columns.to_vec());
+        let before = chosen.len();
+        let mut columns = columns.to_vec();
         chosen.retain(|other| !includes(other, &columns));
         if can_be_whole && chosen.len() >= MOST_PATTERNS {
             chosen.drain(..).for_each(|other| columns.retain(|column| other.contains(column)));

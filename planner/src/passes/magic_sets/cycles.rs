@@ -22,7 +22,8 @@ pub(super) fn break_up(draft: &Draft, survey: &Survey<'_>, adornments: &mut Ador
     // For each cycle, the strata in the program of the relations that it reads as if they were complete.
     let mut barriers = vec![Vec::new(); component_of.len()];
     for (number, rule) in &draft.rules {
-        let (component, own) = (component_of[rule.head.relation.index()], number.map(stratum_of));
+        let component = component_of[rule.head.relation.index()];
+        let own = number.map(stratum_of);
         rule.body.for_each_read(&mut |read, how| {
             if let Some(original) = draft.original(read).filter(|_| component_of[read.index()] == component) {
                 let stratum = survey.strata[original.index()];
@@ -35,10 +36,12 @@ pub(super) fn break_up(draft: &Draft, survey: &Survey<'_>, adornments: &mut Ador
 
     let mut has_changed = false;
     for &Demand { rule, caller, callee } in &draft.demands {
-        let (rule, mut is_cyclic) = (&draft.rules[rule].1, false);
+        let rule = &draft.rules[rule].1;
+        let mut is_cyclic = false;
         let component = component_of[rule.head.relation.index()];
         rule.body.for_each_read(&mut |read, _| is_cyclic |= component_of[read.index()] == component);
-        let (strata, below) = (&barriers[component], survey.strata[callee.index()]);
+        let strata = &barriers[component];
+        let below = survey.strata[callee.index()];
         let next = strata.get(strata.partition_point(|&stratum| stratum < below));
         if is_cyclic && next.is_some_and(|&barrier| barrier < stratum_of(caller)) {
             has_changed |= adornments.isolate(caller, callee);

@@ -55,15 +55,14 @@ impl Known {
         let none = vec![false; rule.variables.iter().len()];
         let mut is_in_scope = none.clone();
         rule.head.vars().for_each(|var| is_in_scope[var.index()] = true);
-        let (placed, fixing, tests, origins) = Default::default();
         Known {
             is_bound: none.clone(),
             is_in_scope,
             is_fixed: none,
-            placed,
-            fixing,
-            tests,
-            origins,
+            placed: Default::default(),
+            fixing: Default::default(),
+            tests: Default::default(),
+            origins: Default::default(),
             is_unsettled: false,
         }
     }

@@ -130,8 +130,8 @@ impl Sips<'_> {
             let turn = if is_plain { Turn::Plain } else { Turn::Negation };
             return inputs.iter().all(|&var| known.has(var)).then_some(turn);
         };
-        let ((kind, is_recursive), count) =
-            (self.callees.rank(atom.relation), self.callees.argument_count(atom));
+        let (kind, is_recursive) = self.callees.rank(atom.relation);
+        let count = self.callees.argument_count(atom);
         let columns = known.columns(atom, count);
         Some(match kind {
             Kind::Open | Kind::External if !self.callees.accepts(atom.relation, &columns) => return None,
@@ -156,8 +156,8 @@ impl Sips<'_> {
     }
 
     fn join(&mut self, atom: &mut Atom, siblings: &[Premise], known: &mut Known) -> Result<(), Stuck> {
-        let ((kind, is_recursive), count) =
-            (self.callees.rank(atom.relation), self.callees.argument_count(atom));
+        let (kind, is_recursive) = self.callees.rank(atom.relation);
+        let count = self.callees.argument_count(atom);
         self.call(atom, siblings, self.depth > 0, known)?;
         known.is_unsettled |= is_recursive && self.callees.improves_values();
         if self.callees.is_given(atom.relation) {

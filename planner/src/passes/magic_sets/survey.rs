@@ -53,16 +53,19 @@ impl<'p> Survey<'p> {
         unless_given: &UnlessGiven,
     ) -> Self {
         let count = program.relations.len();
-        let (mut rules, mut kinds) = (vec![Vec::new(); count], vec![Kind::Base; count]);
+        let mut rules = vec![Vec::new(); count];
+        let mut kinds = vec![Kind::Base; count];
         for (number, rule) in program.rules.iter().enumerate() {
             rules[rule.head.relation.index()].push(number);
             if number < wanted.clause_rules {
                 kinds[rule.head.relation.index()] = Kind::Derived;
             }
         }
-        let (mut modes, mut deferred) = (HashMap::new(), HashSet::new());
+        let mut modes = HashMap::new();
+        let mut deferred = HashSet::new();
         for predicate in predicates {
-            let (input, facts) = (predicate.input, program[predicate.input].facts.len());
+            let input = predicate.input;
+            let facts = program[predicate.input].facts.len();
             if predicate.has_source {
                 kinds[input.index()] = Kind::External;
                 modes.extend((!predicate.modes.is_empty()).then(|| (input, predicate.modes.clone())));
@@ -150,7 +153,8 @@ impl<'p> Survey<'p> {
         if !self.assumed.insert(call.clone()) {
             return true;
         }
-        let (program, rules) = (self.program, self.rules[relation.index()].clone());
+        let program = self.program;
+        let rules = self.rules[relation.index()].clone();
         let is_accepted =
             rules.into_iter().all(|rule| self.try_rule(&program.rules[rule], columns, true).is_ok());
         if !is_accepted {
@@ -212,8 +216,8 @@ pub fn doubtful<'a>(
     let sources = predicates.filter(|predicate| predicate.has_source && !predicate.modes.is_empty());
     let heads = unless_given.keys().map(|&rule| program.rules[rule].head.relation);
     let mut unvisited: Vec<RelationId> = heads.chain(sources.map(|source| source.input)).collect();
-    let (mut readers, mut is_reached) =
-        (vec![Vec::new(); program.relations.len()], vec![false; program.relations.len()]);
+    let mut readers = vec![Vec::new(); program.relations.len()];
+    let mut is_reached = vec![false; program.relations.len()];
     if !unvisited.is_empty() {
         program
             .for_each_dependency(&mut |head, read, _, rule| readers[read.index()].extend(rule.map(|_| head)));

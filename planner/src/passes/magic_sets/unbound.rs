@@ -43,7 +43,8 @@ pub(super) fn errors(
 
 /// For each stratum, whether something outside it calls it, or it is declared as something to be called.
 fn used_strata(survey: &Survey<'_>, predicates: &[Predicate], wanted: &Wanted, is_whole: bool) -> Vec<bool> {
-    let (mut strata, mut is_used) = (survey.strata.clone(), vec![false; survey.program.strata.len()]);
+    let mut strata = survey.strata.clone();
+    let mut is_used = vec![false; survey.program.strata.len()];
     for predicate in predicates {
         // The copy of a lattice in the order written is no caller.
         let stratum = strata[predicate.stored.index()];
@@ -66,7 +67,8 @@ impl Search<'_, '_> {
         if self.survey.accepts(relation, &columns) || !self.seen.insert((relation, columns.clone())) {
             return;
         }
-        let (program, declared) = (self.survey.program, &self.survey.program[relation]);
+        let program = self.survey.program;
+        let declared = &self.survey.program[relation];
         if let [mode, ..] = self.survey.modes(relation) {
             let missing = mode
                 .iter()

@@ -37,7 +37,8 @@ fn second_leg(Rule { head, body, .. }: &Rule) -> Option<usize> {
         _ => None,
     };
     let [Premise::Atom(one), Premise::Atom(other)] = &body.premises[..] else { return None };
-    let (whole, legs) = (ends(head)?, [ends(one)?, ends(other)?]);
+    let whole = ends(head)?;
+    let legs = [ends(one)?, ends(other)?];
     (0..2)
         .find(|&second| legs[1 - second].1 == legs[second].0 && (legs[1 - second].0, legs[second].1) == whole)
 }

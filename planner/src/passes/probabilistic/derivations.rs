@@ -38,7 +38,9 @@ impl Derivations {
     }
 
     fn add_twin(&mut self, mut rule: Rule, negations: &[Premise], program: &mut Program) {
-        let (span, mut needs, mut random_choice) = (rule.span, Vec::new(), Term::Constant(Constant::Null));
+        let span = rule.span;
+        let mut needs = Vec::new();
+        let mut random_choice = Term::Constant(Constant::Null);
         for premise in &mut rule.body.premises {
             match premise {
                 Premise::Atom(atom) if program[atom.relation].is_uncertain => {
@@ -67,8 +69,8 @@ impl Derivations {
 
         let (relation, mentioned) = self.by_relation.entry(rule.head.relation).or_insert_with(|| {
             let of = &program[rule.head.relation];
-            let (name, columns) =
-                (format!("{}.derivations", of.full_name()), COLUMNS.map(String::from).into());
+            let name = format!("{}.derivations", of.full_name());
+            let columns = COLUMNS.map(String::from).into();
             (program.add_relation(Relation::new(name, columns, Shape::Set, of.span)), Vec::new())
         });
         mentioned.extend(needs.iter().chain(&excludes).map(|atom| atom.relation));
@@ -87,7 +89,8 @@ impl Derivations {
 
     /// The sets of instances that these uncertain relations rest on.
     pub fn behind(&self, relations: impl IntoIterator<Item = RelationId>) -> BTreeSet<RelationId> {
-        let (mut found, mut unvisited) = (BTreeSet::new(), Vec::from_iter(relations));
+        let mut found = BTreeSet::new();
+        let mut unvisited = Vec::from_iter(relations);
         while let Some(relation) = unvisited.pop() {
             let new = self.by_relation.get(&relation).filter(|(instances, _)| found.insert(*instances));
             unvisited.extend(new.into_iter().flat_map(|(_, mentioned)| mentioned));

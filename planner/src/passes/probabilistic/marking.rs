@@ -19,7 +19,8 @@ pub fn mark<'a>(
     if unvisited.is_empty() {
         return;
     }
-    let (exempt, mut readers) = (breaches(program, checks), vec![Vec::new(); program.relations.len()]);
+    let exempt = breaches(program, checks);
+    let mut readers = vec![Vec::new(); program.relations.len()];
     program.for_each_dependency(&mut |head, read, _, _| readers[read.index()].push(head));
     while let Some(relation) = unvisited.pop() {
         for reader in std::mem::take(&mut readers[relation.index()]) {
@@ -80,8 +81,8 @@ fn name_negations(program: &mut Program, place: usize) {
         let mut shared: Vec<Var> = atom.vars().filter(|var| outer.contains(var)).collect();
         shared.sort_unstable();
         shared.dedup();
-        let (name, columns) =
-            (&program[atom.relation].name, shared.iter().map(|&var| rule.variables.name(var).to_owned()));
+        let name = &program[atom.relation].name;
+        let columns = shared.iter().map(|&var| rule.variables.name(var).to_owned());
         let some = Relation::new(name, columns.collect(), Shape::Set, rule.span)
             .qualified_as(format!("{name}.some"));
         let relation = program.add_relation(Relation { is_uncertain: true, ..some });

@@ -7,7 +7,8 @@ use crate::passes::probabilistic::marking::breaches;
 
 /// An error for each rule that reads an uncertain relation as if it were certain.
 pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) -> Vec<Diagnostic> {
-    let (exempt, mut errors) = (breaches(program, checks), Vec::new());
+    let exempt = breaches(program, checks);
+    let mut errors = Vec::new();
     program.for_each_dependency(&mut |head, read, _, number| {
         if !program[read].is_uncertain || program[head].is_uncertain || exempt.contains(&head) {
             return;

@@ -48,7 +48,8 @@ impl Target {
             query.projection =
                 Some(targets.push_mut(Target::new(program, rows, query.text.clone(), query.span)).chances);
         }
-        (query.relation, query.is_uncertain) = (targets[0].chances, true);
+        query.relation = targets[0].chances;
+        query.is_uncertain = true;
         targets
     }
 
@@ -60,7 +61,8 @@ impl Target {
         given: &[(RelationId, String)],
         is_query: bool,
     ) {
-        let (span, columns) = (program[self.chances].span, program[self.asked].columns.clone());
+        let span = program[self.chances].span;
+        let columns = program[self.asked].columns.clone();
         let names = [&self.text].into_iter().chain(&columns).map(|name| Constant::string(name));
         let parameters = [Constant::Bool(is_query)].into_iter().chain(names).collect();
         let infer = Reduction {
@@ -107,13 +109,12 @@ impl Target {
     /// Adds the rule that makes a row of each item of the reducer's list.
     fn unpack(&self, program: &mut Program, inference: RelationId) {
         let (mut rule, answers) = self.reading(program, inference);
-        let (answer, mut terms) = (rule.variables.hidden("Answer"), Vec::new());
+        let answer = rule.variables.hidden("Answer");
+        let mut terms = Vec::new();
         rule.body.premises.extend(Expr::of_term(&answers[0]).map(|answers| Premise::Each(answer, answers)));
         for (place, column) in (0..).zip(&program[self.chances].columns) {
-            let (var, operands) = (
-                rule.variables.hidden(column),
-                vec![Expr::Var(answer), Expr::Constant(Constant::Int(place))],
-            );
+            let var = rule.variables.hidden(column);
+            let operands = vec![Expr::Var(answer), Expr::Constant(Constant::Int(place))];
             rule.body.premises.push(Premise::Bind(var, Expr::call("fn:list:get", operands, rule.span)));
             terms.push(Term::Var(var));
         }
@@ -127,7 +128,8 @@ impl Target {
             program[relation].columns.iter().map(|name| Term::Var(variables.hidden(name))).collect();
         let head = Atom { relation, terms: terms.clone() };
         let body = Body { premises: vec![Premise::Atom(head.clone())], ordered: false };
-        let (label, span) = (format!("the probability of `{}`", self.text), program[self.chances].span);
+        let label = format!("the probability of `{}`", self.text);
+        let span = program[self.chances].span;
         (Rule { label, span, variables, head, body, written: None }, terms)
     }
 }

@@ -11,12 +11,14 @@ impl<'t> Builder<'t> {
         let (Some(first), Some(last)) = (rule.pattern.first(), rule.pattern.last()) else {
             return Default::default();
         };
-        let (whole, pattern) = (rule.span.range(), first.span.to(last.span).range());
+        let whole = rule.span.range();
+        let pattern = first.span.to(last.span).range();
         let section = |keyword, field: super::Field, value: Range<usize>| {
             self.part(keyword, self.with_keyword(keyword, whole.start, value), vec![field])
         };
         let own = section("pattern", self.field("pattern", pattern.clone()), pattern.clone());
-        let (mut parts, mut additions) = (vec![Part { removal: None, ..own }], Vec::new());
+        let mut parts = vec![Part { removal: None, ..own }];
+        let mut additions = Vec::new();
         match rule.condition.as_ref().map(|condition| condition.span.range()) {
             Some(range) => parts.push(section("where", self.field("condition", range.clone()), range)),
             None => additions.push(addition("where", self.text.line_after(pattern.end, 1, "where true"))),

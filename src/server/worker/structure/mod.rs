@@ -115,8 +115,9 @@ impl<'t> Builder<'t> {
 
     /// One that can be removed, and has nothing below it.
     fn part(&self, kind: &'static str, range: Range<usize>, fields: Vec<Field>) -> Part {
-        let (from, to, removal) =
-            (self.text.in_units(range.start), self.text.in_units(range.end), self.text.removal(range));
+        let from = self.text.in_units(range.start);
+        let to = self.text.in_units(range.end);
+        let removal = self.text.removal(range);
         Part { kind, from, to, fields, parts: Vec::new(), removal: Some(removal), additions: Vec::new() }
     }
 

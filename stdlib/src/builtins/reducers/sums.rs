@@ -58,7 +58,8 @@ impl Summary for Sum {
 
     fn load(self, mut saved: Saved<'_>) -> Terms {
         let integers = i128::from(saved.integer()) << 64 | i128::from(saved.integer().cast_unsigned());
-        let (count, has_floats) = (saved.integer().cast_unsigned(), saved.integer() == 1);
+        let count = saved.integer().cast_unsigned();
+        let has_floats = saved.integer() == 1;
         Terms { integers, floats: ExactSum::load(&mut saved), count, has_floats }
     }
 

@@ -8,7 +8,8 @@ fn reduce(summary: impl Summary, values: &[Value]) -> String {
 
 /// The result as text, after checking that it is the same for every way to share the rows between two threads.
 fn reduce_rows<const WIDTH: usize>(summary: impl Summary, rows: &[[Value; WIDTH]]) -> String {
-    let (reducer, interner) = (SkipNulls(summary), Interner::default());
+    let reducer = SkipNulls(summary);
+    let interner = Interner::default();
     let state_of = |rows: &[[Value; WIDTH]]| {
         let mut state = Default::default();
         rows.iter().try_for_each(|row| reducer.add(&mut state, row, &interner)).map(|()| state)

@@ -37,13 +37,16 @@ impl Case {
         let fault = match (alone, shared, &self.expected) {
             (Ok(alone), Ok(shared), Ok(expected)) => self.disagreement(&alone, &shared, expected),
             (Err(alone), Err(shared), Err((rule, fault))) => {
-                let (alone, shared, wanted) =
-                    (alone.to_string(), shared.to_string(), self.message(*rule, fault));
+                let alone = alone.to_string();
+                let shared = shared.to_string();
+                let wanted = self.message(*rule, fault);
                 (alone != shared || !alone.contains(&wanted))
                     .then(|| format!("both errors should be `{wanted}`:\n{alone}\n{shared}"))
             }
             (alone, shared, expected) => {
-                let (alone, shared, expected) = (alone.err(), shared.err(), expected.as_ref().err());
+                let alone = alone.err();
+                let shared = shared.err();
+                let expected = expected.as_ref().err();
                 Some(format!("errors differ\none thread: {alone:?}\nfour: {shared:?}\nmodel: {expected:?}"))
             }
         };
@@ -95,7 +98,8 @@ impl Case {
     }
 
     fn read(&self, outcome: &Outcome, name: &str) -> Graph {
-        let (found, mut graph) = (outcome.graph(name).unwrap(), Graph::default());
+        let found = outcome.graph(name).unwrap();
+        let mut graph = Graph::default();
         let place = |node: &bgl::NodeName| self.evidence.ids.binary_search(&from_engine(&node.id)).unwrap();
         for node in found.nodes("N") {
             assert_eq!(place(&node.name), graph.nodes.len());
@@ -124,7 +128,8 @@ fn cell(belief: &Belief) -> Cell {
 /// The first cell that one graph lacks, or that is off by more than a relative tolerance.
 fn difference(found: &Graph, expected: &Graph, tolerance: f64) -> Option<String> {
     let is_near = |found: f64, wanted: f64| (found - wanted).abs() <= tolerance * wanted.abs().max(1.0);
-    let (mut found, mut expected) = (found.cells(), expected.cells());
+    let mut found = found.cells();
+    let mut expected = expected.cells();
     loop {
         match (found.next(), expected.next()) {
             (None, None) => return None,

@@ -96,7 +96,9 @@ impl RuleMaker<'_> {
     }
 
     fn add_condition(&mut self) {
-        let (one, other, edge_type) = (self.node(), self.node(), self.dice.below(EDGE_TYPES.len()));
+        let one = self.node();
+        let other = self.node();
+        let edge_type = self.dice.below(EDGE_TYPES.len());
         let condition = match self.dice.below(6) {
             0 if one != other => Condition::Distinct(one, other),
             1 => Condition::Unlinked { edge_type, from: one, to: other },
@@ -179,7 +181,9 @@ impl RuleMaker<'_> {
     }
 
     fn add_link(&mut self) {
-        let (from, to, edge_type) = (self.node(), self.node(), usize::from(self.dice.percent(70)));
+        let from = self.node();
+        let to = self.node();
+        let edge_type = usize::from(self.dice.percent(70));
         self.rule.actions.push(Action::Link { edge_type, from, to, is_present: self.dice.percent(70) });
     }
 
@@ -195,7 +199,8 @@ impl RuleMaker<'_> {
             Family::Crossing => Place(Subject::Node(self.node()), target.1),
             _ => return self.formula(),
         };
-        let (old, other) = (Expr::Mean(source), self.formula());
+        let old = Expr::Mean(source);
+        let other = self.formula();
         // The first two can settle. The last two show the order of the matches, in the result or in its rounding.
         match self.dice.below(if self.rule.is_fixpoint { 3 } else { 5 }) {
             0 => old.with(self.dice.pick(&["min", "max"]), other),

@@ -96,7 +96,8 @@ impl Graph {
     pub fn change_group(&mut self, from: usize, change: impl Fn(EdgeKey, f64) -> f64) {
         // In units this small every alpha is whole, so that the total is exact until it is rounded once.
         const UNITS: f64 = (1_u128 << 64) as f64;
-        let (group, mut total) = ((COMPETING, from, 0)..(COMPETING, from + 1, 0), 0);
+        let group = (COMPETING, from, 0)..(COMPETING, from + 1, 0);
+        let mut total = 0;
         for (&key, [_, [alpha, _]]) in self.edges.range_mut(group.clone()) {
             *alpha = change(key, *alpha);
             total += (*alpha * UNITS) as u128;
@@ -147,7 +148,8 @@ impl Evidence {
         let spread = dice.below(5);
         for edge_type in 0..EDGE_TYPES.len() {
             for _ in 0..if edge_types.contains(&edge_type) { edges } else { edges.min(20) } {
-                let (one, other) = (dice.below(nodes), dice.below(nodes));
+                let one = dice.below(nodes);
+                let other = dice.below(nodes);
                 let (from, to) = match spread {
                     0 => (one, (one / 8 * 8 + other % 8).min(nodes - 1)),
                     // Hubs, whose cells many matches write.

@@ -53,7 +53,8 @@ proptest! {
 }
 
 pub fn small_case(dice: &mut Dice) -> Case {
-    let (nodes, edges) = (dice.within(1..=7), dice.below(16));
+    let nodes = dice.within(1..=7);
+    let edges = dice.below(16);
     let evidence = Evidence::random(dice, nodes, edges, &[0, 1, 2]);
     let steps = dice.pick(&[&[0][..], &[0], &[0, 0], &[0, 1], &[0, 1, 0]]);
     let rule = |_| {

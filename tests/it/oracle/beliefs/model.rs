@@ -38,7 +38,8 @@ pub fn apply(rule: &Rule, input: &Graph) -> Result<Graph, Fault> {
         let mut has_moved = false;
         for (address, _) in graph.cells().filter(|&(address, end)| differs(start.get(address), end)) {
             let count = changes.entry(address).or_default();
-            (*count, has_moved) = (*count + 1, true);
+            *count += 1;
+            has_moved = true;
             if *count == MAX_CHANGES {
                 return Err(Fault::Restless);
             }
@@ -72,7 +73,8 @@ pub fn matches(rule: &Rule, graph: &Graph) -> Result<Vec<Match>, Fault> {
 
 /// Extends partial matches over a hop. The earlier of its variables is bound, and the later one may be.
 fn follow(hop: &Hop, graph: &Graph, partial: &[Match]) -> Vec<Match> {
-    let (near, far) = (hop.left.min(hop.right), hop.left.max(hop.right));
+    let near = hop.left.min(hop.right);
+    let far = hop.left.max(hop.right);
     let mut neighbours = vec![Vec::new(); graph.nodes.len()];
     for &(_, from, to) in graph.edges.keys().filter(|key| key.0 == hop.edge_type) {
         let (here, there) = if hop.points_right == (near == hop.left) { (from, to) } else { (to, from) };
@@ -137,7 +139,8 @@ impl Visit<'_> {
             // The rest are observations.
             _ if !is_first_time => {}
             Action::Observe(place, ref value, weight) => {
-                let (seen, weight) = (self.value(value, graph)?, weight.unwrap_or(1.0));
+                let seen = self.value(value, graph)?;
+                let weight = weight.unwrap_or(1.0);
                 let [mean, precision] = graph.cell(self.address(place));
                 *mean = self.finite((*precision * *mean + weight * seen) / (*precision + weight))?;
                 *precision += weight;

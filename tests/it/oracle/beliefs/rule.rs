@@ -125,7 +125,8 @@ impl Display for Rule {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         let hop = |(place, hop): (usize, &Hop)| {
             let (tail, head) = if hop.points_right { ("-", "->") } else { ("<-", "-") };
-            let (left, right) = (NODE_NAMES[hop.left], NODE_NAMES[hop.right]);
+            let left = NODE_NAMES[hop.left];
+            let right = NODE_NAMES[hop.right];
             format!("({left}:N){tail}[e{place}:{}]{head}({right}:N)", EDGE_TYPES[hop.edge_type])
         };
         match self.hops.len() {
@@ -147,7 +148,8 @@ impl Display for Condition {
             Condition::Less(ref left, ref right) => write!(out, "{left} < {right}"),
             Condition::Distinct(one, other) => write!(out, "{} != {}", NODE_NAMES[one], NODE_NAMES[other]),
             Condition::Unlinked { edge_type, from, to } => {
-                let (from, to) = (NODE_NAMES[from], NODE_NAMES[to]);
+                let from = NODE_NAMES[from];
+                let to = NODE_NAMES[to];
                 write!(out, "(not exists ({from})-[:{}]->({to}))", EDGE_TYPES[edge_type])
             }
         }
@@ -171,7 +173,8 @@ impl Display for Action {
             Action::ForceChoice(edge) => write!(out, "force_choice {edge}"),
             Action::ObserveChoice(edge) => write!(out, "observe {edge} chosen"),
             Action::Link { edge_type, from, to, is_present } => {
-                let (from, to) = (NODE_NAMES[*from], NODE_NAMES[*to]);
+                let from = NODE_NAMES[*from];
+                let to = NODE_NAMES[*to];
                 write!(out, "observe edge {}({from}, {to}) {}", EDGE_TYPES[*edge_type], mode(is_present))
             }
         }

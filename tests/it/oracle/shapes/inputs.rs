@@ -47,7 +47,9 @@ impl Inputs {
     pub fn rows(self, name: &str, dice: &mut Dice) -> Vec<Row> {
         let row = |number: usize| {
             let (from, to) = self.ends(number, dice);
-            let (from, to, weight) = (self.node(from), self.node(to), dice.within(1..=9) as i64);
+            let from = self.node(from);
+            let to = self.node(to);
+            let weight = dice.within(1..=9) as i64;
             match name {
                 "start" | "marked" => vec![self.node(dice.below(self.nodes))],
                 "tagged" | "banned" => {
@@ -57,7 +59,8 @@ impl Inputs {
                 "road" => vec![from, to, Value::Int(weight)],
                 "toll" => vec![from, to, dice.pick(&[Value::Int(weight), Value::Halves(weight)])],
                 "event" | "booking" => {
-                    let (kind, day) = (Value::Text(dice.below(3) as u32), Value::Int(dice.below(2) as i64));
+                    let kind = Value::Text(dice.below(3) as u32);
+                    let day = Value::Int(dice.below(2) as i64);
                     vec![kind, from, day, to, Value::Int(weight)]
                 }
                 _ => panic!("`{name}` is not an input, and has no rule"),
@@ -73,7 +76,8 @@ impl Inputs {
     }
 
     fn ends(self, number: usize, dice: &mut Dice) -> (usize, usize) {
-        let (one, other) = (dice.below(self.nodes), dice.below(self.nodes));
+        let one = dice.below(self.nodes);
+        let other = dice.below(self.nodes);
         match self.layout {
             Layout::Uniform => (one, other),
             Layout::Islands(size) => (one, one / size * size + other % size),

@@ -28,7 +28,8 @@ pub struct Graph {
 impl Graph {
     /// Its few different probabilities make for many ties, and for opposite edges that are equal.
     pub fn plain(dice: &mut Dice, most_edges: usize) -> Self {
-        let (nodes, mut edges) = (dice.within(2..=most_edges / 2 + 1), Vec::<Edge>::new());
+        let nodes = dice.within(2..=most_edges / 2 + 1);
+        let mut edges = Vec::<Edge>::new();
         let chances = dice.pick(&[&[0.5, 0.25, 1.0][..], &[0.9], &[0.0, 1.0, 0.2, 0.4, 0.5, 0.37, 0.81]]);
         for number in 0..dice.within(most_edges / 2..=most_edges) {
             let (ends, probability) = match edges.last() {
@@ -53,7 +54,8 @@ impl Graph {
 
     /// Edges of type `L` are independent, `S` compete by source and `D` by destination.
     pub fn learnt(dice: &mut Dice) -> Self {
-        let (nodes, mut counts) = (dice.within(2..=5), BTreeMap::<(&str, [usize; 2]), [f64; 2]>::new());
+        let nodes = dice.within(2..=5);
+        let mut counts = BTreeMap::<(&str, [usize; 2]), [f64; 2]>::new();
         let mut text = "schema G { node N { x: Real } edge L { } edge S { } edge D { } }
             belief_model M on G {
               edge S { exist ~ CategoricalPosterior(group_by = \"source\", prior = uniform, pseudo_count = 2.0) }
@@ -63,8 +65,8 @@ impl Graph {
             .to_owned();
         text.extend((0..nodes).map(|node| format!("observe N[{node}].x = 1\n")));
         for _ in 0..dice.within(4..=12) {
-            let (kind, [from, to]) =
-                (dice.pick(&["L", "S", "S", "D"]), [dice.below(nodes), dice.below(nodes)]);
+            let kind = dice.pick(&["L", "S", "S", "D"]);
+            let [from, to] = [dice.below(nodes), dice.below(nodes)];
             for _ in 0..dice.within(1..=2) {
                 let mode = if kind == "L" { dice.pick(&["present", "absent"]) } else { "chosen" };
                 counts.entry((kind, [from, to])).or_default()[usize::from(mode == "absent")] += 1.0;
@@ -101,7 +103,8 @@ impl Graph {
 
     /// The same graph with an edge sure to be up, and its rivals down; or with it down, and its chance shared out.
     pub fn forcing(&self, forced: usize, is_up: bool) -> Graph {
-        let (mut graph, Edge { group, probability, .. }) = (self.clone(), self.edges[forced].clone());
+        let mut graph = self.clone();
+        let Edge { group, probability, .. } = self.edges[forced].clone();
         for rival in graph.edges.iter_mut().filter(|edge| group.is_some() && edge.group == group) {
             rival.probability *=
                 if is_up || probability > 1.0 - 1e-12 { 0.0 } else { 1.0 / (1.0 - probability) };
@@ -152,7 +155,8 @@ impl Graph {
 
     /// The nodes and the probability of every simple path, the likeliest first and then in node order.
     pub fn paths(&self, [source, target]: [usize; 2]) -> Vec<(Vec<usize>, f64)> {
-        let (mut found, mut unfinished) = (Vec::new(), vec![(vec![source], 1.0)]);
+        let mut found = Vec::new();
+        let mut unfinished = vec![(vec![source], 1.0)];
         while let Some((nodes, probability)) = unfinished.pop() {
             if nodes.last() == Some(&target) {
                 found.push((nodes, probability));

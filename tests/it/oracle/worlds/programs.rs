@@ -172,7 +172,8 @@ fn program(dice: &mut Dice) -> (String, Vec<(Facts, f64)>) {
 #[test]
 fn programs_agree_with_the_worlds() {
     for_random(300, |dice| {
-        let ((text, mut models), mut options) = (program(dice), Options::new().threads(2));
+        let (text, mut models) = program(dice);
+        let mut options = Options::new().threads(2);
         for _ in 0..dice.pick(&[0, 0, 1, 2]) {
             let atom = Atom::random(dice, 0..=3, &[]);
             let is_negated = models[dice.below(models.len())].0 & atom.fact(0) == 0 && dice.percent(97);

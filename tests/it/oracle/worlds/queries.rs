@@ -88,8 +88,8 @@ fn events_have_their_probabilities() {
     for_random(200, |dice| {
         let graph = any_graph(dice);
         let event = Event::random(dice, &graph, 3, &[]);
-        let (expected, query) =
-            (graph.probability(|is_up| event.holds(&graph, is_up)), event.text(&graph, "EXACT"));
+        let expected = graph.probability(|is_up| event.holds(&graph, is_up));
+        let query = event.text(&graph, "EXACT");
         let [exact, sampled] =
             ask(&graph, [&query, &event.text(&graph, "MONTECARLO")]).map(|it| it.probability().unwrap());
         assert!(is_close(exact, expected), "{exact} for {expected}\n{}{query}", graph.text);
@@ -106,10 +106,11 @@ fn operands_under_different_conditions_each_keep_their_probability() {
     for_random(200, |dice| {
         let graph = any_graph(dice);
         let operand = |_| {
-            let ([from, to], edge, is_up) =
-                (ends(dice, &graph), dice.below(graph.edges.len()), dice.percent(30));
-            let (query, conditioned) =
-                (format!("REACHABILITY FROM {from} TO {to}"), graph.forcing(edge, is_up));
+            let [from, to] = ends(dice, &graph);
+            let edge = dice.below(graph.edges.len());
+            let is_up = dice.percent(30);
+            let query = format!("REACHABILITY FROM {from} TO {to}");
+            let conditioned = graph.forcing(edge, is_up);
             match dice.percent(70) {
                 true => (given(&graph, edge, is_up, &query), conditioned.reachability([from, to])),
                 false => (query, graph.reachability([from, to])),
@@ -221,7 +222,8 @@ fn the_best_paths_are_the_first_of_all() {
         for number in (0..graph.edges.len()).filter(|&it| is_parallel(it)).rev().collect::<Vec<_>>() {
             graph.text += &format!("DELETE EDGE {}\n", graph.edges.remove(number).name);
         }
-        let ([from, to], count) = (ends(dice, &graph), dice.pick(&[1, 3, 10, 1000]));
+        let [from, to] = ends(dice, &graph);
+        let count = dice.pick(&[1, 3, 10, 1000]);
         let query = format!("TOPK FROM {from} TO {to} K {count}");
         let [PathResult::Paths(paths)] = ask(&graph, [&query]) else { panic!("no paths") };
         let expected: Vec<_> = graph.paths([from, to]).into_iter().take(count).collect();

@@ -105,7 +105,9 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
     ) -> Self {
         let stratum = number.map(|_| rewriter.survey.strata[rule.head.relation.index()]);
         let is_of_a_block = number.is_some() && !rewriter.survey.takes_demand(rule.head.relation);
-        let (label, span, variables) = (rule.label.clone(), rule.span, rule.variables.clone());
+        let label = rule.label.clone();
+        let span = rule.span;
+        let variables = rule.variables.clone();
         Caller { rewriter, instance, number, stratum, is_of_a_block, label, span, variables }
     }
 
@@ -117,8 +119,8 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
     /// must have, since it would be called for every combination.
     fn inputs(&mut self, atom: &Atom, site: Site<'_>) -> Columns {
         let count = self.argument_count(atom);
-        let (free, mut columns) =
-            (site.known.binding(atom, count, Draw::Any).columns, site.known.columns(atom, count));
+        let free = site.known.binding(atom, count, Draw::Any).columns;
+        let mut columns = site.known.columns(atom, count);
         for column in columns.clone().into_iter().rev().filter(|column| !free.contains(column)) {
             let fewer: Columns = columns.iter().copied().filter(|&other| other != column).collect();
             if !fewer.is_empty() && self.accepts(atom.relation, &fewer) {
@@ -157,7 +159,8 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
         columns: Columns,
         callee: Callee,
     ) -> Option<Premise> {
-        let (declared, draft) = (&self.rewriter.survey.program[atom.relation], &mut self.rewriter.draft);
+        let declared = &self.rewriter.survey.program[atom.relation];
+        let draft = &mut self.rewriter.draft;
         let asked = inputs_of(atom, draft.add_inputs(declared, "asked", &columns), &columns);
         let facts =
             if matches!(callee, Callee::Source { .. }) { declared.facts.clone() } else { Facts::default() };
@@ -189,8 +192,9 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
         if premises.iter().any(|premise| matches!(premise, Premise::Atom(atom) if *atom == head)) {
             return false;
         }
-        let (label, variables, body) =
-            (self.label.clone(), self.variables.clone(), Body { premises, ordered: false });
+        let label = self.label.clone();
+        let variables = self.variables.clone();
+        let body = Body { premises, ordered: false };
         draft
             .rules
             .push((self.number, Rule { label, span: self.span, variables, head, body, written: None }));
@@ -222,10 +226,8 @@ impl Rewriter<'_, '_> {
             return routine;
         }
         let declared = &self.survey.program[callee];
-        let (asked, answers) = (
-            self.draft.add_inputs(declared, "given", columns),
-            self.draft.add(rows_of(declared, "answers"), None),
-        );
+        let asked = self.draft.add_inputs(declared, "given", columns);
+        let answers = self.draft.add(rows_of(declared, "answers"), None);
         let routine = self.draft.add_routine(asked, answers);
         self.routines.insert((callee, columns.clone()), routine);
 
@@ -234,8 +236,8 @@ impl Rewriter<'_, '_> {
             declared.columns.iter().map(|column| Term::Var(variables.hidden(column))).collect();
         let call = Atom { relation: callee, terms: terms.clone() };
         let guard = inputs_of(&call, asked, columns);
-        let (head, body) =
-            (Atom { relation: answers, terms }, Body { premises: vec![Premise::Atom(call)], ordered: false });
+        let head = Atom { relation: answers, terms };
+        let body = Body { premises: vec![Premise::Atom(call)], ordered: false };
         let mut rule = Rule {
             label: format!("the call of `{}`", declared.name),
             span: declared.span,

@@ -31,9 +31,18 @@ pub(in crate::passes::magic_sets) struct Demand {
 
 impl Draft {
     pub(super) fn new(program: &Program) -> Self {
-        let (first_relation, first_routine) = (program.relations.len(), program.routines.len());
-        let (added, routines, whole, rules, unused, demands) = Default::default();
-        Draft { first_relation, first_routine, added, routines, whole, rules, unused, demands }
+        let first_relation = program.relations.len();
+        let first_routine = program.routines.len();
+        Draft {
+            first_relation,
+            first_routine,
+            added: Default::default(),
+            routines: Default::default(),
+            whole: Default::default(),
+            rules: Default::default(),
+            unused: Default::default(),
+            demands: Default::default(),
+        }
     }
 
     pub(super) fn add(&mut self, relation: Relation, original: Option<RelationId>) -> RelationId {

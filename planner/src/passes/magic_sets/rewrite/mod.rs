@@ -42,10 +42,20 @@ pub(super) struct Rewriter<'r, 'p> {
 
 impl<'r, 'p> Rewriter<'r, 'p> {
     pub fn run(survey: &'r mut Survey<'p>, adornments: &'r mut Adornments, roots: &[RelationId]) -> Draft {
-        let (draft, blocks) = (Draft::new(survey.program), survey.block_relations().collect::<Vec<_>>());
-        let (queue, asked, demands, copies, guards, routines, filters) = Default::default();
-        let mut rewriter =
-            Rewriter { survey, adornments, draft, queue, asked, demands, copies, guards, routines, filters };
+        let draft = Draft::new(survey.program);
+        let blocks = survey.block_relations().collect::<Vec<_>>();
+        let mut rewriter = Rewriter {
+            survey,
+            adornments,
+            draft,
+            queue: Default::default(),
+            asked: Default::default(),
+            demands: Default::default(),
+            copies: Default::default(),
+            guards: Default::default(),
+            routines: Default::default(),
+            filters: Default::default(),
+        };
         for &root in roots.iter().chain(&blocks) {
             if rewriter.survey.kind(root) == Kind::External {
                 rewriter.fetch_whole(root, Vec::new());
@@ -199,8 +209,8 @@ impl<'r, 'p> Rewriter<'r, 'p> {
             let head = Atom { relation, terms: head.collect() };
             let premises =
                 vec![Premise::Atom(Atom { relation: self.demand(target, columns, columns), terms })];
-            let (label, body) =
-                (format!("the demand for `{}`", declared.name), Body { premises, ordered: false });
+            let label = format!("the demand for `{}`", declared.name);
+            let body = Body { premises, ordered: false };
             self.draft
                 .rules
                 .push((None, Rule { label, span: declared.span, variables, head, body, written: None }));
