@@ -5,13 +5,13 @@ use encoding_rs::Encoding;
 
 use super::dates::Order;
 use super::dialect::Quotes;
-use super::format::Format;
 use super::locale::Locale;
 
 /// What a declaration says about how its file is written.
 #[derive(Clone, Debug, Default)]
 pub struct Declared {
-    pub(super) format: Option<&'static Format>,
+    /// The name or an extension of a format.
+    pub(super) format: Option<String>,
     /// Whether the first row is a header.
     pub header: Option<bool>,
     /// The character between cells.
@@ -50,8 +50,8 @@ pub(super) enum GraphPart {
 }
 
 impl Declared {
-    /// Or else what is wrong with one of them.
-    pub fn of(descriptors: &[Descriptor]) -> Result<Self, String> {
+    /// As [`of`](Self::of), but any format is taken.
+    pub(super) fn parse(descriptors: &[Descriptor]) -> Result<Self, String> {
         let mut declared = Declared::default();
         for Descriptor { name, arguments, .. } in descriptors {
             let text = if let [Constant::String(text)] = &arguments[..] { &**text } else { "" };
@@ -69,10 +69,7 @@ impl Declared {
                 ("dates", _, b"dmy") => declared.locale.dates = Some(Order::DayFirst),
                 ("dates", _, b"mdy") => declared.locale.dates = Some(Order::MonthFirst),
                 ("dates", ..) => return Err(takes("`\"dmy\"` or `\"mdy\"`")),
-                ("format", ..) => {
-                    let unknown = || takes("a format's extension, such as `\"csv\"` or `\"jsonl\"`");
-                    declared.format = Some(Format::named(text).ok_or_else(unknown)?);
-                }
+                ("format", ..) => declared.format = Some(text.to_owned()),
                 ("missing", spellings, _) => {
                     declared.missing =
                         strings(spellings).ok_or_else(|| takes("strings, such as `\"n/a\"`"))?;

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use bgl_eval::Interner;
+use bgl_ir::Descriptor;
 
 use super::dialect::Dialect;
 use super::graph::{gml, graphml, node_link};
 use super::source::Source;
-use super::{Problem, Request, Table, comments, delimited, json, matrix_market, parquet, workbook};
+use super::{Declared, Problem, Request, Table, comments, delimited, json, matrix_market, parquet, workbook};
 use crate::input;
 
 /// A file that is not decoded yet.
@@ -63,6 +64,17 @@ pub fn find(folder: &Path, predicate: &str) -> Option<PathBuf> {
         extensions.map(move |extension| folder.join(format!("{predicate}.{extension}{packing}")))
     });
     paths.find(|path| path.exists())
+}
+
+impl Declared {
+    /// What the items of a `descr` say, or else what is wrong with one of them.
+    pub fn of(descriptors: &[Descriptor]) -> Result<Self, String> {
+        let declared = Declared::parse(descriptors)?;
+        if declared.format.as_deref().is_some_and(|name| Format::named(name).is_none()) {
+            return Err("`format` takes a format's extension, such as `\"csv\"` or `\"jsonl\"`".to_owned());
+        }
+        Ok(declared)
+    }
 }
 
 impl Format {

@@ -120,3 +120,59 @@ fn an_observation_beside_a_very_precise_prior_counts_by_every_route() {
     assert_eq!(outcome.metric("built"), Some(&bgl::Value::Float(2.0)));
     assert_eq!(outcome.metric("added"), outcome.metric("built"));
 }
+
+/// Evidence, `add_evidence`, a rule's action and a `merge` each start from the same prior and see the same value.
+#[test]
+fn one_observation_gives_one_posterior_by_every_route() {
+    let families = [
+        (
+            "Real",
+            "GaussianPosterior(prior_mean = 1, prior_precision = 3, observation_precision = 5)",
+            "9",
+            "9",
+            r#""fn:gaussian", 1, 3, 5"#,
+            [6.0, 0.125],
+        ),
+        (
+            "Bool",
+            "BernoulliPosterior(prior = 0.25, pseudo_count = 4)",
+            "true",
+            "/true",
+            r#""fn:beta", 1, 3"#,
+            [0.4, 0.04],
+        ),
+    ];
+    for (attribute_type, prior, seen, seen_in_clause, merge, [mean, variance]) in families {
+        let routes = [
+            ("evidence", "from_evidence Seen"),
+            ("added", "from_evidence Bare |> add_evidence(Seen)"),
+            ("action", "from_evidence Bare |> apply_rule See"),
+        ];
+        let steps = routes.map(|(name, graph)| {
+            format!("graph {name} = {graph}  metric {name}_mean = E[N[1].v]  metric {name}_variance = variance(N[1].v)")
+        });
+        let outcome = run(&format!(
+            "schema S {{ node N {{ v: {attribute_type}  other: Int }} }}
+             belief_model M on S {{ node N {{ v ~ {prior} }} }}
+             evidence Bare on M {{ observe N[1].other = 1 }}
+             evidence Seen on M {{ observe N[1].v = {seen} }}
+             rule See on M {{ pattern (A:N) action {{ observe A.v = {seen} }} }}
+             flow F on M {{ {} }}
+             Decl learnt(K, D) descr [fundep([K], [D]), merge([D], {merge})].
+             seen(1). learnt(K, {seen_in_clause}) :- seen(K).
+             summary(M, V) :- learnt(1, D), M = fn:mean(D), V = fn:variance(D).
+             summary(M, V)?",
+            steps.join("\n")
+        ));
+        let metric = |name: String| outcome.metric(&name).unwrap().as_f64().unwrap();
+        let of_flow =
+            routes.map(|(name, _)| (metric(format!("{name}_mean")), metric(format!("{name}_variance"))));
+        let of_merge = outcome.answers()[0].rows_as::<(f64, f64)>().unwrap()[0];
+        for found in of_flow.into_iter().chain([of_merge]) {
+            assert!(
+                (found.0 - mean).abs() < 1e-15 && (found.1 - variance).abs() < 1e-15,
+                "{prior}: {found:?}"
+            );
+        }
+    }
+}

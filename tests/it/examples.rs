@@ -99,9 +99,7 @@ fn documented_conversations_go_as_shown() {
                     continue;
                 }
             };
-            let lines = || text.split_inclusive('\n');
-            let inputs: String = lines().filter_map(|line| line.strip_prefix(prompt)).collect();
-            let shown: String = lines().filter(|line| !line.starts_with(prompt)).collect();
+            let (inputs, shown) = split_conversation(&text, prompt);
             let folder =
                 Folder::with(&Vec::from_iter(files.iter().map(|(file, text)| (*file, text.as_str()))));
             let printed = match heading {
@@ -113,4 +111,61 @@ fn documented_conversations_go_as_shown() {
         }
     }
     assert!(conversations > 0);
+}
+
+/// The tutorial builds its files up step by step, in one folder. A block whose heading ends with `>name` writes that
+/// file, `>>name` adds to it, and `console continued` runs commands there.
+#[cfg(unix)]
+#[test]
+fn the_tutorial_goes_as_shown() {
+    let folder = Folder::with(&[]);
+    let mut steps = 0;
+    for (heading, text) in
+        fenced_blocks(&fs::read_to_string(Path::new(ROOT).join("docs/tutorial.md")).unwrap())
+    {
+        if let Some((_, name)) = heading.split_once(" >>") {
+            fs::write(folder.path(name), fs::read_to_string(folder.path(name)).unwrap() + &text).unwrap();
+        } else if let Some((_, name)) = heading.split_once(" >") {
+            fs::write(folder.path(name), text).unwrap();
+        } else if heading == "console continued" {
+            let (inputs, shown) = split_conversation(&text, "$ ");
+            assert_eq!(folder.shell(&format!("exec 2>&1; {inputs}")).stdout, shown, "{inputs}");
+            steps += 1;
+        }
+    }
+    assert!(steps > 5);
+}
+
+/// What is typed after each prompt, and all else.
+#[cfg(unix)]
+fn split_conversation(text: &str, prompt: &str) -> (String, String) {
+    let lines = || text.split_inclusive('\n');
+    let inputs = lines().filter_map(|line| line.strip_prefix(prompt)).collect();
+    (inputs, lines().filter(|line| !line.starts_with(prompt)).collect())
+}
+
+#[test]
+fn every_link_leads_somewhere_and_the_index_has_every_page() {
+    let anchor = |heading: &str| {
+        let words = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        words.replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
+    };
+    let index = fs::read_to_string(Path::new(ROOT).join("docs/README.md")).unwrap();
+    for (path, page) in pages() {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        assert!(name == "README.md" || index.contains(&format!("{name})")), "the index lacks {name}");
+        let prose =
+            page.split("\n```").step_by(2).flat_map(|text| text.split('`').step_by(2)).collect::<String>();
+        let targets = prose.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for target in targets.filter(|target| !target.starts_with("http")) {
+            let (file, section) = target.split_once('#').unwrap_or((target, ""));
+            let file = if file.is_empty() { path.clone() } else { path.with_file_name(file) };
+            assert!(file.exists(), "{name} links to {target}");
+            if !section.is_empty() {
+                let text = fs::read_to_string(file).unwrap();
+                let mut headings = text.lines().filter(|line| line.starts_with('#'));
+                assert!(headings.any(|heading| anchor(heading) == section), "{name} links to {target}");
+            }
+        }
+    }
 }

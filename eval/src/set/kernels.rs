@@ -69,3 +69,62 @@ vectorized! {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    /// Of any length up to a few vectors, so that each loop has a head and a tail.
+    fn words() -> impl Strategy<Value = Vec<u64>> {
+        prop::collection::vec(prop_oneof![Just(0), Just(u64::MAX), any::<u64>()], 0..40)
+    }
+
+    fn bits(words: &[u64]) -> BTreeSet<usize> {
+        (0..64 * words.len()).filter(|bit| words[bit / 64] >> (bit % 64) & 1 == 1).collect()
+    }
+
+    fn after(kernel: fn(&mut [u64], &[u64]), target: &[u64], source: &[u64]) -> Vec<u64> {
+        let mut result = target.to_vec();
+        kernel(&mut result, source);
+        result
+    }
+
+    #[test]
+    fn words_beyond_the_shorter_side_are_left_alone() {
+        assert_eq!(after(unite, &[1, 2], &[4]), [5, 2]);
+        assert_eq!(after(unite, &[1], &[4, 8]), [5]);
+        assert_eq!(after(intersect, &[3, 2], &[1]), [1, 2]);
+        assert_eq!(after(subtract, &[3, 2], &[1]), [2, 2]);
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn counts_agree_with_a_tree(words in words()) {
+            prop_assert_eq!(count(&words), bits(&words).len());
+            let blocks: BTreeSet<usize> = bits(&words).into_iter().map(|bit| bit / 64).collect();
+            prop_assert_eq!(count_nonzero(&words), blocks.len());
+        }
+
+        #[test]
+        fn set_operations_agree_with_a_tree(mut left in words(), mut right in words()) {
+            let length = left.len().min(right.len());
+            left.truncate(length);
+            right.truncate(length);
+            let known = bits(&left);
+            let incoming = bits(&right);
+            prop_assert_eq!(bits(&after(unite, &left, &right)), &known | &incoming);
+            prop_assert_eq!(bits(&after(intersect, &left, &right)), &known & &incoming);
+            prop_assert_eq!(bits(&after(subtract, &left, &right)), &known - &incoming);
+            absorb(&mut left, &mut right);
+            prop_assert_eq!(bits(&left), &known | &incoming);
+            prop_assert_eq!(bits(&right), &incoming - &known);
+        }
+    }
+}

@@ -12,6 +12,8 @@ mod order;
 mod relation;
 mod runs;
 mod sorted;
+#[cfg(test)]
+mod tests;
 mod timeline;
 mod trie;
 mod warm;

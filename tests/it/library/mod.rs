@@ -1,5 +1,6 @@
 //! The public API.
 
+mod causes;
 mod evidence;
 mod extensions;
 mod prepared;
