@@ -7,15 +7,9 @@ use bgl_ir::Descriptor;
 
 use super::dialect::Dialect;
 use super::graph::{gml, graphml, node_link};
-use super::source::Source;
+use super::source::{File, Source};
 use super::{Declared, Problem, Request, Table, comments, delimited, json, matrix_market, parquet, workbook};
 use crate::input;
-
-/// A file that is not decoded yet.
-pub(super) struct File<'a> {
-    pub path: &'a Path,
-    pub bytes: Vec<u8>,
-}
 
 type Outcome = Result<Table, Vec<Problem>>;
 type TextReader = fn(Source, &Request, &Interner) -> Outcome;

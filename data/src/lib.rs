@@ -61,7 +61,8 @@ pub use request::{Column, ColumnType, Request};
 pub use scan::needs_guard;
 pub use table::Table;
 
-use format::{File, Format};
+use format::Format;
+use source::File;
 
 /// Reads a file in the format that is declared or that its extension names, on the current rayon pool.
 pub fn read(path: &Path, request: &Request, interner: &Interner) -> Result<Table, Vec<Problem>> {

@@ -10,6 +10,12 @@ use memchr::memchr2_iter;
 use super::problem::{Fault, Place, Problem};
 use crate::input::{self, Decoded, Unreadable};
 
+/// A file that is not decoded yet.
+pub(super) struct File<'a> {
+    pub path: &'a Path,
+    pub bytes: Vec<u8>,
+}
+
 /// A decoded data file.
 #[derive(Debug)]
 pub(super) struct Source {

@@ -16,7 +16,6 @@ use bgl_eval::Interner;
 
 use super::declared::Sheet;
 use super::dialect::Dialect;
-use super::format::File;
 use super::header::{key, names_all};
 use super::problem::shown;
 use super::scan::Scanner;
@@ -24,6 +23,7 @@ use super::source::Source;
 use super::table::Origin;
 use super::{Problem, Request, Table, delimited};
 use crate::input;
+use crate::source::File;
 use book::Book;
 
 /// How many sheets are looked at, if the declaration names none.

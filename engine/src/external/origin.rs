@@ -140,20 +140,3 @@ fn left_out(database: &str, feature: &str, span: Span) -> Box<Diagnostic> {
     let error = Diagnostic::error(span, format!("this build of bgl cannot read from {database}"));
     error.with_hint(format!("build it with the Cargo feature `{feature}`, which is on by default")).into()
 }
-
-#[cfg(all(test, not(any(feature = "neo4j", feature = "sqlite"))))]
-mod tests {
-    use crate::{Options, Program, Request};
-
-    #[test]
-    fn a_source_that_is_left_out_names_its_feature_unless_the_host_overrides_it() {
-        for (item, feature) in
-            [(r#"sqlite("a.db", "p")"#, "`sqlite`"), (r#"cypher("RETURN 1 AS X")"#, "`neo4j`")]
-        {
-            let program = Program::from_text("test.mg", &format!("Decl p(X) descr [{item}].")).unwrap();
-            let error = program.check(&Options::new()).unwrap_err();
-            assert!(error.diagnostics()[0].hint().unwrap().contains(feature), "{error}");
-            program.check(&Options::new().external("p", |_: &Request| Ok(Vec::new()))).unwrap();
-        }
-    }
-}

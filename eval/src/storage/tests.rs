@@ -47,9 +47,8 @@ fn cells_of(
     let mut cells = Cells::new(Keys::distinct(width), 1);
     let mut expected = BTreeMap::new();
     for (place, key) in (0..).zip(keys) {
-        if !expected.contains_key(&key) {
+        if *expected.entry(key.clone()).or_insert(place) == place {
             cells.push(key_of(&key), &[Packed::new(Value::Int(place), interner)]);
-            expected.insert(key, place);
         }
     }
     (cells, expected)

@@ -36,10 +36,13 @@ use engine::disagreement;
 use naive::Naive;
 use program::{Program, stated};
 
+/// `PROPTEST_RNG_SEED` replaces the fixed seed. `PROPTEST_CASES` replaces the number of cases, and `BGL_ORACLE_PERCENT`
+/// scales it.
 fn config(cases: u32) -> ProptestConfig {
+    let percent: u32 = std::env::var("BGL_ORACLE_PERCENT").map_or(100, |text| text.parse().unwrap());
     let mut config = ProptestConfig { failure_persistence: None, ..ProptestConfig::default() };
     if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = cases;
+        config.cases = (cases * percent).div_ceil(100);
     }
     if config.rng_seed == RngSeed::Random {
         config.rng_seed = RngSeed::Fixed(1);

@@ -6,9 +6,10 @@ mod lowering;
 mod size;
 
 use std::collections::BTreeMap;
+use std::time::SystemTime;
 
 use bgl_base::{Diagnostic, FileId, Span};
-use bgl_ir::{Catalog, Compiled, Signature};
+use bgl_ir::{Catalog, Compiled, Family, Signature};
 
 use crate::Options;
 
@@ -16,6 +17,7 @@ use crate::Options;
 struct Signatures {
     functions: BTreeMap<&'static str, Signature>,
     reducers: BTreeMap<&'static str, Signature>,
+    families: Vec<&'static Family>,
 }
 
 impl Catalog for Signatures {
@@ -25,6 +27,10 @@ impl Catalog for Signatures {
 
     fn reducer(&self, name: &str) -> Option<&Signature> {
         self.reducers.get(name)
+    }
+
+    fn families(&self) -> &[&'static Family] {
+        &self.families
     }
 
     fn names(&self) -> Vec<&str> {
@@ -46,6 +52,7 @@ fn compile_with(text: &str, options: &Options) -> Result<Compiled, Vec<Diagnosti
             ("fn:sum", Signature::exactly(1)),
             ("fn:min", Signature::exactly(1)),
         ]),
+        families: bgl_stdlib::registry(SystemTime::UNIX_EPOCH).families().to_vec(),
     };
     let (file, errors) = bgl_lang::parse(FileId(0), text);
     assert_eq!(errors, []);
