@@ -48,7 +48,7 @@ struct Stamp {
 /// A relation's earlier states, each with the rows that it gained to become the next.
 type Growth = Vec<(Stamp, Arc<Relation>)>;
 
-/// A memory, as one program uses it.
+/// A cache, as one program uses it.
 pub(crate) struct CacheView {
     stratum_cache: StratumCache,
     /// For each stratum, what it is filed under, unless it can change by itself.

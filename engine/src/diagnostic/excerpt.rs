@@ -71,8 +71,7 @@ impl Excerpt {
 }
 
 /// Replaces the characters that would drive a terminal or reorder its text.
-#[doc(hidden)]
-pub fn tame(text: &str) -> String {
+pub(crate) fn tame(text: &str) -> String {
     const CONTROL_PICTURES: u32 = 0x2400;
     let visible = |character: char| match character {
         '\t' => Some('\t'),

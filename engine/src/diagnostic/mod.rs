@@ -7,7 +7,8 @@ use std::fmt::{self, Display, Formatter};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer};
 use bgl_base::{Cause, DiagnosticKind, Lint, Severity};
 
-pub use excerpt::{Excerpt, tame};
+pub use excerpt::Excerpt;
+pub(crate) use excerpt::tame;
 
 /// Past this many, diagnostics are only counted.
 const MOST_REPORTED: usize = 30;

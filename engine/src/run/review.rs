@@ -1,4 +1,4 @@
-//! Gives the planner's lints what they need to know of the data and of the graph.
+//! Gives the lints what they need to know of the data and of the graph.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::grounding::Grounding;
 use super::{items, text};
 
-/// A list with an item for each answer: its arguments, and then the planner's `ESTIMATES`.
+/// A list with an item for each answer: its arguments, and then the IR's `ESTIMATES`.
 pub(super) fn list(
     grounding: &Grounding,
     parameters: &[Value],

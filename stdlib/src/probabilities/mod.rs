@@ -1,4 +1,4 @@
-//! The functions that probabilistic clauses lower to. The planner's `chances` module tells what each is given.
+//! The functions that probabilistic clauses lower to. The planner's `probabilistic` pass tells what each is given.
 
 mod answers;
 mod grounding;

@@ -26,8 +26,7 @@ pub struct Batch {
 
 /// The first two say whether they add.
 #[derive(Clone, Debug)]
-#[doc(hidden)]
-pub enum Request {
+pub(super) enum Request {
     Facts(bool, String, Vec<Vec<Value>>),
     Evidence(bool, Evidence),
     Line(Line),
