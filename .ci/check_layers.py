@@ -22,7 +22,19 @@ MAY_IMPORT: dict[str, set[str]] = {
     "paths": {"lang", "ir", "eval", "infer", "flow"},
     "data": {"lang", "ir", "eval"},
     "cluster": {"ir", "planner", "eval", "flow"},
-    "engine": {"lang", "ir", "infer", "planner", "lower", "eval", "flow", "stdlib", "paths", "data", "cluster"},
+    "engine": {
+        "lang",
+        "ir",
+        "infer",
+        "planner",
+        "lower",
+        "eval",
+        "flow",
+        "stdlib",
+        "paths",
+        "data",
+        "cluster",
+    },
     ".": {"engine", "lang"},
 }
 
@@ -58,7 +70,9 @@ def cycle_among_folders(source: Path) -> list[str] | None:
     for file in source.rglob("*.rs"):
         parts = file.relative_to(source).with_suffix("").parts
         if parts[0] in modules and "tests" not in parts:
-            imports[parts[0]] |= {home[name] for name in names_from_root(file, source) if name in home} - {parts[0]}
+            imports[parts[0]] |= {home[name] for name in names_from_root(file, source) if name in home} - {
+                parts[0]
+            }
 
     # Single files may refer to each other, as the types of one syntax tree do. No cycle may pass through a folder.
     for folder in sorted(module for module in modules if (source / module).is_dir()):
