@@ -66,23 +66,33 @@ pub(super) fn stored(text: &str) -> Meaning {
 }
 
 impl Meaning {
+    /// What a cell with this meaning holds, if that does not take its text.
+    #[inline]
+    pub fn scalar(self) -> Option<Value> {
+        match self {
+            Meaning::Bool(truth) => Some(Value::Bool(truth)),
+            Meaning::Int(number) => Some(Value::Int(number)),
+            Meaning::Float(number) => Some(Value::Float(number)),
+            Meaning::Time(nanos) => Some(Value::Time(nanos)),
+            Meaning::Duration(nanos) => Some(Value::Duration(nanos)),
+            Meaning::Missing => Some(Value::Null),
+            Meaning::Gap(_) | Meaning::Text | Meaning::Name | Meaning::Literal => None,
+        }
+    }
+
     /// What a cell with this meaning holds. A gap is taken as text.
     pub fn value(self, text: &str, interner: &Interner) -> Value {
         match self {
-            Meaning::Bool(truth) => Value::Bool(truth),
-            Meaning::Int(number) => Value::Int(number),
-            Meaning::Float(number) => Value::Float(number),
-            Meaning::Time(nanos) => Value::Time(nanos),
-            Meaning::Duration(nanos) => Value::Duration(nanos),
-            Meaning::Missing => Value::Null,
             Meaning::Gap(_) | Meaning::Text => interner.string(text),
             Meaning::Name => interner.name(&format!("/{}", text.trim_start_matches('/'))),
             Meaning::Literal => literal::parse(text).map_or(Value::Null, |value| interner.constant(&value)),
+            _ => self.scalar().unwrap_or(Value::Null),
         }
     }
 }
 
 /// What a cell other than a gap means, or else why its column cannot hold it.
+#[inline]
 pub(super) fn meaning(text: &str, kind: ColumnType, locale: Locale) -> Result<Meaning, &'static str> {
     match kind {
         ColumnType::Any => {
@@ -174,14 +184,16 @@ pub(super) fn small_integer(written: &[u8]) -> Option<u32> {
 
 /// Only the plain spellings are numbers, so that codes such as `007` and `+44` keep their text.
 fn untyped(text: &str) -> Meaning {
-    if let Some(number) = Constant::plain_integer(text) {
-        return Meaning::Int(number);
-    }
-    let starts_plainly = matches!(
-        text.strip_prefix('-').unwrap_or(text).as_bytes(),
-        [b'.' | b'1'..=b'9', ..] | [b'0', b'.' | b'e' | b'E', ..]
-    );
-    let is_float = starts_plainly && text.contains(['.', 'e', 'E']) && !text.ends_with('.');
+    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let is_float = match digits {
+        [.., b'.'] => false,
+        [b'.', ..] | [b'0', b'.' | b'e' | b'E', ..] => true,
+        [b'0'..=b'9', rest @ ..] => match rest.iter().find(|byte| !byte.is_ascii_digit()) {
+            None => return Constant::plain_integer(text).map_or(Meaning::Text, Meaning::Int),
+            Some(mark) => digits[0] != b'0' && matches!(mark, b'.' | b'e' | b'E'),
+        },
+        _ => false,
+    };
     if is_float { float(text).unwrap_or(Meaning::Text) } else { Meaning::Text }
 }
 

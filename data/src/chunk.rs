@@ -4,14 +4,12 @@
 //! is a row's end, and be thrown away if that line end proves to lie inside quotes.
 
 use std::borrow::Cow;
-use std::hash::BuildHasher;
 use std::ops::{ControlFlow, Range};
 
-use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
 use rayon::prelude::*;
 
-use super::cell::{self, Meaning};
+use super::cell;
+use super::chunk_values::{Code, Context, Memo, Values};
 use super::dialect::{Dialect, Style};
 use super::fault::{Fault, MOST_FAULTS};
 use super::header::Layout;
@@ -21,20 +19,16 @@ use super::scan::Scanner;
 use super::source::Source;
 use super::{ColumnType, Problem, Request};
 
-/// A cell below this is that whole number. Any other is this plus a place in [`Chunk::values`].
-pub(super) const FIRST_VALUE: u32 = 1 << 24;
-
 /// The rows that start within one range of the text.
 #[derive(Debug, Default)]
 pub(super) struct Chunk<'a> {
     /// From the start of its first row to the start of the row after its last.
     range: Range<usize>,
-    /// The rows, laid end to end; see [`FIRST_VALUE`].
-    pub cells: Vec<u32>,
+    /// The rows, laid end to end.
+    pub cells: Vec<Code>,
     /// Where each row starts, if lines are to be noted.
     pub starts: Vec<usize>,
-    /// Its distinct values, in order of first appearance.
-    pub values: Vec<Distinct<'a>>,
+    pub values: Values<'a>,
     /// For each column, the cells that are neither numbers nor gaps.
     pub texts: Vec<Tally>,
     /// For each column, the cells that may be missing values.
@@ -68,39 +62,6 @@ impl Tally {
             first: tallies.filter_map(|tally| tally.first.clone()).min_by_key(|range| range.start),
         }
     }
-}
-
-/// What decides the meaning of a text: the column's type, or for a gap the column itself.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-enum Context {
-    Type(ColumnType),
-    Gap(u32),
-    /// The declaration names it as a missing value.
-    Missing,
-    /// It is a number, a date or the like that a workbook stores as one, in a column of this type.
-    Stored(ColumnType),
-}
-
-/// A distinct text of a chunk.
-#[derive(Debug)]
-pub(super) struct Distinct<'a> {
-    pub text: Cow<'a, str>,
-    pub meaning: Meaning,
-    context: Context,
-}
-
-impl Distinct<'_> {
-    /// Whether its text alone decided its type.
-    pub fn is_inferred(&self) -> bool {
-        self.context == Context::Type(ColumnType::Any)
-    }
-}
-
-/// Finds a chunk's values by their text. It holds only their places and hashes, so that it fits in a cache.
-#[derive(Default)]
-struct Known {
-    places: HashTable<(u32, u32)>,
-    hasher: DefaultHashBuilder,
 }
 
 /// A file, and how it fills a predicate.
@@ -171,18 +132,18 @@ impl<'a> Reader<'a> {
             missing: vec![0; arity],
             ..Chunk::default()
         };
-        let mut known = Known::default();
+        let mut memo = Memo::new(arity);
         let mut row = Scanner::new(self.source.text(), self.dialect, range.start);
         while row.position() < range.end && chunk.faults.len() <= MOST_FAULTS {
             match row.advance() {
-                Ok(()) => self.add_row(&row, &mut chunk, &mut known),
+                Ok(()) => self.add_row(&row, &mut chunk, &mut memo),
                 Err(fault) => chunk.faults.push(Fault::Quote(fault)),
             }
         }
         Chunk { range: range.start..row.position(), ..chunk }
     }
 
-    fn add_row(&self, row: &Scanner<'a>, chunk: &mut Chunk<'a>, known: &mut Known) {
+    fn add_row(&self, row: &Scanner<'a>, chunk: &mut Chunk<'a>, memo: &mut Memo<'a>) {
         let width = self.layout.width;
         match row.filled_width() {
             0 if row.width() == 1 && width > 1 => {}
@@ -205,7 +166,7 @@ impl<'a> Reader<'a> {
                 for (column, (&place, wanted)) in
                     self.layout.places.iter().zip(&self.request.columns).enumerate()
                 {
-                    chunk.add_cell(self, row, place, column, wanted.kind, known);
+                    chunk.add_cell(self, row, place, column, wanted.kind, memo);
                 }
             }
         }
@@ -221,14 +182,14 @@ impl<'a> Chunk<'a> {
         place: usize,
         column: usize,
         kind: ColumnType,
-        known: &mut Known,
+        memo: &mut Memo<'a>,
     ) {
         if matches!(kind, ColumnType::Any | ColumnType::Integer | ColumnType::Numeric)
-            && let Some(number @ ..FIRST_VALUE) = cell::small_integer(row.written(place))
+            && let Some(code) = Code::of_digits(row.written(place))
             && (reader.request.declared.missing.is_empty()
                 || !reader.request.declared.is_missing(&row.cell(place)))
         {
-            return self.cells.push(number);
+            return self.cells.push(code);
         }
         let mut text = row.cell(place);
         let context = match kind {
@@ -246,49 +207,16 @@ impl<'a> Chunk<'a> {
             ColumnType::Any => Context::Type(ColumnType::String),
             _ => Context::Type(kind),
         };
-        match self.place_of(text, context, reader.locale, known) {
-            Ok(value) => {
-                if self.values[value as usize].meaning == Meaning::Text {
+        match memo.code(column, text, context, |text| self.values.parse(text, context, reader.locale)) {
+            Ok(code) => {
+                if self.values.is_text(code) {
                     self.texts[column].add(row.range(place));
                 }
-                self.cells.push(FIRST_VALUE + value);
+                self.cells.push(code);
             }
             Err(reason) => {
                 let text = row.cell(place).into_owned();
                 self.faults.push(Fault::Cell { range: row.range(place), text, column, reason });
-            }
-        }
-    }
-
-    /// The place of a cell's value in `values`. Each distinct text is parsed once.
-    #[inline]
-    fn place_of(
-        &mut self,
-        text: Cow<'a, str>,
-        context: Context,
-        locale: Locale,
-        known: &mut Known,
-    ) -> Result<u32, &'static str> {
-        let hash = known.hasher.hash_one((text.as_bytes(), context)) as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let is_same = |&(place, other): &(u32, u32)| {
-            let value = &self.values[place as usize];
-            other == hash && value.context == context && value.text == text
-        };
-        match known.places.entry(spread(hash), is_same, |&(_, hash)| spread(hash)) {
-            Entry::Occupied(entry) => Ok(entry.get().0),
-            Entry::Vacant(entry) => {
-                let meaning = match context {
-                    Context::Type(kind) => cell::meaning(&text, kind, locale)?,
-                    Context::Stored(ColumnType::Any) => cell::stored(&text),
-                    Context::Stored(kind) => cell::meaning(&text, kind, Locale::PLAIN)?,
-                    Context::Missing => Meaning::Missing,
-                    Context::Gap(column) => Meaning::Gap(column as usize),
-                };
-                let place = self.values.len() as u32;
-                entry.insert((place, hash));
-                self.values.push(Distinct { text, meaning, context });
-                Ok(place)
             }
         }
     }

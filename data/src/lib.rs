@@ -11,6 +11,7 @@
 
 mod cell;
 mod chunk;
+mod chunk_values;
 mod comments;
 mod date_order;
 mod dates;

@@ -35,7 +35,8 @@ fn constant(term: &Term) -> Option<Constant> {
             checked::entries(Form::Struct, fields).ok()
         }
         TermKind::Call(call) => constructed(call.function.as_str(), &constants(&call.args)?),
-        TermKind::Variable(_) | TermKind::Wildcard | TermKind::Now => None,
+        // Variables, `_`, `now` and whatever is computed.
+        _ => None,
     }
 }
 

@@ -1,16 +1,18 @@
 //! Warns where two spellings in a column of no type become one number, as the versions `3.1` and `3.10` do.
 
+use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
 use bgl_base::Lint;
-use hashbrown::HashMap;
-use rayon::prelude::*;
+use bgl_eval::{Id, Interner};
+use foldhash::fast::FixedState;
+use hashbrown::{HashMap, HashSet};
 
-use super::cell::Meaning;
-use super::chunk::{Chunk, Reader};
+use super::cell::{self, Meaning};
+use super::chunk::Reader;
 use super::header::is_end_name;
 use super::problem::{Place, shown};
-use super::{Problem, Request};
+use super::{ColumnType, Problem, Request};
 
 /// The first spelling of each float in one column.
 #[derive(Clone, Default)]
@@ -42,16 +44,48 @@ pub(super) fn warning(request: &Request, column: usize, [first, second]: [&str; 
     )
 }
 
-/// A warning for each column of a delimited text that has two such spellings.
-pub(super) fn merged(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
+/// The fingerprint of no text.
+pub(super) const NONE: u32 = 0;
+
+/// A hash of a spelling, so that a large file's texts need not be kept or compared.
+#[inline]
+pub(super) fn fingerprint(text: &str) -> u32 {
+    (FixedState::default().hash_one(text) as u32).max(NONE + 1)
+}
+
+/// Finds the floats that a delimited text spells in two ways, in any of its columns.
+#[derive(Default)]
+pub(super) struct Fingerprints {
+    /// The first fingerprint of each float, by its [place](Id::float_place).
+    first: Vec<u32>,
+    suspects: HashSet<u64>,
+}
+
+impl Fingerprints {
+    #[inline]
+    pub fn add(&mut self, id: Id, fingerprint: u32, interner: &Interner) {
+        let Some(place) = id.float_place() else { return };
+        if place >= self.first.len() {
+            self.first.resize(2 * place + 1, NONE);
+        }
+        if self.first[place] == NONE {
+            self.first[place] = fingerprint;
+        } else if self.first[place] != fingerprint {
+            self.suspects.extend(interner.value(id).as_f64().map(key));
+        }
+    }
+
+    /// A warning for each column that has two spellings of one float.
+    pub fn warnings(&self, reader: &Reader) -> Vec<Problem> {
+        if self.suspects.is_empty() { Vec::new() } else { merged(reader, &self.suspects) }
+    }
+}
+
+fn merged(reader: &Reader, suspects: &HashSet<u64>) -> Vec<Problem> {
     let columns = &reader.request.columns;
     let mut open: Vec<Option<Spellings>> =
         columns.iter().map(|column| column.is_untyped().then(Spellings::default)).collect();
-    let suspects = if open.iter().any(Option::is_some) { suspects(chunks) } else { HashMap::new() };
     let mut warnings = Vec::new();
-    if suspects.is_empty() {
-        return warnings;
-    }
     let has_edges = has_edges(reader);
     if has_edges {
         open[1] = None;
@@ -59,7 +93,8 @@ pub(super) fn merged(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
     reader.visit_cells(|column, text, range| {
         let group = if has_edges && column == 1 { 0 } else { column };
         if let Some(spellings) = &mut open[group]
-            && let Some(&number) = suspects.get(text)
+            && let Ok(Meaning::Float(number)) = cell::meaning(text, ColumnType::Any, reader.locale)
+            && suspects.contains(&key(number))
             && let Some(first) = spellings.add(number, text)
         {
             warnings.push(warning(reader.request, column, [first, text], reader.source.place(range)));
@@ -79,37 +114,4 @@ fn has_edges(reader: &Reader) -> bool {
     let [source, target, ..] = &reader.request.columns[..] else { return false };
     let is_named_so = is_end_name(0, &source.name) && is_end_name(1, &target.name);
     source.is_untyped() && target.is_untyped() && (is_named_so || reader.dialect.delimiter == b' ')
-}
-
-/// The texts that spell a float which the file also spells in another way, in any column.
-fn suspects<'a>(chunks: &'a [Chunk]) -> HashMap<&'a str, f64> {
-    let floats = || {
-        chunks.par_iter().flat_map_iter(|chunk| &chunk.values).filter_map(|value| match value.meaning {
-            Meaning::Float(number) if value.is_inferred() => Some((&*value.text, number)),
-            _ => None,
-        })
-    };
-    // Of two spellings, one is not the shortest. Those are few, so only they go in a table.
-    let longer: Vec<(&str, f64)> = floats().filter(|(text, _)| !is_shortest(text)).collect();
-    if longer.is_empty() {
-        return HashMap::new();
-    }
-    let by_number: HashMap<u64, &str> =
-        longer.into_iter().map(|(text, number)| (key(number), text)).collect();
-    let pair = |(text, number): (&'a str, f64)| {
-        let other = *by_number.get(&key(number)).filter(|other| **other != text)?;
-        Some([(text, number), (other, number)])
-    };
-    let pairs: Vec<_> = floats().filter_map(pair).collect();
-    pairs.into_iter().flatten().collect()
-}
-
-/// Whether it has the form `12.5` or `12.0`, and so few digits that no other such text is the same float.
-fn is_shortest(text: &str) -> bool {
-    const EXACT_DIGITS: usize = 15;
-    let digits = text.strip_prefix('-').unwrap_or(text);
-    let Some((whole, fraction)) = digits.split_once('.') else { return false };
-    let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
-    let is_padded = fraction.len() > 1 && fraction.ends_with('0') || text == "-0.0";
-    is_digits(whole) && is_digits(fraction) && !is_padded && whole.len() + fraction.len() <= EXACT_DIGITS
 }

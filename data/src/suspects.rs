@@ -11,7 +11,7 @@ use super::chunk::{Chunk, Reader, Tally};
 use super::dialect::Style;
 use super::problem::{Place, shown};
 use super::scan::Scanner;
-use super::{ColumnType, Problem, Request, numerals, spellings};
+use super::{ColumnType, Problem, Request, numerals};
 
 const NOT_NUMBERS: [&str; 11] = ["n/a", "na", "n.a.", "nan", "null", "none", "nil", "-", "?", "inf", "-inf"];
 const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"];
@@ -24,7 +24,6 @@ pub(super) fn all(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
             warnings.push(text_among_numbers(reader.request, column, text, reader.source.place(range)));
         }
     }
-    warnings.extend(spellings::merged(reader, chunks));
     warnings
 }
 
@@ -70,8 +69,7 @@ fn stray_texts(reader: &Reader, chunks: &[Chunk]) -> Vec<Option<Range<usize>>> {
     if !is_open.contains(&true) {
         return strays;
     }
-    let values = chunks.par_iter().flat_map_iter(|chunk| &chunk.values);
-    let texts = values.filter(|value| value.meaning == Meaning::Text).map(|value| &*value.text);
+    let texts = chunks.par_iter().flat_map_iter(|chunk| chunk.values.texts());
     let lookalikes = HashSet::<&str>::from_iter(texts.filter(|text| is_lookalike(text)).collect::<Vec<_>>());
     if lookalikes.is_empty() {
         return strays;

@@ -1,12 +1,12 @@
 //! Joins the chunks of a file into one table of ids.
 
 use bgl_base::Lint;
-use bgl_eval::{Id, Interner, Value};
+use bgl_eval::{Id, Interner};
 
-use super::cell::Meaning;
-use super::chunk::{Chunk, FIRST_VALUE, Reader, Tally};
+use super::chunk::{Chunk, Reader, Tally};
 use super::problem::{Problem, counted};
 use super::source::Source;
+use super::spellings::Fingerprints;
 use super::{Request, suspects};
 
 /// What a file holds for a predicate.
@@ -45,24 +45,23 @@ pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -
     let holds_numbers: Vec<bool> = (0..reader.request.columns.len())
         .map(|column| chunks.iter().all(|chunk| chunk.texts[column].count == 0))
         .collect();
-    let id_of = |text: &str, meaning| match meaning {
-        Meaning::Gap(column) if holds_numbers[column] => interner.id(Value::Null),
-        _ => interner.id(meaning.value(text, interner)),
-    };
     let mut rows = Vec::with_capacity(chunks.iter().map(|chunk| chunk.cells.len()).sum());
+    let mut fingerprints = Fingerprints::default();
     for chunk in chunks {
-        let ids: Vec<Id> = chunk.values.iter().map(|value| id_of(&value.text, value.meaning)).collect();
-        rows.extend(chunk.cells.iter().map(|&cell| match cell.checked_sub(FIRST_VALUE) {
-            Some(place) => ids[place as usize],
-            None => interner.id(Value::Int(cell.into())),
-        }));
+        let ids = chunk.values.intern(&holds_numbers, interner);
+        rows.extend(chunk.cells.iter().map(|&code| ids.get(code, interner)));
+        chunk
+            .values
+            .inferred_floats(&ids)
+            .for_each(|(id, spelling)| fingerprints.add(id, spelling, interner));
     }
     let warnings = [missing_values(reader, chunks, &holds_numbers), empty_rows(reader, chunks)];
+    let doubts = suspects::all(reader, chunks).into_iter().chain(fingerprints.warnings(reader));
     let lines = reader.source.lines(chunks.iter().flat_map(|chunk| &chunk.starts).copied());
     Table {
         rows,
         lines,
-        warnings: warnings.into_iter().flatten().chain(suspects::all(reader, chunks)).collect(),
+        warnings: warnings.into_iter().flatten().chain(doubts).collect(),
         origin: Origin::Rows,
     }
 }

@@ -26,3 +26,4 @@ pub use crate::threads::Threads;
 pub mod memory_limit {
     pub use crate::memory_limit::{address_space, default_limit, in_use};
 }
+pub use crate::results::Selection;

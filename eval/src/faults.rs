@@ -1,5 +1,7 @@
 //! The errors that any back end must word as this one does.
 
+use std::ops::Range;
+
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Program, Relation, RelationId, Routine, Rule, Time};
 
@@ -21,6 +23,7 @@ pub(crate) fn describe_cell(
     interner: &Interner,
 ) -> String {
     let name = &relation.name;
+    let key = key.take(relation.key_count() - usize::from(relation.is_window()));
     let key = Vec::from_iter(key.map(|value| interner.abridge(value)));
     if key.is_empty() { format!("`{name}`") } else { format!("`{name}` of {}", key.join(", ")) }
 }
@@ -41,6 +44,18 @@ pub fn no_interval(ends: &[Value], interner: &Interner) -> CallError {
         }
         _ => unreachable!("an interval has two ends"),
     })
+}
+
+/// The integers of `:range`. With a null end there are none.
+pub fn integer_range(low: Value, high: Value, interner: &Interner) -> Result<Range<i64>, CallError> {
+    match (low, high) {
+        (Value::Int(low), Value::Int(high)) => Ok(low..high),
+        (Value::Null, _) | (_, Value::Null) => Ok(0..0),
+        (Value::Int(_), other) | (other, _) => {
+            let shown = interner.abridge(other);
+            Err(CallError::new(format!("`:range` takes integers, but {shown} is {}", other.type_name())))
+        }
+    }
 }
 
 /// For a recursion that has met the limit on rounds.

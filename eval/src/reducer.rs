@@ -23,7 +23,7 @@ pub trait Reducer: Send + Sync + 'static {
     /// Takes in the derivations that `other` has seen.
     fn merge(&self, state: &mut Self::State, other: Self::State, interner: &Interner);
 
-    /// Appends the results to `outputs`.
+    /// Appends the results to `outputs`. That of a [window](bgl_ir::Merge::Window) appends any number of rows.
     fn finish(
         &self,
         state: Self::State,

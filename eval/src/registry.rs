@@ -63,6 +63,8 @@ pub struct Registry {
     /// Flows run these, so only their signatures are here.
     graph_functions: BTreeMap<String, GraphFunction>,
     families: Vec<&'static Family>,
+    /// The names that were entered after [`reserve_names`](Self::reserve_names), if that has been called.
+    unreserved: Option<Vec<String>>,
     /// Whether some call might take long, so that runs must look for an interrupt often.
     pub may_be_slow: bool,
 }
@@ -75,6 +77,7 @@ impl Registry {
         signature: Signature,
         function: impl Fn(&[Value], &Interner) -> Result<Value, CallError> + Send + Sync + 'static,
     ) {
+        self.unreserved.iter_mut().for_each(|names| names.push(name.to_owned()));
         self.functions.insert(name.to_owned(), (signature, Arc::new(function)));
     }
 
@@ -87,7 +90,21 @@ impl Registry {
     ) {
         let make: ReducerMaker =
             Arc::new(move |parameters, interner| Ok(Arc::new(make(parameters, interner)?)));
+        self.unreserved.iter_mut().for_each(|names| names.push(name.to_owned()));
         self.reducers.insert(name.to_owned(), (signature, make));
+    }
+
+    /// Keeps a host from taking the names that are entered so far. Those that come later give way to a host's.
+    pub fn reserve_names(&mut self) {
+        self.unreserved = Some(Vec::new());
+    }
+
+    /// Removes the function and the reducer of this name, unless the name is reserved.
+    pub fn withdraw(&mut self, name: &str) {
+        if self.unreserved.iter().flatten().any(|other| other == name) {
+            self.functions.remove(name);
+            self.reducers.remove(name);
+        }
     }
 
     /// Lets belief models name a posterior family. Its functions and its reducer are entered as any others are.

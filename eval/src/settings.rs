@@ -11,7 +11,7 @@ use crate::Progress;
 pub struct Settings {
     /// A repeated fold ends when a round moves no value by more than this.
     pub tolerance: f64,
-    /// A cell that ends this many rounds of a repeated fold changed is an error.
+    /// A cell that ends this many rounds of a repeated fold changed is an error. An iteration may take as many rounds.
     pub max_changes: u32,
     /// The most facts that rules may derive.
     pub max_facts: Option<u64>,

@@ -36,9 +36,9 @@ impl Store {
             }
             for &relation in &stratum.relations {
                 read.extend(program[relation].call.iter().map(|call| call.asked));
-                // A routine's strata come before its caller's, and what they read must be kept for it.
-                let strata = program.routine_of(relation).into_iter().flat_map(|routine| &routine.strata);
-                read.extend(strata.flat_map(|&stratum| &inputs[stratum]));
+                read.extend(program.iterated(relation).into_iter().flat_map(|part| [part.last, part.next]));
+                // The strata of a routine or an iteration come earlier, and what they read must be kept for them.
+                read.extend(program.inner_strata(relation).iter().flat_map(|&stratum| &inputs[stratum]));
             }
             read.retain(|relation| stratum_of[relation.index()] != place);
             read.sort_unstable();

@@ -205,11 +205,10 @@ fn key(program: &Program, place: usize, printer: &Printer<'_>, catalog: &dyn Cat
         }
         key += &printer.definition(stratum);
         for &relation in &stratum.relations {
-            match program.routine_of(relation) {
-                Some(routine) => unvisited.extend(routine.strata.iter().filter(|&&other| seen.insert(other))),
-                None if program[relation].call.is_some() => return None,
-                None => {}
+            if program[relation].call.is_some() && program[relation].routine().is_none() {
+                return None;
             }
+            unvisited.extend(program.inner_strata(relation).iter().filter(|&&other| seen.insert(other)));
             if next != place {
                 key += &format!("{:?}", program[relation].facts);
             }

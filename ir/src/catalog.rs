@@ -51,6 +51,8 @@ pub struct Signature {
     pub lattice: bool,
     /// For a reducer, whether inputs that come twice give what they give once.
     pub ignores_repeats: bool,
+    /// For a reducer, what an aggregate in braces is if it has no rows.
+    pub of_no_rows: Constant,
     /// For a built-in predicate, the arguments that it can bind. Each may need those before it in this list.
     pub parts: Vec<Part>,
     /// For the function that makes a distribution, how `merge` learns one.
@@ -76,7 +78,7 @@ pub enum End {
 pub struct Part {
     /// The argument's place.
     pub argument: usize,
-    /// The total function that gives it. With none, `inputs` is one list, and the predicate is just membership.
+    /// The function that gives it. With none, `inputs` is one list, and the predicate is just membership.
     pub function: Option<&'static str>,
     /// The places of the arguments that the function takes.
     pub inputs: Vec<usize>,
@@ -112,6 +114,7 @@ impl Signature {
             volatile: false,
             lattice: false,
             ignores_repeats: false,
+            of_no_rows: Constant::Null,
             parts: Vec::new(),
             posterior: None,
             orderings: &[],
@@ -131,6 +134,11 @@ impl Signature {
     /// Promises that repeating a reducer's inputs changes nothing.
     pub fn ignoring_repeats(self) -> Self {
         Signature { ignores_repeats: true, ..self }
+    }
+
+    /// Gives a reducer a value other than null for no rows.
+    pub fn starting_at(self, of_no_rows: Constant) -> Self {
+        Signature { of_no_rows, ..self }
     }
 
     /// Lets a built-in predicate bind these arguments.

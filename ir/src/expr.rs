@@ -64,6 +64,8 @@ pub enum Expr {
         /// Where a failure of the reducer is reported.
         span: Span,
     },
+    /// Evaluating the expression fails. This itself never does.
+    Fails(Box<Expr>),
 }
 
 /// How two values are compared.
@@ -88,6 +90,24 @@ pub enum Comparison {
     Greater,
     /// `>=`
     GreaterOrEqual,
+}
+
+impl Comparison {
+    /// The same comparison with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::LessOrEqual => Comparison::GreaterOrEqual,
+            Comparison::Greater => Comparison::Less,
+            Comparison::GreaterOrEqual => Comparison::LessOrEqual,
+            symmetric => symmetric,
+        }
+    }
+
+    /// Whether it is one of `<`, `<=`, `>` and `>=`.
+    pub fn is_ordering(self) -> bool {
+        self.mirrored() != self
+    }
 }
 
 impl Expr {

@@ -36,6 +36,8 @@ pub struct Predicate {
     pub file: Option<DataFile>,
     /// What its `repeats(…)` says: whether a row that a table has twice counts twice.
     pub repeats: Option<bool>,
+    /// The tolerance of its `converge(…)`.
+    pub tolerance: Option<f64>,
     /// The column that `rownumber(…)` fills with the number of each row of its files.
     pub row_number: Option<usize>,
     /// The items of its `descr` that tell the host where its facts are and how to read them, such as `header(/false)`.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Read, Relation, RelationId, Routine, Rule};
+use crate::{Iterated, Iteration, Read, Relation, RelationId, Routine, Rule};
 
 /// Relations, and the rules that fill them.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -15,12 +15,15 @@ pub struct Program {
     pub strata: Vec<Stratum>,
     /// The routines that calls and merges name.
     pub routines: Vec<Routine>,
+    /// The iterations that relations name.
+    #[serde(default)]
+    pub iterations: Vec<Iteration>,
 }
 
 /// Relations that depend on each other, and so are computed together.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Stratum {
-    /// One relation, or all those of a cycle.
+    /// One relation, all those of a cycle, or all the results of an iteration.
     pub relations: Vec<RelationId>,
     /// Their rules, as indexes into [`Program::rules`].
     pub rules: Vec<usize>,
@@ -46,6 +49,22 @@ impl Program {
         self[id].routine().map(|routine| &self.routines[routine])
     }
 
+    /// The iteration whose result the relation is.
+    pub fn iteration_of(&self, id: RelationId) -> Option<&Iteration> {
+        self[id].iteration.map(|iteration| &self.iterations[iteration])
+    }
+
+    /// The part of an iteration whose result the relation is.
+    pub fn iterated(&self, id: RelationId) -> Option<&Iterated> {
+        self.iteration_of(id)?.parts.iter().find(|part| part.result == id)
+    }
+
+    /// The strata that run again and again in the course of computing the relation.
+    pub fn inner_strata(&self, id: RelationId) -> &[usize] {
+        let of_routine = self.routine_of(id).map(|routine| &routine.strata);
+        of_routine.or(self.iteration_of(id).map(|iteration| &iteration.strata)).map_or(&[], Vec::as_slice)
+    }
+
     /// Visits each relation, with each that it is computed from, how it reads that, and in which rule if any.
     pub fn for_each_dependency(&self, visit: &mut dyn FnMut(RelationId, RelationId, Read, Option<usize>)) {
         for (number, rule) in self.rules.iter().enumerate() {
@@ -54,6 +73,10 @@ impl Program {
         for id in self.relation_ids() {
             self[id].call.iter().for_each(|call| visit(id, call.asked, Read::Join, None));
             self.routine_of(id).iter().for_each(|routine| visit(id, routine.answers, Read::Value, None));
+            for part in self.iteration_of(id).iter().flat_map(|iteration| &iteration.parts) {
+                visit(id, part.last, Read::Value, None);
+                visit(id, part.next, Read::Value, None);
+            }
         }
     }
 

@@ -39,6 +39,25 @@ pub struct Relation {
     /// Whether its facts are only possible, and have probabilities.
     #[serde(default)]
     pub is_uncertain: bool,
+    /// The part of a clause that it stands for, if any.
+    #[serde(default)]
+    pub subquery: Option<Subquery>,
+    /// The place among [`Program::iterations`](super::Program::iterations) of the one whose result it is. It then
+    /// has no rules.
+    #[serde(default)]
+    pub iteration: Option<usize>,
+}
+
+/// A part of a body that has a relation of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Subquery {
+    /// Premises in parentheses. It is a set of the variables that they share with the rest of the body.
+    Group,
+    /// An aggregate in braces. It has a cell for each binding of the shared variables that has rows.
+    Aggregate,
+    /// The calls of `P(…)` on one predicate. Its rules give each fact that is asked for the value 1.0, and
+    /// grounding replaces that where the fact is uncertain.
+    Probability,
 }
 
 impl Relation {
@@ -56,6 +75,8 @@ impl Relation {
             call: None,
             is_demand: false,
             is_uncertain: false,
+            subquery: None,
+            iteration: None,
         }
     }
 
@@ -77,9 +98,24 @@ impl Relation {
         }
     }
 
-    /// How many leading columns a reader can ask for some rows by: the key, but for the start of an interval.
+    /// How many leading columns a reader can ask for some rows by: the key, but for the start of an interval or
+    /// the number of a row.
     pub fn argument_count(&self) -> usize {
-        self.key_count() - usize::from(self.has_intervals())
+        self.key_count() - usize::from(self.has_intervals() || self.is_window())
+    }
+
+    /// Whether it has the numbered rows of a [`Merge::Window`].
+    pub fn is_window(&self) -> bool {
+        matches!(self.shape, Shape::Keyed { merge: Merge::Window(_), .. })
+    }
+
+    /// The reducers that its derivations go to.
+    pub fn reductions(&self) -> &[Reduction] {
+        match &self.shape {
+            Shape::Keyed { merge: Merge::Reduce(reductions), .. } => reductions,
+            Shape::Keyed { merge: Merge::Window(reduction), .. } => std::slice::from_ref(reduction),
+            _ => &[],
+        }
     }
 
     /// The place of the routine that fills it or merges its values.
@@ -108,17 +144,15 @@ impl Relation {
 
     /// How many columns a fact or a rule's head has. Only reductions make it differ from what readers see.
     pub fn head_width(&self) -> usize {
-        match &self.shape {
-            Shape::Keyed { keys, merge: Merge::Reduce(reductions) } => {
-                keys + reductions.iter().map(|reduction| reduction.inputs).sum::<usize>()
-            }
-            _ => self.columns.len(),
+        match self.reductions() {
+            [] => self.columns.len(),
+            reductions => self.key_count() + reductions.iter().map(|it| it.inputs).sum::<usize>(),
         }
     }
 
     /// Whether a row that is derived twice differs from a row that is derived once.
     pub fn counts_derivations(&self) -> bool {
-        matches!(self.shape, Shape::Bag | Shape::Keyed { merge: Merge::Reduce(_), .. })
+        self.shape == Shape::Bag || !self.reductions().is_empty()
     }
 }
 
@@ -157,6 +191,9 @@ pub enum Merge {
     /// Aggregates and conjugate posteriors both take this form. A head gives the key and then each
     /// reduction's inputs; a reader, in a later stratum, sees the key and then each reduction's outputs.
     Reduce(Vec<Reduction>),
+    /// As `Reduce`, but the reducer gives any number of rows, laid end to end, as SQL's window functions do. The
+    /// last key column numbers the rows of a group from 1. A head has null in that column.
+    Window(Reduction),
 }
 
 /// A use of a registered reducer.

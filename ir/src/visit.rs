@@ -31,6 +31,14 @@ impl Atom {
 }
 
 impl Premise {
+    /// Its expression, unless it is an atom.
+    pub fn expr(&self) -> Option<&Expr> {
+        match self {
+            Premise::Atom(_) | Premise::Absent(_) => None,
+            Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr) => Some(expr),
+        }
+    }
+
     /// The variable that it computes.
     pub fn target(&self) -> Option<Var> {
         if let Premise::Bind(var, _) | Premise::Each(var, _) = self { Some(*var) } else { None }
@@ -51,6 +59,32 @@ impl Body {
             Premise::Atom(_) | Premise::Absent(_) => false,
             Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr) => expr.has_expr(test),
         })
+    }
+
+    /// Lets `visit` change each expression at any depth, the inner ones first.
+    pub fn for_each_expr_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        for premise in &mut self.premises {
+            if let Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr) = premise {
+                expr.for_each_expr_mut(visit);
+            }
+        }
+    }
+
+    /// Makes each read of a relation, at any depth, one of the relation that `other` gives for it.
+    pub fn redirect(&mut self, other: &dyn Fn(RelationId) -> RelationId) {
+        let redirect_atoms = |body: &mut Body| {
+            for premise in &mut body.premises {
+                if let Premise::Atom(atom) | Premise::Absent(atom) = premise {
+                    atom.relation = other(atom.relation);
+                }
+            }
+        };
+        redirect_atoms(self);
+        self.for_each_expr_mut(&mut |expr| match expr {
+            Expr::Cell { relation, .. } => *relation = other(*relation),
+            Expr::Exists(body) | Expr::Aggregate { body, .. } => redirect_atoms(body),
+            _ => {}
+        });
     }
 
     /// Visits each read of a relation, however deeply it is nested.
@@ -88,7 +122,7 @@ impl Expr {
             | Expr::Cell { keys: operands, .. }
             | Expr::Aggregate { inputs: operands, .. } => operands,
             Expr::Compare { operands, .. } => &operands[..],
-            Expr::Not(operand) => std::slice::from_ref(operand),
+            Expr::Not(operand) | Expr::Fails(operand) => std::slice::from_ref(operand),
             Expr::If(operands) => &operands[..],
         }
     }
@@ -104,7 +138,7 @@ impl Expr {
             | Expr::Cell { keys: operands, .. }
             | Expr::Aggregate { inputs: operands, .. } => operands,
             Expr::Compare { operands, .. } => &mut operands[..],
-            Expr::Not(operand) => std::slice::from_mut(operand),
+            Expr::Not(operand) | Expr::Fails(operand) => std::slice::from_mut(operand),
             Expr::If(operands) => &mut operands[..],
         }
     }
@@ -114,6 +148,22 @@ impl Expr {
         test(self)
             || matches!(self, Expr::Exists(body) | Expr::Aggregate { body, .. } if body.has_expr(test))
             || self.operands().iter().any(|operand| operand.has_expr(test))
+    }
+
+    /// Lets `visit` change each expression in it, and then itself.
+    pub fn for_each_expr_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        if let Expr::Exists(body) | Expr::Aggregate { body, .. } = self {
+            body.for_each_expr_mut(visit);
+        }
+        self.operands_mut().iter_mut().for_each(|operand| operand.for_each_expr_mut(visit));
+        visit(self);
+    }
+
+    /// Whether it reads a relation.
+    pub fn reads(&self) -> bool {
+        let mut reads = false;
+        self.for_each_read(&mut |_, _| reads = true);
+        reads
     }
 
     /// Each mention of a variable among its [`operands`](Self::operands), at any depth.

@@ -3,6 +3,11 @@
 /// Functions from numbers to a double. Each is registered under its name with `bg:` before it.
 pub(crate) const ARITHMETIC: [&str; 7] = ["abs", "exp", "ln", "max", "min", "pow", "sqrt"];
 
+/// Functions of numbers that clauses have with `fn:` before their names. A predicate or a metric of the same name
+/// outranks one, as it does `if` and `coalesce`.
+pub(crate) const SHARED: [&str; 10] =
+    ["atan2", "cos", "erf", "lgamma", "log10", "log2", "round", "sigmoid", "sin", "tan"];
+
 pub(crate) const OTHERS: [&str; 14] = [
     "P",
     "avg_degree",

@@ -68,6 +68,7 @@ fn compile_files(
 
     let request = passes::Request {
         whole: options.whole.clone(),
+        explains: options.explains,
         is_interactive: options.is_interactive,
         once_queried: replaced,
         clause_rules,
@@ -89,6 +90,6 @@ fn compile_files(
         warnings: Vec::new(),
         reads_graph,
     };
-    compiled.warnings = passes::run(&mut compiled, request, context.diagnostics)?;
+    compiled.warnings = passes::run(&mut compiled, request, catalog, context.diagnostics)?;
     Ok(Lowered { compiled, data_lints, written_bodies: context.written_bodies })
 }

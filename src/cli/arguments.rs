@@ -109,6 +109,14 @@ pub struct Eval {
     #[arg(long)]
     pub format: Option<Format>,
 
+    /// Sort the answers by this column, with `:desc` for the greatest first; repeatable
+    #[arg(long, value_name = "COLUMN[:desc]", value_parser = sort_column, conflicts_with = "hosts")]
+    pub order_by: Vec<(String, bool)>,
+
+    /// Give only the first rows of each answer
+    #[arg(long, value_name = "N", conflicts_with_all = ["count", "hosts"])]
+    pub limit: Option<usize>,
+
     /// Prove a fact or tell the story of a belief, in place of the results; repeatable
     #[arg(long, value_name = "ATOM", conflicts_with = "count")]
     pub why: Vec<String>,
@@ -336,5 +344,15 @@ impl Probabilities {
         let options = self.precision.into_iter().fold(options, Options::precision);
         let options = self.interval.into_iter().fold(options, Options::interval);
         options.seed(self.seed).advise(self.advise).independent(self.independent)
+    }
+}
+
+/// The name of a column, and whether its greatest value comes first.
+fn sort_column(text: &str) -> Result<(String, bool), String> {
+    let (name, direction) = text.split_once(':').unwrap_or((text, "asc"));
+    match direction.to_lowercase().as_str() {
+        "asc" => Ok((name.to_owned(), false)),
+        "desc" => Ok((name.to_owned(), true)),
+        _ => Err(format!("write `{name}` or `{name}:desc`")),
     }
 }

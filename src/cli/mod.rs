@@ -17,7 +17,7 @@ use std::path::Path;
 use std::{mem, thread};
 
 use bgl_base::Lint;
-use bgl_engine::internal::{Extent, whole_file};
+use bgl_engine::internal::{Extent, Selection, whole_file};
 use clap::{CommandFactory, Parser};
 
 use crate::output::{self, Format};
@@ -151,7 +151,10 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     if !explanations.is_empty() && !wants_results {
         return print(|out| output::write_with_explanations(None, &explanations, arguments.format, out));
     }
-    let outcome = status::while_showing(&watchdog::PROGRESS, || program.run_with(&options, &inputs))?;
+    let mut outcome = status::while_showing(&watchdog::PROGRESS, || program.run_with(&options, &inputs))?;
+    if !arguments.order_by.is_empty() || arguments.limit.is_some() {
+        outcome.select(&Selection { order: arguments.order_by.clone(), limit: arguments.limit })?;
+    }
     let is_new = |warning: &&Diagnostic| !reported.contains(&warning.to_string());
     warnings.report(&Vec::from_iter(outcome.warnings().iter().filter(is_new).cloned()))?;
     let written = match &explanations[..] {

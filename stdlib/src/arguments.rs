@@ -14,6 +14,16 @@ pub(crate) enum Stop {
     Failed(CallError),
 }
 
+impl Stop {
+    /// What a function that stops so gives.
+    pub fn result(self) -> Result<Value, CallError> {
+        match self {
+            Stop::Missing => Ok(Value::Null),
+            Stop::Failed(error) => Err(error),
+        }
+    }
+}
+
 impl From<CallError> for Stop {
     fn from(error: CallError) -> Self {
         Stop::Failed(error)
@@ -30,10 +40,7 @@ pub(crate) fn add_function(
     function: impl Fn(Arguments) -> Outcome + Send + Sync + 'static,
 ) {
     registry.add_function(name, signature, move |values, interner| {
-        function(Arguments { name, values, interner }).or_else(|stop| match stop {
-            Stop::Missing => Ok(Value::Null),
-            Stop::Failed(error) => Err(error),
-        })
+        function(Arguments { name, values, interner }).or_else(Stop::result)
     });
 }
 

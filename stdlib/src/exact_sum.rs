@@ -38,6 +38,27 @@ impl ExactSum {
         }
     }
 
+    /// Adds the product of two floats, without rounding it.
+    #[inline]
+    pub(crate) fn add_product(&mut self, left: f64, right: f64) {
+        let product = left * right;
+        self.add(product);
+        self.add(left.mul_add(right, -product));
+    }
+
+    /// A few floats that add up to exactly the sum.
+    pub(crate) fn parts(&self) -> Result<Vec<f64>, CallError> {
+        let mut rest = self.clone();
+        let mut parts = Vec::new();
+        while let part = rest.total()?
+            && part != 0.0
+        {
+            parts.push(part);
+            rest.add(-part);
+        }
+        Ok(parts)
+    }
+
     /// Adds all the terms of `other`.
     pub fn merge(&mut self, other: ExactSum) {
         self.add(other.high);

@@ -1,5 +1,6 @@
 //! The functions, reducers and posterior families that bgl programs call.
 
+mod analysis;
 mod arguments;
 mod blocks;
 mod builtins;
@@ -20,7 +21,7 @@ pub use clock::set_clock;
 pub use exact_sum::ExactSum;
 pub use probabilities::set_inference;
 
-/// Each module enters its own functions and reducers.
+/// Each module enters its own functions and reducers. These have the names of version 0.1.0, and take no new ones.
 const MODULES: &[fn(&mut Registry)] = &[
     builtins::register,
     clauses::register,
@@ -36,6 +37,9 @@ pub fn registry(now: SystemTime) -> Registry {
     let mut registry = Registry::default();
     MODULES.iter().for_each(|register| register(&mut registry));
     set_clock(&mut registry, now);
+    // A host may have had extensions of the newer names before they were built in.
+    registry.reserve_names();
+    analysis::register(&mut registry);
     registry
 }
 

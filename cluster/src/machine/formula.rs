@@ -37,6 +37,7 @@ impl Machine {
             Formula::And(all) => Value::Bool(!self.any_is(false, all)?),
             Formula::Or(all) => Value::Bool(self.any_is(true, all)?),
             Formula::Not(operand) => Value::Bool(!self.truth(operand)?),
+            Formula::Fails(operand) => Value::Bool(self.evaluate(operand).is_err()),
             Formula::If(parts) => self.evaluate(&parts[if self.truth(&parts[0])? { 1 } else { 2 }])?,
             Formula::Coalesce(all) => {
                 let mut values = all.iter().map(|operand| self.evaluate(operand));

@@ -106,6 +106,21 @@ impl Machine {
         self.cell(self.finish(self.tally(reductions, group, 0)), relation, key)
     }
 
+    /// The numbered rows of a window. Each row of the group starts with the column of that number.
+    pub fn window(&mut self, relation: &Relation, key: &Row, group: Group<'_>) -> Vec<Row> {
+        self.tidy();
+        let reductions = relation.reductions();
+        match self.finish(self.tally(reductions, group, 1)) {
+            Ok(values) => (1..)
+                .zip(values.chunks_exact(reductions[0].outputs))
+                .map(|(number, row)| {
+                    Row::of([Value::Int(number)].into_iter().chain(row.iter().copied()), &self.interner)
+                })
+                .collect(),
+            Err(error) => vec![self.cell(Err(error), relation, key)],
+        }
+    }
+
     /// The statistics of a part of a group: for each reducer, how many values it has saved, and those.
     pub fn summarise(
         &mut self,

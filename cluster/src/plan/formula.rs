@@ -29,6 +29,7 @@ impl Draft<'_, '_> {
             Expr::Or(operands) => Formula::Or(self.formulas(operands)?),
             Expr::Coalesce(operands) => Formula::Coalesce(self.formulas(operands)?),
             Expr::Not(operand) => Formula::Not(Box::new(self.formula(operand)?)),
+            Expr::Fails(operand) => Formula::Fails(Box::new(self.formula(operand)?)),
             Expr::If(parts) => Formula::If(Box::new([
                 self.formula(&parts[0])?,
                 self.formula(&parts[1])?,
@@ -112,7 +113,7 @@ impl Formula {
             }
             Formula::Call(_, all, _) | Formula::And(all) | Formula::Or(all) | Formula::Coalesce(all) => all,
             Formula::Compare(_, sides, _) => &sides[..],
-            Formula::Not(operand) => std::slice::from_ref(&**operand),
+            Formula::Not(operand) | Formula::Fails(operand) => std::slice::from_ref(&**operand),
             Formula::If(parts) => &parts[..],
         };
         operands.iter().for_each(|operand| operand.add_reads(reads));

@@ -125,6 +125,7 @@ pub(crate) enum Formula {
     And(Vec<Formula>),
     Or(Vec<Formula>),
     Not(Box<Formula>),
+    Fails(Box<Formula>),
     If(Box<[Formula; 3]>),
     Coalesce(Vec<Formula>),
     /// What a stage has put in the variable. The keys are only evaluated for their failures.

@@ -34,18 +34,12 @@ impl<'s, T: Time> Bodies<'s, T> {
         let shared = Arc::clone(program);
         let cells = match merge {
             Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program, setup.is_live),
-            Merge::Intervals => pairs_of(reduce(
-                pairs,
-                Box::new(move |key, group, cells| {
-                    cells.extend(
-                        machine
-                            .borrow_mut()
-                            .coalesce(&shared[id], key, group)
-                            .into_iter()
-                            .map(|cell| (cell, 1)),
-                    );
-                }),
-            )),
+            Merge::Intervals => {
+                cells_each(pairs, move |key, group| machine.borrow_mut().coalesce(&shared[id], key, group))
+            }
+            Merge::Window(_) => {
+                cells_each(pairs, move |key, group| machine.borrow_mut().window(&shared[id], key, group))
+            }
             Merge::Lattice(name) => {
                 let join = setup.registry.callee(name, 2).expect("the planner has checked the lattice");
                 one_cell_each(pairs, move |key, group| {
@@ -106,4 +100,14 @@ fn one_cell_each<T: Time>(
     mut merge: impl FnMut(&Row, &[(&Row, i64)]) -> Row + 'static,
 ) -> Pairs<'_, T> {
     pairs_of(reduce(pairs, Box::new(move |key, group, cells| cells.push((merge(key, group), 1)))))
+}
+
+fn cells_each<T: Time>(
+    pairs: Pairs<'_, T>,
+    mut merge: impl FnMut(&Row, &[(&Row, i64)]) -> Vec<Row> + 'static,
+) -> Pairs<'_, T> {
+    let add_cells = move |key: &Row, group: &[(&Row, i64)], cells: &mut Vec<(Row, i64)>| {
+        cells.extend(merge(key, group).into_iter().map(|cell| (cell, 1)));
+    };
+    pairs_of(reduce(pairs, Box::new(add_cells)))
 }

@@ -1,7 +1,7 @@
 //! Why a fact does not hold: each rule that could give it is asked as a query, one more premise at a time.
 
 use bgl_base::Span;
-use bgl_lang::ast::{self, Premise, Term, TermKind, Text};
+use bgl_lang::ast::{self, Part, Premise, Term, TermKind, Text};
 use bgl_lower::text;
 use hashbrown::HashSet;
 
@@ -260,10 +260,16 @@ fn connected(passed: &[Premise], premise: &Premise) -> Vec<Premise> {
     tied.chain([premise]).cloned().collect()
 }
 
-/// A negation must wait for the variables that another premise will bind. Without them it would mean "for no value".
+/// A negation or a nested body must wait for the variables that another premise will bind. Without them, they would be
+/// its own.
 fn is_ready(place: usize, waiting: &[Premise], witness: &Witness) -> bool {
-    let binders = waiting.iter().filter(|other| !matches!(other, Premise::Negated(_)));
-    let later: Vec<Text> = binders.flat_map(text::variables).collect();
-    let is_due = |name: &Text| later.contains(name) && witness.iter().all(|(other, _)| *other != **name);
-    !matches!(waiting[place], Premise::Negated(_)) || !text::variables(&waiting[place]).iter().any(is_due)
+    let others = waiting.iter().enumerate().filter(|&(other, _)| other != place);
+    let later: HashSet<&Text> =
+        others.flat_map(|(_, it)| Part::Premise(it).positive_variables()).map(|(name, _)| name).collect();
+    let own = Part::Premise(&waiting[place]);
+    let binds: HashSet<&Text> = own.positive_variables().into_iter().map(|(name, _)| name).collect();
+    let is_due = |name: &Text| {
+        !binds.contains(name) && later.contains(name) && witness.iter().all(|(other, _)| *other != **name)
+    };
+    !own.variables().into_iter().any(|(name, _)| is_due(name))
 }

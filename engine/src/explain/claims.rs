@@ -36,9 +36,11 @@ pub(super) fn claim(build: &Build, relation: RelationId, row: &[Interned], inter
     if let Some(Predicate { columns, .. }) =
         predicate.filter(|predicate| predicate.columns != declared.columns)
     {
-        // A lattice stores its value last.
-        let moved = columns.iter().position(|column| Some(column) == declared.columns.last());
-        values[moved.unwrap_or(row.len() - 1)..].rotate_right(1);
+        // A keyed relation stores its values last.
+        let stored = |column: &String| declared.columns.iter().position(|other| other == column);
+        let arranged: Option<Vec<Value>> =
+            columns.iter().map(|it| Some(values[stored(it)?].clone())).collect();
+        values = arranged.unwrap_or(values);
     }
     let name = predicate.map_or(&declared.name, |predicate| &predicate.name);
     let is_fact = predicate.is_some() || is_of_graph(name);
@@ -62,7 +64,7 @@ fn fact_text(name: &str, values: &[Value], is_temporal: bool) -> String {
 fn columns_text(relation: &Relation, values: &[Value]) -> String {
     let named = relation.columns.iter().zip(values).filter(|(column, _)| !column.starts_with('_'));
     let parts: Vec<String> = named.map(|(column, value)| format!("{column} = {}", shown(value))).collect();
-    match (parts.is_empty(), relation.name.ends_with(".groups")) {
+    match (parts.is_empty(), relation.name.ends_with(".groups") || relation.subquery.is_some()) {
         (true, true) => "the group".to_owned(),
         (true, false) => "the query".to_owned(),
         (false, _) => parts.join(", "),

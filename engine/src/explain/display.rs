@@ -74,6 +74,7 @@ fn grounds(step: &Step) -> String {
         Reason::Absent => "nothing matches",
         Reason::Holds => "holds",
         Reason::Group => "aggregated",
+        Reason::Converged => "converged",
         Reason::Merged => "merged",
         Reason::Underived if step.premises.is_empty() => "is not among the facts, and no rule could give it",
         Reason::Underived => "does not hold",

@@ -94,6 +94,8 @@ pub enum Reason {
     Match,
     /// It is the belief as the context had it.
     Loaded,
+    /// It is a value at which an iteration has settled. Below it may be the premises of one more round.
+    Converged,
 }
 
 /// How much of a proof is wanted.

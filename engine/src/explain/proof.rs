@@ -11,7 +11,7 @@ use bgl_eval::{Database, Interner, RunError, Value};
 use bgl_ir::{Call, Callee, Merge, RelationId, Shape};
 use bgl_lang::ast;
 use bgl_lower::text;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::givens::{Given, Givens};
 use super::search::Search;
@@ -75,6 +75,9 @@ pub(super) struct Prover<'a> {
     waiting: VecDeque<Goal>,
     /// The rows that routines gave, by routine, each with the input that it was given for.
     called: BTreeMap<usize, Vec<(Goal, Vec<Value>)>>,
+    /// The results of iterations that wait for their grounds, and the relations that have had such a goal.
+    converged: VecDeque<Goal>,
+    iterated: HashSet<RelationId>,
     /// How far below the root the goals are that are added now, and how far down any gets its grounds.
     depth: usize,
     deepest: usize,
@@ -117,6 +120,8 @@ impl<'a> Prover<'a> {
             goals: HashMap::new(),
             waiting: VecDeque::new(),
             called: BTreeMap::new(),
+            converged: VecDeque::new(),
+            iterated: HashSet::new(),
             depth: 0,
             deepest: usize::MAX,
             repeats: HashMap::new(),
@@ -137,7 +142,13 @@ impl<'a> Prover<'a> {
             return step;
         }
         let step = self.add(claims::claim(self.build, relation, &key.1, &self.interner));
-        if self.depth <= self.deepest {
+        if self.build.compiled.ir[relation].iteration.is_some() {
+            self.steps[step].reason = Reason::Converged;
+            self.steps[step].place = self.build.sources.line(self.build.compiled.ir[relation].span);
+            // Every value of an iteration can rest on every other, so only the first gets grounds.
+            let goal = Goal { step, relation, row: key.1, depth: self.depth };
+            self.converged.extend(self.iterated.insert(relation).then_some(goal));
+        } else if self.depth <= self.deepest {
             self.goals.insert(key.clone(), step);
             self.waiting.push_back(Goal { step, relation, row: key.1, depth: self.depth });
         }
@@ -146,7 +157,7 @@ impl<'a> Prover<'a> {
 
     /// Finds the grounds of every goal, and gives the steps. It can then start on another proof.
     pub fn finish(&mut self) -> Result<Vec<Step>, RunError> {
-        while !self.waiting.is_empty() || self.enter_routine() {
+        while !self.waiting.is_empty() || self.enter_routine() || self.enter_iteration()? {
             while let Some(Goal { step, relation, row, depth }) = self.waiting.pop_front() {
                 self.depth = depth + 1;
                 self.find_grounds(step, relation, row)?;
@@ -155,6 +166,7 @@ impl<'a> Prover<'a> {
         self.depth = 0;
         self.goals.clear();
         self.repeats.clear();
+        self.iterated.clear();
         Ok(std::mem::take(&mut self.steps))
     }
 
@@ -169,6 +181,25 @@ impl<'a> Prover<'a> {
         true
     }
 
+    /// Grounds one result of an iteration in the rule that updates it, or else in its value at the start. Tells whether
+    /// there was one.
+    fn enter_iteration(&mut self) -> Result<bool, RunError> {
+        let Some(Goal { step, relation, row, depth }) = self.converged.pop_front() else { return Ok(false) };
+        let program = &self.build.compiled.ir;
+        let Some(part) = program.iterated(relation) else { return Ok(true) };
+        // A step that is shared with the proof so far could lead back to this one.
+        self.goals.clear();
+        self.depth = depth + 1;
+        match self.candidates(part.again, &row[..program[relation].key_count()], None, Some(1))?.kept.pop() {
+            Some(update) => self.ground(step, update),
+            None => {
+                self.steps[step].reason = Reason::Rule;
+                self.waiting.push_back(Goal { step, relation: part.last, row, depth });
+            }
+        }
+        Ok(true)
+    }
+
     /// The goal of proving the step at hand by another row.
     fn in_place(&self, step: usize, relation: RelationId, row: Vec<Value>) -> Goal {
         Goal { step, relation, row, depth: self.depth.saturating_sub(1) }
@@ -178,6 +209,13 @@ impl<'a> Prover<'a> {
         let declared = &self.build.compiled.ir[relation];
         if claims::is_of_graph(&declared.name) {
             self.steps[step].reason = Reason::Graph;
+            return Ok(());
+        }
+        if declared.is_window() {
+            let mut head = row[..declared.head_width()].to_vec();
+            head[declared.argument_count()] = Value::Null;
+            let found = self.candidates(relation, &head, None, Some(1))?.kept;
+            found.into_iter().take(1).for_each(|candidate| self.ground(step, candidate));
             return Ok(());
         }
         if declared.key_count() == row.len() && !declared.counts_derivations() || declared.shape == Shape::Bag
@@ -341,7 +379,9 @@ impl<'a> Prover<'a> {
                             &self.interner,
                         )))
                     });
-                    let is_absence = matches!(premise, ast::Premise::Negated(atom) if !atom.predicate.text.starts_with(':'));
+                    let is_built_in = |atom: &&ast::Atom| atom.predicate.text.starts_with(':');
+                    let is_absence =
+                        premise.is_negated() && !ast::Part::Premise(premise).atoms().iter().all(is_built_in);
                     Some(self.add(Step::new(
                         claim,
                         if is_absence { Reason::Absent } else { Reason::Holds },
@@ -350,6 +390,10 @@ impl<'a> Prover<'a> {
                 }
             };
             self.steps[step].premises.extend(below);
+        }
+        for (relation, row) in self.search.aggregates(&derivation) {
+            let below = self.goal(relation, row);
+            self.steps[step].premises.push(below);
         }
     }
 

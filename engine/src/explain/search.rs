@@ -1,7 +1,7 @@
 //! Finds the ways in which the rules of a relation give a row from earlier ones.
 
 use bgl_eval::{Database, RunError, Value};
-use bgl_ir::{Program, RelationId};
+use bgl_ir::{Expr, Program, RelationId, Subquery};
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
@@ -36,6 +36,27 @@ impl<'a> Search<'a> {
     pub fn premises(&self, derivation: &Derivation) -> Vec<(RelationId, Vec<Value>)> {
         let atoms = derivation.rule.body.atoms().filter(|atom| !self.program[atom.relation].is_demand);
         atoms.map(|atom| (atom.relation, derivation.row(atom, self.database.interner()))).collect()
+    }
+
+    /// The cells that a derivation's aggregates in braces have read. One with no rows has no cell.
+    pub fn aggregates(&mut self, derivation: &Derivation) -> Vec<(RelationId, Vec<Value>)> {
+        let mut lookups = Vec::new();
+        derivation.rule.body.has_expr(&mut |expr| {
+            if let Expr::Cell { relation, .. } = *expr
+                && self.program[relation].subquery == Some(Subquery::Aggregate)
+            {
+                lookups.push((
+                    relation,
+                    Vec::from_iter(expr.vars().into_iter().map(|var| derivation.value(var))),
+                ));
+            }
+            false
+        });
+        let with_result = |(relation, key): (RelationId, Vec<Value>)| {
+            let result = self.database.evaluate(relation).ok()?.cell(&key, self.database.interner())?;
+            Some((relation, [key, result].concat()))
+        };
+        lookups.into_iter().filter_map(with_result).collect()
     }
 
     /// The derivations of the rows that start with `key`, which rest on nothing from round `before` or later. They

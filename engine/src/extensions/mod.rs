@@ -39,8 +39,8 @@ impl<F: Fn(Graph<'_>, &[Value], &mut Edits<'_>) -> Fallible<()> + Send + Sync> T
 /// Additions to the language, for [`Options::extensions`](crate::Options::extensions).
 ///
 /// Each must give the same result for the same arguments: it may be called on any thread, more than once, and for
-/// rows that are then thrown away. A name that is built in, or has the wrong form, is an error when a program is
-/// compiled. Of two extensions with one name, the later counts.
+/// rows that are then thrown away. A name that version 0.1.0 had built in, or that has the wrong form, is an error
+/// when a program is compiled. An extension takes the place of a newer built-in. Of two extensions with one name, the later counts.
 ///
 /// ```
 /// use bgl::{Extensions, Options, Program, Value};

@@ -14,6 +14,7 @@ use crate::{Diagnostic, Error, Fallible, Value};
 impl Extensions {
     pub(crate) fn register(&self, registry: &mut Registry) -> Result<(), Error> {
         for (name, extension) in &self.0 {
+            registry.withdraw(name);
             if let Some(fault) = misnomer(name, extension, registry) {
                 return Err(Error::Program(vec![Diagnostic::error(format!(
                     "`{name}` cannot be registered: {fault}"

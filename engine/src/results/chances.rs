@@ -51,6 +51,11 @@ impl Estimates {
         Estimates { rows, columns, is_shown: variables.iter().map(|_| true).chain(is_filled).collect() }
     }
 
+    /// Where its rows have one of its columns.
+    pub fn stored_column(&self, shown: usize) -> usize {
+        (0..self.is_shown.len()).filter(|&column| self.is_shown[column]).nth(shown).unwrap_or(shown)
+    }
+
     /// A value for each of its columns.
     pub fn shown(&self, row: impl Iterator<Item = Value>) -> impl Iterator<Item = Value> {
         row.zip(&self.is_shown).filter_map(|(value, &is_shown)| is_shown.then_some(value))

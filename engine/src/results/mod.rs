@@ -3,6 +3,7 @@
 mod chances;
 mod profile;
 mod rows;
+mod selection;
 
 use std::fmt::{self, Debug, Formatter};
 use std::path::PathBuf;
@@ -14,11 +15,13 @@ use bgl_ir::beliefs::Model;
 
 use crate::networks::GraphStore;
 use crate::store::Store;
-use crate::{Context, Diagnostic, Graph, PathResult, Value};
+use crate::{Context, Diagnostic, Error, Graph, PathResult, Value};
+use selection::find_column;
 
 pub use chances::Chance;
 pub use profile::Cost;
 pub use rows::{Answer, Flagged};
+pub use selection::Selection;
 
 /// The results of a run. Large ones stay compact, and are sorted and turned into [`Value`]s as they are read.
 ///
@@ -116,6 +119,26 @@ impl Outcome {
     /// The answer to each query, in the order asked.
     pub fn answers(&self) -> &[Answer] {
         &self.answers
+    }
+
+    /// Leaves each answer only the selected rows. It fails if no answer has one of the columns.
+    #[doc(hidden)]
+    pub fn select(&mut self, selection: &Selection) -> Result<(), Error> {
+        let columns = Vec::from_iter(self.answers.iter().flat_map(Answer::columns).cloned());
+        if let Some((name, _)) =
+            selection.order.iter().find(|(name, _)| find_column(&columns, name).is_none())
+        {
+            let hint = match bgl_base::closest(name, columns.iter().map(String::as_str)) {
+                Some(meant) => format!("; did you mean `{meant}`?"),
+                None if columns.is_empty() => String::new(),
+                None => format!("; there are `{}`", columns.join("`, `")),
+            };
+            return Err(Error::Program(vec![Diagnostic::error(format!(
+                "no answer has a column `{name}` to order by{hint}"
+            ))]));
+        }
+        self.answers.iter_mut().for_each(|answer| answer.select(selection));
+        Ok(())
     }
 
     /// Each path query with its answer: those of the scripts, and then those that were [asked](crate::Options::ask).

@@ -4,9 +4,10 @@ use std::fmt::{self, Debug, Formatter};
 use std::sync::Arc;
 
 use bgl_eval::{Relation, SortedRows};
-use bgl_ir::{Query, QueryArgument};
+use bgl_ir::{Query, QueryArgument, SortKey};
 
 use super::chances::{self, Estimates};
+use super::selection::{self, Selection};
 use crate::store::Store;
 use crate::{Advice, Chance, Diagnostic, Error, FromRow, Value};
 
@@ -16,6 +17,8 @@ pub struct Answer {
     relation: Arc<Relation>,
     /// Only if it rests on uncertain facts.
     estimates: Option<Box<Estimates>>,
+    /// Its facts and its rows, if only some are wanted or in another order.
+    selected: Option<[Arc<SortedRows>; 2]>,
     /// It is more than the relation has if other processes hold the rest.
     pub(crate) count: usize,
     store: Store,
@@ -35,7 +38,30 @@ impl Answer {
                 query.projection.and_then(|_| contents.next()).unwrap_or_else(|| Arc::clone(&relation));
             Box::new(Estimates::new(&query.columns, rows, &store))
         });
-        Answer { query, count: relation.len(), relation, estimates, store }
+        Answer { query, count: relation.len(), relation, estimates, selected: None, store }
+    }
+
+    /// Leaves it only the selected rows, with their facts.
+    pub(super) fn select(&mut self, selection: &Selection) {
+        let key = |(name, descending): &(String, bool)| {
+            let shown = selection::find_column(self.columns(), name)?;
+            let column = self.estimates.as_ref().map_or(shown, |estimates| estimates.stored_column(shown));
+            Some(SortKey { column, descending: *descending })
+        };
+        let keys = Vec::from_iter(selection.order.iter().filter_map(key));
+        let interner = &self.store.interner;
+        let width = self.variables().len();
+        let rows = self.sorted_rows(usize::MAX);
+        let places = selection::first(&rows, width, &keys, selection.limit, interner);
+        let kept_rows = Arc::new(rows.select(&places));
+        let mut kept_facts = Arc::clone(&kept_rows);
+        if self.has_wildcards() {
+            let facts = self.sorted_facts();
+            let of_row = |&row: &usize| selection::facts_of(row, &rows, &facts, width, interner);
+            kept_facts = Arc::new(facts.select(&Vec::from_iter(places.iter().flat_map(of_row))));
+        }
+        self.count = kept_facts.len();
+        self.selected = Some([kept_facts, kept_rows]);
     }
 
     /// The query, such as `path(1, Y)`.
@@ -70,14 +96,14 @@ impl Answer {
 
     /// How likely each of its [`facts`](Self::facts) is. There are none unless it rests on uncertain facts.
     pub fn chances(&self) -> impl Iterator<Item = Chance> {
-        let rows = self.estimates.as_ref().map(|_| self.sorted(&self.relation, usize::MAX));
+        let rows = self.estimates.as_ref().map(|_| self.sorted_facts());
         rows.into_iter().flat_map(|rows| (0..rows.len()).map(move |row| Chance::of(rows.row(row).collect())))
     }
 
     /// The edges to observe next for each row, the best first, each after the values of the row's variables. There are
     /// none without [`Options::advise`](crate::Options::advise).
     pub fn advice(&self) -> impl Iterator<Item = (Vec<Value>, Advice)> {
-        let rows = self.estimates.as_ref().map(|estimates| self.sorted(&estimates.rows, usize::MAX));
+        let rows = self.estimates.as_ref().map(|_| self.sorted_rows(usize::MAX));
         let rows = rows
             .into_iter()
             .flat_map(|rows| (0..rows.len()).map(move |row| rows.row(row).collect::<Vec<_>>()));
@@ -126,8 +152,7 @@ impl Answer {
 
     /// At least the first `count` of its rows.
     fn distinct(&self, count: usize) -> impl Iterator<Item = Vec<Value>> {
-        let rows =
-            self.sorted(self.estimates.as_ref().map_or(&self.relation, |estimates| &estimates.rows), count);
+        let rows = self.sorted_rows(count);
         let width = self.variables().len();
         let has_wildcards = self.has_wildcards();
         (0..rows.len()).filter_map(move |row| {
@@ -143,7 +168,7 @@ impl Answer {
 
     /// All the arguments of each matching fact, in the order of [`rows`](Self::rows).
     pub fn facts(&self) -> impl Iterator<Item = Vec<Value>> {
-        let rows = self.sorted(&self.relation, usize::MAX);
+        let rows = self.sorted_facts();
         let mut values = Vec::new();
         (0..rows.len()).map(move |row| {
             values.clear();
@@ -156,7 +181,21 @@ impl Answer {
         })
     }
 
+    fn sorted_facts(&self) -> Arc<SortedRows> {
+        match &self.selected {
+            Some([facts, _]) => Arc::clone(facts),
+            None => self.sorted(&self.relation, usize::MAX).into(),
+        }
+    }
+
     /// At least the first `count` rows.
+    fn sorted_rows(&self, count: usize) -> Arc<SortedRows> {
+        match &self.selected {
+            Some([_, rows]) => Arc::clone(rows),
+            None => self.sorted(self.estimates.as_ref().map_or(&self.relation, |it| &it.rows), count).into(),
+        }
+    }
+
     fn sorted(&self, relation: &Relation, count: usize) -> SortedRows {
         let sort = || relation.first_rows(count, &self.store.interner);
         if relation.sorts_alone() { sort() } else { self.store.threads.install(sort) }

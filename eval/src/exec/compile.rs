@@ -3,7 +3,9 @@
 use bgl_ir::{self as ir, Body, Rule, Term, Var, Variables};
 use bgl_planner::plan::{self, Goal, Operation, Pipeline, Plan, Request};
 
-use super::op::{Access, Bytecode, End, Expr, Finish, Op, Operand, Register, Role, Scan, Shown, Step, Tail};
+use super::op::{
+    Access, Bytecode, End, Expr, Finish, Op, Operand, Register, Role, Scan, Shown, Step, Tail, WindowEnd,
+};
 use super::{CompiledRule, Estimates};
 use crate::CallError;
 use crate::context::Context;
@@ -219,22 +221,29 @@ impl<'c> Compiler<'c> {
         let op = match operation {
             Operation::Scan(scan) => Op::Scan(self.scan(scan, &mut role)),
             Operation::Window(scan, window) => {
-                let unlimited = ir::Expr::Constant(ir::Constant::Null);
-                let [from, until] =
-                    [window.from, window.until].map(|end| self.expr(end.unwrap_or(&unlimited)));
-                Op::Window { ends: Box::new([from?, until?]), scan: self.scan_by(scan, true, &mut role) }
+                let [from, until] = [&window.from, &window.until].map(|end| {
+                    let end = end
+                        .as_ref()
+                        .map(|it| Ok(WindowEnd { value: self.expr(&it.value)?, is_strict: it.is_strict }));
+                    end.transpose()
+                });
+                let ends: Compiled<_> = from.and_then(|from| Ok([from, until?]));
+                Op::Window {
+                    ends: Box::new(ends?),
+                    scan: self.scan_by(scan, Some(window.columns), &mut role),
+                }
             }
             Operation::Each(var, list) => {
                 role.reads = registers_of(list);
                 role.writes = vec![var.index()];
-                let list = self.expr(list)?;
+                let op = self.each(var.index(), list)?;
                 self.filled[var.index()] = Filled { id: false, value: true };
-                Op::Each(var.index(), list)
+                op
             }
             Operation::Among(var, list) => {
                 role.reads = registers_of(list);
                 role.reads.push(var.index());
-                Op::Test(Expr::Among(Box::new([Expr::Operand(self.operand(*var)), self.expr(list)?])))
+                Op::Test(self.among(*var, list)?)
             }
             Operation::Present(scan) | Operation::Absent(scan) => {
                 let scan = self.scan(scan, &mut role);
@@ -267,6 +276,16 @@ impl<'c> Compiler<'c> {
         };
         self.push(op, role);
         Ok(())
+    }
+
+    /// A range is counted through, and its list is never made.
+    fn each(&mut self, register: Register, list: &ir::Expr) -> Compiled<Op> {
+        Ok(match (list, list.operands()) {
+            (ir::Expr::Call { function, span, .. }, [low, high]) if function == ir::intrinsics::RANGE => {
+                Op::Range(register, Box::new([self.expr(low)?, self.expr(high)?]), *span)
+            }
+            _ => Op::Each(register, self.expr(list)?),
+        })
     }
 
     fn emit_row(&mut self, terms: &[Term], set_column: usize, pipeline: &Pipeline<'_>) -> Finish {

@@ -34,6 +34,7 @@ impl Compiler<'_> {
             ir::Expr::And(conditions) => Expr::And(self.exprs(conditions)?),
             ir::Expr::Or(conditions) => Expr::Or(self.exprs(conditions)?),
             ir::Expr::Not(condition) => Expr::Not(Box::new(self.expr(condition)?)),
+            ir::Expr::Fails(operand) => Expr::Fails(Box::new(self.expr(operand)?)),
             ir::Expr::If(parts) => {
                 Expr::If(Box::new([self.expr(&parts[0])?, self.expr(&parts[1])?, self.expr(&parts[2])?]))
             }
@@ -71,6 +72,17 @@ impl Compiler<'_> {
         Ok(Expr::Compare { comparison, operands: Box::new([self.expr(left)?, self.expr(right)?]), span })
     }
 
+    /// Whether the variable has the value of an item of the list.
+    pub(super) fn among(&mut self, var: Var, list: &ir::Expr) -> Compiled<Expr> {
+        match list {
+            ir::Expr::Call { function, arguments, span } if function == ir::intrinsics::RANGE => {
+                let arguments = [ir::Expr::Var(var)].into_iter().chain(arguments.iter().cloned()).collect();
+                self.expr(&ir::Expr::call(ir::intrinsics::IN_RANGE, arguments, *span))
+            }
+            _ => Ok(Expr::Among(Box::new([Expr::Operand(self.operand(var)), self.expr(list)?]))),
+        }
+    }
+
     fn cell(&mut self, relation: RelationId, keys: &[ir::Expr], value: usize) -> Compiled<Expr> {
         let mut key = Vec::new();
         let mut computed = Vec::new();
@@ -88,7 +100,7 @@ impl Compiler<'_> {
             source: Source::Full(relation),
             set_column: None,
             columns: Vec::new(),
-            by_interval: false,
+            window: None,
         });
         Ok(Expr::Cell { access, computed: computed.into(), key: key.into(), value })
     }

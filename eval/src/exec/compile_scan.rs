@@ -8,10 +8,10 @@ use super::op::{Access, Operand, Role, Scan, Tail};
 
 impl Compiler<'_> {
     pub(super) fn scan(&mut self, scan: &plan::Scan, role: &mut Role) -> Scan {
-        self.scan_by(scan, false, role)
+        self.scan_by(scan, None, role)
     }
 
-    pub(super) fn scan_by(&mut self, scan: &plan::Scan, by_interval: bool, role: &mut Role) -> Scan {
+    pub(super) fn scan_by(&mut self, scan: &plan::Scan, window: Option<[usize; 2]>, role: &mut Role) -> Scan {
         let mut columns = Vec::new();
         let mut key = Vec::new();
         let mut binds = Vec::new();
@@ -28,7 +28,7 @@ impl Compiler<'_> {
             }
         }
         role.reads.extend(&key);
-        if !by_interval
+        if window.is_none()
             && let Some(place) = self.estimates.telling_column(scan, &columns, &self.context.interner)
         {
             let lookup = (columns.remove(place), key.remove(place));
@@ -37,7 +37,7 @@ impl Compiler<'_> {
             key = vec![lookup.1];
         }
         let access =
-            self.access(Access { source: scan.source, set_column: scan.set_column, columns, by_interval });
+            self.access(Access { source: scan.source, set_column: scan.set_column, columns, window });
         Scan {
             access,
             key: key.into(),

@@ -9,7 +9,6 @@ use bgl_ir::Comparison;
 use super::Registers;
 use super::failure::Failure;
 use super::held::NO_SETS;
-use super::items::items;
 use super::machine::{Machine, Stop};
 use super::op::{Expr, Operand, Register, Step};
 use crate::registry::Function;
@@ -53,11 +52,12 @@ impl Machine<'_> {
             Expr::Among(operands) => {
                 let item = self.evaluate(&operands[0])?;
                 let list = self.evaluate(&operands[1])?;
-                items(list, self.interner).contains(&item.value(self.interner))
+                self.interner.has_item(list.value(self.interner), item.value(self.interner))
             }
             Expr::And(conditions) => !self.any_is(false, conditions)?,
             Expr::Or(conditions) => self.any_is(true, conditions)?,
             Expr::Not(condition) => !self.truth(condition)?,
+            Expr::Fails(operand) => self.evaluate(operand).is_err(),
             Expr::Exists(steps) => match self.solve(steps) {
                 (false, Some(failure)) => return Err(failure),
                 (is_found, _) => is_found,
@@ -106,6 +106,7 @@ impl Machine<'_> {
             | Expr::And(_)
             | Expr::Or(_)
             | Expr::Not(_)
+            | Expr::Fails(_)
             | Expr::Exists(_) => self.truth(expr).map(Packed::truth),
         }
     }

@@ -1,20 +1,23 @@
-//! The loop over the items of a list.
+//! The loops over the items of a list and over a range of integers.
 
 use std::ops::ControlFlow::Continue;
+use std::ops::Range;
 
+use bgl_base::Span;
 use hashbrown::HashSet;
 
+use super::failure::Failure;
 use super::held::HeldSets;
 use super::machine::{Flow, Machine};
-use super::op::{Register, Step};
+use super::op::{Expr, Register, Step};
 use crate::value::Packed;
-use crate::{Interner, Value};
+use crate::{Interner, Value, faults};
 
 /// Up to this many items, a search finds repeats sooner than a table does.
 const FEW_ITEMS: usize = 16;
 
 /// The items of a list. Any other value has none.
-pub(super) fn items(list: Packed, interner: &Interner) -> &[Value] {
+fn items(list: Packed, interner: &Interner) -> &[Value] {
     if let Value::List(list) = list.value(interner) { interner.items(list) } else { &[] }
 }
 
@@ -40,5 +43,26 @@ impl Machine<'_> {
             }
         }
         Continue(())
+    }
+
+    pub(super) fn range(&mut self, [low, high]: &[Expr; 2], span: Span) -> Result<Range<i64>, Box<Failure>> {
+        let low = self.evaluate(low)?.value(self.interner);
+        let high = self.evaluate(high)?.value(self.interner);
+        faults::integer_range(low, high, self.interner).map_err(|error| error.at(span).into())
+    }
+
+    #[inline(never)]
+    pub(super) fn each_integer(
+        &mut self,
+        mut range: Range<i64>,
+        into: Register,
+        rest: &[Step],
+        held: &HeldSets<'_>,
+    ) -> Flow {
+        range.try_for_each(|integer| {
+            self.count_passes(1)?;
+            self.registers.values[into] = Packed::new(Value::Int(integer), self.interner);
+            self.run(rest, held)
+        })
     }
 }

@@ -141,6 +141,10 @@ impl<'a> Machine<'a> {
                 Ok(list) => return self.each_item(list, *register, rest, held),
                 Err(failure) => return self.fail(failure, step, rest, held),
             },
+            Op::Range(register, ends, span) => match self.range(ends, *span) {
+                Ok(range) => return self.each_integer(range, *register, rest, held),
+                Err(failure) => return self.fail(failure, step, rest, held),
+            },
             Op::Window { scan, ends } => return self.scan_window(scan, ends, rest, held),
             Op::Intern(register) => {
                 self.registers.ids[*register] = self.registers.values[*register].id(self.interner);

@@ -30,8 +30,8 @@ pub(super) struct Access {
     pub(super) set_column: Option<usize>,
     /// The key columns that it is looked up by.
     pub(super) columns: Vec<usize>,
-    /// Whether it is looked up by its intervals as well.
-    pub(super) by_interval: bool,
+    /// The columns of a row's start and end, if it is looked up by a window as well.
+    pub(super) window: Option<[usize; 2]>,
 }
 
 pub(super) struct Step {
@@ -79,14 +79,21 @@ pub(super) enum Op {
     Bind(Register, Expr),
     /// Goes on for each different item of a list.
     Each(Register, Expr),
-    /// A scan of the rows whose intervals meet a window, which has a first and a last instant.
+    /// Goes on for each integer from the first up to the second.
+    Range(Register, Box<[Expr; 2]>, Span),
+    /// A scan of the rows that meet a window, which may have a least and a greatest value.
     Window {
         scan: Scan,
-        ends: Box<[Expr; 2]>,
+        ends: Box<[Option<WindowEnd>; 2]>,
     },
     /// Ends a probe.
     Stop,
     End(End),
+}
+
+pub(super) struct WindowEnd {
+    pub(super) value: Expr,
+    pub(super) is_strict: bool,
 }
 
 pub(super) struct Scan {
@@ -183,6 +190,7 @@ pub(super) enum Expr {
     And(Box<[Expr]>),
     Or(Box<[Expr]>),
     Not(Box<Expr>),
+    Fails(Box<Expr>),
     If(Box<[Expr; 3]>),
     Coalesce(Box<[Expr]>),
     /// `computed` first fills those registers of the key that no variable has.

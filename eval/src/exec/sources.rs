@@ -8,7 +8,7 @@ use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 use super::op::{Access, Bytecode};
 use crate::Interner;
 use crate::set::Set;
-use crate::storage::{Cells, Chain, Keys, Relation, Runs, Timeline, is_large};
+use crate::storage::{Cells, Chain, Keys, RangeIndex, Relation, Runs, is_large};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Sources<'a> {
@@ -23,7 +23,7 @@ pub(super) struct Table<'a> {
     pub(super) lookup: Lookup<'a>,
     pub(super) sets: &'a [Set],
     pub(super) cells: Option<&'a Cells>,
-    pub(super) timeline: Option<&'a Timeline>,
+    pub(super) range_index: Option<&'a RangeIndex>,
     /// Whether it is looked up by key, and too large to stay in the cache.
     pub(super) is_large: bool,
 }
@@ -65,10 +65,10 @@ impl<'a> Sources<'a> {
     #[inline]
     pub(super) fn open(&self, access: &Access, interner: &Interner) -> Table<'a> {
         let (keys, sets, cells) = self.keys(access, interner);
-        let timeline =
-            access.by_interval.then(|| self.get(access.source).timeline(&access.columns, interner));
+        let range_index =
+            access.window.map(|ends| self.get(access.source).range_index(&access.columns, ends, interner));
         let lookup = match access.columns.len() {
-            _ if access.by_interval => Lookup::EveryRow,
+            _ if range_index.is_some() => Lookup::EveryRow,
             0 => Lookup::EveryRow,
             count if count == keys.width() && !keys.is_list() => Lookup::WholeKey,
             1 if access.columns[0] == 0
@@ -83,7 +83,7 @@ impl<'a> Sources<'a> {
             lookup,
             sets,
             cells,
-            timeline: timeline.flatten(),
+            range_index,
             is_large: !access.columns.is_empty() && is_large(keys),
         }
     }
@@ -92,6 +92,10 @@ impl<'a> Sources<'a> {
     fn keys(&self, access: &Access, interner: &Interner) -> (&'a Keys, &'a [Set], Option<&'a Cells>) {
         let relation = self.get(access.source);
         match access.set_column {
+            None if access.window.is_some() => {
+                let cells = relation.listed();
+                (cells.keys(), &[][..], Some(cells))
+            }
             None => {
                 let cells = relation.flat().expect("a plan reads only the layouts that it was offered");
                 (cells.keys(), &[][..], Some(cells))
@@ -144,7 +148,7 @@ impl Estimates<'_> {
             source: scan.source,
             set_column: scan.set_column,
             columns: vec![columns[place]],
-            by_interval: false,
+            window: None,
         };
         let keys = self.sources.keys(&access, interner).0;
         let is_telling = 2 * distinct(&place) > keys.len() as usize;
@@ -153,6 +157,11 @@ impl Estimates<'_> {
 }
 
 impl Statistics for Estimates<'_> {
+    fn has_repeats(&self, source: Source) -> bool {
+        let relation = self.sources.get(source);
+        relation.len() < relation.size()
+    }
+
     fn profile(&self, source: Source) -> Profile {
         let relation = self.sources.get(source);
         let rows = relation.size() as f64;
@@ -204,7 +213,8 @@ impl Statistics for Estimates<'_> {
             distinct,
             skew: relation.skew().to_vec(),
             layouts,
-            has_intervals: relation.has_timelines(),
+            is_stable: matches!(source, Source::Full(_)) && !is_changing,
+            has_intervals: relation.has_intervals(),
         }
     }
 }

@@ -1,10 +1,10 @@
-//! The loop over the intervals that meet a window.
+//! The loop over the rows that meet a window.
 
 use std::ops::ControlFlow::Continue;
 
 use super::held::HeldSets;
 use super::machine::{Flow, Machine};
-use super::op::{Expr, Scan, Step};
+use super::op::{Scan, Step, WindowEnd};
 use crate::Value;
 
 impl Machine<'_> {
@@ -12,17 +12,16 @@ impl Machine<'_> {
     pub(super) fn scan_window(
         &mut self,
         scan: &Scan,
-        ends: &[Expr; 2],
+        ends: &[Option<WindowEnd>; 2],
         rest: &[Step],
         held: &HeldSets<'_>,
     ) -> Flow {
         let table = &self.tables[scan.access];
-        let timeline = table.timeline.expect("a plan asks for windows only where it was offered them");
-        let window = self.time(&ends[0]).unwrap_or(i64::MIN)..=self.time(&ends[1]).unwrap_or(i64::MAX);
-        let Some(group) = timeline.group(|column| self.registers.ids[scan.key[column]]) else {
-            return Continue(());
-        };
-        timeline.try_each(group, &window, &mut |row| {
+        let index = table.range_index.expect("an access for a window has its index");
+        let ends = ends.each_ref().map(|end| self.window_end(end.as_ref()?));
+        let group = index.group(|column| self.registers.ids[scan.key[column]]);
+        let Some((group, window)) = group.zip(index.window(ends, self.interner)) else { return Continue(()) };
+        index.try_each(group, &window, &mut |row| {
             self.count_passes(1)?;
             let is_own = !scan.is_shared || self.share.skip(1) == 0;
             if is_own && self.bind_key(scan, table, row) {
@@ -32,9 +31,9 @@ impl Machine<'_> {
         })
     }
 
-    /// The end of a window. After a failure, what it reads may have no value.
-    fn time(&mut self, end: &Expr) -> Option<i64> {
-        let value = self.taint.is_none().then(|| self.evaluate(end).ok())??;
-        if let Value::Time(nanos) = value.value(self.interner) { Some(nanos) } else { None }
+    /// Its value, and whether that is left out. After a failure, what it reads may have no value.
+    fn window_end(&mut self, end: &WindowEnd) -> Option<(Value, bool)> {
+        let value = self.taint.is_none().then(|| self.evaluate(&end.value).ok())??;
+        Some((value.value(self.interner), end.is_strict))
     }
 }

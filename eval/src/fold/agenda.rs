@@ -154,8 +154,10 @@ impl MatchTable<'_> {
             return left.cmp(&right);
         }
         let value = |row: u32, key: SortKey| self.interner.value(Id(self.keys.get(row)[key.column]));
-        let mut orders =
-            self.order.iter().map(|&key| self.interner.order_by(key, value(left, key), value(right, key)));
+        let mut orders = self
+            .order
+            .iter()
+            .map(|&key| self.interner.order_by(key.descending, value(left, key), value(right, key)));
         orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
     }
 }

@@ -5,6 +5,7 @@ use bgl_ir::{Callee, RelationId};
 use super::{StratumRun, routine};
 use crate::sink::Collector;
 use crate::storage::Contents;
+use crate::value::Packed;
 use crate::{Relation, RunError};
 
 /// Gives the collector the rows of a called relation for the inputs in `asked`.
@@ -19,7 +20,12 @@ pub(super) fn answer(
     let program = &*run.context.program;
     let Some(call) = program[relation].call.as_ref().filter(|_| !asked.is_empty()) else { return Ok(()) };
     let mut added = Ok(());
-    let add = |row: &[u32]| added = added.clone().and_then(|()| collector.add_row(row, &[]));
+    let keys = if program[relation].gathers_rows() { usize::MAX } else { program[relation].key_count() };
+    let add = |row: &[u32]| {
+        let (key, values) = row.split_at(keys.min(row.len()));
+        let values = Vec::from_iter(values.iter().map(|&id| Packed::of_id(id, &context.interner)));
+        added = added.clone().and_then(|()| collector.add_row(key, &values));
+    };
     match &call.callee {
         Callee::Source { predicate, filters } => {
             context.externals.look_up(context, *predicate, &call.columns, filters, asked, add)?;

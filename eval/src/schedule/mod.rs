@@ -3,6 +3,7 @@
 mod calls;
 pub(crate) mod history;
 mod intervals;
+mod iteration;
 mod job;
 mod kept_plans;
 mod merger;
@@ -52,7 +53,9 @@ impl<'c> StratumRun<'c> {
     pub(crate) fn run(&self, contents: &mut Contents) -> Result<(), RunError> {
         self.announce();
         let _span = self.span();
-        let result = if self.stratum.recursive {
+        let result = if let Some(iteration) = self.context.program.iteration_of(self.stratum.relations[0]) {
+            iteration::run(self, iteration, contents)
+        } else if self.stratum.recursive {
             recursion::run(self, contents)
         } else {
             self.stratum.relations.iter().try_for_each(|&relation| {

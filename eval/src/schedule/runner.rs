@@ -1,6 +1,6 @@
 //! Runs one rule again and again, planning it afresh when the sizes that it was planned for no longer hold.
 
-use bgl_ir::{Premise, RelationId, Rule};
+use bgl_ir::{Atom, Premise, Program, RelationId, Rule};
 use bgl_planner::plan::Source;
 
 use super::job::{Job, Running};
@@ -51,6 +51,8 @@ pub(crate) struct RuleRunner<'c> {
 pub(super) struct Plans {
     /// The relations of the rule's plain atoms, but for the delta.
     joined: Vec<RelationId>,
+    /// Those of them without whose rows it can neither derive anything nor fail.
+    needed: Vec<RelationId>,
     /// A plan for each size of delta seen lately, since that size can go up and down.
     all: Vec<Planned>,
 }
@@ -64,13 +66,22 @@ struct Planned {
 }
 
 impl Plans {
-    fn none_yet(rule: &Rule, delta: Option<usize>) -> Self {
+    fn none_yet(rule: &Rule, delta: Option<usize>, program: &Program) -> Self {
         let premises = rule.body.premises.iter().enumerate().filter(|&(place, _)| Some(place) != delta);
-        let joined = premises.filter_map(|(_, premise)| match premise {
-            Premise::Atom(atom) => Some(atom.relation),
+        let atoms = premises.filter_map(|(_, premise)| match premise {
+            Premise::Atom(atom) => Some(atom),
             _ => None,
         });
-        Plans { joined: joined.collect(), all: Vec::new() }
+        let results = Vec::from_iter(rule.body.premises.iter().filter_map(Premise::target));
+        let is_needed = |atom: &&Atom| {
+            results.is_empty()
+                || program[atom.relation].is_demand && !atom.vars().any(|var| results.contains(&var))
+        };
+        Plans {
+            joined: atoms.clone().map(|atom| atom.relation).collect(),
+            needed: atoms.filter(is_needed).map(|atom| atom.relation).collect(),
+            all: Vec::new(),
+        }
     }
 }
 
@@ -91,7 +102,7 @@ impl<'c> RuleRunner<'c> {
             context,
             rule,
             delta,
-            plans: kept.unwrap_or_else(|| Plans::none_yet(rule, delta)),
+            plans: kept.unwrap_or_else(|| Plans::none_yet(rule, delta, &context.program)),
             kept_as,
             last_work: 0,
             has_new_plan: false,
@@ -151,8 +162,7 @@ impl<'c> RuleRunner<'c> {
 
     /// Whether an empty relation makes a run pointless. If a call feeds it, that call's failure still counts.
     fn joins_nothing(&self, round: &Round<'_>) -> bool {
-        self.plans.joined.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())
-            && !self.rule.body.premises.iter().any(|premise| premise.target().is_some())
+        self.plans.needed.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())
     }
 
     fn job(&mut self, round: &Round<'_>, set_column: Option<usize>) -> Result<&mut Job, RunError> {

@@ -51,7 +51,8 @@ impl<'c> Collector<'c> {
             Shape::Keyed { merge: Merge::Lattice(join), .. } => {
                 context.registry.callable(join, 2).map(CellMerge::Lattice).map(Kind::Cells)
             }
-            Shape::Keyed { merge: Merge::Reduce(reductions), .. } => {
+            Shape::Keyed { merge: Merge::Reduce(_) | Merge::Window(_), .. } => {
+                let reductions = declared.reductions();
                 let make = |reduction| context.registry.make_reducer(reduction, &context.interner);
                 let arity = |&Reduction { inputs, outputs, .. }| Arity { inputs, outputs };
                 let reducers = reductions.iter().map(|reduction| Ok((make(reduction)?, arity(reduction))));
@@ -183,7 +184,10 @@ impl<'c> Collector<'c> {
                 while let Some(Sink::Reduce(other)) = sinks.next() {
                     first.merge(other, sinks.len() == 0, interner);
                 }
-                let mut cells = first.finish(self.value_width, &mut clash, interner);
+                let mut cells = match self.context.program[self.relation].is_window() {
+                    true => first.finish_rows(self.value_width, &mut clash, interner),
+                    false => first.finish(self.value_width, &mut clash, interner),
+                };
                 if is_large(cells.keys()) {
                     cells.sort();
                 }

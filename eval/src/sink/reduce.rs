@@ -3,12 +3,13 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
+use smallvec::SmallVec;
 
 use super::Clash;
 use crate::reducer::{AnyReducer, Results, States};
-use crate::storage::{Cells, Key, Keys, NO_ROW, ROWS_AT_ONCE};
+use crate::storage::{Cells, Key, Keys, NO_ROW, ROWS_AT_ONCE, key_of};
 use crate::value::Packed;
-use crate::{CallError, Interner};
+use crate::{CallError, Interner, Value};
 
 /// How many values a reduction takes from each derivation, and gives to each cell.
 #[derive(Clone, Copy)]
@@ -68,6 +69,27 @@ impl ReduceSink {
         for ((states, _), (theirs, _)) in self.columns.iter_mut().zip(other.columns) {
             states.absorb(theirs, &rows, interner);
         }
+    }
+
+    /// The rows that the one reducer gives, each `width` wide and numbered in its last key column.
+    pub(super) fn finish_rows(mut self, width: usize, clash: &mut Clash, interner: &Interner) -> Cells {
+        let mut keys = Keys::distinct(self.keys.width());
+        let mut values = Vec::new();
+        let mut outputs = Vec::new();
+        let (states, _) = &mut self.columns[0];
+        for group in 0..self.keys.len() {
+            let mut key = SmallVec::<[u32; 4]>::from_slice(self.keys.get(group));
+            if let Err(error) = states.finish(group as usize, &mut outputs, interner) {
+                clash.note(&key, error, interner);
+                outputs.clear();
+            }
+            for number in 1..=outputs.len() / width {
+                key[self.keys.width() - 1] = interner.id(Value::Int(number as i64)).0;
+                keys.push(key_of(&key));
+            }
+            values.extend(outputs.drain(..).map(|value| Packed::new(value, interner)));
+        }
+        Cells::filled(keys, width, values)
     }
 
     /// The results, `width` of them for each key. A cell that fails is noted in `clash`.

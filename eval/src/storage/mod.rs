@@ -9,23 +9,24 @@ mod grid;
 mod keys;
 mod locator;
 mod order;
+mod range_index;
 mod relation;
 mod runs;
+mod scale;
 mod sorted;
 #[cfg(test)]
 mod tests;
-mod timeline;
 mod trie;
 mod warm;
 
 pub(crate) use cells::Cells;
 pub(crate) use chain::Chain;
 pub(crate) use keys::Keys;
+pub(crate) use range_index::RangeIndex;
 pub use relation::Relation;
 pub(crate) use runs::Runs;
 pub use sorted::SortedRows;
 pub(crate) use sorted::sorted_ids;
-pub(crate) use timeline::Timeline;
 pub(crate) use trie::{Trie, TrieBuilder};
 pub(crate) use warm::{ROWS_AT_ONCE, is_large, warm_items, warm_sets};
 

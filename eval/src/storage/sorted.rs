@@ -34,13 +34,30 @@ impl SortedRows {
         self.len == 0
     }
 
+    /// A copy of these rows, in this order.
+    pub fn select(&self, rows: &[usize]) -> SortedRows {
+        SortedRows {
+            len: rows.len(),
+            dictionaries: Vec::new(),
+            ranks: Vec::new(),
+            value_width: self.dictionaries.len() + self.value_width,
+            values: rows.iter().flat_map(|&row| self.row(row)).collect(),
+        }
+    }
+
     /// The values of one row, column by column.
     pub fn row(&self, row: usize) -> impl ExactSizeIterator<Item = Value> + '_ {
+        (0..self.dictionaries.len() + self.value_width).map(move |column| self.value(row, column))
+    }
+
+    /// The value in one column of one row.
+    #[inline]
+    pub fn value(&self, row: usize, column: usize) -> Value {
         let key_width = self.dictionaries.len();
-        (0..key_width + self.value_width).map(move |column| match self.dictionaries.get(column) {
+        match self.dictionaries.get(column) {
             Some(dictionary) => dictionary[self.ranks[row * key_width + column] as usize],
             None => self.values[row * self.value_width + column - key_width],
-        })
+        }
     }
 }
 

@@ -1,18 +1,18 @@
 //! The table that gives every value one id. Many threads add to it at once.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::sync::atomic::{AtomicU32, AtomicUsize};
-use std::sync::{Mutex, PoisonError};
 
 use bgl_ir::{Constant, Form, Sorts};
-use foldhash::fast::RandomState;
-use hashbrown::HashTable;
-use lasso::{Key, Spur, ThreadedRodeo};
-use ordered_float::OrderedFloat;
+use compact_str::CompactString;
+use foldhash::quality::RandomState;
 
 use super::extent::Extent;
+use super::id_table::IdTable;
+use super::membership::LongLists;
 use super::nodes::NodeTables;
+use super::scalars::Number;
 use super::{Id, Value};
 
 /// Whole numbers below this can be their own ids. Larger ones are interned, which keeps sets of them compact.
@@ -21,23 +21,20 @@ pub(super) const NULL: u32 = INLINE_INTEGERS;
 pub(super) const FALSE: u32 = NULL + 1;
 pub(super) const TRUE: u32 = NULL + 2;
 // Each other type has a range of its own, so that a column of it is dense and an id tells its type.
-const FIRST_STRING: u32 = INLINE_INTEGERS + 64;
+pub(super) const FIRST_STRING: u32 = INLINE_INTEGERS + 64;
 /// Times, durations and compounds.
-const FIRST_OTHER: u32 = 2 * RANGE;
+pub(super) const FIRST_OTHER: u32 = 2 * RANGE;
 const FIRST_NAME: u32 = 3 * RANGE;
 const FIRST_NODE: u32 = 4 * RANGE;
 const FIRST_LIST: u32 = 5 * RANGE;
 /// From here on, ids are those of numbers.
 pub(super) const FIRST_NUMBER: u32 = 6 * RANGE;
-const FIRST_FLOAT: u32 = 7 * RANGE;
-const RANGE: u32 = 1 << 29;
-const SHARDS: usize = 64;
+pub(super) const FIRST_FLOAT: u32 = 7 * RANGE;
+pub(super) const RANGE: u32 = 1 << 29;
 
-/// An interned value other than a string.
+/// An interned value other than a string or a number.
 #[derive(Debug, PartialEq, Eq, Hash)]
 enum Entry {
-    Int(i64),
-    Float(OrderedFloat<f64>),
     Name(Id),
     Node { label: Id, id: Id },
     List(Items),
@@ -71,42 +68,48 @@ impl Entry {
             Entry::Name(_) => FIRST_NAME,
             Entry::Node { .. } => FIRST_NODE,
             Entry::List(_) => FIRST_LIST,
-            Entry::Int(_) => FIRST_NUMBER,
-            Entry::Float(_) => FIRST_FLOAT,
         }
     }
 }
 
-/// The ids of entries, with their hashes.
-type Shard = HashTable<(u32, u32)>;
+/// The id at this place of the range that starts at `first`.
+#[inline]
+pub(super) fn id_at(first: u32, place: usize) -> Id {
+    assert!(place < RANGE as usize, "a run can hold 2^29 different values of one type");
+    Id(first + place as u32)
+}
 
 /// Owns the values of a run that are more than a number, and converts between [`Value`] and [`Id`].
 #[derive(Debug)]
 pub struct Interner {
     /// Whole numbers below this are their own ids. It changes only before any such id is in use.
     pub(crate) inline_limit: AtomicU32,
-    strings: ThreadedRodeo<Spur, RandomState>,
-    /// One table for each range of ids after the strings.
-    entries: [boxcar::Vec<Entry>; 6],
-    /// Split by hash, so that threads seldom wait for each other.
-    shards: Box<[Mutex<Shard>]>,
-    hasher: RandomState,
-    /// A node that has a place here is not in the shards.
+    pub(super) strings: boxcar::Vec<CompactString>,
+    /// The bits of the integers, and those of the floats.
+    pub(super) numbers: [boxcar::Vec<u64>; 2],
+    /// One table for each range of ids between the strings and the numbers.
+    entries: [boxcar::Vec<Entry>; 4],
+    pub(super) ids: IdTable,
+    pub(super) hasher: RandomState,
+    /// A node that has a place here is not in `ids`.
     nodes: NodeTables,
-    /// How many items its lists and compounds have.
-    items: AtomicUsize,
+    pub(super) long_lists: LongLists,
+    /// The size of its long strings, and of the items of its lists and compounds.
+    pub(super) heap_bytes: AtomicUsize,
 }
 
 impl Default for Interner {
     fn default() -> Self {
         Interner {
             inline_limit: INLINE_INTEGERS.into(),
-            strings: ThreadedRodeo::with_hasher(RandomState::default()),
+            strings: boxcar::Vec::new(),
+            numbers: Default::default(),
             entries: Default::default(),
-            shards: (0..SHARDS).map(|_| Mutex::default()).collect(),
+            ids: IdTable::default(),
             hasher: RandomState::default(),
             nodes: NodeTables::default(),
-            items: AtomicUsize::new(0),
+            long_lists: LongLists::default(),
+            heap_bytes: AtomicUsize::new(0),
         }
     }
 }
@@ -114,11 +117,10 @@ impl Default for Interner {
 impl Interner {
     /// About how much memory its values take.
     pub fn footprint(&self) -> usize {
-        const BYTES_FOR_EACH: usize = 48;
-        let count = self.strings.len() + self.entries.iter().map(boxcar::Vec::count).sum::<usize>();
-        self.strings.current_memory_usage()
-            + count * BYTES_FOR_EACH
-            + self.items.load(Relaxed) * size_of::<Value>()
+        const BYTES_FOR_EACH: usize = 56;
+        let numbers: usize = self.numbers.iter().map(boxcar::Vec::count).sum();
+        let entries: usize = self.entries.iter().map(boxcar::Vec::count).sum();
+        (self.strings.count() + numbers + entries) * BYTES_FOR_EACH + self.heap_bytes.load(Relaxed)
     }
 
     /// The id of a value.
@@ -135,9 +137,8 @@ impl Interner {
             | Value::Compound(_, id) => id,
             Value::Null => Id(NULL),
             Value::Bool(truth) => Id(if truth { TRUE } else { FALSE }),
-            Value::Int(number) => self.intern(Entry::Int(number)),
-            // Adding zero turns -0.0 into 0.0, which it equals.
-            Value::Float(number) => self.intern(Entry::Float(OrderedFloat(number + 0.0))),
+            Value::Int(number) => self.number_id(Number::integer(number)),
+            Value::Float(number) => self.number_id(Number::float(number)),
             Value::Time(nanos) => self.intern(Entry::Time(nanos)),
             Value::Duration(nanos) => self.intern(Entry::Duration(nanos)),
         }
@@ -154,9 +155,8 @@ impl Interner {
             FIRST_NAME..FIRST_NODE => Value::Name(id),
             FIRST_NODE..FIRST_LIST => Value::Node(id),
             FIRST_LIST..FIRST_NUMBER => Value::List(id),
+            FIRST_NUMBER.. => self.number(id).value(),
             _ => match *self.entry(id) {
-                Entry::Int(number) => Value::Int(number),
-                Entry::Float(number) => Value::Float(number.0),
                 Entry::Time(nanos) => Value::Time(nanos),
                 Entry::Duration(nanos) => Value::Duration(nanos),
                 Entry::Compound(form, _) => Value::Compound(form, id),
@@ -247,13 +247,11 @@ impl Interner {
     /// The text of a [`Value::String`], or of a [`Value::Name`] with its slash. Other ids have none.
     pub fn text(&self, id: Id) -> &str {
         match id.0 {
-            ..FIRST_STRING => "",
-            FIRST_OTHER.. => match *self.entry(id) {
-                Entry::Name(text) => self.text(text),
+            FIRST_STRING..FIRST_OTHER => &self.strings[id.string_place()],
+            _ => match self.try_entry(id) {
+                Some(&Entry::Name(text)) => self.text(text),
                 _ => "",
             },
-            _ => Spur::try_from_usize((id.0 - FIRST_STRING) as usize)
-                .map_or("", |key| self.strings.resolve(&key)),
         }
     }
 
@@ -303,10 +301,6 @@ impl Interner {
         slot.and_then(|slot| slot.compare_exchange(0, node.0, AcqRel, Acquire).err()).map_or(node, Id)
     }
 
-    fn string_id(&self, text: &str) -> Id {
-        Id(FIRST_STRING + self.strings.get_or_intern(text).into_usize() as u32)
-    }
-
     fn entry(&self, id: Id) -> &Entry {
         &self.table(id.0)[(id.0 % RANGE) as usize]
     }
@@ -316,32 +310,21 @@ impl Interner {
     }
 
     fn try_entry(&self, id: Id) -> Option<&Entry> {
-        (id.0 >= FIRST_OTHER).then(|| self.entry(id))
+        (FIRST_OTHER..FIRST_NUMBER).contains(&id.0).then(|| self.entry(id))
     }
 
     fn intern(&self, entry: Entry) -> Id {
-        let full_hash = self.hasher.hash_one(&entry);
-        let hash = full_hash as u32;
-        let spread = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
-        let shard = &self.shards[(full_hash >> 32) as usize % SHARDS];
-        let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_same = |&(id, other): &(u32, u32)| other == hash && *self.entry(Id(id)) == entry;
-        if let Some(&(id, _)) = shard.find(spread(hash), is_same) {
-            return Id(id);
-        }
-        let id = self.push(entry);
-        shard.insert_unique(spread(hash), (id.0, hash), |&(_, hash)| spread(hash));
-        id
+        let hash = self.hash(&entry);
+        let is_same = |entry: &Entry, id| self.try_entry(id) == Some(entry);
+        self.ids.find_or_insert(hash, entry, is_same, |entry| self.push(entry))
     }
 
     fn push(&self, mut entry: Entry) -> Id {
         if let Entry::List(Items(items, extent)) | Entry::Compound(_, Items(items, extent)) = &mut entry {
             *extent = self.extent_around(items);
-            self.items.fetch_add(items.len(), Relaxed);
+            self.heap_bytes.fetch_add(size_of_val(&**items), Relaxed);
         }
         let first = entry.first_id();
-        let place = self.table(first).push(entry);
-        assert!(place < RANGE as usize, "a run can hold 2^29 different values of one type");
-        Id(first + place as u32)
+        id_at(first, self.table(first).push(entry))
     }
 }

@@ -1,10 +1,14 @@
 //! Values, and the 32-bit ids that stand for them in relations.
 
+mod batch;
 mod extent;
+mod id_table;
 mod interner;
+mod membership;
 mod nodes;
 mod order;
 mod packed;
+mod scalars;
 mod text;
 
 use bgl_ir::Form;

@@ -21,6 +21,7 @@ impl Interner {
     /// The total order in which results are sorted: numbers by size (an integer before the float that equals
     /// it), strings by bytes, booleans, names, nodes by label and then id, lists, times, durations, other compounds
     /// by form and then item by item, and null last.
+    #[inline]
     pub fn total_order(&self, left: Value, right: Value) -> Ordering {
         let is_float = |value: Value| matches!(value, Value::Float(_));
         match self.compare(left, right) {
@@ -29,10 +30,11 @@ impl Interner {
         }
     }
 
-    /// The total order in the direction of `key`, with null last either way.
-    pub(crate) fn order_by(&self, key: SortKey, left: Value, right: Value) -> Ordering {
+    /// The total order or its reverse, with null last either way.
+    #[inline]
+    pub fn order_by(&self, is_descending: bool, left: Value, right: Value) -> Ordering {
         let order = self.total_order(left, right);
-        if key.descending && left != Value::Null && right != Value::Null { order.reverse() } else { order }
+        if is_descending && left != Value::Null && right != Value::Null { order.reverse() } else { order }
     }
 
     /// Puts ids in the order that `key` gives their values.
@@ -51,11 +53,11 @@ impl Interner {
         let mut values: Vec<Resolved<'_>> = ids.par_iter().with_min_len(1 << 12).map(resolve).collect();
         values.par_sort_unstable_by(|left, right| match (left.inner, right.inner) {
             _ if left.label != right.label => {
-                self.order_by(key, self.value(Id(left.id)), self.value(Id(right.id)))
+                self.order_by(key.descending, self.value(Id(left.id)), self.value(Id(right.id)))
             }
             (Value::String(_), Value::String(_)) if key.descending => right.text.cmp(left.text),
             (Value::String(_), Value::String(_)) => left.text.cmp(right.text),
-            _ => self.order_by(key, left.inner, right.inner),
+            _ => self.order_by(key.descending, left.inner, right.inner),
         });
         ids.iter_mut().zip(values).for_each(|(id, value)| *id = value.id);
     }

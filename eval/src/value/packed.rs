@@ -71,8 +71,14 @@ impl Packed {
 
     #[inline(always)]
     pub(crate) fn id(self, interner: &Interner) -> u32 {
+        if self.holds_id(interner) { self.0 as u32 } else { self.intern_number(interner) }
+    }
+
+    /// Whether its id needs no lookup.
+    #[inline(always)]
+    pub(crate) fn holds_id(self, interner: &Interner) -> bool {
         let is_inline = self.0.wrapping_sub(INTEGER) < u64::from(interner.inline_limit.load(Relaxed));
-        if is_inline || self.0 & !CONTENT == INTERNED { self.0 as u32 } else { self.intern_number(interner) }
+        is_inline || self.0 & !CONTENT == INTERNED
     }
 
     /// As [`Interner::compare`].
@@ -99,7 +105,7 @@ impl Packed {
 
     #[inline(never)]
     fn of_interned_number(id: u32, interner: &Interner) -> Self {
-        Packed::new(interner.value(Id(id)), interner)
+        Packed::new(interner.number(Id(id)).value(), interner)
     }
 
     #[inline(never)]

@@ -108,7 +108,15 @@ impl<'a> Printer<'a> {
             Shape::Keyed { merge: Merge::Reduce(reductions), .. } => {
                 format!("reduce {keyed} by {}", listed(reductions.iter().map(reducer)))
             }
+            Shape::Keyed { merge: Merge::Window(reduction), .. } => {
+                format!("window {keyed} by {}", reducer(reduction))
+            }
         };
+        let text = self.program.iterated(id).iter().fold(text, |text, part| {
+            let last = self.name(part.last);
+            let next = self.name(part.next);
+            format!("{text}, from {last}, updated by {next} until within {:?}", part.tolerance)
+        });
         relation.call.iter().fold(text, |text, call| format!("{text}, {}", self.call(relation, call)))
     }
 
@@ -130,7 +138,8 @@ impl<'a> Printer<'a> {
     /// Of the chosen strata, the relations that have no rules, and then the others in the order that they are computed.
     pub fn strata(&self, is_chosen: impl Fn(&Stratum) -> bool) -> impl Display {
         let is_input = |stratum: &&Stratum| {
-            stratum.rules.is_empty() && self.program[stratum.relations[0]].call.is_none()
+            let first = &self.program[stratum.relations[0]];
+            stratum.rules.is_empty() && first.call.is_none() && first.iteration.is_none()
         };
         let chosen = self.program.strata.iter().filter(|stratum| is_chosen(stratum));
         let (inputs, derived): (Vec<_>, Vec<_>) = chosen.partition(is_input);

@@ -57,6 +57,7 @@ impl<'a> Scope<'a> {
             Expr::And(_) => infix(" and "),
             Expr::Or(_) => infix(" or "),
             Expr::Not(condition) => format!("not {}", self.operand(condition)),
+            Expr::Fails(operand) => format!("fails({})", self.expr(operand)),
             Expr::If(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| self.operand(part));
                 format!("if {condition} then {then} else {otherwise}")

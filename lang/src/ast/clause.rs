@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 
-use super::{CompareOp, Ident, Literal, Text};
+use super::{CompareOp, FunctionCall, Ident, Term};
 
 /// A fact or a rule.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub struct Choice {
 /// `0.3::p(X)`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Possibility {
-    /// A number, a variable or a call.
+    /// A number, a variable, a call, or arithmetic on those.
     pub chance: Term,
     /// What may hold.
     pub atom: Atom,
@@ -53,8 +53,10 @@ pub enum Premise {
     Atom(Atom),
     /// `!p(X)`. The `!` stands outside any temporal operator: `<-[A, B] !p(X)` is read as `![-[A, B] p(X)`.
     Negated(Atom),
-    /// `X < 3`
+    /// `X < 3`. The chain `1 < X < 3` is two of these.
     Comparison(Comparison),
+    /// `(p(X); q(X))` or `!(p(X), q(X))`. Parentheses around one conjunction, with no `!`, leave no trace.
+    Group(Group),
 }
 
 impl Premise {
@@ -63,6 +65,7 @@ impl Premise {
         match self {
             Premise::Atom(atom) | Premise::Negated(atom) => atom.span,
             Premise::Comparison(comparison) => comparison.left.span.to(comparison.right.span),
+            Premise::Group(group) => group.span,
         }
     }
 
@@ -70,17 +73,34 @@ impl Premise {
     pub fn atom(&self) -> Option<&Atom> {
         match self {
             Premise::Atom(atom) | Premise::Negated(atom) => Some(atom),
-            Premise::Comparison(_) => None,
+            Premise::Comparison(_) | Premise::Group(_) => None,
         }
     }
 
-    /// Its outermost terms.
+    /// Whether it has a `!`, and so binds nothing.
+    pub fn is_negated(&self) -> bool {
+        matches!(self, Premise::Negated(_) | Premise::Group(Group { is_negated: true, .. }))
+    }
+
+    /// Its outermost terms. Those of a group are the terms of all its premises.
     pub fn terms(&self) -> Vec<&Term> {
         match self {
             Premise::Atom(atom) | Premise::Negated(atom) => atom.terms().collect(),
             Premise::Comparison(comparison) => vec![&comparison.left, &comparison.right],
+            Premise::Group(group) => group.alternatives.iter().flatten().flat_map(Premise::terms).collect(),
         }
     }
+}
+
+/// Premises in parentheses or in braces.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Group {
+    /// The conjunctions between the `;`. There is at least one, and none is empty.
+    pub alternatives: Vec<Vec<Premise>>,
+    /// Whether a `!` stands before it.
+    pub is_negated: bool,
+    /// From the opening bracket to the closing one.
+    pub span: Span,
 }
 
 /// Two terms and the operator between them.
@@ -115,6 +135,18 @@ impl Atom {
         let windows = operators.flat_map(|operator| [&operator.near, &operator.far]);
         let ends = intervals.flat_map(|interval| [&interval.start].into_iter().chain(&interval.end));
         self.args.iter().chain(windows).chain(ends)
+    }
+
+    /// Its [`terms`](Self::terms), to change.
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        let mut terms = Vec::from_iter(&mut self.args);
+        if let Some(Timing { operator, interval }) = self.timing.as_deref_mut() {
+            terms.extend(operator.iter_mut().flat_map(|operator| [&mut operator.near, &mut operator.far]));
+            for Interval { start, end, .. } in interval.iter_mut() {
+                terms.extend([start].into_iter().chain(end));
+            }
+        }
+        terms
     }
 }
 
@@ -153,91 +185,28 @@ pub struct TemporalOperator {
     pub span: Span,
 }
 
-/// A value in a clause.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Term {
-    /// What it is.
-    pub kind: TermKind,
-    /// Where it stands.
-    pub span: Span,
-}
-
-impl Term {
-    /// The terms directly inside it.
-    pub fn parts(&self) -> &[Term] {
-        match &self.kind {
-            TermKind::Call(call) => &call.args,
-            TermKind::List(items) | TermKind::Map(items) | TermKind::Struct(items) => items,
-            TermKind::Node(node) => std::slice::from_ref(&node.id),
-            _ => &[],
-        }
-    }
-
-    /// Visits it and every term inside it, in the order written.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Term)) {
-        visit(self);
-        self.parts().iter().for_each(|part| part.walk(visit));
-    }
-}
-
-/// The forms of a [`Term`].
-#[derive(Clone, Debug, PartialEq)]
-pub enum TermKind {
-    /// A number, string or name.
-    Literal(Literal),
-    /// `X`, `_X`
-    Variable(Text),
-    /// `_`
-    Wildcard,
-    /// `fn:plus(X, 1)`, or `.List</name>`, which is short for `fn:List(/name)`.
-    Call(Box<FunctionCall>),
-    /// `[1, X]`
-    List(Vec<Term>),
-    /// `Person["Ada"]`, `Person[X]`
-    Node(Box<NodeTerm>),
-    /// `[/a: 1, /b: X]`, as keys and values in turn.
-    Map(Vec<Term>),
-    /// `{/a: 1, /b: X}`, as fields and values in turn.
-    Struct(Vec<Term>),
-    /// `b"\x00a"`
-    Bytes(Box<[u8]>),
-    /// `2024-01-15` or `2024-01-15T10:30:00Z`, in nanoseconds since 1970 began in UTC.
-    Time(i64),
-    /// `7d` or `500ms`, in nanoseconds.
-    Duration(i64),
-    /// `now`
-    Now,
-}
-
-/// A function and its arguments.
-#[derive(Clone, Debug, PartialEq)]
-pub struct FunctionCall {
-    /// The whole name, `fn:` included.
-    pub function: Ident,
-    /// The arguments.
-    pub args: Vec<Term>,
-    /// From the name to the closing parenthesis.
-    pub span: Span,
-}
-
-/// `Label[id]` in a clause.
-#[derive(Clone, Debug, PartialEq)]
-pub struct NodeTerm {
-    /// The node's label.
-    pub label: Ident,
-    /// The node's id.
-    pub id: Term,
-}
-
-/// `|> do fn:group_by(K), let N = fn:count()` or `|> let Y = fn:plus(X, 1)`
+/// `|> do fn:group_by(K), let N = fn:count()`, `|> do fn:order_by(X), fn:limit(3)` or `|> let Y = X + 1`
 #[derive(Clone, Debug, PartialEq)]
 pub struct Transform {
-    /// The call after `do`.
-    pub grouping: Option<FunctionCall>,
+    /// The calls after `do`.
+    pub calls: Vec<FunctionCall>,
     /// Each `let`, in order.
     pub lets: Vec<TermBinding>,
     /// From `|>` to the last call.
     pub span: Span,
+}
+
+impl Transform {
+    /// Its call of `fn:group_by`.
+    pub fn grouping(&self) -> Option<&FunctionCall> {
+        self.calls.iter().find(|call| call.function.as_str() == "fn:group_by")
+    }
+
+    /// The arguments of its calls, and the values of its `let`s.
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        let arguments = self.calls.iter().flat_map(|call| &call.args);
+        arguments.chain(self.lets.iter().map(|binding| &binding.value))
+    }
 }
 
 /// `let X = term`

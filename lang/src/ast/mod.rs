@@ -5,6 +5,8 @@ mod clause;
 mod expr;
 mod flow;
 mod rule;
+mod term;
+mod walk;
 
 pub use bgl_base::{Ident, Text};
 
@@ -13,6 +15,8 @@ pub use clause::*;
 pub use expr::*;
 pub use flow::*;
 pub use rule::*;
+pub use term::*;
+pub use walk::*;
 
 use bgl_base::Span;
 

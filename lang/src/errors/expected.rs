@@ -8,6 +8,8 @@ const VALUES: &[&str] = &[
     "WORD",
     "VARIABLE",
     "FUNCTION",
+    "IF_FUNCTION",
+    "PROBABILITY",
     "LABEL",
     "INT",
     "FLOAT",
@@ -73,7 +75,7 @@ impl Expected {
         self.has("INT")
     }
 
-    /// Whether a complete operand of a block's expression stands before this place.
+    /// Whether a complete operand stands before this place.
     pub fn has_operator(&self) -> bool {
         self.has("*") || self.has("+")
     }
@@ -122,6 +124,7 @@ impl Expected {
             // These are optional wherever they are allowed, so they are never what is missing.
             ";" | "_" | "!" | "external" | "ASC" | "DESC" => return None,
             "@" | "TEMPORAL_OPERATOR" | "OPT" | "deferred" | "temporal" | "inclusion" => return None,
+            "OPEN_AGGREGATE" | "IF_FUNCTION" => return None,
             ":" if self.has(",") => return None,
             "," if self.has("node") || self.has("WORD") => return None,
             "-" | "<-" if self.has("<-") => "an edge such as `-[e:TYPE]->`",
@@ -132,7 +135,7 @@ impl Expected {
             "VARIABLE" => "a variable",
             "FUNCTION" => "a function such as `fn:group_by`",
             "FULL_STOP" => "`.`",
-            "BLOCK_END" | "CLOSE_STRUCT" => "`}`",
+            "BLOCK_END" | "CLOSE_STRUCT" | "CLOSE_AGGREGATE" => "`}`",
             "CLOSE_TYPE" => "`>`",
             "HEADING_END" => "`!`",
             "SUBGOAL_WHERE" => "`where`",

@@ -187,7 +187,8 @@ impl<'a> Mistake<'a> {
     fn unclosed_bracket(&self) -> Option<Lexeme> {
         use Token::*;
         let found = self.token(0);
-        let is_missed = if [")", "]", "CLOSE_STRUCT", "CLOSE_TYPE"].iter().any(|end| self.expected.has(end)) {
+        let ends = [")", "]", "CLOSE_STRUCT", "CLOSE_AGGREGATE", "CLOSE_TYPE"];
+        let is_missed = if ends.iter().any(|end| self.expected.has(end)) {
             let ends_list =
                 matches!(found, Space | FullStop | If | Question | Pipe | CloseBrace | CloseBlock);
             ends_list || found.closes() || self.starts_line() && self.token(1) != Assign

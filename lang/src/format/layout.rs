@@ -50,7 +50,7 @@ pub(super) fn write(item: &[Lexeme], first_gap: Gap, page: &mut Page<'_>) {
             }
             _ => {
                 let indent = inside.map_or(1, |open| open.indent + 1 + usize::from(open.is_brace));
-                let stays = clings(token) || token == Token::OpenBrace;
+                let stays = clings(token) || matches!(token, Token::OpenBrace | Token::OpenAggregate);
                 if stays { Placing::fixed(gap, indent) } else { Placing::free(gap, indent) }
             }
         };

@@ -38,11 +38,13 @@ impl Spacing {
         self.in_pattern = matches!(token, Pattern | Exists) || self.in_pattern && goes_on;
         let is_tight = match (previous, token) {
             // Joined, each of these would be one token.
-            (Minus, Int | Float) | (Name, Dot) => false,
+            (Minus, Int | Float | Duration | Time) | (Name, Dot) => false,
             (Minus, Minus) => false,
+            (OpenAggregate, _) | (_, CloseAggregate) => false,
             _ if was_in_pattern || negates || previous.opens() || token.closes() || clings(token) => true,
             (Dot | Chance | Bang | At | TemporalOperator, _) | (_, Dot | Chance | At) => true,
-            (Word | Predicate | Function, OpenParen) | (Word | Label, OpenBracket) => true,
+            (Word | Predicate | Function | IfFunction | Probability, OpenParen)
+            | (Word | Label, OpenBracket) => true,
             _ => false,
         };
         if is_tight { Gap::Nothing } else { Gap::Space }

@@ -14,10 +14,18 @@ pub(crate) enum Mode {
     /// In a clause: a word's case matters, `.` closes the clause and `%` starts a comment.
     #[default]
     Clause,
+    /// In a clause, after an operand: `-` subtracts, even before a digit.
+    ClauseOperator,
     /// In a block, where an operand may start: `/x` is a name and `-1` a number.
     Operand,
     /// In a block, after an operand: `/` divides and `-` subtracts.
     Operator,
+}
+
+impl Mode {
+    pub fn is_clause(self) -> bool {
+        matches!(self, Mode::Clause | Mode::ClauseOperator)
+    }
 }
 
 /// A token and the bytes that it covers.

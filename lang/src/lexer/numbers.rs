@@ -2,13 +2,13 @@
 //!
 //! It takes whatever looks like one, so that the parser can say what is wrong with the whole.
 
+use super::Token;
 use super::rest::{Lexer, prefix_length};
-use super::{Mode, Token};
 
 pub(super) fn int(lexer: &mut Lexer) -> Token {
     match lexer.remainder().as_bytes() {
         // In a block, `2024-01-15` is two subtractions.
-        [b'-', ..] if lexer.extras == Mode::Clause && timestamp(lexer) => Token::Time,
+        [b'-', ..] if lexer.extras.is_clause() && timestamp(lexer) => Token::Time,
         _ => with_unit(lexer, Token::Int),
     }
 }
@@ -18,7 +18,7 @@ pub(super) fn float(lexer: &mut Lexer) -> Token {
 }
 
 fn with_unit(lexer: &mut Lexer, number: Token) -> Token {
-    if lexer.extras != Mode::Clause || !lexer.remainder().starts_with(char::is_alphabetic) {
+    if !lexer.extras.is_clause() || !lexer.remainder().starts_with(char::is_alphabetic) {
         return number;
     }
     loop {

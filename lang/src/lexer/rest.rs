@@ -24,7 +24,7 @@ pub(super) fn beyond_ascii(lexer: &mut Lexer) -> Token {
 
 pub(super) fn word(lexer: &mut Lexer) -> Token {
     lexer.bump(prefix_length(lexer.remainder(), is_xid_continue));
-    if lexer.extras == Mode::Clause { clause_word(lexer) } else { block_word(lexer) }
+    if lexer.extras.is_clause() { clause_word(lexer) } else { block_word(lexer) }
 }
 
 fn clause_word(lexer: &mut Lexer) -> Token {
@@ -118,10 +118,12 @@ pub(super) fn colon(lexer: &mut Lexer) -> Token {
     let from_colon = &lexer.source()[lexer.span().start..];
     match lexer.extras {
         // As in `{/a:fn:plus(1, 2)}`.
-        Mode::Clause if ["fn:", "b\"", "b'"].iter().any(|term| lexer.remainder().starts_with(term)) => {
+        mode if mode.is_clause()
+            && ["fn:", "b\"", "b'"].iter().any(|term| lexer.remainder().starts_with(term)) =>
+        {
             Token::Colon
         }
-        Mode::Clause if lexer.remainder().starts_with(char::is_lowercase) => word(lexer),
+        mode if mode.is_clause() && lexer.remainder().starts_with(char::is_lowercase) => word(lexer),
         Mode::Operand if qualified_call(from_colon) > 0 => word(lexer),
         _ => Token::Colon,
     }
@@ -129,7 +131,7 @@ pub(super) fn colon(lexer: &mut Lexer) -> Token {
 
 /// The `.` of an attribute, a full stop, or the start of a type such as `.List<`.
 pub(super) fn dot(lexer: &mut Lexer) -> Token {
-    if lexer.extras != Mode::Clause {
+    if !lexer.extras.is_clause() {
         return Token::Dot;
     }
     let rest = lexer.remainder();
@@ -145,7 +147,7 @@ pub(super) fn dot(lexer: &mut Lexer) -> Token {
 /// `<`, or the head of `<-[` or `<+[`. In `a<-1` it compares.
 pub(super) fn less(lexer: &mut Lexer) -> Token {
     let (signs, arrow): (&[char], _) = match lexer.extras {
-        Mode::Clause => (&['-', '+'], Token::TemporalOperator),
+        Mode::Clause | Mode::ClauseOperator => (&['-', '+'], Token::TemporalOperator),
         _ => (&['-'], Token::LeftArrow),
     };
     if pass_sign(lexer, signs) { arrow } else { Token::Less }
@@ -153,7 +155,7 @@ pub(super) fn less(lexer: &mut Lexer) -> Token {
 
 /// `[`, or the head of `[-[` or `[+[`. In `[-1]` it opens a list.
 pub(super) fn open_bracket(lexer: &mut Lexer) -> Token {
-    let is_operator = lexer.extras == Mode::Clause && pass_sign(lexer, &['-', '+']);
+    let is_operator = lexer.extras.is_clause() && pass_sign(lexer, &['-', '+']);
     if is_operator { Token::TemporalOperator } else { Token::OpenBracket }
 }
 
@@ -167,7 +169,8 @@ fn pass_sign(lexer: &mut Lexer, signs: &[char]) -> bool {
 /// `-`, or a negative number or duration. As one token, the least integer is in range.
 pub(super) fn minus(lexer: &mut Lexer) -> Token {
     let rest = lexer.remainder();
-    if lexer.extras == Mode::Operator || !rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+    let follows_operand = matches!(lexer.extras, Mode::Operator | Mode::ClauseOperator);
+    if follows_operand || !rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
         return Token::Minus;
     }
     let mut number = Token::lexer_with_extras(rest, lexer.extras);
@@ -212,7 +215,7 @@ pub(super) fn string(lexer: &mut Lexer) -> Token {
     let quote = lexer.source().as_bytes()[lexer.span().end - 1];
     let rest = lexer.remainder().as_bytes();
     let mut length = string_length(rest, quote, quote == b'`');
-    if rest.get(length) != Some(&quote) && lexer.extras == Mode::Clause {
+    if rest.get(length) != Some(&quote) && lexer.extras.is_clause() {
         length = length_across_lines(rest, quote).unwrap_or(length);
     }
     let is_closed = rest.get(length) == Some(&quote);
@@ -246,7 +249,7 @@ fn length_across_lines(text: &[u8], quote: u8) -> Option<usize> {
 }
 
 pub(super) fn percent(lexer: &mut Lexer) -> Token {
-    if lexer.extras == Mode::Clause { line_comment(lexer) } else { Token::Unknown }
+    if lexer.extras.is_clause() { line_comment(lexer) } else { Token::Unknown }
 }
 
 pub(super) fn line_comment(lexer: &mut Lexer) -> Token {

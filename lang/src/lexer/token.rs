@@ -17,6 +17,10 @@ pub(crate) enum Token {
     Predicate,
     /// `fn:plus` in a clause.
     Function,
+    /// `fn:if`, whose first argument may be a premise.
+    IfFunction,
+    /// The `P` of `P(fraud(U))` in a clause.
+    Probability,
     /// `X` or `_x` in a clause.
     Variable,
     /// A word before `[` in a clause.
@@ -58,6 +62,10 @@ pub(crate) enum Token {
     OpenStruct,
     /// The `}` that matches it.
     CloseStruct,
+    /// The `{` after a call in a clause, which starts the body of an aggregate.
+    OpenAggregate,
+    /// The `}` that matches it.
+    CloseAggregate,
     /// `.List<` in a clause.
     OpenType,
     /// The `>` that matches it.
@@ -205,7 +213,7 @@ impl Token {
         use Token::*;
         matches!(self, Word | Predicate | Variable | Wildcard | CloseParen | CloseBracket)
             || matches!(self, Int | Float | String | UnclosedString | Name | True | False | Null)
-            || matches!(self, Bytes | Time | Duration | Now | CloseStruct | CloseType)
+            || matches!(self, Bytes | Time | Duration | Now | CloseStruct | CloseAggregate | CloseType)
     }
 
     /// Whether it stands between the two sides of a comparison in a clause.
@@ -214,15 +222,21 @@ impl Token {
         matches!(self, Assign | Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
-    /// Whether it is a `(` or a `[`, or starts a struct or a type.
-    pub fn opens(self) -> bool {
-        use Token::*;
-        matches!(self, OpenParen | OpenPrecision | OpenBracket | OpenStruct | OpenType)
+    /// Whether it is one of `+ - * /`.
+    pub fn calculates(self) -> bool {
+        matches!(self, Token::Plus | Token::Minus | Token::Star | Token::Slash)
     }
 
-    /// Whether it is a `)` or a `]`, or ends a struct or a type.
+    /// Whether it is a `(` or a `[`, or starts a struct, a type or the body of an aggregate.
+    pub fn opens(self) -> bool {
+        use Token::*;
+        matches!(self, OpenParen | OpenPrecision | OpenBracket | OpenStruct | OpenAggregate | OpenType)
+    }
+
+    /// Whether it ends what such a token starts.
     pub fn closes(self) -> bool {
-        matches!(self, Token::CloseParen | Token::CloseBracket | Token::CloseStruct | Token::CloseType)
+        use Token::*;
+        matches!(self, CloseParen | CloseBracket | CloseStruct | CloseAggregate | CloseType)
     }
 
     /// Whether it is the first word of a block. A [`Token::Word`] starts an item only as a wrong such word.

@@ -3,6 +3,7 @@
 mod builder;
 mod depth;
 pub(crate) mod escapes;
+mod premises;
 mod subgoals;
 mod terms;
 

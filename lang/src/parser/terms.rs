@@ -1,10 +1,10 @@
-//! What the grammar's actions call to build the terms and the timing of clauses.
+//! What the grammar's actions call to build the terms of clauses.
 
 use bgl_base::{Diagnostic, Span, TimeError, parse_duration, parse_time};
 
 use super::builder::Builder;
 use super::escapes::unescape_bytes;
-use crate::ast::{Atom, FunctionCall, Ident, Interval, TemporalOperator, Term, TermKind, Timing};
+use crate::ast::{ArithmeticOp, FunctionCall, Ident, Literal, TemporalOperator, Term, TermKind};
 
 impl Builder<'_> {
     /// The value of the `b"…"` that fills the range.
@@ -20,7 +20,7 @@ impl Builder<'_> {
             let (message, hint) = match error {
                 TimeError::Malformed => (
                     "this is not a timestamp",
-                    "write `2024-01-05` or `2024-01-05T09:30:00Z`, with every digit",
+                    "write `2024-01-05` or `2024-01-05T09:30:00Z`, with every digit; to subtract, put spaces around `-`",
                 ),
                 TimeError::Impossible => {
                     ("there is no such date or time", "the order is year, month, day; hours go from 00 to 23")
@@ -79,17 +79,14 @@ impl Builder<'_> {
     }
 }
 
-pub(crate) fn with_interval(atom: Atom, interval: Interval) -> Atom {
-    Atom { timing: Some(Box::new(Timing { operator: None, interval: Some(interval) })), ..atom }
+pub(crate) fn arithmetic(left: Term, op: ArithmeticOp, right: Term) -> Term {
+    Term { span: left.span.to(right.span), kind: TermKind::Arithmetic(op, Box::new([left, right])) }
 }
 
-pub(crate) fn with_operator(atom: Atom, operator: TemporalOperator) -> Atom {
-    let interval = atom.timing.and_then(|timing| timing.interval);
-    Atom { timing: Some(Box::new(Timing { operator: Some(operator), interval })), ..atom }
-}
-
-/// The operator that means the same once a `!` has moved from after it to before it:
-/// "at some time not" is "not throughout", and "throughout not" is "not at some time".
-pub(crate) fn dual(operator: TemporalOperator) -> TemporalOperator {
-    TemporalOperator { is_throughout: !operator.is_throughout, ..operator }
+pub(crate) fn negated(operand: Term) -> TermKind {
+    match operand.kind {
+        TermKind::Literal(Literal::Int(n)) if n != i64::MIN => TermKind::Literal(Literal::Int(-n)),
+        TermKind::Literal(Literal::Float(x)) => TermKind::Literal(Literal::Float(-x)),
+        _ => TermKind::Negate(Box::new(operand)),
+    }
 }

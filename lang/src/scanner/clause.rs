@@ -8,7 +8,8 @@ use crate::lexer::{Lexeme, Mode, Token};
 pub(super) struct Place {
     /// How many brackets of any kind are open, those of structs and types included.
     open_brackets: usize,
-    open_structs: usize,
+    /// For each brace that is open, the token that will close it.
+    open_braces: Vec<Token>,
     open_types: usize,
     in_decl: bool,
     in_transform: bool,
@@ -28,8 +29,9 @@ impl Place {
             Token::Pipe => self.in_transform = true,
             Token::TemporalOperator => self.awaits_atom = true,
             Token::Predicate => self.awaits_atom = false,
-            Token::OpenStruct => self.open_structs += 1,
-            Token::CloseStruct => self.open_structs -= 1,
+            Token::OpenStruct => self.open_braces.push(Token::CloseStruct),
+            Token::OpenAggregate => self.open_braces.push(Token::CloseAggregate),
+            Token::CloseStruct | Token::CloseAggregate => _ = self.open_braces.pop(),
             Token::OpenType => self.open_types += 1,
             Token::CloseType => self.open_types -= 1,
             _ => {}
@@ -46,7 +48,7 @@ impl Scanner<'_> {
         let mut place = Place::default();
         let mut next = Lexeme { token: self.item_keyword(first).unwrap_or(first.token), ..first };
         while self.push_in_clause(next, &mut place) {
-            let Some(following) = self.read(Mode::Clause) else { return };
+            let Some(following) = self.read_in_clause() else { return };
             if self.starts_next_item(following, &place) {
                 self.carried = Some(following);
                 return;
@@ -58,9 +60,9 @@ impl Scanner<'_> {
     /// Scans what follows the `:-` of an observation. If its full stop is missing, the block goes on.
     pub(super) fn scan_body(&mut self) {
         let mut place = Place::default();
-        while let Some(next) = self.read(Mode::Clause) {
+        while let Some(next) = self.read_in_clause() {
             let starts_statement = self.text(next) == "observe" && matches!(self.peek(), [(Token::Word, _)]);
-            if starts_statement || next.token == Token::CloseBrace && place.open_structs == 0 {
+            if starts_statement || next.token == Token::CloseBrace && place.open_braces.is_empty() {
                 let token = if starts_statement { Token::Word } else { next.token };
                 self.carried = Some(Lexeme { token, ..next });
                 return;
@@ -78,13 +80,28 @@ impl Scanner<'_> {
             // A word before `[` is a label, whatever its case.
             Token::Predicate | Token::Variable if self.comes_next('[') && !place.in_heading => Token::Label,
             Token::Bang if place.in_heading => Token::HeadingEnd,
+            Token::Function if self.text(next) == "fn:if" => Token::IfFunction,
+            Token::Variable if self.starts_probability(next) => Token::Probability,
+            Token::OpenBrace if self.previous() == Some(Token::CloseParen) => Token::OpenAggregate,
             Token::OpenBrace => Token::OpenStruct,
-            Token::CloseBrace if place.open_structs > 0 => Token::CloseStruct,
+            Token::CloseBrace if let Some(&closer) = place.open_braces.last() => closer,
             Token::Greater if place.open_types > 0 => Token::CloseType,
             token => token,
         };
         self.item.push(Lexeme { token, ..next });
         place.pass(token)
+    }
+
+    /// The next token of a clause that has begun.
+    pub(super) fn read_in_clause(&mut self) -> Option<Lexeme> {
+        let follows_operand = self.previous().is_some_and(Token::ends_operand);
+        self.read(if follows_operand { Mode::ClauseOperator } else { Mode::Clause })
+    }
+
+    /// Whether the word that was just read is the `P` before an atom in parentheses.
+    fn starts_probability(&self, word: Lexeme) -> bool {
+        self.text(word) == "P"
+            && matches!(self.peek(), [(Token::OpenParen, _), (_, name)] if name.starts_with(char::is_lowercase))
     }
 
     fn comes_next(&self, bracket: char) -> bool {
@@ -115,8 +132,9 @@ impl Scanner<'_> {
         // The outermost brackets of a declaration hold atoms.
         let in_term = place.open_brackets > usize::from(place.in_decl || place.in_heading);
         let [(following, _)] = self.peek();
-        let is_compared = following.compares() || self.previous().is_some_and(Token::compares);
-        !following.opens() && (in_term || is_compared)
+        let is_operator = |token: Token| token.compares() || token.calculates();
+        let is_operand = is_operator(following) || self.previous().is_some_and(is_operator);
+        !following.opens() && (in_term || is_operand)
     }
 
     /// Whether the clause so far has lost its end, and `next` belongs to another item.

@@ -74,7 +74,7 @@ impl<'t> Scanner<'t> {
             _ => {}
         }
         let mut place = clause::Place::default();
-        while let Some(next) = self.read(Mode::Clause) {
+        while let Some(next) = self.read_in_clause() {
             self.push_in_clause(next, &mut place);
         }
         self.item

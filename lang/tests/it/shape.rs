@@ -52,7 +52,7 @@ pub fn term(t: &Term) -> String {
         TermKind::Literal(value) => literal(value),
         TermKind::Variable(name) => name.to_string(),
         TermKind::Wildcard => "wildcard".into(),
-        TermKind::Call(call) => format!("{}({})", call.function, list(&call.args, ", ", term)),
+        TermKind::Call(it) => call(it),
         TermKind::List(items) => format!("[{}]", list(items, ", ", term)),
         TermKind::Node(node) => format!("{}[{}]", node.label, term(&node.id)),
         TermKind::Map(items) => format!("map({})", list(items, ", ", term)),
@@ -61,6 +61,11 @@ pub fn term(t: &Term) -> String {
         TermKind::Time(nanoseconds) => format!("time({nanoseconds})"),
         TermKind::Duration(nanoseconds) => format!("{nanoseconds}ns"),
         TermKind::Now => "Now".into(),
+        TermKind::Arithmetic(op, operands) => format!("{op:?}({})", list(&operands[..], ", ", term)),
+        TermKind::Negate(operand) => format!("Negate({})", term(operand)),
+        TermKind::Aggregate(it) => format!("{} over {}", call(&it.call), group(&it.body)),
+        TermKind::Probability(fact) => format!("Probability({})", atom(fact)),
+        TermKind::Condition(condition) => group(condition),
     }
 }
 
@@ -84,11 +89,21 @@ fn premise(premise: &Premise) -> String {
         Premise::Atom(positive) => atom(positive),
         Premise::Negated(negated) => format!("!{}", atom(negated)),
         Premise::Comparison(c) => format!("{:?}({}, {})", c.op, term(&c.left), term(&c.right)),
+        Premise::Group(it) => group(it),
     }
 }
 
+fn call(call: &FunctionCall) -> String {
+    format!("{}({})", call.function, list(&call.args, ", ", term))
+}
+
+fn group(group: &Group) -> String {
+    let alternatives = list(&group.alternatives, " or ", |premises| list(premises, " and ", premise));
+    format!("{}({alternatives})", if group.is_negated { "!" } else { "" })
+}
+
 fn transform(transform: &Transform) -> String {
-    let grouping = transform.grouping.as_ref().map(|call| format!("by({}) ", list(&call.args, ", ", term)));
+    let grouping = transform.grouping().map(|call| format!("by({}) ", list(&call.args, ", ", term)));
     let lets =
         list(&transform.lets, ", ", |binding| format!("{} = {}", binding.variable, term(&binding.value)));
     format!(" |> {}{lets}", grouping.unwrap_or_default())

@@ -1,14 +1,16 @@
 //! The premises of a body.
 
-use bgl_base::Span;
+use std::rc::Rc;
+
 use bgl_ir::{Body, Comparison, Expr, Premise, Term, Var, Variables};
 use bgl_lang::ast;
 use hashbrown::HashMap;
 
-use super::conjunction::{Conjunction, open_node};
+use super::conjunction::{Conjunction, Title, open_node};
 use super::query::Parameters;
 use super::safety::Use;
-use super::term::Written;
+use super::sharing::{Mention, Sharing};
+use super::written::Written;
 use super::{all, bounds, predicates, repeats, text, transform};
 use crate::clauses::Context;
 
@@ -38,6 +40,23 @@ pub(super) struct Owner<'a> {
     pub parameters: Option<&'a Parameters<'a>>,
 }
 
+impl Owner<'_> {
+    pub fn title(self) -> Rc<Title> {
+        Rc::new(Title { name: self.name.to_owned(), label: self.label.to_owned() })
+    }
+}
+
+/// What the rest of a rule has to do with one of its conjunctions.
+#[derive(Clone, Copy)]
+pub(super) struct Surroundings<'a> {
+    /// The variables that a caller may bind.
+    pub inputs: &'a [Mention<'a>],
+    /// The terms that read the conjunction's variables.
+    pub readers: &'a [&'a ast::Term],
+    /// Whether a row that a data file repeats matches once for each time.
+    pub sees_repeats: bool,
+}
+
 /// Lowers the body of an `observe`.
 pub(crate) fn lower_observe_body(context: &mut Context<'_>, body: &ast::Body) -> Option<Vec<Alternative>> {
     let owner = Owner {
@@ -57,8 +76,13 @@ pub(super) fn lower(
     owner: Owner<'_>,
 ) -> Option<Vec<Conjunction>> {
     let inputs = transform::inputs(context, &body.transforms, owner.head);
+    let readers = Vec::from_iter(body.transforms.iter().flat_map(ast::Transform::terms).chain(owner.head));
+    let surroundings = Surroundings { inputs: &inputs, readers: &readers, sees_repeats: owner.sees_repeats };
+    let title = owner.title();
+    let solves_for_inputs = !context.recursive.contains(owner.name);
     let mut conjunctions = all(body.alternatives.iter().map(|premises| {
-        let mut conjunction = Conjunction::default();
+        let mut conjunction =
+            Conjunction { title: Rc::clone(&title), solves_for_inputs, ..Conjunction::default() };
         if let ([first, ..], [.., last], 2..) = (&premises[..], &premises[..], body.alternatives.len()) {
             conjunction.alternative = Some(first.span().to(last.span()));
         }
@@ -70,7 +94,7 @@ pub(super) fn lower(
             let premise = parameters.premise(variable);
             conjunction.premises.extend(premise);
         }
-        conjunction.add_premises(context, premises, &inputs, owner.sees_repeats)?;
+        conjunction.add_premises(context, premises, surroundings)?;
         conjunction.close(context).map(|()| conjunction)
     }))?;
     for place in 0..body.transforms.len() {
@@ -84,41 +108,46 @@ pub(crate) fn is_built_in(atom: &ast::Atom) -> bool {
 }
 
 impl Conjunction {
-    fn add_premises(
+    pub fn add_premises(
         &mut self,
         context: &mut Context<'_>,
         premises: &[ast::Premise],
-        inputs: &[(&ast::Text, Span)],
-        sees_repeats: bool,
+        surroundings: Surroundings<'_>,
     ) -> Option<()> {
+        let sharing = Sharing::of(premises, surroundings);
+        self.visible = sharing.visible(premises);
         let shown = |premise: &ast::Premise| match premise {
             ast::Premise::Atom(atom) if !is_built_in(atom) => None,
+            ast::Premise::Group(group) if !group.is_negated && !sharing.is_test(group, context) => None,
             _ => Some(premise.clone()),
         };
         self.written = context.explains.then(|| premises.iter().map(shown).collect());
         self.unify_variables(premises);
-        // Negated atoms come last, when it is known which of their variables the rest of the body has.
-        let (negations, others): (Vec<_>, Vec<_>) =
-            premises.iter().partition(|premise| matches!(premise, ast::Premise::Negated(_)));
-        let lowered = all(others.into_iter().map(|premise| self.add_premise(context, premise, sees_repeats)));
-        for &(name, span) in inputs {
+        // Negations come last, when it is known which of their variables the rest of the body has.
+        let (negations, others): (Vec<_>, Vec<_>) = premises.iter().partition(|it| it.is_negated());
+        let add = |conjunction: &mut Self, context: &mut Context<'_>, premise: &ast::Premise| {
+            conjunction.add_premise(context, premise, &sharing, surroundings.sees_repeats)
+        };
+        let lowered = all(others.into_iter().map(|premise| add(self, context, premise)));
+        for &(name, span) in surroundings.inputs {
             if !self.scope.contains_key(name) {
                 self.read(context, name, span);
             }
             self.inputs.push(self.scope[name]);
         }
-        all(negations.into_iter().map(|premise| self.add_premise(context, premise, sees_repeats)))
-            .and(lowered)
-            .map(drop)
+        all(negations.into_iter().map(|premise| add(self, context, premise))).and(lowered).map(drop)
     }
 
     fn add_premise(
         &mut self,
         context: &mut Context<'_>,
         premise: &ast::Premise,
+        sharing: &Sharing<'_>,
         sees_repeats: bool,
     ) -> Option<()> {
         match premise {
+            ast::Premise::Group(group) if group.is_negated => self.add_negated_group(context, group),
+            ast::Premise::Group(group) => self.add_group(context, group, sharing),
             ast::Premise::Atom(atom) if is_built_in(atom) => self.add_built_in(context, atom),
             ast::Premise::Negated(atom) if is_built_in(atom) => self.add_negated_built_in(context, atom),
             ast::Premise::Atom(atom) => {
@@ -176,9 +205,37 @@ impl Conjunction {
     }
 
     fn add_comparison(&mut self, context: &mut Context<'_>, written: &ast::Comparison) -> Option<()> {
-        let ast::Comparison { left, op, right } = written;
+        if written.op == ast::CompareOp::Unify {
+            let count = self.premises.len();
+            self.add_equation(context, &written.left, &written.right)?;
+            self.note_equation(written, count);
+            return Some(());
+        }
+        self.add_test(context, &written.left, written.op, &written.right)
+    }
+
+    fn add_test(
+        &mut self,
+        context: &mut Context<'_>,
+        left: &ast::Term,
+        op: ast::CompareOp,
+        right: &ast::Term,
+    ) -> Option<()> {
+        let test = self.comparison(context, left, op, right)?;
+        self.premises.push(Premise::Test(test));
+        Some(())
+    }
+
+    /// Compares two terms, all of whose variables must get their values elsewhere.
+    pub fn comparison(
+        &mut self,
+        context: &mut Context<'_>,
+        left: &ast::Term,
+        op: ast::CompareOp,
+        right: &ast::Term,
+    ) -> Option<Expr> {
         let comparison = match op {
-            ast::CompareOp::Unify => return self.add_equation(context, left, right),
+            ast::CompareOp::Unify => Comparison::Same,
             ast::CompareOp::Eq => Comparison::Equal,
             ast::CompareOp::Ne => Comparison::Different,
             ast::CompareOp::Lt => Comparison::Less,
@@ -186,24 +243,8 @@ impl Conjunction {
             ast::CompareOp::Gt => Comparison::Greater,
             ast::CompareOp::Ge => Comparison::GreaterOrEqual,
         };
-        self.add_test(context, left, comparison, right)
-    }
-
-    fn add_test(
-        &mut self,
-        context: &mut Context<'_>,
-        left: &ast::Term,
-        how: Comparison,
-        right: &ast::Term,
-    ) -> Option<()> {
-        let operands = (self.expr(context, left), self.expr(context, right));
-        self.premises.push(Premise::Test(Expr::compare(
-            operands.0?,
-            how,
-            operands.1?,
-            left.span.to(right.span),
-        )));
-        Some(())
+        let [first, second] = [left, right].map(|side| self.expr(context, side));
+        Some(Expr::compare(first?, comparison, second?, left.span.to(right.span)))
     }
 
     fn add_equation(&mut self, context: &mut Context<'_>, left: &ast::Term, right: &ast::Term) -> Option<()> {
@@ -222,7 +263,7 @@ impl Conjunction {
                 self.uses.push(Use { var, name: Written(left).to_string().into(), span: left.span });
                 all([left, right].map(|side| self.equate(context, var, side))).map(drop)
             }
-            _ => self.add_test(context, left, Comparison::Same, right),
+            _ => self.add_test(context, left, ast::CompareOp::Unify, right),
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The variables and premises of one rule, as they are gathered.
 
+use std::rc::Rc;
+
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Atom, Body, Expr, Premise, Rule, Term, Type, Var, Variables};
 use bgl_lang::ast;
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::body::Alternative;
 use super::safety::{NodePattern, Use};
@@ -17,9 +19,13 @@ use crate::clauses::Context;
 /// are bound; from then on a new name is an error.
 #[derive(Default)]
 pub(super) struct Conjunction {
+    /// What it belongs to.
+    pub title: Rc<Title>,
     pub variables: Variables,
     pub premises: Vec<Premise>,
     pub scope: HashMap<ast::Text, Var>,
+    /// The names that it shares with an aggregate or a negation, besides those that are in scope already.
+    pub visible: HashSet<ast::Text>,
     /// The types that bounds promise for variables.
     pub known_types: Vec<(Var, Type)>,
     /// The variables that hold the results of reducers, by the place of each call.
@@ -34,6 +40,10 @@ pub(super) struct Conjunction {
     pub node_patterns: Vec<NodePattern>,
     /// The keys of maps that a built-in predicate goes through, unless something else binds them.
     pub key_choices: Vec<(Var, Expr)>,
+    /// The two sides of each equation that may have to be solved for a variable.
+    pub equations: Vec<[Expr; 2]>,
+    /// Whether an equation may be solved for a variable that a caller could bind.
+    pub solves_for_inputs: bool,
     /// The atoms whose intervals may yet be either bound or tested.
     pub timed_atoms: Vec<TimedAtom>,
     /// The starts and ends that are sure to make an interval.
@@ -47,6 +57,20 @@ pub(super) struct Conjunction {
     pub is_closed: bool,
 }
 
+/// What the relations and rules that are made for the parts of a body are called.
+pub(super) struct Title {
+    /// What the relations are named after.
+    pub name: String,
+    /// What messages call the rules.
+    pub label: String,
+}
+
+impl Default for Title {
+    fn default() -> Self {
+        Title { name: "query".to_owned(), label: "the query".to_owned() }
+    }
+}
+
 /// Why a name in a body gives no value to what follows.
 #[derive(Clone, Copy)]
 pub(super) enum Withheld {
@@ -54,6 +78,8 @@ pub(super) enum Withheld {
     Negated(Span),
     /// The transform here does not group by it.
     Ungrouped(Span),
+    /// It stands only in the braces or parentheses here.
+    Enclosed(Span),
 }
 
 impl Conjunction {
@@ -104,6 +130,9 @@ impl Conjunction {
                     .with_related(transform, "the rows are grouped here")
                     .with_hint(format!("put `{name}` in `fn:group_by`, or pass it to a reducer"))
             }
+            Some(&Withheld::Enclosed(group)) => error
+                .with_related(group, "what this binds stays inside it")
+                .with_hint(format!("add an atom outside it that lists the candidates for `{name}`")),
             // Any two short names are close, so a likeness between them means nothing.
             None => match context.closest(name, bound).filter(|_| name.chars().count() > 2) {
                 Some(meant) => error.with_hint(format!("did you mean `{meant}`?")),

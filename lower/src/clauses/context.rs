@@ -5,6 +5,7 @@ use bgl_ir::{self as ir, Catalog, RelationId};
 use bgl_lang::ast;
 use bgl_planner::passes::magic_sets;
 use bgl_planner::passes::probabilistic::Target;
+use hashbrown::{HashMap, HashSet};
 
 use super::{Alternative, GraphRelation, Predicates};
 use crate::WrittenBody;
@@ -26,6 +27,10 @@ pub(crate) struct Context<'a> {
     pub explains: bool,
     /// The probabilities that blocks read.
     pub targets: Vec<Target>,
+    /// The relation behind the calls of `P(…)` in clauses, by the predicate and by which arguments are `_`.
+    pub probabilities: HashMap<(String, Vec<bool>), RelationId>,
+    /// The predicates that depend on themselves, if any clause has an equation to solve.
+    pub recursive: HashSet<ast::Text>,
     /// What explanations show of the rules.
     pub written_bodies: Vec<WrittenBody>,
     /// The errors and warnings so far.
@@ -41,6 +46,8 @@ impl<'a> Context<'a> {
             unless_given: magic_sets::UnlessGiven::new(),
             explains: false,
             targets: Vec::new(),
+            probabilities: HashMap::new(),
+            recursive: HashSet::new(),
             written_bodies: Vec::new(),
             diagnostics: Vec::new(),
         }

@@ -7,12 +7,22 @@ use hashbrown::HashSet;
 
 use super::host_items::{FOR_THE_HOST, SOURCES};
 use super::predicates::{self, Entry};
-use super::{all, bounds, inclusion, lattice, repeats, storage, term};
+use super::{all, bounds, convergence, inclusion, lattice, repeats, storage, term};
 use crate::clauses::Context;
 
 /// The items that the planner acts on.
-const UNDERSTOOD: [&str; 9] =
-    ["deferred", "external", "file", "fundep", "merge", "mode", "repeats", "rownumber", "temporal"];
+const UNDERSTOOD: [&str; 10] = [
+    "converge",
+    "deferred",
+    "external",
+    "file",
+    "fundep",
+    "merge",
+    "mode",
+    "repeats",
+    "rownumber",
+    "temporal",
+];
 /// The items that are acted on elsewhere, or that only describe.
 const REMARKS: [&str; 9] =
     ["arg", "desugared", "doc", "extensional", "name", "private", "public", "reflects", "synthetic"];
@@ -104,8 +114,13 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
 
     let find = |name: &str| decl.descr.iter().find(|item| item.predicate.as_str() == name);
     entry.predicate.is_deferred = find("deferred").is_some();
-    if let Some(merge) = find("merge") {
-        lattice::declare(context, entry, merge, find("fundep"));
+    match (find("merge"), find("converge")) {
+        (Some(_), Some(converge)) => {
+            context.error(converge.span, "a predicate can `merge` its values or `converge`, but not both")
+        }
+        (Some(merge), None) => lattice::declare(context, entry, merge, find("fundep")),
+        (None, Some(converge)) => _ = convergence::declare(context, entry, converge, find("fundep")),
+        (None, None) => {}
     }
     if let Some(external) = find("external") {
         entry.predicate.is_external = true;

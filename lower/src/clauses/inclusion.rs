@@ -5,8 +5,8 @@ use bgl_lang::ast;
 
 use super::body::{self, Owner};
 use super::conjunction::Conjunction;
-use super::term;
 use crate::clauses::Context;
+use crate::clauses::written::written_atom;
 
 /// Always fails. Takes the predicate's name, the text of the constraint, and the fact's values.
 const NOT_INCLUDED: &str = intrinsics::NOT_INCLUDED;
@@ -42,7 +42,7 @@ pub(super) fn lower(
 
     let mut report = Conjunction::default();
     let row: Vec<Term> = columns.iter().map(|column| Term::Var(report.variables.named(column))).collect();
-    let texts = [name, &term::written_atom(constraint)].map(|text| Expr::Constant(Constant::string(text)));
+    let texts = [name, &written_atom(constraint)].map(|text| Expr::Constant(Constant::string(text)));
     let failure = Expr::call(
         NOT_INCLUDED,
         texts.into_iter().chain(row.iter().filter_map(Expr::of_term)).collect(),

@@ -11,6 +11,7 @@ use super::conjunction::Conjunction;
 use super::predicates::{self, Entry};
 use super::{all, counted, storage, term};
 use crate::clauses::Context;
+use crate::clauses::written::Written;
 
 /// What a merge predicate relates.
 const JOIN_COLUMNS: [&str; 3] = ["Lesser", "Greater", "Join"];
@@ -30,13 +31,7 @@ pub(super) fn declare(
     if let Some(fundep) = fundep {
         check_fundep(context, &entry.predicate, fundep, value);
     }
-    let keys = entry.predicate.columns.len() - 1;
-    let shape = Shape::Keyed { keys, merge };
-    if value == keys {
-        context.ir[entry.storage.relation].shape = shape;
-    } else {
-        storage::store_apart(context, entry, value, shape);
-    }
+    storage::make_keyed(context, entry, vec![value], merge);
 }
 
 /// Once every predicate is known, gives the routine of a lattice the rule that calls its merge predicate.
@@ -148,13 +143,17 @@ fn check_fundep(context: &mut Context<'_>, predicate: &Predicate, fundep: &ast::
 }
 
 /// The places of the columns in a list such as `[From, To]`, in ascending order.
-fn read_columns(context: &mut Context<'_>, predicate: &Predicate, list: &ast::Term) -> Option<Vec<usize>> {
+pub(super) fn read_columns(
+    context: &mut Context<'_>,
+    predicate: &Predicate,
+    list: &ast::Term,
+) -> Option<Vec<usize>> {
     let ast::TermKind::List(items) = &list.kind else {
         context.error(list.span, "expected a list of columns, such as `[From, To]`");
         return None;
     };
     let mut columns = all(items.iter().map(|item| {
-        let name = term::Written(item).to_string();
+        let name = Written(item).to_string();
         let column = predicate.columns.iter().position(|column| *column == name);
         if column.is_none() {
             let error = Diagnostic::error(item.span, format!("`{}` has no column `{name}`", predicate.name));

@@ -2,8 +2,8 @@
 
 use bgl_base::Span;
 use bgl_lang::ast::{
-    ActionKind, Argument, Atom, Body, Decl, Expr, ExprKind, Flow, Item, Literal, NodeRef, Observation,
-    Outcome, Premise, Rule, StatementKind, StepKind, Subject, Term, TermKind, Text,
+    ActionKind, Argument, Atom, Decl, Expr, ExprKind, Flow, Item, Literal, NodeRef, Observation, Outcome,
+    Rename, Rule, StatementKind, StepKind, Subject, Term, TermKind, Text,
 };
 
 use crate::is_block_function;
@@ -13,14 +13,17 @@ pub(super) fn visit(item: &mut Item, visitor: &mut dyn FnMut(&mut Text, Span)) {
     let mut walk = Walk(visitor);
     match item {
         Item::Clause(clause) => {
-            walk.atom(&mut clause.head);
-            clause.body.iter_mut().for_each(|body| walk.body(body));
+            walk.in_atom(&mut clause.head);
+            clause.body.iter_mut().for_each(|body| walk.in_body(body));
         }
         Item::Choice(choice) => {
-            choice.heads.iter_mut().for_each(|head| walk.atom(&mut head.atom));
-            choice.body.iter_mut().for_each(|body| walk.body(body));
+            for head in &mut choice.heads {
+                walk.in_term(&mut head.chance);
+                walk.in_atom(&mut head.atom);
+            }
+            choice.body.iter_mut().for_each(|body| walk.in_body(body));
         }
-        Item::Query(atom) => walk.atom(atom),
+        Item::Query(atom) => walk.in_atom(atom),
         Item::Decl(decl) => walk.decl(decl),
         Item::Evidence(evidence) => evidence.observations.iter_mut().for_each(|each| walk.observation(each)),
         Item::Rule(rule) => walk.rule(rule),
@@ -31,19 +34,13 @@ pub(super) fn visit(item: &mut Item, visitor: &mut dyn FnMut(&mut Text, Span)) {
 
 struct Walk<'v>(&'v mut dyn FnMut(&mut Text, Span));
 
-impl Walk<'_> {
+impl Rename for Walk<'_> {
     fn atom(&mut self, atom: &mut Atom) {
         self.0(&mut atom.predicate.text, atom.predicate.span);
     }
+}
 
-    fn body(&mut self, body: &mut Body) {
-        for premise in body.alternatives.iter_mut().flatten() {
-            if let Premise::Atom(atom) | Premise::Negated(atom) = premise {
-                self.atom(atom);
-            }
-        }
-    }
-
+impl Walk<'_> {
     fn decl(&mut self, decl: &mut Decl) {
         self.atom(&mut decl.atom);
         decl.inclusions.iter_mut().for_each(|atom| self.atom(atom));
@@ -72,7 +69,7 @@ impl Walk<'_> {
             self.expr(&mut observed.value);
             observed.precision.iter_mut().for_each(|precision| self.expr(precision));
         }
-        observation.body.iter_mut().for_each(|body| self.body(body));
+        observation.body.iter_mut().for_each(|body| self.in_body(body));
     }
 
     fn rule(&mut self, rule: &mut Rule) {

@@ -6,13 +6,17 @@ mod built_in;
 mod choice;
 mod conjunction;
 mod context;
+mod convergence;
 mod declaration;
+mod equations;
+mod groups;
 mod host_items;
 mod inclusion;
 mod lattice;
 mod membership;
 mod mentions;
 mod negation;
+mod ordering;
 mod packages;
 mod predicates;
 mod query;
@@ -21,7 +25,9 @@ mod reflection;
 mod repeats;
 mod rule;
 mod safety;
+mod sharing;
 mod storage;
+mod subquery;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -29,13 +35,14 @@ pub mod text;
 mod time;
 mod transform;
 mod type_terms;
+mod written;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use bgl_ir::{Query, RelationId};
 use bgl_lang::ast;
-use bgl_planner::passes::probabilistic;
+use bgl_planner::passes::{iteration, probabilistic};
 
 use crate::Options;
 pub(crate) use context::Context;
@@ -84,6 +91,8 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     }
     decls.iter().for_each(|decl| declaration::declare(context, decl));
 
+    context.recursive = equations::recursive_predicates(&clauses, &choices);
+
     // A body may read a predicate whose first clause comes later.
     let heads: Vec<_> = clauses.iter().map(|clause| predicates::define(context, &clause.head)).collect();
     let possibilities = choices.iter().flat_map(|choice| &choice.heads);
@@ -110,6 +119,7 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     let given = options.given.iter().filter_map(|body| choice::lower_given(context, body)).collect();
     let counted = repeats::route(context);
     probabilistic::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
+    iteration::unroll(&mut context.ir, context.predicates.iter_mut(), &mut context.unless_given);
     Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
 }
 

@@ -96,7 +96,9 @@ impl<'a> Packages<'a> {
         // No name changes here, so the visits only check them.
         for item in &file.items {
             match item {
-                Item::Clause(ast::Clause { head: ast::Atom { predicate, .. }, body: None, .. }) => {
+                Item::Clause(ast::Clause { head: ast::Atom { predicate, args, .. }, body: None, .. })
+                    if args.iter().all(|term| matches!(term.kind, ast::TermKind::Literal(_))) =>
+                {
                     rename(&mut predicate.text.clone(), predicate.span)
                 }
                 _ => mentions::visit(&mut item.clone(), &mut rename),

@@ -176,6 +176,7 @@ pub(super) fn new_entry(context: &mut Context<'_>, name: &ast::Ident, mut column
         bounds: Vec::new(),
         file: None,
         repeats: None,
+        tolerance: None,
         row_number: None,
         descriptors: Vec::new(),
         has_rules: false,

@@ -7,8 +7,9 @@ use hashbrown::{HashMap, HashSet};
 
 use super::body::{self, Owner};
 use super::conjunction::Conjunction;
-use super::{all, predicates, term, text};
+use super::{all, predicates, text};
 use crate::clauses::Context;
+use crate::clauses::written::written_atom;
 
 /// What the answers to a query of several premises are called.
 const CONJUNCTION: &str = "answer";
@@ -117,7 +118,7 @@ pub(super) fn lower_atom(
     terms.extend(interval.into_iter().map(Term::Var));
     let arguments = arguments(&terms, &row);
 
-    let text = term::written_atom(atom);
+    let text = written_atom(atom);
     let is_whole_predicate =
         conjunction.premises.len() == 1 && terms.iter().map(Term::var).eq(row.iter().copied().map(Some));
     let relation = if is_whole_predicate {

@@ -28,10 +28,10 @@ pub(super) fn find<'a>(
         while let Some((term, name)) = unvisited.pop() {
             match as_reducer(context, term) {
                 Some((call, is_function)) if !(is_function && mentions(term, &[], &is_earlier)) => {
-                    let maps_lists = is_function && transform.grouping.is_none();
+                    let maps_lists = is_function && transform.calls.is_empty();
                     found.push(ReducerCall { call, name, maps_lists });
                 }
-                _ => unvisited.extend(term.parts().iter().rev().map(|part| (part, None))),
+                _ => unvisited.extend(inner_terms(term).into_iter().rev().map(|part| (part, None))),
             }
         }
     }
@@ -52,7 +52,7 @@ fn as_reducer<'a>(context: &Context<'_>, term: &'a ast::Term) -> Option<(&'a ast
 /// Whether a variable of the body is used outside the reducers, where a group would have no value for it.
 fn needs_rows(transforms: &[ast::Transform], head: &[ast::Term], reducers: &[ReducerCall<'_>]) -> bool {
     let lets = || transforms.iter().flat_map(|transform| &transform.lets);
-    let keys = transforms.iter().flat_map(|transform| &transform.grouping).flat_map(|call| &call.args);
+    let keys = transforms.iter().flat_map(|transform| &transform.calls).flat_map(|call| &call.args);
     let is_of_body = |name: &ast::Text| lets().all(|binding| binding.variable.text != *name);
     let mut terms = lets().map(|binding| &binding.value).chain(keys).chain(head);
     !reducers.is_empty() && terms.any(|term| mentions(term, reducers, &is_of_body))
@@ -63,6 +63,16 @@ fn mentions(term: &ast::Term, skipped: &[ReducerCall<'_>], is_such: &dyn Fn(&ast
     match &term.kind {
         ast::TermKind::Variable(name) => is_such(name),
         ast::TermKind::Call(call) if skipped.iter().any(|reducer| reducer.call.span == call.span) => false,
-        _ => term.parts().iter().any(|part| mentions(part, skipped, is_such)),
+        _ => inner_terms(term).into_iter().any(|part| mentions(part, skipped, is_such)),
+    }
+}
+
+/// The terms directly inside a term, with those of a condition.
+pub(super) fn inner_terms(term: &ast::Term) -> Vec<&ast::Term> {
+    match &term.kind {
+        ast::TermKind::Condition(group) => {
+            group.alternatives.iter().flatten().flat_map(ast::Premise::terms).collect()
+        }
+        _ => term.parts().iter().collect(),
     }
 }

@@ -6,8 +6,7 @@ use std::collections::BTreeMap;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{
-    Catalog, Constant, Facts, Merge, Predicate, Premise, Program, Relation, RelationId, Rule, Shape, Term,
-    Type,
+    Catalog, Constant, Facts, Predicate, Premise, Program, Relation, RelationId, Rule, Shape, Term, Type,
 };
 use bgl_lang::ast;
 use hashbrown::{HashMap, HashSet};
@@ -16,6 +15,7 @@ use super::predicates::{Entry, PredicateId};
 use super::storage::Storage;
 use super::term;
 use crate::clauses::Context;
+use crate::clauses::written::Written;
 
 /// How many rules may lie between a table and a result that counts its rows. It ends the search in a cycle.
 const MOST_COPIES: usize = 16;
@@ -40,8 +40,7 @@ pub(super) fn numbered_column(
 ) -> Option<usize> {
     let name = &predicate.name;
     let columns = &predicate.columns[..predicate.arity()];
-    let written =
-        if let [argument] = &item.args[..] { term::Written(argument).to_string() } else { String::new() };
+    let written = if let [argument] = &item.args[..] { Written(argument).to_string() } else { String::new() };
     let takes_numbers = |place: usize| {
         let admits = |bound: &Vec<Type>| bound[place].admits(&Constant::Int(1));
         predicate.bounds.is_empty() || predicate.bounds.iter().any(admits)
@@ -161,9 +160,9 @@ fn has_table(predicate: &Predicate, input: &Relation) -> bool {
 
 /// Whether what the relation holds changes when one of its rules matches the same row twice.
 fn counts_repeats(relation: &Relation, catalog: &dyn Catalog) -> bool {
-    let Shape::Keyed { merge: Merge::Reduce(reductions), .. } = &relation.shape else { return false };
     // With no input, even `fn:count_distinct` counts rows.
-    reductions
+    relation
+        .reductions()
         .iter()
         .any(|it| it.inputs == 0 || catalog.reducer(&it.reducer).is_none_or(|it| !it.ignores_repeats))
 }

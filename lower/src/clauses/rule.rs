@@ -55,6 +55,7 @@ pub(super) fn conjunctions(
     match body {
         Some(body) => body::lower(context, body, owner),
         None => Some(vec![Conjunction {
+            title: owner.title(),
             is_closed: true,
             written: context.explains.then(Vec::new),
             ..Conjunction::default()

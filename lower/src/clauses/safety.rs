@@ -136,7 +136,7 @@ impl Conjunction {
     fn orient(&mut self, boundness: &mut Boundness) {
         loop {
             self.orient_node_patterns(boundness);
-            if !self.orient_intervals(boundness) && !self.choose_keys(boundness) {
+            if !self.orient_intervals(boundness) && !self.choose_keys(boundness) && !self.solve(boundness) {
                 return;
             }
         }

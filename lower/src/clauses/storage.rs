@@ -1,6 +1,6 @@
 //! The relations that rules read and write for a predicate.
 
-use bgl_ir::{Atom, Predicate, Premise, Relation, RelationId, Shape, Term};
+use bgl_ir::{Atom, Merge, Predicate, Premise, Relation, RelationId, Shape, Term};
 
 use super::conjunction::Conjunction;
 use super::predicates::{Entry, PredicateId};
@@ -10,19 +10,19 @@ use crate::clauses::Context;
 #[derive(Clone)]
 pub(super) struct Storage {
     pub relation: RelationId,
-    /// The written column that moves to the end: a lattice's value.
-    pub moved: Option<usize>,
+    /// The written columns that move to the end, in order: the values beside a key.
+    pub moved: Vec<usize>,
 }
 
 impl Storage {
     pub fn in_written_order(relation: RelationId) -> Self {
-        Storage { relation, moved: None }
+        Storage { relation, moved: Vec::new() }
     }
 
     /// Puts a row that is in the order written into the order stored.
     pub fn arrange<T>(&self, mut row: Vec<T>) -> Vec<T> {
-        if let Some(column) = self.moved {
-            row[column..].rotate_left(1);
+        for (earlier, column) in self.moved.iter().enumerate() {
+            row[column - earlier..].rotate_left(1);
         }
         row
     }
@@ -32,11 +32,22 @@ impl Storage {
     }
 }
 
-/// Moves a lattice's value to the end of a relation that rules use. The host and the belief language know only
-/// what is written, and read a copy; like any relation, that is computed only on demand.
-pub(super) fn store_apart(context: &mut Context<'_>, entry: &mut Entry, value: usize, shape: Shape) {
+/// Gives the predicate one row for each key. The columns of `values`, which are in order, are the rest.
+pub(super) fn make_keyed(context: &mut Context<'_>, entry: &mut Entry, values: Vec<usize>, merge: Merge) {
+    let keys = entry.predicate.columns.len() - values.len();
+    let shape = Shape::Keyed { keys, merge };
+    if values.iter().all(|&column| column >= keys) {
+        context.ir[entry.storage.relation].shape = shape;
+    } else {
+        store_apart(context, entry, values, shape);
+    }
+}
+
+/// Moves the values to the end of a relation that rules use. The host and the belief language know only what is
+/// written, and read a copy; like any relation, that is computed only on demand.
+fn store_apart(context: &mut Context<'_>, entry: &mut Entry, values: Vec<usize>, shape: Shape) {
     let Predicate { ref name, ref columns, span, relation: view, .. } = entry.predicate;
-    entry.storage.moved = Some(value);
+    entry.storage.moved = values;
     let cells = Relation::new(format!("{name}.cells"), entry.storage.arrange(columns.clone()), shape, span);
     entry.storage.relation = context.add_relation(cells);
     entry.predicate.stored = entry.storage.relation;
@@ -48,7 +59,7 @@ pub(super) fn store_apart(context: &mut Context<'_>, entry: &mut Entry, value: u
 pub(super) fn settle(context: &mut Context<'_>, entry: &mut Entry) {
     let Predicate { name, columns, span, has_source, .. } = &entry.predicate;
     let stored = &context.ir[entry.storage.relation];
-    if entry.storage.moved.is_some()
+    if !entry.storage.moved.is_empty()
         || stored.counts_derivations()
         || *has_source && stored.shape != Shape::Set
     {

@@ -1,9 +1,7 @@
-//! Terms as constants, as expressions and as text.
-
-use std::fmt::{self, Display, Formatter};
+//! Terms as constants and as expressions.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::{Catalog, Constant, Duration, Expr, Form, Signature, Time, Type, intrinsics};
+use bgl_ir::{Catalog, Constant, Expr, Form, Signature, Type, WindowFunction, intrinsics};
 use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
@@ -12,6 +10,7 @@ use crate::clauses::Context;
 
 /// Makes a node of a label and an id.
 const MAKE_NODE: &str = intrinsics::NODE_OF;
+const NEGATE: &str = "fn:minus";
 
 /// The value of a term that has no variable and no call.
 pub(super) fn constant(term: &ast::Term) -> Option<Constant> {
@@ -41,11 +40,27 @@ pub(super) fn ground(term: &ast::Term, catalog: Option<&dyn Catalog>) -> Option<
         ast::TermKind::Time(nanos) => Some(Constant::Time(*nanos)),
         ast::TermKind::Duration(nanos) => Some(Constant::Duration(*nanos)),
         ast::TermKind::Call(call) => catalog?.evaluate(call.function.as_str(), &each(&call.args)?),
-        ast::TermKind::Variable(_) | ast::TermKind::Wildcard | ast::TermKind::Now => None,
+        ast::TermKind::Arithmetic(op, operands) => catalog?.evaluate(function_of(*op), &each(&operands[..])?),
+        ast::TermKind::Negate(_) => catalog?.evaluate(NEGATE, &each(term.parts())?),
+        ast::TermKind::Variable(_)
+        | ast::TermKind::Wildcard
+        | ast::TermKind::Now
+        | ast::TermKind::Aggregate(_)
+        | ast::TermKind::Probability(_)
+        | ast::TermKind::Condition(_) => None,
     }
 }
 
-fn literal_value(literal: &ast::Literal) -> Constant {
+fn function_of(op: ast::ArithmeticOp) -> &'static str {
+    match op {
+        ast::ArithmeticOp::Add => "fn:plus",
+        ast::ArithmeticOp::Subtract => "fn:minus",
+        ast::ArithmeticOp::Multiply => "fn:mult",
+        ast::ArithmeticOp::Divide => intrinsics::QUOTIENT,
+    }
+}
+
+pub(super) fn literal_value(literal: &ast::Literal) -> Constant {
     match literal {
         ast::Literal::Int(number) => Constant::Int(*number),
         ast::Literal::Float(number) => Constant::float(*number),
@@ -90,6 +105,15 @@ impl Conjunction {
                 Some(result) => Some(Expr::Var(result)),
                 None => self.call(context, &call.function, &call.args, call.span),
             },
+            ast::TermKind::Arithmetic(op, operands) => {
+                Some(Expr::call(function_of(*op), self.exprs(context, &operands[..])?, term.span))
+            }
+            ast::TermKind::Negate(_) => {
+                Some(Expr::call(NEGATE, self.exprs(context, term.parts())?, term.span))
+            }
+            ast::TermKind::Aggregate(aggregate) => self.aggregate(context, term, aggregate),
+            ast::TermKind::Probability(atom) => self.probability(context, atom),
+            ast::TermKind::Condition(group) => self.condition(context, group),
             ast::TermKind::List(items) => Some(Expr::call("fn:list", self.exprs(context, items)?, term.span)),
             ast::TermKind::Node(node) if constant(&node.id).is_some() => {
                 context.error(node.id.span, "the id of a node is an integer or a string");
@@ -115,32 +139,77 @@ impl Conjunction {
     ) -> Option<Expr> {
         let lowered = self.exprs(context, arguments);
         let Some(signature) = context.catalog.function(name.as_str()) else {
-            context.report(unknown_function(context, name));
-            return None;
+            return lazy_call(context, name, lowered?);
         };
         check_arity(context, name, signature, arguments.len())?;
         Some(Expr::call(name.as_str(), lowered?, span))
     }
 }
 
-fn unknown_function(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
+/// `fn:if` or `fn:coalesce`, which are no registered functions because they leave arguments unevaluated.
+fn lazy_call(context: &mut Context<'_>, name: &ast::Ident, arguments: Vec<Expr>) -> Option<Expr> {
+    match name.as_str() {
+        "fn:if" => {
+            check_arity(context, name, &Signature::exactly(3), arguments.len())?;
+            Some(Expr::If(arguments.try_into().ok()?))
+        }
+        "fn:coalesce" => {
+            check_arity(context, name, &Signature::at_least(1), arguments.len())?;
+            Some(Expr::Coalesce(arguments))
+        }
+        _ => {
+            context.report(unknown_function(context, name));
+            None
+        }
+    }
+}
+
+/// What to write for a function that SQL or another language has under this name.
+fn other_spelling(name: &str) -> Option<&'static str> {
+    Some(match name.strip_prefix("fn:")? {
+        "log" => "write `fn:ln`, `fn:log2` or `fn:log10`",
+        "case" | "iif" | "when" => "write `fn:if(X > 0, Then, Else)`",
+        "ifnull" | "nvl" | "isnull" => "write `fn:coalesce(X, Otherwise)`",
+        "lower" => "write `fn:string:lowercase`",
+        "upper" => "write `fn:string:uppercase`",
+        "length" => "write `fn:string:len` or `fn:list:len`",
+        "std" | "stdev" | "stddev_samp" => "write `fn:stddev`",
+        "average" => "write `fn:avg`",
+        "range" => "write the premise `:range(X, Low, High)`",
+        _ => return None,
+    })
+}
+
+pub(super) fn unknown_function(context: &Context<'_>, name: &ast::Ident) -> Diagnostic {
     if context.catalog.reducer(name.as_str()).is_some() {
         return Diagnostic::error(
             name.span,
             format!("`{name}` reduces a group of rows, and there is none here"),
         )
-        .with_hint(format!("end the body with `|> do fn:group_by(…), let Result = {name}(…)`"));
+        .with_hint(format!(
+            "give it rows in braces, as in `{name}(…) {{ p(X) }}`, or end the body with \
+             `|> do fn:group_by(…), let Result = {name}(…)`"
+        ));
     }
-    if name.as_str() == "fn:group_by" {
-        return Diagnostic::error(name.span, "`fn:group_by` belongs right after `|> do`");
+    let place = match name.as_str() {
+        "fn:group_by" | "fn:order_by" | "fn:partition_by" | "fn:limit" => Some("right after `|> do`"),
+        "fn:asc" | "fn:desc" => Some("in `fn:order_by(…)`"),
+        other => WindowFunction::named(other).map(|_| "in a `let` after `|> do fn:order_by(…)`"),
+    };
+    if let Some(place) = place {
+        return Diagnostic::error(name.span, format!("`{name}` belongs {place}"));
     }
     let (prefix, kind) =
         if name.text.starts_with(':') { (":", "built-in predicate") } else { ("fn:", "function") };
     let error = Diagnostic::error(name.span, format!("unknown {kind} `{name}`"));
+    if let Some(hint) = other_spelling(name.as_str()) {
+        return error.with_hint(hint);
+    }
     if !context.wants_suggestions() {
         return error;
     }
     let mut known = context.catalog.names();
+    known.extend(["fn:if", "fn:coalesce"]);
     known.retain(|other| other.starts_with(prefix));
     match &meant_functions(name.as_str(), &known)[..] {
         [] => error.with_hint(format!("`docs/builtins.md` lists every {kind}")),
@@ -182,48 +251,4 @@ pub(super) fn check_arity(
     };
     context.error(name.span, format!("`{name}` takes {takes}, but here it has {given}"));
     None
-}
-
-/// Shows a term as source text.
-pub(super) struct Written<'a>(pub &'a ast::Term);
-
-impl Display for Written<'_> {
-    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        match &self.0.kind {
-            ast::TermKind::Literal(literal) => literal_value(literal).fmt(out),
-            ast::TermKind::Variable(name) => out.write_str(name),
-            ast::TermKind::Wildcard => out.write_str("_"),
-            ast::TermKind::Call(call) => out.write_str(&written_call(&call.function, &call.args)),
-            ast::TermKind::List(items) => Constant::write_list(items.iter().map(Written), out),
-            ast::TermKind::Node(node) => write!(out, "{}[{}]", node.label, Written(&node.id)),
-            ast::TermKind::Map(items) => Form::Map.write(items.iter().map(Written), out),
-            ast::TermKind::Struct(items) => Form::Struct.write(items.iter().map(Written), out),
-            ast::TermKind::Bytes(bytes) => Form::write_bytes(bytes.iter().copied(), out),
-            ast::TermKind::Time(nanos) => Time(*nanos).fmt(out),
-            ast::TermKind::Duration(nanos) => Duration(*nanos).write_literal(out),
-            ast::TermKind::Now => out.write_str("now"),
-        }
-    }
-}
-
-/// An atom or a call as source text.
-pub(super) fn written_call(name: &ast::Ident, arguments: &[ast::Term]) -> String {
-    let arguments: Vec<String> = arguments.iter().map(|term| Written(term).to_string()).collect();
-    format!("{name}({})", arguments.join(", "))
-}
-
-/// An atom as source text, with what it says about time.
-pub(super) fn written_atom(atom: &ast::Atom) -> String {
-    let mut text = written_call(&atom.predicate, &atom.args);
-    let Some(timing) = &atom.timing else { return text };
-    if let Some(ast::TemporalOperator { is_future, is_throughout, near, far, .. }) = &timing.operator {
-        let kind = if *is_throughout { '[' } else { '<' };
-        let direction = if *is_future { '+' } else { '-' };
-        text = format!("{kind}{direction}[{}, {}] {text}", Written(near), Written(far));
-    }
-    if let Some(ast::Interval { start, end, .. }) = &timing.interval {
-        let end = end.as_ref().map(|end| format!(", {}", Written(end))).unwrap_or_default();
-        text += &format!("@[{}{end}]", Written(start));
-    }
-    text
 }

@@ -4,10 +4,11 @@ use std::borrow::Borrow;
 
 use bgl_base::Diagnostic;
 use bgl_ir::{Catalog, Constant, Predicate};
-use bgl_lang::ast::{self, CompareOp, Premise, Term, TermKind, Text};
+use bgl_lang::ast::{self, CompareOp, Part, Premise, Rename, Term, TermKind, Text};
 use hashbrown::HashMap;
 
-use super::term::{self, Written};
+use super::term;
+use super::written::{Written, written_alternatives, written_call, written_premise};
 use crate::clauses::Context;
 
 /// The value of a term that has no variable and no call.
@@ -66,41 +67,34 @@ pub fn is_plain_fact_of(clause: &ast::Clause, predicate: &Predicate) -> bool {
     !predicate.is_temporal && clause.head.timing.is_none() && stated_row(clause).is_some_and(fits)
 }
 
-/// A premise as source text, with whatever `value_of` has in place of each variable.
-pub fn premise_text(premise: &Premise, mut value_of: impl FnMut(&Text) -> Option<String>) -> String {
-    let mut premise = premise.clone();
-    each_variable(&mut premise, &mut |name| *name = value_of(name).map_or(name.clone(), Text::from));
-    match &premise {
-        Premise::Atom(atom) => term::written_atom(atom),
-        Premise::Negated(atom) => format!("!{}", term::written_atom(atom)),
-        Premise::Comparison(ast::Comparison { left, op, right }) => {
-            format!("{} {} {}", Written(left), operator(*op), Written(right))
-        }
+/// Puts whatever the function has in place of each variable.
+struct Substitution<F>(F);
+
+impl<F: FnMut(&Text) -> Option<String>> Rename for Substitution<F> {
+    fn variable(&mut self, name: &mut Text) {
+        *name = self.0(name).map_or(name.clone(), Text::from);
     }
 }
 
+/// A premise as source text, with whatever `value_of` has in place of each variable.
+pub fn premise_text(premise: &Premise, value_of: impl FnMut(&Text) -> Option<String>) -> String {
+    let mut premise = premise.clone();
+    Substitution(value_of).in_premise(&mut premise);
+    written_premise(&premise)
+}
+
 /// A body as source text, with whatever `value_of` has in place of each variable.
-pub fn body_text(body: &ast::Body, mut value_of: impl FnMut(&Text) -> Option<String>) -> String {
-    let mut listed = |premises: &[Premise], prefix: &str| {
-        premises
-            .iter()
-            .map(|premise| format!("{prefix}{}", premise_text(premise, &mut value_of)))
-            .collect::<Vec<_>>()
-    };
-    let alternatives: Vec<String> = body.alternatives.iter().map(|all| listed(all, "").join(", ")).collect();
-    let mut text = alternatives.join("; ");
-    for transform in &body.transforms {
-        let grouping = transform.grouping.iter().map(|ast::FunctionCall { function, args, span }| {
-            Premise::Atom(ast::Atom {
-                predicate: function.clone(),
-                args: args.clone(),
-                timing: None,
-                span: *span,
-            })
-        });
-        let lets: Vec<Premise> = transform.lets.iter().map(as_equation).collect();
-        let parts = [listed(&Vec::from_iter(grouping), "do "), listed(&lets, "let ")].concat();
-        text += &format!(" |> {}", parts.join(", "));
+pub fn body_text(body: &ast::Body, value_of: impl FnMut(&Text) -> Option<String>) -> String {
+    let mut body = body.clone();
+    let mut substitution = Substitution(value_of);
+    substitution.in_body(&mut body);
+    let mut text = written_alternatives(&body.alternatives);
+    for transform in &mut body.transforms {
+        transform.lets.iter_mut().for_each(|binding| substitution.variable(&mut binding.variable.text));
+        let calls = transform.calls.iter().map(|call| written_call(&call.function, &call.args));
+        let lets = transform.lets.iter().map(|it| format!("let {} = {}", it.variable, Written(&it.value)));
+        let keyword = if transform.calls.is_empty() { "" } else { "do " };
+        text += &format!(" |> {keyword}{}", Vec::from_iter(calls.chain(lets)).join(", "));
     }
     text
 }
@@ -133,54 +127,11 @@ pub fn canonical(item: &ast::Item) -> String {
 
 /// Each mention of a variable, in order.
 pub fn variables(premise: &Premise) -> Vec<Text> {
-    let mut names = Vec::new();
-    each_variable(&mut premise.clone(), &mut |name| names.push(name.clone()));
-    names
+    Part::Premise(premise).variables().into_iter().map(|(name, _)| name.clone()).collect()
 }
 
 /// `let X = term` as the premise `X = term`.
 pub(super) fn as_equation(binding: &ast::TermBinding) -> Premise {
     let left = Term { kind: TermKind::Variable(binding.variable.text.clone()), span: binding.variable.span };
     Premise::Comparison(ast::Comparison { left, op: CompareOp::Unify, right: binding.value.clone() })
-}
-
-fn each_variable(premise: &mut Premise, visit: &mut dyn FnMut(&mut Text)) {
-    let mut terms: Vec<&mut Term> = Vec::new();
-    match premise {
-        Premise::Comparison(ast::Comparison { left, right, .. }) => terms.extend([left, right]),
-        Premise::Atom(atom) | Premise::Negated(atom) => {
-            terms.extend(&mut atom.args);
-            if let Some(ast::Timing { operator, interval }) = atom.timing.as_deref_mut() {
-                terms
-                    .extend(operator.iter_mut().flat_map(|operator| [&mut operator.near, &mut operator.far]));
-                for ast::Interval { start, end, .. } in interval.iter_mut() {
-                    terms.extend([start].into_iter().chain(end));
-                }
-            }
-        }
-    }
-    terms.reverse();
-    while let Some(term) = terms.pop() {
-        match &mut term.kind {
-            TermKind::Variable(name) => visit(name),
-            TermKind::Call(call) => terms.extend(call.args.iter_mut().rev()),
-            TermKind::List(items) | TermKind::Map(items) | TermKind::Struct(items) => {
-                terms.extend(items.iter_mut().rev())
-            }
-            TermKind::Node(node) => terms.push(&mut node.id),
-            _ => {}
-        }
-    }
-}
-
-fn operator(op: CompareOp) -> &'static str {
-    match op {
-        CompareOp::Unify => "=",
-        CompareOp::Eq => "==",
-        CompareOp::Ne => "!=",
-        CompareOp::Lt => "<",
-        CompareOp::Le => "<=",
-        CompareOp::Gt => ">",
-        CompareOp::Ge => ">=",
-    }
 }

@@ -1,4 +1,4 @@
-//! `|> do fn:group_by(…), let …` and `|> let …`.
+//! `|> do fn:group_by(…), let …` and `|> let …`. An order is lowered by `ordering`.
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Atom, Comparison, Constant, Expr, Merge, Premise, Reduction, Relation, Shape, Term, Var};
@@ -6,6 +6,7 @@ use bgl_lang::ast;
 
 use super::body::Owner;
 use super::conjunction::{Conjunction, Withheld};
+use super::ordering::{self, Ordering};
 use super::reducer_calls::{self, ReducerCall};
 use super::{all, term, text};
 use crate::clauses::Context;
@@ -18,9 +19,13 @@ pub(super) fn apply(
     owner: Owner<'_>,
 ) -> Option<Vec<Conjunction>> {
     let transform = &transforms[0];
-    let grouping = Grouping::read(context, transforms, owner.head)?;
-    if transform.grouping.is_some() || !grouping.reducers.is_empty() {
-        conjunctions = vec![grouping.lower(context, conjunctions, owner)?];
+    if ordering::is_ordering(transform) {
+        conjunctions = vec![Ordering::read(context, transform)?.lower(context, conjunctions, owner)?];
+    } else {
+        let grouping = Grouping::read(context, transforms, owner.head)?;
+        if !transform.calls.is_empty() || !grouping.reducers.is_empty() {
+            conjunctions = vec![grouping.lower(context, conjunctions, owner)?];
+        }
     }
     all(conjunctions.into_iter().map(|mut conjunction| {
         transform.lets.iter().try_for_each(|binding| conjunction.add_let(context, binding))?;
@@ -36,10 +41,10 @@ pub(super) fn inputs<'a>(
 ) -> Vec<(&'a ast::Text, Span)> {
     let passes = |name: &ast::Text, place: usize| {
         let transform = &transforms[place];
-        let is_kept = match &transform.grouping {
-            Some(call) => {
-                call.args.iter().any(|key| matches!(&key.kind, ast::TermKind::Variable(key) if key == name))
-            }
+        let is_among = |keys: &[ast::Term]| keys.iter().any(|key| key.variable() == Some(name));
+        let is_kept = match transform.grouping() {
+            Some(call) => is_among(&call.args),
+            None if ordering::is_ordering(transform) => is_among(ordering::partition(transform)),
             None => reducer_calls::find(context, &transforms[place..], head).is_empty(),
         };
         is_kept && transform.lets.iter().all(|binding| binding.variable.text != *name)
@@ -64,7 +69,14 @@ impl<'a> Grouping<'a> {
     fn read(context: &mut Context<'_>, transforms: &'a [ast::Transform], head: &[ast::Term]) -> Option<Self> {
         let transform = &transforms[0];
         let reducers = reducer_calls::find(context, transforms, head);
-        let keys = transform.grouping.as_ref().map_or(Some(Vec::new()), |call| read_keys(context, call))?;
+        if let Some(extra) = transform.calls.get(1) {
+            let error = Diagnostic::error(extra.span, "only a `let` can follow `fn:group_by`");
+            context.report(
+                error.with_hint(format!("name the result, as in `let Result = {}(…)`", extra.function)),
+            );
+            return None;
+        }
+        let keys = transform.calls.first().map_or(Some(Vec::new()), |call| read_keys(context, call))?;
         all(reducers.iter().map(|ReducerCall { call, .. }| {
             let signature = context.catalog.reducer(call.function.as_str())?;
             term::check_arity(context, &call.function, signature, call.args.len())
@@ -80,6 +92,7 @@ impl<'a> Grouping<'a> {
         owner: Owner<'_>,
     ) -> Option<Conjunction> {
         let mut groups = Conjunction {
+            title: owner.title(),
             is_closed: true,
             written: context.explains.then(|| vec![None]),
             ..Conjunction::default()
@@ -172,7 +185,8 @@ fn read_keys<'a>(
     call: &'a ast::FunctionCall,
 ) -> Option<Vec<(&'a ast::Text, Span)>> {
     if call.function.as_str() != "fn:group_by" {
-        context.error(call.function.span, format!("`do` takes `fn:group_by`, not `{}`", call.function));
+        let message = format!("`do` takes `fn:group_by` or `fn:order_by`, not `{}`", call.function);
+        context.error(call.function.span, message);
         return None;
     }
     all(call.args.iter().map(|key| match &key.kind {

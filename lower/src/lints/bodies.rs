@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use bgl_lang::ast::{self, Item};
+use bgl_lang::ast::{self, Item, Part};
 
 use crate::Options;
 
@@ -18,6 +18,8 @@ pub(super) enum Owner<'a> {
     Observation(&'a ast::Observation),
     /// A query or a given, all of whose variables are results.
     Query,
+    /// Premises in braces or in parentheses, within another of these bodies.
+    Nested,
 }
 
 impl<'a> Owner<'a> {
@@ -50,7 +52,24 @@ pub(super) fn all<'a>(items: &[&'a Item], options: &'a Options) -> Vec<OwnedBody
         }
     }
     bodies.extend(options.queries.iter().chain(&options.given).map(|body| borrowed(body, Owner::Query)));
+    let nested: Vec<_> = bodies.iter().flat_map(nested_in).collect();
+    bodies.extend(nested);
     bodies
+}
+
+fn nested_in<'a>(OwnedBody { body, owner }: &OwnedBody<'_>) -> Vec<OwnedBody<'a>> {
+    let mut found = Vec::new();
+    for part in body.parts().chain(owner.heads().flat_map(ast::Atom::terms).map(Part::Term)) {
+        part.walk(&mut |inner| {
+            if let Some(ast::Group { alternatives, span, .. }) = inner.group() {
+                let body =
+                    ast::Body { alternatives: alternatives.clone(), transforms: Vec::new(), span: *span };
+                found.push(OwnedBody { body: Cow::Owned(body), owner: Owner::Nested });
+            }
+            true
+        });
+    }
+    found
 }
 
 /// The expressions of an action, in the order written.

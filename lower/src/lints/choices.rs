@@ -11,7 +11,7 @@ pub(super) fn wildcard_warning(context: &Context<'_>, item: &Item) -> Option<Dia
     let Item::Choice(choice) = item else { return None };
     let body = choice.body.as_deref()?;
     // A group is one grounding, however many rows it has.
-    if body.transforms.iter().any(|transform| transform.grouping.is_some())
+    if body.transforms.iter().any(|transform| transform.grouping().is_some())
         || choice.heads.iter().all(is_certain)
     {
         return None;

@@ -2,7 +2,7 @@
 //! variable, or if the premise that has it is joined to nothing.
 
 use bgl_base::{Diagnostic, Lint, Span, is_typo};
-use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Premise, TermKind};
+use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Part, Premise, TermKind};
 use hashbrown::HashMap;
 
 use super::bodies::{self, OwnedBody, Owner};
@@ -17,6 +17,8 @@ enum Role {
     /// It has rows: an atom, or a chain of a pattern.
     Rows,
     Negated,
+    /// It is in parentheses or in braces, where it need not be joined to the rest.
+    Nested,
     /// It ties its variables together, as a comparison does.
     Tie,
     /// It only reads them: a head, an action or `!=`.
@@ -36,16 +38,19 @@ struct Mention<'a> {
 struct Statement<'a> {
     parts: Vec<Role>,
     mentions: Vec<Mention<'a>>,
+    /// Those whose variables have yet to be added.
+    aggregates: Vec<&'a ast::Aggregate>,
 }
 
 pub(super) fn in_body(OwnedBody { body, owner }: &OwnedBody<'_>) -> Vec<Diagnostic> {
-    if matches!(owner, Owner::Query) {
+    if matches!(owner, Owner::Query | Owner::Nested) {
         return Vec::new();
     }
     let check = |premises: &Vec<Premise>| {
         let mut statement = Statement::default();
         premises.iter().for_each(|premise| statement.add_premise(premise));
         statement.add_uses(&body.transforms, *owner);
+        statement.add_aggregates();
         statement.warnings()
     };
     body.alternatives.iter().flat_map(check).collect()
@@ -73,6 +78,17 @@ pub(super) fn in_belief_rule(item: &Item) -> Option<Vec<Diagnostic>> {
     Some(statement.warnings())
 }
 
+/// The outermost aggregates in a term.
+fn aggregates_in(term: &ast::Term) -> Vec<&ast::Aggregate> {
+    let mut found = Vec::new();
+    Part::Term(term).walk(&mut |part| {
+        let Part::Term(ast::Term { kind: TermKind::Aggregate(aggregate), .. }) = part else { return true };
+        found.push(&**aggregate);
+        false
+    });
+    found
+}
+
 impl<'a> Statement<'a> {
     fn add(&mut self, name: &'a str, span: Span) {
         let part = self.parts.len() - 1;
@@ -84,11 +100,8 @@ impl<'a> Statement<'a> {
     }
 
     fn add_term(&mut self, term: &'a ast::Term) {
-        term.walk(&mut |part| {
-            if let TermKind::Variable(name) = &part.kind {
-                self.add(name, part.span);
-            }
-        });
+        Part::Term(term).variables_outside_braces().into_iter().for_each(|(name, span)| self.add(name, span));
+        self.aggregates.extend(aggregates_in(term));
     }
 
     fn add_premise(&mut self, premise: &'a Premise) {
@@ -96,17 +109,28 @@ impl<'a> Statement<'a> {
             Premise::Comparison(comparison) if comparison.op == CompareOp::Ne => Role::Use,
             Premise::Atom(atom) if !is_built_in(atom) => Role::Rows,
             Premise::Negated(atom) if !is_built_in(atom) => Role::Negated,
+            Premise::Group(_) => Role::Nested,
             _ => Role::Tie,
         });
         premise.terms().into_iter().for_each(|term| self.add_term(term));
+    }
+
+    fn add_aggregates(&mut self) {
+        while let Some(aggregate) = self.aggregates.pop() {
+            self.parts.push(Role::Use);
+            aggregate.call.args.iter().for_each(|input| self.add_term(input));
+            for premise in aggregate.body.alternatives.iter().flatten() {
+                self.parts.push(if premise.atom().is_some() { Role::Nested } else { Role::Tie });
+                premise.terms().into_iter().for_each(|term| self.add_term(term));
+            }
+        }
     }
 
     /// The transforms and the head.
     fn add_uses(&mut self, transforms: &'a [ast::Transform], owner: Owner<'a>) {
         self.parts.push(Role::Use);
         for transform in transforms {
-            transform.grouping.iter().flat_map(|call| &call.args).for_each(|key| self.add_term(key));
-            transform.lets.iter().for_each(|binding| self.add_term(&binding.value));
+            transform.terms().for_each(|term| self.add_term(term));
         }
         owner.heads().flat_map(ast::Atom::terms).for_each(|term| self.add_term(term));
         match owner {
@@ -164,7 +188,8 @@ impl<'a> Statement<'a> {
         let mut counts: HashMap<&str, usize> = HashMap::new();
         self.mentions.iter().for_each(|mention| *counts.entry(mention.name).or_default() += 1);
         let is_single = |it: &&Mention<'_>| {
-            counts[it.name] == 1 && !it.is_label && matches!(self.parts[it.part], Role::Rows | Role::Negated)
+            let has_rows = matches!(self.parts[it.part], Role::Rows | Role::Negated | Role::Nested);
+            counts[it.name] == 1 && !it.is_label && has_rows
         };
         let singletons: Vec<&Mention<'_>> = self.mentions.iter().filter(is_single).collect();
         if singletons.is_empty() || self.mentions.len() > MOST_MENTIONS {
@@ -196,7 +221,9 @@ impl<'a> Statement<'a> {
             self.mentions.iter().filter(has_rows).any(|other| groups[other.part] != groups[singleton.part])
         };
         let is_open = |singleton: &Mention<'_>| {
-            is_apart(singleton) && (self.parts[singleton.part] == Role::Rows || self.is_alone(singleton.part))
+            let role = self.parts[singleton.part];
+            is_apart(singleton)
+                && (role == Role::Rows || role == Role::Negated && self.is_alone(singleton.part))
         };
         let singleton = singletons.iter().rev().find(|singleton| is_open(singleton))?;
         let name = singleton.name;

@@ -1,19 +1,22 @@
-//! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark` and
-//! `probabilistic::misuses` come earlier, because belief blocks must know which predicates are uncertain.
+//! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark`,
+//! `iteration` and `probabilistic::misuses` come earlier, because belief blocks must know what became of the clauses.
 
 mod emptiness;
 mod inlining;
 mod inputs;
 mod interval_guards;
+pub mod iteration;
+mod joins;
 pub mod magic_sets;
 pub mod probabilistic;
 mod size_limits;
 mod stratification;
+mod transitivity;
 
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Severity, Text};
-use bgl_ir::{Compiled, RelationId};
+use bgl_ir::{Catalog, Compiled, RelationId};
 
 use crate::plan;
 
@@ -21,6 +24,8 @@ use crate::plan;
 pub struct Request {
     /// The predicates that are better computed whole, if they can be.
     pub whole: Vec<String>,
+    /// Whether the rules must keep their premises, for a proof to show.
+    pub explains: bool,
     /// Whether more queries may follow.
     pub is_interactive: bool,
     /// The predicates that the program has queries for, which this run does not ask.
@@ -40,6 +45,7 @@ pub struct Request {
 pub fn run(
     compiled: &mut Compiled,
     request: Request,
+    catalog: &dyn Catalog,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
     let too_large: Vec<_> = size_limits::errors(&compiled.ir).collect();
@@ -47,9 +53,10 @@ pub fn run(
         return Err(too_large);
     }
     let wanted = wanted(compiled, &request);
-    let first_copy = compiled.ir.relations.len();
     let program = Arc::make_mut(&mut compiled.ir);
     let predicates = &mut compiled.predicates;
+
+    probabilistic::depend_on_given(program, &request.given);
 
     // Checks.
     diagnostics.extend(stratification::stratify(program));
@@ -61,6 +68,10 @@ pub fn run(
     diagnostics.extend(emptiness::warnings(program, predicates));
 
     // Rewrites.
+    if !request.explains {
+        magic_sets::factor(program, predicates, &wanted, &request.unless_given);
+    }
+    let first_copy = program.relations.len();
     magic_sets::rewrite(program, predicates, &wanted, &request.unless_given);
     let questions = probabilistic::Questions {
         targets: request.targets,
@@ -72,6 +83,7 @@ pub fn run(
     probabilistic::add_grounding(compiled, questions).map_err(|error| vec![error])?;
     inlining::rewrite(compiled);
     interval_guards::add(Arc::make_mut(&mut compiled.ir));
+    joins::rewrite(compiled, catalog, request.explains);
     Ok(in_order(diagnostics))
 }
 
@@ -81,11 +93,15 @@ fn wanted(compiled: &Compiled, request: &Request) -> magic_sets::Wanted {
     let given = request.given.iter().map(|&(relation, _)| relation);
     let accesses = compiled.folds().flat_map(|fold| plan::action_accesses(&compiled.ir, fold));
     let read_by_actions = accesses.map(|access| access.relation);
+    let parts = compiled.ir.iterations.iter().flat_map(|iteration| &iteration.parts);
+    let iterated =
+        parts.flat_map(|it| [it.last, it.next].into_iter().chain(request.explains.then_some(it.again)));
     magic_sets::Wanted {
         relations: queried
             .chain(compiled.checks.iter().copied())
             .chain(given)
             .chain(read_by_actions)
+            .chain(iterated)
             .collect(),
         is_everything: compiled.queries.is_empty() && compiled.flows.is_empty() && !request.is_interactive,
         whole: request.whole.clone(),

@@ -10,7 +10,7 @@
 use std::collections::VecDeque;
 
 use bgl_base::{Diagnostic, Span, components};
-use bgl_ir::{Merge, Program, Read, Relation, RelationId, Shape, Stratum};
+use bgl_ir::{Merge, Program, Read, Relation, RelationId, Shape, Stratum, Subquery};
 use hashbrown::{HashMap, HashSet};
 
 /// A rule's head depends on a relation that its body reads.
@@ -32,10 +32,16 @@ impl Dependency {
 /// Fills in the program's strata. Gives an error for each that cannot be computed by adding rows.
 pub(super) fn stratify(program: &mut Program) -> Vec<Diagnostic> {
     let dependencies = dependencies(program);
-    let successors: Vec<Vec<usize>> = dependencies
+    let mut successors: Vec<Vec<usize>> = dependencies
         .iter()
         .map(|reads| reads.iter().map(|dependency| dependency.read.index()).collect())
         .collect();
+    // The results of an iteration are computed together.
+    for parts in program.iterations.iter().map(|iteration| &iteration.parts) {
+        for (part, next) in parts.iter().zip(parts.iter().cycle().skip(1)) {
+            successors[part.result.index()].push(next.result.index());
+        }
+    }
 
     let mut stratum_of = vec![0; successors.len()];
     let mut strata = Vec::new();
@@ -62,8 +68,13 @@ pub(super) fn stratify(program: &mut Program) -> Vec<Diagnostic> {
         stratum.recursive = cyclic().next().is_some();
     }
     program.strata = strata;
-    if !program.routines.is_empty() {
-        find_routine_strata(program, &successors, &stratum_of);
+    if !program.routines.is_empty() || !program.iterations.is_empty() {
+        let mut readers = vec![Vec::new(); successors.len()];
+        for (head, reads) in successors.iter().enumerate() {
+            reads.iter().for_each(|&read| readers[read].push(head));
+        }
+        find_routine_strata(program, &readers, &stratum_of);
+        find_iteration_strata(program, &successors, &readers, &stratum_of);
     }
     errors
 }
@@ -77,12 +88,8 @@ pub(super) fn places(program: &Program) -> Vec<usize> {
     places
 }
 
-/// Follows each routine's inputs up to its answers. `reads` has what each relation depends on.
-fn find_routine_strata(program: &mut Program, reads: &[Vec<usize>], stratum_of: &[usize]) {
-    let mut readers = vec![Vec::new(); reads.len()];
-    for (head, reads) in reads.iter().enumerate() {
-        reads.iter().for_each(|&read| readers[read].push(head));
-    }
+/// Follows each routine's inputs up to its answers.
+fn find_routine_strata(program: &mut Program, readers: &[Vec<usize>], stratum_of: &[usize]) {
     for routine in &mut program.routines {
         let mut reached = HashSet::new();
         let mut unvisited = vec![routine.asked.index()];
@@ -96,19 +103,46 @@ fn find_routine_strata(program: &mut Program, reads: &[Vec<usize>], stratum_of: 
     }
 }
 
+/// Finds what lies between the last values of each iteration and its next.
+fn find_iteration_strata(
+    program: &mut Program,
+    reads: &[Vec<usize>],
+    readers: &[Vec<usize>],
+    stratum_of: &[usize],
+) {
+    for iteration in &mut program.iterations {
+        let is_result = |relation: usize| iteration.parts.iter().any(|part| part.result.index() == relation);
+        let mut dependent = HashSet::new();
+        let mut unvisited = Vec::from_iter(iteration.parts.iter().map(|part| part.last.index()));
+        while let Some(relation) = unvisited.pop() {
+            unvisited.extend(readers[relation].iter().filter(|&&it| !is_result(it) && dependent.insert(it)));
+        }
+        let mut strata = Vec::new();
+        unvisited.extend(iteration.parts.iter().map(|part| part.next.index()));
+        while let Some(relation) = unvisited.pop() {
+            if dependent.remove(&relation) {
+                strata.push(stratum_of[relation]);
+                unvisited.extend(&reads[relation]);
+            }
+        }
+        strata.sort_unstable();
+        strata.dedup();
+        iteration.strata = strata;
+    }
+}
+
 /// What each relation depends on.
 fn dependencies(program: &Program) -> Vec<Vec<Dependency>> {
     let mut dependencies = vec![Vec::new(); program.relations.len()];
     program.for_each_dependency(&mut |head, read, how, rule| {
         let how = match &program[read] {
-            // A rule negates it only for the inputs that are answered.
-            Relation { call: Some(_), .. } if how == Read::Test => Read::Join,
+            // A rule negates it, or reads its cell, only for the inputs that are answered.
+            Relation { call: Some(_), subquery, .. } if how == Read::Test || subquery.is_some() => Read::Join,
             // The cells of these are known only once all their derivations are.
-            Relation { shape: Shape::Keyed { merge: Merge::Reduce(_) | Merge::Unique, .. }, .. }
-                if how == Read::Join =>
-            {
-                Read::Value
-            }
+            Relation {
+                shape: Shape::Keyed { merge: Merge::Reduce(_) | Merge::Window(_) | Merge::Unique, .. },
+                ..
+            } if how == Read::Join => Read::Value,
             _ => how,
         };
         dependencies[head.index()].push(Dependency { head, read, how, rule });
@@ -135,6 +169,8 @@ fn shortest_cycle(dependencies: &[Vec<Dependency>], first: Dependency) -> Vec<De
 
 fn cycle_error(program: &Program, cycle: &[Dependency]) -> Diagnostic {
     const MOST_SHOWN: usize = 12;
+    const ITERATE: &str =
+        "to repeat until the values settle, declare a predicate of the cycle with `converge`";
     let first = cycle[0];
     let name = &program[first.head].name;
     let mut chain = name.clone();
@@ -148,7 +184,13 @@ fn cycle_error(program: &Program, cycle: &[Dependency]) -> Diagnostic {
     let (through, hint) = match first.how {
         _ if first.rule.is_none() => ("its merge", "a merge predicate cannot read what it merges"),
         Read::Test => ("a negation", "a predicate must be complete before it is negated, so break the cycle"),
-        _ => ("an aggregate", "to keep a least or greatest value during recursion, declare it with `merge`"),
+        _ if program[first.read].subquery == Some(Subquery::Probability) => ("a probability", ITERATE),
+        _ if program[first.read].is_window() => ("an order", ITERATE),
+        _ => (
+            "an aggregate",
+            "to keep a least or greatest value during recursion, declare it with `merge`; \
+             to repeat until the values settle, declare it with `converge`",
+        ),
     };
     let message = format!("`{name}` depends on itself through {through}: {chain}");
     let mut error = Diagnostic::error(first.span(program), message).with_hint(hint);

@@ -99,8 +99,9 @@ impl<'a> Draft<'_, 'a> {
             }
             Premise::Each(var, list) => {
                 self.set_status(*var, Status::Computed);
-                self.variables[var.index()].domain = self.passes.max(1.0) * cost::LIST_ITEMS;
-                (Operation::Each(*var, list), cost::LIST_ITEMS)
+                let items = cost::items(list);
+                self.variables[var.index()].domain = self.passes.max(1.0) * items;
+                (Operation::Each(*var, list), items)
             }
         };
         self.push(operation, Some(place), cost::EXPRESSION, share);

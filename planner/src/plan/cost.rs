@@ -1,5 +1,7 @@
 //! What each operation costs, in units of a few nanoseconds. Only the ratios matter.
 
+use bgl_ir::{Constant, Expr, intrinsics};
+
 /// Going on to the next row of a scan or member of a set.
 pub(super) const ITERATION: f64 = 1.0;
 /// Evaluating an expression.
@@ -17,12 +19,23 @@ pub(super) const TEST_PASSES: f64 = 0.5;
 pub(super) const NEGATION_PASSES: f64 = 0.8;
 
 /// How many items a list is taken to have.
-pub(super) const LIST_ITEMS: f64 = 4.0;
-/// Sorting one row into an index of intervals.
-pub(super) const INTERVAL_INDEXING: f64 = 30.0;
+const LIST_ITEMS: f64 = 4.0;
+/// Sorting one row into an index for windows.
+pub(super) const SORTING: f64 = 30.0;
 
 /// With less skew than this, a column's values are taken to be equally common.
 pub(super) const HUB_SKEW: f64 = 16.0;
+
+/// About how many items a list has.
+pub(super) fn items(list: &Expr) -> f64 {
+    match (list, list.operands()) {
+        (
+            Expr::Call { function, .. },
+            &[Expr::Constant(Constant::Int(low)), Expr::Constant(Constant::Int(high))],
+        ) if function == intrinsics::RANGE => (high as f64 - low as f64).max(1.0),
+        _ => LIST_ITEMS,
+    }
+}
 
 /// Finding a row by a key of this many columns. One column usually indexes an array; more need a hash.
 pub(super) fn lookup(columns: usize) -> f64 {

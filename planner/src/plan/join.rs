@@ -1,6 +1,6 @@
 //! Adds an atom to a draft, and estimates what comes of it.
 
-use bgl_ir::{Expr, Premise, Term, Var};
+use bgl_ir::{Premise, Term, Var};
 
 use super::draft::{Draft, Status};
 use super::uses::variables_of;
@@ -14,7 +14,7 @@ pub(super) struct Reading<'p> {
     terms: &'p [Term],
     profile: &'p Profile,
     pub(super) layout: Layout,
-    /// Whether to look the rows up by their intervals.
+    /// Whether to look the rows up by a window.
     uses_window: bool,
 }
 
@@ -62,10 +62,10 @@ impl<'p> Draft<'p, '_> {
         let suits_sets = values.is_empty() || variables_of(values).any(|var| self.is_known(var));
         let is_usable = |layout: &&Layout| match layout.set_column {
             Some(_) => suits_sets,
-            None => !(layout.has_false_repeats && self.problem.is_counted()),
+            None => !(layout.has_false_repeats && part.can_miscount),
         };
         let layouts = profile.layouts.iter().filter(is_usable);
-        let reading = |&layout| Reading {
+        let reading = |&layout: &Layout| Reading {
             place,
             source: *source,
             terms: &atom.terms,
@@ -74,11 +74,17 @@ impl<'p> Draft<'p, '_> {
             uses_window: false,
         };
         let mut readings: Vec<Reading<'p>> = layouts.map(reading).collect();
-        if self.window(place).is_some()
-            && !variables_of(&atom.terms[atom.terms.len() - 2..]).any(|var| self.is_known(var))
-        {
-            let flat = readings.iter().find(|reading| reading.layout.set_column.is_none());
-            readings.extend(flat.map(|&flat| Reading { uses_window: true, ..flat }));
+        if self.window(place).is_some() {
+            // The index has its own list of the rows, without repeats.
+            let indexed = profile.layouts[0].indexed * profile.rows / profile.layouts[0].keys.max(1.0);
+            let layout = Layout {
+                set_column: None,
+                keys: profile.rows,
+                regrouped: 0.0,
+                indexed,
+                has_false_repeats: false,
+            };
+            readings.push(Reading { uses_window: true, ..reading(&layout) });
         }
         readings
     }
@@ -91,11 +97,11 @@ impl<'p> Draft<'p, '_> {
         }
         self.is_done[reading.place] = true;
         if let Some(window) = self.window(reading.place).filter(|_| reading.uses_window) {
-            window.ends().flat_map(Expr::vars).for_each(|var| self.expand(var));
+            window.inputs().for_each(|var| self.expand(var));
             let Estimate { scan, lookup, visiting, found } = self.estimate(reading, true);
             let share = window.share(found);
             let depth = found.max(2.0).log2();
-            self.cost += reading.layout.indexed * cost::INTERVAL_INDEXING;
+            self.cost += reading.layout.indexed * cost::SORTING;
             let unit_cost = lookup + cost::EXPRESSION + 2.0 * depth + visiting * share;
             self.push(Operation::Window(scan, window), None, unit_cost, found * share);
             return self.release_dead_sets();

@@ -12,6 +12,7 @@ mod cost;
 mod draft;
 mod join;
 mod layout;
+mod limits;
 mod problem;
 mod search;
 #[cfg(test)]
@@ -23,9 +24,10 @@ mod window;
 use bgl_ir::{Body, Catalog, Expr, RelationId, Term, Var};
 
 pub use layout::{carried_column, slice_columns};
+pub(crate) use uses::as_term;
 pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};
 pub use wake::{ActionAccess, Ownership, Wakeups, action_accesses, ownership};
-pub use window::Window;
+pub use window::{Window, WindowEnd};
 
 /// How many variables a plan may hold at once.
 pub const HELD_SLOTS: usize = 3;
@@ -78,6 +80,11 @@ pub enum Source {
 pub trait Statistics {
     /// The size and the layouts of a relation or of the delta.
     fn profile(&self, source: Source) -> Profile;
+
+    /// Whether a layout that [may repeat a row](Layout::has_false_repeats) does. This can take a pass over the rows.
+    fn has_repeats(&self, _source: Source) -> bool {
+        true
+    }
 }
 
 /// The size of a relation, and the ways to read it.
@@ -91,7 +98,9 @@ pub struct Profile {
     pub skew: Vec<f64>,
     /// At least one.
     pub layouts: Vec<Layout>,
-    /// Whether its last two columns are intervals that can be looked up by a [`Window`].
+    /// Whether it stays as it is while the plan is in use, so that it can be looked up by a [`Window`].
+    pub is_stable: bool,
+    /// Whether its last two columns are the ends of intervals.
     pub has_intervals: bool,
 }
 
@@ -106,7 +115,7 @@ pub struct Layout {
     pub regrouped: f64,
     /// How many keys must be indexed to look it up by only some of their columns, averaged likewise.
     pub indexed: f64,
-    /// Whether a row may come twice although the relation is a set, which rules it out for counting.
+    /// Whether a row may come twice although the relation is a set. If one does, that rules it out for counting.
     pub has_false_repeats: bool,
 }
 
@@ -150,8 +159,8 @@ pub struct Step<'a> {
 pub enum Operation<'a> {
     /// Goes on for each row that matches.
     Scan(Scan),
-    /// As `Scan`, in the layout with no sets, but free to pass over the rows whose intervals miss the window.
-    Window(Scan, Window<'a>),
+    /// As `Scan`, in the layout with no sets, but free to pass over the rows that miss the window.
+    Window(Scan, Window),
     /// Goes on once if a row matches.
     Present(Scan),
     /// Goes on if no row matches.

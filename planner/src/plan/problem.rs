@@ -2,9 +2,12 @@
 
 use bgl_ir::{Catalog, Premise, Var};
 
+use super::limits::{self, Limit};
 use super::uses::{can_fail, each_variable, variables_of};
-use super::window::{self, Limit};
 use super::{Goal, Profile, Request, Source, Statistics};
+
+/// Every atom is tried against every comparison, which a generated body with more premises does not repay.
+const MOST_PREMISES_FOR_WINDOWS: usize = 64;
 
 pub(super) struct Problem<'r, 'a> {
     pub(super) request: &'r Request<'a>,
@@ -23,8 +26,10 @@ pub(super) struct Part<'a> {
     pub(super) can_fail: bool,
     /// For an atom, plain or negated, what it reads.
     pub(super) reading: Option<(Source, Profile)>,
-    /// For a plain atom whose intervals can be looked up, what the other premises require of them.
-    pub(super) limits: Vec<Limit<'a>>,
+    /// Whether the goal counts rows, and a layout of this atom has one twice.
+    pub(super) can_miscount: bool,
+    /// For a plain atom that can be looked up by a window, what the other premises require of its columns.
+    pub(super) limits: Vec<Limit>,
 }
 
 impl<'r, 'a> Problem<'r, 'a> {
@@ -32,6 +37,11 @@ impl<'r, 'a> Problem<'r, 'a> {
         let in_scope = scope(request);
         let mut users = vec![Vec::new(); request.variable_count];
         let mut parts = Vec::new();
+        let body = request.body;
+        // In an ordered body, a comparison does not excuse the failures before it.
+        let has_windows = !body.ordered && body.premises.len() <= MOST_PREMISES_FOR_WINDOWS;
+        let inequalities = if has_windows { limits::inequalities(body, catalog) } else { Vec::new() };
+        let is_computed = |var: Var| body.premises.iter().any(|premise| premise.target() == Some(var));
         for (place, premise) in request.body.premises.iter().enumerate() {
             let mut inputs = Vec::new();
             let mut reading = None;
@@ -53,13 +63,23 @@ impl<'r, 'a> Problem<'r, 'a> {
             inputs.sort_unstable();
             inputs.dedup();
             inputs.iter().for_each(|var| users[var.index()].push(place));
-            let has_intervals = reading.as_ref().is_some_and(|(_, profile)| profile.has_intervals);
-            let limits =
-                if has_intervals { window::limits(premise, request.body, catalog) } else { Vec::new() };
+            let limits = match (premise, &reading) {
+                (Premise::Atom(atom), Some((_, profile))) if profile.is_stable => {
+                    limits::on_atom(atom, &inequalities)
+                }
+                _ => Vec::new(),
+            };
             // The atom counts as a user of its limits, so that they are computed before it if they can be.
-            let limiting = limits.iter().flat_map(|limit| limit.time.vars());
+            let limiting =
+                limits.iter().flat_map(|limit| limit.inputs.iter().copied()).filter(|&var| is_computed(var));
             premise.target().into_iter().chain(limiting).for_each(|var| users[var.index()].push(place));
-            parts.push(Part { premise, inputs, can_fail: can_fail(premise, catalog), reading, limits });
+            let can_miscount = matches!(request.goal, Goal::Counted(_))
+                && reading.as_ref().is_some_and(|(source, profile)| {
+                    profile.layouts.iter().any(|layout| layout.has_false_repeats)
+                        && statistics.has_repeats(*source)
+                });
+            let can_fail = can_fail(premise, catalog);
+            parts.push(Part { premise, inputs, can_fail, reading, can_miscount, limits });
         }
         let mut is_wanted = vec![false; request.variable_count];
         let mut want = |var: Var| is_wanted[var.index()] = in_scope[var.index()];
@@ -94,6 +114,10 @@ impl<'r, 'a> Problem<'r, 'a> {
 impl Part<'_> {
     pub(super) fn is_atom(&self) -> bool {
         matches!(self.premise, Premise::Atom(_))
+    }
+
+    pub(super) fn has_intervals(&self) -> bool {
+        self.reading.as_ref().is_some_and(|(_, profile)| profile.has_intervals)
     }
 
     pub(super) fn rows(&self) -> f64 {

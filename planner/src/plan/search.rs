@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use bgl_ir::Var;
 
+use super::Plan;
 use super::draft::Draft;
 use super::problem::Problem;
-use super::{Plan, Window};
 
 /// With fewer rows than this in all, any sensible plan runs in less time than a better one takes to find.
 const FEW_ROWS: f64 = 200.0;
@@ -74,7 +74,7 @@ fn next_atoms(draft: &Draft<'_, '_>) -> Vec<usize> {
     let remaining = || problem.atoms().filter(|&place| !draft.is_done[place]);
     let is_linked = |&place: &usize| {
         problem.parts[place].inputs.iter().any(|&var| draft.is_known(var))
-            || draft.window(place).is_some_and(Window::varies)
+            || draft.window(place).is_some_and(|window| window.varies())
     };
     let is_sensible = |place: &usize| is_linked(place) || problem.parts[*place].rows() <= 1.0;
     let has_link = remaining().any(|place| is_linked(&place));

@@ -44,7 +44,14 @@ fn even(arity: usize) -> Profile {
         has_false_repeats: false,
     };
     let layouts = (0..arity).map(layout).collect();
-    Profile { rows: 1e5, distinct: vec![5e3; arity], skew: vec![1.0; arity], layouts, has_intervals: false }
+    Profile {
+        rows: 1e5,
+        distinct: vec![5e3; arity],
+        skew: vec![1.0; arity],
+        layouts,
+        is_stable: true,
+        has_intervals: false,
+    }
 }
 
 /// Two or three rows for most values and a great many for one, as a file gives them.
@@ -58,7 +65,14 @@ fn with_a_hub(arity: usize) -> Profile {
         has_false_repeats: false,
     };
     let layouts = [flat].into_iter().chain((0..arity).map(view)).collect();
-    Profile { rows: 5e4, distinct: vec![2e4; arity], skew: vec![3e3; arity], layouts, has_intervals: false }
+    Profile {
+        rows: 5e4,
+        distinct: vec![2e4; arity],
+        skew: vec![3e3; arity],
+        layouts,
+        is_stable: true,
+        has_intervals: false,
+    }
 }
 
 fn lowered(text: &str) -> Program {

@@ -82,7 +82,7 @@ pub(super) fn variables_of(terms: &[Term]) -> impl Iterator<Item = Var> {
 }
 
 /// The term that stands for a variable or a constant.
-pub(super) fn as_term(expr: &Expr) -> Option<Term> {
+pub(crate) fn as_term(expr: &Expr) -> Option<Term> {
     match expr {
         Expr::Var(var) => Some(Term::Var(*var)),
         Expr::Constant(constant) => Some(Term::Constant(constant.clone())),
@@ -112,6 +112,7 @@ fn expr_can_fail(expr: &Expr, catalog: &dyn Catalog) -> bool {
             !alike && !matches!(comparison, Same | Different | Equal | Unequal)
         }
         Expr::Aggregate { .. } => true,
+        Expr::Fails(_) => return false,
         _ => false,
     };
     let (operands, body) = parts(expr);

@@ -1,118 +1,86 @@
-//! Finds what a body requires of an atom's interval, so that an index can pass over the rest.
+//! Chooses the limits by which an index can pass over most rows of an atom.
 
-use bgl_ir::{Body, Catalog, Comparison, End, Expr, Premise, Var};
+use std::rc::Rc;
+
+use bgl_ir::{Expr, Premise, Var};
 
 use super::draft::Draft;
+use super::limits::Limit;
 
-/// The stretch of time that an interval must share an instant with. An end that is missing, that fails or that
-/// is not a time limits nothing: the tests that it came from are still made.
-#[derive(Clone, Copy, Debug)]
-pub struct Window<'a> {
-    /// Its first instant.
-    pub from: Option<&'a Expr>,
-    /// Its last instant.
-    pub until: Option<&'a Expr>,
+/// The range that a row must meet. A row stands for the interval from its value in one column to that in another, or
+/// for a point if the two are the same.
+///
+/// An end that is missing, that fails or that is of another type limits nothing: the tests that it came from are still
+/// made.
+#[derive(Clone, Debug)]
+pub struct Window {
+    /// The columns of a row's start and end.
+    pub columns: [usize; 2],
+    /// The least value that a row's end may have.
+    pub from: Option<WindowEnd>,
+    /// The greatest value that a row's start may have.
+    pub until: Option<WindowEnd>,
 }
 
-/// One possible end of a window.
-#[derive(Clone, Copy)]
-pub(super) struct Limit<'a> {
-    pub(super) time: &'a Expr,
-    is_latest: bool,
+/// One end of a window.
+#[derive(Clone, Debug)]
+pub struct WindowEnd {
+    /// Its value.
+    pub value: Rc<Expr>,
+    /// Whether the value itself is left out.
+    pub is_strict: bool,
 }
 
-impl<'a> Window<'a> {
-    pub(super) fn ends(self) -> impl Iterator<Item = &'a Expr> {
-        self.from.into_iter().chain(self.until)
+impl Window {
+    pub(super) fn inputs(&self) -> impl Iterator<Item = Var> {
+        self.from.iter().chain(&self.until).flat_map(|end| end.value.vars())
     }
 
     /// Whether it can differ from row to row.
-    pub(super) fn varies(self) -> bool {
-        self.ends().any(|end| !end.vars().is_empty())
+    pub(super) fn varies(&self) -> bool {
+        self.inputs().next().is_some()
     }
 
-    /// The share of `rows` intervals that is taken to meet it.
-    pub(super) fn share(self, rows: f64) -> f64 {
-        if self.ends().count() == 2 { rows.max(1.0).powf(-0.75) } else { 0.5 }
-    }
-}
-
-/// The limits that the tests of a body put on the interval of one of its atoms. An interval ends no earlier
-/// than it starts, so a limit on either end will do.
-pub(super) fn limits<'a>(premise: &Premise, body: &'a Body, catalog: &dyn Catalog) -> Vec<Limit<'a>> {
-    let Premise::Atom(atom) = premise else { return Vec::new() };
-    let ends: Vec<Var> = atom.terms[atom.terms.len() - 2..].iter().filter_map(|term| term.var()).collect();
-    let is_end = |expr: &Expr| matches!(expr, Expr::Var(var) if ends.contains(var));
-    let is_other = |expr: &Expr| is_plain(expr) && expr.vars().iter().all(|var| !ends.contains(var));
-    let mut limits = Vec::new();
-    for [earlier, later] in body.premises.iter().flat_map(|premise| orderings(premise, body, catalog)) {
-        if is_end(earlier) && is_other(later) {
-            limits.push(Limit { time: later, is_latest: true });
-        } else if is_end(later) && is_other(earlier) {
-            limits.push(Limit { time: earlier, is_latest: false });
-        }
-    }
-    limits
-}
-
-/// The pairs of times of which the premise requires that the first is no later than the second.
-fn orderings<'a>(premise: &'a Premise, body: &'a Body, catalog: &dyn Catalog) -> Vec<[&'a Expr; 2]> {
-    match premise {
-        Premise::Test(Expr::Compare { comparison, operands, .. }) => match comparison {
-            Comparison::Less | Comparison::LessOrEqual => vec![[&operands[0], &operands[1]]],
-            Comparison::Greater | Comparison::GreaterOrEqual => vec![[&operands[1], &operands[0]]],
-            _ => Vec::new(),
-        },
-        Premise::Test(Expr::Call { function, arguments, .. }) => {
-            let ordering = |&[earlier, later]: &[End; 2]| {
-                Some([end_of(arguments, earlier, body)?, end_of(arguments, later, body)?])
-            };
-            catalog
-                .function(function)
-                .iter()
-                .flat_map(|signature| signature.orderings)
-                .filter_map(ordering)
-                .collect()
-        }
-        _ => Vec::new(),
+    /// The share of `rows` that is taken to meet it.
+    pub(super) fn share(&self, rows: f64) -> f64 {
+        let varies = |end: &Option<WindowEnd>| end.as_ref().is_some_and(|it| !it.value.vars().is_empty());
+        let is_narrow =
+            self.from.is_some() && self.until.is_some() && varies(&self.from) == varies(&self.until);
+        if is_narrow { rows.max(1.0).powf(-0.75) } else { 0.5 }
     }
 }
 
-/// An argument, or one end of an argument that the body makes as a pair.
-fn end_of<'a>(arguments: &'a [Expr], end: End, body: &'a Body) -> Option<&'a Expr> {
-    let (argument, side) = match end {
-        End::Whole(place) => return arguments.get(place),
-        End::First(place) => (arguments.get(place)?, 0),
-        End::Second(place) => (arguments.get(place)?, 1),
-    };
-    let as_pair = |expr: &'a Expr| match expr {
-        Expr::Call { function, arguments, .. } if function == "fn:pair" => Some(&arguments[..]),
-        _ => None,
-    };
-    let bound = body.premises.iter().find_map(|premise| match (premise, argument) {
-        (Premise::Bind(target, value), Expr::Var(var)) if target == var => as_pair(value),
-        _ => None,
-    });
-    as_pair(argument).or(bound)?.get(side)
-}
-
-/// Whether it reads no relation.
-fn is_plain(expr: &Expr) -> bool {
-    matches!(expr, Expr::Var(_) | Expr::Constant(_) | Expr::Call { .. })
-        && expr.operands().iter().all(is_plain)
-}
-
-impl<'a> Draft<'_, 'a> {
-    /// The window that is known so far for the atom at this place.
-    pub(super) fn window(&self, place: usize) -> Option<Window<'a>> {
-        let end = |is_latest: bool| {
-            let limits = self.problem.parts[place].limits.iter().filter(|limit| limit.is_latest == is_latest);
-            let known = limits
-                .map(|limit| limit.time)
-                .filter(|time| time.vars().iter().all(|&var| self.is_known(var)));
-            // One that follows the row at hand is likely to be the tighter.
-            known.min_by_key(|time| time.vars().is_empty())
+impl Draft<'_, '_> {
+    /// The best window that is known so far for the atom at this place.
+    pub(super) fn window(&self, place: usize) -> Option<Window> {
+        let part = &self.problem.parts[place];
+        let Premise::Atom(atom) = part.premise else { return None };
+        let is_usable = |limit: &&Limit| {
+            atom.terms[limit.column].var().is_none_or(|var| !self.is_known(var))
+                && limit.inputs.iter().all(|&var| self.is_known(var))
         };
-        Some(Window { from: end(false), until: end(true) }).filter(|window| window.ends().next().is_some())
+        let usable = |is_upper: bool| {
+            let limits = part.limits.iter().filter(move |limit| limit.is_upper == is_upper).filter(is_usable);
+            limits.map(Some).chain([None])
+        };
+        let pairs = usable(false).flat_map(|from| usable(true).map(move |until| [from, until]));
+        // An end that follows the row at hand is likely to be the tighter, and so are two ends for one column.
+        let merit = |ends: &[Option<&Limit>; 2]| {
+            let varying = ends.iter().flatten().filter(|limit| !limit.inputs.is_empty()).count();
+            let is_band = ends[0].map(|it| it.column) == ends[1].map(|it| it.column);
+            (varying, ends.iter().flatten().count(), is_band)
+        };
+        let [from, until] = pairs.max_by_key(merit)?;
+        let start = until.or(from)?.column;
+        let end = from.or(until)?.column;
+        let first_time = atom.terms.len().saturating_sub(2);
+        let is_of_intervals = part.has_intervals() && start >= first_time && end >= first_time;
+        let window = Window {
+            columns: if is_of_intervals { [first_time, first_time + 1] } else { [start, end] },
+            from: from.map(|limit| limit.end.clone()),
+            until: until.map(|limit| limit.end.clone()),
+        };
+        // Sorting does not pay for one lookup, but the index of intervals is likely to be used again.
+        (window.varies() || is_of_intervals).then_some(window)
     }
 }

@@ -77,7 +77,7 @@ fn in_zone(call: Arguments, function: impl FnOnce(&TimeZone) -> Outcome) -> Outc
 }
 
 /// The first argument.
-fn instant(call: Arguments) -> Outcome<Timestamp> {
+pub(crate) fn instant(call: Arguments) -> Outcome<Timestamp> {
     // Timestamps reach much further than 64 bits of nanoseconds do.
     Ok(Timestamp::UNIX_EPOCH + SignedDuration::from_nanos(call.date(0)?))
 }

@@ -9,7 +9,7 @@ use crate::arguments::{Arguments, Outcome, add_function};
 
 pub(super) const MICROSECOND: i64 = 1_000;
 pub(super) const MILLISECOND: i64 = 1_000 * MICROSECOND;
-pub(super) const SECOND: i64 = 1_000 * MILLISECOND;
+pub(crate) const SECOND: i64 = 1_000 * MILLISECOND;
 pub(super) const MINUTE: i64 = 60 * SECOND;
 pub(super) const HOUR: i64 = 60 * MINUTE;
 
@@ -43,7 +43,7 @@ pub(super) fn duration(call: Arguments, nanos: i128) -> Outcome {
 }
 
 /// `unit` times the number at `place`, less any fraction of a nanosecond.
-fn multiple(call: Arguments, unit: i64, place: usize) -> Outcome {
+pub(super) fn multiple(call: Arguments, unit: i64, place: usize) -> Outcome {
     match call.values[place] {
         Value::Int(factor) => duration(call, i128::from(unit) * i128::from(factor)),
         _ => duration(call, (call.number(place)? * unit as f64) as i128),

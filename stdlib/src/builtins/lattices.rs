@@ -34,7 +34,7 @@ fn extreme(name: &str, wanted: Ordering, values: &[Value], interner: &Interner) 
 }
 
 /// How two values compare. Fails unless `<` could compare them.
-pub(super) fn require_comparable(
+pub(crate) fn require_comparable(
     name: &str,
     left: Value,
     right: Value,

@@ -22,7 +22,7 @@ pub(super) fn register(registry: &mut Registry) {
         add_function(registry, name, two(), item);
     }
     add_function(registry, "fn:list:contains", two(), |call| {
-        Ok(Value::Bool(call.list(0)?.contains(&call.values[1])))
+        call.list(0).map(|_| Value::Bool(call.interner.has_item(call.values[0], call.values[1])))
     });
     add_function(registry, "fn:list:head", one(), |call| Ok(*head_and_tail(call)?.0));
     add_function(registry, "fn:list:tail", one(), |call| Ok(list(call, head_and_tail(call)?.1)));
@@ -41,7 +41,7 @@ fn register_matchers(registry: &mut Registry) {
     }
     let member = Part { argument: 0, function: None, inputs: vec![1], is_list: true };
     add_test(registry, ":list:member", Signature::exactly(2).total().binding([member]), |call| {
-        Ok(call.as_list(1).is_some_and(|items| items.contains(&call.values[0])))
+        Ok(call.interner.has_item(call.values[1], call.values[0]))
     });
     let parts = [
         add_part(registry, "bg:list_head", 1, 1, |call| call.as_list(0)?.first().copied()),

@@ -1,21 +1,22 @@
 //! The `fn:` functions and reducers that clauses call, and the `:` predicates that they test.
 
 mod arithmetic;
-mod calendar;
+pub(crate) mod calendar;
 mod comparisons;
 mod distributions;
-mod durations;
+pub(crate) mod durations;
 mod entries;
 mod intervals;
-mod lattices;
+pub(crate) mod lattices;
 mod lists;
 mod names;
 mod pairs;
-mod patterns;
-mod reducers;
+pub(crate) mod patterns;
+pub(crate) mod reducers;
 mod remembered;
-mod strings;
-mod times;
+pub(crate) mod strings;
+mod time_arithmetic;
+pub(crate) mod times;
 mod types;
 
 use bgl_eval::{CallError, Interner, Registry, Value};
@@ -43,12 +44,12 @@ pub(crate) fn register(registry: &mut Registry) {
 
 /// The size of an argument that must be a number.
 #[inline]
-fn number(function: &str, value: Value, interner: &Interner) -> Result<f64, CallError> {
+pub(crate) fn number(function: &str, value: Value, interner: &Interner) -> Result<f64, CallError> {
     value.as_f64().ok_or_else(|| wrong_type(function, "numbers", value, interner))
 }
 
 #[cold]
-fn integer_overflow(function: &str) -> CallError {
+pub(crate) fn integer_overflow(function: &str) -> CallError {
     CallError::new(format!("the result of `{function}` is too large for a 64-bit integer"))
 }
 

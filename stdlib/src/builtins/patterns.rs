@@ -5,7 +5,7 @@ use bgl_ir::Signature;
 use regex::Regex;
 
 use super::remembered::Remembered;
-use crate::arguments::add_test;
+use crate::arguments::{Arguments, Outcome, add_test};
 
 thread_local! {
     static PATTERNS: Remembered<Result<Regex, regex::Error>> = Remembered::new(Regex::new);
@@ -13,14 +13,19 @@ thread_local! {
 
 pub(super) fn register(registry: &mut Registry) {
     add_test(registry, ":string:matches", Signature::exactly(2), |call| {
-        let pattern = call.string(1)?;
-        PATTERNS.with(|patterns| {
-            patterns.read(pattern, |compiled| match compiled {
-                Ok(regex) => Ok(call.as_string(0).is_some_and(|text| regex.is_match(text))),
-                Err(error) => Err(call.unreadable(1, "a regular expression", &cause(error))),
-            })
-        })
+        with_regex(call, |regex| Ok(call.as_string(0).is_some_and(|text| regex.is_match(text))))
     });
+}
+
+/// Lends `read` the regular expression that the second argument spells.
+pub(crate) fn with_regex<T>(call: Arguments, read: impl FnOnce(&Regex) -> Outcome<T>) -> Outcome<T> {
+    let pattern = call.string(1)?;
+    PATTERNS.with(|patterns| {
+        patterns.read(pattern, |compiled| match compiled {
+            Ok(regex) => read(regex),
+            Err(error) => Err(call.unreadable(1, "a regular expression", &cause(error))),
+        })
+    })
 }
 
 /// The last line of the library's message. Those before it draw the pattern.

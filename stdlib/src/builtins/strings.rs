@@ -63,7 +63,7 @@ fn spelling(call: Arguments<'_>, place: usize) -> Outcome<Cow<'_, str>> {
 }
 
 /// As [`spelling`], but null is missing text.
-fn text(call: Arguments<'_>, place: usize) -> Outcome<Cow<'_, str>> {
+pub(crate) fn text(call: Arguments<'_>, place: usize) -> Outcome<Cow<'_, str>> {
     if call.values[place] == Value::Null { Err(Stop::Missing) } else { spelling(call, place) }
 }
 

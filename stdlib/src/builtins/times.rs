@@ -36,7 +36,7 @@ pub(super) fn register(registry: &mut Registry) {
 }
 
 /// The time so many nanoseconds after 1970 began, if there is one that is not an open end.
-pub(super) fn date(call: Arguments, nanos: i128) -> Outcome {
+pub(crate) fn date(call: Arguments, nanos: i128) -> Outcome {
     let nanos = i64::try_from(nanos).ok().filter(|&nanos| !Time(nanos).is_open());
     nanos.map(Value::Time).ok_or_else(|| {
         CallError::new(format!("the result of `{}` is outside the range of times", call.name))
@@ -50,6 +50,6 @@ pub(super) fn elapsed(call: Arguments, start: i64, end: i64) -> Outcome {
     duration(call, i128::from(call.closed(end)?) - i128::from(call.closed(start)?))
 }
 
-fn shifted(call: Arguments, time: i64, nanos: i128) -> Outcome {
+pub(super) fn shifted(call: Arguments, time: i64, nanos: i128) -> Outcome {
     if Time(time).is_open() { Ok(Value::Time(time)) } else { date(call, i128::from(time) + nanos) }
 }

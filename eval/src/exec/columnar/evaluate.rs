@@ -55,6 +55,8 @@ impl Machine<'_> {
                 let part = self.column(part, frame)?;
                 (0..len).for_each(|row| out[row] = Packed::truth(!is_true(part[row])));
             }
+            // If it does fail for a row, the machine finds out for which.
+            Expr::Fails(part) => self.column(part, frame).map(|_| out[..len].fill(Packed::FALSE))?,
             Expr::If(parts) => {
                 let parts = self.columns(&parts[..], frame)?;
                 (0..len).for_each(|row| out[row] = parts[if is_true(parts[0][row]) { 1 } else { 2 }][row]);
@@ -88,6 +90,7 @@ impl Machine<'_> {
             Operand::Value(register) => *frame.values(register),
             Operand::Id(register) => {
                 let ids = frame.ids(register);
+                self.interner.prefetch_texts(&ids[..frame.len()]);
                 let mut values = [Packed::NULL; ROWS];
                 (0..frame.len()).for_each(|row| values[row] = Packed::of_id(ids[row], self.interner));
                 values
@@ -97,6 +100,9 @@ impl Machine<'_> {
 
     pub(super) fn intern_column(&self, values: &Column<Packed>, register: Register, frame: &mut Frame) {
         let len = frame.len();
+        if len > 1 && !values[0].holds_id(self.interner) {
+            self.interner.prefetch_numbers(values[..len].iter().map(|value| value.value(self.interner)));
+        }
         let ids = frame.ids_mut(register);
         (0..len).for_each(|row| ids[row] = values[row].id(self.interner));
     }

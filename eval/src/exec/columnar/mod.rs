@@ -69,9 +69,12 @@ impl Machine<'_> {
                     self.column(expr, frame).map(|values| *frame.values_mut(*register) = values)
                 }
                 Op::End(end) => self.emit_frame(&end.finish, frame),
-                Op::Subtract { .. } | Op::Exclude { .. } | Op::Each(..) | Op::Window { .. } | Op::Stop => {
-                    None
-                }
+                Op::Subtract { .. }
+                | Op::Exclude { .. }
+                | Op::Each(..)
+                | Op::Range(..)
+                | Op::Window { .. }
+                | Op::Stop => None,
             };
             if done.is_none() {
                 return self.row_by_row(steps, frame);

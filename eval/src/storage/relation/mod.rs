@@ -2,13 +2,14 @@
 
 mod first;
 mod regroup;
+mod repeats;
 mod slices;
 mod statistics;
 
 use std::sync::{Arc, OnceLock};
 
-use super::timeline::Timelines;
-use super::{Cells, Keys, Timeline, Trie, key_of, without};
+use super::range_index::RangeIndexes;
+use super::{Cells, Keys, RangeIndex, Trie, key_of, without};
 use crate::{Id, Interner, Value};
 use statistics::RelationStatistics;
 
@@ -19,8 +20,19 @@ pub struct Relation {
     /// For each column, the rows as a trie with that column in the sets.
     views: Box<[OnceLock<Trie>]>,
     statistics: OnceLock<RelationStatistics>,
-    /// Only intervals that will not change have these.
-    timelines: Option<Timelines>,
+    /// How many of the rows that were supplied are different.
+    distinct_rows: OnceLock<usize>,
+    /// What windows read. It is dropped when the rows change.
+    ranges: OnceLock<Box<Ranges>>,
+    /// Whether its last two columns are the ends of intervals.
+    has_intervals: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Ranges {
+    /// The rows of a set, as a list without repeats.
+    rows: OnceLock<Cells>,
+    indexes: RangeIndexes,
 }
 
 /// What the rows are first held as. Any other view is built from that when a plan needs it.
@@ -39,7 +51,12 @@ impl Relation {
     /// How many rows it has.
     pub fn len(&self) -> usize {
         match &self.form {
-            Form::Supplied(..) => self.any_view().1.len(),
+            Form::Supplied(batches, _) => match self.views.iter().find_map(OnceLock::get) {
+                Some(view) => view.len(),
+                None => {
+                    *self.distinct_rows.get_or_init(|| repeats::count_distinct_rows(batches, self.arity()))
+                }
+            },
             _ => self.size(),
         }
     }
@@ -80,16 +97,32 @@ impl Relation {
 
     /// Cells whose last key column and one value are the ends of intervals.
     pub(crate) fn from_intervals(cells: Cells) -> Self {
-        Relation { timelines: Some(Timelines::default()), ..Relation::from_cells(cells) }
+        Relation { has_intervals: true, ..Relation::from_cells(cells) }
     }
 
-    pub(crate) fn has_timelines(&self) -> bool {
-        self.timelines.is_some()
+    pub(crate) fn has_intervals(&self) -> bool {
+        self.has_intervals
     }
 
-    /// The index of its intervals for each combination of these columns.
-    pub(crate) fn timeline(&self, columns: &[usize], interner: &Interner) -> Option<&Timeline> {
-        Some(self.timelines.as_ref()?.on(columns, self.cells()?, interner))
+    /// The rows that its range indexes point to. Only those of a bag can repeat.
+    pub(crate) fn listed(&self) -> &Cells {
+        self.cells().unwrap_or_else(|| {
+            self.ranges.get_or_init(Box::default).rows.get_or_init(|| {
+                let mut rows = Cells::new(Keys::list(self.arity()), 0);
+                self.each_distinct_row(|ids| _ = rows.push(key_of(ids), &[]));
+                rows
+            })
+        })
+    }
+
+    /// For each combination of the `columns`, an index of the intervals between the two `ends`.
+    pub(crate) fn range_index(
+        &self,
+        columns: &[usize],
+        ends: [usize; 2],
+        interner: &Interner,
+    ) -> &RangeIndex {
+        self.ranges.get_or_init(Box::default).indexes.on(columns, ends, self.listed(), interner)
     }
 
     /// No rows, in a bag with this many columns.
@@ -102,7 +135,9 @@ impl Relation {
             form,
             views: (0..arity).map(|_| OnceLock::new()).collect(),
             statistics: OnceLock::new(),
-            timelines: None,
+            distinct_rows: OnceLock::new(),
+            ranges: OnceLock::new(),
+            has_intervals: false,
         }
     }
 
@@ -155,6 +190,7 @@ impl Relation {
     pub(crate) fn cells_mut(&mut self) -> Option<&mut Cells> {
         let Form::Cells(cells) = &mut self.form else { return None };
         self.views.iter_mut().for_each(|view| drop(view.take()));
+        self.ranges.take();
         Some(cells)
     }
 
@@ -185,7 +221,7 @@ impl Relation {
             self.form = Form::Trie(column);
         }
         self.drop_views(|_| false);
-        self.timelines.iter_mut().for_each(|timelines| *timelines = Timelines::default());
+        self.ranges.take();
         match &mut self.form {
             Form::Slices(trie, _) => trie.drop_indexes(),
             Form::Cells(cells) => cells.drop_indexes(),
@@ -197,6 +233,7 @@ impl Relation {
     /// The trie that it was derived as, to change. Other views must then be extended or dropped.
     #[inline]
     pub(crate) fn trie_mut(&mut self) -> Option<&mut Trie> {
+        self.ranges.take();
         self.views[self.set_column()?].get_mut()
     }
 

@@ -3,7 +3,7 @@
 use crate::errors::mistake::Mistake;
 use crate::lexer::Token;
 
-const ARITHMETIC: &str = "a clause does arithmetic with functions, as in `Z = fn:plus(X, fn:mult(Y, 2))`";
+const AGGREGATE: &str = "an aggregate has its rows in braces, as in `N = fn:count() { late(Day, _) }`";
 const NEGATION: &str = "write negation as `!p(X)`";
 const INTERVAL: &str = "an interval follows an atom, as in `p(X)@[Start, End]` or `p(X)@[Instant]`";
 const OPERATOR: &str =
@@ -17,7 +17,17 @@ pub(super) fn hint(mistake: &Mistake) -> Option<String> {
         .or_else(|| chance(mistake))
         .or_else(|| timing(mistake))
         .or_else(|| compound(mistake));
-    specific.map(String::from).or_else(|| lowercase_term(mistake)).or_else(|| general().map(String::from))
+    hidden_division(mistake)
+        .or_else(|| specific.map(String::from))
+        .or_else(|| lowercase_term(mistake))
+        .or_else(|| general().map(String::from))
+}
+
+/// `X/2` is a variable and then the name `/2`.
+fn hidden_division(mistake: &Mistake) -> Option<String> {
+    let name = mistake.text(0);
+    (mistake.token(0) == Token::Name && mistake.expected.has("/"))
+        .then(|| format!("`{name}` is a name; to divide, put a space after the slash: `/ {}`", &name[1..]))
 }
 
 fn heading(mistake: &Mistake) -> Option<&'static str> {
@@ -34,7 +44,7 @@ fn chance(mistake: &Mistake) -> Option<&'static str> {
         Token::Semicolon if is_head => {
             Some("each head of a choice has its probability, as in `0.2::p(1); 0.5::p(2).`")
         }
-        _ if mistake.expected.has("::") => {
+        _ if mistake.expected.has("::") && mistake.token(0) != Token::OpenAggregate => {
             Some("a probability is a number, a variable or a call, as in `0.3::p(1).`")
         }
         _ => None,
@@ -104,10 +114,15 @@ fn word(mistake: &Mistake) -> Option<&'static str> {
             "the name of a predicate starts with a lowercase letter"
         }
         ("belief", "model") => "did you mean `belief_model`?",
-        ("not", _) => NEGATION,
-        (_, "is") => ARITHMETIC,
-        (_, "and" | "&&" | "&") => "separate premises with `,`",
-        (_, "or" | "||") => "separate alternatives with `;`",
+        ("not" | "NOT", _) => NEGATION,
+        (_, "is") => "write `=`, as in `Z = X + 2 * Y`; a missing value is `/null`",
+        (_, "mod") => "for the remainder, write `fn:mod(X, Y)`",
+        (_, "^") | ("*", "*") => "for a power, write `fn:pow(X, Y)`",
+        (_, "in" | "IN") => "write `:list:member(X, [1, 2])`",
+        (_, "between" | "BETWEEN") => "write `Low <= X <= High`",
+        (_, "like" | "LIKE") => "write `:string:contains(Text, Part)` or `:string:matches(Text, Regex)`",
+        (_, "and" | "AND" | "&&" | "&") => "separate premises with `,`",
+        (_, "or" | "OR" | "||") => "separate alternatives with `;`",
         _ if mistake.expected.has("let") => "write `|> do fn:group_by(K), let N = fn:count()`",
         _ => return None,
     })
@@ -117,13 +132,10 @@ fn punctuation(mistake: &Mistake) -> Option<&'static str> {
     use Token::*;
     let could_end = mistake.expected.has("FULL_STOP");
     let wants_premise = mistake.expected.has("!");
-    let after_term = mistake.token(-1).ends_operand();
     Some(match (mistake.token(0), mistake.text(0)) {
-        (Plus | Minus | Star | Slash, _) if after_term => ARITHMETIC,
-        (Int | Float, number) if after_term && number.starts_with('-') => ARITHMETIC,
+        (OpenAggregate | OpenStruct, _) if mistake.token(-1).ends_operand() => AGGREGATE,
         _ if mistake.opener() == QueryStart => "a query is an atom or a body, such as `path(1, Y), Y > 2`",
         (_, "\\" | "~") if wants_premise => NEGATION,
-        (OpenParen, _) if wants_premise => "premises cannot be grouped; give the group its own predicate",
         (_, "<" | "<=" | "=" | ":") if mistake.expected.has(":-") => "`:-` separates the head from the body",
         (Greater, _) if mistake.token(-1) == Less => "write `!=`",
         (Less | Greater, _) if mistake.token(-1) == Assign => "write `<=` or `>=`",

@@ -1,12 +1,14 @@
 //! Tells the built-in functions apart.
 
+use std::ops::RangeInclusive;
+
 use bgl_base::Diagnostic;
 use bgl_ir::Expr;
 use bgl_lang::ast::{self, Call, ExprKind, Ident};
 
 use super::belief::Summary;
 use super::{Arguments, Lowerer, Type, Typed, all};
-use crate::block_functions::{ARITHMETIC, OTHERS, is_arithmetic};
+use crate::block_functions::{ARITHMETIC, OTHERS, SHARED, is_arithmetic};
 
 impl Lowerer<'_, '_, '_> {
     pub(super) fn call(&mut self, call: &Call) -> Option<Typed> {
@@ -43,8 +45,36 @@ impl Lowerer<'_, '_, '_> {
             }
             name => match self.context.catalog.graph_function(name) {
                 Some(function) if !function.is_transform => self.host_metric(call, function),
-                _ => self.check(Err(self.unknown_function(&call.name))),
+                _ => self.shared_function(call),
             },
+        }
+    }
+
+    /// A function that gives way to whatever else has its name.
+    fn shared_function(&mut self, call: &Call) -> Option<Typed> {
+        match call.name.as_str() {
+            "if" | "fn:if" => {
+                let [condition, then, otherwise] = &self.unnamed_operands(call, Some(3..=3))?[..] else {
+                    return None;
+                };
+                let condition = self.expect(Type::Truth, condition);
+                let [then, otherwise] = [then, otherwise].map(|branch| self.value(branch));
+                let (of_type, branches) = one_of(vec![then?, otherwise?]);
+                let parts = Vec::from_iter([condition?].into_iter().chain(branches));
+                Some(of_type.of(Expr::If(parts.try_into().ok()?)))
+            }
+            "coalesce" | "fn:coalesce" => {
+                let operands = self.unnamed_operands(call, Some(1..=usize::MAX))?;
+                let (of_type, options) =
+                    one_of(all(operands.into_iter().map(|operand| self.value(operand)))?);
+                Some(of_type.of(Expr::Coalesce(options)))
+            }
+            name if SHARED.contains(&name) => {
+                let function = format!("fn:{name}");
+                let operands = self.operands(&function, call)?;
+                self.numeric(&function, operands, call.span)
+            }
+            _ => self.check(Err(self.unknown_function(&call.name))),
         }
     }
 
@@ -54,6 +84,7 @@ impl Lowerer<'_, '_, '_> {
         let functions = ARITHMETIC
             .into_iter()
             .chain(OTHERS)
+            .chain(SHARED)
             .chain(registered.filter(|name| catalog.function(name).is_some()));
         Diagnostic::error(name.span, format!("there is no function or predicate `{name}`"))
             .with_suggestion(name.as_str(), functions.chain(self.context.predicates.names()))
@@ -76,12 +107,19 @@ impl Lowerer<'_, '_, '_> {
 
     /// The arguments of a call of the registered `function`.
     fn operands<'t>(&mut self, function: &str, call: &'t Call) -> Option<Vec<&'t ast::Expr>> {
+        self.unnamed_operands(call, self.context.catalog.function(function).map(|it| it.arity.clone()))
+    }
+
+    fn unnamed_operands<'t>(
+        &mut self,
+        call: &'t Call,
+        arity: Option<RangeInclusive<usize>>,
+    ) -> Option<Vec<&'t ast::Expr>> {
         let name = &call.name;
         let count = call.args.len();
         if let Some(named) = call.args.iter().find_map(|argument| argument.name.as_ref()) {
             return self.refuse(named.span, format!("the arguments of `{name}` have no names"));
         }
-        let arity = self.context.catalog.function(function).map(|signature| signature.arity.clone());
         if let Some(arity) = arity.filter(|arity| !arity.contains(&count)) {
             let wanted = match arity.into_inner() {
                 (1, 1) => "1 argument".to_owned(),
@@ -115,4 +153,11 @@ impl Lowerer<'_, '_, '_> {
         let level = self.expect(Type::Number, level)?;
         self.summary(Summary::Quantile(level), subject, call.span)
     }
+}
+
+/// The type of a value that is one of these, and their expressions.
+fn one_of(options: Vec<Typed>) -> (Type, Vec<Expr>) {
+    let first = options[0].of_type;
+    let of_type = if options.iter().all(|option| option.of_type == first) { first } else { Type::Any };
+    (of_type, options.into_iter().map(|option| option.expr).collect())
 }

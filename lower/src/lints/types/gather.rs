@@ -98,7 +98,10 @@ fn sorts_of(term: &ast::Term) -> Sorts {
         TermKind::Map(_) | TermKind::Struct(_) | TermKind::Bytes(_) => Sorts::COMPOUND,
         TermKind::Time(_) | TermKind::Now => Sorts::TIME,
         TermKind::Duration(_) => Sorts::DURATION,
-        TermKind::Variable(_) | TermKind::Wildcard | TermKind::Call(_) => Sorts::ANY,
+        TermKind::Probability(_) => Sorts::FLOAT,
+        TermKind::Condition(_) => Sorts::BOOL,
+        TermKind::Arithmetic(..) | TermKind::Negate(_) => Sorts::NUMBER | Sorts::TIME | Sorts::DURATION,
+        TermKind::Variable(_) | TermKind::Wildcard | TermKind::Call(_) | TermKind::Aggregate(_) => Sorts::ANY,
     }
 }
 
@@ -135,6 +138,8 @@ impl Builder<'_> {
                 let comparison = (self.operand(left), *op, self.operand(right));
                 self.built.comparisons.push(comparison);
             }
+            // It is checked as a body of its own.
+            Premise::Group(_) => {}
         }
     }
 

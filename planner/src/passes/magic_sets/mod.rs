@@ -12,10 +12,12 @@
 //! that are demanded.
 //!
 //! `survey` tells which columns a relation needs, `sips` passes bindings through a body, `rewrite` makes the rules, and
-//! `cycles` finds the calls whose demand would undo the program's strata.
+//! `cycles` finds the calls whose demand would undo the program's strata. Before all that, `factoring` turns a recursion
+//! around if a constant could not narrow it as it is written.
 
 mod adornments;
 mod cycles;
+mod factoring;
 mod known;
 mod rewrite;
 mod sips;
@@ -29,6 +31,7 @@ use hashbrown::HashMap;
 
 use crate::passes::{inputs, stratification};
 use adornments::Adornments;
+pub(super) use factoring::factor;
 use rewrite::Rewriter;
 use survey::Survey;
 pub use survey::doubtful;

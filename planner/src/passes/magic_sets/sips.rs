@@ -3,17 +3,19 @@
 
 use std::cmp::Reverse;
 
-use bgl_ir::{Atom, Body, Expr, Premise, RelationId, Rule, Var};
+use bgl_ir::{Atom, Body, Expr, Premise, RelationId, Rule, Term, Var};
 
 use crate::passes::magic_sets::Columns;
 use crate::passes::magic_sets::known::Known;
 use crate::passes::magic_sets::survey::Kind;
-use crate::plan::each_variable;
+use crate::plan::{as_term, each_variable};
 
 /// The relations that a body reads.
 pub(super) trait Callees {
     /// How it is called, and whether it is part of the recursion at hand.
     fn rank(&mut self, relation: RelationId) -> (Kind, bool);
+    /// Whether it stands for a part of a clause, so that reading its cell is a call.
+    fn is_subquery(&self, relation: RelationId) -> bool;
     /// How many of the atom's columns can be asked by.
     fn argument_count(&self, atom: &Atom) -> usize;
     fn accepts(&mut self, relation: RelationId, columns: &[usize]) -> bool;
@@ -185,6 +187,14 @@ impl Sips<'_> {
     }
 
     fn expr(&mut self, expr: &mut Expr, known: &Known) -> Result<(), Stuck> {
+        if let Expr::Cell { relation, keys, .. } = expr
+            && self.callees.is_subquery(*relation)
+        {
+            let terms = keys.iter().filter_map(as_term).chain([Term::Any]).collect();
+            let mut atom = Atom { relation: *relation, terms };
+            self.call(&mut atom, &[], true, &mut known.clone())?;
+            *relation = atom.relation;
+        }
         let mut inner = None;
         if let Expr::Exists(body) | Expr::Aggregate { body, .. } = expr {
             self.depth += 1;
@@ -212,10 +222,5 @@ fn inputs(premise: &Premise, known: &Known) -> Vec<Var> {
 
 /// Whether it reads a relation.
 fn reads(premise: &Premise) -> bool {
-    let (Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr)) = premise else {
-        return true;
-    };
-    let mut reads = false;
-    expr.for_each_read(&mut |_, _| reads = true);
-    reads
+    premise.expr().is_none_or(Expr::reads)
 }

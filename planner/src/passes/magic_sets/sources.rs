@@ -1,6 +1,6 @@
 //! The comparisons that a source can make on behalf of a rule.
 
-use bgl_ir::{Atom, Comparison, Expr, Filter, Premise, Term};
+use bgl_ir::{Atom, Expr, Filter, Premise, Term};
 
 /// The tests among `siblings` that compare a column of the atom, other than those given, with a constant.
 pub(super) fn filters(atom: &Atom, given: &[usize], siblings: &[Premise]) -> Vec<Filter> {
@@ -8,22 +8,11 @@ pub(super) fn filters(atom: &Atom, given: &[usize], siblings: &[Premise]) -> Vec
         let Premise::Test(Expr::Compare { comparison, operands, .. }) = premise else { return None };
         let (var, comparison, value) = match &**operands {
             [Expr::Var(var), Expr::Constant(value)] => (*var, *comparison, value),
-            [Expr::Constant(value), Expr::Var(var)] => (*var, mirrored(*comparison), value),
+            [Expr::Constant(value), Expr::Var(var)] => (*var, comparison.mirrored(), value),
             _ => return None,
         };
         let column = atom.terms.iter().position(|term| *term == Term::Var(var))?;
         (!given.contains(&column)).then(|| Filter { column, comparison, value: value.clone() })
     };
     siblings.iter().filter_map(filter).collect()
-}
-
-/// The same comparison with its sides exchanged.
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::LessOrEqual => Comparison::GreaterOrEqual,
-        Comparison::Greater => Comparison::Less,
-        Comparison::GreaterOrEqual => Comparison::LessOrEqual,
-        symmetric => symmetric,
-    }
 }

@@ -33,6 +33,8 @@ pub(super) struct Survey<'p> {
     pub rules: Vec<Vec<usize>>,
     /// For each stratum, whether it has a lattice or intervals.
     pub improves_values: Vec<bool>,
+    /// For each stratum, the iteration that runs it in every round, if one does.
+    pub iterations: Vec<Option<usize>>,
     clause_rules: usize,
     kinds: Vec<Kind>,
     /// For each relation, whether it rests on a rule or a source that leaves columns to its callers.
@@ -57,7 +59,7 @@ impl<'p> Survey<'p> {
         let mut kinds = vec![Kind::Base; count];
         for (number, rule) in program.rules.iter().enumerate() {
             rules[rule.head.relation.index()].push(number);
-            if number < wanted.clause_rules {
+            if number < wanted.clause_rules || program[rule.head.relation].subquery.is_some() {
                 kinds[rule.head.relation.index()] = Kind::Derived;
             }
         }
@@ -80,8 +82,13 @@ impl<'p> Survey<'p> {
         }
         wanted.parameters.iter().for_each(|parameters| kinds[parameters.index()] = Kind::Seed);
         let is_keyed = |&relation: &RelationId| program[relation].shape != Shape::Set;
+        let mut iterations = vec![None; program.strata.len()];
+        for (number, iteration) in program.iterations.iter().enumerate() {
+            iteration.strata.iter().for_each(|&stratum| iterations[stratum] = Some(number));
+        }
         Survey {
             program,
+            iterations,
             strata: stratification::places(program),
             rules,
             improves_values: program
@@ -103,6 +110,15 @@ impl<'p> Survey<'p> {
     pub fn block_relations(&self) -> impl Iterator<Item = RelationId> {
         let heads = self.program.rules[self.clause_rules..].iter().map(|rule| rule.head.relation);
         heads.filter(|head| self.kinds[head.index()] == Kind::Base)
+    }
+
+    /// Whether it rests on a rule or a source that leaves columns to its callers.
+    pub fn is_doubtful(&self, relation: RelationId) -> bool {
+        self.is_doubtful.get(relation.index()) == Some(&true)
+    }
+
+    pub fn is_subquery(&self, relation: RelationId) -> bool {
+        self.program.relations.get(relation.index()).is_some_and(|it| it.subquery.is_some())
     }
 
     pub fn is_deferred(&self, relation: RelationId) -> bool {
@@ -140,7 +156,7 @@ impl<'p> Survey<'p> {
     }
 
     fn may_accept(&mut self, relation: RelationId, columns: &[usize]) -> bool {
-        if !self.is_doubtful.get(relation.index()).is_some_and(|&is_doubtful| is_doubtful) {
+        if !self.is_doubtful(relation) {
             return true;
         }
         if let Some(modes) = self.modes.get(&relation) {
@@ -186,8 +202,11 @@ struct Trial<'s, 'p> {
 
 impl Callees for Trial<'_, '_> {
     fn rank(&mut self, relation: RelationId) -> (Kind, bool) {
-        let is_doubtful = self.survey.is_doubtful.get(relation.index()) == Some(&true);
-        (if is_doubtful { Kind::Open } else { Kind::Base }, false)
+        (if self.survey.is_doubtful(relation) { Kind::Open } else { Kind::Base }, false)
+    }
+
+    fn is_subquery(&self, relation: RelationId) -> bool {
+        self.survey.is_subquery(relation)
     }
 
     fn argument_count(&self, atom: &Atom) -> usize {

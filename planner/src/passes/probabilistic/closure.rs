@@ -6,7 +6,9 @@
 //! After:  path(X, Z) :- path(X, Y), step(Y, Z).    # `step` has the other rules of `path`
 //! ```
 
-use bgl_ir::{Atom, Body, Premise, Program, Relation, Rule, Term};
+use bgl_ir::{Atom, Body, Premise, Program, Relation, Rule};
+
+use crate::passes::transitivity::second_leg;
 
 /// If the rule is transitivity, moves the other rules of its relation to one of steps, and has it add one step.
 pub(super) fn straighten(program: &mut Program, place: usize) {
@@ -28,17 +30,4 @@ pub(super) fn straighten(program: &mut Program, place: usize) {
         written: None,
         ..rule
     });
-}
-
-/// The place of the premise `(Y, Z)`.
-fn second_leg(Rule { head, body, .. }: &Rule) -> Option<usize> {
-    let ends = |atom: &Atom| match atom.terms[..] {
-        [Term::Var(from), Term::Var(to)] if atom.relation == head.relation && from != to => Some((from, to)),
-        _ => None,
-    };
-    let [Premise::Atom(one), Premise::Atom(other)] = &body.premises[..] else { return None };
-    let whole = ends(head)?;
-    let legs = [ends(one)?, ends(other)?];
-    (0..2)
-        .find(|&second| legs[1 - second].1 == legs[second].0 && (legs[1 - second].0, legs[second].1) == whole)
 }

@@ -1,7 +1,7 @@
 //! The uses of uncertain facts that have no meaning, or none that can be worked out.
 
 use bgl_base::Diagnostic;
-use bgl_ir::{Merge, Program, RelationId, Shape};
+use bgl_ir::{Merge, Premise, Program, RelationId, Rule, Shape, Subquery};
 
 use crate::passes::probabilistic::marking::breaches;
 
@@ -10,7 +10,12 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
     let exempt = breaches(program, checks);
     let mut errors = Vec::new();
     program.for_each_dependency(&mut |head, read, _, number| {
-        if !program[read].is_uncertain || program[head].is_uncertain || exempt.contains(&head) {
+        let is_probability = program[head].subquery == Some(Subquery::Probability);
+        if !program[read].is_uncertain
+            || program[head].is_uncertain
+            || exempt.contains(&head)
+            || is_probability
+        {
             return;
         }
         let rule = number.map(|number| &program.rules[number]);
@@ -24,8 +29,11 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
             }
             Shape::Keyed { merge: Merge::Reduce(_), .. } => (
                 "an aggregate",
-                "its result would differ from world to world; a metric can sum `P(…)` over nodes",
+                "its result would differ from world to world; the sum of `P(…)` is an expected count",
             ),
+            Shape::Keyed { merge: Merge::Window(_), .. } => {
+                ("an order", "it would differ from world to world; order the candidates by `P(…)` instead")
+            }
             _ => ("a lattice", "its value would differ from world to world"),
         };
         let (label, span) = rule.map_or((format!("`{}`", program[head].name), program[head].span), |it| {
@@ -34,7 +42,20 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
         let message = format!("{label} makes {what} of `{}`, whose facts are uncertain", program[read].name);
         errors.push(Diagnostic::error(span, message).with_hint(hint));
     });
+    errors.extend(program.rules[..clause_rules].iter().filter_map(|rule| uncertain_condition(program, rule)));
     errors
+}
+
+/// The negations have relations of their own by now, so an expression that reads uncertain facts is an `fn:if`.
+fn uncertain_condition(program: &Program, rule: &Rule) -> Option<Diagnostic> {
+    let mut found = None;
+    for expr in rule.body.premises.iter().filter_map(Premise::expr) {
+        expr.for_each_read(&mut |read, _| {
+            found = found.or(Some(&program[read]).filter(|it| it.is_uncertain && it.subquery.is_some()))
+        });
+    }
+    let error = Diagnostic::error(found?.span, "the condition of `fn:if` rests on uncertain facts");
+    Some(error.with_hint("write a rule for each case, or compare a probability, as in `P(…) > 0.5`"))
 }
 
 /// A routine works on copies of relations, whose derivations are gone when it returns.

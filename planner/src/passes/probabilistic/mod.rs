@@ -26,6 +26,7 @@ mod derivations;
 mod marking;
 mod misuses;
 mod targets;
+mod values;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Compiled, Constant, Expr, Program, RelationId, intrinsics};
@@ -36,6 +37,7 @@ use derivations::Derivations;
 pub use marking::mark;
 pub use misuses::misuses;
 pub use targets::Target;
+pub(super) use values::depend_on_given;
 
 const TOSS: &str = intrinsics::TOSS;
 
@@ -79,7 +81,8 @@ pub(super) fn add_grounding(compiled: &mut Compiled, questions: Questions) -> Re
     misuses::check_copies(program, questions.first_copy)?;
 
     let mut targets = questions.targets;
-    let read_by_blocks = targets.len();
+    targets.extend(values::take_over(program));
+    let read_as_values = targets.len();
     for query in queries {
         if program[query.relation].is_uncertain {
             targets.extend(Target::take_over(query, program));
@@ -96,7 +99,7 @@ pub(super) fn add_grounding(compiled: &mut Compiled, questions: Questions) -> Re
     }
     // What is given must be possible, even if nothing that is asked could show it.
     if let Some(&(first, _)) =
-        questions.given.first().filter(|_| targets.len() == read_by_blocks && !questions.is_interactive)
+        questions.given.first().filter(|_| targets.len() == read_as_values && !questions.is_interactive)
     {
         let span = program[first].span;
         checks.push(targets.push_mut(Target::new(program, first, "what is given".to_owned(), span)).chances);
@@ -104,9 +107,7 @@ pub(super) fn add_grounding(compiled: &mut Compiled, questions: Questions) -> Re
 
     let derivations = Derivations::new(program);
     for (place, target) in targets.iter().enumerate() {
-        target.fill(program, &derivations, &questions.given, place >= read_by_blocks);
+        target.fill(program, &derivations, &questions.given, place >= read_as_values);
     }
-    let errors = stratification::stratify(program);
-    debug_assert!(errors.is_empty(), "nothing that a target rests on reads it");
-    Ok(())
+    stratification::stratify(program).into_iter().next().map_or(Ok(()), Err)
 }

@@ -122,7 +122,7 @@ impl Target {
     }
 
     /// A rule that copies a relation to itself, and its variables.
-    fn reading(&self, program: &Program, relation: RelationId) -> (Rule, Vec<Term>) {
+    pub(super) fn reading(&self, program: &Program, relation: RelationId) -> (Rule, Vec<Term>) {
         let mut variables = Variables::default();
         let terms: Vec<Term> =
             program[relation].columns.iter().map(|name| Term::Var(variables.hidden(name))).collect();

@@ -8,7 +8,7 @@ use super::Summary;
 use crate::builtins::pairs::tuple;
 
 #[derive(Clone, Copy)]
-pub(super) struct Count;
+pub(crate) struct Count;
 
 impl Summary for Count {
     type State = i64;

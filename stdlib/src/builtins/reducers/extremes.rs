@@ -9,7 +9,7 @@ use crate::builtins::lattices::require_comparable;
 use crate::builtins::{number, wrong_type};
 
 #[derive(Clone, Copy)]
-pub(super) struct Extreme {
+pub(crate) struct Extreme {
     pub name: &'static str,
     pub wanted: Ordering,
     pub domain: Domain,
@@ -17,7 +17,7 @@ pub(super) struct Extreme {
 
 /// The values that it takes.
 #[derive(Clone, Copy)]
-pub(super) enum Domain {
+pub(crate) enum Domain {
     /// Any that can be compared with each other.
     Any,
     /// Numbers, which it turns into floats.

@@ -9,27 +9,47 @@ mod tests;
 use std::cmp::Ordering;
 
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
-use bgl_ir::Signature;
+use bgl_ir::{Constant, Form, Signature, intrinsics};
 
 use super::wrong_type;
 use crate::arguments::add_function;
-use collections::{Collect, CollectDistinct, CollectToMap, Count, CountDistinct, PickAny};
-use extremes::{Domain, Extreme};
-use sums::{DurationSum, Sum, SumResult};
+use collections::{Collect, CollectDistinct, CollectToMap, CountDistinct, PickAny};
+use sums::DurationSum;
+
+pub(crate) use collections::Count;
+pub(crate) use extremes::{Domain, Extreme};
+pub(crate) use sums::{Sum, SumResult};
 
 pub(super) fn register(registry: &mut Registry) {
     let one = || Signature::exactly(1);
-    add(registry, "fn:count", Signature::between(0, 1).total(), Count);
-    add(registry, "fn:count_distinct", Signature::at_least(0).total().ignoring_repeats(), CountDistinct);
-    add(registry, "fn:collect", Signature::at_least(1).total(), Collect);
-    add(registry, "fn:collect_distinct", Signature::at_least(1).total().ignoring_repeats(), CollectDistinct);
-    add(registry, "fn:collect_to_map", Signature::exactly(2).total().ignoring_repeats(), CollectToMap);
+    let zero = Constant::Int(0);
+    let no_items = Constant::List([].into());
+    let no_entries = Constant::compound(Form::Map, Vec::new());
+    let distinct = |signature: Signature| signature.total().ignoring_repeats();
+    add(registry, "fn:count", Signature::between(0, 1).total().starting_at(zero.clone()), Count);
+    add(
+        registry,
+        "fn:count_distinct",
+        distinct(Signature::at_least(0)).starting_at(zero.clone()),
+        CountDistinct,
+    );
+    add(registry, "fn:collect", Signature::at_least(1).total().starting_at(no_items.clone()), Collect);
+    add(
+        registry,
+        "fn:collect_distinct",
+        distinct(Signature::at_least(1)).starting_at(no_items),
+        CollectDistinct,
+    );
+    add(registry, "fn:collect_to_map", distinct(Signature::exactly(2)).starting_at(no_entries), CollectToMap);
+    add(registry, intrinsics::ONLY, one().total(), PickAny);
     add(registry, "fn:pick_any", one().total().ignoring_repeats(), PickAny);
     add(registry, "fn:avg", one(), Sum { name: "fn:avg", result: SumResult::Mean });
-    for (name, result) in [("fn:sum", SumResult::Total), ("fn:float:sum", SumResult::FloatTotal)] {
-        add_for_lists_too(registry, name, one(), Sum { name, result });
+    for (name, result, zero) in
+        [("fn:sum", SumResult::Total, zero), ("fn:float:sum", SumResult::FloatTotal, Constant::float(0.0))]
+    {
+        add_for_lists_too(registry, name, one().starting_at(zero), Sum { name, result });
     }
-    add_for_lists_too(registry, DurationSum::NAME, one(), DurationSum);
+    add_for_lists_too(registry, DurationSum::NAME, one().starting_at(Constant::Duration(0)), DurationSum);
     for (names, domain) in [
         (["fn:min", "fn:max"], Domain::Any),
         (["fn:float:min", "fn:float:max"], Domain::Floats),
@@ -47,7 +67,7 @@ pub(super) fn register(registry: &mut Registry) {
     }
 }
 
-fn add(registry: &mut Registry, name: &str, signature: Signature, summary: impl Summary) {
+pub(crate) fn add(registry: &mut Registry, name: &str, signature: Signature, summary: impl Summary) {
     registry.add_reducer(name, signature, move |_, _| Ok(SkipNulls(summary)));
 }
 
@@ -73,7 +93,7 @@ pub(super) fn not_a_list(name: &str, found: Value, interner: &Interner) -> CallE
 }
 
 /// A reducer with no parameters and one result, which never sees a null.
-trait Summary: Copy + Send + Sync + 'static {
+pub(crate) trait Summary: Copy + Send + Sync + 'static {
     type State: Default + Send + 'static;
 
     fn add(self, state: &mut Self::State, inputs: &[Value], interner: &Interner) -> Result<(), CallError>;

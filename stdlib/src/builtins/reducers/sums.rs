@@ -7,13 +7,13 @@ use crate::ExactSum;
 use crate::builtins::{duration_overflow, integer_overflow, number, wrong_type};
 
 #[derive(Clone, Copy)]
-pub(super) struct Sum {
+pub(crate) struct Sum {
     pub name: &'static str,
     pub result: SumResult,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum SumResult {
+pub(crate) enum SumResult {
     /// An integer if all the terms are.
     Total,
     FloatTotal,
@@ -21,8 +21,8 @@ pub(super) enum SumResult {
     Mean,
 }
 
-#[derive(Default)]
-pub(super) struct Terms {
+#[derive(Clone, Default)]
+pub(crate) struct Terms {
     /// Wide enough that only the final sum can overflow.
     integers: i128,
     floats: ExactSum,

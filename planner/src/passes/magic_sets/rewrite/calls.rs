@@ -2,7 +2,8 @@
 
 use bgl_base::Span;
 use bgl_ir::{
-    Atom, Body, Call, Callee, Facts, Filter, Premise, Relation, RelationId, Rule, Shape, Term, Variables,
+    Atom, Body, Call, Callee, Facts, Filter, Merge, Premise, Relation, RelationId, Rule, Shape, Subquery,
+    Term, Variables,
 };
 
 use crate::passes::magic_sets::known::Draw;
@@ -30,6 +31,10 @@ impl Callees for Caller<'_, '_, '_> {
         (self.rewriter.survey.kind(relation), self.is_recursive(relation))
     }
 
+    fn is_subquery(&self, relation: RelationId) -> bool {
+        self.rewriter.survey.is_subquery(relation)
+    }
+
     fn argument_count(&self, atom: &Atom) -> usize {
         let declared = self.rewriter.survey.program.relations.get(atom.relation.index());
         declared.map_or(atom.terms.len(), Relation::argument_count)
@@ -51,6 +56,7 @@ impl Callees for Caller<'_, '_, '_> {
     fn call(&mut self, atom: &mut Atom, site: Site<'_>) -> Option<Premise> {
         let callee = atom.relation;
         let is_isolated = self.is_of_a_block
+            || self.leaves_iteration(callee)
             || self.number.is_some_and(|rule| self.rewriter.adornments.is_isolated(rule, callee));
         match self.rewriter.survey.kind(callee) {
             Kind::Seed | Kind::Base => None,
@@ -59,6 +65,9 @@ impl Callees for Caller<'_, '_, '_> {
                     Draw::Nothing
                 } else if self.is_recursive(callee) {
                     Draw::Finite
+                } else if self.rewriter.survey.program[callee].subquery == Some(Subquery::Probability) {
+                    // Inference costs far more than any demand does.
+                    Draw::Any
                 } else {
                     Draw::Selective
                 };
@@ -115,6 +124,13 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
         self.stratum.is_some() && self.rewriter.survey.strata.get(callee.index()).copied() == self.stratum
     }
 
+    /// Whether the rule runs in each round of an iteration, and the callee does not. Demand would draw the callee in.
+    fn leaves_iteration(&self, callee: RelationId) -> bool {
+        let survey = &self.rewriter.survey;
+        let own = self.stratum.and_then(|stratum| survey.iterations[stratum]);
+        own.is_some() && survey.strata.get(callee.index()).and_then(|&it| survey.iterations[it]) != own
+    }
+
     /// The columns to give a callee that needs some: those of one origin, and no more of the others than it
     /// must have, since it would be called for every combination.
     fn inputs(&mut self, atom: &Atom, site: Site<'_>) -> Columns {
@@ -165,7 +181,12 @@ impl<'c, 'r, 'p> Caller<'c, 'r, 'p> {
         let facts =
             if matches!(callee, Callee::Source { .. }) { declared.facts.clone() } else { Facts::default() };
         let call = Some(Call { asked: asked.relation, columns: columns.clone(), callee });
-        atom.relation = draft.add(Relation { facts, call, ..rows_of(declared, "found") }, None);
+        let mut found = Relation { facts, call, ..rows_of(declared, "found") };
+        if declared.subquery.is_some() && declared.shape != Shape::Set {
+            found.shape = Shape::Keyed { keys: declared.key_count(), merge: Merge::Unique };
+            found.subquery = declared.subquery;
+        }
+        atom.relation = draft.add(found, None);
         self.add_inputs(asked.clone(), site.known.placed.clone());
         if !site.is_negated || self.is_of_a_block {
             return None;

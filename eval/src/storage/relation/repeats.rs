@@ -1,0 +1,63 @@
+//! Counts the different rows among those that a host supplied, without building an index on them.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use foldhash::fast::RandomState;
+
+use crate::Id;
+use crate::storage::Keys;
+
+/// With this many bits for each row, about one row in sixteen shares its bit by chance.
+const BITS_FOR_EACH_ROW: usize = 16;
+
+pub(super) fn count_distinct_rows(batches: &[Arc<Vec<Id>>], arity: usize) -> usize {
+    let rows = || batches.iter().flat_map(|batch| batch.chunks_exact(arity));
+    let count: usize = batches.iter().map(|batch| batch.len() / arity).sum();
+    // Many files number their rows, or have a key whose values were new to the interner.
+    let is_rising =
+        |column: usize| rows().map(|row| row[column].0).is_sorted_by(|before, after| before < after);
+    if (0..arity).any(is_rising) {
+        return count;
+    }
+
+    // A row whose hash no other has is different from all others. Only the rest go into a table.
+    let bits = (count * BITS_FOR_EACH_ROW).next_power_of_two().max(64);
+    let hasher = RandomState::default();
+    let hashes: Vec<usize> = rows().map(|row| hasher.hash_one(row) as usize & (bits - 1)).collect();
+    let mut filter = vec![(0_u64, 0_u64); bits / 64];
+    for &hash in &hashes {
+        let (seen, seen_again) = &mut filter[hash / 64];
+        *seen_again |= *seen & 1 << (hash % 64);
+        *seen |= 1 << (hash % 64);
+    }
+    let mut suspects = Keys::distinct(arity);
+    let mut repeats = 0;
+    for (row, hash) in rows().zip(hashes) {
+        if filter[hash / 64].1 >> (hash % 64) & 1 == 1 {
+            let (_, is_new) = suspects.insert(|column| row[column].0);
+            repeats += usize::from(!is_new);
+        }
+    }
+    count - repeats
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn the_count_is_that_of_a_set(
+            batches in prop::collection::vec(prop::collection::vec([0..9_u32, 0..40_u32], 0..60), 0..4),
+        ) {
+            let expected = batches.iter().flatten().collect::<HashSet<_>>().len();
+            let ids = |batch: &Vec<[u32; 2]>| Arc::new(batch.iter().flatten().map(|&id| Id(id)).collect());
+            prop_assert_eq!(count_distinct_rows(&Vec::from_iter(batches.iter().map(ids)), 2), expected);
+        }
+    }
+}

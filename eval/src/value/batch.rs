@@ -1,0 +1,61 @@
+//! Interns many values at a time, so that their cache misses overlap.
+
+use std::hint::black_box;
+
+use super::interner::FIRST_NUMBER;
+use super::scalars::Number;
+use super::{Id, Interner, Value};
+use crate::storage::ROWS_AT_ONCE;
+
+impl Interner {
+    /// The id of each text, as a string.
+    pub fn string_ids(&self, texts: &[&str]) -> Vec<Id> {
+        let mut ids = Vec::with_capacity(texts.len());
+        let mut hashes = [0; ROWS_AT_ONCE];
+        for texts in texts.chunks(ROWS_AT_ONCE) {
+            hashes.iter_mut().zip(texts).for_each(|(hash, text)| *hash = self.hash(text));
+            self.ids.prefetch(&hashes[..texts.len()], |id| self.touch(id));
+            ids.extend(texts.iter().zip(hashes).map(|(text, hash)| self.hashed_string_id(text, hash)));
+        }
+        ids
+    }
+
+    /// The id of each value.
+    pub fn value_ids(&self, values: &[Value]) -> Vec<Id> {
+        let mut ids = Vec::with_capacity(values.len());
+        for values in values.chunks(ROWS_AT_ONCE) {
+            self.prefetch_numbers(values.iter().copied());
+            ids.extend(values.iter().map(|&value| self.id(value)));
+        }
+        ids
+    }
+
+    /// Prepares to find the ids of up to [`ROWS_AT_ONCE`] values.
+    pub(crate) fn prefetch_numbers(&self, values: impl Iterator<Item = Value>) {
+        let mut hashes = [0; ROWS_AT_ONCE];
+        let mut count = 0;
+        for (hash, number) in hashes.iter_mut().zip(values.filter_map(Number::of)) {
+            *hash = self.hash(number);
+            count += 1;
+        }
+        self.ids.prefetch(&hashes[..count], |id| self.touch(id));
+    }
+
+    /// Prepares to read the texts of these ids, if they start with a string and there are too many for the cache.
+    #[inline]
+    pub(crate) fn prefetch_texts(&self, ids: &[u32]) {
+        const MANY_STRINGS: usize = 1 << 14;
+        if ids.first().is_some_and(|&id| Id(id).is_string()) && self.strings.count() >= MANY_STRINGS {
+            ids.iter().for_each(|&id| self.touch(Id(id)));
+        }
+    }
+
+    #[inline]
+    fn touch(&self, id: Id) {
+        if id.is_string() {
+            black_box(self.strings.get(id.string_place()).is_some());
+        } else if id.0 >= FIRST_NUMBER {
+            black_box(self.number(id));
+        }
+    }
+}
