@@ -1,9 +1,11 @@
 //! Reads the rows of a file in parallel, a chunk at a time.
 //!
 //! A chunk numbers its own values and touches nothing shared. So it can be read on the guess that a line end
-//! is a row's end, and be thrown away if that line end proves to lie inside quotes.
+//! is a row's end, and be thrown away if that line end proves to lie inside quotes. Chunks are read in waves, and
+//! each wave is interned while the next is read, so that its values are still in the cache and their memory is reused.
 
 use std::borrow::Cow;
+use std::mem;
 use std::ops::{ControlFlow, Range};
 
 use rayon::prelude::*;
@@ -24,8 +26,9 @@ use super::{ColumnType, Problem, Request};
 pub(super) struct Chunk<'a> {
     /// From the start of its first row to the start of the row after its last.
     range: Range<usize>,
-    /// The rows, laid end to end.
+    /// The rows, laid end to end, until they are interned.
     pub cells: Vec<Code>,
+    pub row_count: usize,
     /// Where each row starts, if lines are to be noted.
     pub starts: Vec<usize>,
     pub values: Values<'a>,
@@ -74,20 +77,37 @@ pub(super) struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    /// All the rows, in chunks of about `size` bytes, or else the first faults.
-    pub fn chunks(&self, size: usize) -> Result<Vec<Chunk<'a>>, Vec<Problem>> {
-        let ranges = self.ranges(size);
-        let mut chunks: Vec<Chunk> = ranges.par_iter().map(|range| self.chunk(range.clone())).collect();
+    /// Reads all the rows in chunks of about `size` bytes, or else gives the first faults. `take` gets the cells and the
+    /// values of each chunk in turn.
+    pub fn chunks(
+        &self,
+        size: usize,
+        mut take: impl FnMut(Vec<Code>, Values<'a>) + Send,
+    ) -> Result<Vec<Chunk<'a>>, Vec<Problem>> {
+        let mut chunks: Vec<Chunk> = Vec::new();
         let mut faults = Vec::new();
         let mut position = self.layout.start;
-        for (chunk, range) in chunks.iter_mut().zip(ranges) {
-            if chunk.range.start != position {
-                *chunk = self.chunk(position..range.end);
-            }
-            position = chunk.range.end;
-            faults.append(&mut chunk.faults);
-            if faults.len() > MOST_FAULTS {
-                break;
+        let mut taken = 0;
+        let ranges = self.ranges(size);
+        for wave in ranges.chunks(rayon::current_num_threads()).chain([&[][..]]) {
+            let hand_over = || {
+                for chunk in chunks[taken..].iter_mut().filter(|_| faults.is_empty()) {
+                    take(mem::take(&mut chunk.cells), mem::take(&mut chunk.values));
+                }
+            };
+            let read = || wave.par_iter().map(|range| self.chunk(range.clone())).collect::<Vec<_>>();
+            let ((), guessed) = rayon::join(hand_over, read);
+            taken = chunks.len();
+            for (mut chunk, range) in guessed.into_iter().zip(wave) {
+                if chunk.range.start != position {
+                    chunk = self.chunk(position..range.end);
+                }
+                position = chunk.range.end;
+                faults.append(&mut chunk.faults);
+                if faults.len() > MOST_FAULTS {
+                    return Err(self.problems(&faults));
+                }
+                chunks.push(chunk);
             }
         }
         if faults.is_empty() { Ok(chunks) } else { Err(self.problems(&faults)) }
@@ -159,6 +179,7 @@ impl<'a> Reader<'a> {
                 if self.request.numbers_lines {
                     chunk.starts.push(row.row_range().start);
                 }
+                chunk.row_count += 1;
                 chunk.last_row = Some(row.row_range().start);
                 if row.has_quoted_cell() {
                     chunk.quoting.add(self.source.text(), row.row_range(), self.dialect.delimiter, width);

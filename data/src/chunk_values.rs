@@ -96,10 +96,15 @@ impl<'a> Values<'a> {
         }
     }
 
-    /// The strings that are no gaps.
-    pub fn texts(&self) -> impl Iterator<Item = &str> {
-        let unescaped = self.others.iter().filter(|(_, meaning)| *meaning == Meaning::Text);
-        self.strings.iter().copied().chain(unescaped.map(|(text, _)| &**text))
+    /// The text of a cell that is a gap.
+    #[inline]
+    pub fn gap(&self, Code(code): Code) -> Option<&str> {
+        let (text, meaning) = &self.others[code.checked_sub(Code::FIRST_OTHER)? as usize];
+        matches!(meaning, Meaning::Gap(_)).then_some(text)
+    }
+
+    pub fn has_gaps(&self) -> bool {
+        self.others.iter().any(|(_, meaning)| matches!(meaning, Meaning::Gap(_)))
     }
 
     /// The id and the fingerprint of each float in a column of no type.
@@ -108,10 +113,10 @@ impl<'a> Values<'a> {
         all.filter(|&(_, fingerprint)| fingerprint != spellings::NONE)
     }
 
-    /// A gap is the missing value in the columns that hold numbers, and otherwise text.
-    pub fn intern(&self, holds_numbers: &[bool], interner: &Interner) -> Ids {
+    /// A gap is taken to be the missing value.
+    pub fn intern(&self, interner: &Interner) -> Ids {
         let id_of = |(text, meaning): &(Cow<str>, Meaning)| match *meaning {
-            Meaning::Gap(column) if holds_numbers[column] => interner.id(Value::Null),
+            Meaning::Gap(_) => interner.id(Value::Null),
             _ => interner.id(meaning.value(text, interner)),
         };
         Ids {
@@ -154,7 +159,7 @@ pub(super) struct Memo<'a> {
 impl<'a> Memo<'a> {
     const WORTH_OF_A_HIT: i32 = 4;
     /// A column that has wasted this many lookups has so many values that remembering them does not pay.
-    const MOST_WASTE: i32 = 1 << 11;
+    const MOST_WASTE: i32 = 1 << 9;
 
     pub fn new(columns: usize) -> Self {
         let hasher = DefaultHashBuilder::default();

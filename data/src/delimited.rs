@@ -2,20 +2,21 @@
 //!
 //! The first rows decide the `delimiter`. The `comments` are taken out. Then the first rows decide which cell fills
 //! which column (`header`) and how numbers and dates are written (`locale`). The rest is split into rows (`scan`) and
-//! typed in parallel (`chunk`). If that goes badly, `quotes` may mean something else, and it is done again. Last, the
-//! values get their ids (`table`).
+//! typed in parallel (`chunk`). The values get their ids on the way (`table`). If that goes badly, `quotes` may mean
+//! something else, and it is done again.
 
 use bgl_eval::Interner;
 
 use super::chunk::{Chunk, Reader};
 use super::dialect::{Dialect, Quotes, Style};
 use super::source::Source;
-use super::{Problem, Request, Table, comments, delimiter, header, locale, quotes, table};
+use super::table::Assembly;
+use super::{Problem, Request, Table, comments, delimiter, header, locale, quotes};
 
 /// Below this many bytes, a chunk is not worth another thread.
 const SMALLEST_CHUNK: usize = 128 << 10;
-/// Above this many bytes, threads would wait too long for the slowest.
-const LARGEST_CHUNK: usize = 4 << 20;
+/// Above this many bytes, a chunk would have left the cache by the time that it is interned.
+const LARGEST_CHUNK: usize = 1 << 20;
 
 /// `usual` is the dialect that the file's name suggests.
 pub fn read(
@@ -43,8 +44,8 @@ pub(super) fn read_in_chunks(
     if source.text().len() < length && source.text().trim().is_empty() {
         return Ok(Table::empty(&source, "the file has only comments", request));
     }
-    let parsed = Parser { source: &source, request, chunk_size }.parse_best(dialect)?;
-    let mut table = table::assemble(&parsed.reader, &parsed.chunks, interner);
+    let parsed = Parser { source: &source, request, chunk_size, interner }.parse_best(dialect)?;
+    let mut table = parsed.assembly.finish(&parsed.reader, &parsed.chunks, interner);
     table.warnings.splice(..0, guesses.into_iter().chain(parsed.guesses));
     Ok(table)
 }
@@ -53,12 +54,14 @@ struct Parser<'a> {
     source: &'a Source,
     request: &'a Request,
     chunk_size: usize,
+    interner: &'a Interner,
 }
 
-/// The rows in one dialect. Nothing is interned yet, so they can be thrown away.
+/// The rows in one dialect. If they are thrown away, their values only take up room in the interner.
 struct Parsed<'a> {
     reader: Reader<'a>,
     chunks: Vec<Chunk<'a>>,
+    assembly: Assembly,
     guesses: Vec<Problem>,
 }
 
@@ -105,12 +108,13 @@ impl<'a> Parser<'a> {
     }
 
     fn parse(&self, dialect: Dialect) -> Result<Parsed<'a>, Vec<Problem>> {
-        let Parser { source, request, chunk_size } = *self;
+        let Parser { source, request, chunk_size, interner } = *self;
         let (layout, mut guesses) = header::layout(source, dialect, request)?;
         let (locale, of_locale) = locale::of(source, dialect, request, &layout);
         guesses.extend(of_locale);
         let reader = Reader { source, dialect, request, layout, locale };
-        let chunks = reader.chunks(chunk_size)?;
-        Ok(Parsed { reader, chunks, guesses })
+        let mut assembly = Assembly::default();
+        let chunks = reader.chunks(chunk_size, |cells, values| assembly.add(&cells, &values, interner))?;
+        Ok(Parsed { reader, chunks, assembly, guesses })
     }
 }

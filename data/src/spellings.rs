@@ -66,7 +66,7 @@ impl Fingerprints {
     pub fn add(&mut self, id: Id, fingerprint: u32, interner: &Interner) {
         let Some(place) = id.float_place() else { return };
         if place >= self.first.len() {
-            self.first.resize(2 * place + 1, NONE);
+            self.first.resize(place + 1, NONE);
         }
         if self.first[place] == NONE {
             self.first[place] = fingerprint;

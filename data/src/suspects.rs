@@ -3,6 +3,7 @@
 use std::ops::{ControlFlow, Range};
 
 use bgl_base::Lint;
+use bgl_eval::{Id, Interner, Value};
 use hashbrown::HashSet;
 use rayon::prelude::*;
 
@@ -16,9 +17,10 @@ use super::{ColumnType, Problem, Request, numerals};
 const NOT_NUMBERS: [&str; 11] = ["n/a", "na", "n.a.", "nan", "null", "none", "nil", "-", "?", "inf", "-inf"];
 const TOTALS: [&str; 7] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt"];
 
-pub(super) fn all(reader: &Reader, chunks: &[Chunk]) -> Vec<Problem> {
+/// The `rows` have the missing value for each gap.
+pub(super) fn all(reader: &Reader, chunks: &[Chunk], rows: &[Id], interner: &Interner) -> Vec<Problem> {
     let mut warnings = Vec::from_iter(total(reader, chunks));
-    for (column, range) in stray_texts(reader, chunks).into_iter().enumerate() {
+    for (column, range) in stray_texts(reader, chunks, rows, interner).into_iter().enumerate() {
         if let Some(range) = range {
             let text = reader.source.text()[range.clone()].trim_matches([' ', '\t', '"']);
             warnings.push(text_among_numbers(reader.request, column, text, reader.source.place(range)));
@@ -50,15 +52,18 @@ pub(super) fn is_lookalike(text: &str) -> bool {
 }
 
 /// For each untyped column that has numbers, its only text, or else the first that looks like a number.
-fn stray_texts(reader: &Reader, chunks: &[Chunk]) -> Vec<Option<Range<usize>>> {
+fn stray_texts(
+    reader: &Reader,
+    chunks: &[Chunk],
+    rows: &[Id],
+    interner: &Interner,
+) -> Vec<Option<Range<usize>>> {
     let columns = &reader.request.columns;
     let mut strays = vec![None; columns.len()];
     let mut is_open = vec![false; columns.len()];
     for column in (0..columns.len()).filter(|&column| columns[column].is_untyped()) {
         let texts = Tally::total(chunks.iter().map(|chunk| &chunk.texts[column]));
-        let present = |chunk: &Chunk| {
-            chunk.cells.len() / columns.len() - chunk.gaps[column].count - chunk.missing[column]
-        };
+        let present = |chunk: &Chunk| chunk.row_count - chunk.gaps[column].count - chunk.missing[column];
         let has_numbers = chunks.iter().map(present).sum::<usize>() > texts.count;
         match texts.count {
             1 if has_numbers => strays[column] = texts.first,
@@ -69,7 +74,9 @@ fn stray_texts(reader: &Reader, chunks: &[Chunk]) -> Vec<Option<Range<usize>>> {
     if !is_open.contains(&true) {
         return strays;
     }
-    let texts = chunks.par_iter().flat_map_iter(|chunk| chunk.values.texts());
+    let open_cells = rows.par_iter().enumerate().filter(|(place, _)| is_open[place % columns.len()]);
+    let texts = open_cells
+        .filter_map(|(_, &id)| matches!(interner.value(id), Value::String(_)).then(|| interner.text(id)));
     let lookalikes = HashSet::<&str>::from_iter(texts.filter(|text| is_lookalike(text)).collect::<Vec<_>>());
     if lookalikes.is_empty() {
         return strays;

@@ -4,6 +4,7 @@ use bgl_base::Lint;
 use bgl_eval::{Id, Interner};
 
 use super::chunk::{Chunk, Reader, Tally};
+use super::chunk_values::{Code, Values};
 use super::problem::{Problem, counted};
 use super::source::Source;
 use super::spellings::Fingerprints;
@@ -41,28 +42,41 @@ impl Table {
 
 /// Interns chunk after chunk, so that values are numbered in order of first appearance. Neighbours in a file
 /// then have neighbouring ids, which makes the evaluator's sets denser.
-pub(super) fn assemble(reader: &Reader, chunks: &[Chunk], interner: &Interner) -> Table {
-    let holds_numbers: Vec<bool> = (0..reader.request.columns.len())
-        .map(|column| chunks.iter().all(|chunk| chunk.texts[column].count == 0))
-        .collect();
-    let mut rows = Vec::with_capacity(chunks.iter().map(|chunk| chunk.cells.len()).sum());
-    let mut fingerprints = Fingerprints::default();
-    for chunk in chunks {
-        let ids = chunk.values.intern(&holds_numbers, interner);
-        rows.extend(chunk.cells.iter().map(|&code| ids.get(code, interner)));
-        chunk
-            .values
-            .inferred_floats(&ids)
-            .for_each(|(id, spelling)| fingerprints.add(id, spelling, interner));
+#[derive(Default)]
+pub(super) struct Assembly {
+    rows: Vec<Id>,
+    /// The place of each gap, and its id as text. Only the whole file can tell whether its column holds text.
+    gaps: Vec<(usize, Id)>,
+    fingerprints: Fingerprints,
+}
+
+impl Assembly {
+    pub fn add(&mut self, cells: &[Code], values: &Values, interner: &Interner) {
+        if values.has_gaps() {
+            let gaps =
+                (self.rows.len()..).zip(cells).filter_map(|(place, &code)| Some((place, values.gap(code)?)));
+            self.gaps.extend(gaps.map(|(place, text)| (place, interner.id(interner.string(text)))));
+        }
+        let ids = values.intern(interner);
+        self.rows.extend(cells.iter().map(|&code| ids.get(code, interner)));
+        values.inferred_floats(&ids).for_each(|(id, spelling)| self.fingerprints.add(id, spelling, interner));
     }
-    let warnings = [missing_values(reader, chunks, &holds_numbers), empty_rows(reader, chunks)];
-    let doubts = suspects::all(reader, chunks).into_iter().chain(fingerprints.warnings(reader));
-    let lines = reader.source.lines(chunks.iter().flat_map(|chunk| &chunk.starts).copied());
-    Table {
-        rows,
-        lines,
-        warnings: warnings.into_iter().flatten().chain(doubts).collect(),
-        origin: Origin::Rows,
+
+    pub fn finish(self, reader: &Reader, chunks: &[Chunk], interner: &Interner) -> Table {
+        let Assembly { mut rows, gaps, fingerprints } = self;
+        let arity = reader.request.columns.len();
+        let holds_numbers: Vec<bool> =
+            (0..arity).map(|column| chunks.iter().all(|chunk| chunk.texts[column].count == 0)).collect();
+        let mut warnings = Vec::from_iter(missing_values(reader, chunks, &holds_numbers));
+        warnings.extend(empty_rows(reader, chunks));
+        warnings.extend(suspects::all(reader, chunks, &rows, interner));
+        warnings.extend(fingerprints.warnings(reader));
+        for (place, text) in gaps.into_iter().filter(|(place, _)| !holds_numbers[place % arity]) {
+            rows[place] = text;
+        }
+        rows.shrink_to_fit();
+        let lines = reader.source.lines(chunks.iter().flat_map(|chunk| &chunk.starts).copied());
+        Table { rows, lines, warnings, origin: Origin::Rows }
     }
 }
 

@@ -1,12 +1,13 @@
 //! Rows of ids, numbered in the order that they were added.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::chain::{Chain, Chains};
 use super::locator::Locator;
 use super::{Key, NO_ROW, Runs, each_key, is_large, key_of, order, reserve_ahead};
+use crate::Id;
 
 /// Rows of one width, laid end to end.
 #[derive(Clone, Debug)]
@@ -64,10 +65,10 @@ impl Keys {
     }
 
     /// A list of `count` rows, given end to end.
-    pub(crate) fn list_of(width: usize, ids: impl Iterator<Item = u32>, count: usize) -> Self {
+    pub(crate) fn list_of(width: usize, batches: &[Arc<Vec<Id>>], count: usize) -> Self {
         let mut keys = Keys::list(width);
         keys.rows.ids.reserve_exact(width * count);
-        ids.for_each(|id| keys.rows.ids.push(id));
+        batches.iter().for_each(|batch| keys.rows.ids.extend(batch.iter().map(|id| id.0)));
         keys.rows.len = count as u32;
         keys
     }

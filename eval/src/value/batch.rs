@@ -24,21 +24,34 @@ impl Interner {
     pub fn value_ids(&self, values: &[Value]) -> Vec<Id> {
         let mut ids = Vec::with_capacity(values.len());
         for values in values.chunks(ROWS_AT_ONCE) {
-            self.prefetch_numbers(values.iter().copied());
-            ids.extend(values.iter().map(|&value| self.id(value)));
+            let mut hashes = self.prefetch_numbers(values.iter().copied()).into_iter();
+            ids.extend(values.iter().map(|&value| match self.number_to_look_up(value) {
+                Some(number) => self.hashed_number_id(number, hashes.next().unwrap_or_default()),
+                None => self.id(value),
+            }));
         }
         ids
     }
 
-    /// Prepares to find the ids of up to [`ROWS_AT_ONCE`] values.
-    pub(crate) fn prefetch_numbers(&self, values: impl Iterator<Item = Value>) {
+    /// Prepares to find the ids of up to [`ROWS_AT_ONCE`] values. Gives the hashes of those that need a lookup.
+    pub(crate) fn prefetch_numbers(&self, values: impl Iterator<Item = Value>) -> [u64; ROWS_AT_ONCE] {
         let mut hashes = [0; ROWS_AT_ONCE];
         let mut count = 0;
-        for (hash, number) in hashes.iter_mut().zip(values.filter_map(Number::of)) {
+        for (hash, number) in hashes.iter_mut().zip(values.filter_map(|it| self.number_to_look_up(it))) {
             *hash = self.hash(number);
             count += 1;
         }
         self.ids.prefetch(&hashes[..count], |id| self.touch(id));
+        hashes
+    }
+
+    #[inline]
+    fn number_to_look_up(&self, value: Value) -> Option<Number> {
+        match value {
+            Value::Int(number) if !self.is_inline(number) => Some(Number::integer(number)),
+            Value::Float(number) => Some(Number::float(number)),
+            _ => None,
+        }
     }
 
     /// Prepares to read the texts of these ids, if they start with a string and there are too many for the cache.
@@ -53,7 +66,7 @@ impl Interner {
     #[inline]
     fn touch(&self, id: Id) {
         if id.is_string() {
-            black_box(self.strings.get(id.string_place()).is_some());
+            black_box(self.strings.get(id.string_place()).map(|text| text.as_bytes().first().copied()));
         } else if id.0 >= FIRST_NUMBER {
             black_box(self.number(id));
         }

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::Id;
+use crate::storage::ROWS_AT_ONCE;
 
 const SHARDS: usize = 32;
 const FIRST_CAPACITY: usize = 16;
@@ -69,16 +70,24 @@ impl IdTable {
     }
 
     /// Brings the slots of these hashes into the cache, and then has `touch` do so for the ids that they may mean.
+    ///
+    /// The loads have loops of their own, with little else to do, so that the processor can start many at once.
     #[inline]
     pub fn prefetch(&self, hashes: &[u64], touch: impl Fn(Id)) {
-        for &hash in hashes {
-            if let Some(slots) = self.shard(hash).slots() {
-                black_box(slots[home(hash, slots.len())].load(Relaxed));
-            }
+        let unused = AtomicU64::new(EMPTY);
+        let mut homes = [&unused; ROWS_AT_ONCE];
+        for (slot, &hash) in homes.iter_mut().zip(hashes) {
+            *slot = self.shard(hash).slots().map_or(&unused, |slots| &slots[home(hash, slots.len())]);
         }
-        for &hash in hashes {
-            self.find(hash, |_| true).into_iter().for_each(&touch);
+        black_box(homes[..hashes.len()].iter().fold(EMPTY, |all, slot| all | slot.load(Relaxed)));
+
+        let mut likely = [Id::default(); ROWS_AT_ONCE];
+        let mut count = 0;
+        for id in hashes.iter().filter_map(|&hash| self.find(hash, |_| true)) {
+            likely[count] = id;
+            count += 1;
         }
+        likely[..count].iter().copied().for_each(touch);
     }
 
     #[inline]

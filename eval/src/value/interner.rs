@@ -127,9 +127,7 @@ impl Interner {
     #[inline]
     pub fn id(&self, value: Value) -> Id {
         match value {
-            Value::Int(number) if (0..i64::from(self.inline_limit.load(Relaxed))).contains(&number) => {
-                Id(number as u32)
-            }
+            Value::Int(number) if self.is_inline(number) => Id(number as u32),
             Value::String(id)
             | Value::Name(id)
             | Value::Node(id)
@@ -142,6 +140,12 @@ impl Interner {
             Value::Time(nanos) => self.intern(Entry::Time(nanos)),
             Value::Duration(nanos) => self.intern(Entry::Duration(nanos)),
         }
+    }
+
+    /// Whether the integer is its own id.
+    #[inline]
+    pub(super) fn is_inline(&self, number: i64) -> bool {
+        (0..i64::from(self.inline_limit.load(Relaxed))).contains(&number)
     }
 
     /// The value of an id.

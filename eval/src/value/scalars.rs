@@ -28,15 +28,6 @@ impl Number {
     }
 
     #[inline]
-    pub fn of(value: Value) -> Option<Self> {
-        match value {
-            Value::Int(number) => Some(Number::integer(number)),
-            Value::Float(number) => Some(Number::float(number)),
-            _ => None,
-        }
-    }
-
-    #[inline]
     pub fn value(self) -> Value {
         if self.is_float {
             Value::Float(f64::from_bits(self.bits))
@@ -86,8 +77,13 @@ impl Interner {
     }
 
     pub(super) fn number_id(&self, number: Number) -> Id {
+        self.hashed_number_id(number, self.hash(number))
+    }
+
+    #[inline]
+    pub(super) fn hashed_number_id(&self, number: Number, hash: u64) -> Id {
         let is_same = |&number: &Number, id: Id| id.0 >= FIRST_NUMBER && self.number(id) == number;
-        self.ids.find_or_insert(self.hash(number), number, is_same, |number| {
+        self.ids.find_or_insert(hash, number, is_same, |number| {
             let first = if number.is_float { FIRST_FLOAT } else { FIRST_NUMBER };
             id_at(first, self.numbers[usize::from(number.is_float)].push(number.bits))
         })

@@ -1,6 +1,7 @@
 //! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark`,
 //! `iteration` and `probabilistic::misuses` come earlier, because belief blocks must know what became of the clauses.
 
+mod copies;
 mod emptiness;
 mod inlining;
 mod inputs;
@@ -84,6 +85,9 @@ pub fn run(
     inlining::rewrite(compiled);
     interval_guards::add(Arc::make_mut(&mut compiled.ir));
     joins::rewrite(compiled, catalog, request.explains);
+    if !request.explains && !request.is_interactive {
+        copies::propagate(compiled);
+    }
     Ok(in_order(diagnostics))
 }
 

@@ -90,9 +90,8 @@ impl Machine<'_> {
             Operand::Value(register) => *frame.values(register),
             Operand::Id(register) => {
                 let ids = frame.ids(register);
-                self.interner.prefetch_texts(&ids[..frame.len()]);
                 let mut values = [Packed::NULL; ROWS];
-                (0..frame.len()).for_each(|row| values[row] = Packed::of_id(ids[row], self.interner));
+                Packed::of_ids(&ids[..frame.len()], &mut values, self.interner);
                 values
             }
         }

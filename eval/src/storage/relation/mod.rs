@@ -179,10 +179,7 @@ impl Relation {
     #[inline]
     pub(crate) fn flat(&self) -> Option<&Cells> {
         let Form::Supplied(batches, bag) = &self.form else { return self.cells() };
-        Some(bag.get_or_init(|| {
-            let ids = batches.iter().flat_map(|batch| batch.iter().map(|id| id.0));
-            Cells::new(Keys::list_of(self.arity(), ids, self.size()), 0)
-        }))
+        Some(bag.get_or_init(|| Cells::new(Keys::list_of(self.arity(), batches, self.size()), 0)))
     }
 
     /// The cells, to change. Views would go stale, so they are dropped.

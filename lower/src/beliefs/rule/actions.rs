@@ -5,6 +5,7 @@ use bgl_base::limits::FORCED;
 use bgl_ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write, intrinsics};
 use bgl_lang::ast::{self, ActionKind, Ident, NodeRef, Outcome, Subject};
 
+use super::unchosen::Unchosen;
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::{Binding, EdgeVariable, Lowerer, Type, build};
 
@@ -12,6 +13,7 @@ use crate::beliefs::expr::{Binding, EdgeVariable, Lowerer, Type, build};
 pub(super) struct Actions<'l, 'a, 'c, 'm> {
     pub lowerer: &'l mut Lowerer<'a, 'c, 'm>,
     list: Vec<Action>,
+    unchosen: Vec<Unchosen>,
     /// The statement at hand.
     pub span: Span,
 }
@@ -24,13 +26,26 @@ pub(super) enum Element {
 }
 
 impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
-    pub fn lower(lowerer: &'l mut Lowerer<'a, 'c, 'm>, statements: &[ast::Action]) -> Vec<Action> {
-        let mut actions = Actions { span: lowerer.owner.span, lowerer, list: Vec::new() };
+    pub fn new(lowerer: &'l mut Lowerer<'a, 'c, 'm>, span: Span) -> Self {
+        Actions { lowerer, list: Vec::new(), unchosen: Vec::new(), span }
+    }
+
+    pub fn lower(
+        lowerer: &'l mut Lowerer<'a, 'c, 'm>,
+        statements: &[ast::Action],
+    ) -> (Vec<Action>, Vec<Unchosen>) {
+        let span = lowerer.owner.span;
+        let mut actions = Actions::new(lowerer, span);
         for statement in statements {
             actions.span = statement.span;
             actions.statement(&statement.kind);
         }
-        actions.list
+        actions.finish()
+    }
+
+    /// The actions, and those of them that observe an edge of the pattern `unchosen`.
+    pub fn finish(self) -> (Vec<Action>, Vec<Unchosen>) {
+        (self.list, self.unchosen)
     }
 
     fn statement(&mut self, statement: &ActionKind) -> Option<()> {
@@ -72,11 +87,15 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
             }
             (Outcome::Mode(mode), Subject::Variable(name)) => {
                 let edge = self.lowerer.edge_variable(name)?;
-                self.observe_edge(&edge, mode)
+                let place = self.list.len();
+                if self.observe_edge(&edge, mode)? == EdgeMode::Unchosen {
+                    self.unchosen.push(Unchosen { place, edge, span: self.span });
+                }
+                Some(())
             }
             (Outcome::Mode(mode), Subject::Edge(literal)) => {
                 let edge = self.edge_literal(literal)?;
-                self.observe_edge(&edge, mode)
+                self.observe_edge(&edge, mode).map(drop)
             }
             (Outcome::Mode(mode), Subject::Node(_)) => {
                 self.lowerer.refuse(mode.span, format!("only an edge can be observed `{mode}`"))

@@ -17,11 +17,11 @@ impl Actions<'_, '_, '_, '_> {
         self.change_edge(&edge, change, &Ident { text: keyword.into(), span: self.span })
     }
 
-    /// `observe e present` and the like.
-    pub(super) fn observe_edge(&mut self, edge: &EdgeVariable, mode: &Ident) -> Option<()> {
+    /// `observe e present` and the like. Tells what the mode means.
+    pub(super) fn observe_edge(&mut self, edge: &EdgeVariable, mode: &Ident) -> Option<EdgeMode> {
         let change = EdgeMode::named(mode, &self.lowerer.model.edge_types[edge.edge_type]);
         let change = self.lowerer.check(change)?;
-        self.change_edge(edge, change, mode)
+        self.change_edge(edge, change, mode).map(|()| change)
     }
 
     fn change_edge(&mut self, edge: &EdgeVariable, change: EdgeMode, word: &Ident) -> Option<()> {
@@ -102,10 +102,16 @@ impl Actions<'_, '_, '_, '_> {
             .lowerer
             .edge_test(edge.edge_type, oriented(competition.grouped_by, [Term::Var(group), Term::Any]));
         let count = aggregate("fn:count", Vec::new(), vec![members], self.span);
-        let rivals = Expr::Var(self.remember("Rivals", self.call(intrinsics::SUBTRACT, [count, float(1.0)])));
-        let has_rivals = Expr::compare(rivals.clone(), Comparison::Greater, float(0.0), self.span);
+        self.share_among_rivals(count).1
+    }
+
+    /// The number of rivals in a group of `size` edges, and the share of each.
+    pub(super) fn share_among_rivals(&mut self, size: Expr) -> (Var, Var) {
+        let rivals = self.remember("Rivals", self.call(intrinsics::SUBTRACT, [size, float(1.0)]));
+        let has_rivals = Expr::compare(Expr::Var(rivals), Comparison::Greater, float(0.0), self.span);
         self.require(has_rivals, "the only edge of a group cannot be `unchosen`");
-        self.remember("Share", self.call(intrinsics::DIVIDE, [float(1.0), rivals]))
+        let share = self.remember("Share", self.call(intrinsics::DIVIDE, [float(1.0), Expr::Var(rivals)]));
+        (rivals, share)
     }
 
     /// Creates an independent edge that is not there, with its attributes, all at their priors. A competing edge

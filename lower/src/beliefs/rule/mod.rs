@@ -4,6 +4,7 @@ mod actions;
 mod attributes;
 mod edges;
 pub(super) mod totals;
+mod unchosen;
 
 use bgl_base::Diagnostic;
 use bgl_ir::beliefs::{BeliefRule, Model};
@@ -33,10 +34,13 @@ pub(super) fn lower(
     let (matches, columns) = lower_matches(&mut lowerer, rule);
     let matching = std::mem::take(&mut lowerer.frame);
     bind_match(&mut lowerer, &matching, &columns);
-    let mut actions = Actions::lower(&mut lowerer, &rule.actions);
+    let (mut actions, unchosen) = Actions::lower(&mut lowerer, &rule.actions);
 
     let totals_are_read = lowerer.frame.reads_totals || (repeats && matching.reads_totals);
     let recomputed = if totals_are_read { Vec::new() } else { totals::postpone(&mut lowerer, &mut actions) };
+    if !repeats && !totals_are_read {
+        unchosen.iter().for_each(|it| unchosen::batch(&mut lowerer, it, matches, &mut actions));
+    }
     let order = (0..columns.len()).map(|column| SortKey { column, descending: false }).collect();
     let mut fold = lowerer.fold(matches, order, actions);
     fold.until_fixpoint = repeats;

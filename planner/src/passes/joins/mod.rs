@@ -2,16 +2,20 @@
 //! shows its rewrite. A join by comparison that has to list its pairs needs none: the join planner gives it an index.
 
 mod computed_keys;
+mod cycles;
 mod existence;
 mod extremes;
 mod failures;
 mod range_summaries;
 mod split;
+mod subgoals;
 
 use std::sync::Arc;
 
-use bgl_ir::{Atom, Body, Catalog, Compiled, Premise, Program, Relation, RelationId, Rule, Shape, Term, Var};
-use hashbrown::HashSet;
+use bgl_ir::{
+    Atom, Body, Catalog, Compiled, Expr, Premise, Program, Relation, RelationId, Rule, Shape, Term, Var,
+};
+use hashbrown::{HashMap, HashSet};
 
 use crate::passes::stratification;
 
@@ -25,31 +29,42 @@ struct Rewriter<'a> {
     /// For each relation that was there at the start, the place of its stratum and the number of its rules.
     strata: Vec<usize>,
     rule_counts: Vec<usize>,
+    /// The set of the keys of each keyed relation that has one.
+    key_sets: HashMap<RelationId, RelationId>,
 }
 
 /// If the program `explains`, each rule keeps the atoms that a proof shows.
 pub(super) fn rewrite(compiled: &mut Compiled, catalog: &dyn Catalog, explains: bool) {
-    // The evaluator follows the changes of a fold through the rules of its matches, as they are written.
-    let matches: HashSet<RelationId> = compiled.folds().map(|fold| fold.matches).collect();
+    // The evaluator follows the changes of a fixpoint through the rules of its matches, as they are written.
+    let followed: HashSet<RelationId> =
+        compiled.folds().filter(|fold| fold.until_fixpoint).map(|fold| fold.matches).collect();
     let program = Arc::make_mut(&mut compiled.ir);
     let count = program.relations.len();
     let mut rule_counts = vec![0; count];
     program.rules.iter().for_each(|rule| rule_counts[rule.head.relation.index()] += 1);
     let strata = program.stratum_of_each();
-    let mut rewriter = Rewriter { program, catalog, strata, rule_counts };
+    let mut rewriter = Rewriter { program, catalog, strata, rule_counts, key_sets: HashMap::new() };
     for place in 0..rewriter.program.rules.len() {
         let Rule { head, body, .. } = &rewriter.program.rules[place];
-        let is_open =
-            !body.ordered && !matches.contains(&head.relation) && body.premises.len() <= MOST_PREMISES;
-        if !is_open || body.atoms().count() < 2 {
+        if followed.contains(&head.relation) || body.premises.len() > MOST_PREMISES {
             continue;
         }
-        if !explains {
-            existence::rewrite(&mut rewriter, place);
-            extremes::rewrite(&mut rewriter, place);
-            range_summaries::rewrite(&mut rewriter, place);
+        let atom_count = body.atoms().count();
+        // These move the premises that can fail, which an ordered body does not allow.
+        if !body.ordered && atom_count >= 2 {
+            if !explains {
+                existence::rewrite(&mut rewriter, place);
+                extremes::rewrite(&mut rewriter, place);
+                range_summaries::rewrite(&mut rewriter, place);
+            }
+            computed_keys::rewrite(&mut rewriter, place);
         }
-        computed_keys::rewrite(&mut rewriter, place);
+        if !explains {
+            subgoals::rewrite(&mut rewriter, place);
+        }
+        if atom_count >= 3 && rewriter.reads_cells(place) {
+            cycles::rewrite(&mut rewriter, place, explains);
+        }
     }
     if rewriter.program.relations.len() > count {
         let errors = stratification::stratify(rewriter.program);
@@ -61,6 +76,21 @@ impl Rewriter<'_> {
     /// Whether the atom is part of the rule's own recursion. A new relation is if it was made for that purpose.
     fn is_recursive(&self, atom: &Atom, rule: &Rule) -> bool {
         self.strata.get(atom.relation.index()) == self.strata.get(rule.head.relation.index())
+    }
+
+    /// Whether the expression reads a relation of the rule's own recursion.
+    fn reads_recursion(&self, expr: &Expr, rule: &Rule) -> bool {
+        let mut is_read = false;
+        let body = Body { premises: vec![Premise::Test(expr.clone())], ordered: false };
+        let own = self.strata.get(rule.head.relation.index());
+        body.for_each_read(&mut |read, _| is_read |= self.strata.get(read.index()) == own);
+        is_read
+    }
+
+    /// Whether the rule at this place has an atom of a keyed relation.
+    fn reads_cells(&self, place: usize) -> bool {
+        let mut atoms = self.program.rules[place].body.atoms();
+        atoms.any(|atom| matches!(self.program[atom.relation].shape, Shape::Keyed { .. }))
     }
 
     /// Adds a relation that serves the rule. Its columns are named after these variables, and then `more`.

@@ -133,7 +133,7 @@ pub(super) fn components(atoms: &[&Atom]) -> Vec<usize> {
 }
 
 /// The variables that the rule's own premises bind, unlike those of a body within it.
-fn scope(rule: &Rule) -> Vars {
+pub(super) fn scope(rule: &Rule) -> Vars {
     let targets = rule.body.premises.iter().filter_map(Premise::target);
     rule.body.atoms().flat_map(Atom::vars).chain(targets).collect()
 }
