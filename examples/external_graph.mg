@@ -11,7 +11,7 @@ Decl van(Origin, Destination, Days) descr [sqlite("libraries/libraries.db", "van
 ride(To, 1, Days) :- van("Alder", To, Days).
 ride(To, Rides, Days) :-
   ride(Stop, Before, SoFar), Before < 3, van(Stop, To, More), To != "Alder",
-  Rides = fn:plus(Before, 1), Days = fn:plus(SoFar, More).
+  Rides = Before + 1, Days = SoFar + More.
 soonest(Library, Days) :- ride(Library, _, Each) |> do fn:group_by(Library), let Days = fn:min(Each).
 
 # Two libraries whose vans go to the same place could share one.

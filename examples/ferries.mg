@@ -12,7 +12,7 @@ ferry("North Light", "Seal Bay", 45).
 # Of all the times for one island only the least is kept, so the recursion ends although the routes form a loop.
 Decl fastest(Island, Minutes) descr [fundep([Island], [Minutes]), merge([Minutes], "fn:min")].
 fastest("Harbour", 0).
-fastest(To, Total) :- fastest(From, SoFar), ferry(From, To, Minutes), Total = fn:plus(SoFar, Minutes).
+fastest(To, Total) :- fastest(From, SoFar), ferry(From, To, Minutes), Total = SoFar + Minutes.
 
 cut_off(Island) :- ferry(Island, _, _), !fastest(Island, _).
 

@@ -17,7 +17,7 @@ tally(Question, Most, All) :-
 
 # The confidence is the winner's share of the cues, with one more kept back for doubt. A tie gives several desks.
 route(Question, Desk, Confidence) :-
-  tally(Question, Most, All), votes(Question, Desk, Most), Confidence = fn:float_div(Most, fn:plus(All, 1)).
+  tally(Question, Most, All), votes(Question, Desk, Most), Confidence = Most / (All + 1).
 route(Question, /reception, 0.1) :- !mentions(Question, _, _).
 
 route("I was charged twice: can I have a refund?", Desk, Confidence)?

@@ -3,6 +3,7 @@
 mod beliefs;
 mod datalog;
 mod goals;
+mod growth;
 mod intervals;
 mod large;
 mod length;
@@ -17,6 +18,7 @@ mod sampling;
 mod scaling;
 mod server;
 mod startup;
+mod tables;
 mod updates;
 
 use clap::ValueEnum;
@@ -46,6 +48,10 @@ pub enum Suite {
     Beliefs,
     /// Evidence from a CSV file, against DuckDB
     Loading,
+    /// Everyday queries on a CSV file, against DuckDB
+    Tables,
+    /// Queries that a nested loop would make quadratic, on inputs that grow tenfold
+    Growth,
     /// Belief flows on inputs that grow tenfold
     Scaling,
     /// Programs whose text grows tenfold
@@ -82,6 +88,8 @@ impl Suite {
             Suite::Repl => ("REPL and proofs", repl::run(harness)),
             Suite::Beliefs => ("Beliefs", Vec::from_iter(beliefs::run(harness))),
             Suite::Loading => ("Loading", Vec::from_iter(loading::run(harness))),
+            Suite::Tables => ("Tables", tables::run(harness)),
+            Suite::Growth => ("Growth", growth::run(harness)),
             Suite::Scaling => ("Scaling", scaling::run(harness)),
             Suite::Length => ("Long programs", length::run(harness)),
             Suite::Reliability => ("Reliability", reliability::run(harness)),

@@ -46,6 +46,8 @@ pub struct Domain {
     real_share: usize,
     /// Whether a rule may make a call that fails.
     pub may_fail: bool,
+    /// Whether a body may have parentheses and aggregates in braces.
+    pub has_subqueries: bool,
 }
 
 impl Domain {
@@ -79,7 +81,16 @@ impl Domain {
         let (numbers, number_share) = if style == 0 { (count, 100) } else { (dice.within(2..=9), 25) };
         let real_share = dice.pick(&[0, 0, 50, 100]);
         let number_share = number_share.max(real_share * 3 / 4);
-        Domain { scale, ids, numbers, has_ordered_ids: style != 6, number_share, real_share, may_fail }
+        Domain {
+            scale,
+            ids,
+            numbers,
+            has_ordered_ids: style != 6,
+            number_share,
+            real_share,
+            may_fail,
+            has_subqueries: true,
+        }
     }
 
     pub fn sort(&self, dice: &mut Dice) -> Sort {

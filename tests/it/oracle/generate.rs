@@ -11,6 +11,19 @@ use super::value::Function;
 pub fn program(seed: u64, scale: Scale, may_fail: bool) -> (Program, Naive) {
     let mut dice = Dice(seed);
     let domain = Domain::new(&mut dice, scale, may_fail);
+    program_in(domain, dice)
+}
+
+/// The same with no parentheses or braces in its bodies, and no failures.
+pub fn flat_program(seed: u64, scale: Scale) -> (Program, Naive) {
+    let mut dice = Dice(seed);
+    let mut domain = Domain::new(&mut dice, scale, false);
+    domain.has_subqueries = false;
+    program_in(domain, dice)
+}
+
+fn program_in(domain: Domain, dice: Dice) -> (Program, Naive) {
+    let may_fail = domain.may_fail;
     let mut maker = ProgramMaker {
         dice,
         domain,

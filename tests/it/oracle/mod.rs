@@ -2,7 +2,7 @@
 //! `shapes` does the same for fixed rules on large data, and `beliefs` for the rules of belief graphs. `goals` asks
 //! only for some facts, `rewordings` writes the rules another way, and `intervals` adds time. `sessions`
 //! changes a program bit by bit, `prepared` runs one on changing facts, and `proofs` checks the explanations of its facts.
-//! `worlds` checks probabilities, and `watches` the dataflow back end.
+//! `windows` checks orders, `worlds` probabilities, and `watches` the dataflow back end.
 //!
 //! The seed is fixed. To search further, set `PROPTEST_CASES` and `PROPTEST_RNG_SEED`.
 
@@ -25,6 +25,7 @@ mod shrink;
 mod value;
 #[cfg(all(unix, feature = "cluster"))]
 mod watches;
+mod windows;
 mod worlds;
 
 use bgl::Options;

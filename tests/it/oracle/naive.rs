@@ -9,7 +9,7 @@ use super::value::{Function, Row, Value};
 /// The value of each variable that has one.
 type Binding = [Option<Value>; MOST_VARIABLES];
 
-pub const MOST_VARIABLES: usize = 28;
+pub const MOST_VARIABLES: usize = 32;
 
 /// The facts so far. A step that gives `None` was too much work, or was given an unsafe rule.
 #[derive(Clone, Default)]
@@ -163,8 +163,52 @@ impl Naive {
                     }
                 }
             }
+            Premise::Group(alternatives, shared) => {
+                let solutions = self.solve_within(alternatives, &bindings)?;
+                for binding in bindings {
+                    let found = solutions.get(&binding).into_iter().flatten();
+                    let extended = found.map(|solution| {
+                        let mut extended = binding;
+                        shared.iter().for_each(|&var| extended[var] = solution[var]);
+                        extended
+                    });
+                    kept.extend(extended.collect::<HashSet<_>>());
+                }
+            }
+            Premise::NegatedGroup(alternatives) => {
+                let solutions = self.solve_within(alternatives, &bindings)?;
+                kept.extend(bindings.into_iter().filter(|binding| !solutions.contains_key(binding)));
+            }
+            Premise::Aggregate(var, reducer, body) => {
+                let solutions = self.solve_within(std::slice::from_ref(body), &bindings)?;
+                for mut binding in bindings {
+                    let result =
+                        solutions.get(&binding).map_or(Some(Value::Int(0)), |rows| reduce(*reducer, rows))?;
+                    kept.extend((*binding[*var].get_or_insert(result) == result).then_some(binding));
+                }
+            }
         }
         Some(kept)
+    }
+
+    /// The solutions of the alternatives, for each of the bindings that has any.
+    fn solve_within(
+        &mut self,
+        alternatives: &[Vec<Premise>],
+        bindings: &[Binding],
+    ) -> Option<HashMap<Binding, Vec<Binding>>> {
+        let distinct = Vec::from_iter(bindings.iter().copied().collect::<HashSet<_>>());
+        let mut solutions: HashMap<Binding, Vec<Binding>> = HashMap::new();
+        for premises in alternatives {
+            let found = premises
+                .iter()
+                .try_fold(distinct.clone(), |so_far, premise| self.satisfy(premise, so_far))?;
+            for solution in found {
+                let outer = std::array::from_fn(|var| distinct[0][var].and(solution[var]));
+                solutions.entry(outer).or_default().push(solution);
+            }
+        }
+        Some(solutions)
     }
 
     /// Visits each binding with its extensions: one for each row that matches the atom.
@@ -215,26 +259,30 @@ fn group(grouping: &Grouping, bindings: Vec<Binding>) -> Option<Vec<Option<Bindi
             .or_default()
             .push(binding);
     }
-    let reduce = |mut members: Vec<Binding>| {
+    let with_results = |members: Vec<Binding>| {
+        let mut binding = members[0];
         for &(result, reducer) in &grouping.lets {
-            let fold = |function: Function, var: usize| {
-                members[1..]
-                    .iter()
-                    .try_fold(members[0][var]?, |so_far, member| function.apply(so_far, member[var]?))
-            };
-            members[0][result] = Some(match reducer {
-                Reducer::Count => Value::Int(members.len() as i64),
-                Reducer::CountDistinct(var) => {
-                    Value::Int(members.iter().map(|member| member[var]).collect::<HashSet<_>>().len() as i64)
-                }
-                Reducer::Sum(var) => fold(Function::Plus, var)?,
-                Reducer::Min(var) => fold(Function::Min, var)?,
-                Reducer::Max(var) => fold(Function::Max, var)?,
-            });
+            binding[result] = Some(reduce(reducer, &members)?);
         }
-        Some(members[0])
+        Some(binding)
     };
-    Some(groups.into_values().map(reduce).collect())
+    Some(groups.into_values().map(with_results).collect())
+}
+
+/// There is at least one member.
+fn reduce(reducer: Reducer, members: &[Binding]) -> Option<Value> {
+    let fold = |function: Function, var: usize| {
+        members[1..].iter().try_fold(members[0][var]?, |so_far, member| function.apply(so_far, member[var]?))
+    };
+    match reducer {
+        Reducer::Count => Some(Value::Int(members.len() as i64)),
+        Reducer::CountDistinct(var) => {
+            Some(Value::Int(members.iter().map(|member| member[var]).collect::<HashSet<_>>().len() as i64))
+        }
+        Reducer::Sum(var) => fold(Function::Plus, var),
+        Reducer::Min(var) => fold(Function::Min, var),
+        Reducer::Max(var) => fold(Function::Max, var),
+    }
 }
 
 fn value(term: &Term, binding: &Binding) -> Option<Value> {

@@ -40,6 +40,11 @@ pub enum Premise {
     Compare(Term, &'static str, Term),
     /// Binds the variable, or tests it.
     Equate(usize, Term),
+    /// Alternatives in parentheses. Of their new variables, the rest of the rule has only the one that is given.
+    Group(Vec<Vec<Premise>>, Option<usize>),
+    NegatedGroup(Vec<Vec<Premise>>),
+    /// Binds the variable to a count or a sum over a body in braces.
+    Aggregate(usize, Reducer, Vec<Premise>),
 }
 
 #[derive(Clone, Debug)]
@@ -96,6 +101,10 @@ fn variables(numbers: impl IntoIterator<Item = usize>) -> String {
     listed(numbers.into_iter().map(Term::Var))
 }
 
+fn either(alternatives: &[Vec<Premise>]) -> String {
+    alternatives.iter().map(listed).collect::<Vec<_>>().join("; ")
+}
+
 pub fn stated(predicate: &str, rows: &[Row]) -> String {
     rows.iter().map(|row| format!(" {predicate}({}).", listed(row))).collect()
 }
@@ -150,6 +159,11 @@ impl Display for Premise {
             Premise::Negated(atom) => write!(out, "!{atom}"),
             Premise::Compare(left, operator, right) => write!(out, "{left} {operator} {right}"),
             Premise::Equate(var, term) => write!(out, "V{var} = {term}"),
+            Premise::Group(alternatives, _) => write!(out, "({})", either(alternatives)),
+            Premise::NegatedGroup(alternatives) => write!(out, "!({})", either(alternatives)),
+            Premise::Aggregate(var, reducer, body) => {
+                write!(out, "V{var} = {reducer} {{ {} }}", listed(body))
+            }
         }
     }
 }
@@ -166,7 +180,17 @@ impl Display for Term {
             Term::Var(var) => write!(out, "V{var}"),
             Term::Constant(value) => write!(out, "{value}"),
             Term::Wildcard => write!(out, "_"),
-            Term::Call(function, arguments) => write!(out, "{function}({})", listed(arguments.iter())),
+            Term::Call(function, arguments) => {
+                let [left, right] = arguments.each_ref().map(Term::to_string);
+                // About half of the calls that have an infix form are written in it.
+                let is_infix = left.bytes().chain(right.bytes()).fold(0, |all, byte| all ^ byte) % 2 == 0;
+                match function {
+                    Function::Plus if is_infix => write!(out, "({left} + {right})"),
+                    Function::Minus if is_infix => write!(out, "({left} - {right})"),
+                    Function::Mult if is_infix => write!(out, "({left} * {right})"),
+                    _ => write!(out, "{function}({left}, {right})"),
+                }
+            }
         }
     }
 }

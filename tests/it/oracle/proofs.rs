@@ -29,7 +29,7 @@ proptest! {
 }
 
 fn check_program(seed: u64, scale: Scale) -> Result<(), TestCaseError> {
-    let (program, facts) = generate::program(seed, scale, false);
+    let (program, facts) = generate::flat_program(seed, scale);
     let mut dice = Dice(!seed);
     let text = program.text(stated);
     let mut session = Data::default().session(&text, Options::new().threads(dice.pick(&[1, 4]))).unwrap();

@@ -8,7 +8,7 @@ use super::domain::Scale;
 use super::engine::disagreement;
 use super::goals::Asking;
 use super::naive::MOST_VARIABLES;
-use super::program::{Atom, Premise, Reducer, Rule, Term, stated};
+use super::program::{Premise, Reducer, Rule, Term, stated};
 use super::{config, generate};
 
 fn reorder(rule: &mut Rule, dice: &mut Dice) {
@@ -23,6 +23,8 @@ fn repeat(rule: &mut Rule, dice: &mut Dice) {
         let premises = body.iter().map(|(premise, _)| premise);
         let choices: Vec<&Premise> = premises
             .filter(|premise| !matches!(premise, Premise::Atom(atom) if atom.terms.iter().any(is_wildcard)))
+            // Two copies would share the variables that are local to one.
+            .filter(|premise| !matches!(premise, Premise::Group(..) | Premise::NegatedGroup(_)))
             .collect();
         if let Some(premise) = dice.pick_any(&choices).cloned() {
             body.push((premise, dice.below(100)));
@@ -34,31 +36,44 @@ fn rename(rule: &mut Rule, dice: &mut Dice) {
     let mut names: Vec<usize> = (0..MOST_VARIABLES).collect();
     dice.shuffle(&mut names);
     let var = |var: &mut usize| *var = names[*var];
-    let atom = |atom: &mut Atom| atom.terms.iter_mut().for_each(|term| each_variable(term, &var));
-    atom(&mut rule.head);
-    for (premise, _) in rule.bodies.iter_mut().flatten() {
-        match premise {
-            Premise::Atom(inner) | Premise::Negated(inner) => atom(inner),
-            Premise::Compare(left, _, right) => {
-                [left, right].into_iter().for_each(|side| each_variable(side, &var))
-            }
-            Premise::Equate(target, value) => {
-                var(target);
-                each_variable(value, &var);
-            }
-        }
-    }
+    rule.head.terms.iter_mut().for_each(|term| each_variable(term, &var));
+    rule.bodies.iter_mut().flatten().for_each(|(premise, _)| each_of_premise(premise, &var));
     let Some(grouping) = &mut rule.grouping else { return };
     grouping.keys.iter_mut().for_each(var);
     for (result, reducer) in &mut grouping.lets {
         var(result);
-        if let Reducer::CountDistinct(input)
-        | Reducer::Sum(input)
-        | Reducer::Min(input)
-        | Reducer::Max(input) = reducer
-        {
-            var(input);
+        each_of_reducer(reducer, &var);
+    }
+}
+
+fn each_of_premise(premise: &mut Premise, visit: &impl Fn(&mut usize)) {
+    match premise {
+        Premise::Atom(atom) | Premise::Negated(atom) => {
+            atom.terms.iter_mut().for_each(|term| each_variable(term, visit))
         }
+        Premise::Compare(left, _, right) => {
+            [left, right].into_iter().for_each(|side| each_variable(side, visit))
+        }
+        Premise::Equate(target, value) => {
+            visit(target);
+            each_variable(value, visit);
+        }
+        Premise::Group(alternatives, _) | Premise::NegatedGroup(alternatives) => {
+            alternatives.iter_mut().flatten().for_each(|inner| each_of_premise(inner, visit))
+        }
+        Premise::Aggregate(target, reducer, body) => {
+            visit(target);
+            each_of_reducer(reducer, visit);
+            body.iter_mut().for_each(|inner| each_of_premise(inner, visit));
+        }
+    }
+}
+
+fn each_of_reducer(reducer: &mut Reducer, visit: &impl Fn(&mut usize)) {
+    if let Reducer::CountDistinct(input) | Reducer::Sum(input) | Reducer::Min(input) | Reducer::Max(input) =
+        reducer
+    {
+        visit(input);
     }
 }
 

@@ -1,5 +1,8 @@
 //! Random rules.
 
+mod joins;
+mod subqueries;
+
 use super::dice::Dice;
 use super::domain::{Domain, Scale, Sort};
 use super::naive::MOST_VARIABLES;
@@ -37,12 +40,19 @@ impl<'a> RuleMaker<'a> {
 
     /// A rule that reads only earlier layers, and so may aggregate.
     pub fn base_rule(mut self, head: usize) -> Rule {
-        self.add_body(None);
+        if self.dice.percent(15) {
+            self.add_join_without_shared_variable();
+        } else {
+            self.add_body(None);
+        }
         let grouping = self.dice.percent(25).then(|| self.grouping());
         self.finish(head, grouping)
     }
 
     pub fn recursive_rule(mut self, head: usize) -> Rule {
+        if let Some(rule) = self.dice.percent(25).then(|| self.closure_rule(head)).flatten() {
+            return rule;
+        }
         self.add_body(Some(head));
         self.finish(head, None)
     }
@@ -87,6 +97,9 @@ impl<'a> RuleMaker<'a> {
                 3..6 => self.add_comparison(),
                 _ => self.add_equation(),
             }
+        }
+        if self.schema.domain.has_subqueries && self.dice.percent(20) {
+            self.add_subquery();
         }
         if self.schema.domain.may_fail && self.dice.percent(35) {
             self.add_failing_equation();
