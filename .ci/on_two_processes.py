@@ -15,7 +15,8 @@ from collections import Counter
 from pathlib import Path
 
 REFUSAL = re.compile(
-    r"error: (a path query|the uncertain|the external predicate|negating or aggregating|`--given`|`--why-not`)"
+    r"error: (a path query|the uncertain|the external predicate|negating or aggregating"
+    r"|`converge`|`--given`|`--why-not`|`--order-by`|`--limit`)"
     r".* is not supported by `--hosts`"
 )
 # So that a back end which refuses more than it did cannot pass.

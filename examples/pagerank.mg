@@ -1,6 +1,6 @@
 # PageRank: a page matters if pages that matter link to it.
 
-link(/home, /docs). link(/home, /blog). link(/blog, /docs). link(/docs, /home). link(/old, /home).
+link(/home, /docs).  link(/home, /blog).  link(/blog, /docs).  link(/docs, /home).  link(/old, /home).
 
 page(P) :- link(P, _); link(_, P).
 degree(P, D) :- page(P), D = fn:count() { link(P, _) }.

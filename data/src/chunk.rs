@@ -19,7 +19,7 @@ use super::locale::Locale;
 use super::quotes::Quoting;
 use super::scan::Scanner;
 use super::source::Source;
-use super::{ColumnType, Problem, Request};
+use super::{Column, ColumnType, Problem, Request};
 
 /// The rows that start within one range of the text.
 #[derive(Debug, Default)]
@@ -187,7 +187,7 @@ impl<'a> Reader<'a> {
                 for (column, (&place, wanted)) in
                     self.layout.places.iter().zip(&self.request.columns).enumerate()
                 {
-                    chunk.add_cell(self, row, place, column, wanted.kind, memo);
+                    chunk.add_cell(self, row, place, column, wanted, memo);
                 }
             }
         }
@@ -202,9 +202,10 @@ impl<'a> Chunk<'a> {
         row: &Scanner<'a>,
         place: usize,
         column: usize,
-        kind: ColumnType,
+        wanted: &Column,
         memo: &mut Memo<'a>,
     ) {
+        let kind = wanted.kind;
         if matches!(kind, ColumnType::Any | ColumnType::Integer | ColumnType::Numeric)
             && let Some(code) = Code::of_digits(row.written(place))
             && (reader.request.declared.missing.is_empty()
@@ -223,6 +224,7 @@ impl<'a> Chunk<'a> {
                 self.gaps[column].add(row.range(place));
                 Context::Gap(column as u32)
             }
+            _ if reader.dialect.style != Style::Workbook && wanted.is_unjoined => Context::Unjoined(kind),
             _ if reader.dialect.style != Style::Workbook => Context::Type(kind),
             _ if !row.written(place).starts_with(b"\"") => Context::Stored(kind),
             ColumnType::Any => Context::Type(ColumnType::String),

@@ -7,18 +7,20 @@ use bgl_eval::{Id, Interner, Value};
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
+use super::ColumnType;
 use super::cell::{self, Meaning};
 use super::locale::Locale;
-use super::{ColumnType, spellings};
+use super::spellings::SpelledFloats;
 
 /// Stands for a cell's value: a small whole number, or a place in one of the lists of [`Values`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Code(u32);
 
 impl Code {
-    const FIRST_STRING: u32 = 1 << 30;
-    const FIRST_SCALAR: u32 = 2 << 30;
-    const FIRST_OTHER: u32 = 3 << 30;
+    const FIRST_STRING: u32 = 1 << 29;
+    const FIRST_SCALAR: u32 = 2 << 29;
+    const FIRST_COPY: u32 = 3 << 29;
+    const FIRST_OTHER: u32 = 4 << 29;
 
     /// The code of up to eight plain digits.
     #[inline]
@@ -33,6 +35,8 @@ impl Code {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Context {
     Type(ColumnType),
+    /// The same, in a column that nothing joins on.
+    Unjoined(ColumnType),
     Gap(u32),
     /// The declaration names it as a missing value.
     Missing,
@@ -48,8 +52,9 @@ pub(super) struct Values<'a> {
     strings: Vec<&'a str>,
     /// Numbers, times and the like.
     scalars: Vec<Value>,
-    /// For each scalar, its [fingerprint](spellings::fingerprint) if it is a float in a column of no type.
-    spellings: Vec<u32>,
+    /// The floats of the columns that nothing joins on.
+    copies: Vec<f64>,
+    pub spelled: SpelledFloats,
     others: Vec<(Cow<'a, str>, Meaning)>,
 }
 
@@ -57,6 +62,7 @@ pub(super) struct Values<'a> {
 pub(super) struct Ids {
     strings: Vec<Id>,
     scalars: Vec<Id>,
+    copies: Vec<Id>,
     others: Vec<Id>,
 }
 
@@ -70,15 +76,21 @@ impl<'a> Values<'a> {
         locale: Locale,
     ) -> Result<Code, &'static str> {
         let meaning = match context {
-            Context::Type(kind) => cell::meaning(&text, kind, locale)?,
+            Context::Type(kind) | Context::Unjoined(kind) => cell::meaning(&text, kind, locale)?,
             Context::Stored(ColumnType::Any) => cell::stored(&text),
             Context::Stored(kind) => cell::meaning(&text, kind, Locale::PLAIN)?,
             Context::Missing => Meaning::Missing,
             Context::Gap(column) => Meaning::Gap(column as usize),
         };
+        if let Meaning::Float(number) = meaning {
+            if matches!(context, Context::Type(ColumnType::Any) | Context::Unjoined(ColumnType::Any)) {
+                self.spelled.add(number, &text);
+            }
+            if matches!(context, Context::Unjoined(_)) {
+                return Ok(push(&mut self.copies, number, Code::FIRST_COPY));
+            }
+        }
         if let Some(scalar) = meaning.scalar() {
-            let is_inferred = matches!((scalar, context), (Value::Float(_), Context::Type(ColumnType::Any)));
-            self.spellings.push(if is_inferred { spellings::fingerprint(&text) } else { spellings::NONE });
             return Ok(push(&mut self.scalars, scalar, Code::FIRST_SCALAR));
         }
         Ok(match (text, meaning) {
@@ -107,12 +119,6 @@ impl<'a> Values<'a> {
         self.others.iter().any(|(_, meaning)| matches!(meaning, Meaning::Gap(_)))
     }
 
-    /// The id and the fingerprint of each float in a column of no type.
-    pub fn inferred_floats(&self, ids: &Ids) -> impl Iterator<Item = (Id, u32)> {
-        let all = ids.scalars.iter().copied().zip(self.spellings.iter().copied());
-        all.filter(|&(_, fingerprint)| fingerprint != spellings::NONE)
-    }
-
     /// A gap is taken to be the missing value.
     pub fn intern(&self, interner: &Interner) -> Ids {
         let id_of = |(text, meaning): &(Cow<str>, Meaning)| match *meaning {
@@ -122,6 +128,7 @@ impl<'a> Values<'a> {
         Ids {
             strings: interner.string_ids(&self.strings),
             scalars: interner.value_ids(&self.scalars),
+            copies: interner.float_copies(&self.copies),
             others: self.others.iter().map(id_of).collect(),
         }
     }
@@ -140,7 +147,8 @@ impl Ids {
         match code {
             ..Code::FIRST_STRING => interner.id(Value::Int(code.into())),
             Code::FIRST_STRING..Code::FIRST_SCALAR => self.strings[place],
-            Code::FIRST_SCALAR..Code::FIRST_OTHER => self.scalars[place],
+            Code::FIRST_SCALAR..Code::FIRST_COPY => self.scalars[place],
+            Code::FIRST_COPY..Code::FIRST_OTHER => self.copies[place],
             Code::FIRST_OTHER.. => self.others[place],
         }
     }
@@ -177,7 +185,9 @@ impl<'a> Memo<'a> {
     ) -> Result<Code, E> {
         let is_cheap =
             |kind: ColumnType| kind.is_number() || matches!(kind, ColumnType::Any | ColumnType::String);
-        if self.waste[column] > Self::MOST_WASTE && matches!(context, Context::Type(kind) if is_cheap(kind)) {
+        if self.waste[column] > Self::MOST_WASTE
+            && matches!(context, Context::Type(kind) | Context::Unjoined(kind) if is_cheap(kind))
+        {
             return parse(text);
         }
         let hash = self.hasher.hash_one((text.as_bytes(), context)) as u32;

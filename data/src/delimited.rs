@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
         guesses.extend(of_locale);
         let reader = Reader { source, dialect, request, layout, locale };
         let mut assembly = Assembly::default();
-        let chunks = reader.chunks(chunk_size, |cells, values| assembly.add(&cells, &values, interner))?;
+        let chunks = reader.chunks(chunk_size, |cells, values| assembly.add(&cells, values, interner))?;
         Ok(Parsed { reader, chunks, assembly, guesses })
     }
 }

@@ -35,6 +35,8 @@ pub struct Column {
     pub kind: ColumnType,
     /// The same in full, which tells what the parts of a value are.
     pub bound: Type,
+    /// Whether its floats may be [copies](bgl_eval::Interner::float_copies), since nothing joins on it.
+    pub is_unjoined: bool,
 }
 
 impl Column {
@@ -45,7 +47,7 @@ impl Column {
         } else {
             alternatives.pop().unwrap_or(Type::Any)
         };
-        Column { name: name.to_owned(), kind: ColumnType::of(&bound), bound }
+        Column { name: name.to_owned(), kind: ColumnType::of(&bound), bound, is_unjoined: false }
     }
 
     /// Whether nothing is declared of its cells.

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 use std::ops::ControlFlow;
 
 use bgl_base::Lint;
-use bgl_eval::{Id, Interner};
+use bgl_eval::RepeatFilter;
 use foldhash::fast::FixedState;
 use hashbrown::{HashMap, HashSet};
 
@@ -44,44 +44,68 @@ pub(super) fn warning(request: &Request, column: usize, [first, second]: [&str; 
     )
 }
 
-/// The fingerprint of no text.
-pub(super) const NONE: u32 = 0;
-
-/// A hash of a spelling, so that a large file's texts need not be kept or compared.
-#[inline]
-pub(super) fn fingerprint(text: &str) -> u32 {
-    (FixedState::default().hash_one(text) as u32).max(NONE + 1)
+/// The floats that one chunk has in columns of no type.
+#[derive(Debug, Default)]
+pub(super) struct SpelledFloats {
+    /// Those that are written in the [shortest](is_shortest) way.
+    shortest: Vec<u64>,
+    /// The others, each with a hash of its text, which spares keeping the text.
+    longer: Vec<(u64, u64)>,
 }
 
-/// Finds the floats that a delimited text spells in two ways, in any of its columns.
-#[derive(Default)]
-pub(super) struct Fingerprints {
-    /// The first fingerprint of each float, by its [place](Id::float_place).
-    first: Vec<u32>,
-    suspects: HashSet<u64>,
-}
-
-impl Fingerprints {
+impl SpelledFloats {
     #[inline]
-    pub fn add(&mut self, id: Id, fingerprint: u32, interner: &Interner) {
-        let Some(place) = id.float_place() else { return };
-        if place >= self.first.len() {
-            self.first.resize(place + 1, NONE);
+    pub fn add(&mut self, number: f64, text: &str) {
+        if is_shortest(text) {
+            self.shortest.push(key(number));
+        } else {
+            self.longer.push((key(number), FixedState::default().hash_one(text)));
         }
-        if self.first[place] == NONE {
-            self.first[place] = fingerprint;
-        } else if self.first[place] != fingerprint {
-            self.suspects.extend(interner.value(id).as_f64().map(key));
-        }
-    }
-
-    /// A warning for each column that has two spellings of one float.
-    pub fn warnings(&self, reader: &Reader) -> Vec<Problem> {
-        if self.suspects.is_empty() { Vec::new() } else { merged(reader, &self.suspects) }
     }
 }
 
-fn merged(reader: &Reader, suspects: &HashSet<u64>) -> Vec<Problem> {
+/// Whether a float's text has the form `12.5` or `12.0`, and so few digits that no other such text is the same float.
+#[inline]
+fn is_shortest(text: &str) -> bool {
+    const EXACT_DIGITS: usize = 15;
+    let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
+    let is_padded = digits.ends_with(b"0") && !digits.ends_with(b".0") || text == "-0.0";
+    let is_plain = || digits[0] != b'.' && digits.iter().all(|byte| (b'.'..=b'9').contains(byte));
+    digits.len() <= EXACT_DIGITS + 1 && !is_padded && is_plain()
+}
+
+/// The floats that are spelled in two ways, in any columns. One of the two is not the shortest.
+fn suspects(chunks: &[SpelledFloats]) -> HashSet<u64> {
+    let hash = |number: u64| FixedState::default().hash_one(number) as u32;
+    let longer = || chunks.iter().flat_map(|chunk| &chunk.longer);
+    let hashes: Vec<u32> = longer().map(|&(number, _)| hash(number)).collect();
+    let mut suspects = HashSet::new();
+    if hashes.is_empty() {
+        return suspects;
+    }
+    let filter = RepeatFilter::of(&hashes);
+    let mut shortest = HashSet::new();
+    for chunk in chunks {
+        shortest.extend(chunk.shortest.iter().copied().filter(|&number| filter.may_have(hash(number))));
+    }
+    let also_shortest = RepeatFilter::of(&Vec::from_iter(shortest.iter().copied().map(hash)));
+    let mut first_spellings = HashMap::new();
+    for (&(number, spelling), &hash) in longer().zip(&hashes) {
+        let differs =
+            filter.may_repeat(hash) && *first_spellings.entry(number).or_insert(spelling) != spelling;
+        if differs || also_shortest.may_have(hash) && shortest.contains(&number) {
+            suspects.insert(number);
+        }
+    }
+    suspects
+}
+
+/// A warning for each column of a delimited text that has two spellings of one float.
+pub(super) fn warnings(reader: &Reader, chunks: &[SpelledFloats]) -> Vec<Problem> {
+    let suspects = suspects(chunks);
+    if suspects.is_empty() {
+        return Vec::new();
+    }
     let columns = &reader.request.columns;
     let mut open: Vec<Option<Spellings>> =
         columns.iter().map(|column| column.is_untyped().then(Spellings::default)).collect();

@@ -7,7 +7,7 @@ use super::chunk::{Chunk, Reader, Tally};
 use super::chunk_values::{Code, Values};
 use super::problem::{Problem, counted};
 use super::source::Source;
-use super::spellings::Fingerprints;
+use super::spellings::{self, SpelledFloats};
 use super::{Request, suspects};
 
 /// What a file holds for a predicate.
@@ -47,11 +47,11 @@ pub(super) struct Assembly {
     rows: Vec<Id>,
     /// The place of each gap, and its id as text. Only the whole file can tell whether its column holds text.
     gaps: Vec<(usize, Id)>,
-    fingerprints: Fingerprints,
+    spelled: Vec<SpelledFloats>,
 }
 
 impl Assembly {
-    pub fn add(&mut self, cells: &[Code], values: &Values, interner: &Interner) {
+    pub fn add(&mut self, cells: &[Code], values: Values, interner: &Interner) {
         if values.has_gaps() {
             let gaps =
                 (self.rows.len()..).zip(cells).filter_map(|(place, &code)| Some((place, values.gap(code)?)));
@@ -59,18 +59,18 @@ impl Assembly {
         }
         let ids = values.intern(interner);
         self.rows.extend(cells.iter().map(|&code| ids.get(code, interner)));
-        values.inferred_floats(&ids).for_each(|(id, spelling)| self.fingerprints.add(id, spelling, interner));
+        self.spelled.push(values.spelled);
     }
 
     pub fn finish(self, reader: &Reader, chunks: &[Chunk], interner: &Interner) -> Table {
-        let Assembly { mut rows, gaps, fingerprints } = self;
+        let Assembly { mut rows, gaps, spelled } = self;
         let arity = reader.request.columns.len();
         let holds_numbers: Vec<bool> =
             (0..arity).map(|column| chunks.iter().all(|chunk| chunk.texts[column].count == 0)).collect();
         let mut warnings = Vec::from_iter(missing_values(reader, chunks, &holds_numbers));
         warnings.extend(empty_rows(reader, chunks));
         warnings.extend(suspects::all(reader, chunks, &rows, interner));
-        warnings.extend(fingerprints.warnings(reader));
+        warnings.extend(spellings::warnings(reader, &spelled));
         for (place, text) in gaps.into_iter().filter(|(place, _)| !holds_numbers[place % arity]) {
             rows[place] = text;
         }

@@ -76,7 +76,8 @@ impl Probe {
         let (bytecode, registers) = match &mut self.plan {
             Some(plan) => plan,
             None => {
-                let estimates = Estimates { sources, changing: &[], runs: 16.0 * self.runs as f64 };
+                let estimates =
+                    Estimates { sources, changing: &[], runs: 16.0 * self.runs as f64, is_kept: false };
                 let mut compiler = Compiler::new(context, estimates, variables, 0);
                 let bytecode = compiler.solutions(body, &self.given, &self.wanted);
                 let bytecode =

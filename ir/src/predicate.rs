@@ -42,6 +42,8 @@ pub struct Predicate {
     pub row_number: Option<usize>,
     /// The items of its `descr` that tell the host where its facts are and how to read them, such as `header(/false)`.
     pub descriptors: Vec<Descriptor>,
+    /// The columns whose values are only computed with, and are never compared by their ids.
+    pub unjoined: Vec<usize>,
     /// Whether a clause with a body derives it.
     pub has_rules: bool,
     /// Whether the program states facts of it.

@@ -7,6 +7,8 @@ static OF_PROGRAMS: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         include_str!("../../docs/builtins.md"),
         include_str!("../../docs/rules.md"),
         include_str!("../../docs/beliefs.md"),
+        // Its first table is of SQL's words.
+        include_str!("../../docs/analysis.md").split_once("\n## ").unwrap_or_default().1,
     ];
     pages.into_iter().flat_map(read).collect()
 });

@@ -110,11 +110,11 @@ pub struct Eval {
     pub format: Option<Format>,
 
     /// Sort the answers by this column, with `:desc` for the greatest first; repeatable
-    #[arg(long, value_name = "COLUMN[:desc]", value_parser = sort_column, conflicts_with = "hosts")]
+    #[arg(long, value_name = "COLUMN[:desc]", value_parser = sort_column)]
     pub order_by: Vec<(String, bool)>,
 
     /// Give only the first rows of each answer
-    #[arg(long, value_name = "N", conflicts_with_all = ["count", "hosts"])]
+    #[arg(long, value_name = "N", conflicts_with = "count")]
     pub limit: Option<usize>,
 
     /// Prove a fact or tell the story of a belief, in place of the results; repeatable

@@ -105,7 +105,12 @@ impl DataflowProgram {
         path: &Path,
     ) -> Result<FileRead<impl Iterator<Item = Row> + use<>>, Vec<Diagnostic>> {
         let interner = Interner::default();
-        let reading = Reading { interner: &interner, is_first_use: true, numbers_lines: false };
+        let reading = Reading {
+            interner: &interner,
+            is_first_use: true,
+            numbers_lines: false,
+            filled_once: Default::default(),
+        };
         let (mut tables, warnings) =
             reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
         let ids = Arc::new(tables.swap_remove(0).rows);

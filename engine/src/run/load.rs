@@ -1,13 +1,13 @@
 //! Reads data files into a database, several at once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bgl_base::{Lint, Severity, Span};
 use bgl_data::{self as data, Column, ColumnType, Declared, Problem, Request, Table};
 use bgl_eval::{Database, Id, Interner, Value};
-use bgl_ir::{Predicate, Type};
+use bgl_ir::{Predicate, RelationId, Type};
 use rayon::prelude::*;
 
 use super::Build;
@@ -31,14 +31,18 @@ pub(super) fn load<'p>(
 ) -> Result<Loaded<'p>, Vec<Diagnostic>> {
     let mut files = Vec::new();
     let mut problems = Vec::new();
+    let mut filled_once = HashSet::new();
     for &predicate in predicates {
         let paths = build.files.files_for(predicate, &build.sources);
         if paths.is_empty() && is_unfilled(predicate) && !is_given(&predicate.name) {
             problems.push((nothing_fills(predicate), predicate.span));
         }
+        if paths.len() == 1 && !is_given(&predicate.name) {
+            filled_once.insert(predicate.input);
+        }
         files.extend(paths.into_iter().map(|path| (predicate, path)));
     }
-    let reading = Reading { interner, is_first_use: true, numbers_lines: false };
+    let reading = Reading { interner, is_first_use: true, numbers_lines: false, filled_once };
     let (tables, warnings) = reading.read_all(&files, problems, &build.sources)?;
     let batches =
         files.iter().zip(tables).map(|((predicate, _), table)| (*predicate, Arc::new(table.rows))).collect();
@@ -57,6 +61,8 @@ pub(crate) struct Reading<'a> {
     pub is_first_use: bool,
     /// Whether to note the line of each row.
     pub numbers_lines: bool,
+    /// The relations whose only rows are those of one file. Their unjoined columns are read in a faster way.
+    pub filled_once: HashSet<RelationId>,
 }
 
 impl Reading<'_> {
@@ -97,8 +103,14 @@ impl Reading<'_> {
 }
 
 fn read(predicate: &Predicate, path: &Path, reading: &Reading<'_>) -> Result<Table, Vec<Problem>> {
-    let request = Request { numbers_lines: reading.numbers_lines, ..request(predicate)? };
-    data::read(path, &request, reading.interner)
+    let unjoined = if reading.filled_once.contains(&predicate.input) { &predicate.unjoined[..] } else { &[] };
+    let request = Request { numbers_lines: reading.numbers_lines, ..request(predicate, unjoined)? };
+    let mut table = data::read(path, &request, reading.interner)?;
+    // Numbered rows all differ.
+    if predicate.row_number.is_none() {
+        reading.interner.unify_repeated_rows(&mut table.rows, request.columns.len(), unjoined);
+    }
+    Ok(table)
 }
 
 /// Adds the column that `rownumber` names. The numbers go on from those of the predicate's earlier files.
@@ -129,11 +141,11 @@ fn refusal(message: String) -> Vec<Problem> {
     vec![Problem { severity: Severity::Error, message, hint: None, place: None }]
 }
 
-fn request(predicate: &Predicate) -> Result<Request, Vec<Problem>> {
+fn request(predicate: &Predicate, unjoined: &[usize]) -> Result<Request, Vec<Problem>> {
     let column = |(place, name): (usize, &String)| {
         let column = Column::new(name, predicate.bounds.iter().map(|bound| bound[place].clone()).collect());
         match place.checked_sub(predicate.arity()) {
-            None => column,
+            None => Column { is_unjoined: unjoined.contains(&place), ..column },
             Some(0) => Column { kind: ColumnType::Start, ..column },
             Some(_) => Column { kind: ColumnType::End, ..column },
         }

@@ -96,7 +96,12 @@ impl Session {
             }
         }
         let interner = &*self.store.interner;
-        let reading = Reading { interner, is_first_use: !self.cache.has_interned, numbers_lines: true };
+        let reading = Reading {
+            interner,
+            is_first_use: !self.cache.has_interned,
+            numbers_lines: true,
+            filled_once: Default::default(),
+        };
         self.cache.has_interned |= !unread.is_empty();
         let (tables, warnings) =
             reading.read_all(&unread, Vec::new(), &build.sources).map_err(Error::Data)?;

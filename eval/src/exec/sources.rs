@@ -119,6 +119,8 @@ pub(crate) struct Estimates<'a> {
     pub(crate) changing: &'a [RelationId],
     /// How many runs will share the cost of an index.
     pub(crate) runs: f64,
+    /// Whether the plan will also be used on the rows that a host supplies later.
+    pub(crate) is_kept: bool,
 }
 
 impl Estimates<'_> {
@@ -159,7 +161,7 @@ impl Estimates<'_> {
 impl Statistics for Estimates<'_> {
     fn has_repeats(&self, source: Source) -> bool {
         let relation = self.sources.get(source);
-        relation.len() < relation.size()
+        self.is_kept || relation.len() < relation.size()
     }
 
     fn profile(&self, source: Source) -> Profile {

@@ -182,7 +182,12 @@ impl<'c> RuleRunner<'c> {
         self.plans.all.retain(holds);
         // The longer a rule has been running, the more an index is worth to it.
         let runs = if self.delta.is_some() { round.number + EXPECTED_ROUNDS } else { 1 };
-        let estimates = Estimates { sources: round.sources, changing: round.changing, runs: runs as f64 };
+        let estimates = Estimates {
+            sources: round.sources,
+            changing: round.changing,
+            runs: runs as f64,
+            is_kept: self.kept_as.is_some(),
+        };
         let job = Job::new(self.context, self.rule, self.delta, set_column, estimates)?;
         let size_limits = sizes().map(|size| 3 * size + 64).collect();
         self.has_new_plan = true;

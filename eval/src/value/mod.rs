@@ -2,6 +2,7 @@
 
 mod batch;
 mod extent;
+mod float_copies;
 mod id_table;
 mod interner;
 mod membership;
@@ -18,7 +19,8 @@ pub(crate) use interner::INLINE_INTEGERS;
 pub use interner::Interner;
 pub(crate) use packed::{Packed, each_unpacked, unpacked};
 
-/// A value in a key column. Two ids are equal exactly when their values are the same.
+/// A value in a key column. Two ids are equal exactly when their values are the same, unless one is a
+/// [copy](Interner::float_copies).
 ///
 /// Small whole numbers are their own ids, and other values are numbered as they turn up, so ids are dense.
 /// That numbering can depend on timing, so no result may depend on the order of ids.

@@ -28,6 +28,11 @@ impl Number {
     }
 
     #[inline]
+    pub fn bits(self) -> u64 {
+        self.bits
+    }
+
+    #[inline]
     pub fn value(self) -> Value {
         if self.is_float {
             Value::Float(f64::from_bits(self.bits))
@@ -46,11 +51,6 @@ impl Id {
     #[inline]
     pub(super) fn string_place(self) -> usize {
         (self.0 - FIRST_STRING) as usize
-    }
-
-    /// For a float, how many others were interned before it.
-    pub fn float_place(self) -> Option<usize> {
-        self.0.checked_sub(FIRST_FLOAT).map(|place| place as usize)
     }
 }
 

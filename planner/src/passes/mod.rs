@@ -13,6 +13,7 @@ pub mod probabilistic;
 mod size_limits;
 mod stratification;
 mod transitivity;
+mod unjoined;
 
 use std::sync::Arc;
 
@@ -87,6 +88,7 @@ pub fn run(
     joins::rewrite(compiled, catalog, request.explains);
     if !request.explains && !request.is_interactive {
         copies::propagate(compiled);
+        unjoined::mark(compiled, &Vec::from_iter(wanted.relations));
     }
     Ok(in_order(diagnostics))
 }

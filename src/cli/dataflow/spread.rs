@@ -70,6 +70,8 @@ fn refuse_what_is_lacking(arguments: &Eval) -> Result<(), crate::Error> {
     let lacking = [
         (!arguments.why.is_empty(), "`--why`"),
         (!arguments.why_not.is_empty(), "`--why-not`"),
+        (!arguments.order_by.is_empty(), "`--order-by`"),
+        (arguments.limit.is_some(), "`--limit`"),
         (arguments.input.data.load.is_some(), "`--load`"),
         (is_in_parts && arguments.save.is_some(), "`--save` with `--output`"),
         (

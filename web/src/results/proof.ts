@@ -14,6 +14,7 @@ const GROUNDS: Record<string, string> = {
   holds: "holds",
   group: "aggregated",
   merged: "merged",
+  converged: "converged",
   underived: "does not hold",
   fails: "fails",
   instead: "is what it gives",

@@ -111,8 +111,12 @@ impl Member<'_> {
                 |predicate: &Predicate| given.iter().flatten().any(|it| it.predicate == predicate.name);
             let empty = dataflow_program.fed().filter(|it| is_unfilled(it) && !has_file(it));
             let problems = empty.map(|it| (nothing_fills(it), it.span)).collect();
-            let reading =
-                Reading { interner: &Default::default(), is_first_use: false, numbers_lines: false };
+            let reading = Reading {
+                interner: &Default::default(),
+                is_first_use: false,
+                numbers_lines: false,
+                filled_once: Default::default(),
+            };
             loaded.warnings =
                 reading.read_all(&[], problems, &dataflow_program.build.sources).map_err(Error::Data)?.1;
         }

@@ -5,11 +5,8 @@ use std::sync::Arc;
 
 use foldhash::fast::RandomState;
 
-use crate::Id;
 use crate::storage::Keys;
-
-/// With this many bits for each row, about one row in sixteen shares its bit by chance.
-const BITS_FOR_EACH_ROW: usize = 16;
+use crate::{Id, RepeatFilter};
 
 pub(super) fn count_distinct_rows(batches: &[Arc<Vec<Id>>], arity: usize) -> usize {
     let rows = || batches.iter().flat_map(|batch| batch.chunks_exact(arity));
@@ -22,19 +19,13 @@ pub(super) fn count_distinct_rows(batches: &[Arc<Vec<Id>>], arity: usize) -> usi
     }
 
     // A row whose hash no other has is different from all others. Only the rest go into a table.
-    let bits = (count * BITS_FOR_EACH_ROW).next_power_of_two().max(64);
     let hasher = RandomState::default();
-    let hashes: Vec<usize> = rows().map(|row| hasher.hash_one(row) as usize & (bits - 1)).collect();
-    let mut filter = vec![(0_u64, 0_u64); bits / 64];
-    for &hash in &hashes {
-        let (seen, seen_again) = &mut filter[hash / 64];
-        *seen_again |= *seen & 1 << (hash % 64);
-        *seen |= 1 << (hash % 64);
-    }
+    let hashes: Vec<u32> = rows().map(|row| hasher.hash_one(row) as u32).collect();
+    let filter = RepeatFilter::of(&hashes);
     let mut suspects = Keys::distinct(arity);
     let mut repeats = 0;
     for (row, hash) in rows().zip(hashes) {
-        if filter[hash / 64].1 >> (hash % 64) & 1 == 1 {
+        if filter.may_repeat(hash) {
             let (_, is_new) = suspects.insert(|column| row[column].0);
             repeats += usize::from(!is_new);
         }

@@ -26,7 +26,7 @@ pub(super) fn hint(mistake: &Mistake) -> Option<String> {
 /// `X/2` is a variable and then the name `/2`.
 fn hidden_division(mistake: &Mistake) -> Option<String> {
     let name = mistake.text(0);
-    (mistake.token(0) == Token::Name && mistake.expected.has("/"))
+    (mistake.token(0) == Token::Name && mistake.expected.has("/") && !mistake.expected.has(":"))
         .then(|| format!("`{name}` is a name; to divide, put a space after the slash: `/ {}`", &name[1..]))
 }
 
