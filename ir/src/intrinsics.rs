@@ -79,6 +79,7 @@ intrinsics! {
     SUM_ABOVE = "bg:sum_above",
     SUM_BELOW = "bg:sum_below",
     TOSS = "bg:toss",
+    UNION = "bg:union",
     WINDOW = "bg:window",
     WINNER = "bg:winner",
 }

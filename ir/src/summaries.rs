@@ -84,7 +84,7 @@ impl WindowSpec {
 
 /// What `bg:range_summaries` does with the rows of one partition.
 ///
-/// A row is a *point* or a *probe*. A point is false, its coordinates, and the input of each reducer. A probe is true,
+/// A row is a *point* or a *probe*. A point is false, its coordinates, and the inputs of each reducer. A probe is true,
 /// the value of each bound, and values that it carries. Both are padded with nulls to the same width. Each probe that
 /// has points within its bounds comes out as what it carries, and the result of each reducer over those points.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -99,7 +99,13 @@ pub struct RangeSpec {
 
 impl RangeSpec {
     /// The reducers that it can compute.
-    pub const REDUCERS: [&str; 5] = ["fn:count", "fn:min", "fn:max", "fn:sum", "fn:avg"];
+    pub const REDUCERS: [&str; 7] =
+        ["fn:count", "fn:min", "fn:max", "fn:sum", "fn:avg", "fn:argmin", "fn:argmax"];
+
+    /// How many inputs a point has for a reducer.
+    pub fn inputs_of(reducer: &str) -> usize {
+        if matches!(reducer, "fn:argmin" | "fn:argmax") { 2 } else { 1 }
+    }
 
     const COMPARISONS: [(Comparison, &str); 4] = [
         (Comparison::Less, "<"),
@@ -115,7 +121,8 @@ impl RangeSpec {
 
     /// How many values a row has.
     pub fn width(&self) -> usize {
-        1 + (self.dimensions() + self.reducers.len()).max(self.bounds.len() + self.carried)
+        let inputs: usize = self.reducers.iter().map(|name| Self::inputs_of(name)).sum();
+        1 + (self.dimensions() + inputs).max(self.bounds.len() + self.carried)
     }
 
     /// It as the parameters of a reduction.

@@ -10,8 +10,22 @@ use super::{Operation, Tail, cost};
 impl<'a> Draft<'_, 'a> {
     /// Adds every condition that is ready.
     pub(super) fn settle(&mut self) {
-        while self.candidates().into_iter().any(|place| self.try_early(place)) {}
+        while self.add_candidates() {}
         self.release_dead_sets();
+    }
+
+    /// Adds the candidates that need not wait, up to one that may make others ready. Tells whether there were any.
+    fn add_candidates(&mut self) -> bool {
+        let mut has_added = false;
+        for place in self.candidates() {
+            if self.try_early(place) {
+                has_added = true;
+                if self.problem.parts[place].premise.target().is_some() {
+                    break;
+                }
+            }
+        }
+        has_added
     }
 
     /// Adds the remaining conditions, expanding what they need but `spared` last, since a condition may then

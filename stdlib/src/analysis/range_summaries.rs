@@ -7,6 +7,7 @@ use bgl_eval::{CallError, Interner, Reducer, Registry, Value, compare};
 use bgl_ir::{Comparison, RangeSpec, Signature, intrinsics};
 
 use super::search_tree::{Piece, SearchTree};
+use super::selections::ValueAtExtreme;
 use super::specification;
 use crate::builtins::reducers::{Count, Domain, Extreme, Sum, SumResult, Summary};
 
@@ -57,10 +58,14 @@ impl Reducer for RangeSummaries {
         let mut coordinates = vec![0; points.len() * dimensions];
         let axes = Vec::from_iter((0..dimensions).map(|it| axis(&points, it, &mut coordinates, interner)));
         let tree = SearchTree::new(dimensions, coordinates);
-        let column = |(name, place): (&String, usize)| {
-            summaries(name, points.iter().map(|point| point[place]).collect(), &tree, interner)
-        };
-        let columns = Vec::from_iter(spec.reducers.iter().zip(1 + dimensions..).map(column));
+        let mut columns = Vec::new();
+        let mut start = 1 + dimensions;
+        for name in &spec.reducers {
+            let end = start + RangeSpec::inputs_of(name);
+            let inputs = points.iter().map(|point| &point[start..end]).collect();
+            columns.push(summaries(name, inputs, &tree, interner));
+            start = end;
+        }
 
         let mut pieces = Vec::new();
         let mut ranges = Vec::new();
@@ -120,30 +125,37 @@ fn narrow(
 /// Gives one reducer's result over some pieces of the tree.
 type Column<'a> = Box<dyn Fn(&[Piece]) -> Result<Value, CallError> + 'a>;
 
-fn summaries<'a>(name: &str, inputs: Vec<Value>, tree: &SearchTree, interner: &'a Interner) -> Column<'a> {
+fn summaries<'a>(
+    name: &str,
+    inputs: Vec<&'a [Value]>,
+    tree: &SearchTree,
+    interner: &'a Interner,
+) -> Column<'a> {
     let extreme = |name, wanted| Extreme { name, wanted, domain: Domain::Any };
     match name {
         "fn:min" => column(extreme("fn:min", Ordering::Less), inputs, tree, interner),
         "fn:max" => column(extreme("fn:max", Ordering::Greater), inputs, tree, interner),
         "fn:sum" => column(Sum { name: "fn:sum", result: SumResult::Total }, inputs, tree, interner),
         "fn:avg" => column(Sum { name: "fn:avg", result: SumResult::Mean }, inputs, tree, interner),
+        "fn:argmin" => column(ValueAtExtreme::LEAST, inputs, tree, interner),
+        "fn:argmax" => column(ValueAtExtreme::GREATEST, inputs, tree, interner),
         _ => column(Count, inputs, tree, interner),
     }
 }
 
 fn column<'a, S: Summary<State: Clone>>(
     summary: S,
-    inputs: Vec<Value>,
+    inputs: Vec<&'a [Value]>,
     tree: &SearchTree,
     interner: &'a Interner,
 ) -> Column<'a> {
     // An input that the reducer refuses is an error only for the probes that find it.
     type Node<S> = Result<<S as Summary>::State, CallError>;
-    let combine = move |pieces: &mut dyn Iterator<Item = Piece>, inputs: &[Value], nodes: &[Node<S>]| {
+    let combine = move |pieces: &mut dyn Iterator<Item = Piece>, inputs: &[&[Value]], nodes: &[Node<S>]| {
         let mut state = S::State::default();
         let add = |piece| match piece {
-            Piece::Point(point) if inputs[point] == Value::Null => Ok(()),
-            Piece::Point(point) => summary.add(&mut state, &inputs[point..=point], interner),
+            Piece::Point(point) if inputs[point].contains(&Value::Null) => Ok(()),
+            Piece::Point(point) => summary.add(&mut state, inputs[point], interner),
             Piece::Node(node) => nodes[node].clone().map(|other| summary.merge(&mut state, other, interner)),
         };
         let least_error = pieces.map(add).filter_map(Result::err).min();

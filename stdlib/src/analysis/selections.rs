@@ -15,13 +15,8 @@ pub(super) fn register(registry: &mut Registry) {
     add(registry, "fn:median", Signature::exactly(1), Percentile { name: "fn:median" });
     add(registry, "fn:percentile", Signature::exactly(2), Percentile { name: "fn:percentile" });
     add(registry, Product::NAME, Signature::exactly(1).starting_at(Constant::Int(1)), Product);
-    for (name, wanted) in [("fn:argmin", Ordering::Less), ("fn:argmax", Ordering::Greater)] {
-        add(
-            registry,
-            name,
-            Signature::exactly(2).total().ignoring_repeats(),
-            ValueAtExtreme { name, wanted },
-        );
+    for summary in [ValueAtExtreme::LEAST, ValueAtExtreme::GREATEST] {
+        add(registry, summary.name, Signature::exactly(2).total().ignoring_repeats(), summary);
     }
     registry.add_reducer(intrinsics::EXTREMES, Signature::exactly(1).total(), |_, _| Ok(Extremes));
 }
@@ -140,13 +135,18 @@ impl Summary for Product {
 
 /// Takes a value and what to compare it by. Of ties, it gives the least value.
 #[derive(Clone, Copy)]
-struct ValueAtExtreme {
+pub(super) struct ValueAtExtreme {
     name: &'static str,
     wanted: Ordering,
 }
 
+impl ValueAtExtreme {
+    pub const LEAST: Self = ValueAtExtreme { name: "fn:argmin", wanted: Ordering::Less };
+    pub const GREATEST: Self = ValueAtExtreme { name: "fn:argmax", wanted: Ordering::Greater };
+}
+
 #[derive(Clone, Copy)]
-struct Candidate {
+pub(super) struct Candidate {
     value: Value,
     by: Value,
     /// The other extreme of what is compared. All can be compared if these two can.

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::Signature;
+use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
+use bgl_ir::{Signature, intrinsics};
 
 use super::reducers::not_a_list;
 use super::wrong_type;
@@ -21,6 +21,7 @@ pub(super) fn register(registry: &mut Registry) {
         });
     }
     registry.add_function("fn:union", signature(), union);
+    registry.add_reducer(intrinsics::UNION, Signature::exactly(1).total(), |_, _| Ok(Union));
 }
 
 fn extreme(name: &str, wanted: Ordering, values: &[Value], interner: &Interner) -> Result<Value, CallError> {
@@ -69,4 +70,34 @@ fn union(lists: &[Value], interner: &Interner) -> Result<Value, CallError> {
     items.sort_by(|&left, &right| interner.total_order(left, right));
     items.dedup();
     Ok(interner.list(items))
+}
+
+/// `fn:union` of all its inputs at once. If one is no list, it gives the least such, for the lattice to refuse.
+struct Union;
+
+impl Reducer for Union {
+    type State = Vec<Value>;
+
+    fn add(&self, lists: &mut Vec<Value>, inputs: &[Value], _: &Interner) -> Result<(), CallError> {
+        lists.push(inputs[0]);
+        Ok(())
+    }
+
+    fn merge(&self, lists: &mut Vec<Value>, others: Vec<Value>, _: &Interner) {
+        lists.extend(others);
+    }
+
+    fn finish(
+        &self,
+        mut lists: Vec<Value>,
+        outputs: &mut Vec<Value>,
+        interner: &Interner,
+    ) -> Result<(), CallError> {
+        let mut seen = hashbrown::HashSet::new();
+        lists.retain(|&list| seen.insert(list));
+        let misfits = lists.iter().copied().filter(|it| !matches!(it, Value::List(_) | Value::Null));
+        let misfit = misfits.min_by(|&left, &right| interner.total_order(left, right));
+        outputs.push(misfit.map_or_else(|| union(&lists, interner), Ok)?);
+        Ok(())
+    }
 }

@@ -3,12 +3,14 @@
 
 mod computed_keys;
 mod cycles;
+mod disjunctions;
 mod existence;
 mod extremes;
 mod failures;
 mod range_summaries;
 mod split;
 mod subgoals;
+mod unions;
 
 use std::sync::Arc;
 
@@ -40,39 +42,50 @@ pub(super) fn rewrite(compiled: &mut Compiled, catalog: &dyn Catalog, explains: 
         compiled.folds().filter(|fold| fold.until_fixpoint).map(|fold| fold.matches).collect();
     let program = Arc::make_mut(&mut compiled.ir);
     let count = program.relations.len();
+    let rule_count = program.rules.len();
     let mut rule_counts = vec![0; count];
     program.rules.iter().for_each(|rule| rule_counts[rule.head.relation.index()] += 1);
     let strata = program.stratum_of_each();
     let mut rewriter = Rewriter { program, catalog, strata, rule_counts, key_sets: HashMap::new() };
-    for place in 0..rewriter.program.rules.len() {
+    for place in 0..rule_count {
         let Rule { head, body, .. } = &rewriter.program.rules[place];
         if followed.contains(&head.relation) || body.premises.len() > MOST_PREMISES {
             continue;
         }
-        let atom_count = body.atoms().count();
-        // These move the premises that can fail, which an ordered body does not allow.
-        if !body.ordered && atom_count >= 2 {
-            if !explains {
-                existence::rewrite(&mut rewriter, place);
-                extremes::rewrite(&mut rewriter, place);
-                range_summaries::rewrite(&mut rewriter, place);
-            }
-            computed_keys::rewrite(&mut rewriter, place);
-        }
-        if !explains {
-            subgoals::rewrite(&mut rewriter, place);
-        }
-        if atom_count >= 3 && rewriter.reads_cells(place) {
-            cycles::rewrite(&mut rewriter, place, explains);
-        }
+        let may_split = !explains && !body.ordered;
+        let added = if may_split { disjunctions::rewrite(&mut rewriter, place) } else { 0..0 };
+        [place].into_iter().chain(added).for_each(|place| rewriter.rewrite_rule(place, explains));
     }
-    if rewriter.program.relations.len() > count {
+    if rewriter.program.relations.len() > count || rewriter.program.rules.len() > rule_count {
         let errors = stratification::stratify(rewriter.program);
         debug_assert!(errors.is_empty(), "only what a rule's stratum does not change is aggregated");
     }
 }
 
 impl Rewriter<'_> {
+    fn rewrite_rule(&mut self, place: usize, explains: bool) {
+        let body = &self.program.rules[place].body;
+        let atom_count = body.atoms().count();
+        // These move the premises that can fail, which an ordered body does not allow.
+        if !body.ordered && atom_count >= 2 {
+            if !explains {
+                existence::rewrite(self, place);
+                extremes::rewrite(self, place);
+                range_summaries::rewrite(self, place);
+            }
+            computed_keys::rewrite(self, place);
+        }
+        if !explains {
+            subgoals::rewrite(self, place);
+        }
+        if atom_count >= 3 && self.reads_cells(place) {
+            cycles::rewrite(self, place, explains);
+        }
+        if !explains {
+            unions::rewrite(self, place);
+        }
+    }
+
     /// Whether the atom is part of the rule's own recursion. A new relation is if it was made for that purpose.
     fn is_recursive(&self, atom: &Atom, rule: &Rule) -> bool {
         self.strata.get(atom.relation.index()) == self.strata.get(rule.head.relation.index())

@@ -99,8 +99,8 @@ fn add_ranges(
     point.extend(terms_of(&coordinates));
     for reduction in reductions {
         // `fn:count()` has no input, and counts as `fn:count(/true)` does.
-        let input = (reduction.inputs > 0).then(|| inputs.next()).flatten();
-        point.push(input.unwrap_or(Term::Constant(Constant::Bool(true))));
+        point.extend((reduction.inputs == 0).then_some(Term::Constant(Constant::Bool(true))));
+        point.extend(inputs.by_ref().take(reduction.inputs));
     }
 
     let reducers = reductions.iter().map(|it| it.reducer.clone()).collect();

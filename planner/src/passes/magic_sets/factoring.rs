@@ -107,9 +107,16 @@ fn find_calls(
                 term @ Term::Var(_) => seed.is_some_and(|seed| seed.terms.contains(term)),
                 term => *term != Term::Any,
             };
-            let columns: Columns = (0..atom.terms.len()).filter(is_given).collect();
+            let mut columns: Columns = (0..atom.terms.len()).filter(is_given).collect();
+            let mut seed = seed.cloned();
+            // Magic sets would use only the constants of such a call too.
+            let is_constant = |&column: &usize| matches!(atom.terms[column], Term::Constant(_));
+            if columns.len() == atom.terms.len() && columns.iter().any(is_constant) {
+                columns = columns.iter().copied().filter(is_constant).collect();
+                seed = None;
+            }
             if !columns.is_empty() {
-                let call = Call { rule: number, premise: place, seed: seed.cloned() };
+                let call = Call { rule: number, premise: place, seed };
                 found.entry((atom.relation, columns)).or_default().push(call);
             }
         }

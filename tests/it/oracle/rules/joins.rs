@@ -30,6 +30,12 @@ impl RuleMaker<'_> {
     fn add_link(&mut self, left: Term, right: Term, sort: Sort) {
         let operator = self.dice.pick(&["<", "<=", ">", ">=", "=="]);
         let width = number(self.dice.below(3));
+        if self.schema.domain.has_subqueries && self.dice.percent(15) {
+            let equal = |operator| vec![Premise::Compare(left.clone(), operator, right.clone())];
+            let mut guarded = equal("==");
+            guarded.push(Premise::Compare(left.clone(), "!=", self.constant(sort)));
+            return self.add(Premise::Group(vec![guarded, equal("=")], None));
+        }
         match (sort, self.dice.below(4)) {
             (Sort::Id, _) if !self.schema.domain.has_ordered_ids => {
                 self.add(Premise::Compare(left, "==", right))
