@@ -183,6 +183,7 @@ pub(super) fn small_integer(written: &[u8]) -> Option<u32> {
 }
 
 /// Only the plain spellings are numbers, so that codes such as `007` and `+44` keep their text.
+#[inline]
 fn untyped(text: &str) -> Meaning {
     let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
     let is_float = match digits {

@@ -8,6 +8,7 @@ use std::borrow::Cow;
 use std::mem;
 use std::ops::{ControlFlow, Range};
 
+use bgl_ir::ColumnUse;
 use rayon::prelude::*;
 
 use super::cell;
@@ -218,17 +219,16 @@ impl<'a> Chunk<'a> {
             _ if reader.request.declared.is_missing(&text) => {
                 self.missing[column] += 1;
                 text = Cow::Borrowed("");
-                if kind.is_interval_end() { Context::Type(kind) } else { Context::Missing }
+                if kind.is_interval_end() { Context::Type(kind, ColumnUse::Joined) } else { Context::Missing }
             }
             _ if (kind == ColumnType::Any || kind.takes_gaps()) && cell::is_gap(&text) => {
                 self.gaps[column].add(row.range(place));
                 Context::Gap(column as u32)
             }
-            _ if reader.dialect.style != Style::Workbook && wanted.is_unjoined => Context::Unjoined(kind),
-            _ if reader.dialect.style != Style::Workbook => Context::Type(kind),
+            _ if reader.dialect.style != Style::Workbook => Context::Type(kind, wanted.usage),
             _ if !row.written(place).starts_with(b"\"") => Context::Stored(kind),
-            ColumnType::Any => Context::Type(ColumnType::String),
-            _ => Context::Type(kind),
+            ColumnType::Any => Context::Type(ColumnType::String, wanted.usage),
+            _ => Context::Type(kind, wanted.usage),
         };
         match memo.code(column, text, context, |text| self.values.parse(text, context, reader.locale)) {
             Ok(code) => {

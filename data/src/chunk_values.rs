@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use bgl_eval::{Id, Interner, Value};
+use bgl_ir::ColumnUse;
 use hashbrown::hash_table::Entry;
 use hashbrown::{DefaultHashBuilder, HashTable};
 
@@ -18,9 +19,10 @@ pub(super) struct Code(u32);
 
 impl Code {
     const FIRST_STRING: u32 = 1 << 29;
-    const FIRST_SCALAR: u32 = 2 << 29;
-    const FIRST_COPY: u32 = 3 << 29;
-    const FIRST_OTHER: u32 = 4 << 29;
+    const FIRST_STRING_COPY: u32 = 2 << 29;
+    const FIRST_SCALAR: u32 = 3 << 29;
+    const FIRST_FLOAT_COPY: u32 = 4 << 29;
+    const FIRST_OTHER: u32 = 5 << 29;
 
     /// The code of up to eight plain digits.
     #[inline]
@@ -34,9 +36,7 @@ impl Code {
 /// What decides the meaning of a text: the column's type, or for a gap the column itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Context {
-    Type(ColumnType),
-    /// The same, in a column that nothing joins on.
-    Unjoined(ColumnType),
+    Type(ColumnType, ColumnUse),
     Gap(u32),
     /// The declaration names it as a missing value.
     Missing,
@@ -52,8 +52,9 @@ pub(super) struct Values<'a> {
     strings: Vec<&'a str>,
     /// Numbers, times and the like.
     scalars: Vec<Value>,
-    /// The floats of the columns that nothing joins on.
-    copies: Vec<f64>,
+    /// The strings and the floats that need no lookup, since nothing joins on their columns.
+    string_copies: Vec<&'a str>,
+    float_copies: Vec<f64>,
     pub spelled: SpelledFloats,
     others: Vec<(Cow<'a, str>, Meaning)>,
 }
@@ -62,13 +63,14 @@ pub(super) struct Values<'a> {
 pub(super) struct Ids {
     strings: Vec<Id>,
     scalars: Vec<Id>,
-    copies: Vec<Id>,
+    string_copies: Vec<Id>,
+    float_copies: Vec<Id>,
     others: Vec<Id>,
 }
 
 impl<'a> Values<'a> {
     /// Adds the value of a text, or tells why its column cannot hold it.
-    #[inline]
+    #[inline(always)]
     pub fn parse(
         &mut self,
         text: Cow<'a, str>,
@@ -76,24 +78,27 @@ impl<'a> Values<'a> {
         locale: Locale,
     ) -> Result<Code, &'static str> {
         let meaning = match context {
-            Context::Type(kind) | Context::Unjoined(kind) => cell::meaning(&text, kind, locale)?,
+            Context::Type(kind, _) => cell::meaning(&text, kind, locale)?,
             Context::Stored(ColumnType::Any) => cell::stored(&text),
             Context::Stored(kind) => cell::meaning(&text, kind, Locale::PLAIN)?,
             Context::Missing => Meaning::Missing,
             Context::Gap(column) => Meaning::Gap(column as usize),
         };
         if let Meaning::Float(number) = meaning {
-            if matches!(context, Context::Type(ColumnType::Any) | Context::Unjoined(ColumnType::Any)) {
+            if matches!(context, Context::Type(ColumnType::Any, _)) {
                 self.spelled.add(number, &text);
             }
-            if matches!(context, Context::Unjoined(_)) {
-                return Ok(push(&mut self.copies, number, Code::FIRST_COPY));
+            if matches!(context, Context::Type(_, ColumnUse::Text | ColumnUse::Computed)) {
+                return Ok(push(&mut self.float_copies, number, Code::FIRST_FLOAT_COPY));
             }
         }
         if let Some(scalar) = meaning.scalar() {
             return Ok(push(&mut self.scalars, scalar, Code::FIRST_SCALAR));
         }
         Ok(match (text, meaning) {
+            (Cow::Borrowed(text), Meaning::Text) if matches!(context, Context::Type(_, ColumnUse::Text)) => {
+                push(&mut self.string_copies, text, Code::FIRST_STRING_COPY)
+            }
             (Cow::Borrowed(text), Meaning::Text) => push(&mut self.strings, text, Code::FIRST_STRING),
             other => push(&mut self.others, other, Code::FIRST_OTHER),
         })
@@ -128,7 +133,8 @@ impl<'a> Values<'a> {
         Ids {
             strings: interner.string_ids(&self.strings),
             scalars: interner.value_ids(&self.scalars),
-            copies: interner.float_copies(&self.copies),
+            string_copies: interner.string_copies(&self.string_copies),
+            float_copies: interner.float_copies(&self.float_copies),
             others: self.others.iter().map(id_of).collect(),
         }
     }
@@ -146,9 +152,10 @@ impl Ids {
         let place = (code % Code::FIRST_STRING) as usize;
         match code {
             ..Code::FIRST_STRING => interner.id(Value::Int(code.into())),
-            Code::FIRST_STRING..Code::FIRST_SCALAR => self.strings[place],
-            Code::FIRST_SCALAR..Code::FIRST_COPY => self.scalars[place],
-            Code::FIRST_COPY..Code::FIRST_OTHER => self.copies[place],
+            Code::FIRST_STRING..Code::FIRST_STRING_COPY => self.strings[place],
+            Code::FIRST_STRING_COPY..Code::FIRST_SCALAR => self.string_copies[place],
+            Code::FIRST_SCALAR..Code::FIRST_FLOAT_COPY => self.scalars[place],
+            Code::FIRST_FLOAT_COPY..Code::FIRST_OTHER => self.float_copies[place],
             Code::FIRST_OTHER.. => self.others[place],
         }
     }
@@ -186,7 +193,7 @@ impl<'a> Memo<'a> {
         let is_cheap =
             |kind: ColumnType| kind.is_number() || matches!(kind, ColumnType::Any | ColumnType::String);
         if self.waste[column] > Self::MOST_WASTE
-            && matches!(context, Context::Type(kind) | Context::Unjoined(kind) if is_cheap(kind))
+            && matches!(context, Context::Type(kind, _) if is_cheap(kind))
         {
             return parse(text);
         }

@@ -2,10 +2,22 @@
 
 use std::path::Path;
 
+use std::borrow::Cow;
+
 use bgl_base::Lint;
+use bgl_ir::ColumnUse;
 
 use super::table::Origin;
 use super::{Problem, Request, Table};
+
+/// The ends of an undirected edge are compared and swapped, so they must be interned whatever rules do with them.
+pub(super) fn with_ends_joined(request: &Request) -> Cow<'_, Request> {
+    let mut request = Cow::Borrowed(request);
+    if request.declared.has_both_directions == Some(true) {
+        request.to_mut().columns.iter_mut().take(2).for_each(|end| end.usage = ColumnUse::Joined);
+    }
+    request
+}
 
 /// Carries out `undirected("both")` on plain rows, and warns of each item that nothing has used.
 pub(super) fn apply(table: &mut Table, path: &Path, request: &Request) {

@@ -68,6 +68,7 @@ use source::File;
 /// Reads a file in the format that is declared or that its extension names, on the current rayon pool.
 pub fn read(path: &Path, request: &Request, interner: &Interner) -> Result<Table, Vec<Problem>> {
     request.check_columns(path)?;
+    let request = &*graph_items::with_ends_joined(request);
     let format = match request.declared.format.as_deref().and_then(Format::named) {
         Some(declared) => Some(declared),
         None => Format::of_path(path)?,

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bgl_ir::{Constant, Type};
+use bgl_ir::{ColumnUse, Constant, Type};
 
 use super::{Declared, Problem};
 
@@ -35,8 +35,8 @@ pub struct Column {
     pub kind: ColumnType,
     /// The same in full, which tells what the parts of a value are.
     pub bound: Type,
-    /// Whether its floats may be [copies](bgl_eval::Interner::float_copies), since nothing joins on it.
-    pub is_unjoined: bool,
+    /// What rules do with it, which decides whether it may hold [copies](bgl_eval::Interner::float_copies).
+    pub usage: ColumnUse,
 }
 
 impl Column {
@@ -47,7 +47,7 @@ impl Column {
         } else {
             alternatives.pop().unwrap_or(Type::Any)
         };
-        Column { name: name.to_owned(), kind: ColumnType::of(&bound), bound, is_unjoined: false }
+        Column { name: name.to_owned(), kind: ColumnType::of(&bound), bound, usage: ColumnUse::Joined }
     }
 
     /// Whether nothing is declared of its cells.

@@ -211,7 +211,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// What a cell says.
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, place: usize) -> Cow<'a, str> {
         let written = &self.text[self.range(place)];
         match (self.dialect.style, written.as_bytes()) {

@@ -49,6 +49,8 @@ pub struct Signature {
     pub volatile: bool,
     /// Whether it is idempotent, commutative and associative, so that it can be the join of a lattice.
     pub lattice: bool,
+    /// Whether it reads only the text of a string, and neither compares nor keeps its id.
+    pub reads_text: bool,
     /// For a reducer, whether inputs that come twice give what they give once.
     pub ignores_repeats: bool,
     /// For a reducer, what an aggregate in braces is if it has no rows.
@@ -113,6 +115,7 @@ impl Signature {
             total: false,
             volatile: false,
             lattice: false,
+            reads_text: false,
             ignores_repeats: false,
             of_no_rows: Constant::Null,
             parts: Vec::new(),
@@ -124,6 +127,11 @@ impl Signature {
     /// Promises that no call fails.
     pub fn total(self) -> Self {
         Signature { total: true, ..self }
+    }
+
+    /// Promises that it reads only the text of a string.
+    pub fn reading_text(self) -> Self {
+        Signature { reads_text: true, ..self }
     }
 
     /// Promises that it is the join of a lattice.

@@ -40,7 +40,7 @@ pub use facts::Facts;
 pub use family::{ArgumentRange, Family, FamilyArgument, Formula, Parameters, Prior, UncertainType};
 pub use fold::{Action, Fold, SortKey, Write};
 pub use iteration::{Iterated, Iteration};
-pub use predicate::{DataFile, Descriptor, Predicate};
+pub use predicate::{ColumnUse, DataFile, Descriptor, Predicate};
 pub use print::Printer;
 pub use program::{Program, Stratum};
 pub use query::{ESTIMATES, Query, QueryArgument};

@@ -4,6 +4,18 @@ use bgl_base::Span;
 
 use crate::{Constant, RelationId, Type};
 
+/// The most that rules do with the values of a column. The less that is, the fewer need to be interned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum ColumnUse {
+    /// They are passed to functions of text, if they are used at all.
+    Text,
+    /// They are computed with, and a number's id is never looked at.
+    Computed,
+    /// Their ids are compared or stored.
+    #[default]
+    Joined,
+}
+
 /// A predicate of the program's clauses.
 #[derive(Clone, Debug)]
 pub struct Predicate {
@@ -42,8 +54,8 @@ pub struct Predicate {
     pub row_number: Option<usize>,
     /// The items of its `descr` that tell the host where its facts are and how to read them, such as `header(/false)`.
     pub descriptors: Vec<Descriptor>,
-    /// The columns whose values are only computed with, and are never compared by their ids.
-    pub unjoined: Vec<usize>,
+    /// What rules do with each column. It is empty unless the planner has found that out.
+    pub column_uses: Vec<ColumnUse>,
     /// Whether a clause with a body derives it.
     pub has_rules: bool,
     /// Whether the program states facts of it.

@@ -143,16 +143,19 @@ impl<'a> Prover<'a> {
         }
         let step = self.add(claims::claim(self.build, relation, &key.1, &self.interner));
         if self.build.compiled.ir[relation].iteration.is_some() {
-            self.steps[step].reason = Reason::Converged;
-            self.steps[step].place = self.build.sources.line(self.build.compiled.ir[relation].span);
-            // Every value of an iteration can rest on every other, so only the first gets grounds.
-            let goal = Goal { step, relation, row: key.1, depth: self.depth };
-            self.converged.extend(self.iterated.insert(relation).then_some(goal));
+            self.note_converged(Goal { step, relation, row: key.1, depth: self.depth });
         } else if self.depth <= self.deepest {
             self.goals.insert(key.clone(), step);
             self.waiting.push_back(Goal { step, relation, row: key.1, depth: self.depth });
         }
         step
+    }
+
+    /// Every value of an iteration can rest on every other, so only the first in a proof gets grounds.
+    fn note_converged(&mut self, goal: Goal) {
+        self.steps[goal.step].reason = Reason::Converged;
+        self.steps[goal.step].place = self.build.sources.line(self.build.compiled.ir[goal.relation].span);
+        self.converged.extend(self.iterated.insert(goal.relation).then_some(goal));
     }
 
     /// Finds the grounds of every goal, and gives the steps. It can then start on another proof.
@@ -181,8 +184,8 @@ impl<'a> Prover<'a> {
         true
     }
 
-    /// Grounds one result of an iteration in the rule that updates it, or else in its value at the start. Tells whether
-    /// there was one.
+    /// Grounds one result of an iteration in the rule that updates it, or else in its value at the start. A value
+    /// that is left over from a round in between has neither. Tells whether there was such a result.
     fn enter_iteration(&mut self) -> Result<bool, RunError> {
         let Some(Goal { step, relation, row, depth }) = self.converged.pop_front() else { return Ok(false) };
         let program = &self.build.compiled.ir;
@@ -190,12 +193,14 @@ impl<'a> Prover<'a> {
         // A step that is shared with the proof so far could lead back to this one.
         self.goals.clear();
         self.depth = depth + 1;
-        match self.candidates(part.again, &row[..program[relation].key_count()], None, Some(1))?.kept.pop() {
-            Some(update) => self.ground(step, update),
-            None => {
-                self.steps[step].reason = Reason::Rule;
-                self.waiting.push_back(Goal { step, relation: part.last, row, depth });
-            }
+        let (key, values) = row.split_at(program[relation].key_count());
+        if let Some(update) = self.candidates(part.again, key, None, Some(1))?.kept.pop() {
+            self.ground(step, update);
+        } else if self.search.database.evaluate(part.last)?.cell(key, &self.interner).as_deref()
+            == Some(values)
+        {
+            self.steps[step].reason = Reason::Rule;
+            self.waiting.push_back(Goal { step, relation: part.last, row, depth });
         }
         Ok(true)
     }
@@ -209,6 +214,10 @@ impl<'a> Prover<'a> {
         let declared = &self.build.compiled.ir[relation];
         if claims::is_of_graph(&declared.name) {
             self.steps[step].reason = Reason::Graph;
+            return Ok(());
+        }
+        if declared.iteration.is_some() {
+            self.note_converged(self.in_place(step, relation, row));
             return Ok(());
         }
         if declared.is_window() {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bgl_base::{Lint, Severity, Span};
 use bgl_data::{self as data, Column, ColumnType, Declared, Problem, Request, Table};
 use bgl_eval::{Database, Id, Interner, Value};
-use bgl_ir::{Predicate, RelationId, Type};
+use bgl_ir::{ColumnUse, Predicate, RelationId, Type};
 use rayon::prelude::*;
 
 use super::Build;
@@ -61,7 +61,7 @@ pub(crate) struct Reading<'a> {
     pub is_first_use: bool,
     /// Whether to note the line of each row.
     pub numbers_lines: bool,
-    /// The relations whose only rows are those of one file. Their unjoined columns are read in a faster way.
+    /// The relations whose only rows are those of one file. A column of theirs that nothing joins on is not interned.
     pub filled_once: HashSet<RelationId>,
 }
 
@@ -103,12 +103,12 @@ impl Reading<'_> {
 }
 
 fn read(predicate: &Predicate, path: &Path, reading: &Reading<'_>) -> Result<Table, Vec<Problem>> {
-    let unjoined = if reading.filled_once.contains(&predicate.input) { &predicate.unjoined[..] } else { &[] };
-    let request = Request { numbers_lines: reading.numbers_lines, ..request(predicate, unjoined)? };
+    let uses = if reading.filled_once.contains(&predicate.input) { &predicate.column_uses[..] } else { &[] };
+    let request = Request { numbers_lines: reading.numbers_lines, ..request(predicate, uses)? };
     let mut table = data::read(path, &request, reading.interner)?;
     // Numbered rows all differ.
     if predicate.row_number.is_none() {
-        reading.interner.unify_repeated_rows(&mut table.rows, request.columns.len(), unjoined);
+        reading.interner.unify_repeated_rows(&mut table.rows, uses);
     }
     Ok(table)
 }
@@ -141,11 +141,11 @@ fn refusal(message: String) -> Vec<Problem> {
     vec![Problem { severity: Severity::Error, message, hint: None, place: None }]
 }
 
-fn request(predicate: &Predicate, unjoined: &[usize]) -> Result<Request, Vec<Problem>> {
+fn request(predicate: &Predicate, uses: &[ColumnUse]) -> Result<Request, Vec<Problem>> {
     let column = |(place, name): (usize, &String)| {
         let column = Column::new(name, predicate.bounds.iter().map(|bound| bound[place].clone()).collect());
         match place.checked_sub(predicate.arity()) {
-            None => Column { is_unjoined: unjoined.contains(&place), ..column },
+            None => Column { usage: uses.get(place).copied().unwrap_or_default(), ..column },
             Some(0) => Column { kind: ColumnType::Start, ..column },
             Some(_) => Column { kind: ColumnType::End, ..column },
         }

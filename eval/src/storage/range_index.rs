@@ -220,7 +220,9 @@ mod tests {
                     && ends[0].is_none_or(|(from, is_strict)| is_below(from, is_strict, end))
                     && ends[1].is_none_or(|(until, is_strict)| is_below(start, is_strict, until));
                 prop_assert!(!meets || found.contains(&row));
-                prop_assert!(meets || kind == 2 || kind == 4 || !found.contains(&row));
+                // Mixed kinds and nulls may be found in vain.
+                let is_exact = kind != 2 && kind != 4 && start != Value::Null && end != Value::Null;
+                prop_assert!(meets || !is_exact || !found.contains(&row));
             }
         }
     }

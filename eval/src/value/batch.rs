@@ -1,7 +1,5 @@
 //! Interns many values at a time, so that their cache misses overlap.
 
-use std::hint::black_box;
-
 use super::interner::FIRST_NUMBER;
 use super::scalars::Number;
 use super::{Id, Interner, Value};
@@ -14,7 +12,7 @@ impl Interner {
         let mut hashes = [0; ROWS_AT_ONCE];
         for texts in texts.chunks(ROWS_AT_ONCE) {
             hashes.iter_mut().zip(texts).for_each(|(hash, text)| *hash = self.hash(text));
-            self.ids.prefetch(&hashes[..texts.len()], |id| self.touch(id));
+            self.ids.prefetch(&hashes[..texts.len()], |id| self.prefetch(id));
             ids.extend(texts.iter().zip(hashes).map(|(text, hash)| self.hashed_string_id(text, hash)));
         }
         ids
@@ -41,7 +39,7 @@ impl Interner {
             *hash = self.hash(number);
             count += 1;
         }
-        self.ids.prefetch(&hashes[..count], |id| self.touch(id));
+        self.ids.prefetch(&hashes[..count], |id| self.prefetch(id));
         hashes
     }
 
@@ -54,21 +52,18 @@ impl Interner {
         }
     }
 
-    /// Prepares to read the texts of these ids, if they start with a string and there are too many for the cache.
+    /// Prepares to read the values of these ids, if they start with an interned one of which there are too many for
+    /// the cache.
     #[inline]
-    pub(crate) fn prefetch_texts(&self, ids: &[u32]) {
-        const MANY_STRINGS: usize = 1 << 14;
-        if ids.first().is_some_and(|&id| Id(id).is_string()) && self.strings.count() >= MANY_STRINGS {
-            ids.iter().for_each(|&id| self.touch(Id(id)));
-        }
-    }
-
-    #[inline]
-    fn touch(&self, id: Id) {
-        if id.is_string() {
-            black_box(self.strings.get(id.string_place()).map(|text| text.as_bytes().first().copied()));
-        } else if id.0 >= FIRST_NUMBER {
-            black_box(self.number(id));
+    pub(crate) fn prefetch_values(&self, ids: &[u32]) {
+        const MANY: usize = 1 << 14;
+        let count = match ids.first() {
+            Some(&id) if id >= FIRST_NUMBER => self.numbers[0].len() + self.numbers[1].len(),
+            Some(&id) if Id(id).is_string() => self.strings.len(),
+            _ => 0,
+        };
+        if count >= MANY {
+            ids.iter().for_each(|&id| self.prefetch(Id(id)));
         }
     }
 }

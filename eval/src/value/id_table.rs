@@ -4,13 +4,13 @@
 //! interning a large column, and no library table offers it. In return a shard keeps the arrays that it has outgrown,
 //! since another thread may still be reading one.
 
-use std::hint::black_box;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicU64, AtomicUsize};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use prefetch_index::prefetch_index;
+
 use super::Id;
-use crate::storage::ROWS_AT_ONCE;
 
 const SHARDS: usize = 32;
 const FIRST_CAPACITY: usize = 16;
@@ -69,25 +69,15 @@ impl IdTable {
         })
     }
 
-    /// Brings the slots of these hashes into the cache, and then has `touch` do so for the ids that they may mean.
-    ///
-    /// The loads have loops of their own, with little else to do, so that the processor can start many at once.
+    /// Brings the slots of these hashes into the cache, and then has `prefetch` do so for the ids that they may mean.
     #[inline]
-    pub fn prefetch(&self, hashes: &[u64], touch: impl Fn(Id)) {
-        let unused = AtomicU64::new(EMPTY);
-        let mut homes = [&unused; ROWS_AT_ONCE];
-        for (slot, &hash) in homes.iter_mut().zip(hashes) {
-            *slot = self.shard(hash).slots().map_or(&unused, |slots| &slots[home(hash, slots.len())]);
+    pub fn prefetch(&self, hashes: &[u64], prefetch: impl Fn(Id)) {
+        for &hash in hashes {
+            if let Some(slots) = self.shard(hash).slots() {
+                prefetch_index(slots, home(hash, slots.len()));
+            }
         }
-        black_box(homes[..hashes.len()].iter().fold(EMPTY, |all, slot| all | slot.load(Relaxed)));
-
-        let mut likely = [Id::default(); ROWS_AT_ONCE];
-        let mut count = 0;
-        for id in hashes.iter().filter_map(|&hash| self.find(hash, |_| true)) {
-            likely[count] = id;
-            count += 1;
-        }
-        likely[..count].iter().copied().for_each(touch);
+        hashes.iter().filter_map(|&hash| self.find(hash, |_| true)).for_each(prefetch);
     }
 
     #[inline]

@@ -2,17 +2,17 @@
 
 use std::hash::{Hash, Hasher};
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
-use std::sync::atomic::{AtomicU32, AtomicUsize};
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize};
 
 use bgl_ir::{Constant, Form, Sorts};
-use compact_str::CompactString;
 use foldhash::quality::RandomState;
 
 use super::extent::Extent;
 use super::id_table::IdTable;
 use super::membership::LongLists;
 use super::nodes::NodeTables;
-use super::scalars::Number;
+use super::scalars::{Number, StringSlot};
+use super::slots::Slots;
 use super::{Id, Value};
 
 /// Whole numbers below this can be their own ids. Larger ones are interned, which keeps sets of them compact.
@@ -84,9 +84,9 @@ pub(super) fn id_at(first: u32, place: usize) -> Id {
 pub struct Interner {
     /// Whole numbers below this are their own ids. It changes only before any such id is in use.
     pub(crate) inline_limit: AtomicU32,
-    pub(super) strings: boxcar::Vec<CompactString>,
+    pub(super) strings: Slots<StringSlot>,
     /// The bits of the integers, and those of the floats.
-    pub(super) numbers: [boxcar::Vec<u64>; 2],
+    pub(super) numbers: [Slots<AtomicU64>; 2],
     /// One table for each range of ids between the strings and the numbers.
     entries: [boxcar::Vec<Entry>; 4],
     pub(super) ids: IdTable,
@@ -102,7 +102,7 @@ impl Default for Interner {
     fn default() -> Self {
         Interner {
             inline_limit: INLINE_INTEGERS.into(),
-            strings: boxcar::Vec::new(),
+            strings: Slots::default(),
             numbers: Default::default(),
             entries: Default::default(),
             ids: IdTable::default(),
@@ -118,9 +118,9 @@ impl Interner {
     /// About how much memory its values take.
     pub fn footprint(&self) -> usize {
         const BYTES_FOR_EACH: usize = 56;
-        let numbers: usize = self.numbers.iter().map(boxcar::Vec::count).sum();
+        let numbers: usize = self.numbers.iter().map(Slots::len).sum();
         let entries: usize = self.entries.iter().map(boxcar::Vec::count).sum();
-        (self.strings.count() + numbers + entries) * BYTES_FOR_EACH + self.heap_bytes.load(Relaxed)
+        (self.strings.len() + numbers + entries) * BYTES_FOR_EACH + self.heap_bytes.load(Relaxed)
     }
 
     /// The id of a value.
@@ -251,7 +251,7 @@ impl Interner {
     /// The text of a [`Value::String`], or of a [`Value::Name`] with its slash. Other ids have none.
     pub fn text(&self, id: Id) -> &str {
         match id.0 {
-            FIRST_STRING..FIRST_OTHER => &self.strings[id.string_place()],
+            FIRST_STRING..FIRST_OTHER => self.string_at(id),
             _ => match self.try_entry(id) {
                 Some(&Entry::Name(text)) => self.text(text),
                 _ => "",

@@ -1,8 +1,8 @@
 //! Values, and the 32-bit ids that stand for them in relations.
 
 mod batch;
+mod copies;
 mod extent;
-mod float_copies;
 mod id_table;
 mod interner;
 mod membership;
@@ -10,6 +10,7 @@ mod nodes;
 mod order;
 mod packed;
 mod scalars;
+mod slots;
 mod text;
 
 use bgl_ir::Form;

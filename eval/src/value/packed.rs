@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::interner::{FALSE, FIRST_FLOAT, FIRST_NUMBER, INLINE_INTEGERS, NULL, TRUE};
+use super::interner::{FALSE, FIRST_NUMBER, INLINE_INTEGERS, NULL, TRUE};
 use super::{Id, Interner, Value};
 use crate::CallError;
 
@@ -101,27 +101,6 @@ impl Packed {
     #[inline(never)]
     fn compare_values(self, other: Packed, interner: &Interner) -> Option<Ordering> {
         interner.compare(self.value(interner), other.value(interner))
-    }
-
-    /// As [`of_id`](Self::of_id) for each id. A column of floats gets a loop that is short enough for its cache
-    /// misses to overlap.
-    #[inline]
-    pub(crate) fn of_ids(ids: &[u32], values: &mut [Packed], interner: &Interner) {
-        let is_float = |&id: &u32| id >= FIRST_FLOAT;
-        if ids.first().is_some_and(is_float) && ids.iter().all(is_float) {
-            return values
-                .iter_mut()
-                .zip(ids)
-                .for_each(|(value, &id)| *value = Packed::of_float(id, interner));
-        }
-        interner.prefetch_texts(ids);
-        values.iter_mut().zip(ids).for_each(|(value, &id)| *value = Packed::of_id(id, interner));
-    }
-
-    #[inline(always)]
-    fn of_float(id: u32, interner: &Interner) -> Self {
-        let bits = interner.numbers[1][(id - FIRST_FLOAT) as usize];
-        Packed(if f64::from_bits(bits).is_finite() { bits } else { INTERNED | u64::from(id) })
     }
 
     #[inline(never)]

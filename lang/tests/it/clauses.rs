@@ -201,10 +201,10 @@ fn arithmetic_groups_and_aggregates() {
     for (written, read) in [
         ("X = A - B - C * -D / 2", "Unify(X, Subtract(Subtract(A, B), Divide(Multiply(C, Negate(D)), 2)))"),
         ("X = (A+1) * B -1", "Unify(X, Subtract(Multiply(Add(A, 1), B), 1))"),
-        ("1 < X <= 3", "Less(1, X) and LessOrEqual(X, 3)"),
+        ("1 < X <= 3", "Lt(1, X) and Le(X, 3)"),
         ("a, (b; c, d), !(e, f), (g, h)", "a() and (b() or c() and d()) and !(e() and f()) and g() and h()"),
         ("N = 1 + fn:sum(X) { a(X); b(X) }", "Unify(N, Add(1, fn:sum(X) over (a(X) or b(X))))"),
-        ("X = fn:if(A > 0, P(a(A)), 0)", "Unify(X, fn:if((Greater(A, 0)), Probability(a(A)), 0))"),
+        ("X = fn:if(A > 0, P(a(A)), 0)", "Unify(X, fn:if((Gt(A, 0)), Probability(a(A)), 0))"),
     ] {
         assert_eq!(shapes(&format!("p :- {written}.")), [format!("p() if {read}")]);
     }

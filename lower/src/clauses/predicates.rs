@@ -179,7 +179,7 @@ pub(super) fn new_entry(context: &mut Context<'_>, name: &ast::Ident, mut column
         tolerance: None,
         row_number: None,
         descriptors: Vec::new(),
-        unjoined: Vec::new(),
+        column_uses: Vec::new(),
         has_rules: false,
         has_facts: false,
         relation,

@@ -1,6 +1,7 @@
 //! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark`,
 //! `iteration` and `probabilistic::misuses` come earlier, because belief blocks must know what became of the clauses.
 
+mod column_uses;
 mod copies;
 mod emptiness;
 mod inlining;
@@ -13,7 +14,6 @@ pub mod probabilistic;
 mod size_limits;
 mod stratification;
 mod transitivity;
-mod unjoined;
 
 use std::sync::Arc;
 
@@ -88,7 +88,7 @@ pub fn run(
     joins::rewrite(compiled, catalog, request.explains);
     if !request.explains && !request.is_interactive {
         copies::propagate(compiled);
-        unjoined::mark(compiled, &Vec::from_iter(wanted.relations));
+        column_uses::find(compiled, catalog, &Vec::from_iter(wanted.relations));
     }
     Ok(in_order(diagnostics))
 }

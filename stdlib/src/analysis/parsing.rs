@@ -9,7 +9,7 @@ use crate::builtins::strings::text;
 
 pub(super) fn register(registry: &mut Registry) {
     // A data file has made numbers already of the cells that it could.
-    add_function(registry, "fn:number:parse", Signature::exactly(1), |call| {
+    add_function(registry, "fn:number:parse", Signature::exactly(1).reading_text(), |call| {
         let integer = match call.values[0] {
             Value::Int(integer) => Some(integer),
             Value::Float(number) => whole_number(number),
@@ -17,7 +17,7 @@ pub(super) fn register(registry: &mut Registry) {
         };
         integer.map(Value::Int).ok_or(Stop::Missing)
     });
-    add_function(registry, "fn:float64:parse", Signature::exactly(1), |call| {
+    add_function(registry, "fn:float64:parse", Signature::exactly(1).reading_text(), |call| {
         let number = match call.values[0].as_f64() {
             None => call.string(0)?.trim().parse().ok(),
             number => number,
@@ -25,7 +25,7 @@ pub(super) fn register(registry: &mut Registry) {
         number.filter(|number| number.is_finite()).map(Value::Float).ok_or(Stop::Missing)
     });
     add_function(registry, "fn:string:join", Signature::exactly(2), join);
-    add_function(registry, "fn:string:extract", Signature::exactly(3), extract);
+    add_function(registry, "fn:string:extract", Signature::exactly(3).reading_text(), extract);
 }
 
 /// Null items are left out, as reducers leave them out.

@@ -12,7 +12,7 @@ thread_local! {
 }
 
 pub(super) fn register(registry: &mut Registry) {
-    add_test(registry, ":string:matches", Signature::exactly(2), |call| {
+    add_test(registry, ":string:matches", Signature::exactly(2).reading_text(), |call| {
         with_regex(call, |regex| Ok(call.as_string(0).is_some_and(|text| regex.is_match(text))))
     });
 }

@@ -9,8 +9,8 @@ use crate::arguments::{Arguments, Outcome, Stop, add_function, add_test};
 
 pub(super) fn register(registry: &mut Registry) {
     let one = || Signature::exactly(1);
-    let mut add = |name, signature, function: fn(Arguments) -> Outcome<String>| {
-        add_function(registry, name, signature, move |call| {
+    let mut add = |name, signature: Signature, function: fn(Arguments) -> Outcome<String>| {
+        add_function(registry, name, signature.reading_text(), move |call| {
             let text = function(call)?;
             Interner::check_length(text.len())?;
             Ok(call.interner.string(&text))
@@ -33,13 +33,13 @@ pub(super) fn register(registry: &mut Registry) {
         Value::Float(_) => spelling(call, 0).map(Cow::into_owned),
         _ => Err(call.mismatch(0, "a float")),
     });
-    add_function(registry, "fn:string:len", one(), |call| {
+    add_function(registry, "fn:string:len", one().reading_text(), |call| {
         Ok(Value::Int(text(call, 0)?.chars().count() as i64))
     });
-    add_function(registry, "fn:string:split", Signature::exactly(2), split);
+    add_function(registry, "fn:string:split", Signature::exactly(2).reading_text(), split);
 
     let mut add_search = |name, search: fn(&str, &str) -> bool| {
-        add_test(registry, name, Signature::exactly(2), move |call| {
+        add_test(registry, name, Signature::exactly(2).reading_text(), move |call| {
             let sought = call.string(1)?;
             Ok(call.as_string(0).is_some_and(|text| search(text, sought)))
         });

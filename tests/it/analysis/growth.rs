@@ -51,7 +51,7 @@ fn a_large_group_gains_what_each_unchosen_would_give_it() {
     let rows: Vec<Vec<Value>> = outcome.answers()[0].facts().collect();
     assert_eq!(rows.len(), 100);
     for (row, own) in rows.iter().zip([1.0, 2.0, 3.0].into_iter().chain([0.0; 97])) {
-        let expected: f64 = (2.0 + (6.0 - own) / 99.0) / 206.0;
+        let expected: f64 = (1.01 + (6.0 - own) / 99.0) / 107.0;
         assert!(matches!(row[3], Value::Float(found) if (found - expected).abs() < 1e-15), "{row:?}");
     }
 }

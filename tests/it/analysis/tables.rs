@@ -30,3 +30,30 @@ fn floats_that_are_joined_compared_or_kept_are_equal_as_ever() {
     }
     assert_eq!(run("c(C) :- t(_, C), C < 1. c(0.5)."), "c(0.5).\n");
 }
+
+#[test]
+fn strings_whose_text_alone_is_read_still_make_a_set() {
+    let rows: String = (0..6_000).map(|row| format!("{},name {}\n", row % 3, row % 3_000)).collect();
+    for (rule, count) in [
+        ("fn:count() { t(_, _) }", 3_000),
+        ("fn:count() { t(_, N), :string:ends_with(N, \"7\") }", 300),
+        ("fn:count_distinct(N) { t(_, N) }", 3_000),
+        ("fn:count() { t(_, N), :filter(fn:list:contains([\"name 7\"], N)) }", 1),
+    ] {
+        let program = format!("Decl t(Key, Name) descr [file(\"t.csv\"), repeats(/false)]. p({rule}). p(N)?");
+        let folder = Folder::with(&[("t.csv", &format!("key,name\n{rows}")), ("p.mg", &program)]);
+        assert_eq!(
+            folder.bgl(&["eval", "p.mg", "--format", "facts"]).success(),
+            format!("p({count}).\n"),
+            "{rule}"
+        );
+    }
+}
+
+#[test]
+fn an_end_that_no_rule_reads_is_still_the_same_node_when_its_edge_is_reversed() {
+    let program =
+        r#"Decl e(From, To) descr [file("e.csv"), undirected("both"), repeats(/false)]. p(A) :- e(A, _)."#;
+    let folder = Folder::with(&[("e.csv", "from,to\na,b\nb,c\n"), ("p.mg", program)]);
+    assert_eq!(folder.bgl(&["eval", "p.mg", "--count"]).success(), "p\t3\n");
+}

@@ -91,7 +91,8 @@ impl Machine<'_> {
             Operand::Id(register) => {
                 let ids = frame.ids(register);
                 let mut values = [Packed::NULL; ROWS];
-                Packed::of_ids(&ids[..frame.len()], &mut values, self.interner);
+                self.interner.prefetch_values(&ids[..frame.len()]);
+                (0..frame.len()).for_each(|row| values[row] = Packed::of_id(ids[row], self.interner));
                 values
             }
         }

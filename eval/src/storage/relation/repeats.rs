@@ -12,9 +12,7 @@ pub(super) fn count_distinct_rows(batches: &[Arc<Vec<Id>>], arity: usize) -> usi
     let rows = || batches.iter().flat_map(|batch| batch.chunks_exact(arity));
     let count: usize = batches.iter().map(|batch| batch.len() / arity).sum();
     // Many files number their rows, or have a key whose values were new to the interner.
-    let is_rising =
-        |column: usize| rows().map(|row| row[column].0).is_sorted_by(|before, after| before < after);
-    if (0..arity).any(is_rising) {
+    if (0..arity).any(|column| is_rising(batches, arity, column)) {
         return count;
     }
 
@@ -31,6 +29,16 @@ pub(super) fn count_distinct_rows(batches: &[Arc<Vec<Id>>], arity: usize) -> usi
         }
     }
     count - repeats
+}
+
+/// Whether the ids of a column rise from each row to the next.
+pub(super) fn is_rising(batches: &[Arc<Vec<Id>>], arity: usize, column: usize) -> bool {
+    let mut last = None;
+    batches.iter().all(|batch| {
+        batch
+            .chunks_exact(arity)
+            .all(|row| last.replace(row[column].0).is_none_or(|last| last < row[column].0))
+    })
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! The counts that the planner estimates joins from.
 
+use super::repeats::is_rising;
 use super::{Form, Relation};
 use crate::set::SetBuilder;
 use crate::storage::Keys;
@@ -85,7 +86,11 @@ impl Relation {
         match &self.form {
             Form::Supplied(batches, _) => {
                 let ids = || batches.iter().flat_map(|batch| batch.chunks_exact(self.arity()));
-                (0..self.arity()).map(|column| count(ids().map(|row| row[column].0))).collect()
+                let of_column = |column| {
+                    let is_key = is_rising(batches, self.arity(), column);
+                    if is_key { self.size() } else { count(ids().map(|row| row[column].0)) }
+                };
+                (0..self.arity()).map(of_column).collect()
             }
             Form::Cells(cells) => of_keys(cells.keys()),
             Form::Trie(_) | Form::Slices(..) => {
