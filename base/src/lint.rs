@@ -35,6 +35,8 @@ lints! {
     PercentComment = "percent_comment",
     /// A probabilistic rule makes a separate random choice for each value of a `_`.
     WildcardChoice = "wildcard_choice",
+    /// A reducer in braces is given a variable that is fixed outside them.
+    FixedReducerInput = "fixed_reducer_input",
     /// An aggregate or a merge reads a table whose repeated rows count once.
     RepeatedRows = "repeated_rows",
     /// Several belief models could answer a query, and no flow chooses one.

@@ -117,7 +117,10 @@ impl Inquiry<'_> {
 
             let (mut below, passed) =
                 self.try_premises(known.clone(), [&repeated[..], premises, &computed].concat())?;
-            if let Some(passed) = passed {
+            let ordered = clause.body.as_deref().filter(|body| body.transforms.iter().any(is_order));
+            if let Some((passed, body)) = passed.as_ref().zip(ordered) {
+                below.push(self.try_order(&clause.head, body, passed, &known)?);
+            } else if let Some(passed) = passed {
                 // A group takes its rows from all the alternatives.
                 let whole = |premises: &Vec<Premise>| [&known[..], &repeated, premises, &computed].concat();
                 let bodies = if transforms.is_empty() {
@@ -131,6 +134,32 @@ impl Inquiry<'_> {
             self.steps[attempt].premises = below;
         }
         Ok(())
+    }
+
+    /// Tells what an order gives for the `known` variables of its clause, or that its limit leaves them out. Where a row
+    /// stands depends on all the others, so the whole body is asked.
+    fn try_order(
+        &mut self,
+        head: &ast::Atom,
+        body: &ast::Body,
+        passed: &[Premise],
+        known: &[Premise],
+    ) -> Result<usize, Error> {
+        let mut wanted = self.first_solution(vec![passed.to_vec()], &[])?.into_witness();
+        wanted.retain(|(name, _)| known.iter().flat_map(text::variables).any(|own| *own == **name));
+        let answer =
+            self.session.answer(ast::Body { span: self.span, ..body.clone() }, self.sources.clone())?;
+        let mut witnesses =
+            answer.rows().map(|row| Witness::from_iter(answer.columns().iter().cloned().zip(row)));
+        let agrees = |witness: &Witness| {
+            witness
+                .iter()
+                .all(|(name, value)| wanted.iter().all(|(other, own)| other != name || own == value))
+        };
+        Ok(match witnesses.find(agrees) {
+            Some(witness) => self.add_premise(&Premise::Atom(head.clone()), &witness, Reason::Instead),
+            None => self.add(Step::new("its row is within `fn:limit`".to_owned(), Reason::Fails, None)),
+        })
     }
 
     /// The steps for the premises up to the first that fails, and if none does, all that were tried. A premise that
@@ -234,6 +263,10 @@ fn equations(
         }
     }
     Some([known, repeated, computed])
+}
+
+fn is_order(transform: &ast::Transform) -> bool {
+    !transform.calls.is_empty() && transform.grouping().is_none()
 }
 
 fn equate(left: &Term, right: &Term) -> Premise {

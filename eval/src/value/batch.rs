@@ -3,14 +3,16 @@
 use super::interner::FIRST_NUMBER;
 use super::scalars::Number;
 use super::{Id, Interner, Value};
-use crate::storage::ROWS_AT_ONCE;
+
+/// How many values are prefetched together.
+const BATCH: usize = 128;
 
 impl Interner {
     /// The id of each text, as a string.
     pub fn string_ids(&self, texts: &[&str]) -> Vec<Id> {
         let mut ids = Vec::with_capacity(texts.len());
-        let mut hashes = [0; ROWS_AT_ONCE];
-        for texts in texts.chunks(ROWS_AT_ONCE) {
+        let mut hashes = [0; BATCH];
+        for texts in texts.chunks(BATCH) {
             hashes.iter_mut().zip(texts).for_each(|(hash, text)| *hash = self.hash(text));
             self.ids.prefetch(&hashes[..texts.len()], |id| self.prefetch(id));
             ids.extend(texts.iter().zip(hashes).map(|(text, hash)| self.hashed_string_id(text, hash)));
@@ -21,7 +23,7 @@ impl Interner {
     /// The id of each value.
     pub fn value_ids(&self, values: &[Value]) -> Vec<Id> {
         let mut ids = Vec::with_capacity(values.len());
-        for values in values.chunks(ROWS_AT_ONCE) {
+        for values in values.chunks(BATCH) {
             let mut hashes = self.prefetch_numbers(values.iter().copied()).into_iter();
             ids.extend(values.iter().map(|&value| match self.number_to_look_up(value) {
                 Some(number) => self.hashed_number_id(number, hashes.next().unwrap_or_default()),
@@ -31,9 +33,9 @@ impl Interner {
         ids
     }
 
-    /// Prepares to find the ids of up to [`ROWS_AT_ONCE`] values. Gives the hashes of those that need a lookup.
-    pub(crate) fn prefetch_numbers(&self, values: impl Iterator<Item = Value>) -> [u64; ROWS_AT_ONCE] {
-        let mut hashes = [0; ROWS_AT_ONCE];
+    /// Prepares to find the ids of up to [`BATCH`] values. Gives the hashes of those that need a lookup.
+    pub(crate) fn prefetch_numbers(&self, values: impl Iterator<Item = Value>) -> [u64; BATCH] {
+        let mut hashes = [0; BATCH];
         let mut count = 0;
         for (hash, number) in hashes.iter_mut().zip(values.filter_map(|it| self.number_to_look_up(it))) {
             *hash = self.hash(number);

@@ -51,6 +51,8 @@ impl Owner<'_> {
 pub(super) struct Surroundings<'a> {
     /// The variables that a caller may bind.
     pub inputs: &'a [Mention<'a>],
+    /// Those of them that the body around a nested one is sure to bind.
+    pub given: &'a [Mention<'a>],
     /// The terms that read the conjunction's variables.
     pub readers: &'a [&'a ast::Term],
     /// Whether a row that a data file repeats matches once for each time.
@@ -77,7 +79,8 @@ pub(super) fn lower(
 ) -> Option<Vec<Conjunction>> {
     let inputs = transform::inputs(context, &body.transforms, owner.head);
     let readers = Vec::from_iter(body.transforms.iter().flat_map(ast::Transform::terms).chain(owner.head));
-    let surroundings = Surroundings { inputs: &inputs, readers: &readers, sees_repeats: owner.sees_repeats };
+    let surroundings =
+        Surroundings { inputs: &inputs, given: &[], readers: &readers, sees_repeats: owner.sees_repeats };
     let title = owner.title();
     let solves_for_inputs = !context.recursive.contains(owner.name);
     let mut conjunctions = all(body.alternatives.iter().map(|premises| {
@@ -135,6 +138,7 @@ impl Conjunction {
             }
             self.inputs.push(self.scope[name]);
         }
+        self.given = surroundings.given.iter().map(|(name, _)| self.scope[*name]).collect();
         all(negations.into_iter().map(|premise| add(self, context, premise))).and(lowered).map(drop)
     }
 

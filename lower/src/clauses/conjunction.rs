@@ -50,6 +50,10 @@ pub(super) struct Conjunction {
     pub intervals: Vec<[Var; 2]>,
     /// The variables that the head has, which a caller may bind if the body does not.
     pub inputs: Vec<Var>,
+    /// Those of them that the body around this one is sure to bind.
+    pub given: Vec<Var>,
+    /// The conditions of the branches of `fn:if` that are being lowered.
+    pub guards: Vec<Expr>,
     /// What is wrong if a caller does not bind them.
     pub unless_given: Vec<(Var, Diagnostic)>,
     /// What an explanation shows of it, if one may be asked for; see [`WrittenBody`].
@@ -150,7 +154,13 @@ impl Conjunction {
 
     /// A term for the value of `term`, computing it first if need be.
     pub fn value(&mut self, context: &mut Context<'_>, term: &ast::Term) -> Option<Term> {
-        Some(match self.expr(context, term)? {
+        let value = self.expr(context, term)?;
+        Some(self.term_for(value))
+    }
+
+    /// The same for an expression.
+    pub fn term_for(&mut self, value: Expr) -> Term {
+        match value {
             Expr::Var(var) => Term::Var(var),
             Expr::Constant(value) => Term::Constant(value),
             computed => {
@@ -158,7 +168,7 @@ impl Conjunction {
                 self.premises.push(Premise::Bind(var, computed));
                 Term::Var(var)
             }
-        })
+        }
     }
 
     /// A term for a column of a head. One that has no value here stands for whatever a caller gives.

@@ -29,7 +29,9 @@ impl Conjunction {
         } else {
             let shared = sharing.exported(group);
             let terms = shared.iter().map(|(name, _)| Term::Var(self.variable(name))).collect();
-            let nested = Nested { kind: Subquery::Group, group, shared, inputs: &[] };
+            let given =
+                shared.iter().copied().filter(|(name, _)| sharing.is_bound_outside_groups(name)).collect();
+            let nested = Nested { kind: Subquery::Group, group, shared, given, inputs: &[] };
             Premise::Atom(Atom { relation: self.define(context, &nested, Shape::Set)?, terms })
         };
         self.premises.push(premise);
@@ -64,8 +66,9 @@ impl Conjunction {
     /// An atom that matches if the group has a solution for the values that this conjunction gives it.
     fn group_atom(&mut self, context: &mut Context<'_>, group: &ast::Group) -> Option<Atom> {
         let shared = sharing::first_mentions(sharing::variables_of(group), |name| self.shares(name));
-        let terms = all(shared.iter().map(|&(name, span)| self.read(context, name, span).map(Term::Var)))?;
-        let nested = Nested { kind: Subquery::Group, group, shared, inputs: &[] };
+        let vars = all(shared.iter().map(|&(name, span)| self.read(context, name, span)))?;
+        let terms = vars.into_iter().map(|var| self.guarded(Expr::Var(var))).collect();
+        let nested = Nested { kind: Subquery::Group, group, given: shared.clone(), shared, inputs: &[] };
         Some(Atom { relation: self.define(context, &nested, Shape::Set)?, terms })
     }
 

@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{
-    Catalog, Constant, Facts, Predicate, Premise, Program, Relation, RelationId, Rule, Shape, Term, Type,
+    Catalog, Constant, Facts, Predicate, Premise, Program, Relation, RelationId, Rule, Shape, Subquery, Term,
+    Type,
 };
 use bgl_lang::ast;
 use hashbrown::{HashMap, HashSet};
@@ -137,8 +138,8 @@ pub(super) fn route(context: &mut Context<'_>) -> BTreeMap<String, Counting> {
     undecided
 }
 
-/// For each set whose rows stand for those of another relation, that relation. Such a set has one rule, which keeps
-/// every column of one of its atoms: it filters or extends rows, and does not mean to drop any for being equal.
+/// For each set whose rows stand for those of another relation, that relation. Such a set has one rule, or is a group in parentheses. The
+/// rule keeps every column of one of its atoms: it filters or extends rows, and does not mean to drop any for being equal.
 fn copied_relations(program: &Program) -> HashMap<RelationId, RelationId> {
     let mut rule_counts = vec![0_usize; program.relations.len()];
     program.rules.iter().for_each(|rule| rule_counts[rule.head.relation.index()] += 1);
@@ -146,7 +147,10 @@ fn copied_relations(program: &Program) -> HashMap<RelationId, RelationId> {
         let head = &rule.head;
         let is_kept = |term: &Term| matches!(term, Term::Constant(_)) || head.terms.contains(term);
         let source = rule.body.atoms().find(|atom| atom.terms.iter().all(is_kept))?;
-        let is_plain = rule_counts[head.relation.index()] == 1 && program[head.relation].shape == Shape::Set;
+        let declared = &program[head.relation];
+        let is_one_step =
+            rule_counts[head.relation.index()] == 1 || declared.subquery == Some(Subquery::Group);
+        let is_plain = is_one_step && declared.shape == Shape::Set;
         is_plain.then_some((head.relation, source.relation))
     };
     program.rules.iter().filter_map(copied).collect()

@@ -109,6 +109,8 @@ impl Conjunction {
     pub fn close(&mut self, context: &mut Context<'_>) -> Option<()> {
         self.is_closed = true;
         let mut boundness = Boundness::of(&self.premises, self.variables.iter().len());
+        // An interval is tested against such a variable, as it would be in the body around this one.
+        self.given.iter().filter(|&&var| self.is_in_an_interval(var)).for_each(|&var| boundness.bind(var));
         self.orient(&mut boundness);
         self.unless_given = self.errors(context, &boundness);
 

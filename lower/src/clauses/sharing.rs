@@ -16,8 +16,10 @@ pub(super) struct Sharing<'a> {
     anywhere: Counts<'a>,
     /// Where the variable may get its value.
     positive: Counts<'a>,
-    /// The arguments of the conjunction's own atoms, which are sure to be bound.
+    /// The arguments of the conjunction's own atoms and what it is given, which are sure to be bound.
     in_atoms: HashSet<&'a Text>,
+    /// The variables that an equation gives the value of another kind of term.
+    defined: HashSet<&'a Text>,
     inputs: Vec<&'a Text>,
 }
 
@@ -40,10 +42,12 @@ impl<'a> Sharing<'a> {
         let readers = surroundings.readers.iter().copied().map(Part::Term);
         let atoms = premises.iter().filter(|it| !it.is_negated()).filter_map(Premise::atom);
         let arguments = atoms.filter(|atom| !is_built_in(atom)).flat_map(|atom| &atom.args);
+        let given = surroundings.given.iter().map(|&(name, _)| name);
         Sharing {
             anywhere: count(parts().chain(readers).flat_map(Part::variables).chain(inputs.clone())),
             positive: count(parts().flat_map(Part::positive_variables).chain(inputs.clone())),
-            in_atoms: arguments.filter_map(ast::Term::variable).collect(),
+            in_atoms: arguments.filter_map(ast::Term::variable).chain(given).collect(),
+            defined: premises.iter().filter_map(defined_variable).collect(),
             inputs: inputs.map(|(name, _)| name).collect(),
         }
     }
@@ -82,6 +86,11 @@ impl<'a> Sharing<'a> {
         first_mentions(mentions, is_shared)
     }
 
+    /// Whether a premise that is no group gives the variable its value.
+    pub fn is_bound_outside_groups(&self, name: &Text) -> bool {
+        self.in_atoms.contains(name) || self.defined.contains(name)
+    }
+
     /// Whether a group without `!` reads no predicate and binds nothing.
     pub fn is_test(&self, group: &ast::Group, context: &Context<'_>) -> bool {
         let exported: HashSet<&Text> = self.exported(group).into_iter().map(|(name, _)| name).collect();
@@ -91,6 +100,14 @@ impl<'a> Sharing<'a> {
         };
         only_tests(group, context, &is_bound)
     }
+}
+
+/// The `X` of `X = term` or `term = X`, if the term is no variable.
+fn defined_variable(premise: &Premise) -> Option<&Text> {
+    let Premise::Comparison(ast::Comparison { left, op: CompareOp::Unify, right }) = premise else {
+        return None;
+    };
+    left.variable().xor(right.variable())
 }
 
 /// Each mention of a variable in the group, at any depth.

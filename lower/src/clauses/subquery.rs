@@ -10,7 +10,7 @@
 
 use std::rc::Rc;
 
-use bgl_base::Diagnostic;
+use bgl_base::{Diagnostic, Lint};
 use bgl_ir::{Atom, Constant, Expr, Merge, Premise, Reduction, Relation, RelationId, Shape, Subquery, Term};
 use bgl_lang::ast::{self, Part};
 
@@ -26,6 +26,8 @@ pub(super) struct Nested<'a> {
     pub group: &'a ast::Group,
     /// The variables that it shares, which are the key of its relation.
     pub shared: Vec<Mention<'a>>,
+    /// Those of them that are bound outside it.
+    pub given: Vec<Mention<'a>>,
     /// What each of its rows gives to a reducer.
     pub inputs: &'a [ast::Term],
 }
@@ -36,6 +38,15 @@ impl Conjunction {
         self.scope.contains_key(name) || self.visible.contains(name)
     }
 
+    /// A term for a value that is passed to a nested body. Such a body is computed apart from the expression that it
+    /// stands in, so in a branch of `fn:if` that is not taken it gets null, on which functions do not fail.
+    pub fn guarded(&mut self, value: Expr) -> Term {
+        let unless =
+            |value, guard: &Expr| Expr::If(Box::new([guard.clone(), value, Expr::Constant(Constant::Null)]));
+        let value = self.guards.iter().rfold(value, unless);
+        self.term_for(value)
+    }
+
     /// Adds the relation of a nested body, and a rule for each of its alternatives.
     pub fn define(
         &mut self,
@@ -43,7 +54,7 @@ impl Conjunction {
         nested: &Nested<'_>,
         shape: Shape,
     ) -> Option<RelationId> {
-        let Nested { kind, group, ref shared, inputs } = *nested;
+        let Nested { kind, group, ref shared, ref given, inputs } = *nested;
         for (name, _) in sharing::variables_of(group) {
             self.withheld.entry(name.clone()).or_insert(Withheld::Enclosed(group.span));
         }
@@ -55,7 +66,7 @@ impl Conjunction {
         let relation = context.add_relation(Relation { subquery: Some(kind), ..declared });
 
         let readers = Vec::from_iter(inputs);
-        let surroundings = Surroundings { inputs: shared, readers: &readers, sees_repeats: false };
+        let surroundings = Surroundings { inputs: shared, given, readers: &readers, sees_repeats: false };
         all(group.alternatives.iter().map(|premises| {
             let mut inner = Conjunction { title: Rc::clone(&self.title), ..Conjunction::default() };
             let whole = premises[0].span().to(premises[premises.len() - 1].span());
@@ -83,7 +94,9 @@ impl Conjunction {
         };
         term::check_arity(context, &call.function, signature, call.args.len())?;
         let shared = sharing::first_mentions(Part::Term(whole).variables(), |name| self.shares(name));
-        let keys = all(shared.iter().map(|&(name, span)| self.read(context, name, span).map(Expr::Var)))?;
+        let vars = all(shared.iter().map(|&(name, span)| self.read(context, name, span)))?;
+        let keys = all(vars.into_iter().map(|var| Expr::of_term(&self.guarded(Expr::Var(var)))))?;
+        warn_of_fixed_input(context, call, body, &shared);
         let reduction = Reduction {
             reducer: call.function.to_string(),
             parameters: Vec::new(),
@@ -91,7 +104,13 @@ impl Conjunction {
             outputs: 1,
         };
         let shape = Shape::Keyed { keys: keys.len(), merge: Merge::Reduce(vec![reduction]) };
-        let nested = Nested { kind: Subquery::Aggregate, group: body, shared, inputs: &call.args };
+        let nested = Nested {
+            kind: Subquery::Aggregate,
+            group: body,
+            given: shared.clone(),
+            shared,
+            inputs: &call.args,
+        };
         let cell = Expr::Cell { relation: self.define(context, &nested, shape)?, keys, value: 0 };
         Some(match &signature.of_no_rows {
             Constant::Null => cell,
@@ -107,7 +126,10 @@ impl Conjunction {
         }
         let is_wildcard = |term: &ast::Term| term.kind == ast::TermKind::Wildcard;
         let given = atom.args.iter().filter(|term| !is_wildcard(term));
-        let keys = all(given.map(|term| Expr::of_term(&self.value(context, term)?)));
+        let keys = all(given.map(|term| {
+            let key = self.expr(context, term)?;
+            Expr::of_term(&self.guarded(key))
+        }));
         predicates::resolve(context, &atom.predicate, atom.args.len())?;
         let form = (atom.predicate.to_string(), atom.args.iter().map(is_wildcard).collect());
         let relation = match context.probabilities.get(&form) {
@@ -117,6 +139,28 @@ impl Conjunction {
         context.probabilities.insert(form, relation);
         let cell = Expr::Cell { relation, keys: keys?, value: 0 };
         Some(Expr::Coalesce(vec![cell, Expr::Constant(Constant::float(0.0))]))
+    }
+}
+
+/// In `m(X, Y), S = fn:sum(Y) { m(_, Y) }` the braces see only the rows that have the outer `Y`.
+fn warn_of_fixed_input(
+    context: &mut Context<'_>,
+    call: &ast::FunctionCall,
+    body: &ast::Group,
+    shared: &[Mention<'_>],
+) {
+    let [input] = &call.args[..] else { return };
+    let Some(name) = input.variable().filter(|&name| shared.iter().any(|(other, _)| *other == name)) else {
+        return;
+    };
+    let atoms = body.alternatives.iter().flatten().filter_map(ast::Premise::atom);
+    if atoms.flat_map(|atom| &atom.args).any(|term| term.variable() == Some(name)) {
+        let message = format!(
+            "`{name}` also occurs outside the braces, so `{}` sees only one value of it",
+            call.function
+        );
+        let hint = format!("to reduce all the values, give `{name}` another name inside the braces");
+        context.report(Diagnostic::warning(Lint::FixedReducerInput, input.span, message).with_hint(hint));
     }
 }
 

@@ -137,22 +137,43 @@ impl Conjunction {
         arguments: &[ast::Term],
         span: Span,
     ) -> Option<Expr> {
+        let signature = context.catalog.function(name.as_str());
+        if let (None, "fn:if", [condition, then, otherwise]) = (signature, name.as_str(), arguments) {
+            return self.choice(context, condition, [then, otherwise]);
+        }
         let lowered = self.exprs(context, arguments);
-        let Some(signature) = context.catalog.function(name.as_str()) else {
+        let Some(signature) = signature else {
             return lazy_call(context, name, lowered?);
         };
         check_arity(context, name, signature, arguments.len())?;
         Some(Expr::call(name.as_str(), lowered?, span))
     }
+
+    /// `fn:if(condition, then, otherwise)`
+    fn choice(
+        &mut self,
+        context: &mut Context<'_>,
+        condition: &ast::Term,
+        branches: [&ast::Term; 2],
+    ) -> Option<Expr> {
+        let condition = self.expr(context, condition);
+        let guards = [condition.clone(), condition.clone().map(|it| Expr::Not(Box::new(it)))];
+        let outer_guards = self.guards.len();
+        let lowered = all(branches.into_iter().zip(guards).map(|(branch, guard)| {
+            self.guards.extend(guard);
+            let value = self.expr(context, branch);
+            self.guards.truncate(outer_guards);
+            value
+        }));
+        Some(Expr::If([vec![condition?], lowered?].concat().try_into().ok()?))
+    }
 }
 
-/// `fn:if` or `fn:coalesce`, which are no registered functions because they leave arguments unevaluated.
+/// `fn:coalesce`, or an `fn:if` with too few or too many arguments. They are no registered functions, because they leave
+/// arguments unevaluated.
 fn lazy_call(context: &mut Context<'_>, name: &ast::Ident, arguments: Vec<Expr>) -> Option<Expr> {
     match name.as_str() {
-        "fn:if" => {
-            check_arity(context, name, &Signature::exactly(3), arguments.len())?;
-            Some(Expr::If(arguments.try_into().ok()?))
-        }
+        "fn:if" => check_arity(context, name, &Signature::exactly(3), arguments.len()).and(None),
         "fn:coalesce" => {
             check_arity(context, name, &Signature::at_least(1), arguments.len())?;
             Some(Expr::Coalesce(arguments))

@@ -74,3 +74,33 @@ fn a_probability_needs_its_arguments_and_cannot_be_recursive() {
     assert_mentions(&error("0.5::f(1). p(X) :- X = P(f(U))."), &["nothing gives `U` a value"]);
     assert_mentions(&error("0.5::f(1). f(2) :- P(f(1)) > 0.1."), &["depends on itself"]);
 }
+
+#[test]
+fn a_nested_interval_is_tested_against_a_time_from_outside() {
+    let stated =
+        "Decl o(X) temporal. o(1)@[2024-01-01, 2024-01-05]. d(2024-01-02). w(2024-01-02, 2024-01-03).";
+    for body in [
+        "d(T), N = fn:count() { o(_)@[T] }",
+        "w(S, E), N = fn:count() { o(_)@[S, E] }",
+        "d(T), (o(N)@[T]; o(N)@[T], N > 5)",
+        "T = 2024-01-02, (o(N)@[T]; o(N)@[T], N > 5)",
+        "d(T), N = fn:if(o(1)@[T], 1, 0)",
+        "d(T), N = fn:count() { d(_), !(o(X)@[T], X > 0) } + 1",
+        "(o(N)@[S, E]; o(N)@[S, E], N > 5), 4d = E - S",
+    ] {
+        assert_eq!(facts(&format!("{stated} q(N) :- {body}."), "q(N)"), ["q(1)"], "{body}");
+    }
+}
+
+#[test]
+fn a_nested_body_does_not_fail_in_a_branch_that_is_not_taken() {
+    let stated = "m(1, 5). m(2, 0). k(2.0). 0.5::u(2).";
+    for (branch, taken) in [
+        ("fn:sum(Z * 5 / Y) { m(Z, _) }", "3.0"),
+        ("fn:if(k(10 / Y), 1, 2)", "1"),
+        ("P(u(fn:div(10, Y)))", "0.5"),
+    ] {
+        let text = format!("{stated} r(X, fn:if(Y = 0, /zero, {branch})) :- m(X, Y).");
+        assert_eq!(facts(&text, "r(X, V)"), [format!("r(1, {taken})"), "r(2, /zero)".to_owned()]);
+    }
+}

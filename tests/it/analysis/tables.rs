@@ -57,3 +57,11 @@ fn an_end_that_no_rule_reads_is_still_the_same_node_when_its_edge_is_reversed() 
     let folder = Folder::with(&[("e.csv", "from,to\na,b\nb,c\n"), ("p.mg", program)]);
     assert_eq!(folder.bgl(&["eval", "p.mg", "--count"]).success(), "p\t3\n");
 }
+
+#[test]
+fn repeats_that_parentheses_lose_get_a_warning() {
+    let program =
+        r#"Decl f(O, D) descr [file("f.csv"), repeats(/true)]. p(fn:sum(D) { (f("e", D); f("j", D)) })."#;
+    let ran = Folder::with(&[("f.csv", "o,d\ne,5\ne,5\nj,1\n"), ("p.mg", program)]).bgl(&["eval", "p.mg"]);
+    assert!(ran.stderr.contains("repeated_rows"), "{}", ran.stderr);
+}

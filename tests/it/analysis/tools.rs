@@ -31,3 +31,21 @@ fn the_repl_follows_changes_through_aggregates_orders_and_iterations() {
     assert_eq!(status, Some(0), "{transcript}");
     assert_mentions(&transcript, &["/a  1  100", "/b  7  700", "x(7)  converged"]);
 }
+
+#[test]
+fn why_not_tells_the_real_rank_or_that_the_limit_cuts_the_row() {
+    let program = "m(1, 5). m(2, 0). first(X) :- m(X, Y) |> do fn:order_by(Y), fn:limit(1).
+                   place(X, R) :- m(X, Y) |> do fn:order_by(Y), let R = fn:rank().";
+    let ran = Folder::with(&[("p.mg", program)]).bgl(&[
+        "eval",
+        "p.mg",
+        "--why-not",
+        "first(1)",
+        "--why-not",
+        "place(1, 1)",
+    ]);
+    assert_mentions(
+        &ran.success(),
+        &["its row is within `fn:limit`  FAILS", "place(1, 2)  is what it gives"],
+    );
+}
