@@ -33,6 +33,16 @@ pub enum Sort {
     Real,
 }
 
+/// Where a body may have parentheses and aggregates in braces.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subqueries {
+    Nowhere,
+    /// Within a recursion, the dataflow back end refuses one that needs values from outside it.
+    #[cfg_attr(not(all(unix, feature = "cluster")), expect(dead_code))]
+    OutsideRecursion,
+    Anywhere,
+}
+
 pub struct Domain {
     pub scale: Scale,
     ids: Vec<Value>,
@@ -46,8 +56,7 @@ pub struct Domain {
     real_share: usize,
     /// Whether a rule may make a call that fails.
     pub may_fail: bool,
-    /// Whether a body may have parentheses and aggregates in braces.
-    pub has_subqueries: bool,
+    pub subqueries: Subqueries,
 }
 
 impl Domain {
@@ -89,7 +98,7 @@ impl Domain {
             number_share,
             real_share,
             may_fail,
-            has_subqueries: true,
+            subqueries: Subqueries::Anywhere,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Random programs that are safe, stratified and finite.
 
 use super::dice::Dice;
-use super::domain::{Domain, Scale, Sort};
+use super::domain::{Domain, Scale, Sort, Subqueries};
 use super::naive::Naive;
 use super::program::{Program, Relation, Rule};
 use super::rules::{RuleMaker, Schema};
@@ -9,21 +9,13 @@ use super::value::Function;
 
 /// A program, and the facts that it derives.
 pub fn program(seed: u64, scale: Scale, may_fail: bool) -> (Program, Naive) {
-    let mut dice = Dice(seed);
-    let domain = Domain::new(&mut dice, scale, may_fail);
-    program_in(domain, dice)
+    program_with(Subqueries::Anywhere, seed, scale, may_fail)
 }
 
-/// The same with no parentheses or braces in its bodies, and no failures.
-pub fn flat_program(seed: u64, scale: Scale) -> (Program, Naive) {
+pub fn program_with(subqueries: Subqueries, seed: u64, scale: Scale, may_fail: bool) -> (Program, Naive) {
     let mut dice = Dice(seed);
-    let mut domain = Domain::new(&mut dice, scale, false);
-    domain.has_subqueries = false;
-    program_in(domain, dice)
-}
-
-fn program_in(domain: Domain, dice: Dice) -> (Program, Naive) {
-    let may_fail = domain.may_fail;
+    let mut domain = Domain::new(&mut dice, scale, may_fail);
+    domain.subqueries = subqueries;
     let mut maker = ProgramMaker {
         dice,
         domain,

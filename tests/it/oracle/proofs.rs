@@ -5,7 +5,7 @@ use bgl::{Explanation, Options, Reason, Step};
 use proptest::prelude::*;
 
 use super::dice::Dice;
-use super::domain::Scale;
+use super::domain::{Scale, Subqueries};
 use super::engine::{Data, from_engine};
 use super::naive::Naive;
 use super::program::{Atom, Body, Premise, Program, Rule, Term, listed, stated};
@@ -29,7 +29,7 @@ proptest! {
 }
 
 fn check_program(seed: u64, scale: Scale) -> Result<(), TestCaseError> {
-    let (program, facts) = generate::flat_program(seed, scale);
+    let (program, facts) = generate::program_with(Subqueries::Nowhere, seed, scale, false);
     let mut dice = Dice(!seed);
     let text = program.text(stated);
     let mut session = Data::default().session(&text, Options::new().threads(dice.pick(&[1, 4]))).unwrap();

@@ -5,7 +5,7 @@ use bgl::{Batch, Inputs, Options, Value};
 use proptest::prelude::*;
 
 use super::dice::Dice;
-use super::domain::Scale;
+use super::domain::{Scale, Subqueries};
 use super::engine::to_engine;
 use super::naive::Naive;
 use super::program::stated;
@@ -77,7 +77,7 @@ proptest! {
 
     #[test]
     fn processes_agree_on_random_clauses(seed in any::<u64>().no_shrink()) {
-        let (program, _) = generate::program(seed, Scale::Small, seed % 3 == 0);
+        let (program, _) = generate::program_with(Subqueries::OutsideRecursion, seed, Scale::Small, seed % 3 == 0);
         assert_processes_agree(&Folder::with(&[("p.mg", &program.text(stated))]), &["p.mg", "--format", "json"], 2 + seed as usize % 2);
     }
 
@@ -119,7 +119,7 @@ proptest! {
 
 /// The watch starts with the facts stated in its text, and is told of changes in lines.
 fn watch_clauses(seed: u64, may_fail: bool) -> Result<(), TestCaseError> {
-    let whole = generate::program(seed, Scale::Small, may_fail).0;
+    let whole = generate::program_with(Subqueries::OutsideRecursion, seed, Scale::Small, may_fail).0;
     let mut dice = Dice(!seed);
     let mut now = whole.clone();
     now.relations

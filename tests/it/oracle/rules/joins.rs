@@ -1,6 +1,6 @@
 //! The shapes of rule that the planner rewrites, and that chance alone would seldom give.
 
-use super::{Atom, Function, Premise, Rule, RuleMaker, Sort, Term, number};
+use super::{Atom, Function, Premise, Rule, RuleMaker, Sort, Subqueries, Term, number};
 
 impl RuleMaker<'_> {
     /// Two atoms that are joined by comparisons, by a band or by a computed key, and only sometimes by a variable too.
@@ -30,7 +30,7 @@ impl RuleMaker<'_> {
     fn add_link(&mut self, left: Term, right: Term, sort: Sort) {
         let operator = self.dice.pick(&["<", "<=", ">", ">=", "=="]);
         let width = number(self.dice.below(3));
-        if self.schema.domain.has_subqueries && self.dice.percent(15) {
+        if self.schema.domain.subqueries != Subqueries::Nowhere && self.dice.percent(15) {
             let equal = |operator| vec![Premise::Compare(left.clone(), operator, right.clone())];
             let mut guarded = equal("==");
             guarded.push(Premise::Compare(left.clone(), "!=", self.constant(sort)));

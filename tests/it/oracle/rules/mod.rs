@@ -4,7 +4,7 @@ mod joins;
 mod subqueries;
 
 use super::dice::Dice;
-use super::domain::{Domain, Scale, Sort};
+use super::domain::{Domain, Scale, Sort, Subqueries};
 use super::naive::MOST_VARIABLES;
 use super::program::{Atom, Body, Grouping, Premise, Reducer, Relation, Rule, Term};
 use super::value::{Function, Value};
@@ -98,7 +98,10 @@ impl<'a> RuleMaker<'a> {
                 _ => self.add_equation(),
             }
         }
-        if self.schema.domain.has_subqueries && self.dice.percent(20) {
+        let subqueries = self.schema.domain.subqueries;
+        let may_nest =
+            subqueries == Subqueries::Anywhere || subqueries != Subqueries::Nowhere && recurs_on.is_none();
+        if may_nest && self.dice.percent(20) {
             self.add_subquery();
         }
         if self.schema.domain.may_fail && self.dice.percent(35) {
