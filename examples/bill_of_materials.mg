@@ -1,4 +1,6 @@
 # A bill of materials: an assembly costs as much as its parts, at any depth.
+#
+#     bgl eval examples/bill_of_materials.mg
 
 contains(/bicycle, /wheel, 2).  contains(/bicycle, /frame, 1).  contains(/bicycle, /bolt, 6).
 contains(/wheel, /spoke, 32).  contains(/wheel, /rim, 1).  contains(/wheel, /bolt, 2).

@@ -1,4 +1,6 @@
 # PageRank: a page matters if pages that matter link to it.
+#
+#     bgl eval examples/pagerank.mg
 
 link(/home, /docs).  link(/home, /blog).  link(/blog, /docs).  link(/docs, /home).  link(/old, /home).
 

@@ -11,6 +11,8 @@ const EXPECTED = {
   "ferries.mg": /Seal Bay\s+70/,
   "access.mg": /\/ines\s+\/write\s+chart 17/,
   "routing.mg": /\/billing/,
+  "pagerank.mg": /\/home\s+1\.5477/,
+  "bill_of_materials.mg": /\/bicycle\s+204\.5/,
   "external_graph.mg": /soonest\(Library, Days\)\s+[1-9]/,
 };
 

@@ -1,9 +1,11 @@
 import access from "../../../examples/access.mg?raw";
 import backbone from "../../../examples/backbone.pgraph?raw";
+import billOfMaterials from "../../../examples/bill_of_materials.mg?raw";
 import externalGraph from "../../../examples/external_graph.mg?raw";
 import ferries from "../../../examples/ferries.mg?raw";
 import librariesUrl from "../../../examples/libraries/libraries.db?inline";
 import orders from "../../../examples/orders.csv?raw";
+import pagerank from "../../../examples/pagerank.mg?raw";
 import program from "../../../examples/program.bg?raw";
 import routing from "../../../examples/routing.mg?raw";
 import type { Source } from "./source";
@@ -56,6 +58,20 @@ export const EXAMPLES: Example[] = [
     text: routing,
     data: [],
     suggestions: ['route("Where is my parcel?", Desk, Confidence)?'],
+  },
+  {
+    title: "PageRank",
+    name: "pagerank.mg",
+    text: pagerank,
+    data: [],
+    suggestions: ["why rank(/blog, Score)"],
+  },
+  {
+    title: "Parts",
+    name: "bill_of_materials.mg",
+    text: billOfMaterials,
+    data: [],
+    suggestions: ["why cost(/wheel, Cost)"],
   },
   {
     title: "Libraries",
