@@ -16,7 +16,7 @@ from pathlib import Path
 
 REFUSAL = re.compile(
     r"error: (a path query|the uncertain|the external predicate|negating or aggregating"
-    r"|`converge`|`--given`|`--why-not`|`--order-by`|`--limit`)"
+    r"|`converge`|`--given`|`--why-not`)"
     r".* is not supported by `--hosts`"
 )
 # So that a back end which refuses more than it did cannot pass.

@@ -79,6 +79,11 @@ pub struct Predicate {
 }
 
 impl Predicate {
+    /// The relations that take the rows which the host supplies.
+    pub fn supplied_relations(&self) -> impl Iterator<Item = RelationId> + use<> {
+        [self.input].into_iter().chain(self.bag)
+    }
+
     /// Whether a row fits its bounds.
     pub fn admits(&self, row: &[Constant]) -> bool {
         let fits = |bound: &Vec<Type>| bound.iter().zip(row).all(|(kind, cell)| kind.admits(cell));

@@ -68,7 +68,7 @@ impl DataflowProgram {
             plan.dependencies.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
         };
         let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
-        let supplied = fed.iter().flat_map(|&place| relations_of(&compiled.predicates[place]));
+        let supplied = fed.iter().flat_map(|&place| compiled.predicates[place].supplied_relations());
         let goal = Goal {
             flows: &plan.flows,
             evidence: plan.evidence_for_queries,
@@ -163,10 +163,6 @@ impl DataflowProgram {
 /// One that only rules derive may have been rewritten, so that nothing reads its input.
 fn takes_rows(predicate: &Predicate) -> bool {
     !predicate.has_source && (!predicate.has_rules || predicate.has_facts || predicate.file.is_some())
-}
-
-fn relations_of(predicate: &Predicate) -> impl Iterator<Item = RelationId> + use<> {
-    [predicate.input].into_iter().chain(predicate.bag)
 }
 
 /// Refuses the first of these that is used.

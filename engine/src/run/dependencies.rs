@@ -26,7 +26,7 @@ impl Dependencies {
     }
 
     pub fn includes(&self, predicate: &Predicate) -> bool {
-        [predicate.input].into_iter().chain(predicate.bag).any(|relation| self.is_read[relation.index()])
+        predicate.supplied_relations().any(|relation| self.is_read[relation.index()])
     }
 }
 

@@ -17,14 +17,14 @@ pub(super) fn find(compiled: &mut Compiled, catalog: &dyn Catalog, wanted: &[Rel
     let wanted: HashSet<RelationId> = wanted.iter().copied().collect();
     let is_stored = |predicate: &&mut Predicate| {
         let is_plain = program[predicate.input].shape == Shape::Set && predicate.input == predicate.relation;
-        let is_wanted = relations_of(predicate).any(|relation| wanted.contains(&relation));
+        let is_wanted = predicate.supplied_relations().any(|relation| wanted.contains(&relation));
         is_plain && !predicate.has_rules && !predicate.has_facts && !is_wanted
     };
     let mut stored: Vec<&mut Predicate> = compiled.predicates.iter_mut().filter(is_stored).collect();
     let mut owners: HashMap<RelationId, usize> = HashMap::new();
     for (place, predicate) in stored.iter_mut().enumerate() {
         predicate.column_uses = vec![ColumnUse::Text; predicate.columns.len()];
-        owners.extend(relations_of(predicate).map(|relation| (relation, place)));
+        owners.extend(predicate.supplied_relations().map(|relation| (relation, place)));
     }
     for rule in &program.rules {
         let mut reads_stored = false;
@@ -39,10 +39,6 @@ pub(super) fn find(compiled: &mut Compiled, catalog: &dyn Catalog, wanted: &[Rel
             columns.for_each(|(most, term)| *most = uses.of_term(term).max(*most));
         }
     }
-}
-
-fn relations_of(predicate: &Predicate) -> impl Iterator<Item = RelationId> + use<> {
-    [predicate.input].into_iter().chain(predicate.bag)
 }
 
 /// What one rule does with its variables.

@@ -13,7 +13,7 @@ use bgl_lower::TableSummary;
 use serde::{Deserialize, Serialize};
 
 use super::Member;
-use crate::dataflow::{DataflowProgram, FileRead, NUMBERED_PARTS, refuse_any, relations_of};
+use crate::dataflow::{DataflowProgram, FileRead, NUMBERED_PARTS, refuse_any};
 use crate::run::load::{Reading, is_unfilled, nothing_fills};
 use crate::{Diagnostic, Error};
 
@@ -128,7 +128,7 @@ impl Member<'_> {
                     let mut checksum = crc32fast::Hasher::new();
                     let own: Vec<_> =
                         rows.inspect(|row| checksum.update(row.bytes())).skip(first).step_by(step).collect();
-                    for relation in relations_of(predicate) {
+                    for relation in predicate.supplied_relations() {
                         dataflow_program.feed(
                             &self.dataflow,
                             relation,

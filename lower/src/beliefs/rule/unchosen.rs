@@ -91,17 +91,16 @@ fn count_by(
 
 /// Whether the action reads or writes the relation.
 fn touches(action: &Action, relation: RelationId) -> bool {
-    let reads = |premises: Vec<Premise>| {
-        let mut is_read = false;
-        build::body(premises).for_each_read(&mut |read, _| is_read |= read == relation);
-        is_read
-    };
+    let mut is_read = false;
+    let mut note = |read, _| is_read |= read == relation;
     match action {
-        Action::Let(_, value) => reads(vec![Premise::Test(value.clone())]),
-        Action::Once(actions) => actions.iter().any(|action| touches(action, relation)),
+        Action::Let(_, value) => value.for_each_read(&mut note),
+        Action::Once(actions) => return actions.iter().any(|action| touches(action, relation)),
+        Action::Write(write) if write.relation == relation => return true,
         Action::Write(write) => {
-            let operands = write.keys.iter().chain(&write.values).cloned().map(Premise::Test);
-            write.relation == relation || reads(operands.chain(write.body.premises.iter().cloned()).collect())
+            write.keys.iter().chain(&write.values).for_each(|operand| operand.for_each_read(&mut note));
+            write.body.for_each_read(&mut note);
         }
     }
+    is_read
 }

@@ -94,9 +94,8 @@ impl Rewriter<'_> {
     /// Whether the expression reads a relation of the rule's own recursion.
     fn reads_recursion(&self, expr: &Expr, rule: &Rule) -> bool {
         let mut is_read = false;
-        let body = Body { premises: vec![Premise::Test(expr.clone())], ordered: false };
         let own = self.strata.get(rule.head.relation.index());
-        body.for_each_read(&mut |read, _| is_read |= self.strata.get(read.index()) == own);
+        expr.for_each_read(&mut |read, _| is_read |= self.strata.get(read.index()) == own);
         is_read
     }
 
