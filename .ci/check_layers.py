@@ -12,6 +12,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MAY_IMPORT: dict[str, set[str]] = {
     "base": set(),
     "lang": set(),
+    "dialects": {"lang"},
     "ir": set(),
     "infer": set(),
     "planner": {"ir"},
@@ -24,6 +25,7 @@ MAY_IMPORT: dict[str, set[str]] = {
     "cluster": {"ir", "planner", "eval", "flow"},
     "engine": {
         "lang",
+        "dialects",
         "ir",
         "infer",
         "planner",

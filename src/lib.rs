@@ -46,10 +46,10 @@ mod server;
 pub use bgl_engine::Column;
 pub use bgl_engine::{
     Advice, Answer, Attribute, Belief, Cancellation, Chance, Comparison, Competition, Context, Cost,
-    Diagnostic, DiagnosticKind, Edge, Edits, Error, Evidence, Explanation, Extensions, External, Fallible,
-    Filter, Flagged, FromRow, FromValue, Graph, Impact, Inputs, IntoRow, MetricFn, Network, Node, NodeName,
-    Options, Outcome, Path, PathResult, Predicate, Prepared, Program, Progress, Reason, Reply, Request,
-    Sample, Seen, Session, Step, Transform, Value,
+    Diagnostic, DiagnosticKind, Dialect, Edge, Edits, Error, Evidence, Explanation, Extensions, External,
+    Fallible, Filter, FittedPrior, Flagged, FromRow, FromValue, Graph, Impact, InferenceDiagnostic, Inputs,
+    IntoRow, MetricFn, Network, Node, NodeName, Options, Outcome, Path, PathResult, Predicate, Prepared,
+    Program, Progress, Reason, Reply, Request, Sample, Seen, Session, Step, Transform, Value,
 };
 #[cfg(feature = "cluster")]
 pub use bgl_engine::{Batch, Changes, RowChanges, Watch};

@@ -8,3 +8,6 @@ pub const CONCENTRATION_FLOOR: f64 = 0.01;
 pub const FORCED: f64 = 1e6;
 /// The concentration of each outcome that a forcing rules out.
 pub const RULED_OUT: f64 = 1.0;
+
+/// The greatest weight of a prior that is fitted to the data, unless a cell comes near it.
+pub const HEAVIEST_FIT: f64 = 1e6;

@@ -55,6 +55,40 @@ lints! {
     EvidenceTwice = "evidence_twice",
     /// An observation is far from what the prior expects.
     Outlier = "outlier",
+    /// A prior is fitted to very few cells.
+    SmallPool = "small_pool",
+    /// The messages of `infer_beliefs` did not come to rest.
+    NotConverged = "not_converged",
+    /// The candidates of `select_model` score the same.
+    TiedModels = "tied_models",
+    /// A `.grafial` file has bgl's meaning, where Grafial's would differ.
+    GrafialDiffers = "grafial_differs",
+    /// A prior is so firm that evidence will hardly move it.
+    PriorDominance = "stat_prior_dominance",
+    /// The precision or the pseudo-count of a prior is extreme.
+    PrecisionOutlier = "stat_precision_outlier",
+    /// A stated observation contradicts a firm prior.
+    PriorDataConflict = "stat_prior_data_conflict",
+    /// A number is so large or so small that rounding may show.
+    NumericalInstability = "stat_numerical_instability",
+    /// One condition makes several tests of probability.
+    MultipleTesting = "stat_multiple_testing",
+    /// A rule nudges one attribute twice.
+    VarianceCollapse = "stat_variance_collapse",
+    /// A rule writes each of two nodes from the other.
+    CircularUpdate = "stat_circular_update",
+    /// How many observations undo a `delete`.
+    DeleteExplanation = "stat_delete_explanation",
+    /// How many observations undo a `suppress`.
+    SuppressExplanation = "stat_suppress_explanation",
+    /// A metric of a Grafial file names none of several graphs.
+    ImplicitMetricGraph = "stat_implicit_metric_graph",
+    /// A Grafial file has `set_expectation` in place of a nudge.
+    CanonicalSetExpectation = "canonical_set_expectation",
+    /// A Grafial file has `force_absent` in place of `delete`.
+    CanonicalForceAbsent = "canonical_force_absent",
+    /// A Grafial file has the options of an action in parentheses.
+    CanonicalInlineArgs = "canonical_inline_args",
     /// A context was made with other registered functions.
     OtherFunctions = "other_functions",
     /// What is written out lacks a part of what was computed.

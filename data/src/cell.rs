@@ -4,7 +4,7 @@ use std::num::IntErrorKind;
 
 use bgl_base::{TimeError, parse_duration, parse_time};
 use bgl_eval::{Interner, Value};
-use bgl_ir::{Constant, Time};
+use bgl_ir::Time;
 
 use super::locale::Locale;
 use super::{ColumnType, dates, literal, numerals};
@@ -190,7 +190,7 @@ fn untyped(text: &str) -> Meaning {
         [.., b'.'] => false,
         [b'.', ..] | [b'0', b'.' | b'e' | b'E', ..] => true,
         [b'0'..=b'9', rest @ ..] => match rest.iter().find(|byte| !byte.is_ascii_digit()) {
-            None => return Constant::plain_integer(text).map_or(Meaning::Text, Meaning::Int),
+            None => return bgl_base::plain_integer(text).map_or(Meaning::Text, Meaning::Int),
             Some(mark) => digits[0] != b'0' && matches!(mark, b'.' | b'e' | b'E'),
         },
         _ => false,

@@ -58,6 +58,26 @@ pub enum Seen {
     },
     /// An attribute is certain to have a value.
     Forced(String, Value),
+    /// What is seen counts this many times. [`Seen::weight`] makes one.
+    Weighted(Box<Seen>, f64),
+    /// A count is over this exposure. [`Seen::exposure`] makes one.
+    Exposed(Box<Seen>, f64),
+    /// It was seen at this time. [`Seen::at`] makes one.
+    Dated(Box<Seen>, Value),
+}
+
+/// Each option of an observation, and the variable that its column is read into.
+const OPTIONS: [(&str, &str); 4] =
+    [("precision", "Precision"), ("exposure", "Exposure"), ("weight", "Weight"), ("at", "Date")];
+
+/// What an observation says of its subject, with values of type `T`.
+pub(crate) struct Described<T> {
+    attribute: Option<String>,
+    /// The word of an edge, or else `forced` or nothing.
+    word: Cow<'static, str>,
+    value: Option<T>,
+    /// In the order of [`OPTIONS`].
+    options: [Option<T>; 4],
 }
 
 /// All of an observation but its ids and numbers.
@@ -66,8 +86,9 @@ pub(crate) struct Form {
     edge_type: Option<String>,
     labels: Vec<String>,
     attribute: Option<String>,
-    /// The end of the statement.
-    outcome: Cow<'static, str>,
+    word: Cow<'static, str>,
+    /// Which of the [`OPTIONS`] it has.
+    options: [bool; 4],
 }
 
 impl Seen {
@@ -81,22 +102,80 @@ impl Seen {
         Seen::Forced(attribute.into(), value.into())
     }
 
-    fn into_parts(self) -> (Option<String>, &'static str, Vec<Value>) {
-        let mode = |word| (None, word, Vec::new());
+    /// Counts it `weight` times, which need not be whole.
+    #[must_use]
+    pub fn weight(self, weight: f64) -> Self {
+        Seen::Weighted(Box::new(self), weight)
+    }
+
+    /// Says over how much time or extent the events of a Gamma-Poisson attribute were counted.
+    #[must_use]
+    pub fn exposure(self, exposure: f64) -> Self {
+        Seen::Exposed(Box::new(self), exposure)
+    }
+
+    /// Dates it, so that it fades by the model's `half_life`. It is left out while `time` is later than now.
+    #[must_use]
+    pub fn at(self, time: impl Into<Value>) -> Self {
+        Seen::Dated(Box::new(self), time.into())
+    }
+
+    fn described(self) -> Described<Value> {
         match self {
-            Seen::Present => mode("present"),
-            Seen::Absent => mode("absent"),
-            Seen::ForcedPresent => mode("forced_present"),
-            Seen::ForcedAbsent => mode("forced_absent"),
-            Seen::Chosen => mode("chosen"),
-            Seen::Unchosen => mode("unchosen"),
-            Seen::ForcedChoice => mode("forced_choice"),
-            Seen::Value(attribute, value) => (Some(attribute), "= Value", vec![value]),
-            Seen::Forced(attribute, value) => (Some(attribute), "= Value forced", vec![value]),
+            Seen::Present => Described::mode("present"),
+            Seen::Absent => Described::mode("absent"),
+            Seen::ForcedPresent => Described::mode("forced_present"),
+            Seen::ForcedAbsent => Described::mode("forced_absent"),
+            Seen::Chosen => Described::mode("chosen"),
+            Seen::Unchosen => Described::mode("unchosen"),
+            Seen::ForcedChoice => Described::mode("forced_choice"),
+            Seen::Value(attribute, value) => Described::value(attribute, value, false),
+            Seen::Forced(attribute, value) => Described::value(attribute, value, true),
             Seen::Measured { attribute, value, precision } => {
-                (Some(attribute), "= Value (precision = Precision)", vec![value.into(), precision.into()])
+                Described::value(attribute, value.into(), false).with("precision", precision.into())
             }
+            Seen::Exposed(seen, exposure) => seen.described().with("exposure", exposure.into()),
+            Seen::Weighted(seen, weight) => seen.described().with("weight", weight.into()),
+            Seen::Dated(seen, time) => seen.described().with("at", time),
         }
+    }
+}
+
+impl<T> Described<T> {
+    pub fn mode(word: impl Into<Cow<'static, str>>) -> Self {
+        Described { attribute: None, word: word.into(), value: None, options: Default::default() }
+    }
+
+    pub fn value(attribute: String, value: T, is_forced: bool) -> Self {
+        Described {
+            attribute: Some(attribute),
+            value: Some(value),
+            ..Self::mode(if is_forced { "forced" } else { "" })
+        }
+    }
+
+    /// Where the value of an option goes, if there is such an option.
+    pub fn option(&mut self, name: &str) -> Option<&mut Option<T>> {
+        OPTIONS.iter().position(|(option, _)| *option == name).map(|place| &mut self.options[place])
+    }
+
+    fn with(mut self, name: &str, value: T) -> Self {
+        if let Some(option) = self.option(name) {
+            *option = Some(value);
+        }
+        self
+    }
+
+    /// Its form, and the values that follow the ids in its row.
+    pub fn into_form(
+        self,
+        edge_type: Option<String>,
+        labels: Vec<String>,
+    ) -> (Form, impl Iterator<Item = T>) {
+        let Described { attribute, word, value, options } = self;
+        let form =
+            Form { edge_type, labels, attribute, word, options: options.each_ref().map(Option::is_some) };
+        (form, value.into_iter().chain(options.into_iter().flatten()))
     }
 }
 
@@ -129,7 +208,7 @@ impl Evidence {
     }
 
     /// Makes an observation like `seen` for each row. The columns are the ids, one for each label, and then what takes the
-    /// place of its value and its precision. For the Python package.
+    /// place of its value, its precision, its exposure, its weight and its date, as far as it has those. For the Python package.
     #[doc(hidden)]
     pub fn observe_columns(
         &mut self,
@@ -138,43 +217,20 @@ impl Evidence {
         seen: Seen,
         columns: Vec<Column>,
     ) {
-        let (attribute, outcome, _) = seen.into_parts();
-        self.rows
-            .entry(Form { edge_type, labels, attribute, outcome: outcome.into() })
-            .or_default()
-            .tables
-            .push(columns.into());
+        let (form, _) = seen.described().into_form(edge_type, labels);
+        self.rows.entry(form).or_default().tables.push(columns.into());
     }
 
     fn add(&mut self, edge_type: Option<String>, nodes: &[&NodeName], seen: Seen) -> &mut Self {
-        let (attribute, outcome, mut row) = seen.into_parts();
-        row.splice(..0, nodes.iter().map(|node| node.id.clone()));
         let labels = nodes.iter().map(|node| node.label.clone()).collect();
-        self.rows
-            .entry(Form { edge_type, labels, attribute, outcome: outcome.into() })
-            .or_default()
-            .push(row);
+        let (form, values) = seen.described().into_form(edge_type, labels);
+        let row: Vec<_> = nodes.iter().map(|node| node.id.clone()).chain(values).collect();
+        self.rows.entry(form).or_default().push(row);
         self
     }
 }
 
 impl Form {
-    /// That of a statement.
-    #[cfg(feature = "cluster")]
-    pub fn written(edge_type: Option<String>, labels: Vec<String>, outcome: &bgl_lang::ast::Outcome) -> Self {
-        let (attribute, outcome) = match outcome {
-            bgl_lang::ast::Outcome::Mode(mode) => (None, mode.to_string()),
-            bgl_lang::ast::Outcome::Value(seen) => {
-                let precision = if seen.precision.is_some() { " (precision = Precision)" } else { "" };
-                (
-                    Some(seen.attribute.to_string()),
-                    format!("= Value{precision}{}", if seen.forced { " forced" } else { "" }),
-                )
-            }
-        };
-        Form { edge_type, labels, attribute, outcome: outcome.into() }
-    }
-
     /// The statement that makes one observation for each row of `predicate`, or else the name that cannot be in it.
     pub fn statement(&self, predicate: &str) -> Result<String, &str> {
         if let Some(name) =
@@ -189,8 +245,16 @@ impl Form {
             ),
             None => (format!("{}[Id]", self.labels[0]), vec!["Id"]),
         };
-        columns.extend(["Value", "Precision"].into_iter().filter(|column| self.outcome.contains(column)));
-        let attribute = self.attribute.as_ref().map(|name| format!(".{name}")).unwrap_or_default();
-        Ok(format!("observe {subject}{attribute} {} :- {predicate}({}).", self.outcome, columns.join(", ")))
+        let options = Vec::from_iter(
+            OPTIONS.iter().zip(self.options).filter_map(|(option, has)| has.then_some(option)),
+        );
+        columns
+            .extend(self.attribute.iter().map(|_| "Value").chain(options.iter().map(|(_, column)| *column)));
+        let value = self.attribute.as_ref().map(|name| format!(".{name} = Value")).unwrap_or_default();
+        let options = Vec::from_iter(options.iter().map(|(name, column)| format!("{name} = {column}")));
+        let options = if options.is_empty() { String::new() } else { format!("({})", options.join(", ")) };
+        let parts = [&format!("observe {subject}{value}"), &*self.word, &options, ":-"];
+        let parts = Vec::from_iter(parts.into_iter().filter(|part| !part.is_empty()));
+        Ok(format!("{} {predicate}({}).", parts.join(" "), columns.join(", ")))
     }
 }

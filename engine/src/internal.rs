@@ -5,6 +5,7 @@ pub use bgl_cluster::Hosts;
 #[cfg(feature = "parquet")]
 pub use bgl_data::SOURCE_TEXT;
 pub use bgl_data::{input, needs_guard, whole_file};
+pub use bgl_dialects::grafial::style::fix as fix_style;
 pub use bgl_ir::{Catalog, Family, UncertainType};
 pub use bgl_lower::text;
 pub use bgl_paths as paths;

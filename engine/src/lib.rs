@@ -57,6 +57,7 @@ pub use options::Options;
 pub use outline::Predicate;
 pub use prepared::Prepared;
 pub use program::Program;
-pub use results::{Answer, Chance, Cost, Flagged, Outcome};
+pub use results::{Answer, Chance, Cost, FittedPrior, Flagged, InferenceDiagnostic, Outcome};
 pub use session::{Reply, Session};
+pub use source::Dialect;
 pub use value::{FromRow, FromValue, IntoRow, NodeName, Value};

@@ -31,6 +31,17 @@ impl Program {
             .filter_map(|item| if let Item::Flow(flow) = item { Some(flow.name.as_str()) } else { None })
     }
 
+    /// The names of its schemas, in the order written.
+    pub fn schemas(&self) -> impl Iterator<Item = &str> {
+        self.items()
+            .filter_map(|item| if let Item::Schema(it) = item { Some(it.name.as_str()) } else { None })
+    }
+
+    /// The names of its belief models, in the order written.
+    pub fn models(&self) -> impl Iterator<Item = &str> {
+        self.items().filter_map(|item| if let Item::Model(it) = item { Some(it.name.as_str()) } else { None })
+    }
+
     /// The name of each block of evidence, with that of its model.
     pub fn evidence(&self) -> impl Iterator<Item = (&str, &str)> {
         self.items().filter_map(|item| {

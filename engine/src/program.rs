@@ -7,7 +7,7 @@ use bgl_base::FileId;
 use bgl_lang::ast;
 
 use crate::networks::check_script;
-use crate::source::{FileKind, Source, Sources, parse_file};
+use crate::source::{Dialect, FileKind, Source, Sources, parse_file};
 use crate::{Diagnostic, Error};
 
 /// A parsed program. It is cheap to clone, and the default is empty.
@@ -18,13 +18,32 @@ pub struct Program {
     /// Its texts of graph JSON, and its path scripts.
     pub(crate) graphs: Vec<FileId>,
     pub(crate) scripts: Vec<FileId>,
+    /// That of the texts which are added, if it is not left to their names.
+    pub(crate) dialect: Option<Dialect>,
 }
 
 impl Program {
     /// Reads and parses the files of one program. A `.pgraph` file is a path script, a `.json` file is a graph,
     /// and `-` is standard input.
     pub fn from_files(paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
-        Self::default().parse(paths.into_iter().map(|path| Source::read(path.as_ref())))
+        Self::default().with_files(paths)
+    }
+
+    /// An empty program, which reads the texts that are added to it in this dialect.
+    ///
+    /// ```
+    /// use bgl::{Dialect, Program};
+    ///
+    /// let program = Program::in_dialect(Dialect::Grafial).with_text("model", "schema S { node Tank { } }")?;
+    /// # Ok::<(), bgl::Error>(())
+    /// ```
+    pub fn in_dialect(dialect: Dialect) -> Self {
+        Program { dialect: Some(dialect), ..Self::default() }
+    }
+
+    /// Adds files to the program, as [`from_files`](Self::from_files) reads them.
+    pub fn with_files(self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Result<Self, Error> {
+        self.parse(paths.into_iter().map(|path| Source::read(path.as_ref())))
     }
 
     /// Parses a program as if it had been read from `path`, which messages name and `file(…)` is relative to.
@@ -59,7 +78,7 @@ impl Program {
                             faults.extend(check_script(file, text).err().unwrap_or_default());
                         }
                         FileKind::Program => {
-                            let (tree, found) = parse_file(&path, file, text);
+                            let (tree, found) = parse_file(&path, file, text, program.dialect);
                             program.trees.push((file, Arc::new(tree)));
                             faults.extend(found);
                         }

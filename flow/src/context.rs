@@ -1,9 +1,11 @@
 //! What a sequence of flows shares, and what it leaves behind.
 
+use std::sync::Arc;
+
 use bgl_base::{Diagnostic, Lint};
-use bgl_eval::{Database, RunError, Value};
-use bgl_ir::Compiled;
+use bgl_eval::{Database, Relation, RunError, Value};
 use bgl_ir::beliefs::{Flow, Import, Shared, Step};
+use bgl_ir::{Compiled, RelationId};
 use indexmap::IndexMap;
 
 use super::runner;
@@ -26,8 +28,28 @@ pub struct Context {
     pub given_metrics: IndexMap<String, Value>,
     /// The matches of each rule that has no action.
     pub flagged: IndexMap<String, Flagged>,
+    /// How each use of `infer_beliefs` went.
+    pub inferences: Vec<InferenceReport>,
+    /// The priors that were fitted, by the place of the evidence in the program's list, and by the pooled slot.
+    pub fitted: Fitted,
     /// What deserves a look.
     pub warnings: Vec<Diagnostic>,
+}
+
+/// See [`Context::fitted`].
+pub type Fitted = IndexMap<(usize, RelationId), Arc<Relation>>;
+
+/// How one use of `infer_beliefs` went.
+#[derive(Clone, Debug)]
+pub struct InferenceReport {
+    /// The flow that it is in.
+    pub flow: String,
+    /// The graph that its pipeline defines.
+    pub graph: String,
+    /// Its place among the steps of that pipeline.
+    pub number: usize,
+    /// The value of its [`report`](bgl_ir::beliefs::Inference::report).
+    pub figures: Value,
 }
 
 /// What a rule with no action matched, in any of its applications.
@@ -54,6 +76,21 @@ impl Context {
         flows.into_iter().try_for_each(|flow| runner::run(flow, program, database, self, host))
     }
 
+    /// Builds the graph of the evidence at this place in the program's list, and keeps its warnings and its fits.
+    pub fn build(
+        &mut self,
+        place: usize,
+        program: &Compiled,
+        database: &mut Database,
+    ) -> Result<Graph, RunError> {
+        let evidence = &program.evidence[place];
+        let graph = Graph::from_evidence(evidence, database, &mut self.warnings)?;
+        for (slot, fits) in evidence.new_fits(&program.models) {
+            self.fitted.insert((place, slot), database.evaluate(fits)?);
+        }
+        Ok(graph)
+    }
+
     /// A context in which nothing has run, but from which flows can import all that they could from this one.
     pub fn as_given(&self) -> Context {
         let mut given = Context {
@@ -72,6 +109,8 @@ impl Context {
         self.exported_metrics.extend(later.exported_metrics);
         self.graphs.extend(later.graphs);
         self.flagged.extend(later.flagged);
+        self.inferences.extend(later.inferences);
+        self.fitted.extend(later.fitted);
         self.given_graphs = later.given_graphs;
         self.given_metrics = later.given_metrics;
     }

@@ -9,9 +9,9 @@ mod host;
 mod runner;
 mod transforms;
 
-pub use context::{Context, Flagged, in_order};
+pub use context::{Context, Fitted, Flagged, InferenceReport, in_order};
 pub use graph::{
-    Belief, Edge, EdgeBelief, Graph, GraphView, Node, NodeId, NodeName, add_warnings, place, warning_of,
+    Belief, Edge, EdgeBelief, Fit, Graph, GraphView, Node, NodeId, NodeName, add_warnings, place, warning_of,
 };
 pub use host::Host;
 pub use transforms::{TransformInput, Transforms};

@@ -2,10 +2,11 @@
 
 use bgl_base::Span;
 use bgl_eval::{Database, RunError, Value, trace};
-use bgl_ir::beliefs::{BeliefRule, Flow, GraphId, HostCall, Step};
+use bgl_ir::beliefs::{BeliefRule, Flow, GraphId, HostCall, Inference, Selection, Step};
 use bgl_ir::{Compiled, RelationId};
 
-use crate::{Context, Graph, Host, TransformInput};
+use crate::graph::find_warnings;
+use crate::{Context, Graph, Host, InferenceReport, TransformInput};
 
 const IS_IMPORTED: &str = "a flow starts only once the context has its imports";
 
@@ -40,13 +41,13 @@ struct Runner<'a> {
 impl Runner<'_> {
     fn take(&mut self, step: &Step, host: &mut dyn Host) -> Result<(), RunError> {
         match step {
-            Step::Build { evidence, graph } => {
-                let evidence = &self.program.evidence[*evidence];
+            &Step::Build { evidence: place, graph } => {
+                let evidence = &self.program.evidence[place];
                 if evidence.is_update {
-                    self.install(*graph);
+                    self.graph(graph).on_peer(evidence.model).install(&self.program.models, self.database);
                 }
-                let built = Graph::from_evidence(evidence, self.database, &mut self.context.warnings)?;
-                self.graphs[graph.0] = Some(built);
+                let built = self.context.build(place, self.program, self.database)?;
+                self.graphs[graph.0] = Some(built.on_peer(self.flow.model));
             }
             Step::ImportGraph { name, span, graph } => self.graphs[graph.0] = Some(self.import(name, *span)?),
             Step::Copy { source, graph } => self.graphs[graph.0] = Some(self.graph(*source).clone()),
@@ -58,6 +59,8 @@ impl Runner<'_> {
             Step::Prune { pruned, survivors, graph } => self.transform(*graph, |database| {
                 if database.evaluate(*pruned)?.is_empty() { Ok(()) } else { replace_all(survivors, database) }
             })?,
+            Step::Infer { inference, graph } => self.infer(inference, *graph)?,
+            Step::Select { selection, graph } => self.graphs[graph.0] = Some(self.select(selection)?),
             Step::Transform { call, graph } => {
                 let arguments = self.arguments(call)?;
                 let input = TransformInput {
@@ -140,6 +143,29 @@ impl Runner<'_> {
             return Ok(graph.clone());
         }
         Err(RunError::fault(self.flow.wrong_model("graph", name, span, graph.model(), &self.program.models)))
+    }
+
+    fn infer(&mut self, inference: &Inference, graph: GraphId) -> Result<(), RunError> {
+        self.install(graph);
+        let figures = self.value(inference.report)?;
+        self.context.inferences.push(InferenceReport {
+            flow: self.flow.name.clone(),
+            graph: self.flow.graphs[graph.0].clone(),
+            number: inference.number,
+            figures,
+        });
+        find_warnings(inference.warnings, self.database, &mut self.context.warnings)?;
+        self.transform(graph, |database| replace_all(&inference.replacements, database))
+    }
+
+    fn select(&mut self, selection: &Selection) -> Result<Graph, RunError> {
+        for candidate in &selection.candidates {
+            self.install(candidate.graph);
+            replace_all(&candidate.copies, self.database)?;
+        }
+        let winner = self.value(selection.winner)?.as_f64().unwrap_or_default() as usize;
+        find_warnings(selection.warnings, self.database, &mut self.context.warnings)?;
+        Ok(self.graph(selection.candidates[winner].graph).clone())
     }
 
     fn flag(&mut self, rule: &BeliefRule, graph: GraphId) -> Result<(), RunError> {

@@ -3,6 +3,9 @@
 //! Clauses and path queries both build a [`Problem`]. `simplify` cuts that down, `gates` puts it in the form that is
 //! run, and `exact` or `sample` evaluates it. `draws` redraws the random variables from their posteriors, for credible
 //! intervals.
+//!
+//! The crate also has the mathematics of belief graphs: their `distributions`, the `pooling` that fits a prior, and the
+//! inference among `siblings`.
 
 mod advice;
 mod choice;
@@ -13,15 +16,17 @@ mod exact;
 mod gates;
 mod ground;
 mod lists;
+pub mod pooling;
 mod random;
 mod sample;
+pub mod siblings;
 mod simplify;
 
 use bgl_base::Interrupt;
 
 pub use advice::Advice;
 pub use choice::{AnnotatedDisjunction, Gradient, ROUNDING, mass_without};
-pub use distributions::{Beta, Gaussian};
+pub use distributions::{Beta, Gamma, Gaussian, NormalGamma};
 pub use draws::Draws;
 pub use error::InferenceError;
 pub use ground::{Ground, Literal, Problem};

@@ -47,6 +47,22 @@ pub fn gaussian(mean: f64, precision: f64) -> Result<Constant, String> {
     Ok(Constant::compound(Form::Gaussian, vec![finite(mean)?, positive(precision)?]))
 }
 
+/// A Gamma distribution.
+pub fn gamma(shape: f64, rate: f64) -> Result<Constant, String> {
+    Ok(Constant::compound(Form::Gamma, vec![positive(shape)?, positive(rate)?]))
+}
+
+/// A Normal-Gamma distribution.
+pub fn normal_gamma(mean: f64, count: f64, shape: f64, rate: f64) -> Result<Constant, String> {
+    if shape <= 1.0 {
+        return Err(format!("the shape of a Normal-Gamma must be greater than 1, not {shape}"));
+    }
+    Ok(Constant::compound(
+        Form::NormalGamma,
+        vec![finite(mean)?, positive(count)?, finite(shape)?, positive(rate)?],
+    ))
+}
+
 /// A Dirichlet distribution, from its outcomes and their concentrations.
 pub fn dirichlet(weights: Vec<(Constant, f64)>) -> Result<Constant, String> {
     positive(weights.iter().map(|(_, alpha)| alpha).sum())?;

@@ -23,6 +23,10 @@ pub enum Form {
     Gaussian,
     /// As a map, from each outcome to its concentration.
     Dirichlet,
+    /// Two floats: the shape and the rate.
+    Gamma,
+    /// Four floats: the mean, the count, the shape and the rate.
+    NormalGamma,
 }
 
 impl Form {
@@ -42,6 +46,8 @@ impl Form {
             Form::Beta => "a Beta distribution",
             Form::Gaussian => "a Gaussian distribution",
             Form::Dirichlet => "a Dirichlet distribution",
+            Form::Gamma => "a Gamma distribution",
+            Form::NormalGamma => "a Normal-Gamma distribution",
         }
     }
 
@@ -60,6 +66,8 @@ impl Form {
             Form::Beta => ("fn:beta(", ")"),
             Form::Gaussian => ("fn:gaussian(", ")"),
             Form::Dirichlet => ("fn:dirichlet([", "])"),
+            Form::Gamma => ("fn:gamma(", ")"),
+            Form::NormalGamma => ("fn:normal_gamma(", ")"),
         };
         out.write_str(open)?;
         for (place, item) in items.enumerate() {

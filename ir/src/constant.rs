@@ -60,7 +60,7 @@ impl Constant {
     /// The node `label[id]`. A string that spells an integer is that integer.
     pub fn node(label: Arc<str>, id: Constant) -> Self {
         let id = match &id {
-            Constant::String(text) => Self::plain_integer(text).map_or(id, Constant::Int),
+            Constant::String(text) => bgl_base::plain_integer(text).map_or(id, Constant::Int),
             _ => id,
         };
         Constant::Node(Arc::new((label, id)))
@@ -78,14 +78,6 @@ impl Constant {
     /// A byte string.
     pub fn bytes(bytes: &[u8]) -> Self {
         Constant::Compound(Form::Bytes, bytes.iter().map(|&byte| Constant::Int(byte.into())).collect())
-    }
-
-    /// The integer that prints as exactly `text`: `7` and `-7` have one; `007`, `+7` and `-0` do not.
-    pub fn plain_integer(text: &str) -> Option<i64> {
-        match text.as_bytes() {
-            [b'0'] | [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..] => text.parse().ok(),
-            _ => None,
-        }
     }
 
     /// Writes `text` as a string literal.

@@ -25,9 +25,9 @@ pub struct Fold {
     pub actions: Vec<Action>,
     /// Whether to match and act again, until a round creates no cell and moves none by more than the tolerance.
     ///
-    /// The match relation then has exactly one rule. Its top-level atoms are the *pattern*: they bind every
-    /// column of the match in their key columns, and no action can make them lose a key. Anything else that
-    /// the rule reads, it reads in another kind of premise.
+    /// The match relation then has exactly one rule. Its top-level atoms are the *pattern*, and bind every
+    /// column of the match. Those that the actions write do so in their key columns. If one is computed from what they
+    /// write, each round has to match afresh, so whatever binds nothing is read in another kind of premise.
     pub until_fixpoint: bool,
 }
 

@@ -1,4 +1,6 @@
 //! Comments that silence a kind of warning for one statement: `# bgl: allow(singleton_variable)`.
+//!
+//! Grafial's `// grafial-lint: ignore(code)` silences one to the end of the block that it is in or precedes.
 
 use std::ops::Range;
 
@@ -7,7 +9,9 @@ use bgl_base::{Diagnostic, FileId, Lint, Span};
 use crate::ast::Item;
 use crate::parse;
 
-const PREFIX: &str = "bgl:";
+/// The two words that start each kind of comment.
+const OWN: [&str; 2] = ["bgl:", "allow"];
+const OF_GRAFIAL: [&str; 2] = ["grafial-lint:", "ignore"];
 
 /// The warnings that the comments of one text silence.
 #[derive(Clone, Debug, Default)]
@@ -22,18 +26,22 @@ impl Allowances {
     pub fn of(file: FileId, text: &str) -> Self {
         let mut allowances = Allowances::default();
         // Few texts have any, and the others need not be parsed again.
-        if !text.contains(PREFIX) {
+        if !text.contains(OWN[0]) && !text.contains(OF_GRAFIAL[0]) {
             return allowances;
         }
         let (tree, errors) = parse(file, text);
         let statements: Vec<Span> = tree.items.iter().flat_map(statements).collect();
-        for comment in tree.comments {
-            let Some(list) = directive(&text[comment.range()]) else { continue };
+        for &comment in &tree.comments {
+            if let Some(list) = directive(&text[comment.range()], OF_GRAFIAL) {
+                let end = tree.items.iter().map(|item| item.span().end).find(|&end| end > comment.start);
+                allowances.add(list, comment, end.map(|end| comment.start..end), true);
+            }
+            let Some(list) = directive(&text[comment.range()], OWN) else { continue };
             let target = match errors.is_empty() {
                 true => statement_for(comment, &statements, text),
                 false => Some(lines_for(comment, text)),
             };
-            allowances.add(list, comment, target);
+            allowances.add(list, comment, target, false);
         }
         allowances
     }
@@ -43,7 +51,7 @@ impl Allowances {
         self.silenced.iter().any(|(other, range)| *other == lint && range.contains(&place.start))
     }
 
-    fn add(&mut self, list: &str, comment: Span, target: Option<Range<u32>>) {
+    fn add(&mut self, list: &str, comment: Span, target: Option<Range<u32>>, may_name_all: bool) {
         let warning = |message: String| Diagnostic::warning(Lint::UnknownCode, comment, message);
         let Some((codes, _reason)) = list.strip_prefix('(').and_then(|rest| rest.split_once(')')) else {
             let hint = "write it as `# bgl: allow(singleton_variable)`";
@@ -51,6 +59,9 @@ impl Allowances {
         };
         for code in codes.split(',').map(str::trim) {
             match Lint::from_code(code) {
+                None if may_name_all && ["*", "all"].contains(&code) => {
+                    self.silenced.extend(Lint::ALL.iter().filter_map(|&lint| Some((lint, target.clone()?))));
+                }
                 Some(lint) => self.silenced.extend(target.clone().map(|range| (lint, range))),
                 None => {
                     let unknown = warning(format!("no warning has the code `{code}`"));
@@ -63,13 +74,13 @@ impl Allowances {
 
 /// Whether a comment, given with its delimiter, silences something.
 pub fn is_allowance(comment: &str) -> bool {
-    directive(comment).is_some()
+    [OWN, OF_GRAFIAL].into_iter().any(|words| directive(comment, words).is_some())
 }
 
-/// What follows `bgl: allow` in a comment.
-fn directive(comment: &str) -> Option<&str> {
+/// What follows the two words in a comment that starts with them.
+fn directive<'c>(comment: &'c str, [prefix, verb]: [&str; 2]) -> Option<&'c str> {
     let words = comment.trim_start_matches(['#', '%', '/', '*']).trim_start();
-    let rest = words.strip_prefix(PREFIX)?.trim_start().strip_prefix("allow")?;
+    let rest = words.strip_prefix(prefix)?.trim_start().strip_prefix(verb)?;
     (!rest.starts_with(char::is_alphabetic)).then(|| rest.trim_start())
 }
 

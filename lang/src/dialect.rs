@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bgl_base::{Diagnostic, FileId};
+use bgl_base::{Diagnostic, FileId, Lint, Span};
 
 use crate::ast;
 
@@ -27,4 +27,14 @@ impl Dialect for Native {
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
         crate::parse(file, text)
     }
+}
+
+/// The warning for a part of a `.grafial` file that keeps bgl's meaning. `in_grafial` says what Grafial would do.
+pub fn grafial_difference(span: Span, in_grafial: &str) -> Diagnostic {
+    Diagnostic::warning(
+        Lint::GrafialDiffers,
+        span,
+        format!("this has the meaning of a `.bg` file; in Grafial, {in_grafial}"),
+    )
+    .with_hint("choose one meaning with `--dialect grafial` or `--dialect bgl`")
 }

@@ -6,6 +6,7 @@
 
 mod allow;
 pub mod ast;
+pub mod block_functions;
 mod dialect;
 mod errors;
 mod format;
@@ -17,8 +18,9 @@ mod remainder;
 mod scanner;
 
 pub use allow::{Allowances, is_allowance};
-pub use dialect::{Dialect, Native};
+pub use dialect::{Dialect, Native, grafial_difference};
 pub use format::format;
-pub use outline::{Class, Ending, classes, ending, keywords};
+pub use outline::{Class, Ending, classes, ending, is_observation, keywords};
+pub use parser::subgoals::widen_subgoals;
 pub use parser::{parse, parse_belief, parse_expression, parse_observations, parse_query};
 pub use remainder::remainder_warnings;

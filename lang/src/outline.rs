@@ -43,6 +43,7 @@ fn class(lexeme: Lexeme, text: &str) -> Option<Class> {
     use Token::*;
     Some(match lexeme.token {
         Word | Predicate | Label | Unknown => return None,
+        token if token.is_marked_name() => return None,
         Variable | Wildcard => Class::Variable,
         Function => Class::Function,
         String | Bytes | UnclosedString => Class::Text,
@@ -107,4 +108,10 @@ pub fn ending(text: &str) -> Ending {
 
 fn looks_finished(text: &str) -> bool {
     [").", ")?"].iter().any(|end| text.trim_end().ends_with(end))
+}
+
+/// Whether a text starts with the keyword `observe`, `choose` or `unchoose`, and not with a predicate of that name.
+pub fn is_observation(text: &str) -> bool {
+    let Some((first, rest)) = text.trim_start().split_once(char::is_whitespace) else { return false };
+    ["observe", "choose", "unchoose"].contains(&first) && rest.trim_start().starts_with(char::is_alphabetic)
 }

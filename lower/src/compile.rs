@@ -39,6 +39,9 @@ fn compile_files(
 ) -> Result<Lowered, Vec<Diagnostic>> {
     let mut context = Context::new(catalog);
     context.explains = options.explains;
+    let unusual = files.iter().filter(|file| file.conventions != ast::Conventions::Native);
+    context.conventions =
+        unusual.flat_map(|file| file.items.iter().map(|item| (item.span().file, file.conventions))).collect();
     let mut files = clauses::qualify(&mut context, files);
     clauses::expand_memberships(&mut context, &mut files);
     clauses::expand_reflections(&mut files);
@@ -49,9 +52,7 @@ fn compile_files(
 
     // Blocks come after clauses, so that they find every predicate.
     let items = || files.iter().flat_map(|file| &file.items);
-    let mut diagnostics = Vec::new();
-    let models = beliefs::lower_models(items(), catalog.families(), &mut context.ir, &mut diagnostics);
-    diagnostics.into_iter().for_each(|diagnostic| context.report(diagnostic));
+    let models = beliefs::lower_models(&mut context, items());
     let evidence = beliefs::lower_evidence(&mut context, items(), &models, options);
     let (belief_rules, flows) =
         beliefs::lower_flows(&mut context, items(), &models, &evidence, options.has_context);

@@ -4,7 +4,6 @@
 //! both into one program. `lints` looks for likely mistakes, and then the planner's passes rewrite the program.
 
 mod beliefs;
-mod block_functions;
 mod clauses;
 mod compile;
 mod lints;
@@ -12,7 +11,6 @@ mod options;
 mod written;
 
 pub use beliefs::{TRANSFORMS, constant, node_id};
-pub use block_functions::is_block_function;
 pub use clauses::text;
 pub use compile::{Lowered, compile};
 pub use lints::{DataLints, TableSummary, WrittenNode};

@@ -28,6 +28,8 @@ pub struct Options {
     pub is_interactive: bool,
     /// The predicates to compute whole if at all, because the host has them already.
     pub whole: Vec<String>,
+    /// Whether to warn of doubtful statistics too, such as a prior that evidence will hardly move.
+    pub lints_statistics: bool,
     /// Whether rules and facts keep what an explanation shows of them.
     pub explains: bool,
     /// The name of a slot whose observations are to be kept apart, in

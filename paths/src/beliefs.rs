@@ -62,7 +62,7 @@ impl Network {
 fn properties(attributes: &[(&str, Belief<'_>)]) -> Properties {
     let property = |&(name, belief): &(&str, Belief<'_>)| {
         let value = match belief {
-            Belief::Posterior(family, parameters) => Property::Float((family.mean_of)(parameters)),
+            Belief::Posterior(family, parameters) => Property::Float((family.mean_of)(&parameters)),
             Belief::Int(number) => Property::Int(number),
             Belief::String(text) => Property::String(text.into()),
             Belief::Null => return None,

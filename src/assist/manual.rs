@@ -7,6 +7,9 @@ static OF_PROGRAMS: LazyLock<Vec<Entry>> = LazyLock::new(|| {
         include_str!("../../docs/builtins.md"),
         include_str!("../../docs/rules.md"),
         include_str!("../../docs/beliefs.md"),
+        section(include_str!("../../docs/statistics.md"), "Predictions"),
+        section(include_str!("../../docs/grafial.md"), "Rules"),
+        section(include_str!("../../docs/grafial.md"), "Expressions"),
         // Its first table is of SQL's words.
         include_str!("../../docs/analysis.md").split_once("\n## ").unwrap_or_default().1,
     ];
@@ -24,6 +27,11 @@ pub(super) struct Entry {
 /// A name may have several.
 pub(super) fn entries(is_script: bool) -> impl Iterator<Item = &'static Entry> {
     if is_script { OF_SCRIPTS.iter() } else { OF_PROGRAMS.iter() }
+}
+
+fn section<'p>(page: &'p str, heading: &str) -> &'p str {
+    let mut sections = page.split("\n## ");
+    sections.find(|section| section.lines().next() == Some(heading)).unwrap_or_default()
 }
 
 fn read(page: &str) -> Vec<Entry> {
@@ -96,7 +104,8 @@ mod tests {
         let clauses = registry.names().into_iter().filter(|name| !name.starts_with("bg:"));
         let blocks =
             ["prob", "E", "P", "count_nodes", "BernoulliPosterior", "bg:edge", "prune_edges", "Real"];
-        for name in clauses.chain(blocks) {
+        let newer = ["GammaPoissonPosterior", "bg:belief", "infer_beliefs", "suppress"];
+        for name in clauses.chain(blocks).chain(newer).chain(bgl_lang::block_functions::NEWER) {
             assert!(
                 super::entries(false).any(|entry| entry.name == name && !entry.text.is_empty()),
                 "{name}"

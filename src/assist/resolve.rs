@@ -143,7 +143,8 @@ impl Analysis<'_> {
         let item_start = earlier.last().map_or(0, |item| item.span().end as usize);
         let pieces = &self.classes[..self.classes.partition_point(|(range, _)| range.start < offset)];
         let starts_clause = |(range, class): &(Range<usize>, Class)| {
-            range.start < item_start || *class == Class::Keyword && &self.texts[0][range.clone()] == "observe"
+            range.start < item_start
+                || *class == Class::Keyword && bgl_lang::is_observation(&self.texts[0][range.start..])
         };
         let own = &pieces[pieces.iter().rposition(starts_clause).map_or(0, |place| place + 1)..];
         own.iter().filter(|(_, class)| *class == Class::Variable).map(|(range, _)| range.clone())

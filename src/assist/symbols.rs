@@ -113,7 +113,7 @@ fn priors(element: &Element<ast::Belief>) -> impl Iterator<Item = Symbol> {
 
 fn of_rule(rule: &ast::Rule) -> Vec<Symbol> {
     let mut chains: Vec<&ast::Chain> = rule.pattern.iter().collect();
-    rule.condition.iter().for_each(|condition| add_subgoals(condition, &mut chains));
+    rule.conditions.iter().for_each(|condition| add_subgoals(condition, &mut chains));
     let mut symbols = Vec::<Symbol>::new();
     let mut bind = |variable: &Option<Ident>, owner: Option<&Ident>, shown: Span| {
         let new = variable.iter().find(|name| symbols.iter().all(|known| known.name != name.as_str()));

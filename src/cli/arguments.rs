@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use clap::{Args, Parser, Subcommand, value_parser};
+use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::cli::quantity;
 use crate::cli::serve::Serve;
 use crate::output::Format;
 use crate::report::Warnings;
-use crate::{Context, Inputs, Options, instant};
+use crate::{Context, Dialect, Inputs, Options, Program, instant};
 
 /// A Datalog engine for reasoning about graphs whose facts are uncertain
 #[derive(Parser)]
@@ -54,6 +54,16 @@ pub struct Fmt {
     /// Change nothing; list the files that would change, and fail if there are any
     #[arg(long)]
     pub check: bool,
+
+    /// Also give the actions of Grafial files the spellings that Grafial prefers; .bg and .mg files keep theirs
+    #[arg(long)]
+    pub fix_style: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum DialectName {
+    Bgl,
+    Grafial,
 }
 
 #[derive(Args)]
@@ -79,6 +89,10 @@ pub struct Data {
     /// A flow to run; repeat it to run several in order [default: the program's only flow]
     #[arg(long = "flow", value_name = "NAME")]
     flows: Vec<String>,
+
+    /// Read the program in this language [default: by the name and the text of each file]
+    #[arg(long, value_name = "NAME")]
+    dialect: Option<DialectName>,
 
     /// Let flows import the graphs and metrics of a snapshot
     #[arg(long, value_name = "FILE")]
@@ -284,6 +298,16 @@ impl Input {
 }
 
 impl Data {
+    /// The program that these files make.
+    pub fn program(&self, files: &[PathBuf]) -> Result<Program, crate::Error> {
+        let empty = match self.dialect {
+            Some(DialectName::Bgl) => Program::in_dialect(Dialect::Bgl),
+            Some(DialectName::Grafial) => Program::in_dialect(Dialect::Grafial),
+            None => Program::default(),
+        };
+        empty.with_files(files)
+    }
+
     pub fn inputs(&self) -> Result<Inputs, crate::Error> {
         let context = self.load.as_ref().map(Context::load).transpose()?;
         Ok(context.iter().fold(Inputs::new(), Inputs::context))

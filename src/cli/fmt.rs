@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use bgl_engine::internal::{FileKind, input, whole_file};
+use bgl_engine::internal::{FileKind, fix_style, input, whole_file};
 
 use super::arguments::Fmt;
 use super::print;
@@ -19,10 +19,7 @@ pub fn run(arguments: &Fmt) -> u8 {
             status = Failure::Other(format!("cannot read the folder `{}`: {error}", path.display())).report();
         }
     }
-    files
-        .iter()
-        .map(|file| format(file, arguments.check).unwrap_or_else(Failure::report))
-        .fold(status, u8::max)
+    files.iter().map(|file| format(file, arguments).unwrap_or_else(Failure::report)).fold(status, u8::max)
 }
 
 /// Of a folder, the programs and scripts at any depth, but nothing hidden and no link.
@@ -41,7 +38,8 @@ fn gather(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     paths.iter().try_for_each(|path| gather(path, files))
 }
 
-fn format(path: &Path, only_checks: bool) -> Result<u8, Failure> {
+fn format(path: &Path, arguments: &Fmt) -> Result<u8, Failure> {
+    let only_checks = arguments.check;
     let name = input::name(path).display().to_string();
     let bytes = input::read(path).map_err(|fault| Failure::Other(fault.message(path)))?;
     // Writing it back in another encoding would be a change that nobody asked for.
@@ -50,7 +48,12 @@ fn format(path: &Path, only_checks: bool) -> Result<u8, Failure> {
     // Standard input has no extension to tell its language.
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with(['#', '/']));
     let is_script = path == "-" && first.is_some_and(bgl_lang::paths::is_statement);
-    let formatted = assist::format(if is_script { "<stdin>.pgraph" } else { &name }, &text)?;
+    let mut formatted = assist::format(if is_script { "<stdin>.pgraph" } else { &name }, &text)?;
+    let is_grafial =
+        path.extension().is_some_and(|it| it.eq_ignore_ascii_case("grafial")) || path == "-" && !is_script;
+    if arguments.fix_style && is_grafial {
+        formatted = assist::format(&name, &fix_style(&formatted))?;
+    }
     if only_checks && formatted != text {
         return print(|out| writeln!(out, "{}", harmless(&name))).map(|()| 1);
     }

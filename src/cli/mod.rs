@@ -108,7 +108,9 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
         Command::Check(input) if input.data.load.is_some() => {
             input.data.warnings.report(load(&input)?.prepare(&input.options())?.warnings())?
         }
-        Command::Check(input) => input.data.warnings.report(&load(&input)?.check(&input.options())?)?,
+        Command::Check(input) => {
+            input.data.warnings.report(&load(&input)?.check(&input.options().lint_statistics(true))?)?
+        }
         Command::Explain(Explain { input, json: true }) => {
             let prepared = load(&input)?.prepare(&input.options())?;
             input.data.warnings.report(prepared.warnings())?;
@@ -129,7 +131,7 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
 }
 
 fn load(input: &Input) -> Result<Program, crate::Error> {
-    Program::from_files(&input.files)
+    input.data.program(&input.files)
 }
 
 fn eval(arguments: &Eval) -> Result<(), Failure> {

@@ -73,7 +73,7 @@ pub(super) fn formatting(files: &[File], _: &Json) -> Option<Json> {
 pub(super) fn diagnostics(files: &[File]) -> Vec<Json> {
     let program =
         files.iter().try_fold(Program::default(), |all, file| all.with_text(&file.path, &file.text));
-    let found = program.and_then(|program| program.check(&Options::new()));
+    let found = program.and_then(|program| program.check(&Options::new().lint_statistics(true)));
     let found = found.unwrap_or_else(|error| error.diagnostics().to_vec());
     found.iter().filter_map(|diagnostic| convert(diagnostic, files)).collect()
 }

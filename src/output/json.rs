@@ -45,11 +45,9 @@ fn write_results(outcome: &Outcome, top: &mut Block<impl Write>) -> io::Result<(
         let Some((columns, rows)) = sheet::advice(answer).map(|sheet| (sheet.open)()) else { return Ok(()) };
         fields.key("advice")?.object(|fields| write_rows(&columns, rows, fields))
     })?;
-    if outcome.results().len() == 0 {
-        return Ok(());
-    }
-    top.key("results")?
-        .array(|items| outcome.results().try_for_each(|(_, result)| items.item()?.line(result)))
+    top.list_if_any("results", outcome.results().map(|(_, result)| result))?;
+    top.list_if_any("priors", outcome.priors().iter().map(Json))?;
+    top.list_if_any("inference_diagnostics", outcome.inference_diagnostics().iter())
 }
 
 fn write_explanation(
@@ -152,6 +150,18 @@ impl<W: Write> Block<'_, W> {
 
     fn line(&mut self, value: impl Serialize) -> io::Result<()> {
         Ok(serde_json::to_writer(&mut *self.out, &value)?)
+    }
+
+    /// Writes a member that is an array with a line for each item, unless there are none.
+    fn list_if_any(
+        &mut self,
+        key: &str,
+        mut items: impl ExactSizeIterator<Item = impl Serialize>,
+    ) -> io::Result<()> {
+        if items.len() == 0 {
+            return Ok(());
+        }
+        self.key(key)?.array(|lines| items.try_for_each(|item| lines.item()?.line(item)))
     }
 
     fn object(&mut self, fill: impl FnOnce(&mut Block<W>) -> io::Result<()>) -> io::Result<()> {

@@ -1,6 +1,6 @@
 //! The shapes that the library's types have in JSON.
 
-use crate::{Belief, Edge, Node, NodeName, Step, Value};
+use crate::{Belief, Edge, FittedPrior, Node, NodeName, Step, Value};
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
 /// An object made of these pairs, in their order.
@@ -38,6 +38,10 @@ impl Serialize for Json<'_, Value> {
             &Value::Beta { alpha, beta } => Json(&Belief::Beta { alpha, beta }).serialize(out),
             &Value::Gaussian { mean, precision } => {
                 Json(&Belief::Gaussian { mean, precision }).serialize(out)
+            }
+            &Value::Gamma { shape, rate } => Json(&Belief::Gamma { shape, rate }).serialize(out),
+            &Value::NormalGamma { mean, count, shape, rate } => {
+                Json(&Belief::NormalGamma { mean, count, shape, rate }).serialize(out)
             }
             Value::Dirichlet(weights) => {
                 let total = weights.iter().map(|(_, alpha)| alpha).sum();
@@ -123,6 +127,20 @@ impl Serialize for Json<'_, Belief> {
     }
 }
 
+impl Serialize for Json<'_, FittedPrior> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        let fit = self.0;
+        let mut fields = out.serialize_map(None)?;
+        fields.serialize_entry("evidence", &fit.evidence)?;
+        fields.serialize_entry("owner", &fit.owner)?;
+        fields.serialize_entry("attribute", &fit.attribute)?;
+        fields.serialize_entry("pool", &Json(&fit.pool))?;
+        fields.serialize_entry("cells", &fit.cells)?;
+        fields.serialize_entry("prior", &Json(&fit.prior))?;
+        fields.end()
+    }
+}
+
 impl Serialize for Json<'_, Step> {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         let step = self.0;
@@ -164,6 +182,15 @@ fn add_parameters<M: SerializeMap>(belief: &Belief, fields: &mut M) -> Result<()
         Belief::Category { alpha, total } => {
             fields.serialize_entry("alpha", alpha)?;
             fields.serialize_entry("total", total)
+        }
+        Belief::Gamma { shape, rate } => {
+            fields.serialize_entry("shape", shape)?;
+            fields.serialize_entry("rate", rate)
+        }
+        Belief::NormalGamma { count, shape, rate, .. } => {
+            fields.serialize_entry("count", count)?;
+            fields.serialize_entry("shape", shape)?;
+            fields.serialize_entry("rate", rate)
         }
         Belief::Plain(value) => fields.serialize_entry("value", &Json(value)),
         other => Err(serde::ser::Error::custom(format_args!("{other:?} has no form in JSON"))),

@@ -46,6 +46,20 @@ impl ExactSum {
         self.add(left.mul_add(right, -product));
     }
 
+    /// Adds the product of two sums times `sign`, which is 1 or −1, without rounding it.
+    pub(crate) fn add_product_of_sums(
+        &mut self,
+        sign: f64,
+        left: &Self,
+        right: &Self,
+    ) -> Result<(), CallError> {
+        let right = right.parts()?;
+        for left in left.parts()? {
+            right.iter().for_each(|&right| self.add_product(sign * left, right));
+        }
+        Ok(())
+    }
+
     /// A few floats that add up to exactly the sum.
     pub(crate) fn parts(&self) -> Result<Vec<f64>, CallError> {
         let mut rest = self.clone();

@@ -12,6 +12,7 @@ mod inclusion;
 mod posterior;
 mod probabilities;
 mod temporal;
+mod whole_graph;
 
 use std::time::SystemTime;
 
@@ -20,6 +21,7 @@ use bgl_eval::Registry;
 pub use clock::set_clock;
 pub use exact_sum::ExactSum;
 pub use probabilities::set_inference;
+pub use whole_graph::set_interrupt;
 
 /// Each module enters its own functions and reducers. These have the names of version 0.1.0, and take no new ones.
 const MODULES: &[fn(&mut Registry)] = &[
@@ -30,6 +32,7 @@ const MODULES: &[fn(&mut Registry)] = &[
     probabilities::register,
     posterior::register,
     temporal::register,
+    whole_graph::register,
 ];
 
 /// Every built-in function and reducer, for a run whose clock stands at `now`.
@@ -40,6 +43,7 @@ pub fn registry(now: SystemTime) -> Registry {
     // A host may have had extensions of the newer names before they were built in.
     registry.reserve_names();
     analysis::register(&mut registry);
+    posterior::register_later_families(&mut registry);
     registry
 }
 

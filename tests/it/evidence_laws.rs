@@ -141,6 +141,15 @@ fn one_observation_gives_one_posterior_by_every_route() {
             r#""fn:beta", 1, 3"#,
             [0.4, 0.04],
         ),
+        (
+            "Real",
+            "NormalGammaPosterior(prior_mean = 1, prior_count = 3, shape = 2, rate = 4)",
+            "9",
+            "9",
+            r#""fn:normal_gamma", 1, 3, 2, 4"#,
+            [3.0, 14.0 / 3.0],
+        ),
+        ("Real", "GammaPoissonPosterior(shape = 2, rate = 3)", "6", "6", r#""fn:gamma", 2, 3"#, [2.0, 0.5]),
     ];
     for (attribute_type, prior, seen, seen_in_clause, merge, [mean, variance]) in families {
         let routes = [

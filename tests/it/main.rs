@@ -20,6 +20,7 @@ mod files;
 mod flows;
 mod fmt;
 mod goals;
+mod grafial;
 mod library;
 #[cfg(unix)]
 mod limits;
@@ -36,6 +37,7 @@ mod repl;
 mod scale;
 #[cfg(all(unix, feature = "server"))]
 mod server;
+mod statistics;
 mod support;
 mod time;
 mod warnings;

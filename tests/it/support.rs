@@ -46,6 +46,25 @@ pub fn error(text: &str) -> String {
     try_run(text, &Options::new()).unwrap_err().to_string()
 }
 
+/// Checks metrics that are numbers, each to nine digits.
+#[track_caller]
+pub fn assert_metrics(outcome: &Outcome, wanted: &[(&str, f64)]) {
+    for &(name, wanted) in wanted {
+        let found =
+            outcome.metric(name).and_then(Value::as_f64).unwrap_or_else(|| panic!("no number `{name}`"));
+        assert!((found - wanted).abs() <= 1e-9 * wanted.abs().max(1.0), "`{name}` is {found}, not {wanted}");
+    }
+}
+
+/// Checks that a program has an error with these words, and that it points at the first `place` in the program.
+#[track_caller]
+pub fn assert_error_at(text: &str, place: &str, words: &str) {
+    let before = &text[..text.find(place).expect("the place is in the program")];
+    let line = before.matches('\n').count() + 1;
+    let column = before.rsplit('\n').next().unwrap().chars().count() + 1;
+    assert_mentions(&error(text), &[words, &format!("test.bg:{line}:{column}\n")]);
+}
+
 #[track_caller]
 pub fn assert_mentions(message: &str, parts: &[&str]) {
     for part in parts {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bgl_base::Diagnostic;
 use bgl_eval::{Registry, RunError};
 use bgl_flow::in_order;
-use bgl_ir::beliefs::{EdgeKind, End, Evidence, Flow, Import, Model, Shared, Step};
+use bgl_ir::beliefs::{EdgeKind, End, Flow, Import, Model, Selection, Shared, Step, Warnings};
 use bgl_ir::{Compiled, RelationId};
 use indexmap::IndexMap;
 
@@ -59,7 +59,7 @@ impl<'a> Unroller<'a> {
             flows.into_iter().try_for_each(|flow| self.run(flow))?;
         }
         if let Some(evidence) = goal.evidence {
-            let graph = self.build(&compiled.evidence[evidence])?;
+            let graph = self.build(evidence)?;
             self.install(&graph);
         }
         for (place, query) in goal.queries.iter().enumerate() {
@@ -104,10 +104,11 @@ impl<'a> Unroller<'a> {
         let compiled = self.compiled;
         match step {
             Step::Build { evidence, graph } => {
-                if compiled.evidence[*evidence].is_update {
-                    self.install(&graphs[graph.0]);
+                let block = &compiled.evidence[*evidence];
+                if block.is_update {
+                    self.install(&Graph { model: block.model, ..graphs[graph.0].clone() });
                 }
-                graphs[graph.0] = self.build(&compiled.evidence[*evidence])?;
+                graphs[graph.0] = Graph { model: flow.model, ..self.build(*evidence)? };
             }
             Step::ImportGraph { name, span, graph } => match self.exports[name.as_str()].clone() {
                 imported if imported.model == flow.model => graphs[graph.0] = imported,
@@ -136,6 +137,16 @@ impl<'a> Unroller<'a> {
             Step::Prune { survivors, graph, .. } => {
                 self.install(&graphs[graph.0]);
                 graphs[graph.0] = self.with_replaced(flow.model, survivors)?;
+            }
+            Step::Infer { inference, graph } => {
+                self.install(&graphs[graph.0]);
+                let role = Role::Inference(flow.name.clone(), flow.graphs[graph.0].clone(), inference.number);
+                self.add_whole(role, inference.report)?;
+                self.warn(inference.warnings)?;
+                graphs[graph.0] = self.with_replaced(flow.model, &inference.replacements)?;
+            }
+            Step::Select { selection, graph } => {
+                graphs[graph.0] = self.select(selection, flow.model, graphs)?
             }
             Step::Transform { call, .. } | Step::Measure { call, .. } => {
                 return Err(RunError::fault(unsupported(
@@ -166,13 +177,37 @@ impl<'a> Unroller<'a> {
         Ok(())
     }
 
-    fn build(&mut self, evidence: &Evidence) -> Result<Graph, RunError> {
+    fn build(&mut self, place: usize) -> Result<Graph, RunError> {
+        let evidence = &self.compiled.evidence[place];
         let graph = self.gather(evidence.model, &evidence.relations)?;
-        for &relation in &evidence.warnings {
-            let version = self.versions.of(relation)?;
-            self.add(Role::Warnings, (relation, version), Vec::new());
+        evidence.warnings.iter().try_for_each(|&warnings| self.warn(warnings))?;
+        for (slot, fits) in evidence.new_fits(&self.compiled.models) {
+            self.add_whole(Role::Fits(place, slot), fits)?;
         }
         Ok(graph)
+    }
+
+    fn select(&mut self, selection: &Selection, model: usize, graphs: &[Graph]) -> Result<Graph, RunError> {
+        for candidate in &selection.candidates {
+            self.install(&graphs[candidate.graph.0]);
+            for &(copy, source) in &candidate.copies {
+                let version = self.versions.of(source)?;
+                self.versions.replace(copy, version);
+            }
+        }
+        self.warn(selection.warnings)?;
+        self.with_replaced(model, &selection.replacements)
+    }
+
+    fn warn(&mut self, Warnings { lint, relation }: Warnings) -> Result<(), RunError> {
+        self.add_whole(Role::Warnings(lint), relation)
+    }
+
+    /// Adds an output that one process gets all of.
+    fn add_whole(&mut self, role: Role, relation: RelationId) -> Result<(), RunError> {
+        let version = self.versions.of(relation)?;
+        self.add(role, (relation, version), Vec::new());
+        Ok(())
     }
 
     fn gather(&mut self, model: usize, relations: &[RelationId]) -> Result<Graph, RunError> {
@@ -224,11 +259,9 @@ impl<'a> Unroller<'a> {
         {
             let model = &self.compiled.models[graph.model];
             for (slot, version) in model.slots().into_iter().zip(graph.slots) {
-                self.add(
-                    Role::Slot(name.to_owned(), graph.model),
-                    (slot, version),
-                    vec![owner_column(model, slot)],
-                );
+                let has_key = self.compiled.ir[slot].key_count() > 0;
+                let shared_by = Vec::from_iter(has_key.then(|| owner_column(model, slot)));
+                self.add(Role::Slot(name.to_owned(), graph.model), (slot, version), shared_by);
             }
         }
         for (name, metric) in std::mem::take(&mut self.metrics) {

@@ -78,8 +78,12 @@ pub enum Role {
     Flagged(String, Vec<String>),
     /// The next slot of an exported graph, with its model.
     Slot(String, usize),
-    /// What evidence warns of.
-    Warnings,
+    /// What evidence or a step warns of.
+    Warnings(bgl_base::Lint),
+    /// The priors that the evidence at this place has fitted for a slot.
+    Fits(usize, RelationId),
+    /// How a use of `infer_beliefs` went, with its flow, its graph and its place in their pipeline.
+    Inference(String, String, usize),
 }
 
 pub(crate) enum Node {

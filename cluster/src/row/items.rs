@@ -25,7 +25,7 @@ const NAME: u8 = 20;
 const NODE: u8 = 21;
 const LIST: u8 = 22;
 const FIRST_COMPOUND: u8 = 23;
-const FORMS: [Form; 8] = [
+const FORMS: [Form; 10] = [
     Form::Pair,
     Form::Map,
     Form::Struct,
@@ -34,6 +34,8 @@ const FORMS: [Form; 8] = [
     Form::Beta,
     Form::Gaussian,
     Form::Dirichlet,
+    Form::Gamma,
+    Form::NormalGamma,
 ];
 /// A length of this or more is written after it, in eight bytes.
 const LONG: u8 = u8::MAX;

@@ -11,7 +11,10 @@ use crate::{Diagnostic, Error, Value};
 
 /// How every snapshot starts, whatever its version.
 const OPENING: &str = r#"{"format":"bgl snapshot","#;
-const VERSION: u64 = 1;
+
+/// Format 2 adds the Gamma and Normal-Gamma distributions, correlations and fitted priors. A context that has none of
+/// those is written in format 1, so that release 0.1.0 can read it.
+const VERSION: u64 = 2;
 
 /// What a header of any version has.
 #[derive(Deserialize)]
@@ -65,16 +68,33 @@ fn encode(context: &Context) -> Result<Vec<u8>, String> {
     let mut body = serde_json::to_vec(&context).map_err(|error| error.to_string())?;
     body.push(b'\n');
     let format = "bgl snapshot".to_owned();
+    let is_in_first_format = context.graphs.values().all(|graph| graph.is_in_first_format())
+        && !context.metrics.values().any(has_newer_value);
     let Context { engine, registry, .. } = context;
     let header = Header {
         format,
-        version: VERSION,
+        version: if is_in_first_format { 1 } else { VERSION },
         engine,
         registry,
         bytes: body.len(),
         crc32: crc32fast::hash(&body),
     };
     Ok([serde_json::to_vec(&header).map_err(|error| error.to_string())?, vec![b'\n'], body].concat())
+}
+
+fn has_newer_value(value: &Value) -> bool {
+    match value {
+        Value::Gamma { .. } | Value::NormalGamma { .. } => true,
+        Value::List(items) => items.iter().any(has_newer_value),
+        Value::Some(item) => has_newer_value(item),
+        Value::Pair(pair) => has_newer_value(&pair.0) || has_newer_value(&pair.1),
+        Value::Map(entries) => {
+            entries.iter().any(|(key, item)| has_newer_value(key) || has_newer_value(item))
+        }
+        Value::Struct(fields) => fields.iter().any(|(_, item)| has_newer_value(item)),
+        Value::Dirichlet(weights) => weights.iter().any(|(outcome, _)| has_newer_value(outcome)),
+        _ => false,
+    }
 }
 
 fn decode(bytes: &[u8]) -> Result<Context, String> {
@@ -109,7 +129,7 @@ fn decode(bytes: &[u8]) -> Result<Context, String> {
         return Err(altered("its checksum does not match"));
     }
     let context: Context = serde_json::from_slice(body).map_err(|error| altered(&error.to_string()))?;
-    if (version, &context.engine, &context.registry) != (VERSION, &header.engine, &header.registry) {
+    if version == 0 || (&context.engine, &context.registry) != (&header.engine, &header.registry) {
         return Err(altered("its first line does not match its data"));
     }
     Ok(context)

@@ -8,7 +8,6 @@ use bgl_ir::beliefs::{HostCall, Model};
 
 use super::registration::{guard, intern_result};
 use super::{Extension, Extensions, Transform};
-use crate::graph::StoredGraph;
 use crate::store::Store;
 use crate::{Edits, Graph, Value};
 
@@ -63,7 +62,7 @@ fn apply(name: &str, transform: &dyn Transform, input: TransformInput<'_>) -> Re
     let model = &models[graph.model()];
     let view = Graph::in_flow(graph, models, database.interner());
     let arguments = Value::copies_of(arguments, database.interner());
-    let mut edited = StoredGraph::copy_of(view, model);
+    let mut edited = view.to_stored();
     let mut edits = Edits::new(&mut edited, model);
     guard(name, || transform.apply(view, &arguments, &mut edits))?;
     edits.finish();

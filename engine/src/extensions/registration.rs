@@ -5,7 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 use bgl_base::panic_message;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value as Interned};
 use bgl_ir::{Catalog, GraphFunction, Signature};
-use bgl_lower::{TRANSFORMS, is_block_function};
+use bgl_lang::block_functions::is_block_function;
+use bgl_lower::TRANSFORMS;
 
 use super::{Extension, Extensions, Function};
 use crate::value::well_formed;

@@ -3,7 +3,7 @@
 use bgl_ir::beliefs::{Attribute, Model};
 
 use super::kinds::Kind;
-use super::stored::{self, Cell, EXIST, NodeKey, StoredGraph, Table};
+use super::stored::{Cell, EXIST, NodeKey, StoredGraph, Table};
 use crate::{Belief, Fallible, NodeName, Value};
 
 /// The graph that a [`Transform`](crate::Transform) makes. It starts as a copy of the one that it is given.
@@ -24,8 +24,8 @@ impl<'a> Edits<'a> {
     /// Adds a node, unless it is there.
     pub fn add_node(&mut self, node: &NodeName) -> Fallible<()> {
         let label = self.model.labels.iter().find(|label| label.name == node.label);
-        let priors = priors(&label.ok_or_else(|| lacks("label", &node.label))?.attributes);
-        self.nodes(&node.label)?.rows.entry(key(node)?).or_insert_with(|| priors.collect());
+        let priors = self.priors(&node.label, &label.ok_or_else(|| lacks("label", &node.label))?.attributes);
+        self.nodes(&node.label)?.rows.entry(key(node)?).or_insert(priors);
         Ok(())
     }
 
@@ -50,7 +50,8 @@ impl<'a> Edits<'a> {
         existence: &Belief,
     ) -> Fallible<()> {
         let declared = self.model.edge_types.iter().find(|other| other.name == edge_type);
-        let priors = priors(&declared.ok_or_else(|| lacks("edge type", edge_type))?.attributes);
+        let priors =
+            self.priors(edge_type, &declared.ok_or_else(|| lacks("edge type", edge_type))?.attributes);
         let ends = (key(source)?, key(destination)?);
         let existence = self.edges(edge_type)?.checked(EXIST, existence)?.1;
         [source, destination].into_iter().try_for_each(|end| self.add_node(end))?;
@@ -94,6 +95,10 @@ impl<'a> Edits<'a> {
         }
     }
 
+    fn priors(&self, owner: &str, attributes: &[Attribute]) -> Vec<Cell> {
+        attributes.iter().map(|attribute| self.graph.new_cell(owner, attribute)).collect()
+    }
+
     fn nodes(&mut self, label: &str) -> Result<&mut Table<NodeKey>, String> {
         self.graph.labels.get_mut(label).ok_or_else(|| lacks("label", label))
     }
@@ -129,10 +134,6 @@ impl<Key: Ord> Table<Key> {
             Err(format!("`{attribute}` cannot hold {belief:?}"))
         }
     }
-}
-
-fn priors(attributes: &[Attribute]) -> impl Iterator<Item = Cell> {
-    attributes.iter().map(|attribute| stored::prior(attribute.kind).1)
 }
 
 fn key(node: &NodeName) -> Result<NodeKey, String> {

@@ -1,14 +1,16 @@
 //! Turns a stored graph into the relations of a model. The model may have more than the graph does, but no less.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use bgl_eval::{Database, Interner, Value};
 use bgl_flow::Graph;
-use bgl_ir::RelationId;
 use bgl_ir::beliefs::{Attribute, EdgeKind, Model};
+use bgl_ir::{NumberRange, RelationId};
 
 use super::kinds::Kind;
+use super::priors::StoredFit;
 use super::stored::{self, Cell, NodeId, NodeKey, StoredGraph, Table};
+use crate::value::well_formed;
 
 /// The rows of each slot, laid end to end.
 type Slots = BTreeMap<RelationId, Vec<Value>>;
@@ -24,6 +26,9 @@ impl StoredGraph {
         };
         self.labels.iter().try_for_each(|(name, table)| importer.add_nodes(name, table))?;
         self.edge_types.iter().try_for_each(|(name, table)| importer.add_edges(name, table))?;
+        importer.add_correlations()?;
+        importer.add_fits()?;
+        importer.add_origin();
         let contents = |slot| database.build(slot, &importer.slots.remove(&slot).unwrap_or_default());
         Ok(Graph::new(model, models[model].slots().into_iter().map(contents).collect()))
     }
@@ -85,6 +90,64 @@ impl Importer<'_> {
         Ok(())
     }
 
+    /// A correlation that is not stored is at its prior.
+    fn add_correlations(&mut self) -> Result<(), String> {
+        let mut stored: BTreeMap<_, _> = self
+            .graph
+            .correlations
+            .iter()
+            .map(|it| ((&it.label, it.attributes.each_ref()), &it.rows))
+            .collect();
+        for label in &self.model.labels {
+            for pair in label.correlations() {
+                let rows =
+                    stored.remove(&(&label.name, pair.attributes.map(|place| &label.attributes[place].name)));
+                let rows: BTreeMap<_, _> =
+                    rows.into_iter().flatten().map(|(node, rho)| (node, *rho)).collect();
+                for node in self.graph.labels.get(&label.name).into_iter().flat_map(|table| table.rows.keys())
+                {
+                    let rho = rows.get(node).copied().unwrap_or(pair.prior);
+                    if !NumberRange::Correlation.contains(rho) {
+                        return Err(format!("{node} has the correlation {rho}"));
+                    }
+                    let row = [self.node(node), Value::Float(rho)];
+                    self.slots.entry(pair.cells).or_default().extend(row);
+                }
+            }
+        }
+        stored.into_keys().next().map_or(Ok(()), |(label, [one, other])| {
+            Err(format!("model `{}` does not correlate `{label}.{one}` with `{other}`", self.model.name))
+        })
+    }
+
+    /// The fits of a prior that the model does not pool are of no use to it.
+    fn add_fits(&mut self) -> Result<(), String> {
+        let mut seen = HashSet::new();
+        for StoredFit { owner, attribute, pool, parameters, cells } in &self.graph.fits {
+            let mut posteriors =
+                self.model.posteriors().filter(|it| it.owner == owner && it.name == attribute);
+            let Some((posterior, &fits)) =
+                posteriors.find_map(|it| Some((it, self.model.fits.get(&it.cells)?)))
+            else {
+                continue;
+            };
+            let pool = well_formed::intern(pool, self.interner)?;
+            if !Kind::of(posterior.prior.family).admits(parameters) || !seen.insert((fits, pool)) {
+                return Err(format!("it has a wrong fit for `{owner}.{attribute}`"));
+            }
+            let values = parameters.iter().copied().map(Value::Float).chain([Value::Int(*cells as i64)]);
+            self.slots.entry(fits).or_default().extend([pool].into_iter().chain(values));
+        }
+        Ok(())
+    }
+
+    /// The name of a model that is no peer stands for the model itself.
+    fn add_origin(&mut self) {
+        if let Some(peers) = &self.model.peers {
+            self.slots.insert(peers.origin, vec![self.interner.string(&self.graph.model)]);
+        }
+    }
+
     fn check_columns(
         &self,
         owner: &str,
@@ -124,6 +187,7 @@ impl Importer<'_> {
         rows.extend(key);
         match cell {
             Cell::Parameters(both) => rows.extend(both.map(Value::Float)),
+            Cell::FourParameters(all) => rows.extend(all.map(Value::Float)),
             Cell::Concentration([alpha]) => rows.push(Value::Float(*alpha)),
             Cell::Int(number) => rows.push(Value::Int(*number)),
             Cell::String(text) => rows.push(self.interner.string(text)),

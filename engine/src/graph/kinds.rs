@@ -13,6 +13,8 @@ use super::{Belief, Competition};
 pub(crate) enum Kind {
     Gaussian,
     Beta,
+    Gamma,
+    NormalGamma,
     Int,
     String,
     /// An edge that competes with the others from its source.
@@ -34,10 +36,16 @@ impl Kind {
         Kind::deserialize(tag).expect("every family's tag is a kind")
     }
 
-    /// The posterior of this kind that has these parameters.
-    pub fn belief(self, [first, second]: Parameters) -> Belief {
+    /// The posterior of this kind that has these parameters. One that is missing counts as 0.
+    pub fn belief(self, parameters: &[f64]) -> Belief {
+        let [first, second, third, fourth] =
+            std::array::from_fn(|place| parameters.get(place).copied().unwrap_or_default());
         match self {
             Kind::Gaussian => Belief::Gaussian { mean: first, precision: second },
+            Kind::Gamma => Belief::Gamma { shape: first, rate: second },
+            Kind::NormalGamma => {
+                Belief::NormalGamma { mean: first, count: second, shape: third, rate: fourth }
+            }
             _ => Belief::Beta { alpha: first, beta: second },
         }
     }
@@ -45,19 +53,32 @@ impl Kind {
     /// The kind and the parameters of a posterior that has a cell to itself.
     pub fn of_belief(belief: &Belief) -> Option<(Self, Parameters)> {
         match *belief {
-            Belief::Gaussian { mean, precision } => Some((Kind::Gaussian, [mean, precision])),
-            Belief::Beta { alpha, beta } => Some((Kind::Beta, [alpha, beta])),
+            Belief::Gaussian { mean, precision } => Some((Kind::Gaussian, [mean, precision].into())),
+            Belief::Beta { alpha, beta } => Some((Kind::Beta, [alpha, beta].into())),
+            Belief::Gamma { shape, rate } => Some((Kind::Gamma, [shape, rate].into())),
+            Belief::NormalGamma { mean, count, shape, rate } => {
+                Some((Kind::NormalGamma, [mean, count, shape, rate].into()))
+            }
             Belief::Category { .. } | Belief::Plain(_) => None,
         }
     }
 
     /// Whether these are the parameters of a proper posterior of this kind.
-    pub fn admits(self, [first, second]: Parameters) -> bool {
-        match self {
-            Kind::Gaussian => first.is_finite() && is_weight(second),
-            Kind::Beta => [first, second, first + second].into_iter().all(is_weight),
-            Kind::Int | Kind::String | Kind::ChoiceOfSource | Kind::ChoiceOfDestination => false,
+    pub fn admits(self, parameters: &[f64]) -> bool {
+        match (self, parameters) {
+            (Kind::Gaussian, &[mean, precision]) => mean.is_finite() && is_weight(precision),
+            (Kind::Beta, &[alpha, beta]) => [alpha, beta, alpha + beta].into_iter().all(is_weight),
+            (Kind::Gamma, &[shape, rate]) => is_weight(shape) && is_weight(rate),
+            (Kind::NormalGamma, &[mean, count, shape, rate]) => {
+                mean.is_finite() && [count, shape - 1.0, rate].into_iter().all(is_weight)
+            }
+            _ => false,
         }
+    }
+
+    /// Whether a snapshot of format 1 can have it.
+    pub fn is_in_first_format(self) -> bool {
+        !matches!(self, Kind::Gamma | Kind::NormalGamma)
     }
 }
 
@@ -79,9 +100,16 @@ mod tests {
         assert!(!registry.families().is_empty());
         for family in registry.families() {
             let kind = Kind::of(family);
-            let belief = kind.belief([3.0, 5.0]);
-            assert_eq!(Kind::of_belief(&belief), Some((kind, [3.0, 5.0])), "{}", family.name);
-            assert_eq!(belief.mean_and_variance().unwrap().0, (family.mean_of)([3.0, 5.0]));
+            let parameters = &[3.0, 5.0, 7.0, 11.0][..family.columns.len()];
+            let belief = kind.belief(parameters);
+            assert!(kind.admits(parameters));
+            assert_eq!(
+                Kind::of_belief(&belief),
+                Some((kind, parameters.iter().copied().collect())),
+                "{}",
+                family.name
+            );
+            assert_eq!(belief.mean_and_variance().unwrap().0, (family.mean_of)(parameters));
         }
     }
 }

@@ -3,12 +3,14 @@
 mod edits;
 mod import;
 mod kinds;
+mod priors;
 mod stored;
 
 use bgl_eval::Interner;
 use bgl_flow as inner;
-use bgl_infer::{Beta, Gaussian};
+use bgl_infer::{Beta, Gamma, Gaussian, NormalGamma};
 use bgl_ir::beliefs::{self, EdgeType, Label, Model};
+use bgl_ir::{Family, Parameters};
 use serde::{Serialize, Serializer};
 
 use crate::store::Store;
@@ -115,6 +117,24 @@ pub enum Belief {
     },
     /// An `Int` or a `String`, which is null until it is observed.
     Plain(Value),
+    /// The posterior of a `Real` that is a rate.
+    Gamma {
+        /// The weight of the events.
+        shape: f64,
+        /// The weight of the exposure.
+        rate: f64,
+    },
+    /// The posterior of a `Real` whose spread is learned too.
+    NormalGamma {
+        /// The expected mean.
+        mean: f64,
+        /// How many observations that is worth.
+        count: f64,
+        /// The shape of the Gamma distribution of their precision.
+        shape: f64,
+        /// Its rate.
+        rate: f64,
+    },
 }
 
 impl<'a> Graph<'a> {
@@ -215,7 +235,7 @@ impl<'a> Graph<'a> {
 
     pub(crate) fn to_stored(self) -> StoredGraph {
         match self.held {
-            Held::Live(live) => StoredGraph::copy_of(self, live.model()),
+            Held::Live(live) => StoredGraph::copy_of(self, &live.view(), live.interner),
             Held::Stored(graph) => graph.clone(),
         }
     }
@@ -288,6 +308,11 @@ impl Edge<'_> {
 }
 
 impl Belief {
+    pub(crate) fn of_cell(family: &Family, parameters: &[f64]) -> Self {
+        // Adding zero turns -0.0 into 0.0, which it equals.
+        Kind::of(family).belief(&Parameters::from_iter(parameters.iter().map(|number| number + 0.0)))
+    }
+
     /// The mean and the variance of a posterior. A plain value has neither.
     pub fn mean_and_variance(&self) -> Option<(f64, f64)> {
         match *self {
@@ -297,6 +322,10 @@ impl Belief {
             }
             Belief::Category { alpha, total } => {
                 Some((alpha / total, Beta { alpha, beta: total - alpha }.variance()))
+            }
+            Belief::Gamma { shape, rate } => Some((shape / rate, Gamma { shape, rate }.variance())),
+            Belief::NormalGamma { mean, count, shape, rate } => {
+                Some((mean, NormalGamma { mean, count, shape, rate }.variance()))
             }
             Belief::Plain(_) => None,
         }
@@ -313,10 +342,7 @@ fn name(name: inner::NodeName) -> NodeName {
 
 fn beliefs<'a>(attributes: Vec<(&'a str, inner::Belief)>) -> Vec<(&'a str, Belief)> {
     let belief = |belief| match belief {
-        // Adding zero turns -0.0 into 0.0, which it equals.
-        inner::Belief::Posterior(family, parameters) => {
-            Kind::of(family).belief(parameters.map(|it| it + 0.0))
-        }
+        inner::Belief::Posterior(family, parameters) => Belief::of_cell(family, &parameters),
         inner::Belief::Int(number) => Belief::Plain(Value::Int(number)),
         inner::Belief::String(text) => Belief::Plain(Value::String(text.to_owned())),
         inner::Belief::Null => Belief::Plain(Value::Null),

@@ -3,20 +3,27 @@
 use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 
-use bgl_ir::Constant;
+use bgl_eval::Interner;
+use bgl_flow::GraphView;
 use bgl_ir::beliefs::{self, AttributeKind, EdgeKind, End, Model};
 use bgl_stdlib::ExactSum;
 use serde::{Deserialize, Serialize};
 
 use super::kinds::{Kind, is_weight};
+use super::priors::{self, StoredCorrelation, StoredFit};
 use crate::{Attribute, Belief, Competition, Edge, Graph, Node, NodeName, Value};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct StoredGraph {
+    /// The model whose priors it keeps.
     pub model: String,
     pub labels: BTreeMap<String, Table<NodeKey>>,
     pub edge_types: BTreeMap<String, Table<(NodeKey, NodeKey)>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub correlations: Vec<StoredCorrelation>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub fits: Vec<StoredFit>,
 }
 
 /// The nodes of a label or the edges of a type.
@@ -46,8 +53,9 @@ pub(crate) enum NodeId {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub(crate) enum Cell {
-    /// A mean and a precision, or α and β.
+    /// Such as a mean and a precision, or α and β.
     Parameters([f64; 2]),
+    FourParameters([f64; 4]),
     Concentration([f64; 1]),
     Int(i64),
     String(String),
@@ -57,12 +65,17 @@ pub(crate) enum Cell {
 pub(super) const EXIST: &str = "exist";
 
 impl StoredGraph {
-    pub fn copy_of(graph: Graph<'_>, model: &Model) -> Self {
+    pub(super) fn copy_of(graph: Graph<'_>, view: &GraphView<'_>, interner: &Interner) -> Self {
         let cells = |beliefs: Vec<(&str, Belief)>| {
             beliefs.iter().map(|(_, belief)| Cell::of(belief)).collect::<Vec<_>>()
         };
         let key = |name: &NodeName| NodeKey::of(name).expect("the nodes of a graph have proper ids");
-        let mut copy = Self::empty(model);
+        let mut copy = StoredGraph {
+            model: view.origin().name.clone(),
+            correlations: priors::correlations(view),
+            fits: priors::fits(view, interner),
+            ..Self::empty(view.model())
+        };
         for (label, table) in &mut copy.labels {
             table.rows = graph.nodes(label).map(|node| (key(&node.name), cells(node.attributes))).collect();
         }
@@ -88,7 +101,33 @@ impl StoredGraph {
         };
         let labels = model.labels.iter().map(nodes);
         let edge_types = model.edge_types.iter().map(edges);
-        StoredGraph { model: model.name.clone(), labels: labels.collect(), edge_types: edge_types.collect() }
+        StoredGraph {
+            model: model.name.clone(),
+            labels: labels.collect(),
+            edge_types: edge_types.collect(),
+            correlations: Vec::new(),
+            fits: Vec::new(),
+        }
+    }
+
+    /// Whether a snapshot of format 1 can hold it.
+    pub fn is_in_first_format(&self) -> bool {
+        let of_nodes = self.labels.values().flat_map(|table| &table.columns);
+        let mut columns = of_nodes.chain(self.edge_types.values().flat_map(|table| &table.columns));
+        self.correlations.is_empty()
+            && self.fits.is_empty()
+            && columns.all(|(_, kind)| kind.is_in_first_format())
+    }
+
+    /// What a new node or edge holds for an attribute: the prior that was fitted to all its cells, or else the model's.
+    pub(super) fn new_cell(&self, owner: &str, attribute: &beliefs::Attribute) -> Cell {
+        let is_it = |fit: &&StoredFit| {
+            fit.owner == owner && fit.attribute == attribute.name && fit.pool == Value::Null
+        };
+        self.fits
+            .iter()
+            .find(is_it)
+            .map_or_else(|| prior(attribute.kind).1, |fit| Cell::of_parameters(&fit.parameters))
     }
 
     pub fn nodes<'a>(&'a self, label: &str) -> impl Iterator<Item = Node<'a>> + use<'a> {
@@ -117,7 +156,7 @@ impl StoredGraph {
 
 pub(crate) fn columns(edge: Option<&EdgeKind>, attributes: &[beliefs::Attribute]) -> Vec<(String, Kind)> {
     let existence = edge.map(|kind| match kind {
-        EdgeKind::Independent { .. } => Kind::Beta,
+        EdgeKind::Independent(_) => Kind::Beta,
         EdgeKind::Competing(competition) if competition.grouped_by == End::Source => Kind::ChoiceOfSource,
         EdgeKind::Competing(_) => Kind::ChoiceOfDestination,
     });
@@ -129,7 +168,7 @@ pub(crate) fn columns(edge: Option<&EdgeKind>, attributes: &[beliefs::Attribute]
 pub(super) fn prior(kind: AttributeKind) -> (Kind, Cell) {
     match kind {
         AttributeKind::Real(prior) | AttributeKind::Bool(prior) => {
-            (Kind::of(prior.family), Cell::Parameters(prior.parameters))
+            (Kind::of(prior.family), Cell::of_parameters(&prior.parameters))
         }
         AttributeKind::Int => (Kind::Int, Cell::Null),
         AttributeKind::String => (Kind::String, Cell::Null),
@@ -147,7 +186,8 @@ impl<Key> Table<Key> {
     fn beliefs<'a>(&'a self, cells: &'a [Cell], total: f64) -> impl Iterator<Item = (&'a str, Belief)> {
         self.columns.iter().zip(cells).map(move |((name, kind), cell)| {
             let belief = match *cell {
-                Cell::Parameters(parameters) => kind.belief(parameters),
+                Cell::Parameters(parameters) => kind.belief(&parameters),
+                Cell::FourParameters(parameters) => kind.belief(&parameters),
                 Cell::Concentration([alpha]) => Belief::Category { alpha, total },
                 Cell::Int(number) => Belief::Plain(number.into()),
                 Cell::String(ref text) => Belief::Plain(text.as_str().into()),
@@ -189,14 +229,22 @@ impl Cell {
             Belief::Category { alpha, .. } => Cell::Concentration([alpha]),
             Belief::Plain(Value::Int(number)) => Cell::Int(number),
             Belief::Plain(Value::String(ref text)) => Cell::String(text.clone()),
-            _ => Kind::of_belief(belief).map_or(Cell::Null, |(_, parameters)| Cell::Parameters(parameters)),
+            _ => {
+                Kind::of_belief(belief).map_or(Cell::Null, |(_, parameters)| Cell::of_parameters(&parameters))
+            }
         }
+    }
+
+    fn of_parameters(parameters: &[f64]) -> Self {
+        let four = || parameters.try_into().map_or(Cell::Null, Cell::FourParameters);
+        parameters.try_into().map_or_else(|_| four(), Cell::Parameters)
     }
 
     /// Whether a column of that kind can hold it.
     pub(super) fn is(&self, kind: Kind) -> bool {
         match (self, kind) {
-            (&Cell::Parameters(parameters), _) => kind.admits(parameters),
+            (Cell::Parameters(parameters), _) => kind.admits(parameters),
+            (Cell::FourParameters(parameters), _) => kind.admits(parameters),
             (&Cell::Concentration([alpha]), Kind::ChoiceOfSource | Kind::ChoiceOfDestination) => {
                 is_weight(alpha)
             }
@@ -212,7 +260,7 @@ impl NodeKey {
         let id = match &name.id {
             Value::Int(id) => NodeId::Int(*id),
             Value::String(id) => {
-                Constant::plain_integer(id).map_or_else(|| NodeId::String(id.clone()), NodeId::Int)
+                bgl_base::plain_integer(id).map_or_else(|| NodeId::String(id.clone()), NodeId::Int)
             }
             _ => return None,
         };

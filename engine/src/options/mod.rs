@@ -41,6 +41,7 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_memory: Option<u64>,
     pub(crate) extensions: Extensions,
+    pub(crate) lints_statistics: bool,
 }
 
 impl Options {
@@ -212,6 +213,12 @@ impl Options {
     pub fn memory_limit(&self) -> (u64, String) {
         let bytes = self.max_memory.unwrap_or_else(memory_limit::default_limit);
         (bytes, format!("the memory limit of {:.1} MB (`--max-memory`) was passed", bytes as f64 / 1e6))
+    }
+
+    /// Also warns of doubtful statistics and of Grafial's style, as `bgl check` does.
+    pub fn lint_statistics(mut self, is_on: bool) -> Self {
+        self.lints_statistics = is_on;
+        self
     }
 
     /// Adds the host's own functions, reducers, lattices, metrics and transforms.

@@ -2,6 +2,7 @@
 
 mod chances;
 mod profile;
+mod reports;
 mod rows;
 mod selection;
 
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use bgl_eval::{Database, Registry};
 use bgl_flow as flow;
+use bgl_ir::Compiled;
 use bgl_ir::beliefs::Model;
 
 use crate::networks::GraphStore;
@@ -20,6 +22,7 @@ use selection::find_column;
 
 pub use chances::Chance;
 pub use profile::Cost;
+pub use reports::{FittedPrior, InferenceDiagnostic};
 pub use rows::{Answer, Flagged};
 pub use selection::Selection;
 
@@ -31,6 +34,8 @@ pub struct Outcome {
     exported_metrics: Vec<(String, Value)>,
     graphs: Vec<(String, bgl_flow::Graph)>,
     flagged: Vec<Flagged>,
+    priors: Vec<FittedPrior>,
+    inference_diagnostics: Vec<InferenceDiagnostic>,
     answers: Vec<Answer>,
     pub(crate) results: Vec<(String, PathResult)>,
     pub(crate) warnings: Vec<Diagnostic>,
@@ -53,6 +58,8 @@ impl Outcome {
             exported_metrics: Vec::new(),
             graphs: Vec::new(),
             flagged: Vec::new(),
+            priors: Vec::new(),
+            inference_diagnostics: Vec::new(),
             answers,
             results: Vec::new(),
             warnings: Vec::new(),
@@ -66,14 +73,18 @@ impl Outcome {
         }
     }
 
-    pub(crate) fn add_flows(&mut self, flows: flow::Context, models: &[Model], given: Option<Context>) {
+    pub(crate) fn add_flows(&mut self, flows: flow::Context, program: &Compiled, given: Option<Context>) {
         let metric = |(name, value)| (name, self.store.value(value));
         let flagged = |(rule, found)| Flagged::new(rule, found, self.store.clone());
         self.metrics = flows.metrics.into_iter().map(metric).collect();
         self.exported_metrics = flows.exported_metrics.into_iter().map(metric).collect();
         self.flagged = flows.flagged.into_iter().map(flagged).collect();
         self.graphs = flows.graphs.into_iter().collect();
-        self.models = models.to_vec();
+        let interner = &self.store.interner;
+        self.priors = FittedPrior::all_in(&flows.fitted, program, interner);
+        self.inference_diagnostics =
+            flows.inferences.into_iter().filter_map(|it| InferenceDiagnostic::of(it, interner)).collect();
+        self.models.clone_from(&program.models);
         self.given = given;
     }
 
@@ -114,6 +125,16 @@ impl Outcome {
     /// The matches of each applied rule that has no action.
     pub fn flagged(&self) -> &[Flagged] {
         &self.flagged
+    }
+
+    /// The priors that pooling fitted while graphs were built from evidence.
+    pub fn priors(&self) -> &[FittedPrior] {
+        &self.priors
+    }
+
+    /// How each use of `infer_beliefs` went, in the order run.
+    pub fn inference_diagnostics(&self) -> &[InferenceDiagnostic] {
+        &self.inference_diagnostics
     }
 
     /// The answer to each query, in the order asked.

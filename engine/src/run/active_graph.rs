@@ -68,6 +68,7 @@ fn block_of(mut wanted: GraphId, steps: &[Step], earlier: &[&Flow]) -> Option<us
         match step {
             &Step::Build { evidence, graph } if graph == wanted => return Some(evidence),
             &Step::Copy { source, graph } if graph == wanted => wanted = source,
+            Step::Select { selection, graph } if *graph == wanted => wanted = selection.candidates[0].graph,
             Step::ImportGraph { name, graph, .. } if *graph == wanted => {
                 return match export_in(name, &steps[..place]) {
                     Some((before, graph)) => block_of(graph, before, earlier),

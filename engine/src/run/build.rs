@@ -5,7 +5,9 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use bgl_base::{FileId, Lint};
+use bgl_dialects::grafial::style;
 use bgl_eval::{Database, Interner, Registry, Settings};
+use bgl_ir::beliefs::Step;
 use bgl_ir::{Compiled, Predicate};
 use bgl_lang::ast;
 use bgl_lower::{DataLints, Lowered, WrittenBody};
@@ -14,7 +16,7 @@ use bgl_stdlib::set_inference;
 use super::{ActiveGraph, DataFiles, Forms, RunPlan, plan};
 use crate::external::Connections;
 use crate::networks::check_script;
-use crate::source::Sources;
+use crate::source::{self, Sources};
 use crate::store::Store;
 use crate::{Answer, Diagnostic, Error, Options, Outcome, Program};
 
@@ -84,13 +86,21 @@ impl Build {
     ) -> Result<Self, Error> {
         additions.supplied.extend(files.names().into_iter().chain(options.supplied.iter().cloned()));
         additions.external.extend(options.externals.0.keys().cloned());
-        let lowered = bgl_lower::compile(trees, &additions, &*registry);
+        additions.lints_statistics = options.lints_statistics;
+        let lowered = source::compile(trees, &additions, &*registry);
         let Lowered { mut compiled, data_lints, written_bodies } =
             lowered.map_err(|faults| Error::Program(sources.locate_all(faults)))?;
         if (options.inference.advises || options.inference.interval.is_some()) && compiled.models.is_empty() {
             let message =
                 "intervals and advice rest on the posteriors of a belief model, and the program has none";
             compiled.warnings.push(bgl_base::Diagnostic::warning(Lint::NoEffect, None, message));
+        }
+        for tree in trees
+            .iter()
+            .filter(|tree| options.lints_statistics && tree.conventions != ast::Conventions::Native)
+        {
+            compiled.warnings.extend(style::warnings(tree, |file| sources.text(file)));
+            compiled.warnings.sort_by_key(|warning| warning.span);
         }
         let mut warnings = sources.warnings();
         warnings.extend(sources.locate_all(mem::take(&mut compiled.warnings)));
@@ -146,6 +156,15 @@ impl Build {
         }
         if self.is_uncertain() {
             set_inference(Arc::make_mut(&mut registry), options.inference_for(&settings.interrupt));
+        }
+        if self
+            .compiled
+            .flows
+            .iter()
+            .flat_map(|flow| &flow.steps)
+            .any(|step| matches!(step, Step::Infer { .. }))
+        {
+            bgl_stdlib::set_interrupt(Arc::make_mut(&mut registry), settings.interrupt.clone());
         }
         Database::new(Arc::clone(&self.compiled.ir), registry, interner, settings)
     }

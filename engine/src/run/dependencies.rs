@@ -71,7 +71,9 @@ impl Search {
     }
 
     pub fn add_evidence(&mut self, evidence: &Evidence) {
-        self.add_all(evidence.relations.iter().chain(&evidence.warnings).copied());
+        self.add_all(
+            evidence.relations.iter().copied().chain(evidence.warnings.iter().map(|it| it.relation)),
+        );
     }
 
     /// Adds what these flows read, and those that would run first to provide their imports.
@@ -95,7 +97,9 @@ impl Search {
             Step::Apply { rule, .. } => self.add_fold(&rule.fold, &compiled.ir),
             Step::Accumulate { fold, .. } => self.add_fold(fold, &compiled.ir),
             Step::Prune { pruned: source, .. } | Step::Assign { source, .. } => self.add_all([*source]),
+            Step::Select { selection, .. } => self.add_all([selection.winner]),
             Step::ImportGraph { .. }
+            | Step::Infer { .. }
             | Step::Copy { .. }
             | Step::Transform { .. }
             | Step::Measure { .. }

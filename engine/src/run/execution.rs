@@ -138,8 +138,7 @@ impl<'a> Execution<'a> {
         let mut host = self.build.flow_host(self.options, &self.store);
         let last = run_each(&plan.flows, self.build, context, &mut self.database, &mut host)?;
         let Some(evidence) = plan.evidence_for_queries else { return Ok(last) };
-        let graph =
-            Graph::from_evidence(&compiled.evidence[evidence], &mut self.database, &mut context.warnings)?;
+        let graph = context.build(evidence, compiled, &mut self.database)?;
         graph.install(&compiled.models, &mut self.database);
         Ok(Some(graph))
     }

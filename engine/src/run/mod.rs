@@ -61,7 +61,7 @@ pub(crate) fn run(
     let answers = execution.answer(&queries, Intermediates::Freed)?;
 
     let mut outcome = build.outcome(answers, execution.store);
-    outcome.add_flows(flows, &build.compiled.models, inputs.context.clone());
+    outcome.add_flows(flows, &build.compiled, inputs.context.clone());
     outcome.warnings = execution.warnings;
     outcome.files_read.extend(execution.files_read);
     outcome.results = scripted.results;

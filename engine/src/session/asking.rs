@@ -6,7 +6,7 @@ use bgl_base::{Diagnostic, Span};
 use bgl_flow as flow;
 use bgl_ir::Catalog;
 use bgl_lang::ast::{self, Ident, StatementKind};
-use bgl_lower::is_block_function;
+use bgl_lang::block_functions::{NEWER, is_block_function};
 
 use super::{Ran, Session};
 use crate::run::{Build, unknown_flows};
@@ -51,6 +51,8 @@ impl Session {
             let first = text.trim_start().split(|letter| !is_word(letter)).next().unwrap_or_default();
             let is_for_beliefs = session.build.predicate(first).is_none()
                 && (is_block_function(first)
+                    || NEWER.contains(&first)
+                    || first == "nodes"
                     || session.config.registry.graph_function(first).is_some()
                     || session.has_metric(first));
             let starts_as_query =
@@ -170,7 +172,7 @@ impl Session {
 
     fn outcome(&self, flows: flow::Context) -> Outcome {
         let mut outcome = self.build.outcome(Vec::new(), self.store.clone());
-        outcome.add_flows(flows, &self.build.compiled.models, self.config.context.clone());
+        outcome.add_flows(flows, &self.build.compiled, self.config.context.clone());
         outcome.warnings.clear();
         outcome.files_read.extend(self.state.tables.iter().filter_map(|table| table.path.clone()));
         outcome
@@ -216,7 +218,7 @@ impl Session {
 
         let mut trees = self.state.trees();
         trees
-            .push(Arc::new(ast::File { items: vec![ast::Item::Flow(Box::new(flow))], comments: Vec::new() }));
+            .push(Arc::new(ast::File { items: vec![ast::Item::Flow(Box::new(flow))], ..Default::default() }));
         let build = self.compile_trees(&trees, sources, |_| {})?;
         self.with_database(&build, |session, database| {
             context.run(&label, &build.compiled, database, &mut session.host(&build))
@@ -241,8 +243,10 @@ fn flow_for<'a>(
         source: ast::GraphSource::Context(ident(ACTIVE)),
         steps: Vec::new(),
     };
-    let own =
-        [StatementKind::Graph(pipeline), StatementKind::Metric(ast::Binding { name: ident(label), value })];
+    let own = [
+        StatementKind::Graph(pipeline),
+        StatementKind::Metric(ast::Metric { name: ident(label), graph: None, value }),
+    ];
     let statements = imports.chain(own).map(|kind| ast::Statement { kind, span }).collect();
     ast::Flow { name: ident(label), model: ident(model), statements, span }
 }

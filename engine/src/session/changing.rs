@@ -9,12 +9,12 @@ use bgl_ir::beliefs::Step;
 use bgl_lang::ast::Item;
 use bgl_lower::text;
 
-use super::observing::is_observation;
 use super::part::{self, Part};
 use super::{Earlier, Ran, Session, State, Table};
 use crate::run::{Build, Dependencies, RunPlan, each_batch};
 use crate::source::{FileKind, Source};
 use crate::{Diagnostic, DiagnosticKind, Error, Inputs, Program};
+use bgl_lang::is_observation;
 
 /// What a change concerns.
 pub(super) enum Touched {
@@ -215,7 +215,7 @@ impl State {
         let source = Source::read(path).map_err(|error| Error::Program(vec![*error]))?;
         let earlier = self.part_from(path);
         let (file, text) = self.sources.add(source);
-        let part = part::parse_whole_file(path, file, text)
+        let part = part::parse_whole_file(path, file, text, self.dialect)
             .map_err(|faults| Error::Program(self.sources.locate_syntax_errors(faults)))?;
         self.add_part(part);
         if let Some(place) = self.parts.iter().position(|part| Some(part.file) == earlier) {

@@ -32,8 +32,6 @@ use crate::store::Store;
 use crate::threads::Threads;
 use crate::{Cancellation, Context, Diagnostic, Error, Inputs, Options, Program};
 pub use asking::Reply;
-#[cfg(feature = "cluster")]
-pub(crate) use observing::is_observation;
 use part::Part;
 use paths::Networks;
 pub use serving::{Stage, Staged};
@@ -112,6 +110,8 @@ struct Warnings {
 /// All that a session has been told.
 #[derive(Clone, Default)]
 pub(crate) struct State {
+    /// That of the files which are read, if it is not left to their names.
+    pub dialect: Option<crate::Dialect>,
     pub sources: Sources,
     parts: Vec<Part>,
     pub tables: Vec<Table>,
@@ -148,7 +148,13 @@ impl Session {
             let parts = program.trees.iter().map(|(file, tree)| Part::new(*file, Arc::clone(tree)));
             let sources = program.sources.clone();
             let flows = options.flows.clone();
-            let mut state = State { sources, parts: parts.collect(), flows, ..State::default() };
+            let mut state = State {
+                sources,
+                parts: parts.collect(),
+                flows,
+                dialect: program.dialect,
+                ..State::default()
+            };
             let mut additions = bgl_lower::Options {
                 is_interactive: true,
                 has_context: true,

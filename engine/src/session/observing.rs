@@ -116,12 +116,6 @@ fn parse_in_place(span: Span, sources: &Sources) -> Option<ast::Observation> {
     bgl_lang::parse_observations(span.file, &padded).ok()?.pop()
 }
 
-/// Whether it starts with the keyword `observe`, and not with a predicate of that name.
-pub(crate) fn is_observation(text: &str) -> bool {
-    let rest = text.trim_start().strip_prefix("observe").filter(|rest| rest.starts_with(char::is_whitespace));
-    rest.is_some_and(|rest| rest.trim_start().starts_with(char::is_alphabetic))
-}
-
 /// The text with no space outside its strings.
 fn without_layout(text: &str) -> String {
     let strings: Vec<_> =

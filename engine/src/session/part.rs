@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bgl_base::{FileId, Span};
 use bgl_lang::ast::{self, Item};
 
-use crate::source::parse_file;
+use crate::source::{Dialect, parse_file};
 
 #[derive(Clone)]
 pub(super) struct Part {
@@ -122,7 +122,8 @@ pub(super) fn parse_whole_file(
     path: &Path,
     file: FileId,
     text: &str,
+    dialect: Option<Dialect>,
 ) -> Result<Part, Vec<bgl_base::Diagnostic>> {
-    let (tree, faults) = parse_file(path, file, text);
+    let (tree, faults) = parse_file(path, file, text, dialect);
     if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
 }

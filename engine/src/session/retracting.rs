@@ -5,10 +5,10 @@ use bgl_lang::ast::{self, Item};
 use bgl_lower::text;
 
 use super::changing::Touched;
-use super::observing::is_observation;
 use super::part::{self, Part};
 use super::{Session, State};
 use crate::Error;
+use bgl_lang::is_observation;
 
 impl Session {
     /// Removes clauses, wherever they were stated; rows of data files; one observation like each that is given; or a

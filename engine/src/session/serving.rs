@@ -146,6 +146,13 @@ impl Host for Recorder<'_> {
             Step::Prune { pruned, graph, .. } => {
                 (graph, stage_of(graph), "prune_edges".to_owned(), Some(compiled.ir[*pruned].span))
             }
+            Step::Infer { inference, graph } => {
+                (graph, stage_of(graph), "infer_beliefs".to_owned(), Some(inference.span))
+            }
+            Step::Select { selection, graph } => {
+                let parent = stage_of(&Graph::chosen(selection, *graph, graphs));
+                (graph, parent, "select_model".to_owned(), Some(selection.span))
+            }
             Step::Transform { call, graph } => (graph, stage_of(graph), call.name.clone(), Some(call.span)),
             Step::Copy { source, graph } => {
                 return self.latest.extend(stage_of(source).map(|it| (graph.0, it)));

@@ -1,48 +1,90 @@
 //! The languages that a program's files can be written in.
 
 use std::path::Path;
+use std::sync::Arc;
 
-use bgl_base::{Diagnostic, FileId};
-use bgl_lang::{Dialect, Native, ast};
+use bgl_base::{Diagnostic, FileId, Severity};
+use bgl_dialects::grafial::{self, Grafial};
+use bgl_ir::Catalog;
+use bgl_lang::Native;
+use bgl_lang::ast::{self, Conventions, Item};
+use bgl_lower::Lowered;
 
-/// The first that claims a file parses it.
-const DIALECTS: &[&dyn Dialect] = &[&Native];
-
-/// Parses the file of a program, in whichever language it is.
-pub fn parse_file(path: &Path, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
-    choose(DIALECTS, path, text).parse(file, text)
+/// A language that blocks and clauses can be read in, whatever their files are called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dialect {
+    /// bgl's own, which a `.bg` file has.
+    Bgl,
+    /// That of Grafial 0.2.1, which a `.grafial` file has unless release 0.1.0 accepted it.
+    Grafial,
 }
 
-fn choose<'a>(dialects: &[&'a dyn Dialect], path: &Path, text: &str) -> &'a dyn Dialect {
-    dialects.iter().copied().find(|dialect| dialect.claims(path, text)).unwrap_or(&Native)
+/// Unless a dialect is chosen, the first of these that claims a file parses it.
+const DIALECTS: &[&dyn bgl_lang::Dialect] = &[&Grafial { is_chosen: false }, &Native];
+
+/// Parses the file of a program, in the dialect that is chosen or else in whichever it is.
+pub fn parse_file(
+    path: &Path,
+    file: FileId,
+    text: &str,
+    chosen: Option<Dialect>,
+) -> (ast::File, Vec<Diagnostic>) {
+    let path = bgl_data::input::unpacked(path);
+    let dialect: &dyn bgl_lang::Dialect = match chosen {
+        Some(Dialect::Bgl) => &Native,
+        Some(Dialect::Grafial) => &Grafial { is_chosen: true },
+        None => DIALECTS.iter().copied().find(|dialect| dialect.claims(&path, text)).unwrap_or(&Native),
+    };
+    dialect.parse(file, text)
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Clauses that end with `;` in a file that ends in `.semi`.
-    struct Semicolons;
-
-    impl Dialect for Semicolons {
-        fn claims(&self, path: &Path, text: &str) -> bool {
-            path.extension().is_some_and(|extension| extension == "semi") && text.contains(';')
+/// Compiles the trees of a program. Its `.grafial` files keep bgl's meaning if release 0.1.0 would have accepted them.
+pub(crate) fn compile(
+    trees: &[Arc<ast::File>],
+    options: &bgl_lower::Options,
+    catalog: &dyn Catalog,
+) -> Result<Lowered, Vec<Diagnostic>> {
+    let undecided =
+        Vec::from_iter(trees.iter().filter(|tree| tree.conventions == Conventions::NativeInGrafialFile));
+    if undecided.is_empty() {
+        return bgl_lower::compile(trees, options, catalog);
+    }
+    let is_defined = |name: &str| {
+        let mut supplied = options.supplied.iter().chain(&options.external);
+        catalog.graph_function(name).is_some()
+            || supplied.any(|it| it == name)
+            || trees.iter().any(|it| defines(it, name))
+    };
+    let is_released = trees.iter().all(|tree| tree.conventions != Conventions::Grafial)
+        && undecided.iter().all(|tree| grafial::is_released(tree, &is_defined));
+    if is_released {
+        match bgl_lower::compile(trees, options, catalog) {
+            Ok(mut lowered) => {
+                let warnings = &mut lowered.compiled.warnings;
+                warnings.extend(undecided.iter().flat_map(|tree| grafial::differences(tree)));
+                warnings.sort_by_key(|warning| warning.span);
+                return Ok(lowered);
+            }
+            Err(faults) if !undecided.iter().any(|tree| has_error(tree, &faults)) => return Err(faults),
+            Err(_) => {}
         }
-
-        fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
-            bgl_lang::parse(file, &text.replace(';', "."))
-        }
     }
+    let mut trees = trees.to_vec();
+    let undecided = trees.iter_mut().filter(|tree| tree.conventions == Conventions::NativeInGrafialFile);
+    let errors = Vec::from_iter(undecided.flat_map(|tree| grafial::translate(Arc::make_mut(tree))));
+    if errors.is_empty() { bgl_lower::compile(&trees, options, catalog) } else { Err(errors) }
+}
 
-    fn is_accepted(name: &str, text: &str) -> bool {
-        let (tree, errors) = choose(&[&Semicolons, &Native], name.as_ref(), text).parse(FileId(0), text);
-        errors.is_empty() && tree.items.len() == 2
-    }
+fn defines(tree: &ast::File, predicate: &str) -> bool {
+    tree.items.iter().any(|item| match item {
+        Item::Decl(decl) => decl.atom.predicate.as_str() == predicate,
+        _ => item.heads().any(|head| head.predicate.as_str() == predicate),
+    })
+}
 
-    #[test]
-    fn the_name_and_the_text_choose_the_dialect() {
-        assert!(is_accepted("a.semi", "p(1); p(2);"));
-        assert!(is_accepted("a.semi", "p(1). p(2)."));
-        assert!(!is_accepted("a.mg", "p(1); p(2);"));
-    }
+fn has_error(tree: &ast::File, faults: &[Diagnostic]) -> bool {
+    let mut places =
+        faults.iter().filter(|fault| fault.severity == Severity::Error).filter_map(|fault| fault.span);
+    places.any(|place| tree.items.first().is_some_and(|item| item.span().file == place.file))
 }

@@ -13,7 +13,8 @@ use bgl_lang::Allowances;
 
 use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Error};
-pub use dialects::parse_file;
+pub(crate) use dialects::compile;
+pub use dialects::{Dialect, parse_file};
 pub use kind::FileKind;
 
 /// One text of a program.

@@ -62,6 +62,24 @@ pub enum Value {
     },
     /// A Dirichlet distribution: outcomes and their concentrations, in order of outcome.
     Dirichlet(Vec<(Value, f64)>),
+    /// A Gamma distribution.
+    Gamma {
+        /// The weight of the events.
+        shape: f64,
+        /// The weight of the exposure.
+        rate: f64,
+    },
+    /// A Normal-Gamma distribution.
+    NormalGamma {
+        /// The expected mean.
+        mean: f64,
+        /// How many observations that is worth.
+        count: f64,
+        /// The shape of the Gamma distribution of their precision.
+        shape: f64,
+        /// Its rate.
+        rate: f64,
+    },
 }
 
 /// Tells one node from all others. It displays as `Person["Ada"]`.
@@ -184,6 +202,11 @@ impl Value {
             ),
             Form::Some => Value::Some(Box::new(copy(items[0]))),
             Form::Beta => Value::Beta { alpha: size(items[0]), beta: size(items[1]) },
+            Form::Gamma => Value::Gamma { shape: size(items[0]), rate: size(items[1]) },
+            Form::NormalGamma => {
+                let [mean, count, shape, rate] = [0, 1, 2, 3].map(|place| size(items[place]));
+                Value::NormalGamma { mean, count, shape, rate }
+            }
             Form::Gaussian => Value::Gaussian { mean: size(items[0]), precision: size(items[1]) },
             Form::Dirichlet => {
                 Value::Dirichlet(entries.map(|&[key, alpha]| (copy(key), size(alpha))).collect())
@@ -231,6 +254,10 @@ impl Display for Shown<'_> {
             }
             Value::Some(value) => Form::Some.write([show(value)].into_iter(), out),
             Value::Beta { alpha, beta } => Form::Beta.write([alpha, beta].into_iter().map(float), out),
+            Value::Gamma { shape, rate } => Form::Gamma.write([shape, rate].into_iter().map(float), out),
+            Value::NormalGamma { mean, count, shape, rate } => {
+                Form::NormalGamma.write([mean, count, shape, rate].into_iter().map(float), out)
+            }
             Value::Gaussian { mean, precision } => {
                 Form::Gaussian.write([mean, precision].into_iter().map(float), out)
             }

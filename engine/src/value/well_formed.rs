@@ -51,6 +51,8 @@ fn at_depth(value: &Value, depth: usize) -> Result<Constant, String> {
         }
         Value::Some(value) => Constant::compound(Form::Some, vec![constant(value)?]),
         Value::Beta { alpha, beta } => checked::beta(*alpha, *beta)?,
+        Value::Gamma { shape, rate } => checked::gamma(*shape, *rate)?,
+        &Value::NormalGamma { mean, count, shape, rate } => checked::normal_gamma(mean, count, shape, rate)?,
         Value::Gaussian { mean, precision } => checked::gaussian(*mean, *precision)?,
         Value::Dirichlet(all) => {
             let all = all.iter().map(|(outcome, alpha)| Ok((constant(outcome)?, *alpha)));

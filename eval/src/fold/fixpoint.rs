@@ -31,9 +31,18 @@ struct Fixpoint<'c> {
     journals: Vec<Journal>,
     /// For each changing relation, a bag of the keys that the last round changed.
     changes: Vec<Relation>,
-    /// Each with the place of its relation among the changing ones.
-    touches: Vec<(usize, RuleRunner<'c>)>,
-    recheck: RuleRunner<'c>,
+    rematching: Rematching<'c>,
+}
+
+/// How the matches follow the changes.
+enum Rematching<'c> {
+    Incremental {
+        /// Each with the place of its relation among the changing ones.
+        touches: Vec<(usize, RuleRunner<'c>)>,
+        recheck: Box<RuleRunner<'c>>,
+    },
+    /// They are all found again, and compared with these.
+    Afresh(Arc<Relation>),
 }
 
 pub(super) fn run(
@@ -55,9 +64,17 @@ pub(super) fn run(
     let changing = [written, &derived].concat();
     let wakeups =
         Wakeups::new(program, rule, |read| changing.contains(&read), |read| derived.contains(&read));
-    let touches = wakeups.touches.iter().filter_map(|(relation, rule)| {
-        Some((changing.iter().position(|other| other == relation)?, RuleRunner::new(context, rule, Some(0))))
-    });
+    let rematching = match &wakeups {
+        Some(wakeups) => {
+            let touches = wakeups.touches.iter().filter_map(|(relation, rule)| {
+                let place = changing.iter().position(|other| other == relation)?;
+                Some((place, RuleRunner::new(context, rule, Some(0))))
+            });
+            let recheck = Box::new(RuleRunner::new(context, &wakeups.recheck, Some(0)));
+            Rematching::Incremental { touches: touches.collect(), recheck }
+        }
+        None => Rematching::Afresh(store.evaluate(context, fold.matches)?),
+    };
     let mut fixpoint = Fixpoint {
         context,
         fold,
@@ -69,8 +86,7 @@ pub(super) fn run(
             .iter()
             .map(|&relation| Relation::empty_bag(program[relation].key_count()))
             .collect(),
-        touches: touches.collect(),
-        recheck: RuleRunner::new(context, &wakeups.recheck, Some(0)),
+        rematching,
     };
     for number in 0.. {
         let start = meter.start();
@@ -155,7 +171,17 @@ impl Fixpoint<'_> {
     }
 
     /// Brings the matches up to date with the changes.
-    fn rematch(&mut self, store: &Store, number: u64) -> Result<(), RunError> {
+    fn rematch(&mut self, store: &mut Store, number: u64) -> Result<(), RunError> {
+        let (touches, recheck) = match &mut self.rematching {
+            Rematching::Incremental { touches, recheck } => (touches, recheck),
+            Rematching::Afresh(held) => {
+                let before = std::mem::replace(held, store.evaluate(self.context, self.fold.matches)?);
+                for ids in differing_keys(&before, held) {
+                    self.agenda.set_holds(&ids, held.has_key(&ids));
+                }
+                return Ok(());
+            }
+        };
         let round = |delta| Round {
             sources: Sources { delta: Some(delta), ..Sources::new(&store.contents) },
             changing: self.changing,
@@ -164,14 +190,14 @@ impl Fixpoint<'_> {
             may_share: true,
         };
         let mut collector = Collector::new(self.context, self.fold.matches, None)?;
-        for (place, runner) in self.touches.iter_mut().filter(|(place, _)| !self.changes[*place].is_empty()) {
+        for (place, runner) in touches.iter_mut().filter(|(place, _)| !self.changes[*place].is_empty()) {
             runner.run(&round(&self.changes[*place]), &mut collector)?;
         }
         if collector.is_empty() {
             return Ok(());
         }
         let touched = collector.finish()?;
-        self.recheck.run(&round(&touched), &mut collector)?;
+        recheck.run(&round(&touched), &mut collector)?;
         let holding = collector.finish()?;
         touched.each_key(|ids| self.agenda.set_holds(ids, holding.has_key(ids)));
         Ok(())

@@ -296,7 +296,7 @@ impl Interner {
     fn add_node(&self, label: Id, id: Id) -> Id {
         let entry = Entry::Node { label, id };
         let slot = self.nodes.slot(label, id);
-        let node = match Constant::plain_integer(self.text(id)) {
+        let node = match bgl_base::plain_integer(self.text(id)) {
             Some(number) => self.node_id(label, self.id(Value::Int(number))),
             None if slot.is_some() => self.push(entry),
             None => self.intern(entry),

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use bgl_base::{Diagnostic, Lint};
 use bgl_eval::{Database, Interner, Relation, RunError, Value};
 use bgl_ir::RelationId;
-use bgl_ir::beliefs::{Evidence, Model, Place};
+use bgl_ir::beliefs::{Evidence, GraphId, Model, Place, Selection, Warnings};
 
-pub use view::{Belief, Edge, EdgeBelief, GraphView, Node, NodeId, NodeName};
+pub use view::{Belief, Edge, EdgeBelief, Fit, GraphView, Node, NodeId, NodeName};
 
 /// An immutable belief graph: the contents of each of its model's slots. Cheap to clone.
 ///
@@ -28,16 +28,29 @@ impl Graph {
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Self, RunError> {
         let graph = Self::gather(evidence.model, &evidence.relations, database)?;
-        for &relation in &evidence.warnings {
-            let rows = database.evaluate(relation)?;
-            add_warnings(&rows, database.interner(), warnings);
-        }
+        evidence.warnings.iter().try_for_each(|&source| find_warnings(source, database, warnings))?;
         Ok(graph)
     }
 
     /// The graph on model number `model` that has these contents in its slots.
     pub fn new(model: usize, relations: Arc<[Arc<Relation>]>) -> Self {
         Graph { model, relations }
+    }
+
+    /// The candidate that `select_model` has defined `graph` as, given the graphs of its flow just afterwards.
+    pub fn chosen(selection: &Selection, graph: GraphId, graphs: &[Option<Graph>]) -> GraphId {
+        let contents = |graph: GraphId| graphs[graph.0].as_ref().map(|graph| graph.relations.as_ptr());
+        selection
+            .candidates
+            .iter()
+            .map(|it| it.graph)
+            .find(|&it| contents(it) == contents(graph))
+            .unwrap_or(graph)
+    }
+
+    /// The same graph, on a peer of its model.
+    pub fn on_peer(&self, model: usize) -> Self {
+        Graph { model, ..self.clone() }
     }
 
     /// The contents of each of its model's slots.
@@ -75,10 +88,23 @@ impl Graph {
     }
 }
 
-/// Adds those that `warnings` lacks, from one of the [relations](Evidence::warnings) that evidence has for them.
-pub fn add_warnings(relation: &Relation, interner: &Interner, warnings: &mut Vec<Diagnostic>) {
+/// Computes some warnings, and adds those that `warnings` lacks.
+pub(crate) fn find_warnings(
+    Warnings { lint, relation }: Warnings,
+    database: &mut Database,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(), RunError> {
+    let rows = database.evaluate(relation)?;
+    add_warnings(lint, &rows, database.interner(), warnings);
+    Ok(())
+}
+
+/// Adds those that `warnings` lacks, from the relation of some [`Warnings`].
+pub fn add_warnings(lint: Lint, relation: &Relation, interner: &Interner, warnings: &mut Vec<Diagnostic>) {
     let rows = relation.sorted_rows(interner);
-    for warning in (0..rows.len()).filter_map(|row| warning_of(&Vec::from_iter(rows.row(row)), interner)) {
+    for warning in
+        (0..rows.len()).filter_map(|row| warning_of(lint, &Vec::from_iter(rows.row(row)), interner))
+    {
         if !warnings.contains(&warning) {
             warnings.push(warning);
         }
@@ -86,9 +112,9 @@ pub fn add_warnings(relation: &Relation, interner: &Interner, warnings: &mut Vec
 }
 
 /// What one row of such a relation says.
-pub fn warning_of(row: &[Value], interner: &Interner) -> Option<Diagnostic> {
+pub fn warning_of(lint: Lint, row: &[Value], interner: &Interner) -> Option<Diagnostic> {
     let [Value::String(text), at] = *row else { return None };
-    Some(Diagnostic::warning(Lint::Outlier, place(at).span(), interner.text(text)))
+    Some(Diagnostic::warning(lint, place(at).span(), interner.text(text)))
 }
 
 /// The place that a row carries.

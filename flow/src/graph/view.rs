@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use bgl_eval::{Interner, Relation, Value};
 use bgl_infer::Beta;
-use bgl_ir::beliefs::{Attribute, EdgeKind, EdgeType, End, Label, Model};
+use bgl_ir::beliefs::{Attribute, Correlation, EdgeKind, EdgeType, End, Label, Model};
 use bgl_ir::{Constant, Family, Parameters, RelationId};
 
 /// Tells nodes apart within a label.
@@ -78,6 +78,33 @@ pub struct Edge<'a> {
     pub attributes: Vec<(&'a str, Belief<'a>)>,
 }
 
+/// A prior that pooling has fitted.
+#[derive(Clone, Copy, Debug)]
+pub struct Fit {
+    /// What the cells of its pool share, or null for all the cells.
+    pub pool: Value,
+    /// The prior.
+    pub parameters: Parameters,
+    /// How many observed cells it was fitted to.
+    pub cells: u64,
+}
+
+impl Fit {
+    /// Those in the contents of one of [`Model::fits`], in the order of their pools.
+    pub fn all_in(relation: &Relation, interner: &Interner) -> Vec<Self> {
+        let rows = relation.sorted_rows(interner);
+        let fit = |row: Vec<Value>| {
+            let [pool, ref parameters @ .., Value::Int(cells)] = row[..] else { return None };
+            Some(Fit {
+                pool,
+                parameters: parameters.iter().copied().map(parameter).collect(),
+                cells: cells as u64,
+            })
+        };
+        (0..rows.len()).filter_map(|row| fit(rows.row(row).collect())).collect()
+    }
+}
+
 impl<'a> NodeName<'a> {
     /// The label and id of `value`, if it is a node.
     pub fn of(value: Value, interner: &'a Interner) -> Option<Self> {
@@ -132,6 +159,29 @@ impl<'a> GraphView<'a> {
         self.model
     }
 
+    /// The model whose priors it keeps: its own, or a peer.
+    pub fn origin(&self) -> &'a Model {
+        let name =
+            self.model.peers.as_ref().and_then(|peers| self.slots[&peers.origin].cell(&[], self.interner));
+        let is_named = |peer: &&Model| name.as_deref() == Some(&[self.interner.string(&peer.name)]);
+        self.model.peer_models().iter().find(is_named).unwrap_or(self.model)
+    }
+
+    /// The value of a plain attribute, or null if the graph lacks its node or edge.
+    pub fn plain(&self, attribute: &Attribute, key: &[Value]) -> Value {
+        self.slots[&attribute.cells].cell(key, self.interner).map_or(Value::Null, |cell| cell[0])
+    }
+
+    /// The priors that were fitted for one of its slots.
+    pub fn fits(&self, slot: RelationId) -> Vec<Fit> {
+        self.model.fits.get(&slot).map_or(Vec::new(), |fits| Fit::all_in(self.slots[fits], self.interner))
+    }
+
+    /// A correlation of each node of its label, in node order.
+    pub fn correlations(&self, pair: &Correlation) -> impl Iterator<Item = (NodeName<'a>, f64)> {
+        self.rows(pair.cells).map(|row| (self.node_name(row[0]), parameter(row[1])))
+    }
+
     /// Every node, in node order.
     pub fn nodes(&self) -> impl Iterator<Item = Node<'a>> {
         self.model.labels.iter().flat_map(|label| self.clone().nodes_of(label))
@@ -176,7 +226,7 @@ impl<'a> GraphView<'a> {
 
     fn edge_belief(&self, kind: &EdgeKind, row: &[Value]) -> EdgeBelief {
         match kind {
-            EdgeKind::Independent { .. } => EdgeBelief::Independent(beta(&row[2..])),
+            EdgeKind::Independent(_) => EdgeBelief::Independent(beta(&row[2..])),
             EdgeKind::Competing(competition) => {
                 let group = if competition.grouped_by == End::Source { row[0] } else { row[1] };
                 let total = parameter(self.cell(competition.totals, &[group])[0]);
@@ -192,7 +242,7 @@ impl<'a> GraphView<'a> {
     fn belief(&self, attribute: &Attribute, key: &[Value]) -> Belief<'a> {
         let cell = self.cell(attribute.cells, key);
         match (attribute.kind.prior(), cell[0]) {
-            (Some(prior), first) => Belief::Posterior(prior.family, [first, cell[1]].map(parameter)),
+            (Some(prior), _) => Belief::Posterior(prior.family, cell.into_iter().map(parameter).collect()),
             (_, Value::Int(number)) => Belief::Int(number),
             (_, Value::String(text)) => Belief::String(self.interner.text(text)),
             _ => Belief::Null,

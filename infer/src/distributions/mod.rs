@@ -1,10 +1,18 @@
-//! The Beta and Gaussian distributions.
+//! The distributions of conjugate posteriors.
 
+mod gamma;
+mod joint_normal;
+mod normal_gamma;
 mod quantiles;
+mod rising;
 
 use bgl_base::limits::{FORCED, RULED_OUT};
 
-pub use quantiles::{beta_quantile, normal_quantile, standard_normal_below};
+pub use gamma::{Gamma, NegativeBinomial};
+pub use joint_normal::JointNormal;
+pub use normal_gamma::{NormalGamma, StudentT};
+pub use quantiles::{beta_cdf, beta_quantile, normal_quantile, standard_normal_below};
+pub use rising::{digamma_rise, ln_gamma_rise};
 
 /// A belief about a probability.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,6 +63,21 @@ impl Gaussian {
     /// The variance of the value.
     pub fn variance(self) -> f64 {
         self.precision.recip()
+    }
+
+    /// The chance that the value is at most `x`.
+    pub fn cdf(self, x: f64) -> f64 {
+        standard_normal_below((x - self.mean) * self.precision.sqrt())
+    }
+
+    /// The logarithm of its density at `x`.
+    pub fn ln_density(self, x: f64) -> f64 {
+        ((self.precision / std::f64::consts::TAU).ln() - self.precision * (x - self.mean).powi(2)) / 2.0
+    }
+
+    /// What the next observation follows, if it has that precision.
+    pub fn predictive(self, precision: f64) -> Self {
+        Gaussian { precision: (self.variance() + precision.recip()).recip(), ..self }
     }
 
     /// How many predictive standard deviations an observation of that precision lies from the mean.

@@ -2,9 +2,9 @@
 
 use std::f64::consts::SQRT_2;
 
-use statrs::function::beta::ln_beta;
 use statrs::function::erf::erfc_inv;
 
+use super::ln_gamma_rise;
 use crate::{Beta, Gaussian};
 
 /// The chance that a standard normal is below `z`. It keeps its relative accuracy far into the lower tail.
@@ -18,26 +18,44 @@ pub fn normal_quantile(posterior: Gaussian, level: f64) -> f64 {
 }
 
 /// The value that a Beta stays below with probability `level`, which lies strictly between 0 and 1.
-///
-/// Parameters run from 0.01 to millions, where the usual Newton steps stray. Bisecting the bit patterns of the
-/// doubles takes 62 steps whatever they are, and is as accurate at 1e-200 as at 0.5.
 pub fn beta_quantile(posterior: Beta, level: f64) -> f64 {
     // The only category of a group is certain.
     if posterior.beta <= 0.0 {
         return 1.0;
     }
     let log_norm = ln_beta(posterior.alpha, posterior.beta);
+    least_where(1.0, |x| beta_below(posterior, log_norm, x) >= level)
+}
+
+/// The least positive double up to `most` that is `enough`.
+///
+/// Parameters run from 0.01 to millions, where the usual Newton steps stray. Bisecting the bit patterns of the
+/// doubles takes about 62 steps whatever they are, and is as accurate at 1e-200 as at 0.5.
+pub(super) fn least_where(most: f64, enough: impl Fn(f64) -> bool) -> f64 {
     let mut below = 0.0_f64.to_bits();
-    let mut above = 1.0_f64.to_bits();
+    let mut above = most.to_bits();
     while above - below > 1 {
         let middle = below.midpoint(above);
-        if beta_below(posterior, log_norm, f64::from_bits(middle)) < level {
-            below = middle;
-        } else {
+        if enough(f64::from_bits(middle)) {
             above = middle;
+        } else {
+            below = middle;
         }
     }
     f64::from_bits(above)
+}
+
+/// The chance that a Beta is at most `x`.
+pub fn beta_cdf(posterior: Beta, x: f64) -> f64 {
+    match x {
+        1.0.. => 1.0,
+        _ if x <= 0.0 || posterior.beta <= 0.0 => 0.0,
+        _ => beta_below(posterior, ln_beta(posterior.alpha, posterior.beta), x),
+    }
+}
+
+fn ln_beta(a: f64, b: f64) -> f64 {
+    libm::lgamma(a.min(b)) - ln_gamma_rise(a.max(b), a.min(b))
 }
 
 /// The chance that a Beta is below `x`. The one in `statrs` stops after 140 terms, too few for large counts.

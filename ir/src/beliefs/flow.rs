@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
 
-use crate::beliefs::Model;
+use crate::beliefs::{Model, Warnings};
 use crate::{Fold, RelationId};
 
 /// A belief rule: a relation of matches, and a fold over it.
@@ -15,7 +15,7 @@ pub struct BeliefRule {
     pub name: String,
     /// The model, by its place in the program's list.
     pub model: usize,
-    /// The node variables that the user named. They are the first columns of a match.
+    /// The variables of its nodes that the user named, and then those that predicates bind. They are the first columns of a match.
     pub node_variables: Vec<String>,
     /// Its free names, in the order first written.
     pub parameters: Vec<Parameter>,
@@ -125,12 +125,52 @@ pub struct HostCall {
     pub arguments: Vec<RelationId>,
 }
 
+/// A use of `infer_beliefs`.
+#[derive(Clone, Debug)]
+pub struct Inference {
+    /// Its place among the steps of its pipeline.
+    pub number: usize,
+    /// Where it is written.
+    pub span: Span,
+    /// Each slot that changes, and the relation that derives its new contents.
+    pub replacements: Vec<(RelationId, RelationId)>,
+    /// The scalar that says how it went. Its value is the list of the rounds run, the most allowed, whether the
+    /// messages came to rest, their last change, the number of independent edges, and that of those with a sibling.
+    pub report: RelationId,
+    /// That it did not converge.
+    pub warnings: Warnings,
+}
+
+/// A use of `select_model`.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    /// Where it is written.
+    pub span: Span,
+    /// The graphs to choose among.
+    pub candidates: Vec<Candidate>,
+    /// The scalar with the place of the best.
+    pub winner: RelationId,
+    /// Each slot, and a relation that derives the winner's contents of it, for a back end that cannot branch.
+    pub replacements: Vec<(RelationId, RelationId)>,
+    /// That several tie.
+    pub warnings: Warnings,
+}
+
+/// A graph that `select_model` may choose.
+#[derive(Clone, Debug)]
+pub struct Candidate {
+    /// The graph.
+    pub graph: GraphId,
+    /// Relations with no rules, each with one that reads the graph. They keep its rows while other graphs are read.
+    pub copies: Vec<(RelationId, RelationId)>,
+}
+
 /// One step of a [`Flow`].
 #[derive(Clone, Debug)]
 pub enum Step {
     /// Defines a graph from evidence or, if that is an update, replaces the graph with what it becomes.
     Build {
-        /// The evidence, by its place in the program's list.
+        /// The evidence, by its place in the program's list. It is on the flow's model, or on a peer of that.
         evidence: usize,
         /// The graph.
         graph: GraphId,
@@ -164,6 +204,20 @@ pub enum Step {
         pruned: RelationId,
         /// Each slot that changes, and the relation that derives what is left of it.
         survivors: Vec<(RelationId, RelationId)>,
+        /// The graph.
+        graph: GraphId,
+    },
+    /// Replaces a graph with one whose sibling edges have informed each other.
+    Infer {
+        /// How.
+        inference: Box<Inference>,
+        /// The graph.
+        graph: GraphId,
+    },
+    /// Defines a graph as the one of several that best explains their evidence.
+    Select {
+        /// How.
+        selection: Box<Selection>,
         /// The graph.
         graph: GraphId,
     },

@@ -5,11 +5,16 @@ mod lookup;
 mod model;
 mod network;
 mod place;
+mod selection;
 
-pub use flow::{BeliefRule, Flow, GraphId, HostCall, Import, Parameter, Shared, Step};
+pub use flow::{
+    BeliefRule, Candidate, Flow, GraphId, HostCall, Import, Inference, Parameter, Selection, Shared, Step,
+};
 pub use lookup::find_model;
 pub use model::{
-    Attribute, AttributeKind, Competition, EdgeKind, EdgeType, End, Evidence, GroupPrior, Label, Model,
+    Attribute, AttributeKind, Competition, Correlation, EdgeKind, EdgeType, End, Evidence, GroupPrior,
+    JointNormal, Label, Model, Peers, PosteriorSlot, Warnings,
 };
 pub use network::NetworkSlots;
 pub use place::Place;
+pub use selection::{Criterion, SelectionRow};

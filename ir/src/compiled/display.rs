@@ -56,6 +56,17 @@ impl Explainer<'_> {
                 writeln!(out, "  on {}: prune {}", named(graph), relation(pruned))?;
                 self.replacements(survivors, "    ", out)
             }
+            Step::Infer { inference, graph } => {
+                writeln!(out, "  on {}: infer {}", named(graph), relation(&inference.report))?;
+                self.replacements(&inference.replacements, "    ", out)
+            }
+            Step::Select { selection, graph } => {
+                for candidate in &selection.candidates {
+                    writeln!(out, "  on {}: keep", named(&candidate.graph))?;
+                    self.replacements(&candidate.copies, "    ", out)?;
+                }
+                writeln!(out, "  {} = candidate {}", named(graph), relation(&selection.winner))
+            }
             Step::Transform { call, graph } => writeln!(out, "  on {}: {}", named(graph), self.call(call)),
             Step::Measure { call, scalar, graph } => {
                 writeln!(out, "  on {}: {} = {}", named(graph), relation(scalar), self.call(call))

@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 
-use super::{Body, Call, Expr, Ident, Literal, NodeLiteral};
+use super::{Binding, Body, Call, Expr, Ident, Literal, NodeLiteral};
 
 /// `schema S { node L { a: Real } edge T { } }`
 #[derive(Clone, Debug, PartialEq)]
@@ -94,13 +94,15 @@ pub struct Repeats {
     pub literals: Vec<Literal>,
 }
 
-/// An `observe` statement, in evidence or in an action.
+/// An `observe` statement, in evidence or in an action. `choose`, `unchoose` and each entry of a group are one too.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Observation {
     /// The node or edge that it is about.
     pub subject: Subject,
     /// What was seen.
     pub outcome: Outcome,
+    /// What stands in the parentheses of `(weight = 2, at = T)`. Any names parse.
+    pub options: Vec<Binding>,
     /// What follows `:-`; never in an action.
     pub body: Option<Box<Body>>,
     /// From `observe` to the end of the statement.
@@ -132,14 +134,34 @@ impl Observation {
         }
     }
 
-    /// Its ids, its value and its precision.
+    /// The same nodes, to be changed.
+    pub fn node_literals_mut(&mut self) -> Vec<&mut NodeLiteral> {
+        self.subject.node_literals_mut()
+    }
+
+    /// Its ids, its value and the values of its options.
     pub fn expressions(&self) -> Vec<&Expr> {
         let mut all: Vec<&Expr> = self.node_literals().into_iter().map(|node| &node.id).collect();
         if let Outcome::Value(observed) = &self.outcome {
             all.push(&observed.value);
-            all.extend(observed.precision.as_deref());
         }
+        all.extend(self.options.iter().map(|option| &option.value));
         all
+    }
+
+    /// The same expressions, to be changed.
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        let mut all = Vec::from_iter(self.subject.node_literals_mut().into_iter().map(|node| &mut node.id));
+        if let Outcome::Value(observed) = &mut self.outcome {
+            all.push(&mut observed.value);
+        }
+        all.extend(self.options.iter_mut().map(|option| &mut option.value));
+        all
+    }
+
+    /// Whether `forced` follows its value.
+    pub fn forces_value(&self) -> bool {
+        matches!(self.outcome, Outcome::Value(ObservedValue { forced: true, .. }))
     }
 }
 
@@ -155,6 +177,17 @@ pub enum Subject {
 }
 
 impl Subject {
+    fn node_literals_mut(&mut self) -> Vec<&mut NodeLiteral> {
+        match self {
+            Subject::Variable(_) => Vec::new(),
+            Subject::Node(node) => vec![node],
+            Subject::Edge(edge) => [&mut edge.source, &mut edge.target]
+                .into_iter()
+                .filter_map(|end| if let NodeRef::Literal(node) = end { Some(node) } else { None })
+                .collect(),
+        }
+    }
+
     /// Where it stands.
     pub fn span(&self) -> Span {
         match self {
@@ -204,17 +237,17 @@ pub enum Outcome {
     Mode(Ident),
     /// `.risk = 0.3`
     Value(ObservedValue),
+    /// Nothing: an entry of a group that names a node and gives it no value.
+    Mention,
 }
 
-/// `.attribute = value`, perhaps with `(precision = p)` and `forced`.
+/// `.attribute = value`, perhaps with `forced`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ObservedValue {
     /// The attribute.
     pub attribute: Ident,
     /// Its value.
     pub value: Expr,
-    /// The `p` of `(precision = p)`.
-    pub precision: Option<Box<Expr>>,
     /// Whether `forced` follows.
     pub forced: bool,
 }

@@ -17,27 +17,67 @@ impl Expr {
     /// Visits it and every expression inside it, in the order written.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
+        self.parts().into_iter().for_each(|part| part.walk(visit));
+    }
+
+    /// The expressions directly inside it, in the order written.
+    pub fn parts(&self) -> Vec<&Expr> {
         match &self.kind {
-            ExprKind::Call(call) => call.args.iter().for_each(|argument| argument.value.walk(visit)),
-            ExprKind::Attribute(attribute) => attribute.owner.walk(visit),
-            ExprKind::Node(node) => node.id.walk(visit),
-            ExprKind::Exists(subgoal) => subgoal.condition.iter().for_each(|condition| condition.walk(visit)),
-            ExprKind::Mean(operand) | ExprKind::Negate(operand) | ExprKind::Not(operand) => {
-                operand.walk(visit)
-            }
-            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => {
-                left.walk(visit);
-                right.walk(visit);
-            }
+            ExprKind::Call(call) => call.args.iter().map(|argument| &argument.value).collect(),
+            ExprKind::Attribute(attribute) => vec![&attribute.owner],
+            ExprKind::Node(node) => vec![&node.id],
+            ExprKind::Exists(subgoal) => subgoal.condition.iter().collect(),
+            ExprKind::Mean(operand) | ExprKind::Negate(operand) | ExprKind::Not(operand) => vec![operand],
+            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => vec![left, right],
             ExprKind::List(operands) | ExprKind::And(operands) | ExprKind::Or(operands) => {
-                operands.iter().for_each(|operand| operand.walk(visit))
+                operands.iter().collect()
+            }
+            ExprKind::NodeQuery(query) => {
+                let arguments = query.order_by.iter().chain(&query.last.args);
+                query.conditions.iter().chain(arguments.map(|argument| &argument.value)).collect()
             }
             ExprKind::Literal(_)
             | ExprKind::Bool(_)
             | ExprKind::Null
             | ExprKind::Wildcard
-            | ExprKind::Ident(_) => {}
+            | ExprKind::Time(_)
+            | ExprKind::Duration(_)
+            | ExprKind::Ident(_) => Vec::new(),
         }
+    }
+
+    /// The same expressions, to be changed.
+    pub fn parts_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            ExprKind::Call(call) => call.args.iter_mut().map(|argument| &mut argument.value).collect(),
+            ExprKind::Attribute(attribute) => vec![&mut attribute.owner],
+            ExprKind::Node(node) => vec![&mut node.id],
+            ExprKind::Exists(subgoal) => subgoal.condition.iter_mut().collect(),
+            ExprKind::Mean(operand) | ExprKind::Negate(operand) | ExprKind::Not(operand) => vec![operand],
+            ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => vec![left, right],
+            ExprKind::List(operands) | ExprKind::And(operands) | ExprKind::Or(operands) => {
+                operands.iter_mut().collect()
+            }
+            ExprKind::NodeQuery(query) => {
+                let arguments = query.order_by.iter_mut().chain(&mut query.last.args);
+                query.conditions.iter_mut().chain(arguments.map(|argument| &mut argument.value)).collect()
+            }
+            ExprKind::Literal(_)
+            | ExprKind::Bool(_)
+            | ExprKind::Null
+            | ExprKind::Wildcard
+            | ExprKind::Time(_)
+            | ExprKind::Duration(_)
+            | ExprKind::Ident(_) => Vec::new(),
+        }
+    }
+
+    /// It as a name, if it is a bare word or a string.
+    pub fn as_word(&self) -> Option<Ident> {
+        let (ExprKind::Ident(text) | ExprKind::Literal(Literal::String(text))) = &self.kind else {
+            return None;
+        };
+        Some(Ident { text: text.clone(), span: self.span })
     }
 }
 
@@ -52,6 +92,10 @@ pub enum ExprKind {
     Null,
     /// `_`
     Wildcard,
+    /// `2024-01-15` after `at =`, in nanoseconds since 1970.
+    Time(i64),
+    /// `90d` after `half_life =`, in nanoseconds.
+    Duration(i64),
     /// A bare word: a variable, metric, parameter, label, edge type, `node`, `uniform` and so on.
     Ident(Text),
     /// `A.risk`, `node.id`, `Person["Ada"].risk`
@@ -78,6 +122,21 @@ pub enum ExprKind {
     Or(Vec<Expr>),
     /// `exists (A)-[e:T]->(X) where …`
     Exists(Box<Subgoal>),
+    /// `nodes(L) |> where … |> count()`
+    NodeQuery(Box<NodeQuery>),
+}
+
+/// `nodes(L)`, any steps that choose and order them, and a last one that sums them up.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NodeQuery {
+    /// The label.
+    pub label: Ident,
+    /// What follows each `where`.
+    pub conditions: Vec<Expr>,
+    /// The step `order_by(key)`, as the argument `order_by = key`.
+    pub order_by: Option<Argument>,
+    /// The last step. Any name parses.
+    pub last: Call,
 }
 
 /// An operator on two numbers.
@@ -122,6 +181,14 @@ pub struct Call {
     pub args: Vec<Argument>,
     /// From the name to the closing parenthesis.
     pub span: Span,
+}
+
+impl Call {
+    /// The value of the argument that is given by this name.
+    pub fn named(&self, name: &str) -> Option<&Expr> {
+        let has_name = |argument: &&Argument| argument.name.as_ref().is_some_and(|it| it.as_str() == name);
+        self.args.iter().find(has_name).map(|argument| &argument.value)
+    }
 }
 
 /// `value`, `name = value` or `name = value DESC`

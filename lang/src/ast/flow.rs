@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 
-use super::{Argument, Binding, Call, Expr, Ident};
+use super::{Argument, Call, Expr, Ident};
 
 /// `flow F on M { … }`
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +17,21 @@ pub struct Flow {
     pub span: Span,
 }
 
+impl Flow {
+    /// The names of the graphs that it defines, in order.
+    pub fn graphs(&self) -> impl DoubleEndedIterator<Item = &Ident> {
+        self.statements.iter().filter_map(|statement| match &statement.kind {
+            StatementKind::Graph(pipeline) => Some(&pipeline.name),
+            _ => None,
+        })
+    }
+
+    /// The last of those.
+    pub fn last_graph(&self) -> Option<&Ident> {
+        self.graphs().next_back()
+    }
+}
+
 /// One statement of a flow.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Statement {
@@ -26,19 +41,54 @@ pub struct Statement {
     pub span: Span,
 }
 
+impl Statement {
+    /// The steps of its pipeline, if it defines a graph.
+    pub fn steps(&self) -> &[Step] {
+        if let StatementKind::Graph(pipeline) = &self.kind { &pipeline.steps } else { &[] }
+    }
+
+    /// Its outermost expressions, in the order written.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match &self.kind {
+            StatementKind::Metric(metric) => vec![&metric.value],
+            _ => self.steps().iter().flat_map(Step::expressions).collect(),
+        }
+    }
+
+    /// The same expressions, to be changed.
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        match &mut self.kind {
+            StatementKind::Metric(metric) => vec![&mut metric.value],
+            StatementKind::Graph(it) => it.steps.iter_mut().flat_map(Step::expressions_mut).collect(),
+            _ => Vec::new(),
+        }
+    }
+}
+
 /// The forms of a [`Statement`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum StatementKind {
     /// `graph g = source |> step |> step`
     Graph(Pipeline),
     /// `metric m = value`
-    Metric(Binding),
+    Metric(Metric),
     /// `export g as "name"`
     Export(Transfer),
     /// `export_metric m as "name"`
     ExportMetric(Transfer),
     /// `import_metric name as m`
     ImportMetric(Transfer),
+}
+
+/// `m = value` or `m on g = value`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Metric {
+    /// Its name.
+    pub name: Ident,
+    /// The graph after `on`.
+    pub graph: Option<Ident>,
+    /// Its value.
+    pub value: Expr,
 }
 
 /// `name as alias`
@@ -77,6 +127,30 @@ pub enum GraphSource {
     Context(Ident),
     /// `g`, a graph of the same flow.
     Graph(Ident),
+    /// `select_model { a, b } by edge_aic`
+    Selection(Selection),
+}
+
+impl GraphSource {
+    /// The graphs of the same flow that it names.
+    pub fn graphs(&self) -> &[Ident] {
+        match self {
+            GraphSource::Graph(name) => std::slice::from_ref(name),
+            GraphSource::Selection(selection) => &selection.candidates,
+            GraphSource::Evidence(_) | GraphSource::Context(_) => &[],
+        }
+    }
+}
+
+/// `select_model { a, b } by edge_aic`
+#[derive(Clone, Debug, PartialEq)]
+pub struct Selection {
+    /// The graphs to choose among.
+    pub candidates: Vec<Ident>,
+    /// The word after `by`. Any word parses.
+    pub criterion: Option<Ident>,
+    /// From the keyword to its end.
+    pub span: Span,
 }
 
 /// What follows one `|>`.
@@ -86,6 +160,48 @@ pub struct Step {
     pub kind: StepKind,
     /// The step without its `|>`.
     pub span: Span,
+}
+
+impl Step {
+    /// The rules that it applies.
+    pub fn rules(&self) -> &[RuleUse] {
+        match &self.kind {
+            StepKind::ApplyRule(rule) => std::slice::from_ref(rule),
+            StepKind::ApplyRuleset(rules) => rules,
+            _ => &[],
+        }
+    }
+
+    /// The block that it names, if it is a proper `add_evidence(…)`.
+    pub fn added_evidence(&self) -> Option<Ident> {
+        let StepKind::Transform(call) = &self.kind else { return None };
+        match &call.args[..] {
+            [Argument { name: None, value, .. }] if call.name.as_str() == "add_evidence" => value.as_word(),
+            _ => None,
+        }
+    }
+
+    /// Its outermost expressions, in the order written.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match &self.kind {
+            StepKind::PruneEdges { condition, .. } => vec![condition],
+            StepKind::Transform(call) => call.args.iter().map(|argument| &argument.value).collect(),
+            _ => self.rules().iter().flat_map(|rule| &rule.args).map(|argument| &argument.value).collect(),
+        }
+    }
+
+    /// The same expressions, to be changed.
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        let arguments: Vec<&mut Argument> = match &mut self.kind {
+            StepKind::PruneEdges { condition, .. } => return vec![condition],
+            StepKind::Transform(Call { args, .. }) | StepKind::ApplyRule(RuleUse { args, .. }) => {
+                args.iter_mut().collect()
+            }
+            StepKind::ApplyRuleset(rules) => rules.iter_mut().flat_map(|rule| &mut rule.args).collect(),
+            StepKind::Snapshot(_) => Vec::new(),
+        };
+        arguments.into_iter().map(|argument| &mut argument.value).collect()
+    }
 }
 
 /// The forms of a [`Step`].
@@ -104,7 +220,7 @@ pub enum StepKind {
     },
     /// `snapshot "name"`
     Snapshot(Ident),
-    /// `name(arguments)`, a registered transform.
+    /// `name(arguments)`, a registered transform, or else `infer_beliefs`.
     Transform(Call),
 }
 

@@ -27,6 +27,22 @@ pub struct File {
     pub items: Vec<Item>,
     /// Every comment with its delimiters, in the order written.
     pub comments: Vec<Span>,
+    /// Whose meaning it has, where bgl's and Grafial's differ.
+    pub conventions: Conventions,
+    /// Whether a block has syntax that release 0.1.0 refused.
+    pub has_newer_syntax: bool,
+}
+
+/// The two meanings that some expressions and models can have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Conventions {
+    /// That of bgl.
+    #[default]
+    Native,
+    /// That of Grafial.
+    Grafial,
+    /// That of bgl, in a file that is named as Grafial's. Each difference gets a warning.
+    NativeInGrafialFile,
 }
 
 /// Something written at the top level of a file.

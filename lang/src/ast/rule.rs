@@ -11,16 +11,23 @@ pub struct Rule {
     pub name: Ident,
     /// The model after `on`.
     pub model: Ident,
-    /// The chains after `pattern`; there is at least one.
+    /// The chains of all its patterns; there is at least one.
     pub pattern: Vec<Chain>,
-    /// What follows `where`.
-    pub condition: Option<Expr>,
-    /// The statements of `action`; empty if that is empty or left out.
+    /// What follows each `where`.
+    pub conditions: Vec<Expr>,
+    /// The statements of each `action` and `=>`, in the order written.
     pub actions: Vec<Action>,
     /// The word after `mode:`. Any word parses.
     pub mode: Option<Ident>,
     /// The whole block.
     pub span: Span,
+}
+
+impl Rule {
+    /// The outermost expressions of its conditions and its actions.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.conditions.iter().chain(self.actions.iter().flat_map(Action::expressions))
+    }
 }
 
 /// `(A:L)-[e:T]->(B)<-[:T]-(C)`
@@ -84,6 +91,63 @@ pub struct Action {
     pub span: Span,
 }
 
+impl Action {
+    /// Its outermost expressions, in the order written. The words and numbers of its [`options`](Self::options) are
+    /// not among them.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        use ActionKind::*;
+        match &self.kind {
+            Let(binding) => vec![&binding.value],
+            SetExpectation(to) | ForceValue(to) | Nudge(to, _) | SoftUpdate(to, _) => vec![&to.value],
+            Observe(observation) => observation.expressions(),
+            ForcePresent(_) | ForceAbsent(_) | ForceChoice(_) | Delete(..) | Suppress(..) => Vec::new(),
+        }
+    }
+
+    /// The same expressions, to be changed.
+    pub fn expressions_mut(&mut self) -> Vec<&mut Expr> {
+        use ActionKind::*;
+        match &mut self.kind {
+            Let(binding) => vec![&mut binding.value],
+            SetExpectation(to) | ForceValue(to) | Nudge(to, _) | SoftUpdate(to, _) => vec![&mut to.value],
+            Observe(observation) => observation.expressions_mut(),
+            ForcePresent(_) | ForceAbsent(_) | ForceChoice(_) | Delete(..) | Suppress(..) => Vec::new(),
+        }
+    }
+
+    /// The variables whose node or edge it changes.
+    pub fn targets(&self) -> Vec<&Ident> {
+        use ActionKind::*;
+        match &self.kind {
+            Let(_) => Vec::new(),
+            SetExpectation(to) | ForceValue(to) | Nudge(to, _) | SoftUpdate(to, _) => vec![&to.variable],
+            Observe(observation) => observation.subject_variables(),
+            ForcePresent(edge) | ForceAbsent(edge) | ForceChoice(edge) => vec![edge],
+            Delete(edge, _) | Suppress(edge, _) => vec![edge],
+        }
+    }
+
+    /// Its options, if it is one of Grafial's actions.
+    pub fn options(&self) -> Option<&ActionOptions> {
+        use ActionKind::*;
+        match &self.kind {
+            Nudge(_, options) | SoftUpdate(_, options) | Delete(_, options) | Suppress(_, options) => {
+                Some(options)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// `precision=2 count=3` or `(precision=2, count=3)`
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ActionOptions {
+    /// Each in turn. Any names parse.
+    pub all: Vec<Binding>,
+    /// Each pair of parentheses.
+    pub parentheses: Vec<Span>,
+}
+
 /// The forms of an [`Action`].
 #[derive(Clone, Debug, PartialEq)]
 pub enum ActionKind {
@@ -101,6 +165,14 @@ pub enum ActionKind {
     ForceChoice(Ident),
     /// `observe …`
     Observe(Observation),
+    /// `non_bayesian_nudge A.risk to value`
+    Nudge(Assignment, ActionOptions),
+    /// `A.risk ~= value`
+    SoftUpdate(Assignment, ActionOptions),
+    /// `delete e`
+    Delete(Ident, ActionOptions),
+    /// `suppress e`
+    Suppress(Ident, ActionOptions),
 }
 
 /// `name = value`

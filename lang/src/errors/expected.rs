@@ -30,12 +30,29 @@ const VALUES: &[&str] = &[
     "NOW",
     "OPEN_STRUCT",
     "OPEN_TYPE",
+    "NODES",
 ];
 const COMPARISONS: &[&str] = &["==", "!=", "<", "<=", ">", ">="];
 /// The terminals that can go on from an operand.
-const OPERATORS: &[&str] = &["+", "-", "*", "/", "and", "or", ".", "(", "[", "PRECISION_START", "forced"];
+const OPERATORS: &[&str] = &["+", "-", "*", "/", "and", "or", ".", "(", "[", "OPTIONS_START", "forced"];
 const ACTIONS: &[&str] =
     &["let", "set_expectation", "force_value", "force_present", "force_absent", "force_choice", "observe"];
+/// Other ways to write what another terminal starts. They are never what is missing.
+const SHORTHANDS: &[&str] = &[
+    "choose",
+    "unchoose",
+    "GROUP_LABEL",
+    "GROUP_TYPE",
+    "WEIGHT",
+    "for",
+    "PATTERN_START",
+    "=>",
+    "non_bayesian_nudge",
+    "UPDATED",
+    "delete",
+    "suppress",
+    "OPTION",
+];
 const FLOW_STATEMENTS: &[&str] = &["graph", "metric", "export", "export_metric", "import_metric"];
 const BLOCKS: &[&str] = &[
     "schema",
@@ -83,7 +100,9 @@ impl Expected {
     /// The keywords among them.
     pub fn keywords(&self) -> impl Iterator<Item = &str> {
         self.0.iter().filter_map(|terminal| match terminal.as_str() {
-            "SUBGOAL_WHERE" => Some("where"),
+            // A mistyped `or` would be taken for it.
+            "for" => None,
+            "SUBGOAL_WHERE" | "NODES_WHERE" => Some("where"),
             "ASC" | "DESC" | "Package" | "Use" | "Decl" => Some(terminal.as_str()),
             word => word.starts_with(char::is_lowercase).then_some(word),
         })
@@ -109,6 +128,8 @@ impl Expected {
     fn describe(&self, terminal: &str) -> Option<String> {
         let among = |group: &[&str]| group.contains(&terminal);
         let phrase = match terminal {
+            _ if among(SHORTHANDS) => return None,
+            "on" | "by" if self.0.len() > 1 => return None,
             _ if self.has_value() && among(VALUES) && self.has("PREDICATE") => "a comparison",
             _ if self.has_value() && among(VALUES) => "a value",
             _ if self.has_operator() && (among(OPERATORS) || among(COMPARISONS) || terminal == "=") => {
@@ -128,7 +149,7 @@ impl Expected {
             ":" if self.has(",") => return None,
             "," if self.has("node") || self.has("WORD") => return None,
             "-" | "<-" if self.has("<-") => "an edge such as `-[e:TYPE]->`",
-            "WORD" => "a name",
+            "WORD" | "GROUP_ATTRIBUTE" => "a name",
             "STRING" => "a string",
             "PREDICATE" => "a predicate",
             "PACKAGE" => "the name of a package",
@@ -138,8 +159,8 @@ impl Expected {
             "BLOCK_END" | "CLOSE_STRUCT" | "CLOSE_AGGREGATE" => "`}`",
             "CLOSE_TYPE" => "`>`",
             "HEADING_END" => "`!`",
-            "SUBGOAL_WHERE" => "`where`",
-            "PRECISION_START" => "`(precision = …)`",
+            "SUBGOAL_WHERE" | "NODES_WHERE" => "`where`",
+            "OPTIONS_START" => return None,
             _ => return Some(format!("`{terminal}`")),
         };
         Some(phrase.to_owned())

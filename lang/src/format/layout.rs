@@ -81,17 +81,25 @@ fn starts_statement(item: &[Lexeme], place: usize, depth: usize) -> bool {
             item.get(place + 1).is_some_and(|next| matches!(next.token, Token::Colon | Token::Tilde))
         }
         Token::Flow if depth > 1 => matches!(previous, Token::OpenBrace | Token::Comma),
+        Token::Evidence if depth > 1 => item.get(place + 1).is_some_and(|next| {
+            matches!(next.token, Token::OpenBrace | Token::RightArrow | Token::CrossedArrow | Token::Colon)
+        }),
         Token::Flow if token == Token::Where => false,
-        _ => token.starts_statement() && previous != Token::Observe,
+        _ => token.starts_statement() && token != Token::FatArrow && !previous.observes(),
     }
 }
 
 /// Inner braces stay on one line if the author had them so, unless they hold several actions.
 fn spreads(from_brace: &[Lexeme], is_outermost: bool, page: &Page<'_>) -> bool {
-    let closer = if is_outermost { Token::CloseBlock } else { Token::CloseBrace };
-    let length = from_brace.iter().position(|lexeme| lexeme.token == closer).unwrap_or(from_brace.len() - 1);
+    let mut depth = 0;
+    let is_closer = |lexeme: &Lexeme| {
+        depth += i32::from(lexeme.token == Token::OpenBrace);
+        depth -= i32::from(matches!(lexeme.token, Token::CloseBrace | Token::CloseBlock));
+        depth == 0
+    };
+    let length = from_brace.iter().position(is_closer).unwrap_or(from_brace.len() - 1);
     let source = page.source(from_brace[0].end, from_brace[length].start);
-    let is_action = |pair: &&[Lexeme]| pair[1].token.starts_statement() && pair[0].token != Token::Observe;
+    let is_action = |pair: &&[Lexeme]| pair[1].token.starts_statement() && !pair[0].token.observes();
     let actions = || from_brace[..length].windows(2).filter(is_action).count();
     !source.trim().is_empty() && (source.contains('\n') || is_outermost && length > 1 || actions() > 1)
 }

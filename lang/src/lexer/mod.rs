@@ -75,6 +75,12 @@ impl<'t> Lexer<'t> {
         self.remainder().starts_with(text).then(|| self.0.bump(text.len()))
     }
 
+    /// Goes back to an earlier position.
+    pub fn rewind(&mut self, position: u32) {
+        self.0 = Token::lexer(self.0.source());
+        self.0.bump(position as usize);
+    }
+
     /// How many bytes have been read.
     pub fn position(&self) -> u32 {
         self.0.span().end as u32

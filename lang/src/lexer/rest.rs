@@ -97,8 +97,13 @@ fn qualified_call(text: &str) -> usize {
 fn packaged_call(text: &str) -> usize {
     let length = segments(text, package_member);
     let arguments = text[length..].strip_prefix('(').filter(|_| length > 0);
-    let is_call = arguments.is_some_and(|arguments| !arguments.trim_start().starts_with("precision"));
-    if is_call { length } else { 0 }
+    if arguments.is_some_and(|arguments| !starts_with_option(arguments)) { length } else { 0 }
+}
+
+/// Whether `text` starts with `name =`, which no argument of a predicate does.
+fn starts_with_option(text: &str) -> bool {
+    let rest = text.trim_start().trim_start_matches(is_xid_continue).trim_start();
+    rest.starts_with('=') && !rest.starts_with("==")
 }
 
 /// The length of the run of segments that `text` starts with.

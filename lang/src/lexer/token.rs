@@ -44,8 +44,10 @@ pub(crate) enum Token {
 
     #[token("(")]
     OpenParen,
-    /// The `(` of `(precision = …)`, which cannot start the arguments of a call.
-    OpenPrecision,
+    /// The `(` of options such as `(precision = …)`, which cannot start the arguments of a call.
+    OpenOptions,
+    /// The `(` that starts a rule's pattern, if no keyword does.
+    OpenPattern,
     #[token(")")]
     CloseParen,
     #[token("[", rest::open_bracket)]
@@ -93,6 +95,12 @@ pub(crate) enum Token {
     Pipe,
     #[token("~")]
     Tilde,
+    #[token("~=")]
+    TildeAssign,
+    #[token("=>")]
+    FatArrow,
+    #[token("-/>")]
+    CrossedArrow,
     #[token("!")]
     Bang,
     /// The `!` that closes a `Package` or a `Use`.
@@ -147,8 +155,19 @@ pub(crate) enum Token {
     Node,
     Edge,
     Observe,
+    Choose,
+    Unchoose,
+    /// The label that starts a group of nodes in evidence.
+    GroupLabel,
+    /// The type that starts a group of edges.
+    GroupType,
+    /// The name of an attribute in a group of nodes.
+    GroupAttribute,
+    /// The `weight` of `observe edge T(a, b) weight = 3`.
+    Weight,
     Forced,
     Pattern,
+    For,
     Where,
     /// The `where` of an `exists`.
     SubgoalWhere,
@@ -160,6 +179,19 @@ pub(crate) enum Token {
     ForcePresent,
     ForceAbsent,
     ForceChoice,
+    Nudge,
+    To,
+    /// The variable that starts `A.x ~= v`.
+    Updated,
+    Delete,
+    Suppress,
+    /// The name of an option that is not in parentheses.
+    OptionName,
+    /// The `nodes` of `nodes(L) |> …`.
+    Nodes,
+    /// A `where` among its steps.
+    NodesWhere,
+    OrderBy,
     Graph,
     Metric,
     Export,
@@ -172,6 +204,9 @@ pub(crate) enum Token {
     ApplyRuleset,
     PruneEdges,
     Snapshot,
+    InferBeliefs,
+    SelectModel,
+    By,
     Ascending,
     Descending,
     Package,
@@ -230,7 +265,8 @@ impl Token {
     /// Whether it is a `(` or a `[`, or starts a struct, a type or the body of an aggregate.
     pub fn opens(self) -> bool {
         use Token::*;
-        matches!(self, OpenParen | OpenPrecision | OpenBracket | OpenStruct | OpenAggregate | OpenType)
+        matches!(self, OpenParen | OpenOptions | OpenPattern | OpenBracket)
+            || matches!(self, OpenStruct | OpenAggregate | OpenType)
     }
 
     /// Whether it ends what such a token starts.
@@ -246,16 +282,39 @@ impl Token {
             || matches!(self, ExpressionStart | BeliefStart | ObservationsStart)
     }
 
+    /// Whether it starts an observation, so that an `edge` after it starts nothing.
+    pub fn observes(self) -> bool {
+        matches!(self, Token::Observe | Token::Choose | Token::Unchoose)
+    }
+
+    /// Whether it is a name that the scanner has given a role.
+    pub fn is_marked_name(self) -> bool {
+        matches!(
+            self,
+            Token::GroupLabel | Token::GroupType | Token::GroupAttribute | Token::Updated | Token::OptionName
+        )
+    }
+
+    /// Whether it can stand in a block only since release 0.1.0.
+    pub fn is_newer(self) -> bool {
+        use Token::*;
+        self.is_marked_name()
+            || matches!(self, Choose | Unchoose | Weight | For | OpenPattern | FatArrow)
+            || matches!(self, Nudge | Delete | Suppress | Nodes | InferBeliefs | SelectModel)
+    }
+
     /// Whether it is the first word of a part of a rule.
     pub fn starts_section(self) -> bool {
-        matches!(self, Token::Pattern | Token::Where | Token::Action | Token::Mode)
+        use Token::*;
+        matches!(self, Pattern | For | OpenPattern | Where | Action | FatArrow | Mode)
     }
 
     /// Whether it is the first word of a statement, or of a part of a schema, model or rule.
     pub fn starts_statement(self) -> bool {
         use Token::*;
         self.starts_section()
-            || matches!(self, Node | Edge | Observe)
+            || matches!(self, Node | Edge | Observe | Choose | Unchoose | GroupLabel | GroupType)
+            || matches!(self, Nudge | Updated | Delete | Suppress)
             || matches!(self, Let | SetExpectation | ForceValue | ForcePresent | ForceAbsent | ForceChoice)
             || matches!(self, Graph | Metric | Export | ExportMetric | ImportMetric)
     }

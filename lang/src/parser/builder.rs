@@ -1,6 +1,6 @@
 //! What the grammar's actions call to build the tree.
 
-use std::mem::{discriminant, take};
+use std::mem::take;
 
 use bgl_base::{Diagnostic, FileId, Span};
 use hashbrown::HashSet;
@@ -13,12 +13,13 @@ use crate::errors::{MOST_ERRORS, Rejection};
 use crate::lexer::{Lexeme, Token};
 use crate::scanner::Template;
 
-/// One part of a rule. The parts may come in any order.
+/// One part of a rule. The parts may come in any order, and all but the mode may repeat.
 pub(crate) enum Section {
     Pattern(Vec<Chain>),
     Where(Expr),
     Action(Vec<Action>),
-    Mode(Ident),
+    /// With the place of its keyword.
+    Mode(Span, Ident),
 }
 
 pub(crate) fn pushed<T>(mut list: Vec<T>, next: T) -> Vec<T> {
@@ -34,11 +35,20 @@ pub(crate) struct Builder<'t> {
     texts: HashSet<Text>,
     rejections: Vec<Rejection>,
     errors: Vec<Diagnostic>,
+    /// Whether it has built something that release 0.1.0 refused.
+    pub has_newer_syntax: bool,
 }
 
 impl<'t> Builder<'t> {
     pub fn new(file: FileId, source: &'t str) -> Self {
-        Builder { file, source, texts: HashSet::new(), rejections: Vec::new(), errors: Vec::new() }
+        Builder {
+            file,
+            source,
+            texts: HashSet::new(),
+            rejections: Vec::new(),
+            errors: Vec::new(),
+            has_newer_syntax: false,
+        }
     }
 
     /// Notes a token that the grammar did not accept.
@@ -73,6 +83,12 @@ impl<'t> Builder<'t> {
 
     pub fn ident(&mut self, start: u32, end: u32) -> Ident {
         Ident { text: self.text(start, end), span: self.span(start, end) }
+    }
+
+    /// The word that a sign or another word is short for.
+    pub fn standing_for(&mut self, word: &str, start: u32, end: u32) -> Ident {
+        let text = self.texts.get_or_insert_with(word, |word| word.into()).clone();
+        Ident { text, span: self.span(start, end) }
     }
 
     pub fn int(&mut self, start: u32, end: u32) -> Literal {
@@ -110,13 +126,20 @@ impl<'t> Builder<'t> {
     pub fn repeats(&mut self, template: &Template<'_>, statements: &[Observation]) -> Option<Repeats> {
         let of = statements.binary_search_by_key(&template.start, |statement| statement.span.start).ok()?;
         let spans: Vec<Span> = template.repeats.iter().map(|&(start, end)| self.span(start, end)).collect();
-        let literal = |&Lexeme { token, start, end }: &Lexeme| match token {
+        let width = template.literals.len().checked_div(spans.len())?;
+        let literal = |(&Lexeme { token, start, end }, hole): (&Lexeme, usize)| match token {
             Token::Int => self.int(start, end),
             Token::Float => self.float(start, end),
+            // The id `"7"` is the id 7, which needs no text to be stored.
+            _ if hole < template.ids
+                && let Some(id) = bgl_base::plain_integer(self.slice(start + 1, end - 1)) =>
+            {
+                Literal::Int(id)
+            }
             _ => Literal::String(self.string(start, end)),
         };
-        let literals = template.literals.iter().map(literal).collect();
-        (!spans.is_empty()).then_some(Repeats { of, spans, literals })
+        let literals = template.literals.iter().zip((0..width).cycle()).map(literal).collect();
+        Some(Repeats { of, spans, literals })
     }
 
     pub fn expr(&self, start: u32, kind: ExprKind, end: u32) -> Expr {
@@ -156,22 +179,34 @@ impl<'t> Builder<'t> {
         }
     }
 
-    /// Assembles a rule from its sections, each given with the place of its keyword.
-    pub fn rule(&mut self, name: Ident, model: Ident, sections: Vec<(Span, Section)>, span: Span) -> Rule {
-        let mut rule =
-            Rule { name, model, pattern: Vec::new(), condition: None, actions: Vec::new(), mode: None, span };
-        let mut seen = Vec::new();
-        for (keyword, section) in sections {
-            if let Some(&(_, first)) = seen.iter().find(|(kind, _)| *kind == discriminant(&section)) {
-                self.errors.push(self.repeated_section(&section, first, keyword));
-                continue;
-            }
-            seen.push((discriminant(&section), keyword));
+    /// Assembles a rule from its sections.
+    pub fn rule(&mut self, name: Ident, model: Ident, sections: Vec<Section>, span: Span) -> Rule {
+        let mut rule = Rule {
+            name,
+            model,
+            pattern: Vec::new(),
+            conditions: Vec::new(),
+            actions: Vec::new(),
+            mode: None,
+            span,
+        };
+        let mut kinds = HashSet::new();
+        let mut mode_keyword = None;
+        for section in sections {
+            self.has_newer_syntax |= !kinds.insert(std::mem::discriminant(&section));
             match section {
-                Section::Pattern(chains) => rule.pattern = chains,
-                Section::Where(condition) => rule.condition = Some(condition),
-                Section::Action(actions) => rule.actions = actions,
-                Section::Mode(mode) => rule.mode = Some(mode),
+                Section::Pattern(chains) => rule.pattern.extend(chains),
+                Section::Where(condition) => rule.conditions.push(condition),
+                Section::Action(actions) => rule.actions.extend(actions),
+                Section::Mode(keyword, mode) => {
+                    if let Some(first) = mode_keyword.replace(keyword) {
+                        let error = Diagnostic::error(keyword, "a rule has only one `mode`");
+                        self.refuse(
+                            error.with_related(first, "the first is here").with_hint("remove one of them"),
+                        );
+                    }
+                    rule.mode = Some(mode);
+                }
             }
         }
         if rule.pattern.is_empty() && self.rejections.is_empty() {
@@ -179,17 +214,5 @@ impl<'t> Builder<'t> {
             self.errors.push(error.with_hint("say what it matches, as in `pattern (A:Label)-[e:TYPE]->(B)`"));
         }
         rule
-    }
-
-    fn repeated_section(&self, section: &Section, first: Span, second: Span) -> Diagnostic {
-        let hint = match section {
-            Section::Pattern(_) => "separate the chains of one pattern with `,`",
-            Section::Where(_) => "join the conditions with `and`",
-            Section::Action(_) => "put all the statements in one `action { … }`",
-            Section::Mode(_) => "remove one of them",
-        };
-        Diagnostic::error(second, format!("a rule has only one `{}`", self.slice(second.start, second.end)))
-            .with_related(first, "the first is here")
-            .with_hint(hint)
     }
 }

@@ -12,6 +12,8 @@ const MOST_DEPTH: usize = 256;
 struct Level {
     /// The subgoals in this expression. Each may come to hold all that follows it.
     subgoals: usize,
+    /// The `nodes(…)` in this expression. Each may hold all that follows it, past any `|>`.
+    queries: usize,
     /// The operators in this operand. Each may come to stand above any part of it.
     operators: usize,
     /// The depth of the deepest brackets in this operand.
@@ -33,7 +35,9 @@ pub(super) fn first_too_deep(tokens: &[Lexeme]) -> Option<Lexeme> {
             Plus | Minus | Star | Slash | Dot | Not => level.operators += 1,
             Exists => level.subgoals += 1,
             And | Or => level = Level { operators: 0, brackets: 0, ..level },
-            Comma | Pipe => level = Level { deepest: level.deepest, ..Level::default() },
+            Nodes => level.queries += 1,
+            Pipe if level.queries > 0 => level = Level { operators: 0, brackets: 0, ..level },
+            Comma | Pipe | CloseBrace => level = Level { deepest: level.deepest, ..Level::default() },
             // The dashes of a pattern are not operators.
             RightArrow | LeftArrow => level.operators = level.operators.saturating_sub(1),
             token if token.opens() => outer.push(std::mem::take(&mut level)),
@@ -48,7 +52,7 @@ pub(super) fn first_too_deep(tokens: &[Lexeme]) -> Option<Lexeme> {
             }
             _ => {}
         }
-        level.deepest = level.deepest.max(level.subgoals + level.operators + level.brackets);
+        level.deepest = level.deepest.max(level.subgoals + level.queries + level.operators + level.brackets);
         outer.len() + level.deepest > MOST_DEPTH
     })
 }

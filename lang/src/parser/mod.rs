@@ -3,8 +3,9 @@
 mod builder;
 mod depth;
 pub(crate) mod escapes;
+mod groups;
 mod premises;
-mod subgoals;
+pub(crate) mod subgoals;
 mod terms;
 
 lalrpop_util::lalrpop_mod!(
@@ -38,7 +39,9 @@ pub fn parse(file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
             items.push(item);
         }
     }
-    (ast::File { items, comments: scanner.into_comments() }, parser.report.finish())
+    let comments = scanner.into_comments();
+    let has_newer_syntax = parser.builder.has_newer_syntax;
+    (ast::File { items, comments, has_newer_syntax, ..Default::default() }, parser.report.finish())
 }
 
 /// Parses an atom such as `path(1, Y)`, or any other body. A `?` or a `.` may follow it.
@@ -142,7 +145,10 @@ impl<'t> Parser<'t> {
         if let Some(Entry::Item(item)) = &mut entry
             && tokens.iter().any(|lexeme| lexeme.token == Token::SubgoalWhere)
         {
-            subgoals::nest(item);
+            subgoals::nest(item, subgoals::Extent::OwnVariables);
+        }
+        if tokens.first().is_some_and(|first| first.token.opens_block()) {
+            self.builder.has_newer_syntax |= tokens.iter().any(|lexeme| lexeme.token.is_newer());
         }
         entry
     }

@@ -10,61 +10,61 @@ use hashbrown::{HashMap, HashSet};
 
 use super::builder::Builder;
 use crate::ast::{
-    ActionKind, Argument, Call, CompareOp, Expr, ExprKind, Flow, Item, Outcome, Rule, StatementKind,
-    StepKind, Subgoal, Text,
+    ActionKind, Argument, Call, CompareOp, Expr, ExprKind, Flow, Item, Rule, StatementKind, StepKind,
+    Subgoal, Text,
 };
 
+/// How far the `where` of a subgoal goes.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Extent {
+    /// Over the operands that mention its own variables.
+    #[default]
+    OwnVariables,
+    /// To the end of the condition around it.
+    Whole,
+}
+
+/// Gives each subgoal of a parsed rule or flow the rest of the condition around it, as Grafial does.
+pub fn widen_subgoals(item: &mut Item) {
+    nest(item, Extent::Whole);
+}
+
 /// Nests the subgoals of a rule or a flow.
-pub(super) fn nest(item: &mut Item) {
+pub(super) fn nest(item: &mut Item, extent: Extent) {
     match item {
-        Item::Rule(rule) => nest_in_rule(rule),
-        Item::Flow(flow) => nest_in_flow(flow),
+        Item::Rule(rule) => nest_in_rule(rule, extent),
+        Item::Flow(flow) => nest_in_flow(flow, extent),
         _ => {}
     }
 }
 
 /// Nests the subgoals of a metric's expression.
 pub(super) fn nest_in(metric: &mut Expr) {
-    Scope::of("node").nest_whole(metric);
+    Scope::of("node", Extent::OwnVariables).nest_whole(metric);
 }
 
-fn nest_in_rule(rule: &mut Rule) {
-    let mut scope = Scope::default();
+fn nest_in_rule(rule: &mut Rule, extent: Extent) {
+    let mut scope = Scope { extent, ..Scope::default() };
     rule.pattern.iter().flat_map(|chain| chain.variables()).for_each(|variable| scope.bind(&variable.text));
-    rule.condition.iter_mut().for_each(|condition| scope.nest_whole(condition));
+    rule.conditions.iter_mut().for_each(|condition| scope.nest_whole(condition));
     for action in &mut rule.actions {
-        match &mut action.kind {
-            ActionKind::Let(binding) => {
-                scope.nest_whole(&mut binding.value);
-                scope.bind(&binding.name.text);
-            }
-            ActionKind::SetExpectation(to) | ActionKind::ForceValue(to) => scope.nest_whole(&mut to.value),
-            ActionKind::Observe(observation) => {
-                if let Outcome::Value(observed) = &mut observation.outcome {
-                    scope.nest_whole(&mut observed.value);
-                }
-            }
-            ActionKind::ForcePresent(_) | ActionKind::ForceAbsent(_) | ActionKind::ForceChoice(_) => {}
+        action.expressions_mut().into_iter().for_each(|expr| scope.nest_whole(expr));
+        if let ActionKind::Let(binding) = &action.kind {
+            scope.bind(&binding.name.text);
         }
     }
 }
 
-fn nest_in_flow(flow: &mut Flow) {
-    let nest_in_arguments =
-        |args: &mut [Argument]| args.iter_mut().for_each(|arg| Scope::of("node").nest_whole(&mut arg.value));
+fn nest_in_flow(flow: &mut Flow, extent: Extent) {
     for statement in &mut flow.statements {
         match &mut statement.kind {
-            StatementKind::Metric(metric) => nest_in(&mut metric.value),
+            StatementKind::Metric(metric) => Scope::of("node", extent).nest_whole(&mut metric.value),
             StatementKind::Graph(pipeline) => {
-                pipeline.steps.iter_mut().for_each(|step| match &mut step.kind {
-                    StepKind::PruneEdges { condition, .. } => Scope::of("edge").nest_whole(condition),
-                    StepKind::ApplyRule(rule) => nest_in_arguments(&mut rule.args),
-                    StepKind::ApplyRuleset(rules) => {
-                        rules.iter_mut().for_each(|r| nest_in_arguments(&mut r.args))
-                    }
-                    StepKind::Transform(call) => nest_in_arguments(&mut call.args),
-                    StepKind::Snapshot(_) => {}
-                })
+                for step in &mut pipeline.steps {
+                    let variable = if let StepKind::PruneEdges { .. } = step.kind { "edge" } else { "node" };
+                    let nest = |expr| Scope::of(variable, extent).nest_whole(expr);
+                    step.expressions_mut().into_iter().for_each(nest);
+                }
             }
             StatementKind::Export(_) | StatementKind::ExportMetric(_) | StatementKind::ImportMetric(_) => {}
         }
@@ -88,11 +88,12 @@ struct Scope {
     levels: HashMap<Text, usize>,
     /// The number of subgoals around this point.
     level: usize,
+    extent: Extent,
 }
 
 impl Scope {
-    fn of(variable: &str) -> Self {
-        Scope { levels: HashMap::from_iter([(variable.into(), 0)]), level: 0 }
+    fn of(variable: &str, extent: Extent) -> Self {
+        Scope { levels: HashMap::from_iter([(variable.into(), 0)]), level: 0, extent }
     }
 
     fn bind(&mut self, variable: &Text) {
@@ -116,9 +117,11 @@ impl Scope {
                 self.extend(subgoal, rest);
                 subgoal.condition.as_ref().map_or(0, |condition| condition.span.end)
             }
-            kind => {
-                parts_mut(kind).into_iter().for_each(|part| self.nest_whole(part));
-                return bound_by_winner(kind).into_iter().for_each(|variable| self.bind(variable));
+            _ => {
+                expr.parts_mut().into_iter().for_each(|part| self.nest_whole(part));
+                let of_call = bound_by_predicate(&expr.kind).filter(|_| self.level == 0);
+                let bound = Vec::from_iter(bound_by_winner(&expr.kind).into_iter().chain(of_call));
+                return bound.into_iter().for_each(|variable| self.bind(variable));
             }
         };
         expr.span.end = expr.span.end.max(end);
@@ -132,7 +135,15 @@ impl Scope {
     }
 
     fn extend(&mut self, subgoal: &mut Subgoal, rest: &mut Operands) {
-        let Some(first) = subgoal.condition.take() else { return };
+        let Some(mut first) = subgoal.condition.take() else { return };
+        // A subgoal that is widened has some operands already, which go back to the head of the queue.
+        if matches!(first.kind, ExprKind::And(_) | ExprKind::Or(_)) && !is_parenthesized(&first) {
+            let mut operands = flatten(first.kind);
+            operands.append(rest);
+            *rest = operands;
+            let Some((_, operand)) = rest.pop_front() else { return };
+            first = operand;
+        }
         self.level += 1;
         subgoal.chain.variables().for_each(|variable| self.bind(&variable.text));
         subgoal.condition = Some(self.join(first, rest, Self::next_belongs));
@@ -167,6 +178,9 @@ impl Scope {
     /// Whether the next operand mentions a variable of the innermost subgoal. If that operand is itself a
     /// subgoal, the operands that it will take count as part of it.
     fn next_belongs(&self, rest: &Operands) -> bool {
+        if self.extent == Extent::Whole {
+            return true;
+        }
         let mut inner: HashSet<&Text> = HashSet::new();
         for (index, (_, operand)) in rest.iter().enumerate() {
             if index > 0 && !mentions(operand, &|variable| inner.contains(variable)) {
@@ -227,7 +241,16 @@ fn flatten(condition: ExprKind) -> Operands {
     }
 }
 
-/// The `B` of `winner(…) == B`, the one way to bind a variable without a pattern.
+/// The capitalised arguments of a call, which a predicate may bind.
+fn bound_by_predicate(kind: &ExprKind) -> impl Iterator<Item = &Text> {
+    let call = if let ExprKind::Call(call) = kind { Some(call) } else { None };
+    call.into_iter().flat_map(|call| values(call)).filter_map(|value| match &value.kind {
+        ExprKind::Ident(name) if name.starts_with(char::is_uppercase) => Some(name),
+        _ => None,
+    })
+}
+
+/// The `B` of `winner(…) == B`.
 fn bound_by_winner(kind: &ExprKind) -> Option<&Text> {
     let ExprKind::Compare(CompareOp::Eq, left, right) = kind else { return None };
     match (&left.kind, &right.kind) {
@@ -242,20 +265,13 @@ fn bound_by_winner(kind: &ExprKind) -> Option<&Text> {
 fn mentions(expr: &Expr, is_wanted: &dyn Fn(&Text) -> bool) -> bool {
     let within = |part: &Expr| mentions(part, is_wanted);
     match &expr.kind {
-        ExprKind::Literal(_) | ExprKind::Bool(_) | ExprKind::Null | ExprKind::Wildcard => false,
         ExprKind::Ident(name) => is_wanted(name),
-        ExprKind::Attribute(attribute) => within(&attribute.owner),
-        ExprKind::Node(node) => within(&node.id),
         ExprKind::Call(call) => values(call).any(within),
-        ExprKind::Mean(part) | ExprKind::Negate(part) | ExprKind::Not(part) => within(part),
-        ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => {
-            within(left) || within(right)
-        }
-        ExprKind::List(parts) | ExprKind::And(parts) | ExprKind::Or(parts) => parts.iter().any(within),
         ExprKind::Exists(subgoal) => {
             subgoal.chain.variables().any(|variable| is_wanted(&variable.text))
                 || subgoal.condition.as_ref().is_some_and(within)
         }
+        _ => expr.parts().into_iter().any(within),
     }
 }
 
@@ -267,17 +283,4 @@ fn values(call: &Call) -> impl Iterator<Item = &Expr> {
         None => takes_type && position == 1,
     };
     call.args.iter().enumerate().filter(move |(at, arg)| !names_type(*at, arg)).map(|(_, arg)| &arg.value)
-}
-
-/// The expressions directly inside one that is not a logical operator or a subgoal.
-fn parts_mut(kind: &mut ExprKind) -> Vec<&mut Expr> {
-    match kind {
-        ExprKind::Attribute(attribute) => vec![&mut attribute.owner],
-        ExprKind::Node(node) => vec![&mut node.id],
-        ExprKind::Call(call) => call.args.iter_mut().map(|arg| &mut arg.value).collect(),
-        ExprKind::Mean(part) | ExprKind::Negate(part) => vec![part],
-        ExprKind::Arithmetic(_, left, right) | ExprKind::Compare(_, left, right) => vec![left, right],
-        ExprKind::List(parts) => parts.iter_mut().collect(),
-        _ => Vec::new(),
-    }
 }

@@ -15,8 +15,8 @@ impl Builder<'_> {
         TermKind::Bytes(bytes.map_err(|error| self.refuse(*error)).unwrap_or_default().into())
     }
 
-    pub fn time(&mut self, start: u32, end: u32) -> TermKind {
-        TermKind::Time(parse_time(self.slice(start, end)).unwrap_or_else(|error| {
+    pub fn time(&mut self, start: u32, end: u32) -> i64 {
+        parse_time(self.slice(start, end)).unwrap_or_else(|error| {
             let (message, hint) = match error {
                 TimeError::Malformed => (
                     "this is not a timestamp",
@@ -32,11 +32,11 @@ impl Builder<'_> {
             };
             self.refuse(Diagnostic::error(self.span(start, end), message).with_hint(hint));
             0
-        }))
+        })
     }
 
-    pub fn duration(&mut self, start: u32, end: u32) -> TermKind {
-        TermKind::Duration(parse_duration(self.slice(start, end)).unwrap_or_else(|error| {
+    pub fn duration(&mut self, start: u32, end: u32) -> i64 {
+        parse_duration(self.slice(start, end)).unwrap_or_else(|error| {
             let (message, hint) = match error {
                 TimeError::OutOfRange => {
                     ("this duration does not fit in 64 bits of nanoseconds", "the longest is about `106751d`")
@@ -48,7 +48,7 @@ impl Builder<'_> {
             };
             self.refuse(Diagnostic::error(self.span(start, end), message).with_hint(hint));
             0
-        }))
+        })
     }
 
     /// The call that `.List<…>` or `opt …` is short for. Its first token stands at `first`.

@@ -4,72 +4,9 @@
 //! and a word anywhere else is a name. The exceptions are spelt out below.
 
 use super::Scanner;
-use super::keywords::{self, Keywords};
+use super::keywords;
+use super::place::Place;
 use crate::lexer::{Lexeme, Mode, Token};
-
-/// Where in a block the scanner is.
-struct Place {
-    /// The keyword that opened the block.
-    opener: Token,
-    keywords: Keywords,
-    /// The keyword that started the current statement.
-    statement: Token,
-    previous: Token,
-    open_braces: usize,
-    open_brackets: usize,
-    /// Whether the pattern of an `exists` is being read.
-    in_subgoal: bool,
-    /// Whether the current statement has had its `=`.
-    in_value: bool,
-}
-
-impl Place {
-    fn new(opener: Token) -> Self {
-        Place {
-            opener,
-            keywords: keywords::inside(opener),
-            statement: opener,
-            previous: opener,
-            open_braces: 0,
-            open_brackets: 0,
-            in_subgoal: false,
-            in_value: false,
-        }
-    }
-
-    fn pass(&mut self, token: Token) {
-        match token {
-            Token::OpenBrace => self.open_braces += 1,
-            Token::CloseBrace => self.open_braces -= 1,
-            Token::Assign => self.in_value = true,
-            Token::Exists => self.in_subgoal = true,
-            Token::SubgoalWhere | Token::And | Token::Or | Token::Pipe => self.in_subgoal = false,
-            Token::Edge if self.previous == Token::Observe => {}
-            _ if token.opens() => self.open_brackets += 1,
-            _ if token.closes() => self.open_brackets = self.open_brackets.saturating_sub(1),
-            _ if token.starts_statement() => self.start_statement(token),
-            _ => {}
-        }
-        self.previous = token;
-    }
-
-    /// Forgets whatever an earlier statement left open, so that one mistake makes one error.
-    fn start_statement(&mut self, keyword: Token) {
-        let is_action = self.opener == Token::Rule && !keyword.starts_section();
-        let open_braces = if is_action { self.open_braces } else { 1 };
-        *self = Place { statement: keyword, open_braces, ..Place::new(self.opener) };
-    }
-
-    /// Whether what came before could be complete, so that no name is awaited.
-    fn at_boundary(&self) -> bool {
-        match self.previous {
-            // The inner braces of a flow hold the names of rules.
-            Token::OpenBrace => self.opener != Token::Flow || self.open_braces == 1,
-            Token::CloseBrace | Token::Semicolon | Token::Forced | Token::If => true,
-            previous => previous.ends_operand(),
-        }
-    }
-}
 
 impl Scanner<'_> {
     /// Scans from the keyword that opens a block to the brace that closes it.
@@ -83,8 +20,12 @@ impl Scanner<'_> {
         let mut place = Place::new(begun[0]);
         begun[1..].iter().for_each(|&token| place.pass(token));
         while place.previous != Token::CloseBlock {
-            let mode = if place.previous.ends_operand() { Mode::Operator } else { Mode::Operand };
-            let Some(next) = self.read(mode) else { return };
+            let Some(mut next) = self.read(self.mode_at(&place)) else { return };
+            // In `level:-1`, the minus belongs to the number.
+            if next.token == Token::If && place.in_group() && self.text(next) == ":-" {
+                next = Lexeme { token: Token::Colon, end: next.start + 1, ..next };
+                self.lexer.rewind(next.end);
+            }
             if next.token == Token::Word && self.starts_header(next) {
                 self.carried = Some(next);
                 return;
@@ -100,30 +41,54 @@ impl Scanner<'_> {
         }
     }
 
-    fn token_in_block(&self, next: Lexeme, place: &Place) -> Token {
-        match next.token {
-            Token::Word => self.block_keyword(self.text(next), place).unwrap_or(Token::Word),
-            Token::CloseBrace if place.open_braces <= 1 => Token::CloseBlock,
-            Token::OpenParen if self.opens_precision(place) => Token::OpenPrecision,
-            token => token,
+    fn mode_at(&self, place: &Place) -> Mode {
+        match place.previous {
+            Token::Assign if self.awaits_time(place) => Mode::Clause,
+            previous if previous.ends_operand() => Mode::Operator,
+            _ => Mode::Operand,
         }
     }
 
-    fn opens_precision(&self, place: &Place) -> bool {
-        place.statement == Token::Observe
-            && place.in_value
-            && place.open_brackets == 0
-            && matches!(self.peek(), [(_, "precision"), (Token::Assign, _)])
+    /// Whether a date or a duration may come next. Anywhere else in a block, `2024-01-15` subtracts.
+    fn awaits_time(&self, place: &Place) -> bool {
+        (place.in_options || place.opener == Token::BeliefModel)
+            && matches!(self.item[..], [.., name, _] if matches!(self.text(name), "at" | "half_life"))
+            && self.lexer.remainder().trim_start().starts_with(|c: char| c.is_ascii_digit() || c == '-')
+    }
+
+    fn token_in_block(&self, next: Lexeme, place: &Place) -> Token {
+        match next.token {
+            Token::Word if self.names_group_attribute(place) => Token::GroupAttribute,
+            Token::Word if place.in_group() => Token::Word,
+            Token::Word => {
+                let word = self.text(next);
+                self.shorthand(word, place).or_else(|| self.block_keyword(word, place)).unwrap_or(Token::Word)
+            }
+            Token::CloseBrace if place.open_braces <= 1 => Token::CloseBlock,
+            Token::OpenParen if self.opens_options(place) => Token::OpenOptions,
+            Token::OpenParen if self.opens_pattern(place) => Token::OpenPattern,
+            token => token,
+        }
     }
 
     fn block_keyword(&self, word: &str, place: &Place) -> Option<Token> {
         match place.previous {
             _ if self.item.len() == 2 && word == "on" => Some(Token::On),
-            Token::Observe => (word == "edge" && self.starts_edge_literal(place)).then_some(Token::Edge),
-            Token::Pipe if let Some(step) = keywords::find(keywords::STEPS, word) => Some(step),
+            previous if previous.observes() => {
+                (word == "edge" && self.starts_edge_literal(place)).then_some(Token::Edge)
+            }
+            _ if place.awaits_node_step() => keywords::find(keywords::NODE_STEPS, word),
+            Token::Pipe if let Some(step) = keywords::find(keywords::STEPS, word) => {
+                // A host may have a transform of that name.
+                let is_call = step == Token::InferBeliefs && matches!(self.peek(), [(Token::OpenParen, _)]);
+                (!is_call).then_some(step)
+            }
             Token::Assign if place.statement == Token::Graph && place.open_brackets == 0 => {
-                let source = keywords::find(keywords::SOURCES, word);
-                source.filter(|_| matches!(self.peek(), [(Token::Word | Token::String, _)]))
+                let [(next, _)] = self.peek();
+                keywords::find(keywords::SOURCES, word).filter(|&source| match source {
+                    Token::SelectModel => next == Token::OpenBrace,
+                    _ => matches!(next, Token::Word | Token::String),
+                })
             }
             _ => match keywords::find(place.keywords, word)? {
                 keyword if !self.acts_as(keyword, place) => None,
@@ -141,6 +106,9 @@ impl Scanner<'_> {
 
     /// Whether the word that spells `keyword` is that keyword here.
     fn acts_as(&self, keyword: Token, place: &Place) -> bool {
+        if let Some(fits) = self.fits_as_shorthand(keyword, place) {
+            return fits;
+        }
         if !place.at_boundary() {
             return place.open_braces > 0 && self.cannot_be_operand(keyword, place);
         }

@@ -16,10 +16,16 @@ pub(crate) const BLOCKS: Keywords = &[
 
 pub(crate) const IN_SCHEMA: Keywords = &[("node", Token::Node), ("edge", Token::Edge)];
 
-pub(crate) const IN_EVIDENCE: Keywords = &[("observe", Token::Observe), ("forced", Token::Forced)];
+pub(crate) const IN_EVIDENCE: Keywords = &[
+    ("observe", Token::Observe),
+    ("choose", Token::Choose),
+    ("unchoose", Token::Unchoose),
+    ("forced", Token::Forced),
+];
 
 pub(crate) const IN_RULE: Keywords = &[
     ("pattern", Token::Pattern),
+    ("for", Token::For),
     ("where", Token::Where),
     ("action", Token::Action),
     ("mode", Token::Mode),
@@ -29,6 +35,10 @@ pub(crate) const IN_RULE: Keywords = &[
     ("force_present", Token::ForcePresent),
     ("force_absent", Token::ForceAbsent),
     ("force_choice", Token::ForceChoice),
+    ("non_bayesian_nudge", Token::Nudge),
+    ("to", Token::To),
+    ("delete", Token::Delete),
+    ("suppress", Token::Suppress),
     ("observe", Token::Observe),
     ("forced", Token::Forced),
 ];
@@ -40,14 +50,19 @@ pub(crate) const IN_FLOW: Keywords = &[
     ("export_metric", Token::ExportMetric),
     ("import_metric", Token::ImportMetric),
     ("as", Token::As),
+    ("on", Token::On),
+    ("by", Token::By),
     ("where", Token::Where),
     ("ASC", Token::Ascending),
     ("DESC", Token::Descending),
 ];
 
 /// These follow `graph g =`.
-pub(crate) const SOURCES: Keywords =
-    &[("from_evidence", Token::FromEvidence), ("from_graph", Token::FromGraph)];
+pub(crate) const SOURCES: Keywords = &[
+    ("from_evidence", Token::FromEvidence),
+    ("from_graph", Token::FromGraph),
+    ("select_model", Token::SelectModel),
+];
 
 /// These follow `|>` in a flow.
 pub(crate) const STEPS: Keywords = &[
@@ -55,7 +70,11 @@ pub(crate) const STEPS: Keywords = &[
     ("apply_ruleset", Token::ApplyRuleset),
     ("prune_edges", Token::PruneEdges),
     ("snapshot", Token::Snapshot),
+    ("infer_beliefs", Token::InferBeliefs),
 ];
+
+/// These follow `nodes(L) |>`. Any other word there is the last step.
+pub(crate) const NODE_STEPS: Keywords = &[("where", Token::NodesWhere), ("order_by", Token::OrderBy)];
 
 /// These start an item that is neither a block nor a clause.
 pub(crate) const ITEMS: Keywords = &[("Package", Token::Package), ("Use", Token::Use), ("Decl", Token::Decl)];
@@ -93,5 +112,5 @@ pub(crate) fn inside(opener: Token) -> Keywords {
 pub(crate) fn is_statement(word: &str) -> bool {
     [IN_SCHEMA, IN_RULE, IN_FLOW]
         .iter()
-        .any(|keywords| find(keywords, word).is_some_and(Token::starts_statement))
+        .any(|keywords| find(keywords, word).is_some_and(|it| it.starts_statement() && !it.is_newer()))
 }

@@ -4,7 +4,9 @@
 mod block;
 mod clause;
 pub(crate) mod keywords;
+mod place;
 mod repeats;
+mod shorthands;
 
 use bgl_base::{FileId, Span};
 

@@ -16,7 +16,7 @@ pub(crate) struct Template<'t> {
     /// The text before each hole, and then that after the last.
     pieces: Vec<&'t str>,
     /// How many of the holes are ids. Another may follow for the value.
-    ids: usize,
+    pub ids: usize,
     /// How much of the last piece is no part of the statement.
     overhang: u32,
     /// Where the statement starts.
@@ -125,7 +125,7 @@ fn count_holes(tokens: &[Token]) -> Option<(usize, usize)> {
     match outcome {
         [Word] | [Dot, Word, Assign, True | False] => Some((ids, 0)),
         [Dot, Word, Assign, value, modifiers @ ..] if is_value(*value) => {
-            matches!(modifiers, [] | [Forced] | [OpenPrecision, Word, Assign, Int | Float, CloseParen])
+            matches!(modifiers, [] | [Forced] | [OpenOptions, Word, Assign, Int | Float, CloseParen])
                 .then_some((ids, 1))
         }
         _ => None,

@@ -12,7 +12,7 @@ fn statements(text: &str) -> Vec<&str> {
         Item::Evidence(evidence) => evidence.observations.iter().map(|each| each.span).collect(),
         Item::Rule(rule) => {
             let chains = rule.pattern.iter().map(|chain| chain.span);
-            let condition = rule.condition.iter().map(|condition| condition.span);
+            let condition = rule.conditions.iter().map(|condition| condition.span);
             chains.chain(condition).chain(rule.actions.iter().map(|action| action.span)).collect()
         }
         Item::Flow(flow) => flow.statements.iter().map(|statement| statement.span).collect(),
@@ -107,7 +107,7 @@ fn a_precision_ends_the_value() {
     let Item::Evidence(evidence) = parsed(text).items.remove(0) else { panic!() };
     let Outcome::Value(observed) = &evidence.observations[0].outcome else { panic!() };
     assert_eq!(shape::expr(&observed.value), "Add(a, f)");
-    assert_eq!(shape::expr(observed.precision.as_ref().unwrap()), "g(precision = 2)");
+    assert_eq!(shape::expr(&evidence.observations[0].options[0].value), "g(precision = 2)");
     assert!(observed.forced);
 }
 

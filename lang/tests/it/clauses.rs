@@ -142,7 +142,7 @@ fn packages() {
 fn a_block_calls_the_predicate_of_a_package() {
     assert_eq!(shape::expr(&crate::condition("a.b.c(A) and e.x > 1")), "(a.b.c(A) and Gt(e.x, 1))");
     let text = "rule R on M { pattern (a) action { observe a.x = a.y(precision = 2) } }";
-    assert!(format!("{:?}", parsed(text)).contains("precision: Some"));
+    assert!(format!("{:?}", parsed(text)).contains("options: [Binding"));
 }
 
 #[test]

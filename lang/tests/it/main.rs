@@ -38,7 +38,7 @@ fn rule_where(condition: &str) -> String {
 #[track_caller]
 fn condition(text: &str) -> ast::Expr {
     match parsed(&rule_where(text)).items.remove(0) {
-        ast::Item::Rule(rule) => rule.condition.unwrap(),
+        ast::Item::Rule(mut rule) => rule.conditions.remove(0),
         other => panic!("not a rule: {other:?}"),
     }
 }

@@ -21,6 +21,11 @@ pub fn expr(e: &Expr) -> String {
         ExprKind::Bool(value) => value.to_string(),
         ExprKind::Null => "null".into(),
         ExprKind::Wildcard => "_".into(),
+        ExprKind::Time(nanoseconds) => format!("time({nanoseconds})"),
+        ExprKind::Duration(nanoseconds) => format!("{nanoseconds}ns"),
+        ExprKind::NodeQuery(query) => {
+            format!("nodes({}: {})", query.label, list(&e.parts(), ", ", |it| expr(it)))
+        }
         ExprKind::Ident(name) => name.to_string(),
         ExprKind::Attribute(attribute) => format!("{}.{}", expr(&attribute.owner), attribute.name),
         ExprKind::Mean(inner) => format!("Mean({})", expr(inner)),

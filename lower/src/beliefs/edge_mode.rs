@@ -31,10 +31,15 @@ const COMPETING: Modes = &[
 ];
 
 impl EdgeMode {
+    /// Whether it sets the belief, and does not add to it.
+    pub fn forces(self) -> bool {
+        matches!(self, EdgeMode::ForcePresent | EdgeMode::ForceAbsent | EdgeMode::ForceChoice)
+    }
+
     /// The mode that `word` names, which must suit `edge_type`.
     pub fn named(word: &Ident, edge_type: &EdgeType) -> Result<Self, Diagnostic> {
         let (nature, modes, others) = match edge_type.kind {
-            EdgeKind::Independent { .. } => ("are independent", INDEPENDENT, COMPETING),
+            EdgeKind::Independent(_) => ("are independent", INDEPENDENT, COMPETING),
             EdgeKind::Competing(_) => ("compete", COMPETING, INDEPENDENT),
         };
         let find = |modes: Modes| modes.iter().find(|(name, _)| *name == word.as_str());

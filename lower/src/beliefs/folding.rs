@@ -9,6 +9,8 @@ pub fn constant(expr: &Expr) -> Result<Option<Constant>, Diagnostic> {
     Ok(match &expr.kind {
         ExprKind::Literal(written) => Some(literal(written)),
         ExprKind::Bool(truth) => Some(Constant::Bool(*truth)),
+        ExprKind::Time(nanoseconds) => Some(Constant::Time(*nanoseconds)),
+        ExprKind::Duration(nanoseconds) => Some(Constant::Duration(*nanoseconds)),
         ExprKind::Null => Some(Constant::Null),
         ExprKind::Negate(operand) => number(operand)?.map(|number| Constant::float(-number)),
         ExprKind::Arithmetic(op, left, right) => match (number(left)?, number(right)?) {
@@ -29,7 +31,7 @@ pub(super) fn literal(written: &Literal) -> Constant {
 }
 
 /// The size of a constant expression, and none if it is not constant or not a number.
-pub(super) fn number(expr: &Expr) -> Result<Option<f64>, Diagnostic> {
+pub(crate) fn number(expr: &Expr) -> Result<Option<f64>, Diagnostic> {
     Ok(match constant(expr)? {
         Some(Constant::Int(number)) => Some(number as f64),
         Some(Constant::Float(number)) => Some(number.0),
@@ -57,7 +59,7 @@ pub fn node_id(value: Constant) -> Option<Constant> {
     match &value {
         Constant::Int(_) => Some(value),
         Constant::Float(number) => whole_number(number.0).map(Constant::Int),
-        Constant::String(text) => Some(Constant::plain_integer(text).map_or(value, Constant::Int)),
+        Constant::String(text) => Some(bgl_base::plain_integer(text).map_or(value, Constant::Int)),
         _ => None,
     }
 }

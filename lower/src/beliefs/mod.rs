@@ -8,6 +8,8 @@ mod expr;
 mod flow;
 mod folding;
 mod formula;
+mod options;
+mod priors;
 mod relations;
 mod rule;
 
@@ -15,5 +17,7 @@ pub(crate) use declare::lower_models;
 pub(crate) use evidence::lower_evidence;
 pub use flow::TRANSFORMS;
 pub(crate) use flow::lower_flows;
+pub(crate) use folding::number;
 pub use folding::{constant, node_id};
 pub(crate) use relations::lower_graph_relations;
+pub(crate) use rule::added_absences;

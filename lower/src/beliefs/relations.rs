@@ -1,4 +1,4 @@
-//! The rules of `bg:node`, `bg:attr`, `bg:edge` and `bg:link`, through which clauses see the graph at hand.
+//! The rules of `bg:node`, `bg:attr` and the other `bg:` relations, through which clauses see the graph at hand.
 //!
 //! Only the slots of that graph's model hold anything, so each relation is a union over all models, and over the host's
 //! network.
@@ -9,6 +9,7 @@ use bgl_ir::{Constant, Expr, Prior, Program, Term, intrinsics};
 use bgl_planner::passes::probabilistic::{list, random_choice};
 
 use super::draft::{Draft, call, cell, value_of};
+use super::expr::build::marginal_value;
 use super::formula::Bindings;
 use crate::clauses::{Context, GraphRelation};
 
@@ -33,15 +34,17 @@ pub(crate) fn lower_graph_relations(
         }
         if has_network {
             let slots = *network.get_or_insert_with(|| NetworkSlots::new(&mut context.ir, span));
-            let (draft, terms) = network_row(slots, which, &context.ir, span);
-            context.add_rule(draft.derive(relation, terms, &label, span));
+            let row = network_row(slots, which, &context.ir, span);
+            context.ir.rules.extend(row.map(|(draft, terms)| draft.derive(relation, terms, &label, span)));
         }
     }
     network
 }
 
-fn network_row(slots: NetworkSlots, which: GraphRelation, program: &Program, span: Span) -> Row {
-    match which {
+/// A network has probabilities, and no posteriors.
+fn network_row(slots: NetworkSlots, which: GraphRelation, program: &Program, span: Span) -> Option<Row> {
+    Some(match which {
+        GraphRelation::Belief | GraphRelation::EdgeBelief => return None,
         GraphRelation::Node => Draft::reading(program, slots.nodes, usize::MAX),
         GraphRelation::Attribute => {
             let (draft, mut row) = Draft::reading(program, slots.properties, usize::MAX);
@@ -54,7 +57,7 @@ fn network_row(slots: NetworkSlots, which: GraphRelation, program: &Program, spa
             let [choice, concentration] = [4, 5].map(|column| value_of(&row[column]));
             chosen_at_random((draft, row), Some(choice), concentration, span)
         }
-    }
+    })
 }
 
 fn rows(which: GraphRelation, model: &Model, program: &Program) -> Vec<Row> {
@@ -70,7 +73,39 @@ fn rows(which: GraphRelation, model: &Model, program: &Program) -> Vec<Row> {
             model.edge_types.iter().map(|edges| edge_row(edges, program, span).0).collect()
         }
         GraphRelation::Link => model.edge_types.iter().map(|edges| link_row(edges, program, span)).collect(),
+        GraphRelation::Belief => labels
+            .flat_map(|label| &label.attributes)
+            .filter_map(|it| belief_row(it, program, span))
+            .collect(),
+        GraphRelation::EdgeBelief => {
+            model.edge_types.iter().map(|edges| edge_belief_row(edges, program, span)).collect()
+        }
     }
+}
+
+fn belief_row(attribute: &Attribute, program: &Program, span: Span) -> Option<Row> {
+    let function = attribute.kind.prior()?.family.value_function();
+    let (mut draft, columns) = Draft::reading(program, attribute.cells, usize::MAX);
+    let distribution = draft.bind("Distribution", call(&function, &columns[1..], span));
+    Some((draft, vec![columns[0].clone(), text(&attribute.name), distribution]))
+}
+
+fn edge_belief_row(edge_type: &EdgeType, program: &Program, span: Span) -> Row {
+    let (mut draft, columns) = Draft::reading(program, edge_type.edges, usize::MAX);
+    let distribution = match &edge_type.kind {
+        EdgeKind::Independent(_) => call(intrinsics::BETA_VALUE, &columns[2..], span),
+        EdgeKind::Competing(competition) => {
+            let group = usize::from(competition.grouped_by == End::Destination);
+            marginal_value(value_of(&columns[2]), cell(competition.totals, &columns[group..=group], 0), span)
+        }
+    };
+    let row = vec![
+        columns[0].clone(),
+        text(&edge_type.name),
+        columns[1].clone(),
+        draft.bind("Distribution", distribution),
+    ];
+    (draft, row)
 }
 
 fn node_row(label: &Label, program: &Program, span: Span) -> Row {
@@ -86,7 +121,7 @@ fn attribute_row(attribute: &Attribute, program: &Program, span: Span) -> Row {
     let float = |number| Term::Constant(Constant::float(number));
     let [mean, variance] = match attribute.kind.prior() {
         Some(Prior { family, .. }) => {
-            let bindings = Bindings::of_cell([0, 1].map(|place| value_of(&stored[place])), span);
+            let bindings = Bindings::of_cell(stored.iter().map(value_of).collect(), span);
             [family.mean, family.variance].map(|formula| bindings.lower(formula))
         }
         None => [value_of(&stored[0]), value_of(&float(0.0))],
@@ -101,7 +136,7 @@ fn edge_row(edge_type: &EdgeType, program: &Program, span: Span) -> (Row, Expr) 
     let (mut draft, columns) = Draft::reading(program, edge_type.edges, usize::MAX);
     let (ends, stored) = columns.split_at(2);
     let (probability, concentration) = match &edge_type.kind {
-        EdgeKind::Independent { .. } => {
+        EdgeKind::Independent(_) => {
             (call(intrinsics::BETA_MEAN, stored, span), call(intrinsics::ADD, stored, span))
         }
         EdgeKind::Competing(competition) => {
@@ -118,7 +153,7 @@ fn edge_row(edge_type: &EdgeType, program: &Program, span: Span) -> (Row, Expr) 
 fn link_row(edge_type: &EdgeType, program: &Program, span: Span) -> Row {
     let ((draft, row), concentration) = edge_row(edge_type, program, span);
     let group = match &edge_type.kind {
-        EdgeKind::Independent { .. } => None,
+        EdgeKind::Independent(_) => None,
         EdgeKind::Competing(competition) => Some(if competition.grouped_by == End::Source { 0 } else { 2 }),
     };
     let choice = group.map(|end| list([&row[1], &row[end]].map(value_of), span));

@@ -1,8 +1,8 @@
 //! The program under construction, which clauses and blocks both add to.
 
-use bgl_base::{Diagnostic, Severity, Span};
+use bgl_base::{Diagnostic, FileId, Severity, Span};
 use bgl_ir::{self as ir, Catalog, RelationId};
-use bgl_lang::ast;
+use bgl_lang::ast::{self, Conventions};
 use bgl_planner::passes::magic_sets;
 use bgl_planner::passes::probabilistic::Target;
 use hashbrown::{HashMap, HashSet};
@@ -33,6 +33,8 @@ pub(crate) struct Context<'a> {
     pub recursive: HashSet<ast::Text>,
     /// What explanations show of the rules.
     pub written_bodies: Vec<WrittenBody>,
+    /// Those of each file whose conventions are not simply bgl's.
+    pub conventions: HashMap<FileId, Conventions>,
     /// The errors and warnings so far.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -49,6 +51,7 @@ impl<'a> Context<'a> {
             probabilities: HashMap::new(),
             recursive: HashSet::new(),
             written_bodies: Vec::new(),
+            conventions: HashMap::new(),
             diagnostics: Vec::new(),
         }
     }
@@ -64,6 +67,19 @@ impl<'a> Context<'a> {
     /// Records an error or a warning. One that is reported twice is shown once.
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.diagnostics.push(diagnostic);
+    }
+
+    /// Whether what is written there has Grafial's meaning.
+    pub fn is_grafial(&self, span: Span) -> bool {
+        self.conventions.get(&span.file) == Some(&Conventions::Grafial)
+    }
+
+    /// The same, for something whose two meanings differ. If it has bgl's in a Grafial file, a warning tells Grafial's.
+    pub fn takes_grafial_meaning(&mut self, span: Span, in_grafial: &str) -> bool {
+        if self.conventions.get(&span.file) == Some(&Conventions::NativeInGrafialFile) {
+            self.report(bgl_lang::grafial_difference(span, in_grafial));
+        }
+        self.is_grafial(span)
     }
 
     /// Records an error that needs no hint.

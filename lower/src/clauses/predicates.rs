@@ -31,10 +31,15 @@ pub(crate) enum GraphRelation {
     Edge,
     /// `bg:link(Source, Type, Destination)`, which is uncertain.
     Link,
+    /// `bg:belief(Node, Name, Distribution)`
+    Belief,
+    /// `bg:edge_belief(Source, Type, Destination, Distribution)`
+    EdgeBelief,
 }
 
 impl GraphRelation {
-    pub const ALL: [Self; 4] = [Self::Node, Self::Attribute, Self::Edge, Self::Link];
+    pub const ALL: [Self; 6] =
+        [Self::Node, Self::Attribute, Self::Edge, Self::Link, Self::Belief, Self::EdgeBelief];
 
     pub fn named(name: &str) -> Option<Self> {
         Self::ALL.into_iter().find(|relation| relation.name() == name)
@@ -46,6 +51,8 @@ impl GraphRelation {
             Self::Attribute => "bg:attr",
             Self::Edge => "bg:edge",
             Self::Link => "bg:link",
+            Self::Belief => "bg:belief",
+            Self::EdgeBelief => "bg:edge_belief",
         }
     }
 
@@ -55,6 +62,8 @@ impl GraphRelation {
             Self::Attribute => &["Node", "Name", "Mean", "Variance"],
             Self::Edge => &["Source", "Type", "Destination", "Probability"],
             Self::Link => &["Source", "Type", "Destination"],
+            Self::Belief => &["Node", "Name", "Distribution"],
+            Self::EdgeBelief => &["Source", "Type", "Destination", "Distribution"],
         }
     }
 }

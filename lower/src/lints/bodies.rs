@@ -71,14 +71,3 @@ fn nested_in<'a>(OwnedBody { body, owner }: &OwnedBody<'_>) -> Vec<OwnedBody<'a>
     }
     found
 }
-
-/// The expressions of an action, in the order written.
-pub(super) fn of_action(action: &ast::Action) -> Vec<&ast::Expr> {
-    use ast::ActionKind::*;
-    match &action.kind {
-        Let(binding) => vec![&binding.value],
-        SetExpectation(assignment) | ForceValue(assignment) => vec![&assignment.value],
-        Observe(observation) => observation.expressions(),
-        ForcePresent(_) | ForceAbsent(_) | ForceChoice(_) => Vec::new(),
-    }
-}

@@ -43,8 +43,8 @@ fn free_wildcard<'a>(context: &Context<'_>, atom: &'a ast::Atom) -> Option<&'a a
     let name = atom.predicate.as_str();
     let is_key = |column: usize| match (GraphRelation::named(name), context.predicates.get(name)) {
         (Some(GraphRelation::Node), _) => column == 0 && is_wildcard(&atom.args[2]),
-        (Some(GraphRelation::Attribute), _) => column < 2,
-        (Some(GraphRelation::Edge | GraphRelation::Link), _) => column < 3,
+        (Some(GraphRelation::Attribute | GraphRelation::Belief), _) => column < 2,
+        (Some(GraphRelation::Edge | GraphRelation::Link | GraphRelation::EdgeBelief), _) => column < 3,
         (None, Some(predicate)) => {
             let stored = &context.ir[predicate.stored];
             stored.columns[..stored.key_count()].contains(&predicate.columns[column])

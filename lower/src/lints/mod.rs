@@ -9,6 +9,7 @@ mod data;
 mod nodes;
 mod schema;
 mod singletons;
+mod statistics;
 mod types;
 
 use std::borrow::Cow;
@@ -38,6 +39,9 @@ pub(crate) fn check(
     warnings.extend(bodies.iter().flat_map(singletons::in_body));
     warnings.extend(items.iter().filter_map(|item| singletons::in_belief_rule(item)).flatten());
     warnings.extend(items.iter().filter_map(|item| choices::wildcard_warning(context, item)));
+    if options.lints_statistics {
+        warnings.extend(statistics::warnings(context, &items, models));
+    }
 
     let mut written_nodes = Vec::new();
     if context.reads_graph() {

@@ -67,7 +67,7 @@ pub(super) fn written(items: &[&Item], bodies: &[OwnedBody<'_>]) -> Vec<WrittenN
 
 fn node_of(label: &Text, id: &ast::Term, span: Span) -> Option<WrittenNode> {
     let TermKind::Literal(Literal::String(id)) = &id.kind else { return None };
-    Constant::plain_integer(id).is_none().then(|| WrittenNode { label: label.clone(), id: id.clone(), span })
+    bgl_base::plain_integer(id).is_none().then(|| WrittenNode { label: label.clone(), id: id.clone(), span })
 }
 
 /// The warnings that need no data, because the evidence writes out every node of the graph.

@@ -4,7 +4,7 @@ use bgl_base::{Diagnostic, Lint, Span};
 use bgl_ir::beliefs::{Attribute, Model};
 use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Literal, Premise, TermKind};
 
-use super::bodies::{self, OwnedBody};
+use super::bodies::OwnedBody;
 use crate::clauses::GraphRelation;
 
 /// The column of every `bg:` relation that holds a name of the schema.
@@ -24,9 +24,7 @@ pub(super) fn unknown_names(items: &[&Item], bodies: &[OwnedBody<'_>], models: &
 /// Those of a rule or of a flow's metrics, which can call a `bg:` relation too.
 fn expressions(item: &Item) -> Vec<&ast::Expr> {
     match item {
-        Item::Rule(rule) => {
-            rule.condition.iter().chain(rule.actions.iter().flat_map(bodies::of_action)).collect()
-        }
+        Item::Rule(rule) => rule.expressions().collect(),
         Item::Flow(flow) => (flow.statements.iter())
             .filter_map(|it| {
                 if let ast::StatementKind::Metric(metric) = &it.kind { Some(&metric.value) } else { None }
@@ -71,10 +69,10 @@ impl Schema<'_> {
         let edge_types = self.models.iter().flat_map(|model| &model.edge_types);
         let (what, known): (&str, Vec<&str>) = match relation {
             GraphRelation::Node => ("label", labels.map(|label| label.name.as_str()).collect()),
-            GraphRelation::Attribute => {
+            GraphRelation::Attribute | GraphRelation::Belief => {
                 ("node attribute", labels.flat_map(|it| names(&it.attributes)).collect())
             }
-            GraphRelation::Edge | GraphRelation::Link => {
+            GraphRelation::Edge | GraphRelation::Link | GraphRelation::EdgeBelief => {
                 ("edge type", edge_types.clone().map(|it| it.name.as_str()).collect())
             }
         };
@@ -84,11 +82,15 @@ impl Schema<'_> {
         let message = format!("the schema has no {what} `{name}`, so nothing in the graph matches it");
         let warning = Diagnostic::warning(Lint::NotInSchema, span, message);
         let mut of_edges = edge_types.flat_map(|it| names(&it.attributes));
-        self.warnings.push(if relation == GraphRelation::Attribute && of_edges.any(|other| other == name) {
-            warning.with_hint("that is an attribute of edges, and `bg:attr` has only those of nodes")
-        } else {
-            warning.with_hint(format!("add the {what} to the schema")).with_suggestion(name, known)
-        });
+        self.warnings.push(
+            if matches!(relation, GraphRelation::Attribute | GraphRelation::Belief)
+                && of_edges.any(|other| other == name)
+            {
+                warning.with_hint("that is an attribute of edges, and `bg:attr` has only those of nodes")
+            } else {
+                warning.with_hint(format!("add the {what} to the schema")).with_suggestion(name, known)
+            },
+        );
     }
 }
 

@@ -5,7 +5,7 @@ use bgl_base::{Diagnostic, Lint, Span, is_typo};
 use bgl_lang::ast::{self, CompareOp, ExprKind, Item, Part, Premise, TermKind};
 use hashbrown::HashMap;
 
-use super::bodies::{self, OwnedBody, Owner};
+use super::bodies::{OwnedBody, Owner};
 use crate::clauses::is_built_in;
 
 /// Looking for a typo compares each singleton with every mention, so a generated rule with more goes without.
@@ -63,7 +63,7 @@ pub(super) fn in_belief_rule(item: &Item) -> Option<Vec<Diagnostic>> {
         statement.parts.push(Role::Rows);
         statement.add_chain(chain);
     }
-    let conjuncts = rule.condition.iter().flat_map(|condition| match &condition.kind {
+    let conjuncts = rule.conditions.iter().flat_map(|condition| match &condition.kind {
         ExprKind::And(operands) => &operands[..],
         _ => std::slice::from_ref(condition),
     });
@@ -174,14 +174,11 @@ impl<'a> Statement<'a> {
     }
 
     fn add_action(&mut self, action: &'a ast::Action) {
-        use ast::ActionKind::*;
         match &action.kind {
-            SetExpectation(assignment) | ForceValue(assignment) => self.add_ident(&assignment.variable),
-            ForcePresent(edge) | ForceAbsent(edge) | ForceChoice(edge) => self.add_ident(edge),
-            Observe(observation) => self.add_observed(observation),
-            Let(_) => {}
+            ast::ActionKind::Observe(observation) => self.add_observed(observation),
+            _ => action.targets().into_iter().for_each(|name| self.add_ident(name)),
         }
-        bodies::of_action(action).into_iter().for_each(|expr| self.add_expr(expr));
+        action.expressions().into_iter().for_each(|expr| self.add_expr(expr));
     }
 
     fn warnings(&self) -> Vec<Diagnostic> {

@@ -26,13 +26,20 @@ pub struct ActionAccess {
 
 impl Wakeups {
     /// For the rule of a match relation. A relation `may_change` between rounds, and one that `may_shrink` can
-    /// even lose keys.
+    /// even lose keys. If the pattern itself can, a lost match cannot be found from a change, and there are none.
     pub fn new(
         program: &Program,
         rule: &Rule,
         may_change: impl Fn(RelationId) -> bool,
         may_shrink: impl Fn(RelationId) -> bool,
-    ) -> Self {
+    ) -> Option<Self> {
+        if rule.body.atoms().any(|atom| may_shrink(atom.relation)) {
+            return None;
+        }
+        // A value that never changes may be a column of the match.
+        let lasting = |atom: &Atom| {
+            if may_change(atom.relation) { without_values(program, atom) } else { atom.clone() }
+        };
         let with_premises =
             |premises: Vec<Premise>, ordered| Rule { body: Body { premises, ordered }, ..rule.clone() };
         let mut bodies: Vec<(RelationId, Vec<Atom>)> = Vec::new();
@@ -44,7 +51,7 @@ impl Wakeups {
                     .iter()
                     .flat_map(|body| body.atoms())
                     .filter(|atom| !may_shrink(atom.relation));
-                let pattern = rule.body.atoms().map(|atom| without_values(program, atom));
+                let pattern = rule.body.atoms().map(lasting);
                 let mut atoms: Vec<Atom> = [changed].into_iter().chain(pattern).collect();
                 add_linked(&mut atoms, nested.map(|atom| without_values(program, atom)).collect());
                 let body = (read.relation(), atoms);
@@ -56,10 +63,10 @@ impl Wakeups {
         let as_rule = |atoms: Vec<Atom>| with_premises(atoms.into_iter().map(Premise::Atom).collect(), false);
         let premises =
             [Premise::Atom(rule.head.clone())].into_iter().chain(rule.body.premises.iter().cloned());
-        Wakeups {
+        Some(Wakeups {
             touches: bodies.into_iter().map(|(relation, atoms)| (relation, as_rule(atoms))).collect(),
             recheck: with_premises(premises.collect(), rule.body.ordered),
-        }
+        })
     }
 }
 

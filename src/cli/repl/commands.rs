@@ -150,7 +150,7 @@ impl Repl {
     fn time(&mut self, input: &str) -> Result<ControlFlow<()>, Failure> {
         let start = Instant::now();
         let flow = match Input::of(input) {
-            Input::Add(..) if !input.ends_with(['.', '}', '?']) && !input.starts_with("observe") => {
+            Input::Add(..) if !input.ends_with(['.', '}', '?']) && !bgl_lang::is_observation(input) => {
                 self.ask(input).map(Continue)
             }
             _ => self.execute(input),

@@ -2,7 +2,7 @@
 
 use bgl_base::FileId;
 use bgl_lang::ast::Item;
-use bgl_lang::{Ending, ending, paths};
+use bgl_lang::{Ending, ending, is_observation, paths};
 
 /// One whole input.
 #[derive(Debug, PartialEq)]
@@ -91,7 +91,7 @@ pub fn is_complete(text: &str) -> bool {
         Some(("time", rest)) if paths::is_statement(rest) => paths::is_whole(rest),
         Some(("time", rest)) => {
             is_complete(rest)
-                || !rest.starts_with("observe") && ending(rest) == Ending::Open && !rest.ends_with([',', '-'])
+                || !is_observation(rest) && ending(rest) == Ending::Open && !rest.ends_with([',', '-'])
         }
         Some(_) => true,
         None if trimmed.starts_with('?') => true,
@@ -108,8 +108,7 @@ pub fn is_complete(text: &str) -> bool {
 
 /// In a block, an observation of constants needs no `.`, so it needs none here.
 fn is_whole_observation(text: &str) -> bool {
-    let Some(Ok(observations)) =
-        after_keyword(text, "observe").map(|_| bgl_lang::parse_observations(FileId(0), text))
+    let Some(Ok(observations)) = is_observation(text).then(|| bgl_lang::parse_observations(FileId(0), text))
     else {
         return false;
     };

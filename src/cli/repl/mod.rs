@@ -14,7 +14,7 @@ use rustyline::error::ReadlineError;
 
 use crate::cli::arguments;
 use crate::report::{self, Failure, Warnings};
-use crate::{Cancellation, Program, Session};
+use crate::{Cancellation, Session};
 use input::Pending;
 
 /// The status of a process that Ctrl-C has ended.
@@ -39,7 +39,7 @@ pub fn run(arguments: &arguments::Repl) -> Result<u8, Failure> {
     let options = arguments.options();
     let inputs = arguments.data.inputs()?;
     crate::cli::watchdog::start_for_session(options.clone())?;
-    let mut session = Session::new(&Program::from_files(&arguments.files)?, &options, &inputs)?;
+    let mut session = Session::new(&arguments.data.program(&arguments.files)?, &options, &inputs)?;
     let warnings = arguments.data.warnings;
     warnings.report(&session.take_warnings())?;
     let mut repl =

@@ -15,7 +15,7 @@ use crate::{Options, Reply as Said, Value, assist, output};
 
 impl WorkerState<'_> {
     pub fn check(&self) -> Replied {
-        let options = self.options()?;
+        let options = self.options()?.lint_statistics(true);
         let checked = self.parse()?.and_then(|program| program.check(&options));
         let found = checked.as_ref().map_or_else(|error| error.diagnostics(), Vec::as_slice);
         Ok(Reply::ok(&json!({"ok": checked.is_ok(), "diagnostics": reply::diagnostics(found)})))

@@ -4,6 +4,7 @@ mod dates;
 mod maths;
 mod moments;
 mod parsing;
+mod predictions;
 mod range;
 mod range_summaries;
 mod search_tree;
@@ -18,6 +19,7 @@ pub(crate) fn register(registry: &mut Registry) {
     maths::register(registry);
     moments::register(registry);
     parsing::register(registry);
+    predictions::register(registry);
     range::register(registry);
     range_summaries::register(registry);
     selections::register(registry);

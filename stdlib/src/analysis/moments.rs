@@ -50,10 +50,7 @@ impl<const N: usize> Sums<N> {
     fn scatter(&self, [xy, x, y]: [usize; 3]) -> Result<f64, CallError> {
         let mut whole = ExactSum::default();
         self.sums[xy].parts()?.into_iter().for_each(|part| whole.add_product(self.count as f64, part));
-        let y_parts = self.sums[y].parts()?;
-        for left in self.sums[x].parts()? {
-            y_parts.iter().for_each(|&right| whole.add_product(-left, right));
-        }
+        whole.add_product_of_sums(-1.0, &self.sums[x], &self.sums[y])?;
         whole.total()
     }
 }

@@ -2,6 +2,7 @@
 
 mod aggregates;
 mod arithmetic;
+mod grafial;
 mod summaries;
 mod updates;
 
@@ -12,6 +13,7 @@ use crate::faults::{mismatch, number};
 pub(crate) fn register(registry: &mut Registry) {
     aggregates::register(registry);
     arithmetic::register(registry);
+    grafial::register(registry);
     summaries::register(registry);
     updates::register(registry);
 }

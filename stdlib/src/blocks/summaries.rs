@@ -21,16 +21,24 @@ pub(super) fn register(registry: &mut Registry) {
     });
 }
 
-/// Enters the chance that one independent normal exceeds another, given the mean and variance of each.
-/// `is_certain` decides when neither varies. Null fails every ordering, so its chance is 0.
+/// Enters the chance that one normal exceeds another, given the mean and variance of each, and then any correlation.
+/// `is_certain` decides when their difference does not vary. Null fails every ordering, so its chance is 0.
 fn chance(registry: &mut Registry, name: &str, is_certain: fn(f64) -> bool) {
-    registry.add_function(name, Signature::exactly(4), move |arguments, interner| {
+    registry.add_function(name, Signature::between(4, 5), move |arguments, interner| {
         if arguments.contains(&Value::Null) {
             return Ok(Value::Float(0.0));
         }
         let argument = |place: usize| number(arguments[place], interner);
         let difference = argument(0)? - argument(2)?;
-        let variance = argument(1)? + argument(3)?;
+        let variances = [argument(1)?, argument(3)?];
+        let variance = match arguments.get(4).map_or(Ok(0.0), |_| argument(4))? {
+            0.0 => variances[0] + variances[1],
+            // In this form, it is exactly 0 for two numbers that move as one.
+            rho => {
+                let [first, second] = variances.map(f64::sqrt);
+                (first - second).powi(2) + 2.0 * (1.0 - rho) * first * second
+            }
+        };
         Ok(Value::Float(if variance > 0.0 {
             standard_normal_below(difference / variance.sqrt())
         } else {

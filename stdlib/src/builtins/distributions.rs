@@ -2,7 +2,7 @@
 
 use bgl_eval::{Registry, Value};
 use bgl_infer::Beta;
-use bgl_ir::{Form, Signature};
+use bgl_ir::{Form, Parameters, Signature};
 
 use super::entries::{entries, value_at};
 use crate::ExactSum;
@@ -17,12 +17,24 @@ pub(super) fn register(registry: &mut Registry) {
         summarise(call, 1, Summary::Variance)
     });
     add_function(registry, "fn:quantile", Signature::between(2, 3), |call| {
-        let level = call.number(1)?;
-        if level <= 0.0 || level >= 1.0 {
-            return Err(call.failure(format_args!("needs a level between 0 and 1, not {level}")));
-        }
-        summarise(call, 2, Summary::Quantile(level))
+        summarise(call, 2, Summary::Quantile(level(call)?))
     });
+}
+
+/// The second argument, as the level of a quantile.
+pub(crate) fn level(call: Arguments) -> Outcome<f64> {
+    let level = call.number(1)?;
+    if level <= 0.0 || level >= 1.0 {
+        return Err(call.failure(format_args!("needs a level between 0 and 1, not {level}")));
+    }
+    Ok(level)
+}
+
+/// The family and the parameters of an argument, if it is the distribution of a posterior family.
+pub(crate) fn of_family(call: Arguments, place: usize) -> Option<(&'static Entry, Parameters)> {
+    let parameters =
+        |entry: &Entry| Some(call.as_compound(place, entry.family.form)?.iter().copied().map(size).collect());
+    FAMILIES.iter().find_map(|entry| Some((entry, parameters(entry)?)))
 }
 
 fn positive(call: Arguments, parameter: &str, size: f64) -> Outcome {
@@ -55,7 +67,7 @@ fn dirichlet(call: Arguments) -> Outcome {
 
 /// Sums up the first argument. A Dirichlet is a Beta for each outcome, and gives a map of their summaries unless
 /// the argument at `outcome` picks one.
-fn summarise(call: Arguments, outcome: usize, summary: Summary) -> Outcome {
+pub(crate) fn summarise(call: Arguments, outcome: usize, summary: Summary) -> Outcome {
     let has_outcome = call.values.len() > outcome;
     if let Some(items) = call.as_compound(0, Form::Dirichlet) {
         let total = total(items.iter().skip(1).step_by(2))?;
@@ -71,9 +83,6 @@ fn summarise(call: Arguments, outcome: usize, summary: Summary) -> Outcome {
     if has_outcome {
         return Err(call.mismatch(0, "an outcome only with a Dirichlet distribution"));
     }
-    let of_family = |entry: &Entry| {
-        let &[first, second] = call.as_compound(0, entry.form)? else { return None };
-        Some(Value::Float((entry.summarise)([first, second].map(size), summary)))
-    };
-    FAMILIES.iter().find_map(of_family).ok_or_else(|| call.mismatch(0, "a distribution"))
+    let (entry, parameters) = of_family(call, 0).ok_or_else(|| call.mismatch(0, "a distribution"))?;
+    Ok(Value::Float((entry.summarise)(&parameters, summary)))
 }

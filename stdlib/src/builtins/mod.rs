@@ -3,7 +3,7 @@
 mod arithmetic;
 pub(crate) mod calendar;
 mod comparisons;
-mod distributions;
+pub(crate) mod distributions;
 pub(crate) mod durations;
 mod entries;
 mod intervals;

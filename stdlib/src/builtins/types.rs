@@ -35,6 +35,8 @@ fn type_of(value: Value) -> &'static str {
         Value::Compound(Form::Bytes, _) => "bytes",
         Value::Compound(Form::Beta, _) => "beta",
         Value::Compound(Form::Gaussian, _) => "gaussian",
+        Value::Compound(Form::Gamma, _) => "gamma",
+        Value::Compound(Form::NormalGamma, _) => "normal_gamma",
         Value::Compound(Form::Dirichlet, _) => "dirichlet",
     }
 }

@@ -3,111 +3,116 @@
 use bgl_base::limits::{CONCENTRATION_FLOOR, FORCED, RULED_OUT};
 use bgl_eval::{CallError, Interner, Reducer, Registry, Saved, Value};
 use bgl_infer::Beta;
-use bgl_infer::distributions::beta_quantile;
-use bgl_ir::Formula::{Call, IfTrue, Operand, Parameter, Statistic};
+use bgl_infer::distributions::{beta_cdf, beta_quantile};
+use bgl_infer::pooling::fit_beta;
+use bgl_ir::Formula::{Call, IfTrue, Operand, Parameter, Statistic, Weighted};
 use bgl_ir::{
-    ArgumentRange, Family, FamilyArgument, Form, Parameters, Posterior, Prior, Signature, UncertainType,
+    Family, FamilyArgument, Form, NumberRange, Parameters, Posterior, Prior, Signature, UncertainType,
     intrinsics,
 };
 
 use super::cell_functions::{quantile, summary};
+use super::conjugate::{Seen, totals};
 use super::learners::positive;
-use super::{Conjugate, Summary, numbers, observed};
+use super::{Conjugate, Prediction, Summary, numbers, observed};
 use crate::ExactSum;
-use crate::arguments::{Arguments, Outcome, add_function};
 
 static BERNOULLI: Family = Family {
     name: "BernoulliPosterior",
     tag: "beta",
+    form: Form::Beta,
     attribute_type: UncertainType::Bool,
     arguments: &[
-        FamilyArgument { name: "prior", range: ArgumentRange::Probability, default: 0.5 },
-        FamilyArgument { name: "pseudo_count", range: ArgumentRange::Positive, default: 2.0 },
+        FamilyArgument::new("prior", NumberRange::OpenUnit, 0.5),
+        FamilyArgument::new("pseudo_count", NumberRange::Positive, 2.0).or("weight"),
     ],
     prior,
-    columns: ["Alpha", "Beta"],
+    columns: &["Alpha", "Beta"],
     is_normal: false,
-    reducer: intrinsics::BETA,
+    values: NumberRange::Any,
+    scale: None,
+    shortcut: Some(intrinsics::BETA),
     mean: Call(intrinsics::BETA_MEAN, &[Parameter(0), Parameter(1)]),
     variance: Call(intrinsics::BETA_VARIANCE, &[Parameter(0), Parameter(1)]),
     quantile: Call(intrinsics::BETA_QUANTILE, &[Parameter(0), Parameter(1), Operand]),
     effective_count: Call(intrinsics::BETA_WEIGHT, &[Parameter(0), Parameter(1)]),
-    observed: [
-        Call(intrinsics::ADD, &[Parameter(0), IfTrue(1.0, 0.0)]),
-        Call(intrinsics::ADD, &[Parameter(1), IfTrue(0.0, 1.0)]),
+    observed: &[
+        Call(intrinsics::ADD, &[Parameter(0), Weighted(&IfTrue(1.0, 0.0))]),
+        Call(intrinsics::ADD, &[Parameter(1), Weighted(&IfTrue(0.0, 1.0))]),
     ],
-    forced: [IfTrue(FORCED, RULED_OUT), IfTrue(RULED_OUT, FORCED)],
-    combined: [
+    forced: &[IfTrue(FORCED, RULED_OUT), IfTrue(RULED_OUT, FORCED)],
+    moved: &[],
+    sharpened: &[],
+    combined: &[
         Call(intrinsics::ADD, &[Parameter(0), Statistic(0)]),
         Call(intrinsics::ADD, &[Parameter(1), Statistic(1)]),
     ],
-    mean_of: |[alpha, beta]| Beta { alpha, beta }.mean(),
-    describe: |[alpha, beta], show| {
-        format!("probability {}, Beta({}, {})", show(alpha / (alpha + beta)), show(alpha), show(beta))
+    mean_of: |cell| Beta::from_parameters(cell).mean(),
+    describe: |cell, show| {
+        let mean = Beta::from_parameters(cell).mean();
+        format!("probability {}, Beta({}, {})", show(mean), show(cell[0]), show(cell[1]))
     },
 };
 
 fn prior(arguments: &[f64]) -> Prior {
     let probability = arguments[0];
     let pseudo_count = arguments[1];
-    let parameters =
-        [probability, 1.0 - probability].map(|share| (share * pseudo_count).max(CONCENTRATION_FLOOR));
-    Prior { family: &BERNOULLI, parameters, observation_precision: 1.0, outlier_threshold: None }
+    Prior::new(
+        &BERNOULLI,
+        [probability, 1.0 - probability].map(|share| (share * pseudo_count).max(CONCENTRATION_FLOOR)),
+    )
 }
 
 impl Conjugate for Beta {
     const FAMILY: &'static Family = &BERNOULLI;
-    const FORM: Form = Form::Beta;
     const CONSTRUCTOR: &'static str = "fn:beta";
     const LEARNER: Posterior = Posterior { reducer: "bg:learn_beta", prior: &["Alpha", "Beta"] };
     const OBSERVATION: &'static str = "/true or /false as an observation";
 
-    type Statistics = Outcomes;
+    /// The weights of true and of false.
+    type Sums = [ExactSum; 2];
 
     fn register(registry: &mut Registry) {
-        add_function(registry, Self::CONSTRUCTOR, Signature::exactly(2).learnt_by(Self::LEARNER), construct);
-        registry.add_reducer(BERNOULLI.reducer, Signature::exactly(2), |prior, _| {
-            numbers(prior).map(Beta::from_parameters).map(BetaUpdate)
+        registry.add_reducer(intrinsics::BETA, Signature::exactly(2), |prior, _| {
+            numbers(prior).map(|[alpha, beta]| BetaUpdate(Beta { alpha, beta }))
         });
         summary(registry, intrinsics::BETA_MEAN, |[alpha, beta]| Beta { alpha, beta }.mean());
         summary(registry, intrinsics::BETA_VARIANCE, |[alpha, beta]| Beta { alpha, beta }.variance());
         summary(registry, intrinsics::BETA_WEIGHT, |[alpha, beta]| alpha + beta);
-        quantile(registry, intrinsics::BETA_QUANTILE, |[alpha, beta], level| {
-            beta_quantile(Beta { alpha, beta }, level)
-        });
+        quantile::<Self>(registry, intrinsics::BETA_QUANTILE);
     }
 
-    fn from_parameters([alpha, beta]: Parameters) -> Self {
-        Beta { alpha, beta }
+    fn from_parameters(parameters: &[f64]) -> Self {
+        Beta { alpha: parameters[0], beta: parameters[1] }
     }
 
     fn parameters(self) -> Parameters {
-        [self.alpha, self.beta]
+        [self.alpha, self.beta].into()
     }
 
-    fn learner_prior(numbers: &[f64]) -> Result<(Self, f64), CallError> {
-        let prior = Beta { alpha: numbers[0], beta: numbers[1] };
-        if (prior.alpha + prior.beta).is_infinite() {
-            return Err(CallError::new("the prior of `fn:beta` is too large to add up"));
-        }
-        Ok((prior, 1.0))
+    fn check(self) -> Result<(), CallError> {
+        positive(Self::CONSTRUCTOR, "alpha", self.alpha)?;
+        positive(Self::CONSTRUCTOR, "beta", self.beta)?;
+        // Every summary divides by their sum, so that must be finite.
+        ExactSum::from_iter([self.alpha, self.beta]).total().map(drop)
     }
 
-    fn observe(outcomes: &mut Outcomes, value: Value, _: f64, interner: &Interner) -> Option<()> {
-        observed::truth(value, interner).ok().map(|outcome| outcomes.count(outcome))
+    fn weight(self) -> f64 {
+        self.alpha + self.beta
     }
 
-    fn merge(state: &mut Outcomes, other: Outcomes) {
-        state.yes = state.yes.saturating_add(other.yes);
-        state.no = state.no.saturating_add(other.no);
-        state.forced = state.forced.or(other.forced);
+    #[inline]
+    fn observe(sums: &mut Self::Sums, seen: Seen) -> Result<(), CallError> {
+        sums[usize::from(seen.value == 0.0)].add(seen.weight);
+        Ok(())
     }
 
-    fn update(self, outcomes: &mut Outcomes) -> Result<Self, CallError> {
-        if outcomes.yes.max(outcomes.no) == u32::MAX {
-            return Err(CallError::new("there are too many observations to count"));
-        }
-        Ok(Beta { alpha: self.alpha + f64::from(outcomes.yes), beta: self.beta + f64::from(outcomes.no) })
+    fn update(self, sums: &mut Self::Sums) -> Result<Self, CallError> {
+        Ok(Self::from_parameters(&totals(sums, [self.alpha, self.beta])?))
+    }
+
+    fn fit(self, cells: &[(Self, f64)]) -> Self {
+        fit_beta(self, cells)
     }
 
     fn summarise(self, summary: Summary) -> f64 {
@@ -115,19 +120,14 @@ impl Conjugate for Beta {
             Summary::Mean => self.mean(),
             Summary::Variance => self.variance(),
             Summary::Quantile(level) => beta_quantile(self, level),
+            Summary::Cdf(x) => beta_cdf(self, x),
         }
     }
-}
 
-/// `fn:beta(Alpha, Beta)`
-fn construct(call: Arguments) -> Outcome {
-    let weights =
-        [positive(call.name, "alpha", call.number(0)?)?, positive(call.name, "beta", call.number(1)?)?];
-    // Every summary divides by their sum, so that must be finite.
-    let mut total = ExactSum::default();
-    weights.into_iter().for_each(|weight| total.add(weight));
-    total.total()?;
-    Ok(call.interner.compound(Form::Beta, weights.map(Value::Float)))
+    fn predict(self, prediction: Prediction, _: f64) -> Option<f64> {
+        let Prediction::LogDensity(outcome) = prediction else { return None };
+        Some((if outcome == 0.0 { self.beta } else { self.alpha } / self.weight()).ln())
+    }
 }
 
 /// `bg:beta(Outcome, Forced)` updates this prior to `(Alpha, Beta)`. A null outcome only makes the cell exist.
@@ -136,7 +136,7 @@ pub(super) struct BetaUpdate(pub Beta);
 
 /// Small, because a graph has one for each edge while it is built.
 #[derive(Default)]
-pub(crate) struct Outcomes {
+pub(super) struct Outcomes {
     yes: u32,
     no: u32,
     forced: Option<bool>,
@@ -168,7 +168,9 @@ impl Reducer for BetaUpdate {
     }
 
     fn merge(&self, state: &mut Outcomes, other: Outcomes, _: &Interner) {
-        Beta::merge(state, other);
+        state.yes = state.yes.saturating_add(other.yes);
+        state.no = state.no.saturating_add(other.no);
+        state.forced = state.forced.or(other.forced);
     }
 
     fn save(&self, Outcomes { yes, no, forced }: Outcomes) -> Option<Vec<Value>> {
@@ -185,8 +187,12 @@ impl Reducer for BetaUpdate {
         }
     }
 
-    fn finish(&self, mut state: Outcomes, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {
-        let updated = self.0.update(&mut state)?;
+    fn finish(&self, state: Outcomes, outputs: &mut Vec<Value>, _: &Interner) -> Result<(), CallError> {
+        if state.yes.max(state.no) == u32::MAX {
+            return Err(CallError::new("there are too many observations to count"));
+        }
+        let updated =
+            Beta { alpha: self.0.alpha + f64::from(state.yes), beta: self.0.beta + f64::from(state.no) };
         let posterior = state.forced.map_or(updated, Beta::forced);
         outputs.extend([posterior.alpha, posterior.beta].map(Value::Float));
         Ok(())

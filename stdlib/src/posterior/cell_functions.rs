@@ -3,8 +3,9 @@
 //! The parameters of a cell that is not there are null, and so is any summary of them.
 
 use bgl_eval::{CallError, Registry, Value};
-use bgl_ir::Signature;
+use bgl_ir::{Parameters, Signature};
 
+use super::{Conjugate, Summary};
 use crate::faults::number;
 
 #[inline]
@@ -27,13 +28,17 @@ pub(crate) fn summary<const N: usize>(
     });
 }
 
-/// Enters a function of two parameters and a level.
-pub(super) fn quantile(registry: &mut Registry, name: &str, function: fn([f64; 2], f64) -> f64) {
-    registry.add_function(name, Signature::exactly(3), move |arguments, interner| {
-        let level = number(arguments[2], interner)?;
+/// Enters the function from the parameters of a cell and a level to its quantile.
+pub(super) fn quantile<F: Conjugate>(registry: &mut Registry, name: &str) {
+    let width = F::FAMILY.columns.len();
+    registry.add_function(name, Signature::exactly(width + 1), move |arguments, interner| {
+        let level = number(arguments[width], interner)?;
         if level <= 0.0 || level >= 1.0 {
             return Err(CallError::new(format!("`quantile` needs a level between 0 and 1, not {level}")));
         }
-        Ok(parameters(arguments).map_or(Value::Null, |parameters| Value::Float(function(parameters, level))))
+        let cell: Option<Parameters> = arguments[..width].iter().map(|it| it.as_f64()).collect();
+        Ok(cell.map_or(Value::Null, |cell| {
+            Value::Float(F::from_parameters(&cell).summarise(Summary::Quantile(level)))
+        }))
     });
 }

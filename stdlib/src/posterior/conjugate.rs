@@ -1,48 +1,65 @@
 //! What the posterior families have in common, and the functions that are the same for all of them.
 
-use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_ir::{Family, Form, Parameters, Posterior, Signature};
+use bgl_eval::{CallError, Registry, Value};
+use bgl_ir::{Family, Parameters, Posterior, Signature};
 
-use super::learners::prior;
-use crate::faults::wrong_type;
+use super::reducers::{Fitter, Learner, Statistics};
+use crate::ExactSum;
+use crate::arguments::{Arguments, Outcome, add_function};
 
 /// A distribution that observations update to another of its own family.
 ///
-/// Observations are gathered into sufficient statistics, and the prior comes in only at the end. So neither the order
-/// of the observations nor the number of threads can show.
+/// Observations are gathered into exact sums, and the prior comes in only at the end. So neither the order of the
+/// observations nor the number of threads can show.
 pub(crate) trait Conjugate: Copy + Send + Sync + 'static {
     /// What lowering needs to know of it.
     const FAMILY: &'static Family;
-    /// Its form as a value in clauses, and the function that makes such a value.
-    const FORM: Form;
+    /// The function that makes it as a value in clauses.
     const CONSTRUCTOR: &'static str;
     /// How a `merge` that names the constructor learns it.
     const LEARNER: Posterior;
     /// What an observation must be, for messages.
     const OBSERVATION: &'static str;
 
-    type Statistics: Default + Send + Sync + 'static;
+    /// An array of sums, which are its sufficient statistics.
+    type Sums: Default + AsMut<[ExactSum]> + IntoIterator<Item = ExactSum> + Send + Sync + 'static;
 
-    /// Enters the constructor, and the reducer and the functions that [`FAMILY`](Self::FAMILY) names.
+    /// Enters the functions and the reducer that [`FAMILY`](Self::FAMILY) names.
     fn register(registry: &mut Registry);
 
-    fn from_parameters(parameters: Parameters) -> Self;
-    fn parameters(self) -> Parameters;
-    /// The prior of a `merge`, and the precision of each observation, from the numbers that the learner names.
-    fn learner_prior(numbers: &[f64]) -> Result<(Self, f64), CallError>;
+    /// The one with the first few of these numbers as its parameters.
+    fn from_parameters(parameters: &[f64]) -> Self;
 
-    /// Adds one observation. Gives none if the value is of the wrong type.
-    fn observe(
-        statistics: &mut Self::Statistics,
-        value: Value,
-        precision: f64,
-        interner: &Interner,
-    ) -> Option<()>;
-    fn merge(statistics: &mut Self::Statistics, other: Self::Statistics);
+    fn parameters(self) -> Parameters;
+
+    /// Fails unless it is a proper distribution.
+    fn check(self) -> Result<(), CallError>;
+
+    /// How much has been observed, if it was made of a prior of zeros.
+    fn weight(self) -> f64;
+
+    /// Adds one observation, whose numbers are in their ranges.
+    fn observe(sums: &mut Self::Sums, seen: Seen) -> Result<(), CallError>;
+
     /// The posterior, if this is the prior.
-    fn update(self, statistics: &mut Self::Statistics) -> Result<Self, CallError>;
+    fn update(self, sums: &mut Self::Sums) -> Result<Self, CallError>;
+
+    /// The prior that fits the statistics of some cells best, each of which comes with its number of copies.
+    fn fit(self, cells: &[(Self, f64)]) -> Self;
 
     fn summarise(self, summary: Summary) -> f64;
+
+    /// Says something of the next observation, which has that scale. Gives none if the question does not suit it.
+    fn predict(self, prediction: Prediction, scale: f64) -> Option<f64>;
+}
+
+/// One observation. True is 1 and false is 0.
+#[derive(Clone, Copy)]
+pub(crate) struct Seen {
+    pub value: f64,
+    /// Its precision or its exposure.
+    pub scale: f64,
+    pub weight: f64,
 }
 
 /// A number that says something about a distribution.
@@ -52,75 +69,76 @@ pub(crate) enum Summary {
     Variance,
     /// The quantile at a level strictly between 0 and 1.
     Quantile(f64),
+    /// The chance of being at most this.
+    Cdf(f64),
+}
+
+/// A number that says something about the next observation.
+#[derive(Clone, Copy)]
+pub(crate) enum Prediction {
+    /// The logarithm of its density or its probability at this value.
+    LogDensity(f64),
+    Cdf(f64),
+    Quantile(f64),
 }
 
 /// A [`Conjugate`] type, in a form that a table can hold.
 pub(crate) struct Entry {
+    pub family: &'static Family,
     pub register: fn(&mut Registry),
-    pub form: Form,
-    pub summarise: fn(Parameters, Summary) -> f64,
+    pub summarise: fn(&[f64], Summary) -> f64,
+    pub predict: fn(&[f64], Prediction, f64) -> Option<f64>,
 }
 
 impl Entry {
     pub const fn of<F: Conjugate>() -> Self {
         Entry {
+            family: F::FAMILY,
             register: register::<F>,
-            form: F::FORM,
             summarise: |parameters, summary| F::from_parameters(parameters).summarise(summary),
+            predict: |parameters, prediction, scale| {
+                F::from_parameters(parameters).predict(prediction, scale)
+            },
         }
     }
 }
 
 fn register<F: Conjugate>(registry: &mut Registry) {
-    registry.add_family(F::FAMILY);
+    let family = F::FAMILY;
+    let cell = Signature::exactly(family.columns.len());
+    registry.add_family(family);
+    add_function(registry, F::CONSTRUCTOR, cell.clone().learnt_by(F::LEARNER), construct::<F>);
+    registry.add_function(&family.value_function(), cell.clone().total(), |cell, interner| {
+        let is_there = !cell.contains(&Value::Null);
+        Ok(if is_there { interner.compound(F::FAMILY.form, cell.iter().copied()) } else { Value::Null })
+    });
     registry.add_reducer(F::LEARNER.reducer, Signature::exactly(1), Learner::<F>::new);
+    registry
+        .add_reducer(&family.statistics_reducer(), Signature::exactly(3), |_, _| Ok(Statistics::<F>::new()));
+    registry.add_reducer(&family.fitting_reducer(), cell, |prior, _| Ok(Fitter::<F>::new(prior)));
     F::register(registry);
 }
 
-/// The reducer behind a `merge` that names a family. Each derivation is one observation, and null is none.
-pub(super) struct Learner<F> {
-    prior: F,
-    observation_precision: f64,
+fn construct<F: Conjugate>(call: Arguments) -> Outcome {
+    let parameters: Parameters =
+        (0..call.values.len()).map(|place| call.number(place)).collect::<Outcome<_>>()?;
+    F::from_parameters(&parameters).check()?;
+    Ok(call.interner.compound(F::FAMILY.form, parameters.iter().copied().map(Value::Float)))
 }
 
-impl<F: Conjugate> Learner<F> {
-    pub fn new(parameters: &[Value], interner: &Interner) -> Result<Self, CallError> {
-        let numbers = prior(F::CONSTRUCTOR, F::LEARNER, parameters, interner)?;
-        let (prior, observation_precision) = F::learner_prior(&numbers)?;
-        Ok(Learner { prior, observation_precision })
+/// Adds a prior's share to each sum, and rounds the results.
+pub(super) fn totals<const N: usize>(
+    sums: &mut [ExactSum; N],
+    prior: [f64; N],
+) -> Result<[f64; N], CallError> {
+    let mut totals = prior;
+    for (sum, total) in sums.iter_mut().zip(&mut totals) {
+        sum.add(*total);
+        *total = sum.total().map_err(too_large)?;
     }
+    Ok(totals)
 }
 
-impl<F: Conjugate> Reducer for Learner<F> {
-    type State = F::Statistics;
-
-    fn add(
-        &self,
-        statistics: &mut F::Statistics,
-        inputs: &[Value],
-        interner: &Interner,
-    ) -> Result<(), CallError> {
-        if inputs[0] == Value::Null {
-            return Ok(());
-        }
-        let observed = F::observe(statistics, inputs[0], self.observation_precision, interner);
-        observed.ok_or_else(|| wrong_type(F::CONSTRUCTOR, F::OBSERVATION, inputs[0], interner))
-    }
-
-    fn merge(&self, statistics: &mut F::Statistics, other: F::Statistics, _: &Interner) {
-        F::merge(statistics, other);
-    }
-
-    fn finish(
-        &self,
-        mut statistics: F::Statistics,
-        outputs: &mut Vec<Value>,
-        interner: &Interner,
-    ) -> Result<(), CallError> {
-        let parameters = self.prior.update(&mut statistics)?.parameters();
-        // A weighted mean can pass the largest float only by rounding.
-        let parameters = parameters.map(|parameter| Value::Float(parameter.clamp(f64::MIN, f64::MAX)));
-        outputs.push(interner.compound(F::FORM, parameters));
-        Ok(())
-    }
+pub(super) fn too_large(_: CallError) -> CallError {
+    CallError::new("the observations are too large to add up")
 }

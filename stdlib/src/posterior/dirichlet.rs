@@ -20,10 +20,12 @@ pub(super) fn register(registry: &mut Registry) {
         let share = (unchosen_in_group - unchosen) / (count - 1.0).max(1.0);
         Ok(Value::Float(prior + (chosen + share)))
     });
-    registry.add_function(intrinsics::CATEGORY, Signature::exactly(2), |arguments, interner| {
-        let [index] = numbers(&arguments[1..])?;
-        Ok(interner.items(interner.id(arguments[0])).get(index as usize).copied().unwrap_or(Value::Null))
-    });
+    for name in [intrinsics::CATEGORY, intrinsics::ITEM] {
+        registry.add_function(name, Signature::exactly(2), |arguments, interner| {
+            let [index] = numbers(&arguments[1..])?;
+            Ok(interner.items(interner.id(arguments[0])).get(index as usize).copied().unwrap_or(Value::Null))
+        });
+    }
 }
 
 /// `bg:group(Neighbour, Unchosen, Forced, Place)` takes each mentioned edge of a group once, checks the group
@@ -39,8 +41,8 @@ pub(super) enum Categories {
     Mentioned,
     /// They are the mentioned neighbours, and the prior has this many entries. With an integer parameter.
     Counted(usize),
-    /// They have these ids. With a list parameter.
-    Declared { ids: Value, known: HashSet<Value> },
+    /// They have these ids. With a list parameter, and then `true` if they are only those that are mentioned.
+    Declared { ids: Value, known: HashSet<Value>, has_only_mentioned: bool },
 }
 
 #[derive(Default)]
@@ -61,8 +63,9 @@ impl Categories {
     pub fn from_parameters(parameters: &[Value], interner: &Interner) -> Self {
         match *parameters {
             [Value::Int(count)] => Categories::Counted(count as usize),
-            [ids @ Value::List(list)] => {
-                Categories::Declared { ids, known: interner.items(list).iter().copied().collect() }
+            [ids @ Value::List(list), ref rest @ ..] => {
+                let known = interner.items(list).iter().copied().collect();
+                Categories::Declared { ids, known, has_only_mentioned: rest == [Value::Bool(true)] }
             }
             _ => Categories::Mentioned,
         }
@@ -75,7 +78,7 @@ impl Categories {
         interner: &Interner,
     ) -> Result<Option<Vec<Value>>, CallError> {
         match self {
-            Categories::Mentioned => Ok(None),
+            Categories::Mentioned | Categories::Declared { has_only_mentioned: true, .. } => Ok(None),
             Categories::Counted(count) => in_node_order(neighbours, *count, interner).map(Some),
             Categories::Declared { ids, .. } => {
                 let label = shared_label(neighbours, interner)?;
@@ -86,7 +89,7 @@ impl Categories {
     }
 
     fn admit(&self, neighbour: Value, interner: &Interner) -> Result<(), CallError> {
-        let Categories::Declared { ids, known } = self else { return Ok(()) };
+        let Categories::Declared { ids, known, .. } = self else { return Ok(()) };
         let id = interner.node_parts(interner.id(neighbour)).1;
         if known.contains(&id) {
             return Ok(());

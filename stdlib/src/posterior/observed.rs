@@ -2,11 +2,15 @@
 
 use bgl_base::limits::PRECISION_FLOOR;
 use bgl_eval::{CallError, Interner, Registry, Value};
-use bgl_ir::{Signature, intrinsics, whole_number};
+use bgl_ir::{NumberRange, Signature, intrinsics, whole_number};
 
 pub(super) fn register(registry: &mut Registry) {
     registry.add_function(intrinsics::NODE_AMONG, Signature::exactly(2), |arguments, interner| {
         node_among(arguments[0], arguments[1], interner)
+    });
+    registry.add_function(intrinsics::CHECKED, Signature::exactly(3), |arguments, interner| {
+        let range = NumberRange::ALL[arguments[1].as_f64().unwrap_or_default() as usize];
+        within(arguments[0], range, interner.text(interner.id(arguments[2])), interner).map(Value::Float)
     });
 }
 
@@ -48,6 +52,23 @@ pub(crate) fn string(value: Value, interner: &Interner) -> Result<Value, CallErr
         Value::Float(_) => Err(error()
             .with_hint("to read a file's column as text, give it `/string` in the `bound` of its `Decl`")),
         _ => Err(error()),
+    }
+}
+
+/// A number that messages call `what`, if it is in `range`.
+#[inline]
+pub(crate) fn within(
+    value: Value,
+    range: NumberRange,
+    what: &str,
+    interner: &Interner,
+) -> Result<f64, CallError> {
+    match value.as_f64() {
+        Some(number) if range.contains(number) => Ok(number),
+        number => {
+            let demand = number.map_or(NumberRange::Any, |_| range).demand();
+            Err(CallError::new(format!("{what} must be {demand}, but is {}", interner.show(value))))
+        }
     }
 }
 

@@ -12,11 +12,11 @@ use proptest::test_runner::RngSeed;
 use super::agreed::Agreed;
 use super::beta::BetaUpdate;
 use super::choices::Choices;
-use super::conjugate::Learner;
 use super::dirichlet::{Categories, Group};
 use super::gaussian::GaussianUpdate;
 use super::learners::DirichletLearner;
 use super::outliers::Outliers;
+use super::reducers::Learner;
 
 const STANDARD: GaussianUpdate = GaussianUpdate(Gaussian { mean: 0.0, precision: 1.0 });
 

@@ -92,8 +92,8 @@ fn any_arguments_give_a_value_or_an_error() {
         let count = (*signature.arity.start()).max(2).min(*signature.arity.end());
         for first in VALUES {
             for second in VALUES {
-                // A third argument repeats the first, which keeps the number of runs down.
-                let call = format!("{name}({})", [*first, second, first][..count].join(", "));
+                // Further arguments repeat these, which keeps the number of runs down.
+                let call = format!("{name}({})", [*first, second, first, second][..count].join(", "));
                 let failure = evaluate(&call).err();
                 assert!(!signature.total || failure.is_none(), "{call}: {failure:?}");
                 if count < 2 || failure.is_some_and(|message| message.contains("as argument 1")) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bgl_base::Interrupt;
 use bgl_cluster::{Changes, Role, contents};
 use bgl_eval::{Database, RunError, Value};
-use bgl_flow::{self as flow, Flagged, Graph, add_warnings};
+use bgl_flow::{self as flow, Flagged, Graph, InferenceReport, add_warnings};
 
 use super::Results;
 use crate::dataflow::DataflowProgram;
@@ -62,11 +62,21 @@ pub(super) fn of(
                     flows.graphs.insert(name.clone(), Graph::new(*model, slots.drain(..).collect()));
                 }
             }
-            Role::Warnings => add_warnings(&*relation()?, interner, &mut flows.warnings),
+            &Role::Fits(evidence, slot) => _ = flows.fitted.insert((evidence, slot), relation()?),
+            Role::Inference(flow, graph, number) => {
+                let report = InferenceReport {
+                    flow: flow.clone(),
+                    graph: graph.clone(),
+                    number: *number,
+                    figures: value(),
+                };
+                flows.inferences.push(report);
+            }
+            &Role::Warnings(lint) => add_warnings(lint, &*relation()?, interner, &mut flows.warnings),
         }
     }
     let mut outcome = build.outcome(answers, store);
     outcome.warnings = build.sources.locate_all(std::mem::take(&mut flows.warnings));
-    outcome.add_flows(flows, &build.compiled.models, None);
+    outcome.add_flows(flows, &build.compiled, None);
     Ok(outcome)
 }

@@ -61,13 +61,13 @@ impl Changes {
                 }
                 Role::Metric(name) => changes.metrics.extend(metric(name)),
                 Role::ExportedMetric(name) => changes.exported_metrics.extend(metric(name)),
-                Role::Warnings => of_evidence.extend(added()),
-                Role::Slot(..) => {}
+                &Role::Warnings(lint) => of_evidence.extend(added().map(|row| (lint, row))),
+                Role::Slot(..) | Role::Fits(..) | Role::Inference(..) => {}
             }
         }
-        of_evidence.sort_by(|one, other| interner.order_rows(one, other));
+        of_evidence.sort_by(|one, other| interner.order_rows(&one.1, &other.1));
         of_evidence.dedup();
-        let of_evidence = of_evidence.iter().filter_map(|row| warning_of(row, &interner));
+        let of_evidence = of_evidence.iter().filter_map(|(lint, row)| warning_of(*lint, row, &interner));
         changes.warnings.extend(dataflow_program.build.sources.locate_all(of_evidence.collect()));
         changes
     }

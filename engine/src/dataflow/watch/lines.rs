@@ -11,8 +11,8 @@ use super::observations;
 use crate::Error;
 use crate::dataflow::DataflowProgram;
 use crate::diagnostic::Excerpt;
-use crate::session::is_observation;
 use crate::source::Sources;
+use bgl_lang::is_observation;
 
 #[derive(Clone, Debug)]
 pub(super) struct Line {

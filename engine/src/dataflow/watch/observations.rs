@@ -14,7 +14,7 @@ use super::batch::{Batch, Edit, Request};
 use super::ledger::Ledger;
 use super::lines::Statements;
 use crate::dataflow::DataflowProgram;
-use crate::evidence::Form;
+use crate::evidence::{Described, Form};
 use crate::run::{ActiveGraph, Build, EVIDENCE_TEXT, Forms};
 use crate::{Error, Program};
 
@@ -58,15 +58,21 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
             .ok_or_else(|| Diagnostic::error(node.id.span, "a node's id is a string or an integer"))
     };
     let mut row = nodes.iter().map(id).collect::<Result<Vec<_>, _>>()?;
-    if let Outcome::Value(seen) = &written.outcome {
-        for expr in [&seen.value].into_iter().chain(seen.precision.as_deref()) {
-            row.push(plain(constant(expr)?));
+    let mut seen = match &written.outcome {
+        Outcome::Mode(mode) => Described::mode(mode.to_string()),
+        Outcome::Value(seen) => {
+            Described::value(seen.attribute.to_string(), plain(constant(&seen.value)?), seen.forced)
         }
+        Outcome::Mention => return Err(unfit(written.span)),
+    };
+    for ast::Binding { name, value } in &written.options {
+        let misfit = || Diagnostic::error(name.span, format!("an observation cannot take this `{name}`"));
+        *seen.option(name.as_str()).filter(|option| option.is_none()).ok_or_else(misfit)? =
+            Some(plain(constant(value)?));
     }
-    Ok((
-        Form::written(edge_type, nodes.iter().map(|node| node.label.to_string()).collect(), &written.outcome),
-        row,
-    ))
+    let (form, values) = seen.into_form(edge_type, nodes.iter().map(|node| node.label.to_string()).collect());
+    row.extend(values);
+    Ok((form, row))
 }
 
 /// Moves the statements that have only constants from the program's blocks to a ledger.

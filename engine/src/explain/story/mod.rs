@@ -1,5 +1,6 @@
 //! How one belief of the active graph came to be.
 
+mod prior;
 mod recorder;
 mod subject;
 
@@ -80,11 +81,9 @@ impl Writer<'_> {
         let now = subject.belief_in(graph, &self.prover.interner);
         let claim = format!("{}: {}", subject.text, now.as_deref().unwrap_or(MISSING));
         self.prover.add(Step::new(claim, Reason::Belief, None));
-        let mut below = vec![self.prover.add(Step::new(
-            format!("prior: {}", subject.prior),
-            Reason::Prior,
-            sources.line(subject.span),
-        ))];
+        let (prior, span) = prior::describe(subject, graph, self.build, &self.prover.interner);
+        let mut below =
+            vec![self.prover.add(Step::new(format!("prior: {prior}"), Reason::Prior, sources.line(span)))];
         for Event { cause, belief } in events {
             let said = |what: String| format!("{what}: {}", belief.as_deref().unwrap_or(MISSING));
             let step = match cause {
@@ -131,7 +130,7 @@ impl Writer<'_> {
             key.iter().zip(each.row()).all(|(wanted, found)| wanted.is_none_or(|wanted| wanted == *found))
         });
         let place = |each: &Candidate| {
-            if let Value::Int(place) = each.row()[width + 3] { Place(place) } else { Place::NOWHERE }
+            if let Value::Int(place) = each.row()[width + 4] { Place(place) } else { Place::NOWHERE }
         };
         all.sort_by_key(place);
         let omitted = all.len().saturating_sub(MOST_EVENTS);
@@ -140,7 +139,7 @@ impl Writer<'_> {
             let interner = &self.prover.interner;
             let claim = self.subject.observation(
                 &seen[..width],
-                [0, 1, 2].map(|column| seen[width + column]),
+                [0, 1, 2, 3, 5].map(|column| seen[width + column]),
                 interner,
             );
             let at = place(each).span().and_then(|span| self.build.sources.line(span));

@@ -118,6 +118,12 @@ impl Host for StoryRecorder<'_> {
                 story_of(graph),
                 change("`prune_edges`".to_owned(), self.build.compiled.ir[*pruned].span, Vec::new()),
             ),
+            Step::Infer { inference, graph } => {
+                (graph, story_of(graph), change("`infer_beliefs`".to_owned(), inference.span, Vec::new()))
+            }
+            Step::Select { selection, graph } => {
+                (graph, story_of(&Graph::chosen(selection, *graph, graphs)), None)
+            }
             Step::Transform { call, graph } => {
                 (graph, story_of(graph), change(format!("`{}`", call.name), call.span, Vec::new()))
             }

@@ -1,10 +1,10 @@
 //! The cell that a story is about, and its contents in words.
 
-use bgl_base::{Diagnostic, Span};
+use bgl_base::Diagnostic;
 use bgl_eval::{Interner, Value};
 use bgl_flow::Graph;
-use bgl_ir::beliefs::{Competition, EdgeKind, End, GroupPrior, Model};
-use bgl_ir::{Constant, Family, Prior, RelationId};
+use bgl_ir::beliefs::{Competition, EdgeKind, End, Model};
+use bgl_ir::{Constant, Family, RelationId};
 use bgl_lang::ast::{self, ExprKind, Literal, NodeLiteral, NodeRef};
 
 use crate::run::Build;
@@ -13,19 +13,17 @@ pub(super) struct Subject {
     pub model: usize,
     pub slot: RelationId,
     pub key: Vec<Value>,
-    /// As the user would write it, and where its prior is declared.
+    /// As the user would write it.
     pub text: String,
-    pub span: Span,
-    pub prior: String,
     contents: Contents,
     /// The place of its slot among those of a graph.
-    place: usize,
+    pub place: usize,
 }
 
 #[derive(Clone, Copy)]
 enum Contents {
     Posterior(&'static Family),
-    Edge,
+    Edge(&'static Family),
     /// With the key column that its group shares, and the place of the slot of totals.
     Competing {
         shared: usize,
@@ -64,33 +62,24 @@ impl Subject {
                 return Err(Diagnostic::error(written.span(), "this names no belief").with_hint(hint));
             }
         };
-        let (slot, contents, prior) = match found {
+        let (slot, contents) = match found {
             Ok(attribute) => {
                 text += &format!(".{}", attribute.name);
-                let (contents, prior) = match attribute.kind.prior() {
-                    Some(Prior { family, parameters, .. }) => {
-                        (Contents::Posterior(family), (family.describe)(parameters, short))
-                    }
-                    None => (Contents::Plain, "null".to_owned()),
-                };
-                (attribute.cells, contents, prior)
+                (
+                    attribute.cells,
+                    attribute.kind.prior().map_or(Contents::Plain, |prior| Contents::Posterior(prior.family)),
+                )
             }
             Err(edge_type) => match &edge_type.kind {
-                &EdgeKind::Independent { alpha, beta } => {
-                    (edge_type.edges, Contents::Edge, beta_text(alpha, beta))
-                }
-                EdgeKind::Competing(Competition { grouped_by, totals, prior, .. }) => {
-                    let contents = Contents::Competing {
-                        shared: usize::from(*grouped_by == End::Destination),
-                        totals: place_of(*totals),
-                    };
-                    (edge_type.edges, contents, group_prior(prior))
+                EdgeKind::Independent(prior) => (edge_type.edges, Contents::Edge(prior.family)),
+                EdgeKind::Competing(Competition { grouped_by, totals, .. }) => {
+                    let shared = usize::from(*grouped_by == End::Destination);
+                    (edge_type.edges, Contents::Competing { shared, totals: place_of(*totals) })
                 }
             },
         };
         let key = nodes.iter().map(|node| interner.constant(node)).collect();
-        let span = build.compiled.ir[slot].span;
-        Ok(Subject { model: number, slot, key, text, span, prior, contents, place: place_of(slot) })
+        Ok(Subject { model: number, slot, key, text, contents, place: place_of(slot) })
     }
 
     /// The cells that bear on it: its own, and those of its rivals.
@@ -116,8 +105,9 @@ impl Subject {
 
     pub fn belief(&self, cell: &[Value], interner: &Interner) -> String {
         match (self.contents, &cell.iter().filter_map(|value| value.as_f64()).collect::<Vec<_>>()[..]) {
-            (Contents::Posterior(family), &[first, second]) => (family.describe)([first, second], short),
-            (Contents::Edge, &[alpha, beta]) => beta_text(alpha, beta),
+            (Contents::Posterior(family) | Contents::Edge(family), parameters) => {
+                (family.describe)(parameters, short)
+            }
             (Contents::Competing { .. }, &[alpha]) => format!("concentration {}", short(alpha)),
             (Contents::Competing { .. }, &[alpha, total]) => {
                 format!(
@@ -140,22 +130,28 @@ impl Subject {
     pub fn observation(
         &self,
         key: &[Value],
-        [value, precision, forced]: [Value; 3],
+        [value, scale, weight, forced, partner]: [Value; 5],
         interner: &Interner,
     ) -> String {
-        let seen = match (self.contents, precision.as_f64()) {
-            (Contents::Edge, _) => (if value == Value::Bool(true) { "present" } else { "absent" }).to_owned(),
-            (Contents::Competing { .. }, _) => word(value, interner).trim_start_matches('/').to_owned(),
-            (_, Some(precision)) if forced != Value::Bool(true) => {
-                format!("{}, with precision {}", word(value, interner), short(precision))
-            }
+        let is_forced = forced == Value::Bool(true);
+        let mut seen = match self.contents {
+            Contents::Edge(_) => (if value == Value::Bool(true) { "present" } else { "absent" }).to_owned(),
+            Contents::Competing { .. } => word(value, interner).trim_start_matches('/').to_owned(),
             _ => word(value, interner),
         };
-        format!(
-            "{}{} {seen}",
-            self.rival(key, interner),
-            if forced == Value::Bool(true) { "forced to be" } else { "observed" }
-        )
+        let option = if let Contents::Posterior(family) = self.contents { family.scale } else { None };
+        let scale = option.zip(scale.as_f64()).map(|(option, size)| (option.option(), size));
+        let weight = weight.as_f64().filter(|&weight| weight != 1.0).map(|weight| ("weight", weight));
+        for ((name, size), link) in
+            scale.into_iter().chain(weight).filter(|_| !is_forced).zip([", with", " and"])
+        {
+            seen += &format!("{link} {name} {}", short(size));
+        }
+        let about = match partner {
+            Value::String(name) => format!("the correlated `{}`: ", interner.text(name)),
+            _ => self.rival(key, interner),
+        };
+        format!("{about}{} {seen}", if is_forced { "forced to be" } else { "observed" })
     }
 }
 
@@ -177,21 +173,8 @@ fn word(value: Value, interner: &Interner) -> String {
     }
 }
 
-fn beta_text(alpha: f64, beta: f64) -> String {
-    format!("probability {}, Beta({}, {})", short(alpha / (alpha + beta)), short(alpha), short(beta))
-}
-
-fn group_prior(prior: &GroupPrior) -> String {
-    match prior {
-        GroupPrior::Uniform { pseudo_count } => {
-            format!("an equal share of a pseudo-count of {}", short(*pseudo_count))
-        }
-        GroupPrior::Listed(all) => format!("its own of the concentrations {all:?}"),
-    }
-}
-
 /// To seven digits.
-fn short(number: f64) -> String {
+pub(super) fn short(number: f64) -> String {
     let rounded: f64 = format!("{number:.6e}").parse().unwrap_or(number);
     format!("{:?}", rounded + 0.0).trim_end_matches(".0").to_owned()
 }

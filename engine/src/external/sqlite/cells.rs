@@ -2,7 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use bgl_ir::Constant;
 use jiff::civil::DateTime;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::Offset;
@@ -42,7 +41,7 @@ fn other_integer(number: i64, column: &Column) -> Value {
 
 fn other_text(text: &str, column: &Column) -> Option<Value> {
     let readings: [fn(&str) -> Option<Value>; 5] = [
-        |text| Constant::plain_integer(text).map(Value::Int),
+        |text| bgl_base::plain_integer(text).map(Value::Int),
         |text| text.parse().ok().map(Value::Float),
         |text| time(text)?.as_nanosecond().try_into().ok().map(Value::Time),
         |text| text.parse::<SignedDuration>().ok()?.as_nanos().try_into().ok().map(Value::Duration),
@@ -90,7 +89,7 @@ pub(super) fn spellings(value: &Value, column: &Column) -> Spellings {
         Value::Int(number) => vec![Cell::Integer(*number), Cell::Text(number.to_string())],
         Value::Float(number) if column.takes_strings || !column.takes_floats => vec![Cell::Real(*number)],
         Value::String(text) => {
-            let number = Constant::plain_integer(text).filter(|_| !column.takes_integers);
+            let number = bgl_base::plain_integer(text).filter(|_| !column.takes_integers);
             [Cell::Text(text.clone())].into_iter().chain(number.map(Cell::Integer)).collect()
         }
         Value::Name(text) => name(&text[1..]),

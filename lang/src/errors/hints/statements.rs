@@ -6,6 +6,8 @@ use crate::lexer::Token;
 const NODE_VALUE: &str = r#"write `observe Label["id"].attribute = value`"#;
 const EDGE_MODE: &str =
     r#"write `observe edge TYPE(Label["a"], Label["b"]) present`, or `absent`, `chosen` and so on"#;
+const NODE_GROUP: &str = "write `Label { id { attribute: value } }`";
+const EDGE_GROUP: &str = "write `TYPE(Label -> Label) { a -> b; a -/> c }`";
 const STEPS: &str =
     r#"a step is `apply_rule R`, `apply_ruleset { A, B }`, `prune_edges TYPE where …` or `snapshot "name"`"#;
 
@@ -53,10 +55,14 @@ fn in_element(mistake: &Mistake) -> Option<&'static str> {
 fn in_evidence(mistake: &Mistake) -> Option<&'static str> {
     let between_statements = mistake.expected.has("BLOCK_END");
     Some(match (mistake.token(0), mistake.text(0)) {
-        (Token::OpenParen, _) | (_, "precision") if mistake.expected.has("PRECISION_START") => {
+        _ if mistake.statement() == Some(Token::GroupLabel) && !between_statements => NODE_GROUP,
+        _ if mistake.statement() == Some(Token::GroupType) && !between_statements => EDGE_GROUP,
+        (Token::OpenParen, _) | (_, "precision") if mistake.expected.has("OPTIONS_START") => {
             "give a precision as `(precision = 4.0)`"
         }
-        (Token::OpenParen, _) if mistake.token(-2) == Token::Observe && mistake.token(1) == Token::Word => {
+        (Token::OpenBracket | Token::OpenParen | Token::Comma, _)
+            if [-4, -2].map(|offset| mistake.token(offset)) == [Token::Observe, Token::OpenParen] =>
+        {
             EDGE_MODE
         }
         (Token::OpenBracket, _) if mistake.text(-2) == "node" => NODE_VALUE,
@@ -81,21 +87,30 @@ fn in_rule(mistake: &Mistake) -> Option<&'static str> {
         _ if between_actions && mistake.text(0) == "if" => "put the condition in the rule's `where`",
         (Token::Word, _) if between_actions => {
             "an action starts with `let`, `set_expectation`, `force_value`, `force_present`, \
-             `force_absent`, `force_choice` or `observe`"
+             `force_absent`, `force_choice`, `observe`, `non_bayesian_nudge`, `delete` or `suppress`"
         }
         _ if between_actions || mistake.expected.has("BLOCK_END") || mistake.expected.has_operator() => {
             return None;
         }
         (_, Some(Token::Observe)) => "write `observe A.attribute = value` or `observe e present`",
         (_, Some(Token::Edge)) => "write `observe edge TYPE(A, B) present`",
+        (_, Some(Token::Nudge)) => "write `non_bayesian_nudge A.attribute to value`",
+        (_, Some(Token::FatArrow)) => "write `=> { … }`; to compare, write `>=`",
         (_, Some(Token::Action)) => "write `action { … }`",
         (_, Some(Token::Mode)) => "write `mode: for_each` or `mode: fixpoint`",
         (_, Some(Token::Let)) => "write `let name = value`",
         (_, Some(Token::SetExpectation)) => "write `set_expectation A.attribute = value`",
         (_, Some(Token::ForceValue)) => "write `force_value A.attribute = value`",
-        (_, Some(Token::ForcePresent | Token::ForceAbsent | Token::ForceChoice)) => {
-            "name an edge variable of the pattern, as in `force_absent e`"
-        }
+        (
+            _,
+            Some(
+                Token::ForcePresent
+                | Token::ForceAbsent
+                | Token::ForceChoice
+                | Token::Delete
+                | Token::Suppress,
+            ),
+        ) => "name an edge variable of the pattern, as in `force_absent e`",
         _ => return None,
     })
 }

@@ -1,7 +1,7 @@
 //! Reads the named arguments of a posterior.
 
 use bgl_base::{Diagnostic, Span};
-use bgl_ir::ArgumentRange;
+use bgl_ir::NumberRange;
 use bgl_lang::ast::{Call, Expr};
 
 use crate::beliefs::folding;
@@ -15,8 +15,14 @@ pub(super) struct Arguments<'a> {
 }
 
 impl<'a> Arguments<'a> {
-    /// Sorts out the arguments of `call`, which takes those in `names`. With no call, none is given.
-    pub fn of(call: Option<&'a Call>, names: &[&str], diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    /// Sorts out the arguments of `call`, which takes those in `names` and any that `is_other`. With no call, none is
+    /// given.
+    pub fn of(
+        call: Option<&'a Call>,
+        names: &[&str],
+        is_other: impl Fn(&str) -> bool,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         let mut arguments = Arguments { given: Vec::new(), has_strays: false, diagnostics };
         let Some(call) = call else { return arguments };
         for argument in &call.args {
@@ -28,7 +34,7 @@ impl<'a> Arguments<'a> {
                     Diagnostic::error(argument.value.span, format!("`{}` takes named arguments", call.name))
                         .with_hint(format!("the names are `{}`", names.join("`, `")))
                 }
-                Some(name) if !names.contains(&name.as_str()) => {
+                Some(name) if !names.contains(&name.as_str()) && !is_other(name.as_str()) => {
                     Diagnostic::error(name.span, format!("`{}` has no argument `{name}`", call.name))
                         .with_suggestion(name.as_str(), names.iter().copied())
                 }
@@ -50,18 +56,32 @@ impl<'a> Arguments<'a> {
         self.given.iter().find(|(given, _)| *given == name).map(|&(_, value)| value)
     }
 
+    /// The name by which an argument is given, if it has two. Giving both is reported.
+    pub fn spelling<'n>(&mut self, name: &'n str, alias: Option<&'n str>) -> &'n str {
+        let Some((alias, value)) = alias.and_then(|alias| Some((alias, self.get(alias)?))) else {
+            return name;
+        };
+        if self.get(name).is_some() {
+            let error = Diagnostic::error(
+                value.span,
+                format!("`{alias}` is another name for `{name}`, which is given too"),
+            );
+            self.report(error.with_hint("leave out one of them"));
+        }
+        alias
+    }
+
     /// The argument called `name`, if it is given and is a number in `range`.
-    pub fn number(&mut self, name: &str, range: ArgumentRange) -> Option<f64> {
+    pub fn number(&mut self, name: &str, range: NumberRange) -> Option<f64> {
         self.check_number(self.get(name)?, &format!("`{name}`"), range)
     }
 
     /// The value of `expr`, which messages call `what`, if it is a number in `range`.
-    pub fn check_number(&mut self, expr: &Expr, what: &str, range: ArgumentRange) -> Option<f64> {
+    pub fn check_number(&mut self, expr: &Expr, what: &str, range: NumberRange) -> Option<f64> {
         let number = folding::number(expr).map_err(|error| self.report(error)).ok()?;
-        let demand = match (number, range) {
-            (None, _) => "a number",
-            (Some(..=0.0), ArgumentRange::Positive) => "greater than 0",
-            (Some(..=0.0 | 1.0..), ArgumentRange::Probability) => "greater than 0 and less than 1",
+        let demand = match number {
+            None => NumberRange::Any.demand(),
+            Some(number) if !range.contains(number) => range.demand(),
             _ => return number,
         };
         self.report(Diagnostic::error(expr.span, format!("{what} must be {demand}")));

@@ -1,30 +1,34 @@
 //! Checks schemas and belief models, and lays out each model as relations.
 
 mod arguments;
+mod correlations;
 mod layout;
+mod learning;
+mod peers;
 mod posterior;
 mod schema;
 
 use bgl_base::{Diagnostic, closest};
 use bgl_ir::beliefs::Model;
-use bgl_ir::{Family, Program};
 use bgl_lang::ast::{self, Ident, Item};
 use hashbrown::HashMap;
 
 use self::schema::Schema;
+use crate::clauses::Context;
 
-/// Adds the slots of every belief model among `items` to `program`, and gives the models in the order written.
+pub(crate) use self::peers::difference;
+
+/// Adds the slots of every belief model among `items` to the program, and gives the models in the order written.
 ///
 /// A part that is at fault is reported and replaced by its default, so that what uses it can be checked too.
-pub fn lower_models<'a>(
-    items: impl IntoIterator<Item = &'a Item>,
-    families: &[&'static Family],
-    program: &mut Program,
-    diagnostics: &mut Vec<Diagnostic>,
+pub(crate) fn lower_models<'a>(
+    context: &mut Context<'_>,
+    items: impl Iterator<Item = &'a Item> + Clone,
 ) -> Vec<Model> {
+    let diagnostics = &mut context.diagnostics;
     let mut schemas = Vec::new();
     let mut models = Vec::new();
-    for item in items {
+    for item in items.clone() {
         match item {
             Item::Schema(schema) => schemas.push(&**schema),
             Item::Model(model) => models.push(&**model),
@@ -34,13 +38,19 @@ pub fn lower_models<'a>(
     let schemas = first_of_each_name(schemas, |schema| &schema.name, "schema", diagnostics);
     let schemas: Vec<Schema> = schemas.into_iter().map(|schema| Schema::check(schema, diagnostics)).collect();
     let models = first_of_each_name(models, |model| &model.name, "belief model", diagnostics);
-    models
-        .into_iter()
-        .map(|model| {
-            let schema = schema_of(model, &schemas, diagnostics);
-            layout::lay_out(model, schema, families, program, diagnostics)
-        })
-        .collect()
+    let links = peers::links(items, &models);
+    let mut laid_out = Vec::new();
+    let mut correlations = Vec::new();
+    for (place, model) in models.iter().enumerate() {
+        let schema = schema_of(model, &schemas, &mut context.diagnostics);
+        let linked = peers::group_of(place, &links).into_iter().map(|peer| models[peer]);
+        let (model, stated) =
+            layout::lay_out(context, model, schema.map(|it| it.with_weights(linked)).as_ref());
+        laid_out.push(model);
+        correlations.push(stated);
+    }
+    peers::add_shared_slots(context, &mut laid_out, &links, &correlations);
+    laid_out
 }
 
 /// The schema that a model is on or, after reporting that there is none, the one that it probably means.

@@ -3,30 +3,41 @@
 use bgl_base::limits::CONCENTRATION_FLOOR;
 use bgl_base::{Diagnostic, Lint, Span, closest};
 use bgl_ir::beliefs::{AttributeKind, Competition, EdgeKind, End, GroupPrior};
-use bgl_ir::{ArgumentRange, Constant, Family, Prior, RelationId, UncertainType};
-use bgl_lang::ast::{Belief, Call, Expr, ExprKind, Literal};
+use bgl_ir::{Constant, Family, FamilyArgument, NumberRange, Prior, Relation, RelationId, UncertainType};
+use bgl_lang::ast::{Belief, Call, ElementKind, Expr, ExprKind, Ident};
 use hashbrown::HashSet;
 
 use super::arguments::Arguments;
-use super::schema::Type;
+use super::schema::{Element, Type};
+use super::{correlations, learning};
 use crate::beliefs::folding;
+use crate::clauses::Context;
 
 /// Competing edges share one posterior, which no single cell holds, so this is not a [`Family`].
 const CATEGORICAL: &str = "CategoricalPosterior";
 
+/// The label or the edge type that a posterior belongs to.
+#[derive(Clone, Copy)]
+pub(super) struct Owner<'a> {
+    pub kind: ElementKind,
+    pub element: &'a Element<'a>,
+}
+
 /// What an attribute of that type holds, given what the model says of it.
 pub(super) fn attribute_kind(
+    context: &mut Context<'_>,
+    owner: Owner<'_>,
     of_type: Type,
     belief: Option<&Belief>,
-    families: &[&'static Family],
-    diagnostics: &mut Vec<Diagnostic>,
 ) -> AttributeKind {
+    let families = context.catalog.families();
+    let diagnostics = &mut context.diagnostics;
     let mut prior = |wanted: UncertainType, what: &str| {
         let fitting: Vec<&str> = families_of(wanted, families).map(|family| family.name).collect();
-        let call = belief.and_then(|belief| fitting_call(belief, what, &fitting, families, diagnostics));
-        let name = call.and_then(|call| closest(call.name.as_str(), fitting));
-        let family = families_of(wanted, families).find(|family| name.is_none_or(|name| family.name == name));
-        read_prior(family.expect(HAS_FAMILIES), call, diagnostics)
+        let found = belief.and_then(|belief| fitting_call(belief, what, &fitting, families, diagnostics));
+        let family =
+            families_of(wanted, families).find(|family| found.is_none_or(|(name, _)| family.name == name));
+        read_prior(family.expect(HAS_FAMILIES), found.map(|(_, call)| call), owner, diagnostics)
     };
     match of_type {
         Type::Real => AttributeKind::Real(prior(UncertainType::Real, "is `Real`")),
@@ -44,25 +55,33 @@ pub(super) fn attribute_kind(
     }
 }
 
-/// What is believed about an edge type, given its `exist`. `add_totals` is called if its edges compete.
+/// What is believed about an edge type, given its `exist`. `totals` is added to the program if its edges compete.
 pub(super) fn edge_kind(
+    context: &mut Context<'_>,
+    owner: Owner<'_>,
     belief: Option<&Belief>,
-    add_totals: impl FnOnce() -> RelationId,
-    families: &[&'static Family],
-    diagnostics: &mut Vec<Diagnostic>,
+    totals: Relation,
 ) -> EdgeKind {
+    let families = context.catalog.families();
+    let diagnostics = &mut context.diagnostics;
     // Inference takes an independent edge to have a Beta posterior, which is the default for a `Bool`.
     let independent = families_of(UncertainType::Bool, families).next().expect(HAS_FAMILIES);
     let fitting = [independent.name, CATEGORICAL];
-    let call =
-        belief.and_then(|belief| fitting_call(belief, "is about an edge", &fitting, families, diagnostics));
-    match call {
-        Some(call) if closest(call.name.as_str(), fitting) == Some(CATEGORICAL) => {
-            EdgeKind::Competing(categorical(call, add_totals(), diagnostics))
+    match belief.and_then(|belief| fitting_call(belief, "is about an edge", &fitting, families, diagnostics))
+    {
+        Some((CATEGORICAL, call)) => {
+            let in_grafial = "`categories` only limits the ids, and creates no edge";
+            let has_only_mentioned = call
+                .named("categories")
+                .is_some_and(|list| context.takes_grafial_meaning(list.span, in_grafial));
+            let totals = context.add_relation(totals);
+            EdgeKind::Competing(Competition {
+                has_only_mentioned,
+                ..categorical(call, totals, &mut context.diagnostics)
+            })
         }
-        _ => {
-            let [alpha, beta] = read_prior(independent, call, diagnostics).parameters;
-            EdgeKind::Independent { alpha, beta }
+        found => {
+            EdgeKind::Independent(read_prior(independent, found.map(|(_, call)| call), owner, diagnostics))
         }
     }
 }
@@ -73,39 +92,65 @@ fn families_of(wanted: UncertainType, all: &[&'static Family]) -> impl Iterator<
     all.iter().copied().filter(move |family| family.attribute_type == wanted)
 }
 
-/// The belief's posterior, if it is one of those that are `fitting` or a slip for one.
-fn fitting_call<'a>(
+/// The belief's posterior with its full name, if it is one of those that are `fitting` or a slip for one.
+fn fitting_call<'a, 'n>(
     belief: &'a Belief,
     what: &str,
-    fitting: &[&str],
+    fitting: &[&'n str],
     all: &[&Family],
     diagnostics: &mut Vec<Diagnostic>,
-) -> Option<&'a Call> {
+) -> Option<(&'n str, &'a Call)> {
     let written = &belief.posterior.name;
-    let exists = written.as_str() == CATEGORICAL || all.iter().any(|family| family.name == written.as_str());
-    if !exists {
+    let full = format!("{}Posterior", written.as_str().trim_end_matches("Posterior"));
+    let meant = closest(written.as_str(), fitting.iter().copied()).or_else(|| {
+        let short = closest(written.as_str(), fitting.iter().map(|name| name.trim_end_matches("Posterior")))?;
+        fitting.iter().copied().find(|name| name.starts_with(short))
+    });
+    if full != CATEGORICAL && all.iter().all(|family| family.name != full) {
         let error = Diagnostic::error(written.span, format!("there is no posterior `{written}`"));
-        diagnostics.push(error.with_suggestion(written.as_str(), fitting.iter().copied()));
-    } else if !fitting.contains(&written.as_str()) {
+        diagnostics.push(error.with_suggestion(meant.unwrap_or(written.as_str()), fitting.iter().copied()));
+    } else if !fitting.contains(&full.as_str()) {
         let message = format!("`{}` {what}, so it cannot have a `{written}`", belief.name);
-        let hint = format!("use `{}`", fitting.join("` or `"));
+        let hint = format!("use `{}`", fitting.join("`, `"));
         diagnostics.push(Diagnostic::error(written.span, message).with_hint(hint));
     }
-    closest(written.as_str(), fitting.iter().copied()).map(|_| &belief.posterior)
+    Some((meant?, &belief.posterior))
 }
 
 /// An argument that is left out or at fault has its default.
-fn read_prior(family: &Family, call: Option<&Call>, diagnostics: &mut Vec<Diagnostic>) -> Prior {
-    let names: Vec<&str> = family.arguments.iter().map(|argument| argument.name).collect();
-    let mut given = Arguments::of(call, &names, diagnostics);
-    let values: Vec<f64> =
-        family.arguments.iter().map(|it| given.number(it.name, it.range).unwrap_or(it.default)).collect();
-    (family.prior)(&values)
+fn read_prior(
+    family: &Family,
+    call: Option<&Call>,
+    owner: Owner<'_>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Prior {
+    let own = family.arguments.iter().map(|argument| argument.name);
+    let names = Vec::from_iter(own.chain([learning::HALF_LIFE]).chain(learning::POOLING));
+    let may_correlate = family.is_normal && owner.kind == ElementKind::Node;
+    let is_other = |name: &str| {
+        family.arguments.iter().any(|it| it.alias == Some(name))
+            || may_correlate && correlations::partner(name).is_some()
+    };
+    let given = &mut Arguments::of(call, &names, is_other, diagnostics);
+    let value = |argument: &FamilyArgument| {
+        let name = given.spelling(argument.name, argument.alias);
+        given.number(name, argument.range).unwrap_or(argument.default)
+    };
+    let prior = (family.prior)(&Vec::from_iter(family.arguments.iter().map(value)));
+    Prior {
+        half_life: learning::half_life(given),
+        pooling: learning::pooling(given, owner.kind, owner.element),
+        ..prior
+    }
 }
 
 fn categorical(call: &Call, totals: RelationId, diagnostics: &mut Vec<Diagnostic>) -> Competition {
-    let names = ["group_by", "prior", "pseudo_count", "categories"];
-    let arguments = &mut Arguments::of(Some(call), &names, diagnostics);
+    let names = ["group_by", "prior", "pseudo_count", "categories", learning::HALF_LIFE];
+    let arguments =
+        &mut Arguments::of(Some(call), &names, |name| learning::POOLING.contains(&name), diagnostics);
+    if let Some(pooling) = learning::POOLING.iter().find_map(|name| arguments.get(name)) {
+        arguments.report(Diagnostic::error(pooling.span, "the prior of competing edges cannot be pooled"));
+    }
     let grouped_by = grouped_by(call.span, arguments);
     let prior = group_prior(call.span, arguments);
     let categories = arguments.get("categories").and_then(|list| {
@@ -122,7 +167,8 @@ fn categorical(call: &Call, totals: RelationId, diagnostics: &mut Vec<Diagnostic
         }
         Some(categories)
     });
-    Competition { grouped_by, totals, prior, categories }
+    let half_life = learning::half_life(arguments);
+    Competition { grouped_by, totals, prior, categories, has_only_mentioned: false, half_life }
 }
 
 fn grouped_by(call: Span, arguments: &mut Arguments<'_>) -> End {
@@ -131,9 +177,9 @@ fn grouped_by(call: Span, arguments: &mut Arguments<'_>) -> End {
         arguments.report_missing(call, "competing edges need `group_by`", hint);
         return End::Source;
     };
-    match &value.kind {
-        ExprKind::Literal(Literal::String(end)) if &**end == "source" => End::Source,
-        ExprKind::Literal(Literal::String(end)) if &**end == "destination" => End::Destination,
+    match value.as_word().as_ref().map(Ident::as_str) {
+        Some("source") => End::Source,
+        Some("destination") => End::Destination,
         _ => {
             let message = "`group_by` must be \"source\" or \"destination\"";
             arguments.report(Diagnostic::error(value.span, message));
@@ -143,13 +189,13 @@ fn grouped_by(call: Span, arguments: &mut Arguments<'_>) -> End {
 }
 
 fn group_prior(call: Span, arguments: &mut Arguments<'_>) -> GroupPrior {
-    let pseudo_count = arguments.number("pseudo_count", ArgumentRange::Positive);
+    let pseudo_count = arguments.number("pseudo_count", NumberRange::Positive);
     let prior = arguments.get("prior");
     match prior.map(|prior| (&prior.kind, prior.span)) {
         Some((ExprKind::List(entries), _)) if !entries.is_empty() => {
             return listed_prior(entries, pseudo_count, arguments);
         }
-        Some((kind, span)) if !matches!(kind, ExprKind::Ident(word) if &**word == "uniform") => {
+        Some((_, span)) if prior.and_then(Expr::as_word).is_none_or(|word| word.as_str() != "uniform") => {
             let error = Diagnostic::error(span, "`prior` must be `uniform` or a list of numbers");
             arguments
                 .report(error.with_hint("a list gives each category's concentration, as in `[2, 3, 5]`"));
@@ -165,7 +211,7 @@ fn group_prior(call: Span, arguments: &mut Arguments<'_>) -> GroupPrior {
 }
 
 fn listed_prior(entries: &[Expr], pseudo_count: Option<f64>, arguments: &mut Arguments<'_>) -> GroupPrior {
-    let entry = |entry| arguments.check_number(entry, "each entry of `prior`", ArgumentRange::Positive);
+    let entry = |entry| arguments.check_number(entry, "each entry of `prior`", NumberRange::Positive);
     let entries: Vec<Option<f64>> = entries.iter().map(entry).collect();
     let total: Option<f64> = entries.iter().copied().sum();
     if let (Some(total), Some(stated), Some(written)) = (total, pseudo_count, arguments.get("pseudo_count"))

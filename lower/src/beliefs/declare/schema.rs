@@ -8,7 +8,11 @@ use super::first_of_each_name;
 /// What a model calls the belief that an edge exists.
 pub(super) const EXIST: &str = "exist";
 
+/// The attribute of an edge that a model can declare.
+const WEIGHT: &str = "weight";
+
 /// A schema without its faulty parts.
+#[derive(Clone)]
 pub(super) struct Schema<'a> {
     pub name: &'a str,
     /// In order of name.
@@ -18,6 +22,7 @@ pub(super) struct Schema<'a> {
 }
 
 /// A label or an edge type.
+#[derive(Clone)]
 pub(super) struct Element<'a> {
     pub name: &'a Ident,
     pub fields: Vec<(&'a Ident, Type)>,
@@ -48,6 +53,20 @@ impl<'a> Schema<'a> {
             labels: elements(ElementKind::Node),
             edge_types: elements(ElementKind::Edge),
         }
+    }
+
+    /// The same, with a `Real` called `weight` for each edge type to which one of the models gives that a posterior.
+    pub fn with_weights(&self, models: impl Iterator<Item = &'a ast::Model>) -> Self {
+        let mut schema = self.clone();
+        for element in models.flat_map(|model| &model.elements).filter(|it| it.kind == ElementKind::Edge) {
+            if let Some(belief) = element.members.iter().find(|belief| belief.name.as_str() == WEIGHT)
+                && let Some(own) = schema.edge_types.iter_mut().find(|own| own.name.text == element.name.text)
+                && own.fields.iter().all(|(name, _)| name.as_str() != WEIGHT)
+            {
+                own.fields.push((&belief.name, Type::Real));
+            }
+        }
+        schema
     }
 
     pub fn elements(&self, kind: ElementKind) -> &[Element<'a>] {

@@ -1,12 +1,12 @@
 //! Adds the relations, facts and rules of one [`Evidence`].
 
 use bgl_base::Span;
-use bgl_ir::beliefs::{Evidence, Model};
+use bgl_ir::beliefs::{Evidence, Model, Warnings};
 use bgl_ir::{Constant, Merge, Program, Reduction, Relation, RelationId, Shape, Term};
 use bgl_lang::ast::Ident;
 use hashbrown::HashMap;
 
-use super::observation::Observation;
+use super::observation::{Observation, stated};
 use crate::beliefs::draft::Draft;
 use crate::clauses::Context;
 
@@ -15,12 +15,14 @@ pub(super) struct Builder<'a> {
     pub model: &'a Model,
     /// Where the evidence is declared.
     pub span: Span,
-    pub warnings: Vec<RelationId>,
+    pub warnings: Vec<Warnings>,
     /// Whether the evidence is added to the graph at hand.
     pub is_update: bool,
     /// For each slot that is forced anywhere, the relation that has the forced values.
     pub forced: HashMap<RelationId, RelationId>,
-    /// If the evidence is added, for each slot with a posterior, what its observations come to without any prior.
+    /// For each type of competing edges, the weights of its choices.
+    pub tallies: HashMap<RelationId, RelationId>,
+    /// For each slot with a posterior that takes no shortcut, what its observations come to without any prior.
     pub statistics: HashMap<RelationId, RelationId>,
     name: Option<&'a Ident>,
     /// What messages call its rules.
@@ -28,6 +30,15 @@ pub(super) struct Builder<'a> {
     observations: HashMap<RelationId, Vec<&'a Observation>>,
     /// For each slot, the relation that is to fill it.
     contents: HashMap<RelationId, RelationId>,
+}
+
+/// What else is needed of the evidence, beside its graph.
+#[derive(Clone, Copy)]
+pub(super) struct Wanted<'a> {
+    /// The name of a slot whose observations are to be listed.
+    pub traced_slot: Option<&'a str>,
+    /// Whether `select_model` may ask for its observations of edges.
+    pub edge_counts: bool,
 }
 
 /// A reducer with what it takes and gives.
@@ -60,6 +71,7 @@ impl<'a> Builder<'a> {
             warnings: Vec::new(),
             is_update: false,
             forced: HashMap::new(),
+            tallies: HashMap::new(),
             statistics: HashMap::new(),
             name,
             label,
@@ -69,36 +81,31 @@ impl<'a> Builder<'a> {
     }
 
     /// Builds the graph. `model` is the place of its model in the program's list.
-    pub fn finish(mut self, model: usize, traced_slot: Option<&str>) -> Evidence {
+    pub fn finish(mut self, model: usize, wanted: Wanted<'_>) -> Evidence {
         self.build_graph();
         if self.is_update {
             self.add_to_graph();
         }
-        let traced =
-            self.model.slots().into_iter().find(|&slot| Some(self.program[slot].full_name()) == traced_slot);
-        let traced_observations = traced.map(|slot| self.list_traced_observations(slot));
+        self.build_posteriors();
+        self.note_origin();
+        let traced_observations = wanted.traced_slot.and_then(|name| self.trace(name));
+        let counted = self.model.edge_types.iter().filter(|_| wanted.edge_counts && !self.is_update);
+        let edge_counts =
+            Vec::from_iter(counted).into_iter().map(|edge_type| self.count_edges(edge_type)).collect();
         let relations = self.model.slots().iter().map(|slot| self.contents[slot]).collect();
         let Builder { name, is_update, warnings, .. } = self;
-        Evidence {
-            name: name.map(Ident::to_string),
-            model,
-            is_update,
-            relations,
-            warnings,
-            traced_observations,
-        }
+        let name = name.map(Ident::to_string);
+        Evidence { name, model, is_update, relations, warnings, edge_counts, traced_observations }
     }
 
-    fn list_traced_observations(&mut self, slot: RelationId) -> RelationId {
-        let mut keys = self.key_columns(slot);
-        keys.extend(["Value", "Precision", "Forced", "Place"].map(str::to_owned));
-        let summary = Summary { reducer: "fn:count", parameters: Vec::new(), inputs: 0, outputs: &["Count"] };
-        let traced_observations = self.add_summaries_by(keys, slot, ":sightings", summary);
-        for each in self.observations(slot) {
-            let is_forced = Term::Constant(Constant::Bool(each.is_forced));
-            self.record(traced_observations, each, &[&each.value, &each.precision, &is_forced, &each.place]);
+    /// A graph keeps the priors of the model that first built it.
+    fn note_origin(&mut self) {
+        let Some(peers) = &self.model.peers else { return };
+        if self.is_update {
+            return self.fill(peers.origin, peers.origin);
         }
-        traced_observations
+        let origin = self.add_contents(peers.origin);
+        self.derive(origin, vec![Term::Constant(Constant::string(&self.model.name))], Draft::default());
     }
 
     /// The relation that is to fill a slot.
@@ -137,15 +144,18 @@ impl<'a> Builder<'a> {
         columns: Vec<String>,
         shape: Shape,
     ) -> RelationId {
-        let slot = &self.program[slot];
-        let part = &slot.full_name()[self.model.name.len()..];
-        let qualified_name = match self.name {
+        let relation = Relation::new(&self.program[slot].name, columns, shape, self.span);
+        self.program.add_relation(relation.qualified_as(self.name_after(slot, suffix)))
+    }
+
+    /// What `explain` calls a relation that is named after `slot`.
+    pub fn name_after(&self, slot: RelationId, suffix: &str) -> String {
+        let part = &self.program[slot].full_name()[self.model.name.len()..];
+        match self.name {
             Some(name) if self.is_update => format!("{name}:added{part}{suffix}"),
             Some(name) => format!("{name}{part}{suffix}"),
             None => format!("{}:evidence{part}{suffix}", self.model.name),
-        };
-        let relation = Relation::new(&slot.name, columns, shape, self.span).qualified_as(qualified_name);
-        self.program.add_relation(relation)
+        }
     }
 
     /// Adds a relation that has one summary for each of the cells of `slot` that it is told of.
@@ -198,12 +208,5 @@ impl<'a> Builder<'a> {
             }
             None => self.program[relation].facts.push(terms.map(stated)),
         }
-    }
-}
-
-fn stated(term: &Term) -> Constant {
-    match term {
-        Term::Constant(constant) => constant.clone(),
-        _ => unreachable!("an observation without a body has only constants"),
     }
 }

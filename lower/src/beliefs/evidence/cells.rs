@@ -1,30 +1,37 @@
-//! The cells of attributes and of independent edges.
+//! The cells of plain attributes, and of the posteriors that can take their family's shortcut.
 
 use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Constant, Family, Prior, RelationId, Term, intrinsics};
+use bgl_ir::{Constant, Prior, RelationId, Term, UncertainType, intrinsics};
 
 use super::builder::{Builder, Summary};
-use super::observation::Observation;
+use super::observation::{NOTHING, ONCE, Observation};
 
 const FORCED: Term = Term::Constant(Constant::Bool(true));
 const UNFORCED: Term = Term::Constant(Constant::Bool(false));
-const NOTHING: Term = Term::Constant(Constant::Null);
-
-/// The inputs with which an independent edge comes to exist without being observed.
-pub(super) const MENTION: [Term; 2] = [NOTHING, UNFORCED];
 
 impl Builder<'_> {
-    /// Fills an attribute of `owners`, the nodes or the edges, which is called `owner`. Gives a relation that has
-    /// the keys of the cells that are observed, if any is.
-    pub fn build_attribute(
-        &mut self,
-        owner: &str,
-        owners: RelationId,
-        attribute: &Attribute,
-    ) -> Option<RelationId> {
+    /// Fills an attribute of `owners`, the nodes or the edges, or else leaves that to `build_posteriors`. Gives a
+    /// relation that has the keys of the cells that are observed, if any is.
+    pub fn build_attribute(&mut self, owners: RelationId, attribute: &Attribute) -> Option<RelationId> {
+        let slot = attribute.cells;
+        let observations = self.observations(slot);
+        let observed = match attribute.kind {
+            AttributeKind::Real(prior) | AttributeKind::Bool(prior) => match self.shortcut(slot, prior) {
+                None => {
+                    return Some(self.gather_statistics(slot, prior)).filter(|_| !observations.is_empty());
+                }
+                Some(_) if observations.is_empty() => None,
+                Some(reducer) if prior.family.attribute_type == UncertainType::Real => {
+                    Some(self.real_cells(slot, reducer, prior))
+                }
+                Some(reducer) => Some(self.bool_cells(slot, ":observed", reducer, prior)),
+            },
+            _ if observations.is_empty() => None,
+            AttributeKind::Int => Some(self.plain_cells(slot, intrinsics::PLAIN_INT, &observations)),
+            AttributeKind::String => Some(self.plain_cells(slot, intrinsics::PLAIN_STRING, &observations)),
+        };
         let prior = attribute.kind.initial_cell();
-        let observed = self.observe_attribute(owner, attribute, &prior);
-        let cells = self.add_contents(attribute.cells);
+        let cells = self.add_contents(slot);
         let (mut untouched, mut row) = self.read(owners, 0);
         if let Some(observed) = observed {
             untouched.exclude(self.program, observed, &row);
@@ -36,105 +43,53 @@ impl Builder<'_> {
         observed
     }
 
-    /// Fills the edges of an independent type.
-    pub fn build_independent(&mut self, slot: RelationId, alpha: f64, beta: f64) -> RelationId {
-        let edges = self.bool_cells(
-            slot,
-            "",
-            (intrinsics::BETA, ["Alpha", "Beta"]),
-            &[alpha, beta].map(Constant::float),
-            intrinsics::FORCED_EDGE,
-        );
-        self.fill(slot, edges);
-        edges
-    }
-
-    fn observe_attribute(
-        &mut self,
-        owner: &str,
-        attribute: &Attribute,
-        prior: &[Constant],
-    ) -> Option<RelationId> {
-        let slot = attribute.cells;
-        let observations = Some(self.observations(slot)).filter(|all| !all.is_empty())?;
-        Some(match attribute.kind {
-            AttributeKind::Real(Prior { family, outlier_threshold, .. }) => {
-                let samples = self.gather_samples(slot, &observations);
-                let observed = self.real_cells(slot, family, prior, &samples);
-                self.program[observed].span = observations[0].span;
-                if let Some(threshold) = outlier_threshold.filter(|_| family.is_normal) {
-                    let name = format!("{owner}.{}", attribute.name);
-                    self.warn_of_outliers(slot, observed, &samples, &name, threshold);
-                }
-                observed
-            }
-            AttributeKind::Bool(Prior { family, .. }) => self.bool_cells(
-                slot,
-                ":observed",
-                (family.reducer, family.columns),
-                prior,
-                intrinsics::FORCED_BOOL,
-            ),
-            AttributeKind::Int => self.plain_cells(slot, intrinsics::PLAIN_INT, &observations),
-            AttributeKind::String => self.plain_cells(slot, intrinsics::PLAIN_STRING, &observations),
-        })
-    }
-
-    fn real_cells(
-        &mut self,
-        slot: RelationId,
-        family: &Family,
-        prior: &[Constant],
-        samples: &[Observation],
-    ) -> RelationId {
-        let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
-            // The reducer of a normal family also says how far its observations reach, for the search for outliers.
-            let outputs =
-                &Vec::from_iter(family.columns.into_iter().chain(family.is_normal.then_some("Reach")));
-            let summary = Summary { reducer: family.reducer, parameters: prior.to_vec(), inputs: 3, outputs };
-            let cells = builder.add_summaries(slot, suffix, summary);
-            for sample in samples {
-                builder.record(cells, sample, &[&sample.value, &sample.precision, &UNFORCED]);
-            }
-            cells
+    /// Fills the edges of an independent type, or else leaves that to `build_posteriors`. Gives a relation that has
+    /// their keys, and the inputs with which an edge comes to exist there without being observed.
+    pub fn build_independent(&mut self, slot: RelationId, prior: Prior) -> (RelationId, Vec<Term>) {
+        let Some(reducer) = self.shortcut(slot, prior) else {
+            return (self.gather_statistics(slot, prior), vec![NOTHING; 3]);
         };
-        let cells = summarise(self, ":observed", prior);
-        self.force(slot, cells, intrinsics::FORCED_REAL, &[NOTHING, FORCED]);
-        self.keep_statistics(slot, summarise);
+        let edges = self.bool_cells(slot, "", reducer, prior);
+        self.fill(slot, edges);
+        (edges, vec![NOTHING, UNFORCED])
+    }
+
+    /// The family's shortcut, if the slot can take it.
+    fn shortcut(&self, slot: RelationId, prior: Prior) -> Option<&'static str> {
+        let is_plain = !self.is_update
+            && prior.pooling.is_none()
+            && self.model.labels.iter().all(|label| label.joint_of(slot).is_none())
+            && self.observations(slot).iter().all(|observation| observation.weight == ONCE);
+        prior.family.shortcut.filter(|_| is_plain)
+    }
+
+    fn real_cells(&mut self, slot: RelationId, reducer: &str, prior: Prior) -> RelationId {
+        let samples = self.gather_samples(slot);
+        // The shortcut also says how far the observations reach, for the search for outliers.
+        let outputs = &[prior.family.columns, &["Reach"]].concat();
+        let summary = Summary { reducer, parameters: prior.parameters.constants(), inputs: 3, outputs };
+        let cells = self.add_summaries(slot, ":observed", summary);
+        self.program[cells].span = self.observations(slot)[0].span;
+        for sample in &samples {
+            self.record(cells, sample, &[&sample.value, &sample.scale, &UNFORCED]);
+        }
+        self.force(slot, prior, cells, &[NOTHING, FORCED]);
+        self.warn_of_outliers(slot, cells, &samples);
         cells
     }
 
-    /// If the evidence is added to a graph, summarises the observations once more, with a prior that weighs nothing.
-    fn keep_statistics(
-        &mut self,
-        slot: RelationId,
-        summarise: impl Fn(&mut Self, &str, &[Constant]) -> RelationId,
-    ) {
-        if self.is_update {
-            let statistics = summarise(self, ":statistics", &[0.0, 0.0].map(Constant::float));
-            self.statistics.insert(slot, statistics);
-        }
-    }
-
-    fn bool_cells(
-        &mut self,
-        slot: RelationId,
-        suffix: &str,
-        (reducer, columns): (&str, [&str; 2]),
-        prior: &[Constant],
-        forcing: &str,
-    ) -> RelationId {
-        let summarise = |builder: &mut Self, suffix: &str, prior: &[Constant]| {
-            let summary = Summary { reducer, parameters: prior.to_vec(), inputs: 2, outputs: &columns };
-            let cells = builder.add_summaries(slot, suffix, summary);
-            for observation in builder.observations(slot).into_iter().filter(|it| !it.is_forced) {
-                builder.record(cells, observation, &[&observation.value, &UNFORCED]);
-            }
-            cells
+    fn bool_cells(&mut self, slot: RelationId, suffix: &str, reducer: &str, prior: Prior) -> RelationId {
+        let summary = Summary {
+            reducer,
+            parameters: prior.parameters.constants(),
+            inputs: 2,
+            outputs: prior.family.columns,
         };
-        let cells = summarise(self, suffix, prior);
-        self.force(slot, cells, forcing, &[FORCED]);
-        self.keep_statistics(slot, summarise);
+        let cells = self.add_summaries(slot, suffix, summary);
+        for observation in self.observations(slot).into_iter().filter(|it| !it.is_forced) {
+            self.record(cells, observation, &[&observation.value, &UNFORCED]);
+        }
+        self.force(slot, prior, cells, &[FORCED]);
         cells
     }
 
@@ -156,15 +111,28 @@ impl Builder<'_> {
 
     /// Gives `cells` the one value that each cell's forcings agree on, followed by `inputs`. Settling that
     /// first spares the cells that are not forced from keeping any places.
-    fn force(&mut self, slot: RelationId, cells: RelationId, reducer: &str, inputs: &[Term]) {
-        let mut forcings = self.observations(slot);
-        forcings.retain(|observation| observation.is_forced);
-        if !forcings.is_empty() {
-            let forced = self.agreed(slot, ":forced", reducer, &forcings);
-            self.forced.insert(slot, forced);
+    fn force(&mut self, slot: RelationId, prior: Prior, cells: RelationId, inputs: &[Term]) {
+        if let Some(forced) = self.gather_forcings(slot, prior) {
             let (draft, row) = self.read(forced, 1);
             self.derive(cells, [&row, inputs].concat(), draft);
         }
+    }
+
+    /// A relation with the one value that each cell's forcings agree on, if there are any.
+    pub fn gather_forcings(&mut self, slot: RelationId, prior: Prior) -> Option<RelationId> {
+        let mut forcings = self.observations(slot);
+        forcings.retain(|observation| observation.is_forced);
+        let reducer = match prior.family.attribute_type {
+            _ if forcings.is_empty() => return None,
+            _ if self.model.edge_types.iter().any(|edge_type| edge_type.edges == slot) => {
+                intrinsics::FORCED_EDGE
+            }
+            UncertainType::Real => intrinsics::FORCED_REAL,
+            UncertainType::Bool => intrinsics::FORCED_BOOL,
+        };
+        let forced = self.agreed(slot, ":forced", reducer, &forcings);
+        self.forced.insert(slot, forced);
+        Some(forced)
     }
 
     fn agreed(

@@ -27,8 +27,8 @@ pub(super) fn refuse_graph_reads<'a>(
 
 /// Each relation that is or depends on a `bg:` relation, with one that it depends on.
 fn graph_readers(context: &Context<'_>) -> HashMap<RelationId, RelationId> {
-    let graph = [GraphRelation::Node, GraphRelation::Attribute, GraphRelation::Edge];
-    let mut pending: Vec<_> = graph.iter().filter_map(|&which| context.graph_relation(which)).collect();
+    let graph = GraphRelation::ALL.into_iter().filter(|&which| which != GraphRelation::Link);
+    let mut pending: Vec<_> = graph.filter_map(|which| context.graph_relation(which)).collect();
     let mut sources: HashMap<_, _> = pending.iter().map(|&relation| (relation, relation)).collect();
     let mut readers: HashMap<RelationId, Vec<RelationId>> = HashMap::new();
     for rule in &context.ir.rules {

@@ -6,7 +6,6 @@ use bgl_ir::beliefs::{EdgeKind, EdgeType, Label};
 use bgl_ir::{Constant, RelationId, Term};
 
 use super::builder::Builder;
-use super::cells::MENTION;
 
 impl Builder<'_> {
     /// Fills every slot of the model.
@@ -27,8 +26,9 @@ impl Builder<'_> {
 
     fn build_label(&mut self, label: &Label) -> RelationId {
         let nodes = self.add_contents(label.nodes);
+        self.observations(label.nodes).into_iter().for_each(|mention| self.record(nodes, mention, &[]));
         for attribute in &label.attributes {
-            if let Some(observed) = self.build_attribute(&label.name, nodes, attribute) {
+            if let Some(observed) = self.build_attribute(nodes, attribute) {
                 let (draft, node) = self.read(observed, 0);
                 self.derive(nodes, node, draft);
             }
@@ -37,20 +37,21 @@ impl Builder<'_> {
     }
 
     fn build_edge_type(&mut self, edge_type: &EdgeType) -> RelationId {
-        let (mentions, edges) = match &edge_type.kind {
-            &EdgeKind::Independent { alpha, beta } => {
-                let edges = self.build_independent(edge_type.edges, alpha, beta);
-                (edges, edges)
+        let (mentions, edges, inputs) = match &edge_type.kind {
+            &EdgeKind::Independent(prior) => {
+                let (edges, inputs) = self.build_independent(edge_type.edges, prior);
+                (edges, edges, Some(inputs))
             }
-            EdgeKind::Competing(competition) => self.build_competing(edge_type.edges, competition),
+            EdgeKind::Competing(competition) => {
+                let (mentions, edges) = self.build_competing(edge_type.edges, competition);
+                (mentions, edges, None)
+            }
         };
         for attribute in &edge_type.attributes {
-            let Some(observed) = self.build_attribute(&edge_type.name, edges, attribute) else { continue };
+            let Some(observed) = self.build_attribute(edges, attribute) else { continue };
             let first = self.observations(attribute.cells)[0];
-            let inputs = match edge_type.kind {
-                EdgeKind::Independent { .. } => MENTION,
-                EdgeKind::Competing(_) => [Term::Constant(Constant::name("/mentioned")), first.place.clone()],
-            };
+            let of_choice = || vec![Term::Constant(Constant::name("/mentioned")), first.place.clone()];
+            let inputs = inputs.clone().unwrap_or_else(of_choice);
             let (draft, ends) = self.read(observed, 0);
             self.derive_at(first.span, mentions, [&ends[..], &inputs].concat(), draft);
         }

@@ -1,26 +1,32 @@
 //! Lowers evidence: statements become facts and rules, which reducers turn into the relations of a graph.
 //!
-//! Each body is read once, into the posterior that it is about. The nodes, and the cells that keep their prior,
-//! are then derived from those posteriors.
+//! Each body is read once, into the sufficient statistics of the cells that it is about. The nodes are derived from
+//! those, and each cell is then its prior combined with its statistics (`posteriors`). Where the prior is one constant and
+//! each observation counts once, a family's shortcut does both in one step (`cells`).
 
+mod ages;
 mod builder;
 mod cells;
 mod circular;
 mod competing;
 mod graph;
+mod joints;
 mod observation;
 mod operands;
 mod outcome;
 mod outliers;
+mod pooling;
+mod posteriors;
 mod repeats;
 mod statement;
+mod tracing;
 mod update;
 
 use bgl_base::Diagnostic;
 use bgl_ir::beliefs::{Evidence, Model, find_model};
 use bgl_lang::ast::{Ident, Item};
 
-use self::builder::Builder;
+use self::builder::{Builder, Wanted};
 use self::observation::Observation;
 use super::declare::first_of_each_name;
 use super::flow;
@@ -46,20 +52,21 @@ pub(crate) fn lower_evidence<'a>(
     circular::refuse_graph_reads(context, of_blocks.chain(shared.iter().flatten()));
 
     let mut evidence = Vec::new();
-    let added = flow::added_evidence(items);
-    let traced = options.traced_slot.as_deref();
+    let added = flow::added_evidence(items.clone());
+    let wanted =
+        Wanted { traced_slot: options.traced_slot.as_deref(), edge_counts: flow::selects_models(items) };
     for (index, ((model, blocks), shared)) in models.iter().zip(&blocks).zip(&shared).enumerate() {
         for Block { name, observations } in blocks {
             for is_update in added.contains(&name.text).then_some(true).into_iter().chain([false]) {
                 let mut builder = Builder::new(context, model, Some(name), observations.iter().chain(shared));
                 builder.is_update = is_update;
-                evidence.push(builder.finish(index, traced));
+                evidence.push(builder.finish(index, wanted));
             }
         }
         let all = blocks.iter().flat_map(|block| &block.observations).chain(shared);
         evidence.push(match (blocks.len(), evidence.last()) {
             (1, Some(only)) => Evidence { name: None, ..only.clone() },
-            _ => Builder::new(context, model, None, all).finish(index, traced),
+            _ => Builder::new(context, model, None, all).finish(index, wanted),
         });
     }
     evidence

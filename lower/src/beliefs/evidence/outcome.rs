@@ -2,10 +2,11 @@
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeKind, EdgeType, End};
-use bgl_ir::{Constant, whole_number};
-use bgl_lang::ast::{Ident, ObservedValue};
+use bgl_ir::{Constant, Expr, NumberRange, whole_number};
+use bgl_lang::ast::Ident;
 
 use crate::beliefs::edge_mode::EdgeMode;
+use crate::beliefs::options::checked;
 
 /// The value that a mode observes, and whether it forces an independent edge.
 pub(super) fn edge_mode(edge_type: &EdgeType, word: &Ident) -> Result<(Constant, bool), Diagnostic> {
@@ -20,26 +21,14 @@ pub(super) fn edge_mode(edge_type: &EdgeType, word: &Ident) -> Result<(Constant,
     })
 }
 
-/// Checks the `(precision = …)` and the `forced` after a value.
-pub(super) fn check_modifiers(attribute: &Attribute, seen: &ObservedValue) -> Result<(), Diagnostic> {
-    let name = &attribute.name;
-    let kind = attribute.kind;
-    match &seen.precision {
-        Some(precision) if !matches!(kind, AttributeKind::Real { .. }) => {
-            let message = format!("`{name}` is not `Real`, so an observation of it has no precision");
-            Err(Diagnostic::error(precision.span, message))
-        }
-        Some(precision) if seen.forced => {
-            Err(Diagnostic::error(precision.span, "a forced value has no precision")
-                .with_hint("leave out either `forced` or the precision"))
-        }
-        _ => Ok(()),
-    }
-}
-
 /// Checks the type of a value that is known before the run.
 pub(super) fn check_value(attribute: &Attribute, value: &Constant, span: Span) -> Result<(), Diagnostic> {
     let (type_name, wanted) = match (attribute.kind, value) {
+        (AttributeKind::Real(prior), Constant::Int(_) | Constant::Float(_))
+            if prior.family.values != NumberRange::Any =>
+        {
+            return checked(Expr::Constant(value.clone()), prior.family.values, "a count", span).map(drop);
+        }
         (AttributeKind::Real { .. }, Constant::Int(_) | Constant::Float(_))
         | (AttributeKind::Bool { .. }, Constant::Bool(_))
         | (AttributeKind::Int, Constant::Int(_))

@@ -2,15 +2,17 @@
 
 use bgl_base::{Diagnostic, Lint, Span};
 use bgl_ir::beliefs::{Attribute, AttributeKind, EdgeType, Label, Model, Place};
-use bgl_ir::{Constant, Expr, Prior, RelationId, Term, intrinsics};
+use bgl_ir::{Constant, Expr, NumberRange, RelationId, Term, intrinsics};
 use bgl_lang::ast::{
     self, EdgeLiteral, ExprKind, Ident, NodeLiteral, NodeRef, ObservedValue, Outcome, Subject,
 };
 
-use super::observation::Observation;
+use super::observation::{NOTHING, ONCE, Observation};
 use super::operands::{Checked, Operands};
-use super::{outcome, repeats};
+use super::{ages, outcome, repeats};
+use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::folding;
+use crate::beliefs::options::{self, Options};
 use crate::clauses::Context;
 
 /// What the statements of a block observe. Those at fault are reported and left out.
@@ -23,7 +25,8 @@ pub(super) fn lower_block(
     let mut observations = Vec::with_capacity(statements.len());
     for written in statements {
         let mut lower = |context: &mut Context<'_>, operands| {
-            let mut statement = Statement { context, model, operands, span: written.span };
+            let mut statement =
+                Statement { context, model, operands, options: &written.options, span: written.span };
             if let Err(Some(diagnostic)) = statement.lower(written, &mut observations) {
                 context.report(diagnostic);
             }
@@ -44,7 +47,7 @@ pub(super) fn lower_block(
             observations.push(repeats::lower(context, model, (written, first), repeats));
         }
     }
-    observations
+    ages::apply(&mut context.ir, model, observations)
 }
 
 /// One statement with one alternative of its body. It is given up with an error, or with a warning if it
@@ -53,6 +56,7 @@ struct Statement<'a, 'c> {
     context: &'a mut Context<'c>,
     model: &'a Model,
     operands: Operands,
+    options: &'a [ast::Binding],
     span: Span,
 }
 
@@ -66,15 +70,27 @@ impl Statement<'_, '_> {
     fn lower(&mut self, written: &ast::Observation, observations: &mut Vec<Observation>) -> Checked<()> {
         let model = self.model;
         match (&written.subject, &written.outcome) {
-            (Subject::Edge(edge), outcome) => {
+            (Subject::Edge(edge), Outcome::Mode(mode)) => {
                 let edge_type = model.edge_type(&edge.edge_type)?;
                 let about = self.edge(edge, edge_type)?;
-                observations.push(match outcome {
-                    Outcome::Mode(mode) => self.observe_edge(about, edge_type, mode)?,
-                    Outcome::Value(seen) => {
-                        self.observe_value(about, edge_type.attribute(&seen.attribute)?, seen)?
-                    }
-                });
+                observations.push(self.observe_edge(about, edge_type, mode)?);
+            }
+            (Subject::Edge(edge), Outcome::Value(seen)) => {
+                let edge_type = model.edge_type(&edge.edge_type)?;
+                let about = self.edge(edge, edge_type)?;
+                observations.push(self.observe_value(about, edge_type.attribute(&seen.attribute)?, seen)?);
+            }
+            (_, Outcome::Mention) => {
+                for node in written.node_literals() {
+                    let (label, node) = self.node(node)?;
+                    let nodes = model.labels[label].nodes;
+                    observations.push(self.observation(
+                        nodes,
+                        About::node(node),
+                        NOTHING,
+                        Options::default(),
+                    )?);
+                }
             }
             (Subject::Node(node), Outcome::Value(seen)) => {
                 let (label, node) = self.node(node)?;
@@ -122,7 +138,11 @@ impl Statement<'_, '_> {
 
     fn observe_edge(&mut self, about: About, edge_type: &EdgeType, mode: &Ident) -> Checked<Observation> {
         let (value, is_forced) = outcome::edge_mode(edge_type, mode)?;
-        Ok(Observation { is_forced, ..self.observation(edge_type.edges, about, Term::Constant(value)) })
+        let options = Options::of(self.options, None, EdgeMode::named(mode, edge_type)?.forces())?;
+        Ok(Observation {
+            is_forced,
+            ..self.observation(edge_type.edges, about, Term::Constant(value), options)?
+        })
     }
 
     fn observe_value(
@@ -131,48 +151,59 @@ impl Statement<'_, '_> {
         attribute: &Attribute,
         seen: &ObservedValue,
     ) -> Checked<Observation> {
-        outcome::check_modifiers(attribute, seen)?;
-        let value = self.operand(&seen.value)?;
-        if let Expr::Constant(constant) = &value {
-            outcome::check_value(attribute, constant, seen.value.span)?;
-        }
-        let value = self.operands.draft.bind("Value", value);
-        let precision = match (seen.precision.as_deref(), attribute.kind) {
-            (Some(written), _) => self.precision(written)?,
-            (None, AttributeKind::Real(Prior { observation_precision, .. })) => {
-                Term::Constant(Constant::float(observation_precision))
+        let options = Options::of(self.options, Some(attribute), seen.forced)?;
+        let value = match (self.operand(&seen.value)?, attribute.kind.prior()) {
+            (Expr::Constant(constant), _) => {
+                outcome::check_value(attribute, &constant, seen.value.span)?;
+                Expr::Constant(constant)
             }
-            (None, _) => Term::Constant(Constant::Null),
+            (count, Some(prior)) if prior.family.values != NumberRange::Any => {
+                options::checked(count, prior.family.values, "a count", seen.value.span)?
+            }
+            (value, _) => value,
         };
-        Ok(Observation {
-            precision,
-            is_forced: seen.forced,
-            ..self.observation(attribute.cells, about, value)
-        })
+        let value = self.operands.draft.bind("Value", value);
+        let mut observation = self.observation(attribute.cells, about, value, options)?;
+        if let (AttributeKind::Real(prior), None) = (attribute.kind, options.scale) {
+            observation.scale = Term::Constant(Constant::float(prior.default_scale));
+        }
+        Ok(Observation { is_forced: seen.forced, ..observation })
     }
 
-    fn observation(&mut self, slot: RelationId, about: About, value: Term) -> Observation {
-        Observation {
+    fn observation(
+        &mut self,
+        slot: RelationId,
+        about: About,
+        value: Term,
+        options: Options<'_>,
+    ) -> Checked<Observation> {
+        let scale = options.scale.map(|(scale, written)| self.number(scale.option(), scale.range(), written));
+        let weight = options.weight.map(|written| self.number("weight", NumberRange::NonNegative, written));
+        let date = options.date.map(|written| self.date(written));
+        Ok(Observation {
             slot,
             keys: about.keys,
             end_labels: about.end_labels,
             value,
-            precision: Term::Constant(Constant::Null),
+            scale: scale.unwrap_or(Ok(NOTHING))?,
+            weight: weight.unwrap_or(Ok(ONCE))?,
+            date: date.unwrap_or(Ok(NOTHING))?,
             is_forced: false,
             place: Term::Constant(Place::of(self.span).into()),
             span: self.span,
             body: std::mem::take(&mut self.operands).finish(self.span),
-        }
+        })
     }
 
-    fn precision(&mut self, written: &ast::Expr) -> Checked<Term> {
-        let precision = self.operands.lower(self.context, self.model, written)?;
-        if matches!(precision, Expr::Constant(_))
-            && folding::number(written)?.is_none_or(|number| number <= 0.0)
-        {
-            return Err(Some(Diagnostic::error(written.span, "`precision` must be a number greater than 0")));
-        }
-        Ok(self.operands.draft.bind("Precision", precision))
+    fn number(&mut self, option: &str, range: NumberRange, written: &ast::Expr) -> Checked<Term> {
+        let value = self.operands.lower(self.context, self.model, written)?;
+        let value = options::checked(value, range, &format!("`{option}`"), written.span)?;
+        Ok(self.operands.draft.bind("Option", value))
+    }
+
+    fn date(&mut self, written: &ast::Expr) -> Checked<Term> {
+        let value = self.operands.lower(self.context, self.model, written)?;
+        Ok(self.operands.draft.bind("Date", options::dated(value, written.span)?))
     }
 
     /// An id or a value.

@@ -1,26 +1,19 @@
 //! Evidence that is added to the graph at hand, whose posteriors stand in for the model's priors.
 //!
-//! The evidence is first read as usual, which gives the cells that the graph lacks. A cell that it has is updated with
-//! the sufficient statistics of its observations. Subtracting the model's prior instead would lose them to rounding.
+//! The evidence is first read as usual, which gives the nodes and the plain values that the graph lacks. Those are
+//! joined with the graph's here. A posterior starts from the graph's cell, if there is one (`posteriors`).
 
 use bgl_base::limits::CONCENTRATION_FLOOR;
-use bgl_ir::beliefs::{Competition, EdgeKind, GroupPrior, Place};
-use bgl_ir::{Comparison, Constant, Expr, Formula, RelationId, Term, intrinsics};
+use bgl_ir::beliefs::{Competition, GroupPrior, Place};
+use bgl_ir::{Comparison, Constant, Expr, RelationId, Term, intrinsics};
 
 use super::builder::{Builder, Summary};
 use super::competing::orient;
 use crate::beliefs::draft::{Draft, cell, value_of};
-use crate::beliefs::expr::build::{choose, float, is_not_null, is_null};
-use crate::beliefs::formula::Bindings;
-
-/// An independent edge adds up its counts.
-const EDGE_UPDATE: [Formula; 2] = [
-    Formula::Call(intrinsics::ADD, &[Formula::Parameter(0), Formula::Statistic(0)]),
-    Formula::Call(intrinsics::ADD, &[Formula::Parameter(1), Formula::Statistic(1)]),
-];
+use crate::beliefs::expr::build::{choose, float, is_null};
 
 impl Builder<'_> {
-    /// Replaces the contents of each slot with their union with the graph at hand.
+    /// Replaces the nodes and the plain attributes with their union with the graph at hand.
     pub fn add_to_graph(&mut self) {
         let model = self.model;
         for label in &model.labels {
@@ -31,14 +24,10 @@ impl Builder<'_> {
                 self.derive(updated, node, draft);
             }
         }
-        for edge_type in &model.edge_types {
-            if let EdgeKind::Independent { .. } = edge_type.kind {
-                self.update_cells(edge_type.edges, Some(EDGE_UPDATE));
-            }
-        }
         let of_nodes = model.labels.iter().flat_map(|label| &label.attributes);
-        for attribute in of_nodes.chain(model.edge_types.iter().flat_map(|edge_type| &edge_type.attributes)) {
-            self.update_cells(attribute.cells, attribute.kind.prior().map(|prior| prior.family.combined));
+        let of_edges = model.edge_types.iter().flat_map(|edge_type| &edge_type.attributes);
+        for attribute in of_nodes.chain(of_edges).filter(|attribute| attribute.kind.prior().is_none()) {
+            self.update_plain(attribute.cells);
         }
     }
 
@@ -48,53 +37,21 @@ impl Builder<'_> {
         updated
     }
 
-    /// A plain value has no `update`: a new one replaces the old.
-    fn update_cells(&mut self, slot: RelationId, update: Option<[Formula; 2]>) {
+    /// A new value replaces the old.
+    fn update_plain(&mut self, slot: RelationId) {
         let fresh = self.contents_of(slot);
         let keys = self.program[slot].key_count();
         let updated = self.add_update(slot);
-        let width = self.program[slot].columns.len() - keys;
         for (one, other) in [(slot, fresh), (fresh, slot)] {
-            let (mut draft, row) = self.read(one, width);
+            let (mut draft, row) = self.read(one, 1);
             draft.exclude(self.program, other, &row[..keys]);
             self.derive(updated, row, draft);
         }
-        let (mut draft, mut row) = self.read(slot, width);
+        let (mut draft, mut row) = self.read(slot, 1);
         let old = row.split_off(keys);
-        let new = draft.join(self.program, fresh, &row, width);
-        let is_forced = self.forced.get(&slot).map(|&forced| is_not_null(cell(forced, &row, 0), self.span));
-        let combined = match (update, self.statistics.get(&slot)) {
-            (None, _) => vec![Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])],
-            (Some(update), Some(&statistics)) => self.posterior(update, &old, statistics, &row),
-            (_, None) => old.iter().map(value_of).collect(),
-        };
-        for (combined, new) in combined.into_iter().zip(&new) {
-            let value = is_forced
-                .iter()
-                .fold(combined, |combined, test| choose(test.clone(), value_of(new), combined));
-            row.push(draft.bind("Updated", value));
-        }
+        let new = draft.join(self.program, fresh, &row, 1);
+        row.push(draft.bind("Updated", Expr::Coalesce(vec![value_of(&new[0]), value_of(&old[0])])));
         self.derive(updated, row, draft);
-    }
-
-    /// The conjugate update of the `prior` by the statistics that have this key, if any do.
-    fn posterior(
-        &self,
-        update: [Formula; 2],
-        prior: &[Term],
-        statistics: RelationId,
-        key: &[Term],
-    ) -> Vec<Expr> {
-        let held = [0, 1].map(|place| value_of(&prior[place]));
-        let seen = [0, 1].map(|place| cell(statistics, key, place));
-        let is_unobserved = is_null(seen[0].clone(), self.span);
-        let bindings = Bindings { statistics: seen, ..Bindings::of_cell(held.clone(), self.span) };
-        bindings
-            .lower_cell(update)
-            .into_iter()
-            .zip(held)
-            .map(|(new, old)| choose(is_unobserved.clone(), old, new))
-            .collect()
     }
 
     /// `base + (to - from)`
@@ -126,7 +83,9 @@ impl Builder<'_> {
         let held = cell(slot, ends, 0);
         let span = self.span;
         let mut start = held.clone();
-        if let (GroupPrior::Uniform { pseudo_count }, None) = (&competition.prior, &competition.categories) {
+        if let (GroupPrior::Uniform { pseudo_count }, None) =
+            (&competition.prior, competition.fixed_categories())
+        {
             let [group, _] = orient(ends, competition.grouped_by);
             let groups = self.held_groups(slot, competition);
             let [size, least] = groups.map(|summaries| cell(summaries, std::slice::from_ref(&group), 0));

@@ -1,7 +1,7 @@
 //! Matches the arguments of a call to the names that it takes.
 
 use bgl_base::Diagnostic;
-use bgl_lang::ast::{Argument, Expr, ExprKind, Ident, Literal};
+use bgl_lang::ast::{Argument, Expr, Ident};
 
 use super::{Lowerer, all};
 use crate::clauses::Context;
@@ -65,6 +65,12 @@ impl<'t> Arguments<'t> {
         Ok(())
     }
 
+    /// Adds an argument that is written somewhere else, unless it has one of that name.
+    pub fn or_else(mut self, name: &'t str, argument: Option<&'t Argument>) -> Self {
+        self.given.extend(argument.map(|argument| (name, argument)));
+        self
+    }
+
     pub fn callee(&self) -> &'t Ident {
         self.callee
     }
@@ -89,11 +95,6 @@ impl Lowerer<'_, '_, '_> {
 
     /// An argument that names something, with or without quotes. Messages call it `what`.
     pub(super) fn word(&mut self, expr: &Expr, what: &str) -> Option<Ident> {
-        match &expr.kind {
-            ExprKind::Ident(text) | ExprKind::Literal(Literal::String(text)) => {
-                Some(Ident { text: text.clone(), span: expr.span })
-            }
-            _ => self.refuse(expr.span, format!("expected {what}")),
-        }
+        expr.as_word().or_else(|| self.refuse(expr.span, format!("expected {what}")))
     }
 }

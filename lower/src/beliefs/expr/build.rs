@@ -4,10 +4,31 @@ use bgl_base::Span;
 use bgl_ir::beliefs::End;
 use bgl_ir::{
     Atom, Body, Comparison, Constant, Expr, Merge, Premise, Reduction, Relation, RelationId, Shape, Term,
+    intrinsics,
 };
 
 pub fn float(number: f64) -> Expr {
     Expr::Constant(Constant::float(number))
+}
+
+pub fn null() -> Expr {
+    Expr::Constant(Constant::Null)
+}
+
+/// A place in a list, as an integer.
+pub fn index(place: usize) -> Expr {
+    Expr::Constant(Constant::Int(place as i64))
+}
+
+pub fn item(list: Expr, place: usize, span: Span) -> Expr {
+    Expr::call(intrinsics::ITEM, vec![list, index(place)], span)
+}
+
+/// `value` times the weight, if there is one.
+pub fn weighted(value: Expr, weight: Option<Expr>, span: Span) -> Expr {
+    weight
+        .into_iter()
+        .fold(value, |value, weight| Expr::call(intrinsics::MULTIPLY, vec![value, weight], span))
 }
 
 pub fn cell(relation: RelationId, keys: &[Expr], value: usize) -> Expr {
@@ -67,4 +88,11 @@ pub fn oriented<T>(end: End, [first, second]: [T; 2]) -> [T; 2] {
         End::Source => [first, second],
         End::Destination => [second, first],
     }
+}
+
+/// The Beta distribution of one category of a group. The only one of its group has the least β that a Beta can.
+pub fn marginal_value(alpha: Expr, total: Expr, span: Span) -> Expr {
+    let rest = Expr::call(intrinsics::REMAINDER, vec![total, alpha.clone()], span);
+    let beta = Expr::call(intrinsics::MAX, vec![rest, float(f64::MIN_POSITIVE)], span);
+    Expr::call(intrinsics::BETA_VALUE, vec![alpha, beta], span)
 }

@@ -3,12 +3,13 @@
 use std::ops::RangeInclusive;
 
 use bgl_base::Diagnostic;
-use bgl_ir::Expr;
+use bgl_ir::{Constant, Expr};
 use bgl_lang::ast::{self, Call, ExprKind, Ident};
+use bgl_lang::block_functions::{ARITHMETIC, NEWER, OTHERS, SHARED, is_arithmetic};
 
-use super::belief::Summary;
+use super::belief::{Posterior, Summary};
+use super::comparisons::Dependence;
 use super::{Arguments, Lowerer, Type, Typed, all};
-use crate::block_functions::{ARITHMETIC, OTHERS, SHARED, is_arithmetic};
 
 impl Lowerer<'_, '_, '_> {
     pub(super) fn call(&mut self, call: &Call) -> Option<Typed> {
@@ -20,7 +21,7 @@ impl Lowerer<'_, '_, '_> {
             "prob" => self.edge_probability(call),
             "variance" => self.plain_summary(Summary::Variance, call),
             "stddev" => self.plain_summary(Summary::Deviation, call),
-            "effective_n" => self.plain_summary(Summary::EffectiveCount, call),
+            "effective_n" => self.effective_count(call),
             "quantile" => self.quantile(call),
             "degree" => self.degree(call),
             "winner" => self.winner(call),
@@ -39,6 +40,10 @@ impl Lowerer<'_, '_, '_> {
                 let operands = self.operands(name, call)?;
                 let operands = all(operands.into_iter().map(|operand| Some(self.value(operand)?.expr)))?;
                 Some(Type::Any.of(Expr::call(name, operands, call.span)))
+            }
+            // No predicate takes an edge, so `weight(e)` is never one.
+            "weight" if matches!(&call.args[..], [only] if self.as_edge(&only.value).is_some()) => {
+                self.statistic(call)
             }
             name if name.starts_with("bg:") || self.context.has_predicate(name) => {
                 self.predicate(call).map(|holds| Type::Truth.of(holds))
@@ -74,6 +79,7 @@ impl Lowerer<'_, '_, '_> {
                 let operands = self.operands(&function, call)?;
                 self.numeric(&function, operands, call.span)
             }
+            name if NEWER.contains(&name) => self.statistic(call),
             _ => self.check(Err(self.unknown_function(&call.name))),
         }
     }
@@ -85,6 +91,7 @@ impl Lowerer<'_, '_, '_> {
             .into_iter()
             .chain(OTHERS)
             .chain(SHARED)
+            .chain(NEWER)
             .chain(registered.filter(|name| catalog.function(name).is_some()));
         Diagnostic::error(name.span, format!("there is no function or predicate `{name}`"))
             .with_suggestion(name.as_str(), functions.chain(self.context.predicates.names()))
@@ -100,7 +107,7 @@ impl Lowerer<'_, '_, '_> {
         Arguments::of(self.context, &call.name, &call.args, names, positional)
     }
 
-    fn only_argument<'t>(&mut self, call: &'t Call, name: &'t str) -> Option<&'t ast::Expr> {
+    pub(super) fn only_argument<'t>(&mut self, call: &'t Call, name: &'t str) -> Option<&'t ast::Expr> {
         let arguments = self.arguments(call, &[name], 1)?;
         self.required(&arguments, name)
     }
@@ -134,9 +141,14 @@ impl Lowerer<'_, '_, '_> {
 
     fn edge_probability(&mut self, call: &Call) -> Option<Typed> {
         let edge = self.only_argument(call, "edge")?;
+        if let ExprKind::Compare(..) = edge.kind {
+            return self
+                .chance_of_ordering(edge, Dependence::Independent)
+                .map(|chance| Type::Number.of(chance));
+        }
         if !matches!(edge.kind, ExprKind::Ident(_)) {
             let hint = "`P(…)` gives the probability of a condition, such as `P(A.active == true)`";
-            return self.advise(edge.span, "`prob` takes an edge variable", hint);
+            return self.advise(edge.span, "`prob` takes an edge variable or a comparison", hint);
         }
         self.summary(Summary::Mean, edge, call.span)
     }
@@ -144,6 +156,15 @@ impl Lowerer<'_, '_, '_> {
     fn plain_summary(&mut self, summary: Summary, call: &Call) -> Option<Typed> {
         let subject = self.only_argument(call, "x")?;
         self.summary(summary, subject, call.span)
+    }
+
+    fn effective_count(&mut self, call: &Call) -> Option<Typed> {
+        let subject = self.only_argument(call, "x")?;
+        let is_not_one = |scale: Expr| !matches!(scale, Expr::Constant(one) if one == Constant::float(1.0));
+        let differs = self.posteriors(subject)?.iter().filter_map(Posterior::implied_scale).any(is_not_one);
+        let in_grafial = "`effective_n` of a `Real` is its precision";
+        let is_weight = differs && self.context.takes_grafial_meaning(call.span, in_grafial);
+        self.summary(if is_weight { Summary::Weight } else { Summary::EffectiveCount }, subject, call.span)
     }
 
     fn quantile(&mut self, call: &Call) -> Option<Typed> {

@@ -6,9 +6,11 @@ mod arguments;
 mod belief;
 pub(super) mod build;
 mod calls;
+mod comparisons;
 mod condition;
 mod extensions;
 mod neighbours;
+mod node_queries;
 mod operators;
 mod pattern;
 mod predicate;
@@ -16,19 +18,21 @@ mod probability;
 mod scalars;
 mod scans;
 mod scope;
+mod statistics;
 mod types;
 
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::Model;
 use bgl_ir::{
-    Action, Atom, Body, Constant, Expr, Fold, Premise, Relation, RelationId, Rule, Shape, SortKey, Term,
-    intrinsics,
+    Action, Atom, Body, Constant, Expr, Fold, NumberRange, Premise, Relation, RelationId, Rule, Shape,
+    SortKey, Term, intrinsics,
 };
 use bgl_lang::ast::{self, ExprKind};
+use bgl_lang::block_functions;
 
 use self::belief::Summary;
-use super::folding;
-use crate::block_functions;
+use super::draft::Draft;
+use super::{folding, options};
 use crate::clauses::Context;
 
 pub(super) use self::arguments::Arguments;
@@ -74,9 +78,11 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
     pub fn value(&mut self, expr: &ast::Expr) -> Option<Typed> {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Bool(_) | ExprKind::Null => {
-                self.check(folding::constant(expr))?.map(Typed::constant)
-            }
+            ExprKind::Literal(_)
+            | ExprKind::Bool(_)
+            | ExprKind::Null
+            | ExprKind::Time(_)
+            | ExprKind::Duration(_) => self.check(folding::constant(expr))?.map(Typed::constant),
             ExprKind::Wildcard => self.refuse(span, "`_` can only be an argument of a predicate"),
             ExprKind::Ident(text) => self.name(&ast::Ident { text: text.clone(), span }),
             ExprKind::Attribute(_) => self.nested(span, |this| this.summary(Summary::Mean, expr, span)),
@@ -88,6 +94,7 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
             }
             ExprKind::Call(call) if block_functions::is_arithmetic(call.name.as_str()) => self.call(call),
             ExprKind::Call(call) => self.nested(span, |this| this.call(call)),
+            ExprKind::NodeQuery(query) => self.nested(span, |this| this.node_query(query, span)),
             ExprKind::Negate(operand) => self.numeric(intrinsics::NEGATE, [&**operand], span),
             ExprKind::Arithmetic(op, left, right) => self.arithmetic(*op, left, right, span),
             ExprKind::Compare(..) | ExprKind::Not(_) | ExprKind::And(_) | ExprKind::Or(_) => {
@@ -110,7 +117,15 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
 
     /// An expression that must be of type `wanted`, as far as can be told before the run.
     pub fn expect(&mut self, wanted: Type, expr: &ast::Expr) -> Option<Expr> {
-        let found = self.value(expr)?;
+        let found = match (wanted, self.value(expr)?) {
+            (Type::Truth, Typed { expr: number, of_type: Type::Number | Type::Any })
+                if self.context.is_grafial(expr.span) =>
+            {
+                return Some(Expr::call(intrinsics::AS_CONDITION, vec![number], expr.span));
+            }
+            (Type::Number, found) => self.counted(found),
+            (_, found) => found,
+        };
         // The IR takes anything but `true` for false, which would hide a parameter of the wrong type.
         if (wanted, found.of_type) == (Type::Truth, Type::Any) {
             return Some(Expr::call(intrinsics::CONDITION, vec![found.expr], expr.span));
@@ -120,6 +135,25 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
         }
         let error = Diagnostic::error(expr.span, format!("expected {wanted}, but this is {}", found.of_type));
         self.check(Err(types::with_advice(error, wanted, found.of_type, expr)))
+    }
+
+    /// The value as it is, except that in Grafial a condition is 1 or 0.
+    pub fn counted(&self, value: Typed) -> Typed {
+        if value.of_type == Type::Truth && self.context.is_grafial(self.owner.span) {
+            return Type::Number.of(build::choose(value.expr, build::float(1.0), build::float(0.0)));
+        }
+        value
+    }
+
+    /// An expression whose value is kept, as that of a metric is.
+    pub fn kept_value(&mut self, expr: &ast::Expr) -> Option<Typed> {
+        self.value(expr).map(|value| self.counted(value))
+    }
+
+    /// A number that must be in `range`, and that messages call `what`.
+    pub fn number_in(&mut self, range: NumberRange, what: &str, expr: &ast::Expr) -> Option<Expr> {
+        let number = self.expect(Type::Number, expr)?;
+        self.check(options::checked(number, range, what, expr.span))
     }
 
     /// `Label[id]`
@@ -163,6 +197,17 @@ impl<'a, 'c, 'm> Lowerer<'a, 'c, 'm> {
     pub fn relation(&mut self, role: &str, columns: Vec<String>, shape: Shape) -> RelationId {
         let name = format!("{}:{role}", self.owner.prefix);
         self.context.add_relation(Relation::new(name, columns, shape, self.owner.span))
+    }
+
+    /// Adds a relation of the owner's, with the columns and the shape of another.
+    pub fn relation_like(&mut self, role: &str, other: RelationId) -> RelationId {
+        let other = &self.context.ir[other];
+        self.relation(role, other.columns.clone(), other.shape.clone())
+    }
+
+    /// Adds a rule of the owner's that has variables of its own.
+    pub fn finish(&mut self, draft: Draft, relation: RelationId, terms: Vec<Term>) {
+        self.context.add_rule(draft.derive(relation, terms, &self.owner.label, self.owner.span));
     }
 
     /// Adds a rule over the variables of the frame at hand.

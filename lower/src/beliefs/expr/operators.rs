@@ -3,10 +3,10 @@
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Comparison, Constant, Expr, intrinsics};
 use bgl_lang::ast::{self, ArithmeticOp, CompareOp, ExprKind};
+use bgl_lang::block_functions;
 
 use super::{EdgeVariable, Lowerer, Type, Typed, all, build, types};
 use crate::beliefs::folding;
-use crate::block_functions;
 
 impl Lowerer<'_, '_, '_> {
     pub(super) fn arithmetic(
@@ -65,8 +65,8 @@ impl Lowerer<'_, '_, '_> {
         }
         let first = self.value(left);
         let second = self.value(right);
-        let first = first?;
-        let second = second?;
+        let first = self.counted(first?);
+        let second = self.counted(second?);
         let first = as_id(first, &second);
         let second = as_id(second, &first);
         if !first.of_type.agrees_with(second.of_type) {
@@ -74,6 +74,10 @@ impl Lowerer<'_, '_, '_> {
             let error =
                 types::with_advice(Diagnostic::error(span, message), second.of_type, first.of_type, left);
             return self.check(Err(error));
+        }
+        if matches!(op, CompareOp::Eq | CompareOp::Ne) && self.is_equal_if_close([&first, &second], span) {
+            let is_close = Expr::call(intrinsics::NEARLY_EQUAL, vec![first.expr, second.expr], span);
+            return Some(if op == CompareOp::Eq { is_close } else { build::not(is_close) });
         }
         // Sameness is a matter of ids alone, which lets a join decide it.
         let is_node = [&first, &second].iter().any(|side| matches!(side.of_type, Type::Node(_)));
@@ -89,6 +93,37 @@ impl Lowerer<'_, '_, '_> {
         };
         let alike = first.of_type == Type::Number && second.of_type == Type::Number;
         Some(Expr::Compare { comparison, operands: Box::new([first.expr, second.expr]), alike, span })
+    }
+
+    /// Whether two values that may be fractions are compared as Grafial does.
+    fn is_equal_if_close(&mut self, sides: [&Typed; 2], span: Span) -> bool {
+        let may_be_number = |side: &&Typed| {
+            matches!(side.of_type, Type::Number | Type::Any)
+                && !matches!(side.expr, Expr::Constant(Constant::Null))
+        };
+        sides.iter().all(may_be_number)
+            && !sides.iter().all(|side| self.is_whole(&side.expr))
+            && self.context.takes_grafial_meaning(span, "numbers within 1e-12 of each other are equal")
+    }
+
+    /// Whether it is plain to see that it is no fraction.
+    fn is_whole(&self, value: &Expr) -> bool {
+        match value {
+            Expr::Constant(Constant::Float(number)) => number.0.fract() == 0.0,
+            Expr::Constant(_) => true,
+            Expr::Aggregate { reduction, .. } => reduction.reducer == "fn:count",
+            Expr::Call { function, .. } if function == intrinsics::ID_OF => true,
+            Expr::Call { function, arguments, .. } if function == "fn:plus" => {
+                arguments.iter().all(|it| self.is_whole(it))
+            }
+            Expr::Cell { relation, .. } => {
+                let of_nodes = self.model.labels.iter().flat_map(|label| &label.attributes);
+                let mut attributes =
+                    of_nodes.chain(self.model.edge_types.iter().flat_map(|it| &it.attributes));
+                attributes.any(|attribute| attribute.cells == *relation && attribute.kind.prior().is_none())
+            }
+            _ => false,
+        }
     }
 }
 

@@ -133,7 +133,7 @@ impl Lowerer<'_, '_, '_> {
 
     fn stored_columns(&self, edge_type: usize) -> &'static [&'static str] {
         match self.model.edge_types[edge_type].kind {
-            EdgeKind::Independent { .. } => &["Alpha", "Beta"],
+            EdgeKind::Independent(_) => &["Alpha", "Beta"],
             EdgeKind::Competing(_) => &["Alpha"],
         }
     }

@@ -1,13 +1,13 @@
 //! Calls of predicates.
 
 use bgl_base::Span;
-use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term, intrinsics};
+use bgl_ir::{Atom, Comparison, Expr, Premise, Relation, Shape, Term, Var, intrinsics};
 use bgl_lang::ast::{self, ExprKind};
+use bgl_lang::block_functions::{is_arithmetic, is_block_function};
 use bgl_planner::passes::probabilistic::Target;
 
-use super::{Lowerer, all, build};
+use super::{Binding, Lowerer, Type, all, build};
 use crate::beliefs::draft::Draft;
-use crate::block_functions::is_arithmetic;
 
 /// Each double that is looked up doubles the number of look-ups, so any further ones are only compared.
 const MOST_DOUBLES: usize = 3;
@@ -20,7 +20,7 @@ struct Double {
 }
 
 impl Lowerer<'_, '_, '_> {
-    /// A call of a predicate. It is a subgoal, since only a pattern may bind the columns of a match.
+    /// A call of a predicate. It is a subgoal, and binds nothing.
     pub(super) fn predicate(&mut self, call: &ast::Call) -> Option<Expr> {
         self.frame.reads_graph = true;
         self.frame.reads_totals = true;
@@ -57,6 +57,43 @@ impl Lowerer<'_, '_, '_> {
             self.look_up_doubles(atom, doubles, &mut premises);
         }
         Some(exists(premises))
+    }
+
+    /// Whether a call in a block is one of a predicate.
+    pub fn calls_predicate(&self, call: &ast::Call) -> bool {
+        let name = call.name.as_str();
+        !is_block_function(name) && !name.starts_with("fn:") && self.context.has_predicate(name)
+    }
+
+    /// Adds an atom for a call that binds `names`. Gives their variables.
+    pub fn bind_by_call(
+        &mut self,
+        call: &ast::Call,
+        names: &[&ast::Text],
+        premises: &mut Vec<Premise>,
+    ) -> Option<Vec<Var>> {
+        // The planner joins such a test by the ids, where the atom alone would be tried for every pair of nodes.
+        let ids = call.args.iter().filter(|it| is_id(&it.value)).count();
+        if ids > 0 && call.args.iter().all(|it| is_id(&it.value) || is_simple(&it.value)) {
+            premises.push(Premise::Test(self.predicate(&without_names(call, names))?));
+        }
+        let mut vars = Vec::new();
+        for name in names {
+            let var = *vars.push_mut(self.frame.variables.named(&***name));
+            self.frame.bind(name, Binding::Value(var, Type::Any));
+        }
+        let test = self.predicate(call)?;
+        let relation = self.context.predicate(&call.name, call.args.len())?;
+        let terms = all(call.args.iter().map(|ast::Argument { value, .. }| {
+            if matches!(value.kind, ExprKind::Wildcard) || gives_double(value) {
+                return Some(Term::Any);
+            }
+            let lowered = self.value(value)?.expr;
+            Some(self.term(lowered, "Argument", premises))
+        }))?;
+        premises.push(build::atom(relation, terms));
+        premises.extend(call.args.iter().any(|it| gives_double(&it.value)).then_some(Premise::Test(test)));
+        Some(vars)
     }
 
     fn refuse_name(&mut self, name: Option<&ast::Ident>) -> Option<()> {
@@ -147,6 +184,25 @@ impl Lowerer<'_, '_, '_> {
         let look_up = |form| exists([Premise::Atom(form)].into_iter().chain(tests.clone()).collect());
         premises.push(Premise::Test(Expr::Or(forms.into_iter().map(look_up).collect())));
     }
+}
+
+fn is_id(value: &ast::Expr) -> bool {
+    matches!(&value.kind, ExprKind::Attribute(attribute) if attribute.name.as_str() == "id")
+}
+
+fn is_simple(value: &ast::Expr) -> bool {
+    matches!(value.kind, ExprKind::Ident(_) | ExprKind::Literal(_) | ExprKind::Wildcard)
+}
+
+/// The call, with `_` in place of each of these names.
+fn without_names(call: &ast::Call, names: &[&ast::Text]) -> ast::Call {
+    let mut call = call.clone();
+    for ast::Argument { value, .. } in &mut call.args {
+        if matches!(&value.kind, ExprKind::Ident(name) if names.contains(&name)) {
+            value.kind = ExprKind::Wildcard;
+        }
+    }
+    call
 }
 
 fn gives_double(value: &ast::Expr) -> bool {

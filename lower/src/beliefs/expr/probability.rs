@@ -3,20 +3,21 @@
 use bgl_base::Span;
 use bgl_ir::{Expr, UncertainType, intrinsics};
 use bgl_lang::ast::{self, CompareOp, ExprKind};
+use bgl_lang::block_functions;
 
 use super::belief::{Posterior, Summary};
 use super::build::{self, float};
+use super::comparisons::Dependence;
 use super::{Lowerer, Type, all};
-use crate::block_functions;
 
 const FORMS: &str = "`P` takes `N.flag == true`, `N.a > 3`, `A.a > B.b`, an edge or a predicate";
 
 /// How uncertain one side of a comparison is.
 #[derive(Clone, Copy, PartialEq)]
-enum Side {
+pub(super) enum Side {
     Certain,
     /// A `Real` attribute.
-    Normal,
+    Real,
     /// A `Bool` attribute or an edge.
     Bernoulli,
 }
@@ -35,7 +36,7 @@ impl Lowerer<'_, '_, '_> {
                     (Side::Bernoulli, Side::Certain) => self.bernoulli(*op, left, right, span),
                     (Side::Certain, Side::Bernoulli) => self.bernoulli(*op, right, left, span),
                     (Side::Bernoulli, _) | (_, Side::Bernoulli) => self.unsupported(span),
-                    _ => self.tail(*op, left, right, span),
+                    _ => self.chance_of_ordering(event, Dependence::AsBelieved),
                 }
             }
             ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Exists(_) => self.unsupported(span),
@@ -47,7 +48,7 @@ impl Lowerer<'_, '_, '_> {
             }
             _ => match self.side(event)? {
                 Side::Bernoulli => Some(self.summary(Summary::Mean, event, span)?.expr),
-                Side::Normal => self.unsupported(span),
+                Side::Real => self.unsupported(span),
                 Side::Certain => self.certainty(event),
             },
         }
@@ -57,7 +58,7 @@ impl Lowerer<'_, '_, '_> {
         self.advise(span, "the probability of this cannot be worked out", FORMS)
     }
 
-    fn side(&mut self, side: &ast::Expr) -> Option<Side> {
+    pub(super) fn side(&mut self, side: &ast::Expr) -> Option<Side> {
         let operands: Vec<&ast::Expr> = match &side.kind {
             ExprKind::Attribute(_) => return self.attribute_side(side),
             ExprKind::Ident(_) if self.as_edge(side).is_some() => return Some(Side::Bernoulli),
@@ -91,10 +92,8 @@ impl Lowerer<'_, '_, '_> {
         } else if any(is_bernoulli) {
             let message = "this attribute is a `Bool` under some labels and not under others";
             self.advise(attribute.span, message, "give the node a label")
-        } else if any(|posterior| posterior.family().is_some_and(|family| !family.is_normal)) {
-            self.unsupported(attribute.span)
         } else if any(|posterior| posterior.family().is_some()) {
-            Some(Side::Normal)
+            Some(Side::Real)
         } else {
             Some(Side::Certain)
         }
@@ -123,31 +122,6 @@ impl Lowerer<'_, '_, '_> {
             ExprKind::Bool(true) => if_true,
             ExprKind::Bool(false) => if_false,
             _ => build::choose(self.expect(Type::Truth, outcome)?, if_true, if_false),
-        })
-    }
-
-    /// An ordering of two independent normals, either of which may be a plain number.
-    fn tail(&mut self, op: CompareOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Option<Expr> {
-        let (function, greater, lesser) = match op {
-            CompareOp::Gt => (intrinsics::CHANCE_ABOVE, left, right),
-            CompareOp::Lt => (intrinsics::CHANCE_ABOVE, right, left),
-            CompareOp::Ge => (intrinsics::CHANCE_AT_LEAST, left, right),
-            CompareOp::Le => (intrinsics::CHANCE_AT_LEAST, right, left),
-            CompareOp::Eq | CompareOp::Ne | CompareOp::Unify => {
-                let message = "a `Real` attribute has no chance of being exactly equal to anything";
-                return self.advise(span, message, "compare it with `<` or `>`");
-            }
-        };
-        let moments = all([greater, lesser].map(|side| self.moments(side)))?;
-        Some(Expr::call(function, moments.concat(), span))
-    }
-
-    /// The mean and the variance.
-    fn moments(&mut self, side: &ast::Expr) -> Option<[Expr; 2]> {
-        let mean = self.expect(Type::Number, side)?;
-        Some(match side.kind {
-            ExprKind::Attribute(_) => [mean, self.summary(Summary::Variance, side, side.span)?.expr],
-            _ => [mean, float(0.0)],
         })
     }
 }

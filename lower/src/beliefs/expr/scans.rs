@@ -17,25 +17,50 @@ const NODE: &str = "node";
 const VALUE: &str = "value";
 
 /// How a scan sums up its nodes.
-struct Total {
-    reducer: &'static str,
+pub(super) struct Total {
+    pub reducer: &'static str,
     /// The result for no nodes.
-    if_none: Expr,
+    pub if_none: Expr,
+}
+
+impl Total {
+    pub fn sum() -> Self {
+        Total { reducer: "fn:float:sum", if_none: float(0.0) }
+    }
 }
 
 impl Lowerer<'_, '_, '_> {
     pub(super) fn count_nodes(&mut self, call: &Call) -> Option<Typed> {
         let arguments = self.arguments(call, &["label", "where", "graph"], 2)?;
-        let total = Total { reducer: "fn:count", if_none: Expr::Constant(Constant::Int(0)) };
-        self.on_graph(&arguments, |this| this.scan(&arguments, total, call.span, |_, _| Some(Vec::new())))
+        self.count_of(&arguments, call.span)
     }
 
+    pub(super) fn count_of(&mut self, arguments: &Arguments<'_>, span: Span) -> Option<Typed> {
+        let total = Total { reducer: "fn:count", if_none: Expr::Constant(Constant::Int(0)) };
+        self.on_graph(arguments, |this| this.scan(arguments, total, span, |_, _| Some(Vec::new())))
+    }
+
+    /// Its second argument is the condition if the term comes after it, as in Grafial, and otherwise the term.
     pub(super) fn sum_nodes(&mut self, call: &Call) -> Option<Typed> {
-        let arguments = self.arguments(call, &["label", "contrib", "where", "graph"], 2)?;
-        let term = self.required(&arguments, "contrib")?;
-        let total = Total { reducer: "fn:float:sum", if_none: float(0.0) };
-        self.on_graph(&arguments, |this| {
-            this.scan(&arguments, total, call.span, |this, _| Some(vec![this.expect(Type::Number, term)?]))
+        let unnamed = call.args.iter().filter(|argument| argument.name.is_none()).count();
+        let arguments = match unnamed + usize::from(call.named("contrib").is_some()) {
+            3.. => self.arguments(call, &["label", "where", "contrib", "graph"], 3)?,
+            _ => self.arguments(call, &["label", "contrib", "where", "graph"], 2)?,
+        };
+        self.total_of(&arguments, "contrib", Total::sum(), call.span)
+    }
+
+    /// Reduces the argument called `term` over the nodes.
+    pub(super) fn total_of(
+        &mut self,
+        arguments: &Arguments<'_>,
+        term: &str,
+        total: Total,
+        span: Span,
+    ) -> Option<Typed> {
+        let term = self.required(arguments, term)?;
+        self.on_graph(arguments, |this| {
+            this.scan(arguments, total, span, |this, _| Some(vec![this.expect(Type::Number, term)?]))
         })
     }
 
@@ -51,19 +76,23 @@ impl Lowerer<'_, '_, '_> {
     }
 
     pub(super) fn fold_nodes(&mut self, call: &Call) -> Option<Typed> {
-        self.draft_for(&call.name)?;
-        let arguments = self.arguments(call, &["label", "where", "order_by", "init", "step", "graph"], 1)?;
-        let init = self.required(&arguments, "init");
-        let step = self.required(&arguments, "step");
+        let arguments = self.arguments(call, &["label", "where", "order_by", "init", "step", "graph"], 5)?;
+        self.fold_of(&arguments)
+    }
+
+    pub(super) fn fold_of(&mut self, arguments: &Arguments<'_>) -> Option<Typed> {
+        self.draft_for(arguments.callee())?;
+        let init = self.required(arguments, "init");
+        let step = self.required(arguments, "step");
         let init = init?;
         let step = step?;
-        self.on_graph(&arguments, |this| {
+        self.on_graph(arguments, |this| {
             let accumulator = this.scalar("accumulator");
-            let init = this.assign(accumulator, |this| this.value(init));
-            let visit = this.in_new_frame(|this| this.visit(&arguments))?;
+            let init = this.assign(accumulator, |this| this.kept_value(init));
+            let visit = this.in_new_frame(|this| this.visit(arguments))?;
             let (fold, step) = this.in_new_frame(|this| {
                 let begin = this.begin_step(&visit, accumulator, init.unwrap_or(Type::Any));
-                let step = this.value(step)?;
+                let step = this.kept_value(step)?;
                 Some((this.accumulation(visit, begin, accumulator, step.expr), step.of_type))
             })?;
             let graph = this.graph()?;

@@ -2,8 +2,12 @@
 
 mod draft;
 mod imports;
+mod inference;
+mod lineage;
 mod pipeline;
 mod prune;
+mod rules;
+mod selection;
 mod statements;
 
 use std::sync::Arc;
@@ -12,21 +16,22 @@ use bgl_ir::beliefs::{BeliefRule, Evidence, Flow, Model, find_model};
 use bgl_lang::ast::{self, Item};
 use hashbrown::HashMap;
 
+use self::rules::Rules;
 use self::statements::FlowLowerer;
 use super::declare::first_of_each_name;
-use super::rule;
 use crate::clauses::Context;
 
 pub(super) use self::draft::FlowDraft;
+pub(super) use self::lineage::{added_evidence, selects_models};
 pub use self::pipeline::TRANSFORMS;
-pub(super) use self::pipeline::added_evidence;
 
-/// What a flow can name. A rule or a block of evidence that is `None` was at fault, so its uses report nothing.
+/// What a flow can name. A block of evidence that is `None` was at fault, so its uses report nothing.
 struct Declarations<'a> {
     models: &'a [Model],
     evidence: &'a [Evidence],
     evidence_by_name: HashMap<&'a str, Option<usize>>,
-    rules: HashMap<&'a str, Option<Arc<BeliefRule>>>,
+    rules: Rules<'a>,
+    flows: &'a [&'a ast::Flow],
 }
 
 /// Lowers every rule and every flow among `items`, and gives each in the order written.
@@ -37,8 +42,7 @@ pub(crate) fn lower_flows<'a>(
     evidence: &[Evidence],
     has_context: bool,
 ) -> (Vec<Arc<BeliefRule>>, Vec<Flow>) {
-    let mut declarations =
-        Declarations { models, evidence, evidence_by_name: HashMap::new(), rules: HashMap::new() };
+    let mut evidence_by_name = HashMap::new();
     let mut rules: Vec<&ast::Rule> = Vec::new();
     let mut flows: Vec<&ast::Flow> = Vec::new();
     for item in items {
@@ -46,7 +50,7 @@ pub(crate) fn lower_flows<'a>(
             Item::Rule(rule) => rules.push(rule),
             Item::Flow(flow) => flows.push(flow),
             Item::Evidence(block) => {
-                declarations.evidence_by_name.insert(block.name.as_str(), None);
+                evidence_by_name.insert(block.name.as_str(), None);
             }
             _ => {}
         }
@@ -56,20 +60,15 @@ pub(crate) fn lower_flows<'a>(
         .enumerate()
         .filter(|(_, block)| !block.is_update)
         .filter_map(|(place, block)| Some((block.name.as_deref()?, Some(place))));
-    declarations.evidence_by_name.extend(named);
+    evidence_by_name.extend(named);
 
     let mut repeats = Vec::new();
     let rules = first_of_each_name(rules, |rule| &rule.name, "rule", &mut repeats);
     let flows = first_of_each_name(flows, |flow| &flow.name, "flow", &mut repeats);
     repeats.into_iter().for_each(|error| context.report(error));
 
-    let mut lowered_rules = Vec::new();
-    for rule in rules {
-        let model = model_of(context, models, &rule.model);
-        let lowered = model.map(|model| Arc::new(rule::lower(context, models, model, rule)));
-        lowered_rules.extend(lowered.clone());
-        declarations.rules.insert(rule.name.as_str(), lowered);
-    }
+    let rules = Rules::lower(context, models, &rules, &flows);
+    let declarations = Declarations { models, evidence, evidence_by_name, rules, flows: &flows };
     let mut lowered_flows = Vec::new();
     for flow in &flows {
         if let Some(model) = model_of(context, models, &flow.model) {
@@ -80,7 +79,7 @@ pub(crate) fn lower_flows<'a>(
     if lowered_flows.len() == flows.len() {
         imports::link(context, models, &mut lowered_flows, has_context);
     }
-    (lowered_rules, lowered_flows)
+    (declarations.rules.into_lowered(), lowered_flows)
 }
 
 /// The model called `name` or, after reporting that there is none, the only one that it could mean.

@@ -2,50 +2,32 @@
 
 use std::sync::Arc;
 
-use bgl_base::{Diagnostic, closest};
+use bgl_base::{Diagnostic, Span, closest};
 use bgl_ir::beliefs::{BeliefRule, GraphId, Parameter, Shared, Step};
 use bgl_lang::ast::{self, GraphSource, Ident, RuleUse, StepKind};
 use hashbrown::HashMap;
 
-use super::prune;
 use super::statements::FlowLowerer;
-use crate::beliefs::expr::{Arguments, Owner};
+use super::{inference, lineage, prune, selection};
+use crate::beliefs::declare::difference;
+use crate::beliefs::expr::{Arguments, Owner, all};
 
 const ADD_EVIDENCE: &str = "add_evidence";
+
+/// It gives way to a host's transform of that name.
+const INFER_BELIEFS: &str = "infer_beliefs";
 
 /// The transforms that are built in.
 pub const TRANSFORMS: [&str; 5] = [ADD_EVIDENCE, "apply_rule", "apply_ruleset", "prune_edges", "snapshot"];
 
-/// The names of the evidence that flows add to graphs.
-pub(in crate::beliefs) fn added_evidence<'a>(items: impl Iterator<Item = &'a ast::Item>) -> Vec<ast::Text> {
-    let flows = items.filter_map(|item| if let ast::Item::Flow(flow) = item { Some(flow) } else { None });
-    let steps = flows.flat_map(|flow| &flow.statements).flat_map(|statement| match &statement.kind {
-        ast::StatementKind::Graph(pipeline) => &pipeline.steps[..],
-        _ => &[],
-    });
-    let added = |step: &ast::Step| match &step.kind {
-        StepKind::Transform(call) if call.name.as_str() == ADD_EVIDENCE => only_name(call),
-        _ => None,
-    };
-    steps.filter_map(added).map(|name| name.text).collect()
-}
-
-fn only_name(call: &ast::Call) -> Option<Ident> {
-    let [ast::Argument { name: None, value, .. }] = &call.args[..] else { return None };
-    let (ast::ExprKind::Ident(text) | ast::ExprKind::Literal(ast::Literal::String(text))) = &value.kind
-    else {
-        return None;
-    };
-    Some(Ident { text: text.clone(), span: value.span })
-}
-
 impl FlowLowerer<'_, '_> {
-    pub(super) fn pipeline(&mut self, pipeline: &ast::Pipeline) {
+    /// `place` is that of its statement in the flow.
+    pub(super) fn pipeline(&mut self, pipeline: &ast::Pipeline, place: usize) {
         let graph = self.draft.new_graph(pipeline.name.as_str());
-        if let Some(step) = self.source(&pipeline.source, graph) {
+        if let Some(step) = self.source(&pipeline.source, place, graph) {
             self.draft.push(step);
         }
-        for step in &pipeline.steps {
+        for (number, step) in pipeline.steps.iter().enumerate() {
             match &step.kind {
                 StepKind::ApplyRule(rule) => self.apply(rule, graph),
                 StepKind::ApplyRuleset(rules) => rules.iter().for_each(|rule| self.apply(rule, graph)),
@@ -59,7 +41,13 @@ impl FlowLowerer<'_, '_> {
                 }
                 StepKind::Snapshot(name) => self.export_graph(name, graph),
                 StepKind::Transform(call) => {
-                    let step = self.transform(call, graph);
+                    let step = match call.name.as_str() {
+                        ADD_EVIDENCE => self.add_evidence(step, graph),
+                        INFER_BELIEFS if self.context.catalog.graph_function(INFER_BELIEFS).is_none() => {
+                            self.infer_beliefs(call, number, graph)
+                        }
+                        _ => self.transform(call, graph),
+                    };
                     self.draft.flow.steps.extend(step);
                 }
             }
@@ -67,11 +55,11 @@ impl FlowLowerer<'_, '_> {
         self.draft.define_graph(&pipeline.name, graph);
     }
 
-    fn source(&mut self, source: &GraphSource, graph: GraphId) -> Option<Step> {
+    fn source(&mut self, source: &GraphSource, place: usize, graph: GraphId) -> Option<Step> {
         match source {
             GraphSource::Evidence(name) => {
                 let evidence = self.check(find(&self.declarations.evidence_by_name, "evidence", name))??;
-                self.check_model("evidence", name, self.declarations.evidence[evidence].model)?;
+                self.check_evidence(name, self.declarations.evidence[evidence].model)?;
                 Some(Step::Build { evidence, graph })
             }
             GraphSource::Context(name) => {
@@ -87,13 +75,47 @@ impl FlowLowerer<'_, '_> {
                 });
                 Some(Step::Copy { source: self.check(source)?, graph })
             }
+            GraphSource::Selection(written) => self.select_model(written, place, graph),
+        }
+    }
+
+    fn select_model(&mut self, written: &ast::Selection, place: usize, graph: GraphId) -> Option<Step> {
+        let names = &written.candidates;
+        let graphs = all(names.iter().map(|name| self.check(self.draft.graph(name))))?;
+        if let Some(again) = (1..names.len()).find(|&later| graphs[..later].contains(&graphs[later])) {
+            return self.check(Err(Diagnostic::error(
+                names[again].span,
+                format!("`{}` is listed twice", names[again]),
+            )));
+        }
+        let declarations = self.declarations;
+        let blocks = lineage::blocks_behind(declarations.flows, &self.draft.flow.name, place, names);
+        let blocks = blocks.iter().filter_map(|name| *declarations.evidence_by_name.get(&**name)?);
+        let blocks = Vec::from_iter(
+            blocks.map(|block| &declarations.evidence[block]).filter(|it| self.can_hold(it.model)),
+        );
+        let owner = self.owner_of("select_model", graph, written.span);
+        let selection = selection::lower(&mut self.expressions(owner, None), written, &graphs, &blocks)?;
+        Some(Step::Select { selection: Box::new(selection), graph })
+    }
+
+    fn infer_beliefs(&mut self, call: &ast::Call, number: usize, graph: GraphId) -> Option<Step> {
+        Arguments::of(self.context, &call.name, &call.args, &[], 0)?;
+        let owner = self.owner_of(INFER_BELIEFS, graph, call.span);
+        let inference = inference::lower(&mut self.expressions(owner, Some(graph)), number);
+        Some(Step::Infer { inference: Box::new(inference), graph })
+    }
+
+    fn owner_of(&self, step: &str, graph: GraphId, span: Span) -> Owner {
+        let flow = &self.draft.flow;
+        Owner {
+            label: format!("`{step}`"),
+            prefix: format!("{}.{}:{step}", flow.name, flow.graphs[graph.0]),
+            span,
         }
     }
 
     fn transform(&mut self, call: &ast::Call, graph: GraphId) -> Option<Step> {
-        if call.name.as_str() == ADD_EVIDENCE {
-            return self.add_evidence(call, graph);
-        }
         let function = self.context.catalog.graph_function(call.name.as_str()).filter(|it| it.is_transform);
         let function = self.check(function.ok_or_else(|| self.unknown_transform(&call.name)))?;
         let prefix = format!("{}:{}", self.draft.flow.name, call.name);
@@ -101,41 +123,61 @@ impl FlowLowerer<'_, '_> {
         self.expressions(owner, Some(graph)).host_transform(call, function, graph)
     }
 
-    fn add_evidence(&mut self, call: &ast::Call, graph: GraphId) -> Option<Step> {
+    fn add_evidence(&mut self, step: &ast::Step, graph: GraphId) -> Option<Step> {
         let misuse = || {
-            Diagnostic::error(call.span, format!("`{ADD_EVIDENCE}` takes the name of a block of evidence"))
+            Diagnostic::error(step.span, format!("`{ADD_EVIDENCE}` takes the name of a block of evidence"))
         };
-        let name = self.check(only_name(call).ok_or_else(misuse))?;
+        let name = self.check(step.added_evidence().ok_or_else(misuse))?;
         let block = self.check(find(&self.declarations.evidence_by_name, "evidence", &name))??;
         let all = self.declarations.evidence;
-        self.check_model("evidence", &name, all[block].model)?;
+        self.check_evidence(&name, all[block].model)?;
         let evidence = all.iter().position(|other| other.is_update && other.name == all[block].name)?;
         Some(Step::Build { evidence, graph })
     }
 
-    fn check_model(&mut self, what: &str, name: &Ident, model: usize) -> Option<()> {
-        let flow = &self.draft.flow;
-        if model == flow.model {
+    /// Whether the flow can hold a graph of that model.
+    fn can_hold(&self, model: usize) -> bool {
+        let name = &self.declarations.models[model].name;
+        model == self.draft.flow.model || self.model.peer_models().iter().any(|peer| peer.name == *name)
+    }
+
+    fn check_evidence(&mut self, name: &Ident, model: usize) -> Option<()> {
+        if self.can_hold(model) {
             return Some(());
         }
-        self.check(Err(flow.wrong_model(what, name.as_str(), name.span, model, self.declarations.models)))
+        let models = self.declarations.models;
+        let error = self.draft.flow.wrong_model("evidence", name.as_str(), name.span, model, models);
+        let differing =
+            difference(self.model, &models[model]).filter(|_| models[model].schema == self.model.schema);
+        self.check(Err(match differing {
+            Some(name) => {
+                error.with_hint(format!("the two models give `{name}` different kinds of posterior"))
+            }
+            None => error.with_hint("the two models are on different schemas"),
+        }))
     }
 
     fn unknown_transform(&self, name: &Ident) -> Diagnostic {
         let error = Diagnostic::error(name.span, format!("there is no transform `{name}`"));
-        if self.declarations.rules.contains_key(name.as_str()) {
+        if self.declarations.rules.contains(name.as_str()) {
             return error.with_hint(format!("did you mean `apply_rule {name}`?"));
         }
-        error.with_suggestion(name.as_str(), TRANSFORMS)
+        error.with_suggestion(name.as_str(), TRANSFORMS.into_iter().chain([INFER_BELIEFS]))
     }
 
-    fn rule(&mut self, name: &Ident) -> Option<Arc<BeliefRule>> {
-        let rule = self.check(find(&self.declarations.rules, "rule", name))??;
-        self.check_model("rule", name, rule.model).map(|()| rule)
+    fn rule(&mut self, rule_use: &RuleUse) -> Option<Arc<BeliefRule>> {
+        let name = &rule_use.rule;
+        let declared = self.check(self.declarations.rules.find(name))?;
+        let model = declared.model?;
+        let flow = &self.draft.flow;
+        let form = declared.form(flow.model, rule_use, |name| self.draft.has_metric(name));
+        self.check(form.ok_or_else(|| {
+            flow.wrong_model("rule", name.as_str(), name.span, model, self.declarations.models)
+        }))
     }
 
-    fn apply(&mut self, RuleUse { rule: name, args, .. }: &RuleUse, graph: GraphId) {
-        let Some(rule) = self.rule(name) else { return };
+    fn apply(&mut self, rule_use @ RuleUse { rule: name, args, .. }: &RuleUse, graph: GraphId) {
+        let Some(rule) = self.rule(rule_use) else { return };
         let names: Vec<&str> = rule.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         let Some(arguments) = Arguments::of(self.context, name, args, &names, 0) else { return };
         for parameter in &rule.parameters {
@@ -154,7 +196,7 @@ impl FlowLowerer<'_, '_> {
             prefix: format!("{}:{rule}.{}", self.draft.flow.name, parameter.name),
             span: value.span,
         };
-        self.expressions(owner, Some(graph)).assign(parameter.scalar, |lowerer| lowerer.value(value));
+        self.expressions(owner, Some(graph)).assign(parameter.scalar, |lowerer| lowerer.kept_value(value));
     }
 
     fn pass_metric(&mut self, rule: &Ident, parameter: &Parameter) {
@@ -180,7 +222,7 @@ impl FlowLowerer<'_, '_> {
 }
 
 /// The declaration called `name`, which messages call `what`.
-fn find<T: Clone>(declared: &HashMap<&str, T>, what: &str, name: &Ident) -> Result<T, Diagnostic> {
+pub(super) fn find<T: Clone>(declared: &HashMap<&str, T>, what: &str, name: &Ident) -> Result<T, Diagnostic> {
     declared.get(name.as_str()).cloned().ok_or_else(|| {
         Diagnostic::error(name.span, format!("there is no {what} `{name}`"))
             .with_suggestion(name.as_str(), declared.keys().copied())

@@ -18,6 +18,8 @@ pub(super) struct FlowLowerer<'a, 'c> {
     pub draft: FlowDraft,
     /// What the flow has put in the context so far, and where.
     exports: HashMap<(Shared, ast::Text), Span>,
+    /// In Grafial, the graph that a metric reads if it names none.
+    last_graph: Option<Ident>,
 }
 
 impl<'a, 'c> FlowLowerer<'a, 'c> {
@@ -32,16 +34,18 @@ impl<'a, 'c> FlowLowerer<'a, 'c> {
             declarations.evidence.iter().position(|all| all.name.is_none() && all.model == model);
         let draft = FlowDraft::new(&flow.name, model, all_evidence);
         let model = &declarations.models[model];
-        let mut lowerer = FlowLowerer { context, declarations, model, draft, exports: HashMap::new() };
-        for statement in &flow.statements {
-            lowerer.statement(&statement.kind);
+        let last_graph = flow.last_graph().filter(|_| context.is_grafial(flow.span)).cloned();
+        let mut lowerer =
+            FlowLowerer { context, declarations, model, draft, exports: HashMap::new(), last_graph };
+        for (place, statement) in flow.statements.iter().enumerate() {
+            lowerer.statement(&statement.kind, place);
         }
         lowerer.draft.flow
     }
 
-    fn statement(&mut self, statement: &StatementKind) {
+    fn statement(&mut self, statement: &StatementKind, place: usize) {
         match statement {
-            StatementKind::Graph(pipeline) => self.pipeline(pipeline),
+            StatementKind::Graph(pipeline) => self.pipeline(pipeline, place),
             StatementKind::Metric(metric) => self.metric(metric),
             StatementKind::Export(transfer) => {
                 let graph = self.check(self.draft.graph(&transfer.name));
@@ -63,11 +67,16 @@ impl<'a, 'c> FlowLowerer<'a, 'c> {
         }
     }
 
-    fn metric(&mut self, ast::Binding { name, value }: &ast::Binding) {
+    fn metric(&mut self, ast::Metric { name, graph, value }: &ast::Metric) {
+        let graph = match graph {
+            Some(graph) => self.check(self.draft.graph(graph)),
+            // One that comes before the last graph reads none.
+            None => self.last_graph.as_ref().and_then(|last| self.draft.graph(last).ok()),
+        };
         let scalar = self.scalar(name);
         let prefix = format!("{}.{name}", self.draft.flow.name);
         let owner = Owner { label: format!("metric `{name}`"), prefix, span: name.span };
-        let of_type = self.expressions(owner, None).assign(scalar, |lowerer| lowerer.value(value));
+        let of_type = self.expressions(owner, graph).assign(scalar, |lowerer| lowerer.kept_value(value));
         self.draft.push(Step::Report { name: name.to_string(), scalar });
         self.define_metric(name, scalar, of_type.unwrap_or(Type::Any));
     }

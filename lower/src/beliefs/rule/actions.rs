@@ -1,13 +1,15 @@
 //! The statements of `action`, and what they act on.
 
 use bgl_base::Span;
-use bgl_base::limits::FORCED;
-use bgl_ir::{Action, Constant, Expr, Premise, RelationId, Term, Var, Write, intrinsics};
+use bgl_ir::{Action, Constant, Expr, NumberRange, Premise, RelationId, Term, Var, Write, intrinsics};
 use bgl_lang::ast::{self, ActionKind, Ident, NodeRef, Outcome, Subject};
 
+use super::attributes::Change;
 use super::unchosen::Unchosen;
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::{Binding, EdgeVariable, Lowerer, Type, build};
+use crate::beliefs::options::{self, Options};
+use crate::beliefs::priors;
 
 /// The actions of one rule, so far.
 pub(super) struct Actions<'l, 'a, 'c, 'm> {
@@ -16,6 +18,8 @@ pub(super) struct Actions<'l, 'a, 'c, 'm> {
     unchosen: Vec<Unchosen>,
     /// The statement at hand.
     pub span: Span,
+    /// The date of that statement, if it is an observation that has one. It does nothing unless that is past.
+    date: Option<Var>,
 }
 
 /// A node or an edge that is known to be in the graph by the time that an action changes it.
@@ -27,7 +31,7 @@ pub(super) enum Element {
 
 impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
     pub fn new(lowerer: &'l mut Lowerer<'a, 'c, 'm>, span: Span) -> Self {
-        Actions { lowerer, list: Vec::new(), unchosen: Vec::new(), span }
+        Actions { lowerer, list: Vec::new(), unchosen: Vec::new(), span, date: None }
     }
 
     pub fn lower(
@@ -51,19 +55,31 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
     fn statement(&mut self, statement: &ActionKind) -> Option<()> {
         match statement {
             ActionKind::Let(binding) => self.define(binding),
-            ActionKind::SetExpectation(assignment) => self.set_mean(assignment, "set_expectation", None),
-            ActionKind::ForceValue(assignment) => self.set_mean(assignment, "force_value", Some(FORCED)),
+            ActionKind::SetExpectation(assignment) => {
+                self.set_mean(assignment, "set_expectation", Change::Move(None))
+            }
+            ActionKind::ForceValue(assignment) => self.set_mean(assignment, "force_value", Change::Force),
             ActionKind::ForcePresent(edge) => self.force_edge(edge, "force_present", EdgeMode::ForcePresent),
             ActionKind::ForceAbsent(edge) => self.force_edge(edge, "force_absent", EdgeMode::ForceAbsent),
             ActionKind::ForceChoice(edge) => self.force_edge(edge, "force_choice", EdgeMode::ForceChoice),
-            ActionKind::Observe(observation) => {
-                let start = self.list.len();
-                self.observe(observation)?;
-                let once = self.list.split_off(start);
-                self.list.push(Action::Once(once));
-                Some(())
+            ActionKind::Observe(observation) => self.once(|this| this.observe(observation)),
+            ActionKind::Nudge(assignment, options) => self.nudge(assignment, options),
+            ActionKind::SoftUpdate(assignment, options) => {
+                self.once(|this| this.soft_update(assignment, options))
             }
+            ActionKind::Delete(edge, _) => self.once(|this| this.doubt(edge, "delete", statement)),
+            ActionKind::Suppress(edge, _) => self.once(|this| this.doubt(edge, "suppress", statement)),
         }
+    }
+
+    /// Makes a match take the actions that `lower` adds only in the first round that it appears in.
+    fn once(&mut self, lower: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
+        let start = self.list.len();
+        let lowered = lower(self);
+        self.date = None;
+        let once = self.list.split_off(start);
+        self.list.push(Action::Once(once));
+        lowered
     }
 
     fn define(&mut self, ast::Binding { name, value }: &ast::Binding) -> Option<()> {
@@ -80,27 +96,52 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
 
     fn observe(&mut self, observation: &ast::Observation) -> Option<()> {
         let subject = &observation.subject;
-        match (&observation.outcome, subject) {
+        let place = self.list.len();
+        // The date comes first, since it decides whether an edge is created.
+        if let Some(date) = observation.options.iter().find(|option| option.name.as_str() == "at") {
+            let value = self.lowerer.value(&date.value)?.expr;
+            let value = self.lowerer.check(options::dated(value, date.value.span))?;
+            self.date = Some(self.remember("Date", value));
+        }
+        let (edge, mode) = match (&observation.outcome, subject) {
             (Outcome::Value(observed), _) => {
                 let element = self.subject(subject)?;
-                self.observe_attribute(&element, observed)
+                return self.observe_attribute(&element, observed, &observation.options);
             }
-            (Outcome::Mode(mode), Subject::Variable(name)) => {
-                let edge = self.lowerer.edge_variable(name)?;
-                let place = self.list.len();
-                if self.observe_edge(&edge, mode)? == EdgeMode::Unchosen {
-                    self.unchosen.push(Unchosen { place, edge, span: self.span });
-                }
-                Some(())
-            }
-            (Outcome::Mode(mode), Subject::Edge(literal)) => {
-                let edge = self.edge_literal(literal)?;
-                self.observe_edge(&edge, mode).map(drop)
-            }
+            (Outcome::Mode(mode), Subject::Variable(name)) => (self.lowerer.edge_variable(name)?, mode),
+            (Outcome::Mode(mode), Subject::Edge(literal)) => (self.edge_literal(literal)?, mode),
             (Outcome::Mode(mode), Subject::Node(_)) => {
-                self.lowerer.refuse(mode.span, format!("only an edge can be observed `{mode}`"))
+                return self.lowerer.refuse(mode.span, format!("only an edge can be observed `{mode}`"));
             }
+            (Outcome::Mention, _) => return Some(()),
+        };
+        let change = self.observe_edge(&edge, mode, &observation.options)?;
+        if change == EdgeMode::Unchosen
+            && matches!(subject, Subject::Variable(_))
+            && observation.options.is_empty()
+        {
+            self.unchosen.push(Unchosen { place, edge, span: self.span });
         }
+        Some(())
+    }
+
+    /// The weight that an observation states, if it states one.
+    pub fn stated_weight(&mut self, options: Options<'_>) -> Option<Option<Expr>> {
+        options.weight.map_or(Some(None), |it| {
+            self.lowerer.number_in(NumberRange::NonNegative, "`weight`", it).map(Some)
+        })
+    }
+
+    /// What is left of that weight at the observation's date, if it is about this slot. None stands for 1.
+    pub fn aged(&self, weight: Option<Expr>, slot: RelationId) -> Option<Expr> {
+        let Some(date) = self.date else { return weight };
+        let left = options::decay(Expr::Var(date), priors::half_life(self.lowerer.model, slot), self.span);
+        Some(build::weighted(left, weight, self.span))
+    }
+
+    /// Whether the statement at hand takes effect, if that is in doubt.
+    pub fn is_due(&self) -> Option<Expr> {
+        self.date.map(|date| options::is_past(Expr::Var(date), self.span))
     }
 
     fn subject(&mut self, subject: &Subject) -> Option<Element> {
@@ -173,6 +214,10 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
 
     /// Ends the run with `message` unless `condition` holds.
     pub fn require(&mut self, condition: Expr, message: &str) {
+        let condition = self
+            .is_due()
+            .into_iter()
+            .fold(condition, |holds, is_due| Expr::Or(vec![build::not(is_due), holds]));
         let check = self.call(intrinsics::REQUIRE, [condition, Expr::Constant(Constant::string(message))]);
         self.remember("Checked", check);
     }
@@ -180,6 +225,7 @@ impl<'l, 'a, 'c, 'm> Actions<'l, 'a, 'c, 'm> {
     /// Sets a cell for each solution of `premises`.
     pub fn write(&mut self, relation: RelationId, keys: &[Var], values: Vec<Expr>, premises: Vec<Premise>) {
         let keys = keys.iter().copied().map(Expr::Var).collect();
+        let premises = self.is_due().map(Premise::Test).into_iter().chain(premises).collect();
         self.list.push(Action::Write(Write { relation, keys, values, body: build::body(premises) }));
     }
 

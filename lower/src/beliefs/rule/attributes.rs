@@ -2,14 +2,30 @@
 
 use std::mem::discriminant;
 
-use bgl_ir::beliefs::{Attribute, AttributeKind};
-use bgl_ir::{Expr, Premise, Prior, Term, Var, intrinsics};
+use bgl_ir::beliefs::{Attribute, AttributeKind, JointNormal, Label};
+use bgl_ir::{Expr, NumberRange, Premise, RelationId, Scale, Term, Var, intrinsics};
 use bgl_lang::ast::{self, Ident};
 
 use super::actions::{Actions, Element};
 use crate::beliefs::expr::Type;
 use crate::beliefs::expr::build::{self, cell, float};
 use crate::beliefs::formula::Bindings;
+use crate::beliefs::options::{self, Options};
+use crate::beliefs::priors;
+
+/// What an action does with its value.
+#[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "there is only ever one")]
+pub(super) enum Change {
+    /// It becomes the mean. The precision is multiplied by any factor.
+    Move(Option<f64>),
+    Force,
+    /// It is observed, with the model's scale and a weight of 1 unless others are given.
+    Observe {
+        scale: Option<Expr>,
+        weight: Option<Expr>,
+    },
+}
 
 /// The cell that an action changes.
 struct Target<'m> {
@@ -37,12 +53,12 @@ impl Target<'_> {
 }
 
 impl<'m> Actions<'_, '_, '_, 'm> {
-    /// Sets the mean of a `Real`, and its precision too if one is given. Messages call the action `keyword`.
+    /// Changes a `Real` by the value that is assigned. Messages call the action `keyword`.
     pub(super) fn set_mean(
         &mut self,
         assignment: &ast::Assignment,
         keyword: &str,
-        precision: Option<f64>,
+        change: Change,
     ) -> Option<()> {
         let name = &assignment.attribute;
         let target = self.element(&assignment.variable).and_then(|element| self.target(&element, name));
@@ -51,18 +67,13 @@ impl<'m> Actions<'_, '_, '_, 'm> {
             let hint = format!("write `observe {}.{name} = …`", assignment.variable);
             return self.lowerer.advise(name.span, message, hint);
         }
-        let mut priors = target.iter().flat_map(|target| &target.attributes).filter_map(|it| it.kind.prior());
-        if let Some(Prior { family, .. }) = priors.find(|prior| !prior.family.is_normal) {
-            let message = format!("`{keyword}` cannot set the mean of a `{}`", family.name);
-            return self.lowerer.refuse(name.span, message);
-        }
-        let mean = self.lowerer.double(&assignment.value);
+        let value = self.lowerer.double(&assignment.value);
         let target = target?;
-        let mean = mean?;
-        self.write_attribute(&target, None, |attribute| {
-            vec![mean.clone(), precision.map_or_else(|| target.stored(attribute, 1), float)]
-        });
-        Some(())
+        let value = value?;
+        target
+            .attributes
+            .iter()
+            .try_for_each(|attribute| self.change(&target, attribute, &value, &change, None))
     }
 
     /// `observe … .attribute = value`. As in evidence, null is not observed.
@@ -70,6 +81,7 @@ impl<'m> Actions<'_, '_, '_, 'm> {
         &mut self,
         element: &Element,
         observed: &ast::ObservedValue,
+        written: &[ast::Binding],
     ) -> Option<()> {
         let target = self.target(element, &observed.attribute)?;
         let (wanted, conversion) = match target.kind() {
@@ -79,33 +91,122 @@ impl<'m> Actions<'_, '_, '_, 'm> {
             AttributeKind::String => (Type::Text, intrinsics::AS_STRING),
         };
         let value = self.lowerer.expect(wanted, &observed.value);
-        let precision = self.precision(&target, observed)?;
+        let options = target
+            .attributes
+            .iter()
+            .try_fold(Options::default(), |_, it| Options::of(written, Some(it), observed.forced));
+        let options = self.lowerer.check(options)?;
+        let change = match observed.forced {
+            true => Change::Force,
+            false => {
+                Change::Observe { scale: self.stated_scale(options)?, weight: self.stated_weight(options)? }
+            }
+        };
         let seen =
             Expr::Var(self.remember("Seen", Expr::call(conversion, vec![value?], observed.value.span)));
+        let is_known = build::is_not_null(seen.clone(), self.span);
+        target
+            .attributes
+            .iter()
+            .try_for_each(|attribute| self.change(&target, attribute, &seen, &change, Some(&is_known)))
+    }
+
+    /// The precision or the exposure that an observation states, if it states one.
+    fn stated_scale(&mut self, options: Options<'_>) -> Option<Option<Expr>> {
+        let Some((scale, written)) = options.scale else { return Some(None) };
+        Some(Some(match scale {
+            Scale::Precision => Expr::call(
+                intrinsics::AS_PRECISION,
+                vec![self.lowerer.expect(Type::Number, written)?],
+                written.span,
+            ),
+            Scale::Exposure => self.lowerer.number_in(scale.range(), "`exposure`", written)?,
+        }))
+    }
+
+    /// Changes the target's cell of one of its attributes, if it has that and any `condition` holds.
+    fn change(
+        &mut self,
+        target: &Target<'_>,
+        attribute: &Attribute,
+        value: &Expr,
+        change: &Change,
+        condition: Option<&Expr>,
+    ) -> Option<()> {
+        let model = self.lowerer.model;
         let span = self.span;
-        self.write_attribute(&target, Some(build::is_not_null(seen.clone(), span)), |attribute| {
-            let stored = |value| target.stored(attribute, value);
-            let Some(Prior { family, observation_precision, .. }) = attribute.kind.prior() else {
-                let agreed = Expr::call(intrinsics::AGREED, vec![stored(0), seen.clone()], span);
-                return vec![if observed.forced { seen.clone() } else { agreed }];
-            };
-            let precision = precision.clone().unwrap_or(float(observation_precision));
-            let bindings =
-                Bindings { operand: seen.clone(), precision, ..Bindings::of_cell([0, 1].map(stored), span) };
-            bindings.lower_cell(if observed.forced { family.forced } else { family.observed })
-        });
+        let slot = attribute.cells;
+        let has = target.label_is_unknown.then(|| target.has(attribute));
+        let tests = Vec::from_iter(condition.cloned().into_iter().chain(has));
+        let Some(family) = attribute.kind.prior().map(|prior| prior.family) else {
+            let agreed =
+                Expr::call(intrinsics::AGREED, vec![target.stored(attribute, 0), value.clone()], span);
+            let value = if let Change::Force = change { value.clone() } else { agreed };
+            self.write_if(slot, &target.keys, vec![value], &tests);
+            return Some(());
+        };
+        let stored = (0..family.columns.len()).map(|place| target.stored(attribute, place)).collect();
+        let mut bindings = Bindings { operand: value.clone(), ..Bindings::of_cell(stored, span) };
+        if family.values != NumberRange::Any && !matches!(change, Change::Move(_)) {
+            bindings.operand =
+                self.lowerer.check(options::checked(value.clone(), family.values, "a count", span))?;
+        }
+        if let Change::Observe { scale, weight } = change {
+            bindings.scale = scale.clone().unwrap_or_else(|| priors::default_scale(model, slot));
+            bindings.weight = self.aged(weight.clone(), slot);
+        }
+        let joint = model.labels.iter().find_map(|label| Some((label, label.joint_of(slot)?)));
+        let values = match (change, joint) {
+            (Change::Move(None), _) => bindings.lower_cell(family.moved),
+            (&Change::Move(Some(factor)), _) => {
+                let moved = Bindings::of_cell(bindings.lower_cell(family.moved), span);
+                Bindings { operand: float(factor), ..moved }.lower_cell(family.sharpened)
+            }
+            (Change::Force, None) => bindings.lower_cell(family.forced),
+            (Change::Observe { .. }, None) => bindings.lower_cell(family.observed),
+            (_, Some((label, (joint, member)))) => {
+                // A forcing has no scale, and a null precision is what forces.
+                let precision = build::weighted(bindings.scale, bindings.weight, span);
+                self.observe_jointly(
+                    (label, joint),
+                    &target.keys,
+                    [build::index(member), bindings.operand, precision],
+                    &tests,
+                );
+                return Some(());
+            }
+        };
+        self.write_if(slot, &target.keys, values, &tests);
         Some(())
     }
 
-    /// The precision that an observation states, if it states one.
-    fn precision(&mut self, target: &Target<'_>, observed: &ast::ObservedValue) -> Option<Option<Expr>> {
-        let Some(precision) = &observed.precision else { return Some(None) };
-        if observed.forced || !matches!(target.kind(), AttributeKind::Real { .. }) {
-            let message = "only an observation of a `Real` that is not forced has a precision";
-            return self.lowerer.refuse(precision.span, message);
+    /// Sets every cell of a node's joint normal to what one observation makes of it.
+    fn observe_jointly(
+        &mut self,
+        (label, joint): (&Label, &JointNormal),
+        node: &[Var],
+        observation: [Expr; 3],
+        tests: &[Expr],
+    ) {
+        let members = joint.members.iter().map(|&member| (label.attributes[member].cells, 2));
+        let slots = Vec::from_iter(members.chain(joint.correlations.iter().map(|pair| (pair.cells, 1))));
+        let keys = &[Expr::Var(node[0])];
+        let held =
+            slots.iter().flat_map(|&(slot, width)| (0..width).map(move |place| cell(slot, keys, place)));
+        let arguments =
+            [build::index(joint.members.len())].into_iter().chain(held).chain(observation).collect();
+        let state = Expr::call(intrinsics::OBSERVE_JOINTLY, arguments, self.span);
+        let is_reached = Expr::And(self.is_due().into_iter().chain(tests.to_vec()).collect());
+        let state = Expr::Var(self.remember("State", build::choose(is_reached, state, build::null())));
+        let mut places = 0..;
+        for (slot, width) in slots {
+            let values = places
+                .by_ref()
+                .take(width)
+                .map(|place| build::item(state.clone(), place, self.span))
+                .collect();
+            self.write_if(slot, node, values, tests);
         }
-        let value = self.lowerer.expect(Type::Number, precision)?;
-        Some(Some(Expr::call(intrinsics::AS_PRECISION, vec![value], precision.span)))
     }
 
     fn target(&mut self, element: &Element, name: &Ident) -> Option<Target<'m>> {
@@ -139,17 +240,7 @@ impl<'m> Actions<'_, '_, '_, 'm> {
         Some(target)
     }
 
-    /// Sets the cell to what `values` gives for its attribute, if any `condition` holds.
-    fn write_attribute(
-        &mut self,
-        target: &Target<'_>,
-        condition: Option<Expr>,
-        values: impl Fn(&Attribute) -> Vec<Expr>,
-    ) {
-        for attribute in &target.attributes {
-            let has = target.label_is_unknown.then(|| target.has(attribute));
-            let tests = condition.clone().into_iter().chain(has).map(Premise::Test).collect();
-            self.write(attribute.cells, &target.keys, values(attribute), tests);
-        }
+    fn write_if(&mut self, slot: RelationId, keys: &[Var], values: Vec<Expr>, tests: &[Expr]) {
+        self.write(slot, keys, values, tests.iter().cloned().map(Premise::Test).collect());
     }
 }

@@ -3,38 +3,55 @@
 use bgl_base::limits::{FORCED, RULED_OUT};
 use bgl_ir::beliefs::{Competition, EdgeKind};
 use bgl_ir::{Comparison, Expr, Premise, Term, Var, intrinsics};
-use bgl_lang::ast::Ident;
+use bgl_lang::ast::{self, Ident};
 
 use super::actions::Actions;
 use crate::beliefs::edge_mode::EdgeMode;
 use crate::beliefs::expr::EdgeVariable;
 use crate::beliefs::expr::build::{self, aggregate, choose, float, oriented};
+use crate::beliefs::options::Options;
+use crate::beliefs::priors::Start;
 
 impl Actions<'_, '_, '_, '_> {
     /// `force_present e` and the like. Messages call the action `keyword`.
     pub(super) fn force_edge(&mut self, name: &Ident, keyword: &str, change: EdgeMode) -> Option<()> {
         let edge = self.lowerer.edge_variable(name)?;
-        self.change_edge(&edge, change, &Ident { text: keyword.into(), span: self.span })
+        self.change_edge(&edge, change, &Ident { text: keyword.into(), span: self.span }, None)
     }
 
     /// `observe e present` and the like. Tells what the mode means.
-    pub(super) fn observe_edge(&mut self, edge: &EdgeVariable, mode: &Ident) -> Option<EdgeMode> {
-        let change = EdgeMode::named(mode, &self.lowerer.model.edge_types[edge.edge_type]);
-        let change = self.lowerer.check(change)?;
-        self.change_edge(edge, change, mode).map(|()| change)
+    pub(super) fn observe_edge(
+        &mut self,
+        edge: &EdgeVariable,
+        mode: &Ident,
+        options: &[ast::Binding],
+    ) -> Option<EdgeMode> {
+        let edge_type = &self.lowerer.model.edge_types[edge.edge_type];
+        let change = self.lowerer.check(EdgeMode::named(mode, edge_type))?;
+        let options = self.lowerer.check(Options::of(options, None, change.forces()))?;
+        let weight = self.stated_weight(options)?;
+        self.change_edge(edge, change, mode, self.aged(weight, edge_type.edges)).map(|()| change)
     }
 
-    fn change_edge(&mut self, edge: &EdgeVariable, change: EdgeMode, word: &Ident) -> Option<()> {
+    /// Messages call the action `word`. With no `weight`, an observation counts once.
+    pub(super) fn change_edge(
+        &mut self,
+        edge: &EdgeVariable,
+        change: EdgeMode,
+        word: &Ident,
+        weight: Option<Expr>,
+    ) -> Option<()> {
         let edge_type = &self.lowerer.model.edge_types[edge.edge_type];
         let name = &edge_type.name;
         let stored = |value: usize| edge.stored[value].clone();
-        let raised = |value: usize| self.call(intrinsics::ADD, [stored(value), float(1.0)]);
+        let raised =
+            |value: usize| self.call(intrinsics::ADD, [stored(value), weight.clone().unwrap_or(float(1.0))]);
         let values = match (&edge_type.kind, change) {
             (
                 EdgeKind::Competing(competition),
                 EdgeMode::Chosen | EdgeMode::Unchosen | EdgeMode::ForceChoice,
             ) => {
-                self.change_group(edge, competition, change);
+                self.change_group(edge, competition, change, weight);
                 return Some(());
             }
             (EdgeKind::Competing(_), _) => {
@@ -59,7 +76,13 @@ impl Actions<'_, '_, '_, '_> {
 
     /// Changes the concentrations of the group that `edge` is in, and then sums them afresh: a running total would
     /// gather rounding errors.
-    fn change_group(&mut self, edge: &EdgeVariable, competition: &Competition, change: EdgeMode) {
+    fn change_group(
+        &mut self,
+        edge: &EdgeVariable,
+        competition: &Competition,
+        change: EdgeMode,
+        weight: Option<Expr>,
+    ) {
         let edges = self.lowerer.model.edge_types[edge.edge_type].edges;
         let [group, named] = oriented(competition.grouped_by, edge.ends);
         let mut member = || {
@@ -82,12 +105,16 @@ impl Actions<'_, '_, '_, '_> {
                 self.write(
                     edges,
                     &ends,
-                    vec![self.call(intrinsics::ADD, [alpha, Expr::Var(share)])],
+                    vec![self.call(
+                        intrinsics::ADD,
+                        [alpha, build::weighted(Expr::Var(share), weight, self.span)],
+                    )],
                     premises,
                 );
             }
             _ => {
-                let raised = self.call(intrinsics::ADD, [edge.stored[0].clone(), float(1.0)]);
+                let raised =
+                    self.call(intrinsics::ADD, [edge.stored[0].clone(), weight.unwrap_or(float(1.0))]);
                 self.write(edges, &edge.ends, vec![raised], Vec::new());
             }
         }
@@ -110,7 +137,12 @@ impl Actions<'_, '_, '_, '_> {
         let rivals = self.remember("Rivals", self.call(intrinsics::SUBTRACT, [size, float(1.0)]));
         let has_rivals = Expr::compare(Expr::Var(rivals), Comparison::Greater, float(0.0), self.span);
         self.require(has_rivals, "the only edge of a group cannot be `unchosen`");
-        let share = self.remember("Share", self.call(intrinsics::DIVIDE, [float(1.0), Expr::Var(rivals)]));
+        // A statement that is not due may have none.
+        let divisor = self
+            .is_due()
+            .into_iter()
+            .fold(Expr::Var(rivals), |rivals, is_due| choose(is_due, rivals, float(1.0)));
+        let share = self.remember("Share", self.call(intrinsics::DIVIDE, [float(1.0), divisor]));
         (rivals, share)
     }
 
@@ -118,7 +150,7 @@ impl Actions<'_, '_, '_, '_> {
     /// must be there already, since a new category would change its group's prior.
     pub(super) fn ensure_edge(&mut self, edge: &EdgeVariable) {
         let edge_type = &self.lowerer.model.edge_types[edge.edge_type];
-        let EdgeKind::Independent { alpha, beta } = edge_type.kind else {
+        let EdgeKind::Independent(_) = edge_type.kind else {
             let message = format!(
                 "an action cannot create a competing edge, and the graph lacks this `{}`",
                 edge_type.name
@@ -126,10 +158,12 @@ impl Actions<'_, '_, '_, '_> {
             return self.require(build::is_not_null(edge.stored[0].clone(), self.span), &message);
         };
         let is_new = vec![Premise::Test(build::is_null(edge.stored[0].clone(), self.span))];
+        let model = self.lowerer.model;
+        let start = |slot| Start::in_slots(model, slot).kept(&edge.ends.map(Expr::Var));
         for attribute in &edge_type.attributes {
-            let prior = attribute.kind.initial_cell().into_iter().map(Expr::Constant).collect();
+            let prior = attribute.kind.prior().map_or(vec![build::null()], |_| start(attribute.cells));
             self.write(attribute.cells, &edge.ends, prior, is_new.clone());
         }
-        self.write(edge_type.edges, &edge.ends, vec![float(alpha), float(beta)], is_new);
+        self.write(edge_type.edges, &edge.ends, start(edge_type.edges), is_new);
     }
 }

@@ -86,6 +86,8 @@ fn graph_sorts(relation: GraphRelation) -> [Sorts; 4] {
         GraphRelation::Node => [Sorts::NODE, Sorts::STRING, Sorts::INT | Sorts::STRING, Sorts::NONE],
         GraphRelation::Attribute => [Sorts::NODE, Sorts::STRING, Sorts::ANY, Sorts::FLOAT],
         GraphRelation::Edge | GraphRelation::Link => [Sorts::NODE, Sorts::STRING, Sorts::NODE, Sorts::FLOAT],
+        GraphRelation::Belief => [Sorts::NODE, Sorts::STRING, Sorts::ANY, Sorts::NONE],
+        GraphRelation::EdgeBelief => [Sorts::NODE, Sorts::STRING, Sorts::NODE, Sorts::ANY],
     }
 }
 

@@ -15,6 +15,14 @@ struct Offer {
     attribute_type: Option<UncertainType>,
     /// Each with a value to start from.
     arguments: Vec<(&'static str, String)>,
+    /// The arguments that have a second name, with that.
+    aliases: Vec<(&'static str, &'static str)>,
+}
+
+impl Offer {
+    fn is_called(&self, name: &str) -> bool {
+        self.name == name || self.name.strip_suffix("Posterior") == Some(name)
+    }
 }
 
 /// The families, and then the posterior of competing edges.
@@ -23,12 +31,14 @@ static OFFERS: LazyLock<Vec<Offer>> = LazyLock::new(|| {
         name: family.name,
         attribute_type: Some(family.attribute_type),
         arguments: family.arguments.iter().map(|it| (it.name, format!("{:?}", it.default))).collect(),
+        aliases: family.arguments.iter().filter_map(|it| Some((it.name, it.alias?))).collect(),
     };
     let arguments = [("group_by", "\"source\""), ("prior", "uniform"), ("pseudo_count", "1.0")];
     let categorical = Offer {
         name: "CategoricalPosterior",
         attribute_type: None,
         arguments: arguments.map(|(name, value)| (name, value.to_owned())).into(),
+        aliases: Vec::new(),
     };
     registry(SystemTime::UNIX_EPOCH).families().iter().map(of_family).chain([categorical]).collect()
 });
@@ -136,12 +146,13 @@ impl Builder<'_> {
                 _ => part,
             }
         };
-        let known = OFFERS
-            .iter()
-            .filter(|offer| offer.name == posterior.name.as_str())
-            .flat_map(|offer| &offer.arguments);
-        let is_given =
-            |wanted: &str| posterior.args.iter().flat_map(|it| &it.name).any(|name| name.as_str() == wanted);
+        let offer = OFFERS.iter().find(|offer| offer.is_called(posterior.name.as_str()));
+        let known = offer.iter().flat_map(|offer| &offer.arguments);
+        let is_given = |wanted: &str| {
+            let mut aliases = offer.iter().flat_map(|offer| &offer.aliases);
+            let alias = aliases.find(|(name, _)| *name == wanted).map(|&(_, alias)| alias);
+            [wanted].into_iter().chain(alias).any(|name| posterior.named(name).is_some())
+        };
         let new = |(name, value): &(&str, String)| {
             let edit = match posterior.args.last() {
                 Some(last) => {

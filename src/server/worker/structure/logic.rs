@@ -8,20 +8,29 @@ use super::{Addition, Builder, Part, addition};
 
 impl<'t> Builder<'t> {
     pub(super) fn rule(&self, rule: &ast::Rule) -> (Vec<Part>, Vec<Addition>) {
-        let (Some(first), Some(last)) = (rule.pattern.first(), rule.pattern.last()) else {
+        let Some(last) = rule.pattern.last() else {
             return Default::default();
         };
         let whole = rule.span.range();
-        let pattern = first.span.to(last.span).range();
         let section = |keyword, field: super::Field, value: Range<usize>| {
             self.part(keyword, self.with_keyword(keyword, whole.start, value), vec![field])
         };
-        let own = section("pattern", self.field("pattern", pattern.clone()), pattern.clone());
-        let mut parts = vec![Part { removal: None, ..own }];
+        let follows_comma = |before: &ast::Chain, after: &ast::Chain| {
+            let comma = self.text.next_token(before.span.end as usize);
+            self.text.source[comma..].starts_with(',')
+                && self.text.next_token(comma + 1) == after.span.start as usize
+        };
+        let pattern = |chains: &[ast::Chain]| {
+            let range = chains[0].span.to(chains[chains.len() - 1].span).range();
+            Part { removal: None, ..section("pattern", self.field("pattern", range.clone()), range) }
+        };
+        let mut parts: Vec<Part> = rule.pattern.chunk_by(follows_comma).map(pattern).collect();
         let mut additions = Vec::new();
-        match rule.condition.as_ref().map(|condition| condition.span.range()) {
-            Some(range) => parts.push(section("where", self.field("condition", range.clone()), range)),
-            None => additions.push(addition("where", self.text.line_after(pattern.end, 1, "where true"))),
+        for range in rule.conditions.iter().map(|condition| condition.span.range()) {
+            parts.push(section("where", self.field("condition", range.clone()), range));
+        }
+        if rule.conditions.is_empty() {
+            additions.push(addition("where", self.text.line_after(last.span.end as usize, 1, "where true")));
         }
         let action = |it: &ast::Action| {
             self.part("action", it.span.range(), vec![self.field("action", it.span.range())])
@@ -74,10 +83,7 @@ impl<'t> Builder<'t> {
 
     pub(super) fn flow(&self, flow: &ast::Flow) -> (Vec<Part>, Vec<Addition>) {
         let model = flow.model.as_str();
-        let last_graph = flow.statements.iter().rev().find_map(|statement| match &statement.kind {
-            StatementKind::Graph(pipeline) => Some(&pipeline.name),
-            _ => None,
-        });
+        let last_graph = flow.last_graph();
         let count =
             self.first_label(model).map_or("0".to_owned(), |label| format!("count_nodes(label = {label})"));
         let statements = [
@@ -125,6 +131,7 @@ impl<'t> Builder<'t> {
             GraphSource::Evidence(name) => self.with_keyword("from_evidence", whole.start, name.span.range()),
             GraphSource::Context(name) => self.with_keyword("from_graph", whole.start, name.span.range()),
             GraphSource::Graph(name) => name.span.range(),
+            GraphSource::Selection(selection) => selection.span.range(),
         };
         let rules = self.names(|item| matches!(item, Item::Rule(it) if it.model.as_str() == model));
         let steps: Vec<String> = rules.iter().map(|rule| format!("apply_rule {rule}")).collect();
