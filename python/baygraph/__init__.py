@@ -1,6 +1,6 @@
 """Datalog and Bayesian beliefs for graphs whose facts are uncertain."""
 
-from . import _native, datalog
+from . import _native, datalog, grafial
 from ._answers import Advice, Answer, Chance
 from ._errors import (
     BaygraphWarning,
@@ -19,7 +19,20 @@ from ._graph import BeliefGraph, CompetingGroup, Edge, Node
 from ._paths import Advised, Impact, Interval, Network, Path, Probability, Sensitivity, ask
 from ._program import Program, compile
 from ._reasoning import ReasoningEngine
-from ._values import OPEN_END, OPEN_START, Beta, Dirichlet, Gaussian, Name, NodeId, Some, Struct
+from ._reports import FittedPrior, InferenceDiagnostic
+from ._values import (
+    OPEN_END,
+    OPEN_START,
+    Beta,
+    Dirichlet,
+    Gamma,
+    Gaussian,
+    Name,
+    NodeId,
+    NormalGamma,
+    Some,
+    Struct,
+)
 
 __version__ = _native.VERSION
 
@@ -41,14 +54,18 @@ __all__ = [
     "Error",
     "Evidence",
     "FactLimitError",
+    "FittedPrior",
+    "Gamma",
     "Gaussian",
     "Impact",
+    "InferenceDiagnostic",
     "Interval",
     "LimitError",
     "Name",
     "Network",
     "Node",
     "NodeId",
+    "NormalGamma",
     "ParseError",
     "Path",
     "Probability",
@@ -63,6 +80,7 @@ __all__ = [
     "ask",
     "compile",
     "datalog",
+    "grafial",
     "run_flow",
     "run_flow_with_context",
     "run_flow_with_evidence",

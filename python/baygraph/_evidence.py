@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Mapping, Sized
 from collections.abc import Set as AbstractSet
-from typing import Any, Literal, TypeAlias
+from datetime import date
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from . import _arrays, _native, _tables
 from ._errors import DataError, ProgramError
@@ -16,10 +17,22 @@ Id: TypeAlias = int | str
 Column: TypeAlias = Iterable[Any] | str
 
 
+class _Options(NamedTuple):
+    """Those of the `observe` statement, in the order that the native module takes them."""
+
+    precision: Any = None
+    exposure: Any = None
+    weight: Any = None
+    at: Any = None
+
+
 class Evidence:
     """Observations for the program's block of this `name`. If there is none, they join every block on `model`.
 
     Each method gives the evidence back, so calls can be chained. Names and values are checked when a program runs.
+
+    An observation counts `weight` times, and fades by the model's `half_life` if `at` dates it. `exposure` is the time
+    or the extent over which the events of a Gamma-Poisson attribute were counted.
     """
 
     def __init__(self, name: str, model: str | None = None) -> None:
@@ -37,11 +50,14 @@ class Evidence:
         present: bool | None = None,
         *,
         mode: Mode | None = None,
+        weight: float | None = None,
+        at: date | None = None,
     ) -> "Evidence":
         """Sees an edge, which is `present` unless that or a `mode` says otherwise."""
         _one_of(present, mode)
         word = mode or ("present" if present is None or _truths([present])[0] else "absent")
-        self._native.observe((edge_type, [src_label, dst_label], word, None), [src, dst])
+        form = (edge_type, [src_label, dst_label], word, None)
+        self._native.observe(form, [src, dst], _Options(weight=weight, at=at))
         return self
 
     def observe(
@@ -53,9 +69,13 @@ class Evidence:
         *,
         precision: float | None = None,
         forced: bool = False,
+        exposure: float | None = None,
+        weight: float | None = None,
+        at: date | None = None,
     ) -> "Evidence":
         """Sees a node's attribute of any type."""
-        self._native.observe((None, [label], _word(forced), attribute), [id, value, *_some(precision)])
+        form = (None, [label], _word(forced), attribute)
+        self._native.observe(form, [id, value], _Options(precision, exposure, weight, at))
         return self
 
     observe_numeric = observe
@@ -72,10 +92,13 @@ class Evidence:
         *,
         precision: float | None = None,
         forced: bool = False,
+        exposure: float | None = None,
+        weight: float | None = None,
+        at: date | None = None,
     ) -> "Evidence":
         """Sees an edge's attribute."""
         form = (edge_type, [src_label, dst_label], _word(forced), attribute)
-        self._native.observe(form, [src, dst, value, *_some(precision)])
+        self._native.observe(form, [src, dst, value], _Options(precision, exposure, weight, at))
         return self
 
     def observe_edges(
@@ -88,22 +111,28 @@ class Evidence:
         present: Column | bool | None = None,
         *,
         mode: Mode | None = None,
+        weight: Column | float | None = None,
+        at: Column | date | None = None,
         data: Any = None,
     ) -> "Evidence":
         """`observe_edge` for each row."""
         _one_of(present, mode)
         labels = [src_label, dst_label]
+        options = _Options(weight=weight, at=at)
         if present is None or isinstance(present, bool):
-            return self._add(
-                (edge_type, labels, mode or ("absent" if present is False else "present"), None),
-                _columns(data, src, dst),
-            )
+            word = mode or ("absent" if present is False else "present")
+            return self._add((edge_type, labels, word, None), _columns(data, src, dst), options, data)
         *ends, seen = _columns(data, src, dst, present)
-        truths, packed = _truths(seen), [_tables.packed(end) for end in ends]
+        truths = _truths(seen)
+        packed_ends = [_tables.packed(end) for end in ends]
+        packed_options = [_packed_option(option, seen, data) for option in options]
         for word, wanted in (("present", True), ("absent", False)):
             if wanted in truths:
-                columns = [_tables.chosen(end, truths, wanted) for end in packed]
-                self._native.observe_columns((edge_type, labels, word, None), columns)
+                self._native.observe_columns(
+                    (edge_type, labels, word, None),
+                    [_tables.chosen(end, truths, wanted) for end in packed_ends],
+                    [_tables.chosen(option, truths, wanted) for option in packed_options],
+                )
         return self
 
     def observe_values(
@@ -115,12 +144,14 @@ class Evidence:
         *,
         precision: Column | float | None = None,
         forced: bool = False,
+        exposure: Column | float | None = None,
+        weight: Column | float | None = None,
+        at: Column | date | None = None,
         data: Any = None,
     ) -> "Evidence":
         """`observe` for each row."""
-        return self._add(
-            (None, [label], _word(forced), attribute), _measured(_columns(data, ids, values), precision, data)
-        )
+        form = (None, [label], _word(forced), attribute)
+        return self._add(form, _columns(data, ids, values), _Options(precision, exposure, weight, at), data)
 
     def observe_edge_values(
         self,
@@ -134,18 +165,23 @@ class Evidence:
         *,
         precision: Column | float | None = None,
         forced: bool = False,
+        exposure: Column | float | None = None,
+        weight: Column | float | None = None,
+        at: Column | date | None = None,
         data: Any = None,
     ) -> "Evidence":
         """`observe_edge_value` for each row."""
         form = (edge_type, [src_label, dst_label], _word(forced), attribute)
-        return self._add(form, _measured(_columns(data, src, dst, values), precision, data))
+        options = _Options(precision, exposure, weight, at)
+        return self._add(form, _columns(data, src, dst, values), options, data)
 
     def __repr__(self) -> str:
         return f"Evidence({self.name!r}, model={self.model!r})"
 
-    def _add(self, form: tuple[str | None, list[str], str, str | None], columns: list[Any]) -> "Evidence":
+    def _add(self, form: "_native._Form", columns: list[Any], options: _Options, data: Any) -> "Evidence":
+        packed_options = [_packed_option(option, columns[0], data) for option in options]
         if len(columns[0]) > 0:
-            self._native.observe_columns(form, [_tables.packed(column) for column in columns])
+            self._native.observe_columns(form, [_tables.packed(column) for column in columns], packed_options)
         return self
 
     def _for(self, program: Program) -> tuple[_native.Evidence, str]:
@@ -159,10 +195,6 @@ class Evidence:
 
 def _word(forced: bool) -> str:
     return "forced" if forced else "value"
-
-
-def _some(value: Any) -> list[Any]:
-    return [] if value is None else [value]
 
 
 def _one_of(present: object, mode: object) -> None:
@@ -182,10 +214,14 @@ def _columns(data: Any, *given: Any) -> list[Any]:
     return columns
 
 
-def _measured(columns: list[Any], precision: Column | float | None, data: Any) -> list[Any]:
-    if isinstance(precision, Iterable):
-        return _columns(data, *columns, precision)
-    return columns + [[each] * len(columns[0]) for each in _some(precision)]
+def _packed_option(option: Any, beside: Sized, data: Any) -> Any:
+    """An option is left out, or is one value for every row, or is a column as long as the one `beside` it."""
+    if option is None:
+        return None
+    if not isinstance(option, Iterable):
+        return _tables.Repeated(option)
+    _, column = _columns(data, beside, option)
+    return _tables.packed(column)
 
 
 def _truths(column: Any) -> Any:

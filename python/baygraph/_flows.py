@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
-from . import _native
+from . import _native, _reports
 from ._answers import Answer, answer
 from ._evidence import Evidence
 from ._graph import PICKLE_VERSION, BeliefGraph, unpickled
 from ._program import Externals, Facts, FilePath, Options, Program, run, settings
+from ._reports import FittedPrior, InferenceDiagnostic
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
 class Context:
     """The graphs and metrics that flows have exported, for later flows to import. It never changes."""
 
-    __slots__ = ("_answers", "_flagged", "_native", "_own_metrics")
+    __slots__ = ("_answers", "_diagnostics", "_flagged", "_native", "_own_metrics", "_priors")
 
     def __init__(
         self, graphs: Mapping[str, BeliefGraph] | None = None, metrics: Mapping[str, Any] | None = None
@@ -27,6 +28,8 @@ class Context:
         self._own_metrics: dict[str, Any] = {}
         self._answers: tuple[Answer, ...] = ()
         self._flagged: tuple[Answer, ...] = ()
+        self._priors: tuple[FittedPrior, ...] = ()
+        self._diagnostics: tuple[InferenceDiagnostic, ...] = ()
 
     @classmethod
     def load(cls, path: FilePath) -> "Context":
@@ -58,15 +61,28 @@ class Context:
         """Those of the program's own queries."""
         return self._answers
 
+    @property
+    def priors(self) -> tuple[FittedPrior, ...]:
+        """Those that pooling fitted in the flow that ran last."""
+        return self._priors
+
+    @property
+    def inference_diagnostics(self) -> tuple[InferenceDiagnostic, ...]:
+        """One for each use of `infer_beliefs` in the flow that ran last."""
+        return self._diagnostics
+
     def __repr__(self) -> str:
         return f"<Context with graphs {list(self.graphs)} and metrics {dict(self.metrics)}>"
 
     def __getstate__(self) -> tuple[Any, ...]:
-        return PICKLE_VERSION, self._native.to_json(), self._own_metrics, self._answers, self._flagged
+        results = (self._own_metrics, self._answers, self._flagged, self._priors, self._diagnostics)
+        return PICKLE_VERSION, self._native.to_json(), *results
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._native = unpickled(*state[:2])
-        self._own_metrics, self._answers, self._flagged = state[2:]
+        self._own_metrics, self._answers, self._flagged = state[2:5]
+        # Format 1 has neither.
+        self._priors, self._diagnostics = state[5:] or ((), ())
 
 
 def beliefs(
@@ -102,6 +118,8 @@ def run_flow(
         tuple(map(answer, results.answers())),
         tuple(map(answer, results.flagged())),
     )
+    after._priors = _reports.priors(results)
+    after._diagnostics = _reports.inference_diagnostics(results)
     return after
 
 

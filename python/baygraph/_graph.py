@@ -1,5 +1,6 @@
 """Belief graphs."""
 
+import functools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -19,7 +20,7 @@ _LEAD = 0.01
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """An attribute is a `Gaussian`, a `Beta`, or a plain value that is `None` until it is observed."""
+    """An attribute is a distribution such as a `Gaussian`, or a plain value that is `None` until it is observed."""
 
     label: str
     id: int | str
@@ -61,8 +62,11 @@ class CompetingGroup:
     @property
     def winner(self) -> Edge | None:
         """The edge that leads by more than 0.01, if one does."""
+        return self._leader(_LEAD)
+
+    def _leader(self, lead: float) -> Edge | None:
         first, *others = sorted(self.edges, key=lambda edge: -edge.prob)
-        return first if not others or first.prob - others[0].prob > _LEAD else None
+        return first if not others or first.prob - others[0].prob > lead else None
 
 
 class BeliefGraph:
@@ -135,11 +139,15 @@ class BeliefGraph:
         edges: list[dict[str, Any]],
         weight: float,
     ) -> "BeliefGraph":
+        # An empty graph tells which attributes the schema has.
+        schema = cls.build(program, model)._context
+        of_label = functools.cache(functools.partial(schema.node_attributes, model))
+        of_type = functools.cache(functools.partial(schema.edge_attributes, model))
         return cls.build(
             program,
             model,
-            (Node(*_interchange.node_parts(it)) for it in nodes),
-            (Edge(*_interchange.edge_parts(it, weight)) for it in edges),
+            (Node(*_interchange.node_parts(it, of_label)) for it in nodes),
+            (Edge(*_interchange.edge_parts(it, of_type, weight)) for it in edges),
         )
 
     @property
@@ -169,7 +177,7 @@ class BeliefGraph:
         return [Edge(kind, src, dst, Beta(*weights), dict(attrs)) for kind, src, dst, weights, attrs in rows]
 
     def competing_groups(self, type: str | None = None) -> list[CompetingGroup]:
-        ends = {name: end for name, end in self._context.edge_types(self._name) if end}
+        ends = self._shared_ends()
         groups: dict[tuple[str, NodeId], list[Edge]] = {}
         for kind in _chosen(type, list(ends), "competing edge type"):
             for edge in self.edges(kind):
@@ -200,6 +208,10 @@ class BeliefGraph:
             # It is too large to draw, and a notebook falls back on `repr`.
             return None
 
+    def _shared_ends(self) -> dict[str, str]:
+        """For each type whose edges compete, the end that a group shares."""
+        return {name: end for name, end in self._context.edge_types(self._name) if end}
+
     def _alone(self, name: str) -> _native.Context:
         return _native.Context({}, {name: (self._context, self._name)})
 
@@ -219,8 +231,8 @@ class BeliefGraph:
         self._context, self._name = unpickled(state[0], state[1]), state[2]
 
 
-#: That of the snapshot format, whose data a pickle holds.
-PICKLE_VERSION = 1
+#: That of the snapshot format, whose data a pickle holds. From 2 on, a context has its priors and diagnostics too.
+PICKLE_VERSION = 2
 
 
 def unpickled(version: int, data: str) -> _native.Context:

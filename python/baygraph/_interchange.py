@@ -1,18 +1,23 @@
 """Nodes and edges as flat records, for pandas and networkx."""
 
+import math
+import numbers
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ._arrays import cells, is_missing
 from ._errors import DataError
 from ._tables import column_names, exact_column, optional
-from ._values import Beta, Gaussian, NodeId
+from ._values import Beta, Gamma, Gaussian, NodeId, NormalGamma
 
 if TYPE_CHECKING:
     from ._graph import Edge, Node
 
 Record: TypeAlias = dict[str, Any]
+#: Gives the names of the attributes that the schema has for a label, or for an edge type.
+Declared: TypeAlias = Callable[[str], Collection[str]]
 
 _NODE_COLUMNS = ("label", "id")
 _EDGE_COLUMNS = ("type", "src_label", "src", "dst_label", "dst", "prob", "alpha", "beta")
@@ -29,6 +34,11 @@ def _record(columns: tuple[str, ...], own: tuple[Any, ...], attrs: Mapping[str, 
             entries += [(name, belief.mean), (f"{name}_variance", belief.variance)]
         elif isinstance(belief, Beta):
             entries += [(name, belief.mean), (f"{name}_alpha", belief.alpha), (f"{name}_beta", belief.beta)]
+        elif isinstance(belief, Gamma | NormalGamma):
+            entries.append((name, belief.mean))
+            if isinstance(belief, NormalGamma):
+                entries.append((f"{name}_count", belief.count))
+            entries += [(f"{name}_shape", belief.shape), (f"{name}_rate", belief.rate)]
         else:
             entries.append((name, belief))
     record = dict(entries)
@@ -101,12 +111,14 @@ def from_networkx(graph: Any, label: str | None, kind: str | None) -> tuple[list
     ]
 
 
-def node_parts(record: Record) -> tuple[str, Any, Record]:
+def node_parts(record: Record, declared: Declared) -> tuple[str, Any, Record]:
     label, identity = _needed(record, _NODE_COLUMNS)
-    return label, identity, _attrs(record, _NODE_COLUMNS)
+    return label, identity, _attrs(record, _NODE_COLUMNS, declared(label))
 
 
-def edge_parts(record: Record, pseudo_count: float) -> tuple[str, NodeId, NodeId, Beta, Record]:
+def edge_parts(
+    record: Record, declared: Declared, pseudo_count: float
+) -> tuple[str, NodeId, NodeId, Beta, Record]:
     kind, src_label, src, dst_label, dst = _needed(record, _EDGE_COLUMNS[:5])
     existence = _weighed(record, "prob", "alpha", "beta")
     if existence is None:
@@ -114,7 +126,8 @@ def edge_parts(record: Record, pseudo_count: float) -> tuple[str, NodeId, NodeId
         if not 0 <= prob <= 1 or not pseudo_count > 0:
             raise DataError(f"`prob` is from 0 to 1 and `pseudo_count` above 0, but not for {record}")
         existence = Beta(max(prob, _LEAST) * pseudo_count, max(1 - prob, _LEAST) * pseudo_count)
-    return kind, NodeId(src_label, src), NodeId(dst_label, dst), existence, _attrs(record, _EDGE_COLUMNS)
+    attrs = _attrs(record, _EDGE_COLUMNS, declared(kind))
+    return kind, NodeId(src_label, src), NodeId(dst_label, dst), existence, attrs
 
 
 def _weighed(record: Record, mean: str, alpha: str, beta: str) -> Beta | None:
@@ -140,9 +153,47 @@ def _needed(record: Record, names: tuple[str, ...]) -> list[Any]:
     return [record[name] for name in names]
 
 
-def _attrs(record: Record, own: tuple[str, ...]) -> Record:
+def _take_gamma(record: Record, name: str, declared: Collection[str]) -> Gamma | NormalGamma | None:
+    """Takes the columns of an attribute out of the `record`, if it is of one of these families."""
+    # A schema can have `heart_rate` beside `heart`, and then that column is no parameter.
+    columns = {part: f"{name}_{part}" for part in ("count", "shape", "rate")}
+    parts = {part: column for part, column in columns.items() if column in record and column not in declared}
+    if not parts:
+        return None
+    shape, rate = _numbers(record, (columns["shape"], columns["rate"]))
+    belief: Gamma | NormalGamma
+    if "count" in parts:
+        mean, count = _numbers(record, (name, columns["count"]))
+        belief = NormalGamma(mean, count, shape, rate)
+    else:
+        belief = Gamma(shape, rate)
+        # The engine refuses a rate that is not above 0.
+        if name in record and rate > 0:
+            (mean,) = _numbers(record, (name,))
+            if not math.isclose(mean, belief.mean, rel_tol=1e-6):
+                raise DataError(
+                    f"`{name}` does not agree with its shape and rate in {record}; correct it or drop it"
+                )
+    for column in (name, *parts.values()):
+        record.pop(column, None)
+    return belief
+
+
+def _numbers(record: Record, names: tuple[str, ...]) -> list[float]:
+    found = _needed(record, names)
+    for name, cell in zip(names, found, strict=True):
+        if not isinstance(cell, numbers.Real | Decimal):
+            raise DataError(f"`{name}` is not a number in {record}")
+    return [float(cell) for cell in found]
+
+
+def _attrs(record: Record, own: tuple[str, ...], declared: Collection[str]) -> Record:
     rest = {name: cell for name, cell in record.items() if name not in own and not is_missing(cell)}
     beliefs: Record = {}
+    for attribute in declared:
+        name = f"attr.{attribute}" if attribute in own else attribute
+        if belief := _take_gamma(rest, name, declared):
+            beliefs[name] = belief
     for name in [name.removesuffix("_alpha") for name in rest if name.endswith("_alpha")]:
         if f"{name}_beta" in rest:
             beliefs[name] = _weighed(rest, name, f"{name}_alpha", f"{name}_beta")

@@ -4,7 +4,7 @@ import functools
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, TypedDict
 
 from . import _callbacks, _native, _tables
 from ._errors import warn
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 FilePath: TypeAlias = str | os.PathLike[str]
+Dialect: TypeAlias = Literal["bgl", "grafial"]
 Facts: TypeAlias = Mapping[str, Iterable[Any]]
 Externals: TypeAlias = Mapping[str, _callbacks.Source]
 Functions: TypeAlias = Mapping[str, Callable[..., Any]]
@@ -50,8 +51,10 @@ class Predicate(NamedTuple):
 class Program:
     """A parsed program. Any number of threads may run it at once."""
 
-    def __init__(self, source: str = "", path: FilePath = "<program>") -> None:
-        self._native = _native.Program(source, path)
+    def __init__(
+        self, source: str = "", path: FilePath = "<program>", *, dialect: Dialect | None = None
+    ) -> None:
+        self._native = _native.Program(source, path, dialect)
         self._functions: Functions = {}
         self._supplied: list[str] = []
 
@@ -78,19 +81,28 @@ def compile(
     *,
     functions: Functions | None = None,
     supplied: Iterable[str] = (),
+    dialect: Dialect | None = None,
+    lint_statistics: bool = False,
 ) -> Program:
     """Parses and checks a program. `file(...)` is relative to `path`.
 
     `functions` serve in all its runs. `supplied` names the predicates that it does not declare, and that runs will give.
+    With no `dialect`, the `path` decides. `lint_statistics` adds the warnings that only `bgl check` gives.
     """
-    program = Program(source, path)
+    program = Program(source, path, dialect=dialect)
     program._functions, program._supplied = dict(functions or {}), list(supplied)
+    check(program, lint_statistics)
+    return program
+
+
+def check(program: Program, lint_statistics: bool = False) -> None:
+    """Raises its errors, and gives its warnings to the caller of the function that calls this."""
     given = settings(program)
+    given["lint_statistics"] = lint_statistics
     known = predicates(program, given)
     # A run may fill these, and warns of any that it leaves empty.
     given["supplies"] += [name for name, it in known.items() if not it.has_rules]
-    warn(program._native.warnings(given), stacklevel=2)
-    return program
+    warn(program._native.warnings(given), stacklevel=3)
 
 
 def check_keywords(options: Mapping[str, Any]) -> None:

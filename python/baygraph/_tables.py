@@ -4,6 +4,7 @@ import importlib
 import re
 import sys
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
@@ -14,6 +15,13 @@ from ._values import Name
 
 #: What Arrow calls the column for a level of a pandas index that has no name.
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
+
+
+@dataclass(frozen=True, slots=True)
+class Repeated:
+    """A packed column that has this value in every row, so that it is converted only once."""
+
+    value: Any
 
 
 def optional(name: str) -> ModuleType:
@@ -124,6 +132,8 @@ def packed(column: Any) -> Any:
         return "float", numpy.fromiter(map(_native.widen, column.tolist()), "float64").tobytes()
     if kind == "f":
         return "float", numpy.asarray(column, dtype="float64").tobytes()
+    if (times := _nanoseconds(numpy, column)) is not None:
+        return "time", times
     if pandas is not None and isinstance(column, pandas.Series | pandas.Index):
         if kind == "O" or getattr(column.dtype, "storage", None) == "python":
             return _native.coded(numpy.asarray(column).tolist()) or cells(column)
@@ -132,8 +142,25 @@ def packed(column: Any) -> Any:
     return cells(column) if is_array(column) else list(column)
 
 
+def _nanoseconds(numpy: ModuleType, column: Any) -> bytes | None:
+    """A column of times as words, unless it has a gap or a time that does not fit in one."""
+    # A pandas type that has a zone is based on NumPy's type for the same times in UTC.
+    base = getattr(column.dtype, "base", None)
+    if not isinstance(base, numpy.dtype) or base.kind != "M":
+        return None
+    times = numpy.asarray(column, dtype=base)
+    try:
+        exact = times.astype("datetime64[ns]")
+    except OverflowError:
+        return None
+    # Older versions of NumPy wrap around, and a gap equals nothing.
+    return bytes(exact.tobytes()) if (exact.astype(times.dtype) == times).all() else None
+
+
 def chosen(column: Any, truths: Any, wanted: bool) -> Any:
-    """The rows of a packed column whose truth is the one wanted."""
+    """The rows of a packed column whose truth is the one wanted. `None` stands for no column."""
+    if column is None or isinstance(column, Repeated):
+        return column
     if isinstance(column, list):
         return [cell for cell, truth in zip(column, truths, strict=True) if truth == wanted]
     numpy, (head, words) = optional("numpy"), column

@@ -84,6 +84,37 @@ class Beta:
 
 
 @dataclass(frozen=True, slots=True)
+class Gamma:
+    """The belief about a rate of events."""
+
+    shape: float
+    rate: float
+
+    @property
+    def mean(self) -> float:
+        return self.shape / self.rate
+
+    @property
+    def variance(self) -> float:
+        return self.mean / self.rate
+
+
+@dataclass(frozen=True, slots=True)
+class NormalGamma:
+    """The belief about a `mean` that is worth `count` observations, whose precision is Gamma(`shape`, `rate`)."""
+
+    mean: float
+    count: float
+    shape: float
+    rate: float
+
+    @property
+    def variance(self) -> float:
+        """That of the unknown mean, and not that of the next observation."""
+        return self.rate / (self.count * (self.shape - 1))
+
+
+@dataclass(frozen=True, slots=True)
 class Dirichlet:
     concentrations: Mapping[Any, float]
 
@@ -107,6 +138,10 @@ def encode(value: Any) -> tuple[str, list[Any]]:
             return "gaussian", [mean, precision]
         case Beta(alpha, beta):
             return "beta", [alpha, beta]
+        case Gamma(shape, rate):
+            return "gamma", [shape, rate]
+        case NormalGamma(mean, count, shape, rate):
+            return "normal_gamma", [mean, count, shape, rate]
         case Dirichlet(concentrations):
             return "dirichlet", _flat(concentrations)
         case Mapping():
@@ -203,6 +238,8 @@ _DECODERS: dict[str, Callable[..., Any]] = {
     "some": Some,
     "beta": Beta,
     "gaussian": Gaussian,
+    "gamma": Gamma,
+    "normal_gamma": NormalGamma,
     "time": lambda nanos: _OPEN.get(nanos) or _EPOCH + nanos // 1000 * _MICROSECOND,
     "duration": lambda nanos: nanos // 1000 * _MICROSECOND,
     "pair": lambda *parts: parts,

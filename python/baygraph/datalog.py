@@ -10,7 +10,17 @@ from ._callbacks import ExternalPredicate, ExternalPredicateRegistry, Filter, Re
 from ._errors import FactLimitError, ParseError, ProgramError, warn
 from ._evidence import Evidence
 from ._flows import Context, beliefs
-from ._program import Externals, Facts, FilePath, Options, Program, drop_unused_externals, run, settings
+from ._program import (
+    Dialect,
+    Externals,
+    Facts,
+    FilePath,
+    Options,
+    Program,
+    drop_unused_externals,
+    run,
+    settings,
+)
 from ._reasoning import ReasoningEngine
 from ._terms import Atom, Constant, FactStore, TermType, Variable, plain
 from ._values import Name
@@ -44,15 +54,15 @@ __all__ = [
 ]
 
 
-def parse(source: str) -> Program:
+def parse(source: str, *, dialect: Dialect | None = None) -> Program:
     """Only parses. A program is checked when it runs, with the facts and the sources that it is given."""
-    return Program(source)
+    return Program(source, dialect=dialect)
 
 
-def load(path: FilePath, *more: FilePath) -> Program:
-    """Parses the files of one program."""
+def load(path: FilePath, *more: FilePath, dialect: Dialect | None = None) -> Program:
+    """Parses the files of one program. With no `dialect`, the name of each file decides."""
     program = Program()
-    program._native = _native.Program.load([path, *more])
+    program._native = _native.Program.load([path, *more], dialect)
     return program
 
 

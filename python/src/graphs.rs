@@ -97,12 +97,17 @@ impl Context {
         Ok(graph.edge_types().map(|name| (name, graph.competition(name).map(end))).collect())
     }
 
+    fn node_attributes(&self, graph: &str, label: &str) -> PyResult<Vec<&str>> {
+        Ok(self.graph(graph)?.node_attributes(label).map(|it| it.name).collect())
+    }
+
+    fn edge_attributes(&self, graph: &str, edge_type: &str) -> PyResult<Vec<&str>> {
+        Ok(self.graph(graph)?.edge_attributes(edge_type).map(|it| it.name).collect())
+    }
+
     fn nodes(&self, graph: &str, label: &str) -> PyResult<Vec<NodeRow>> {
-        Ok(self
-            .graph(graph)?
-            .nodes(label)
-            .map(|node| (Cell(node.name.into()), cells(node.attributes)))
-            .collect())
+        let row = |node: bgl::Node<'_>| Ok((Cell(node.name.into()), cells(node.attributes)?));
+        self.graph(graph)?.nodes(label).map(row).collect()
     }
 
     fn edges(&self, graph: &str, edge_type: &str) -> PyResult<Vec<EdgeRow>> {
@@ -110,17 +115,17 @@ impl Context {
             let weights = match edge.existence {
                 Belief::Beta { alpha, beta } => (alpha, beta),
                 Belief::Category { alpha, total } => (alpha, total - alpha),
-                _ => (0.0, 1.0),
+                other => return Err(value_error(format!("{other:?} has no form in Python as an edge"))),
             };
-            (
+            Ok((
                 edge_type.to_owned(),
                 Cell(edge.source.into()),
                 Cell(edge.destination.into()),
                 weights,
-                cells(edge.attributes),
-            )
+                cells(edge.attributes)?,
+            ))
         };
-        Ok(self.graph(graph)?.edges(edge_type).map(row).collect())
+        self.graph(graph)?.edges(edge_type).map(row).collect()
     }
 
     fn draw(&self, py: Python<'_>, graph: &str, as_svg: bool) -> PyResult<String> {
@@ -139,14 +144,8 @@ fn value_error(error: impl ToString) -> PyErr {
     PyValueError::new_err(error.to_string())
 }
 
-fn cells(attributes: Vec<(&str, Belief)>) -> Attributes {
-    let value = |belief| match belief {
-        Belief::Gaussian { mean, precision } => Value::Gaussian { mean, precision },
-        Belief::Beta { alpha, beta } => Value::Beta { alpha, beta },
-        Belief::Plain(value) => value,
-        _ => Value::Null,
-    };
-    attributes.into_iter().map(|(name, belief)| (name.to_owned(), Cell(value(belief)))).collect()
+fn cells(attributes: Vec<(&str, Belief)>) -> PyResult<Attributes> {
+    attributes.into_iter().map(|(name, belief)| Ok((name.to_owned(), Cell::of_belief(belief)?))).collect()
 }
 
 fn fill(edits: &mut Edits<'_>, nodes: Vec<NodeRow>, edges: Vec<EdgeRow>) -> Fallible<()> {
@@ -157,18 +156,13 @@ fn fill(edits: &mut Edits<'_>, nodes: Vec<NodeRow>, edges: Vec<EdgeRow>) -> Fall
             Err(format!("{} is not a node", cell.0).into())
         }
     };
-    let belief = |cell: Cell| match cell.0 {
-        Value::Gaussian { mean, precision } => Belief::Gaussian { mean, precision },
-        Value::Beta { alpha, beta } => Belief::Beta { alpha, beta },
-        value => Belief::Plain(value),
-    };
     for (name, attributes) in nodes {
         let name = node(name)?;
         let placed = |why| format!("at {name}, {why}");
         edits.add_node(&name).map_err(placed)?;
         attributes
             .into_iter()
-            .try_for_each(|(key, cell)| edits.set_attribute(&name, &key, &belief(cell)))
+            .try_for_each(|(key, cell)| edits.set_attribute(&name, &key, &cell.into_belief()))
             .map_err(placed)?;
     }
     for (kind, from, to, (alpha, beta), attributes) in edges {
@@ -182,7 +176,9 @@ fn fill(edits: &mut Edits<'_>, nodes: Vec<NodeRow>, edges: Vec<EdgeRow>) -> Fall
             .map_err(placed)?;
         attributes
             .into_iter()
-            .try_for_each(|(key, cell)| edits.set_edge_attribute(&kind, &from, &to, &key, &belief(cell)))
+            .try_for_each(|(key, cell)| {
+                edits.set_edge_attribute(&kind, &from, &to, &key, &cell.into_belief())
+            })
             .map_err(placed)?;
     }
     Ok(())

@@ -3,7 +3,10 @@
 use std::path::PathBuf;
 use std::thread;
 
-use bgl::{Advice, Answer, Error, Inputs, Options, Outcome, PathResult, Session, Value};
+use bgl::{
+    Advice, Answer, Dialect, Error, FittedPrior, InferenceDiagnostic, Inputs, Options, Outcome, PathResult,
+    Session, Value,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
@@ -21,6 +24,8 @@ type Step = (String, String, Option<(String, usize)>, Vec<usize>, usize);
 /// Whether it holds, the tree as text, and its steps.
 type Explanation = (bool, String, Vec<Step>);
 type Chance = (f64, Option<[f64; 2]>, Option<[f64; 2]>);
+/// Its block of evidence, its owner, its attribute, its pool, its number of cells and its distribution.
+type Prior<'a> = (Option<&'a str>, &'a str, &'a str, Cell, u64, Cell);
 
 #[pyclass(frozen, module = "baygraph._native")]
 pub struct Program(pub bgl::Program);
@@ -28,19 +33,29 @@ pub struct Program(pub bgl::Program);
 #[pymethods]
 impl Program {
     #[new]
-    fn new(py: Python<'_>, text: String, path: PathBuf) -> PyResult<Self> {
-        wait_for(py, move |_| parsed(bgl::Program::from_text(path, &text)))
+    fn new(py: Python<'_>, text: String, path: PathBuf, dialect: Option<&str>) -> PyResult<Self> {
+        let program = empty(dialect)?;
+        wait_for(py, move |_| parsed(program.with_text(path, &text)))
     }
 
     #[staticmethod]
-    fn load(py: Python<'_>, paths: Vec<PathBuf>) -> PyResult<Self> {
-        wait_for(py, |_| parsed(bgl::Program::from_files(paths)))
+    fn load(py: Python<'_>, paths: Vec<PathBuf>, dialect: Option<&str>) -> PyResult<Self> {
+        let program = empty(dialect)?;
+        wait_for(py, |_| parsed(program.with_files(paths)))
     }
 
     /// The same with one more text.
     fn with_text(&self, py: Python<'_>, text: String, path: PathBuf) -> PyResult<Self> {
         let program = self.0.clone();
         wait_for(py, move |_| parsed(program.with_text(path, &text)))
+    }
+
+    fn schemas(&self) -> Vec<&str> {
+        self.0.schemas().collect()
+    }
+
+    fn models(&self) -> Vec<&str> {
+        self.0.models().collect()
     }
 
     fn flows(&self) -> Vec<&str> {
@@ -123,6 +138,18 @@ impl Program {
     }
 }
 
+/// With no dialect, that of each text goes by the name of its file.
+fn empty(dialect: Option<&str>) -> PyResult<bgl::Program> {
+    match dialect {
+        None => Ok(bgl::Program::default()),
+        Some("bgl") => Ok(bgl::Program::in_dialect(Dialect::Bgl)),
+        Some("grafial") => Ok(bgl::Program::in_dialect(Dialect::Grafial)),
+        Some(other) => {
+            Err(PyValueError::new_err(format!("the dialect is \"bgl\" or \"grafial\", and not {other:?}")))
+        }
+    }
+}
+
 fn parsed(program: Result<bgl::Program, Error>) -> PyResult<Program> {
     program.map(Program).map_err(|error| errors::of_class("ParseError", &error))
 }
@@ -144,6 +171,13 @@ struct Table {
 pub struct Results {
     context: bgl::Context,
     metrics: Vec<(String, Value)>,
+    /// The names that this run exported. The context also has those that the run was given.
+    #[pyo3(get)]
+    exported_graphs: Vec<String>,
+    #[pyo3(get)]
+    exported_metrics: Vec<String>,
+    priors: Vec<FittedPrior>,
+    inference_diagnostics: Vec<InferenceDiagnostic>,
     answers: Vec<Table>,
     flagged: Vec<Table>,
     paths: Vec<PathResult>,
@@ -170,6 +204,10 @@ impl Results {
         Results {
             context: outcome.context(),
             metrics: outcome.metrics().map(|(name, value)| (name.to_owned(), value.clone())).collect(),
+            exported_graphs: outcome.graphs().map(|graph| graph.name().to_owned()).collect(),
+            exported_metrics: outcome.exported_metrics().map(|(name, _)| name.to_owned()).collect(),
+            priors: outcome.priors().to_vec(),
+            inference_diagnostics: outcome.inference_diagnostics().to_vec(),
             answers: outcome.answers().iter().map(answer).collect(),
             flagged: outcome.flagged().iter().map(flagged).collect(),
             paths: outcome.results().map(|(_, result)| result.clone()).collect(),
@@ -188,6 +226,16 @@ impl Results {
         self.metrics.iter().map(|(name, value)| (name.as_str(), Cell(value.clone()))).collect()
     }
 
+    fn priors(&self) -> PyResult<Vec<Prior<'_>>> {
+        self.priors.iter().map(prior).collect()
+    }
+
+    /// As a JSON list.
+    fn inference_diagnostics(&self) -> PyResult<String> {
+        serde_json::to_string(&self.inference_diagnostics)
+            .map_err(|error| PyValueError::new_err(error.to_string()))
+    }
+
     fn answers<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyTuple>>> {
         self.answers.iter().map(|table| table.to_python(py)).collect()
     }
@@ -199,6 +247,11 @@ impl Results {
     fn paths(&self) -> PyResult<Vec<String>> {
         self.paths.iter().map(path_result).collect()
     }
+}
+
+fn prior(fit: &FittedPrior) -> PyResult<Prior<'_>> {
+    let distribution = Cell::of_belief(fit.prior.clone())?;
+    Ok((fit.evidence.as_deref(), &fit.owner, &fit.attribute, Cell(fit.pool.clone()), fit.cells, distribution))
 }
 
 impl Table {

@@ -55,6 +55,7 @@ impl Settings {
             "interval" => options.interval(given.extract()?),
             "advise" => options.advise(given.extract()?),
             "independent" => options.independent(given.extract()?),
+            "lint_statistics" => options.lint_statistics(given.extract()?),
             "functions" => {
                 let add = |all: Extensions, (name, arity, callable): (String, usize, Py<PyAny>)| {
                     all.function(name, arity, callbacks::function(callable))

@@ -1,6 +1,6 @@
 //! Values, to and from Python. All but the plainest go through `baygraph._values`, as a tag and their parts.
 
-use bgl::{NodeName, Value};
+use bgl::{Belief, NodeName, Value};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -11,6 +11,34 @@ const DEEPEST: usize = 256;
 
 /// A value as an argument or a result.
 pub struct Cell(pub Value);
+
+impl Cell {
+    /// The distribution or the plain value that a belief holds.
+    pub fn of_belief(belief: Belief) -> PyResult<Self> {
+        Ok(Cell(match belief {
+            Belief::Gaussian { mean, precision } => Value::Gaussian { mean, precision },
+            Belief::Beta { alpha, beta } => Value::Beta { alpha, beta },
+            Belief::Gamma { shape, rate } => Value::Gamma { shape, rate },
+            Belief::NormalGamma { mean, count, shape, rate } => {
+                Value::NormalGamma { mean, count, shape, rate }
+            }
+            Belief::Plain(value) => value,
+            other => return Err(PyValueError::new_err(format!("{other:?} has no form in Python"))),
+        }))
+    }
+
+    pub fn into_belief(self) -> Belief {
+        match self.0 {
+            Value::Gaussian { mean, precision } => Belief::Gaussian { mean, precision },
+            Value::Beta { alpha, beta } => Belief::Beta { alpha, beta },
+            Value::Gamma { shape, rate } => Belief::Gamma { shape, rate },
+            Value::NormalGamma { mean, count, shape, rate } => {
+                Belief::NormalGamma { mean, count, shape, rate }
+            }
+            value => Belief::Plain(value),
+        }
+    }
+}
 
 impl FromPyObject<'_, '_> for Cell {
     type Error = PyErr;
@@ -85,6 +113,13 @@ fn assembled(tag: &str, parts: Vec<Value>) -> Option<Value> {
         ("gaussian", [mean, precision]) => {
             Value::Gaussian { mean: mean.as_f64()?, precision: precision.as_f64()? }
         }
+        ("gamma", [shape, rate]) => Value::Gamma { shape: shape.as_f64()?, rate: rate.as_f64()? },
+        ("normal_gamma", [mean, count, shape, rate]) => Value::NormalGamma {
+            mean: mean.as_f64()?,
+            count: count.as_f64()?,
+            shape: shape.as_f64()?,
+            rate: rate.as_f64()?,
+        },
         ("dirichlet", _) => Value::Dirichlet(
             entries().map(|(key, alpha)| Some((key, alpha.as_f64()?))).collect::<Option<_>>()?,
         ),
@@ -121,6 +156,10 @@ pub fn object<'py>(py: Python<'py>, value: &Value) -> PyResult<Bound<'py, PyAny>
         }
         Value::Beta { alpha, beta } => decoded("beta", &[&(*alpha).into(), &(*beta).into()]),
         Value::Gaussian { mean, precision } => decoded("gaussian", &[&(*mean).into(), &(*precision).into()]),
+        Value::Gamma { shape, rate } => decoded("gamma", &[&(*shape).into(), &(*rate).into()]),
+        &Value::NormalGamma { mean, count, shape, rate } => {
+            decoded("normal_gamma", &[mean, count, shape, rate].map(Value::Float).each_ref())
+        }
         Value::Dirichlet(all) => {
             keyed("dirichlet", all.iter().map(|(key, alpha)| [key.clone(), (*alpha).into()]).collect())
         }

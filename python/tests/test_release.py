@@ -123,6 +123,7 @@ def test_a_pickled_context_opens_whole_and_feeds_a_flow(stored: dict[str, Any]) 
     context = stored["context"]
     assert context.graphs == {"g": stored["graph"]}
     assert context.metrics == {"nodes": 2, "size": 2}
+    assert context.priors == context.inference_diagnostics == ()
     assert context.flagged["High"].to_dicts() == [{"A": NodeId("N", 1)}]
     assert context.answers[0].to_dicts() == [{"Name": Name("admin"), "Items": [1, 2.5]}]
     assert baygraph.run_flow_with_context(baygraph.compile(PROGRAM), "Again", context).metrics["total"] == 4

@@ -54,3 +54,16 @@ def test_the_packages_own_warning_has_a_code() -> None:
     with pytest.warns(BaygraphWarning) as caught:
         ReasoningEngine.from_sources({"access": 'allowed(User, /read, "/pii") :- user_role(User, /admin).'})
     assert [it.message.code for it in caught] == ["type_mismatch"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_statistics_are_linted_only_on_request() -> None:
+    source = (
+        "schema S { node N { x: Real } }\nbelief_model M on S { node N { x ~ Gaussian(precision = 500) } }"
+    )
+    baygraph.compile(source)
+    with pytest.warns(BaygraphWarning) as caught:
+        baygraph.compile(source, lint_statistics=True)
+    assert [(it.message.code, it.message.line, it.filename) for it in caught] == [
+        ("stat_prior_dominance", 2, __file__)
+    ]
