@@ -111,11 +111,24 @@ export interface Overview extends Strata {
   warnings: Diagnostic[];
 }
 
+export interface Gamma {
+  mean: number;
+  variance: number;
+  shape: number;
+  rate: number;
+}
+
+export interface NormalGamma extends Gamma {
+  count: number;
+}
+
 /** A Gaussian has `precision`, a Beta `alpha` and `beta`, one category of a Dirichlet `alpha` and `total`. */
 export type Belief =
   | { mean: number; variance: number; precision: number }
   | { mean: number; variance: number; alpha: number; beta: number }
   | { mean: number; variance: number; alpha: number; total: number }
+  | Gamma
+  | NormalGamma
   | { value: Json };
 
 export interface Property {

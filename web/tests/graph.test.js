@@ -28,6 +28,19 @@ test("nodes are coloured by the chosen attribute", async (bench, page) => {
   assert.equal((await bench.item("Mine")).fill, (await bench.item("Depot")).fill);
 });
 
+test("a rate and a mean of unknown spread have curves too", async (bench) => {
+  await bench.write(`schema S { node N { faults: Real  delay: Real } }
+    belief_model M on S { node N { faults ~ GammaPoisson()  delay ~ NormalGamma(prior_count = 1, rate = 2) } }
+    evidence V on M { N { pump { faults: 0 } } }
+    flow F on M { graph g = from_evidence V }`);
+  await bench.run();
+  await bench.clickInGraph("pump");
+  // An exponential distribution with the rate 2, and Student's t with 4 degrees of freedom.
+  await shows(bench.details.getByLabel("faults", { exact: true }), /Gamma\(1, 2\)\s+95%: 0.01\d* to 1.84/);
+  await shows(bench.details.getByLabel("delay", { exact: true }), /rate 2\s+95%: .2.78 to 2.78/);
+  assert.equal(await bench.details.locator(".curve").count(), 2);
+});
+
 test("a click shows each posterior's curve", async (bench) => {
   await bench.clickInGraph("Mine");
   await shows(bench.details.getByLabel("days_late", { exact: true }), /Gaussian, precision 1.5\s+95%: 2.90 to 6.10/);

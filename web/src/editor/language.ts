@@ -11,10 +11,12 @@ function wordSet(words: string): Set<string> {
 const KEYWORDS = wordSet(`schema belief_model evidence rule flow on node edge observe forced pattern where action mode
   let do set_expectation force_value force_present force_absent force_choice graph metric export export_metric
   import_metric as ASC DESC from_evidence from_graph apply_rule apply_ruleset prune_edges snapshot Package Use Decl
-  descr bound external deferred temporal inclusion and or not exists`);
+  descr bound external deferred temporal inclusion and or not exists choose unchoose for non_bayesian_nudge to delete
+  suppress infer_beliefs select_model by`);
 const CONSTANTS = wordSet(`true false null now present absent forced_present forced_absent chosen unchosen
   forced_choice for_each fixpoint uniform`);
-const TYPES = wordSet("Real Bool Int String GaussianPosterior BernoulliPosterior CategoricalPosterior");
+const TYPES = wordSet(`Real Bool Int String GaussianPosterior NormalGammaPosterior GammaPoissonPosterior
+  BernoulliPosterior CategoricalPosterior Gaussian NormalGamma GammaPoisson Bernoulli Categorical`);
 const PATH_KEYWORDS = wordSet(`ACTIVE ADVISE AGGREGATE AND BESTPATH CONDITIONAL COUNTABOVE CREATE DELETE EDGE EXACT
   FALSE FROM GIVEN INACTIVE INTERVAL K MAX MAXPATH MEAN MIN MONTECARLO MULTI NODE OR PRECISION PROB REACHABILITY SAMPLES
   SENSITIVITY THRESHOLD TO TOPK TRUE`);

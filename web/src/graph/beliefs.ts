@@ -1,6 +1,6 @@
-import type { Belief } from "../protocol";
+import type { Belief, Gamma, NormalGamma } from "../protocol";
 import { rounded } from "../wording";
-import { betaQuantile } from "./beta";
+import { betaQuantile, gammaQuantile, studentBound } from "./quantiles";
 
 export interface Distribution {
   title: string;
@@ -39,8 +39,36 @@ function parameter(value: number): string {
   return String(Number(value.toPrecision(4)));
 }
 
+/** That of the unknown mean, which is Student's t. */
+function ofNormalGamma({ mean, count, shape, rate }: NormalGamma): Distribution {
+  const scale = Math.sqrt(rate / (shape * count));
+  const reach = scale * studentBound(0.05, 2 * shape);
+  return {
+    title: `Normal-Gamma, count ${parameter(count)}, shape ${parameter(shape)}, rate ${parameter(rate)}`,
+    mean,
+    extent: [mean - 1.8 * reach, mean + 1.8 * reach],
+    interval: [mean - reach, mean + reach],
+    isProbability: false,
+    logDensity: (x) => -(shape + 0.5) * Math.log1p(((x - mean) / scale) ** 2 / (2 * shape)),
+  };
+}
+
+function ofGamma({ mean, variance, shape, rate }: Gamma): Distribution {
+  const spread = Math.sqrt(variance);
+  return {
+    title: `Gamma(${parameter(shape)}, ${parameter(rate)})`,
+    mean,
+    extent: [Math.max(0, mean - 4 * spread), mean + 5 * spread],
+    interval: [gammaQuantile(0.025, shape) / rate, gammaQuantile(0.975, shape) / rate],
+    isProbability: false,
+    logDensity: (x) => (shape - 1) * Math.log(x) - rate * x,
+  };
+}
+
 export function distributionOf(belief: Belief): Distribution | undefined {
   if ("value" in belief) return undefined;
+  if ("count" in belief) return ofNormalGamma(belief);
+  if ("shape" in belief) return ofGamma(belief);
   const { mean } = belief;
   const spread = deviation(belief);
   if ("precision" in belief) {

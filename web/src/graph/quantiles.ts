@@ -1,4 +1,4 @@
-// The Beta distribution, as far as a credible interval needs it.
+// The quantiles that a credible interval needs. All come from that of the Beta distribution.
 
 /** By Stirling's series, after shifting `x` to where that is accurate. */
 function logGamma(x: number): number {
@@ -34,4 +34,17 @@ export function betaQuantile(share: number, alpha: number, beta: number): number
     else high = middle;
   }
   return low === 0 ? 0 : high;
+}
+
+/** What the size of a Student's t exceeds with this probability. */
+export function studentBound(share: number, freedom: number): number {
+  const ratio = betaQuantile(share, freedom / 2, 0.5);
+  return Math.sqrt((freedom * (1 - ratio)) / ratio);
+}
+
+/** With a rate of 1. The odds of a Beta whose second weight is huge are a Gamma, to about four digits. */
+export function gammaQuantile(share: number, shape: number): number {
+  const huge = 1e5 * Math.max(shape, 1);
+  const chance = betaQuantile(share, shape, huge);
+  return (huge * chance) / (1 - chance);
 }
