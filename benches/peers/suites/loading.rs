@@ -31,12 +31,9 @@ print("punctual", sum(chance >= 0.75 for chance in chances), sep="\t")
 "#;
 
 pub fn run(harness: &Harness) -> Option<Row> {
-    let name = format!("arrivals/{}", harness.options.data.as_ref().map_or("timetable", |_| DATA));
+    let name = format!("arrivals/{}", input_name(harness));
     harness.attempt(&name, || {
-        let folder = match harness.options.data {
-            Some(_) => harness.data_set(DATA)?,
-            None => timetable(&mut harness.rng())?,
-        };
+        let folder = flights(harness)?;
         let mut entrants = vec![Entrant::new("bgl", harness.flow(&program("arrivals", "bg"), &folder))];
         if harness.has(Engine::Duckdb) {
             let mut command = python(DUCKDB);
@@ -57,16 +54,29 @@ pub fn run(harness: &Harness) -> Option<Row> {
     })
 }
 
-/// Writes flights among fifteen columns that nothing reads, and gives their folder. One in forty never lands.
+pub fn input_name(harness: &Harness) -> &'static str {
+    harness.options.data.as_ref().map_or("timetable", |_| DATA)
+}
+
+/// The folder of `flights.csv`.
+pub fn flights(harness: &Harness) -> Result<PathBuf> {
+    match harness.options.data {
+        Some(_) => harness.data_set(DATA),
+        None => timetable(&mut harness.rng()),
+    }
+}
+
+/// Writes flights among fourteen columns that nothing reads, and gives their folder. One in forty never lands.
 fn timetable(rng: &mut Rng) -> Result<PathBuf> {
     let folder = scratch("inputs/timetable")?;
     let mut out = BufWriter::new(File::create(folder.join("flights.csv"))?);
-    let unread: String = (0..15).map(|column| format!("other{column},")).collect();
-    writeln!(out, "{unread}arr_delay,carrier,origin,dest")?;
+    let unread: String = (0..14).map(|column| format!("other{column},")).collect();
+    writeln!(out, "{unread}month,arr_delay,carrier,origin,dest")?;
     for _ in 0..300_000 {
-        (0..15).try_for_each(|_| write!(out, "{},", rng.u32(..10_000)))?;
+        (0..14).try_for_each(|_| write!(out, "{},", rng.u32(..10_000)))?;
         let minutes = i64::from(mostly_low(rng, 80)) - 20;
         let delay = if rng.u32(..40) == 0 { "NA".to_owned() } else { minutes.to_string() };
+        write!(out, "{},", rng.u32(1..=12))?;
         writeln!(out, "{delay},C{},A{},B{}", mostly_low(rng, 16), rng.u32(..3), mostly_low(rng, 100))?;
     }
     out.flush()?;

@@ -9,6 +9,7 @@ mod large;
 mod length;
 mod loading;
 mod order;
+mod pooling;
 mod processes;
 mod ratings;
 mod reliability;
@@ -48,6 +49,8 @@ pub enum Suite {
     Beliefs,
     /// Evidence from a CSV file, against DuckDB
     Loading,
+    /// Pooled posteriors for that file, and how well they predict the next month
+    Pooling,
     /// Everyday queries on a CSV file, against DuckDB
     Tables,
     /// Queries that a nested loop would make quadratic, on inputs that grow tenfold
@@ -88,6 +91,7 @@ impl Suite {
             Suite::Repl => ("REPL and proofs", repl::run(harness)),
             Suite::Beliefs => ("Beliefs", Vec::from_iter(beliefs::run(harness))),
             Suite::Loading => ("Loading", Vec::from_iter(loading::run(harness))),
+            Suite::Pooling => ("Pooling", pooling::run(harness)),
             Suite::Tables => ("Tables", tables::run(harness)),
             Suite::Growth => ("Growth", growth::run(harness)),
             Suite::Scaling => ("Scaling", scaling::run(harness)),

@@ -16,10 +16,11 @@ use crate::{Result, program, scratch};
 type Generator = fn(&mut Rng, u32, &Path) -> Result<Answer>;
 
 /// Each program, with the name of its input and its numbers of edges.
-const FLOWS: [(&str, &str, Generator, &[u32]); 3] = [
+const FLOWS: [(&str, &str, Generator, &[u32]); 4] = [
     ("chain", "line", line, &[100_000, 1_000_000]),
     ("independent", "network", network, &[100_000, 1_000_000, 10_000_000]),
     ("competing", "network", competing_network, &[100_000, 1_000_000, 10_000_000]),
+    ("siblings", "network", links_of_network, &[100_000, 1_000_000, 10_000_000]),
 ];
 
 /// How many others each site of a network probes, and how many of them answer.
@@ -101,5 +102,12 @@ fn competing_network(rng: &mut Rng, edges: u32, folder: &Path) -> Result<Answer>
     let share = |number| if number < ANSWERED { 3.0 } else { 2.0 } / f64::from(2 * PROBED + ANSWERED);
     let entropy: f64 = (0..PROBED).map(share).map(|share| -share * share.ln()).sum();
     answer.insert("spread".to_owned(), answer["sites"] * entropy);
+    Ok(answer)
+}
+
+/// The same network, for a program that does not read the loads.
+fn links_of_network(rng: &mut Rng, edges: u32, folder: &Path) -> Result<Answer> {
+    let mut answer = network(rng, edges, folder)?;
+    answer.remove("strain");
     Ok(answer)
 }
