@@ -2,7 +2,6 @@
 
 use std::ops::Deref;
 
-use crate::beliefs::End;
 use crate::{Constant, Form, NumberRange};
 
 /// A conjugate posterior that an attribute can have.
@@ -219,6 +218,15 @@ pub enum Pooling {
     ByAttribute(usize),
     /// Those of the edges with one node at this end.
     ByEnd(End),
+}
+
+/// One end of an edge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    /// Where it starts.
+    Source,
+    /// Where it points.
+    Destination,
 }
 
 /// An expression over a cell, which lowering turns into an [`Expr`](crate::Expr).

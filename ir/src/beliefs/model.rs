@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bgl_base::{Lint, Span};
 
+use super::End;
 use crate::{Constant, Prior, RelationId};
 
 /// A belief model with its schema.
@@ -130,15 +131,6 @@ pub enum GroupPrior {
     },
     /// One for each declared category or, with none declared, for each neighbour in node order.
     Listed(Vec<f64>),
-}
-
-/// One end of an edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
-    /// Where it starts.
-    Source,
-    /// Where it points.
-    Destination,
 }
 
 /// An attribute of a label or an edge type.
