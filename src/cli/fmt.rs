@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use bgl_base::Lint;
 use bgl_engine::internal::{FileKind, fix_style, input, whole_file};
 
 use super::arguments::Fmt;
 use super::print;
-use crate::assist;
 use crate::report::{Failure, harmless};
+use crate::{Options, Program, assist};
 
 /// A file that fails does not keep the others from being formatted.
 pub fn run(arguments: &Fmt) -> u8 {
@@ -38,6 +39,12 @@ fn gather(path: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     paths.iter().try_for_each(|path| gather(path, files))
 }
 
+/// Whether it has bgl's meaning only for as long as it has none of Grafial's spellings.
+fn differs_from_grafial(text: &str) -> bool {
+    let warnings = Program::from_text("it.grafial", text).and_then(|program| program.check(&Options::new()));
+    warnings.iter().flatten().any(|warning| warning.code() == Some(Lint::GrafialDiffers.code()))
+}
+
 fn format(path: &Path, arguments: &Fmt) -> Result<u8, Failure> {
     let only_checks = arguments.check;
     let name = input::name(path).display().to_string();
@@ -52,7 +59,13 @@ fn format(path: &Path, arguments: &Fmt) -> Result<u8, Failure> {
     let is_grafial =
         path.extension().is_some_and(|it| it.eq_ignore_ascii_case("grafial")) || path == "-" && !is_script;
     if arguments.fix_style && is_grafial {
-        formatted = assist::format(&name, &fix_style(&formatted))?;
+        let fixed = assist::format(&name, &fix_style(&formatted))?;
+        if fixed != formatted && differs_from_grafial(&formatted) {
+            return Err(Failure::Other(format!(
+                "`--fix-style` would give `{name}` Grafial's meaning, which differs; `bgl check` shows where"
+            )));
+        }
+        formatted = fixed;
     }
     if only_checks && formatted != text {
         return print(|out| writeln!(out, "{}", harmless(&name))).map(|()| 1);

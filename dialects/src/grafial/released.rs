@@ -30,7 +30,11 @@ pub fn is_released(file: &ast::File, is_defined: &dyn Fn(&str) -> bool) -> bool 
         has_newer_call
             || match item {
                 Item::Model(model) => is_newer_model(model, file),
-                Item::Evidence(block) => block.observations.iter().any(has_newer_option),
+                // What a session has added to a block does not change the meaning of its file.
+                Item::Evidence(block) => block
+                    .observations
+                    .iter()
+                    .any(|it| it.span.file == block.span.file && has_newer_option(it)),
                 Item::Rule(rule) => rule
                     .actions
                     .iter()

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Span};
+use bgl_dialects::grafial;
 use bgl_flow as flow;
 use bgl_ir::Catalog;
 use bgl_lang::ast::{self, Ident, StatementKind};
@@ -217,8 +218,12 @@ impl Session {
         context.given_graphs.insert(ACTIVE.to_owned(), graph);
 
         let mut trees = self.state.trees();
-        trees
-            .push(Arc::new(ast::File { items: vec![ast::Item::Flow(Box::new(flow))], ..Default::default() }));
+        let mut typed = ast::File { items: vec![ast::Item::Flow(Box::new(flow))], ..Default::default() };
+        if self.state.dialect_of_input() == crate::Dialect::Grafial {
+            // A flow that only imports and measures cannot have a cycle.
+            grafial::translate(&mut typed);
+        }
+        trees.push(Arc::new(typed));
         let build = self.compile_trees(&trees, sources, |_| {})?;
         self.with_database(&build, |session, database| {
             context.run(&label, &build.compiled, database, &mut session.host(&build))

@@ -39,7 +39,9 @@ impl Session {
             }
             // A text that nothing refers to does no harm.
             let (name, line) = &session.place;
-            let part = session.state.sources.parse(name, *line, text, part::parse_items)?;
+            let dialect = Some(session.state.dialect_of_input());
+            let parse = |file, text: &str| part::parse_whole_file(name.as_ref(), file, text, dialect);
+            let part = session.state.sources.parse(name, *line, text, parse)?;
             let touched = touched_by(&part);
             if session.has_only_plain_facts(&part) {
                 session.state.parts.push(part);

@@ -24,13 +24,14 @@ use std::sync::Arc;
 use bgl_base::FileId;
 use bgl_eval::{Registry, Settings, StratumCache};
 use bgl_ir::Constant;
+use bgl_lang::ast::Conventions;
 
 use crate::networks::Undo;
 use crate::run::{Build, DataFiles, Forms, parse_bodies, unknown_flows};
 use crate::source::Sources;
 use crate::store::Store;
 use crate::threads::Threads;
-use crate::{Cancellation, Context, Diagnostic, Error, Inputs, Options, Program};
+use crate::{Cancellation, Context, Diagnostic, Dialect, Error, Inputs, Options, Program};
 pub use asking::Reply;
 use part::Part;
 use paths::Networks;
@@ -111,7 +112,7 @@ struct Warnings {
 #[derive(Clone, Default)]
 pub(crate) struct State {
     /// That of the files which are read, if it is not left to their names.
-    pub dialect: Option<crate::Dialect>,
+    pub dialect: Option<Dialect>,
     pub sources: Sources,
     parts: Vec<Part>,
     pub tables: Vec<Table>,
@@ -134,6 +135,12 @@ enum Earlier {
 }
 
 impl State {
+    /// What is typed has Grafial's meaning if a file of the program has.
+    fn dialect_of_input(&self) -> Dialect {
+        let has_grafial = self.parts.iter().any(|part| part.tree.conventions == Conventions::Grafial);
+        if has_grafial || self.dialect == Some(Dialect::Grafial) { Dialect::Grafial } else { Dialect::Bgl }
+    }
+
     pub fn trees(&self) -> Vec<Arc<bgl_lang::ast::File>> {
         self.parts.iter().map(|part| Arc::clone(&part.tree)).collect()
     }

@@ -71,15 +71,31 @@ impl NegativeBinomial {
         if count < 0.0 {
             return 0.0;
         }
+        if let Some(normal) = self.as_normal() {
+            return standard_normal_below((count.floor() + 0.5 - normal.mean) * normal.precision.sqrt());
+        }
         beta_cdf(Beta { alpha: shape, beta: count.floor() + 1.0 }, rate / (rate + self.exposure))
     }
 
     /// The least count whose [`cdf`](Self::cdf) reaches `level`, which lies strictly between 0 and 1.
     pub fn quantile(self, level: f64) -> f64 {
-        let mean = self.rate.mean() * self.exposure;
-        let variance = mean * (1.0 + self.exposure / self.rate.rate);
-        let guess = normal_quantile(Gaussian { mean, precision: variance.recip() }, level);
+        let guess = normal_quantile(self.moments(), level);
+        // Up there, floats have no room for every whole number.
+        if guess > 1e15 {
+            return least_where(f64::MAX, |count| self.cdf(count) >= level).floor();
+        }
         least_count(guess as u64, |count| self.cdf(count as f64) >= level) as f64
+    }
+
+    /// The normal with its mean and its variance.
+    fn moments(self) -> Gaussian {
+        let mean = self.rate.mean() * self.exposure;
+        Gaussian { mean, precision: (mean * (1.0 + self.exposure / self.rate.rate)).recip() }
+    }
+
+    /// That normal, where it is closer than the incomplete beta function can be worked out.
+    fn as_normal(self) -> Option<Gaussian> {
+        Some(self.moments()).filter(|normal| normal.mean.min(self.rate.shape) > 1e10)
     }
 }
 

@@ -39,9 +39,8 @@ pub fn fit_beta(written: Beta, cells: &[(Beta, f64)]) -> Beta {
     let weight = (written.alpha + written.beta - 2.0 * FLOOR).max(FLOOR).ln();
     let (_, [yes, no]) = sum(cells, |cell| (0.0, [cell.alpha, cell.beta]));
     let starts = [[(written.alpha / written.beta).ln(), weight], [((yes + FLOOR) / (no + FLOOR)).ln(), 0.0]];
-    // Single observations say nothing of how much the cells differ.
-    let is_flat =
-        cells.iter().all(|(cell, _)| cell.alpha * cell.beta == 0.0 && cell.alpha + cell.beta == 1.0);
+    // Without two observations of one cell, nothing tells how much the cells differ.
+    let is_flat = cells.iter().all(|(cell, _)| cell.alpha + cell.beta < 2.0);
     let cap = Cap::over(cells, |cell| cell.alpha + cell.beta);
     let weights = if is_flat { [weight; 2] } else { [-15.0, (cap.0 - 2.0 * FLOOR).ln()] };
     prior(maximise(likelihood, starts, [[-40.0, 40.0], weights]))
@@ -123,11 +122,14 @@ pub fn fit_normal_gamma(written: NormalGamma, cells: &[(NormalGamma, f64)]) -> N
     let starts =
         [[scale.place(mean), count.ln(), shape.ln(), (rate / shape).ln()], [0.0, 0.0, 1.0, variance]];
     let cap = Cap::over(cells, |cell| cell.count);
-    // Unless two values of one cell differ, the best spread is either unknown or 0. With a shape of 1, the mean of a
-    // cell that has no observation would have no variance.
-    let [shapes, variances] = match cells.iter().any(|(cell, _)| cell.rate > 0.0) {
-        true => [[FLOOR.ln_1p(), cap.bounds()[1]], [variance - 60.0, variance + 60.0]],
-        false => [[starts[0][2]; 2], [starts[0][3]; 2]],
+    // A cell whose values are all equal is likeliest with a spread of 0, so the others have to set a floor. With a shape
+    // of 1, the mean of a cell that has no observation would have no variance.
+    let spreads = cells.iter().filter(|(cell, _)| cell.rate > 0.0).map(|(cell, _)| cell.rate / cell.shape);
+    let [shapes, variances] = match spreads.reduce(f64::min) {
+        Some(least) => {
+            [[FLOOR.ln_1p(), cap.bounds()[1]], [(least / 4.0).ln().min(variance), variance + 60.0]]
+        }
+        None => [[starts[0][2]; 2], [starts[0][3]; 2]],
     };
     let [mean, count, shape, variance] =
         maximise(likelihood, starts, [ANY_PLACE, cap.bounds(), shapes, variances]);

@@ -117,7 +117,8 @@ impl Reducer for SelectModel {
     fn finish(&self, rows: Vec<Row>, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError> {
         let data = distinct_data(&rows, interner);
         let score = |candidate| self.score(candidate, &rows, &data, interner);
-        let scores = (0..self.candidates.len()).map(score).collect::<Result<Vec<_>, _>>()?;
+        let scores = (0..self.candidates.len()).map(score).collect::<Result<Vec<_>, _>>();
+        let scores = scores.map_err(CallError::whole)?;
         let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
         let mut best =
             Vec::from_iter((0..scores.len()).filter(|&candidate| scores[candidate] - least <= TIE));
@@ -194,7 +195,10 @@ fn add_competing(
     let mut groups: HashMap<Value, Vec<&Datum>> = HashMap::new();
     data.iter().for_each(|datum| groups.entry(datum.ends[shared_end]).or_default().push(datum));
     // The scores are exact sums, so the order of the groups does not show.
-    for group in groups.values() {
+    for group in groups.values_mut() {
+        // The `categories` of another candidate's model may have made edges that nothing has mentioned.
+        let is_listed = |datum: &Datum| place_in(spec[2], datum.ends[1 - shared_end], interner).is_some();
+        group.retain(|datum| datum.counts != [0.0; 2] || has(datum) || is_listed(datum));
         let unchosen: f64 = group.iter().map(|datum| datum.counts[1]).sum();
         let mut held = Vec::new();
         let mut lacking = Vec::new();
@@ -223,11 +227,15 @@ fn concentration(
     };
     let entries = interner.items(entries);
     let place = match spec[2] {
-        Value::List(ids) => {
-            let id = interner.node_parts(interner.id(neighbour)).1;
-            interner.items(ids).iter().position(|&other| other == id)
-        }
+        Value::List(_) => place_in(spec[2], neighbour, interner),
         _ => (entries.len() == count).then_some(place),
     };
     Some(size(entries[place?]))
+}
+
+/// Where a list of categories has the id of a node.
+fn place_in(categories: Value, node: Value, interner: &Interner) -> Option<usize> {
+    let Value::List(ids) = categories else { return None };
+    let id = interner.node_parts(interner.id(node)).1;
+    interner.items(ids).iter().position(|&other| other == id)
 }

@@ -90,3 +90,37 @@ fn the_command_line_can_choose() {
     let (transcript, _) = folder.repl(&["--dialect", "grafial"], ":load old.txt\n:run F\n");
     assert_mentions(&transcript, &["5.0"]);
 }
+
+#[test]
+fn the_repl_keeps_the_meaning_that_a_file_was_loaded_with() {
+    let (statements, ..) = DIFFERENCES[2];
+    let newer = flow(statements).replace("evidence Seen on M {", "evidence Seen on M { N { }");
+    let folder = Folder::with(&[("old.grafial", &flow(statements)), ("new.grafial", &newer)]);
+    let script = r#"observe N[7].x = 1 (weight = 2)
+        :run F
+        effective_n(N["a"].y)?
+        flow G on M { metric m = effective_n(N["a"].y) }
+        :run G
+        "#;
+    assert_eq!(folder.repl(&["old.grafial"], script).0.matches("1.25\n").count(), 3);
+    assert_eq!(folder.repl(&["new.grafial"], script).0.matches("5.0\n").count(), 3);
+}
+
+#[test]
+fn fixing_the_style_never_changes_the_meaning() {
+    let text = flow(DIFFERENCES[2].0) + "rule R on M { pattern (A:N) action { set_expectation A.x = 1 } }";
+    let folder = Folder::with(&[("old.grafial", &text)]);
+    assert_mentions(&folder.bgl(&["fmt", "--fix-style", "old.grafial"]).failure(1), &["Grafial's meaning"]);
+    assert_eq!(std::fs::read_to_string(folder.path("old.grafial")).unwrap(), text);
+}
+
+#[test]
+fn a_number_can_follow_a_node_or_an_edge_type() {
+    let seen = "choose edge Picks(N(a), N(b))  unchoose edge Picks(N(a), N(c))";
+    let metrics = r#"flow F on M {
+        metric likely = degree(N["a"], 0.5)
+        metric clear = nodes(N) |> where winner(node, Picks, 0.4) != null |> count()
+        metric clearer = nodes(N) |> where winner(node, Picks, 0.6) != null |> count() }"#;
+    let outcome = try_run_in(Dialect::Grafial, &program(seen, metrics)).unwrap();
+    assert_metrics(&outcome, &[("likely", 1.0), ("clear", 1.0), ("clearer", 0.0)]);
+}

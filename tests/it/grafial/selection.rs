@@ -41,6 +41,23 @@ fn the_priors_and_the_edges_that_explain_the_data_win() {
 }
 
 #[test]
+fn each_candidate_has_its_own_categories() {
+    for priors in [["pseudo_count = 3", "pseudo_count = 2"], ["prior = [1, 1, 50]", "prior = [1, 1]"]] {
+        let model = |name: &str, prior: &str, categories: &str| {
+            format!(
+                "belief_model {name} on S {{ edge T {{ exist ~ Categorical(group_by = source, {prior}, categories = {categories}) }} }}
+                evidence Of{name} on {name} {{ choose edge T(N[1], N[2])  choose edge T(N[1], N[3]) }}"
+            )
+        };
+        let flow = "schema S { node N { } edge T { } }
+            flow F on A { graph a = from_evidence OfA  graph b = from_evidence OfB  graph g = select_model { a, b }  metric n = count_nodes() }";
+        let outcome = run(&(model("A", priors[0], "[2, 3, 4]") + &model("B", priors[1], "[2, 3]") + flow));
+        assert_metrics(&outcome, &[("n", 3.0)]);
+        assert!(outcome.warnings().is_empty());
+    }
+}
+
+#[test]
 fn a_tie_goes_to_the_first_name_with_a_warning() {
     let outcome = run(&program("select_model { loose, firm } by edge_aic"));
     assert_metrics(&outcome, &[("likely", 0.0)]);

@@ -98,6 +98,24 @@ fn a_spread_is_fitted_only_if_some_cell_shows_one() {
 }
 
 #[test]
+fn a_cell_that_never_varies_does_not_make_the_others_certain() {
+    let seen = values(1, 0, &[41, 22, 50, 60, 38])
+        + &values(1, 0, &[47, 35, 44])
+        + "observe N[9].x = 30 (weight = 12)";
+    let fitted = fit(&run("node N { x ~ NormalGamma(pool = true) }", &seen, &exporting("")), Value::Null);
+    assert!(fitted[3] / fitted[2] > 2.0, "{fitted:?}");
+}
+
+#[test]
+fn single_observations_fit_only_the_chance_whatever_they_weigh() {
+    for weight in ["0.9", "1", "1.1"] {
+        let seen = format!("observe N[I].ok = I < 4 (weight = {weight}) :- :range(I, 1, 6).");
+        let fitted = fit(&run("node N { ok ~ Bernoulli(pool = true) }", &seen, &exporting("")), Value::Null);
+        assert!((fitted[0] - 1.2).abs() < 0.02 && (fitted[0] + fitted[1] - 2.0).abs() < 1e-9, "{fitted:?}");
+    }
+}
+
+#[test]
 fn added_evidence_keeps_the_fit() {
     let rest =
         format!("evidence More on M {{ observe N[0].x = 100 }} {}", exporting("|> add_evidence(More)"));

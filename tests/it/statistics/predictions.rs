@@ -27,6 +27,8 @@ fn each_family_gives_the_textbook_values() {
         ("fn:log_predictive(fn:gamma(1, 2), 2, 6)", (0.25f64 * 0.75 * 0.75).ln()),
         ("fn:predictive_cdf(fn:gamma(1, 1), 2.5)", 0.875),
         ("fn:predictive_quantile(fn:gamma(1, 1), 0.9)", 3.0),
+        ("fn:predictive_quantile(fn:gamma(1e25, 1), 0.5)", 1e25),
+        ("fn:predictive_cdf(fn:gamma(1e18, 1), 1e18)", 0.5),
         ("fn:cdf(fn:gamma(1, 2), 1)", 1.0 - (-2.0f64).exp()),
         ("fn:log_predictive(fn:beta(1, 3), /true)", 0.25f64.ln()),
         ("fn:cdf(fn:beta(2, 1), 0.5)", 0.25),

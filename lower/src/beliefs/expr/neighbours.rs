@@ -3,7 +3,7 @@
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::beliefs::{EdgeKind, End};
 use bgl_ir::{Comparison, Constant, Expr, Premise, Term, Var, intrinsics};
-use bgl_lang::ast::{Call, Ident};
+use bgl_lang::ast::{Call, ExprKind, Ident, Literal};
 
 use super::build::{self, aggregate, float};
 use super::{Arguments, Binding, Lowerer, Type, Typed, all};
@@ -41,7 +41,10 @@ struct IncidentEdges {
 
 impl Lowerer<'_, '_, '_> {
     pub(super) fn degree(&mut self, call: &Call) -> Option<Typed> {
-        let names = ["node", "edge_type", "min_prob", "direction", "incoming", "outgoing"];
+        let mut names = ["node", "edge_type", "min_prob", "direction", "incoming", "outgoing"];
+        if is_number_at(call, 1) {
+            names.swap(1, 2);
+        }
         let arguments = self.arguments(call, &names, 3)?;
         let node = self.centre(&arguments);
         self.degree_of(node?, &arguments, call.span).map(|degree| Type::Number.of(degree))
@@ -136,6 +139,9 @@ impl Lowerer<'_, '_, '_> {
         let mut names = vec!["node", "edge_type", "direction"];
         names.extend(further);
         let positional = names.len();
+        if is_number_at(call, 2) {
+            names.swap(2, positional - 1);
+        }
         names.extend(["incoming", "outgoing"]);
         let arguments = self.arguments(call, &names, positional)?;
         let node = self.centre(&arguments);
@@ -224,4 +230,10 @@ fn direction_ends(direction: &Ident, implied: Option<&[End]>) -> Result<&'static
         None => Err(Diagnostic::error(direction.span, format!("there is no direction `{direction}`"))
             .with_suggestion(direction.as_str(), DIRECTIONS.map(|(name, _)| name))),
     }
+}
+
+/// Grafial lets a number skip the edge type or the direction that would come before it.
+fn is_number_at(call: &Call, place: usize) -> bool {
+    let unnamed = call.args.get(place).filter(|argument| argument.name.is_none());
+    unnamed.is_some_and(|it| matches!(it.value.kind, ExprKind::Literal(Literal::Int(_) | Literal::Float(_))))
 }
