@@ -1,4 +1,4 @@
-//! The finite numbers that stand in for "nothing" and "certainly" in a posterior.
+//! The finite numbers that stand in for "nothing" and "certainly" in a posterior or a choice.
 
 /// The least precision of a Gaussian prior or of an observation.
 pub const PRECISION_FLOOR: f64 = 1e-6;
@@ -11,3 +11,6 @@ pub const RULED_OUT: f64 = 1.0;
 
 /// The greatest weight of a prior that is fitted to the data, unless a cell comes near it.
 pub const HEAVIEST_FIT: f64 = 1e6;
+
+/// The most that the probabilities of one choice may add up to. Rounding explains that much, so they are normalised.
+pub const MOST_IN_A_CHOICE: f64 = 1.000001 + 1e-12;

@@ -18,6 +18,7 @@ pub enum Engine {
     Grafial,
     Duckdb,
     Graphillion,
+    Pyagrum,
 }
 
 /// One thing for a Datalog engine to run.
@@ -51,6 +52,7 @@ impl Engine {
             Engine::Grafial => "Grafial",
             Engine::Duckdb => "DuckDB",
             Engine::Graphillion => "Graphillion",
+            Engine::Pyagrum => "pyAgrum",
         }
     }
 
@@ -62,6 +64,7 @@ impl Engine {
             Engine::Grafial => missing_package("grafial"),
             Engine::Duckdb => missing_package("duckdb"),
             Engine::Graphillion => missing_package("graphillion"),
+            Engine::Pyagrum => missing_package("pyagrum"),
         }
     }
 }

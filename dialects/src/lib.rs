@@ -1,3 +1,21 @@
 //! Other languages, each read into bgl's syntax tree by a [`Dialect`](bgl_lang::Dialect).
 
+pub mod bif;
 pub mod grafial;
+pub mod problog;
+
+use std::path::Path;
+
+use bgl_base::{Diagnostic, FileId};
+
+/// The result of a step that stops at its first error.
+type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+}
+
+/// Release 0.1.0 read every file in bgl's own syntax, so a text that has it keeps its meaning under any name.
+fn is_native(text: &str) -> bool {
+    bgl_lang::parse(FileId(0), text).1.is_empty()
+}

@@ -1,13 +1,13 @@
 //! The parsed texts of a program.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::FileId;
 use bgl_lang::ast;
 
 use crate::networks::check_script;
-use crate::source::{Dialect, FileKind, Source, Sources, parse_file};
+use crate::source::{Dialect, FileKind, Source, Sources};
 use crate::{Diagnostic, Error};
 
 /// A parsed program. It is cheap to clone, and the default is empty.
@@ -69,7 +69,6 @@ impl Program {
                     // No program starts with a brace, so graph JSON can be told in a pipe too.
                     let is_object = source.name() == "<stdin>" && source.text().trim_start().starts_with('{');
                     let kind = if is_object { FileKind::Graph } else { FileKind::of(source.name().as_ref()) };
-                    let path = PathBuf::from(source.name());
                     let (file, text) = program.sources.add(source);
                     match kind {
                         FileKind::Graph => program.graphs.push(file),
@@ -78,7 +77,7 @@ impl Program {
                             faults.extend(check_script(file, text).err().unwrap_or_default());
                         }
                         FileKind::Program => {
-                            let (tree, found) = parse_file(&path, file, text, program.dialect);
+                            let (tree, found) = program.sources.parse_file(file, program.dialect);
                             program.trees.push((file, Arc::new(tree)));
                             faults.extend(found);
                         }

@@ -1,15 +1,38 @@
-//! A choice of at most one outcome (an annotated disjunction) as a row of random variables: the first that is true
-//! decides.
+//! A choice of at most one outcome (an annotated disjunction).
 //!
-//! Under a Dirichlet posterior those random variables have independent Beta posteriors, so the engine needs nothing but
-//! random variables.
+//! It is the same as a row of Boolean random variables, of which the first that is true decides. Under a Dirichlet
+//! posterior those have independent Beta posteriors, so derivatives and draws are all in terms of them.
+
+use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use crate::ground::{Ground, Literal, RandomVariable};
+use crate::boolean::RandomVariable;
+use crate::{Ground, Literal};
 
 /// Chances that add up to 1 within this leave nothing over.
 pub const ROUNDING: f64 = 1e-12;
+
+/// Where a program keeps one of its choices.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    first_outcome: u32,
+    first_chance: u32,
+    count: u32,
+    concentration: Option<f64>,
+}
+
+impl Choice {
+    /// Their atoms.
+    pub fn outcomes(&self) -> Range<u32> {
+        self.first_outcome..self.first_outcome + self.count
+    }
+
+    /// The places of their chances. That of no outcome is just after.
+    pub fn chances(&self) -> Range<usize> {
+        self.first_chance as usize..(self.first_chance + self.count) as usize
+    }
+}
 
 /// Outcomes of which at most one is chosen.
 pub struct AnnotatedDisjunction {
@@ -18,7 +41,7 @@ pub struct AnnotatedDisjunction {
 }
 
 struct Outcome {
-    literal: Literal,
+    /// Its atom, which is also the id of its random variable.
     variable: u32,
     chance: f64,
     /// The chance that no earlier outcome is chosen.
@@ -65,37 +88,59 @@ pub fn mass_without(outcomes: impl Iterator<Item = (f64, bool)>) -> f64 {
 }
 
 impl Ground {
-    /// `chances` add up to 1 at most. `concentration` is that of the whole posterior, if they are its means.
+    /// `chances` add up to 1 at most, but for rounding. `concentration` is that of the whole posterior, if they are its
+    /// means.
     pub fn choose(&mut self, chances: &[f64], concentration: Option<f64>) -> AnnotatedDisjunction {
-        let left = 1.0 - chances.iter().sum::<f64>();
-        let mut later: SmallVec<[f64; 2]> = SmallVec::new();
-        later.push(if chances.len() > 1 && left < ROUNDING { 0.0 } else { left });
-        chances.iter().rev().for_each(|chance| later.push(later[later.len() - 1] + chance));
+        let choice = Choice {
+            first_outcome: self.atom_count as u32,
+            first_chance: self.chances.len() as u32,
+            count: chances.len() as u32,
+            concentration,
+        };
+        let sum: f64 = chances.iter().sum();
+        let (total, left) =
+            if chances.len() > 1 && 1.0 - sum < ROUNDING { (sum, 0.0) } else { (1.0, 1.0 - sum) };
+        self.chances.extend(chances.iter().map(|chance| chance / total).chain([left]));
+        self.atom_count += chances.len();
+        self.choices.push(choice);
 
-        let mut outcomes = SmallVec::new();
-        let mut is_open = Literal::TRUE;
-        for (&chance, masses) in chances.iter().zip(later.windows(2).rev()) {
-            let rest = masses[0];
-            let reach = masses[1];
-            let id = self.atom_count() as u32;
+        let outcome = |((variable, chance), [reach, _]): (_, [f64; 2])| Outcome { variable, chance, reach };
+        let own = choice.outcomes().zip(self.chances[choice.chances()].iter().copied());
+        AnnotatedDisjunction { outcomes: own.zip(self.masses(&choice)).map(outcome).collect(), concentration }
+    }
+
+    /// The random variable of each outcome.
+    pub(super) fn random_variables(&self, choice: &Choice) -> impl Iterator<Item = RandomVariable> {
+        let whole = choice.concentration;
+        let variable = move |((id, &chance), [reach, rest]): ((u32, &f64), [f64; 2])| {
             let (yes, no) = if reach > 0.0 { (chance / reach, rest / reach) } else { (0.0, 1.0) };
-            let concentration = concentration.map(|whole| whole * reach);
-            let variable = self.add(Some(RandomVariable { id, yes, no, concentration, partial_factor: 1.0 }));
-            let mut literal = variable;
-            if chances.len() > 1 {
-                literal = self.all_of([is_open, variable]);
-                is_open = self.all_of([is_open, !variable]);
+            RandomVariable {
+                id,
+                yes,
+                no,
+                concentration: whole.map(|whole| whole * reach),
+                partial_factor: 1.0,
             }
-            outcomes.push(Outcome { literal, variable: id, chance, reach });
+        };
+        choice.outcomes().zip(&self.chances[choice.chances()]).zip(self.masses(choice)).map(variable)
+    }
+
+    /// For each outcome, the chance that no earlier one is chosen, and the chance that it is not chosen either.
+    fn masses(&self, choice: &Choice) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let mut rest = self.chances[choice.chances().end];
+        let mut masses = SmallVec::<[[f64; 2]; 4]>::new();
+        for chance in self.chances[choice.chances()].iter().rev() {
+            masses.push([rest + chance, rest]);
+            rest += chance;
         }
-        AnnotatedDisjunction { outcomes, concentration }
+        masses.into_iter().rev()
     }
 }
 
 impl AnnotatedDisjunction {
     /// Holds if the outcome at this place is chosen.
     pub fn outcome(&self, place: usize) -> Literal {
-        self.outcomes[place].literal
+        Literal::of(self.outcomes[place].variable)
     }
 
     /// The random variable of its first outcome.
@@ -106,7 +151,7 @@ impl AnnotatedDisjunction {
     /// For each outcome, the probability if it is chosen less the probability if it is not.
     pub fn derivatives(&self, gradient: &Gradient) -> impl Iterator<Item = f64> {
         let mut forgone = 0.0;
-        self.outcomes.iter().map(move |&Outcome { variable, chance, reach, .. }| {
+        self.outcomes.iter().map(move |&Outcome { variable, chance, reach }| {
             if reach == 0.0 || chance >= 1.0 {
                 return gradient.of(variable);
             }
@@ -120,7 +165,7 @@ impl AnnotatedDisjunction {
 
     /// By how much one more observation of it is expected to reduce the variance of the probability.
     pub fn worth_of_observing(&self, gradient: &Gradient) -> Option<f64> {
-        let spread = |&Outcome { variable, chance, reach, .. }: &Outcome| {
+        let spread = |&Outcome { variable, chance, reach }: &Outcome| {
             let share = chance / reach;
             if reach > 0.0 { share * (1.0 - share) * gradient.of(variable).powi(2) / reach } else { 0.0 }
         };

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
+use crate::boolean::RandomVariable;
 use crate::distributions::{beta_quantile, normal_quantile, standard_normal_below};
-use crate::ground::RandomVariable;
 use crate::random::{self, Purpose};
 use crate::{Beta, Gaussian, InferenceError, Settings, rounded};
 

@@ -2,8 +2,8 @@
 
 use bgl_base::components;
 
-use crate::ground::RandomVariable;
-use crate::{Lists, Literal, Problem};
+use crate::boolean::RandomVariable;
+use crate::{BooleanProblem, Lists, Literal};
 
 /// `head` holds if both inputs do.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,7 +29,7 @@ pub(super) struct Gates {
 }
 
 impl Gates {
-    pub fn new(problem: &Problem) -> Self {
+    pub fn new(problem: &BooleanProblem) -> Self {
         let (gates, stage_of, cycles) = split(problem);
         let number_of = numbering(&gates, &stage_of);
         let literal = |old: Literal| old.with(Literal::of(number_of[old.index()]));
@@ -142,7 +142,7 @@ fn readers(gates: &[Gate], stage_of: &[u32]) -> Lists<Gate> {
 
 /// The gates, with new atoms for the first literals of long bodies. Then for each atom its stage, and that again
 /// if it lies on a cycle.
-fn split(problem: &Problem) -> (Vec<Gate>, Vec<u32>, Vec<Option<u32>>) {
+fn split(problem: &BooleanProblem) -> (Vec<Gate>, Vec<u32>, Vec<Option<u32>>) {
     let count = problem.ground.atom_count();
     let mut reads = vec![Vec::new(); count];
     problem

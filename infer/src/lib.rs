@@ -1,26 +1,39 @@
 //! The probabilities of the atoms of a ground program, by weighted model counting or by sampling.
 //!
-//! Clauses and path queries both build a [`Problem`]. `simplify` cuts that down, `gates` puts it in the form that is
-//! run, and `exact` or `sample` evaluates it. `draws` redraws the random variables from their posteriors, for credible
-//! intervals.
+//! Clauses and path queries both build a [`Problem`]. What has no cycles is read as a Bayesian `network`, which
+//! `junction` solves with tables. The rest, and whatever is cheaper so, is put in terms of `boolean` random variables:
+//! `simplify` cuts that down, `gates` puts it in the form that is run, and `frontier` compiles it. `exact` chooses between
+//! the two, and `sample` estimates instead. Derivatives, and the `draws` for credible intervals, are read off a `circuit`.
 //!
 //! The crate also has the mathematics of belief graphs: their `distributions`, the `pooling` that fits a prior, and the
 //! inference among `siblings`.
 
 mod advice;
+mod boolean;
 mod choice;
+mod circuit;
 pub mod distributions;
 mod draws;
 mod error;
 mod exact;
+mod frontier;
 mod gates;
 mod ground;
+mod groups;
+mod junction;
 mod lists;
+mod methods;
+mod network;
 pub mod pooling;
 mod random;
+mod rules;
 mod sample;
 pub mod siblings;
 mod simplify;
+#[cfg(test)]
+mod tests;
+
+use std::time::Instant;
 
 use bgl_base::Interrupt;
 
@@ -29,9 +42,14 @@ pub use choice::{AnnotatedDisjunction, Gradient, ROUNDING, mass_without};
 pub use distributions::{Beta, Gamma, Gaussian, NormalGamma};
 pub use draws::Draws;
 pub use error::InferenceError;
-pub use ground::{Ground, Literal, Problem};
+pub use ground::{Ground, Problem};
 pub use lists::Lists;
+pub use methods::{MethodLog, Work};
+pub use rules::Literal;
 pub use sample::{Effort, Sample};
+
+use boolean::{BooleanGround, BooleanProblem};
+use methods::Method;
 
 /// How the probabilities of a run are worked out.
 #[derive(Clone, Debug)]
@@ -42,6 +60,12 @@ pub struct Settings {
     pub effort: Option<Effort>,
     /// The steps that one exact answer may take.
     pub budget: u64,
+    /// Whether the user chose those. If not, only memory limits the tables of a junction tree.
+    pub is_budget_chosen: bool,
+    /// The bytes that those tables may take.
+    pub memory: u64,
+    /// Where to tell which methods ran.
+    pub log: Option<MethodLog>,
     /// The level of the credible interval to give with each answer.
     pub interval: Option<f64>,
     /// Whether to rank, for each answer, the edges to observe next.
@@ -58,6 +82,9 @@ impl Default for Settings {
             seed: 0,
             effort: None,
             budget: 100_000_000,
+            is_budget_chosen: false,
+            memory: 2 << 30,
+            log: None,
             interval: None,
             advises: false,
             assumes_independence: false,
@@ -73,6 +100,13 @@ impl Settings {
         let of_level =
             level.map(|it| format!("the level of an interval must lie strictly between 0 and 1, not {it}"));
         of_level.or_else(|| self.effort?.fault())
+    }
+
+    /// Notes the work of a method on one part, if there is a log.
+    fn note(&self, method: Method, start: Instant, products: f64, width: Option<usize>) {
+        if let Some(log) = &self.log {
+            log.add(method, Work { time: start.elapsed(), parts: 1, products: products as u64, width });
+        }
     }
 
     /// Fails if the host has asked the work to end.
@@ -97,7 +131,8 @@ pub struct Wanted {
 pub struct Marginal {
     /// Its probability, given the evidence.
     pub probability: f64,
-    /// In how many worlds it held, and out of how many, if it was sampled.
+    /// In how many worlds it held, and out of how many, if it was sampled. Weighted worlds count as the plain ones that
+    /// would tell as much.
     pub tally: Option<[u64; 2]>,
     /// Its gradient, if that was wanted.
     pub gradient: Gradient,
@@ -112,10 +147,9 @@ pub fn infer(
     settings: &Settings,
     visit: &mut dyn FnMut(usize, Marginal),
 ) -> Result<(), InferenceError> {
-    let problem = simplify::settled(problem, wanted.gradient);
     match wanted.sampling {
-        None => exact::infer(&problem, wanted, settings, visit),
-        Some(effort) => sample::infer(&problem, effort, wanted, settings, visit),
+        None => exact::infer(problem, wanted, settings, visit),
+        Some(effort) => sample::infer(problem, effort, wanted, settings, visit),
     }
 }
 

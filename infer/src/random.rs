@@ -7,6 +7,7 @@ pub(super) enum Purpose {
     Worlds = 1,
     Posteriors,
     Orders,
+    Tilts,
 }
 
 pub(super) fn stream(seed: u64, purpose: Purpose, number: u64) -> Rng {

@@ -46,6 +46,7 @@ intrinsics! {
     DEVIATION = "bg:deviation",
     DIVIDE = "bg:divide",
     DOUBLE = "bg:double",
+    DRAW = "bg:draw",
     ENTROPY_TERM = "bg:entropy_term",
     EXCLUSIVE = "bg:exclusive",
     EXTREMES = "bg:extremes",

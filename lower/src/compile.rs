@@ -92,5 +92,9 @@ fn compile_files(
         reads_graph,
     };
     compiled.warnings = passes::run(&mut compiled, request, catalog, context.diagnostics)?;
+    // These would be about clauses that the dialect wrote.
+    let translated = files.iter().filter(|file| file.syntax == ast::Syntax::ProbLog);
+    let translated = Vec::from_iter(translated.filter_map(|file| Some(file.items.first()?.span().file)));
+    compiled.warnings.retain(|warning| !warning.span.is_some_and(|span| translated.contains(&span.file)));
     Ok(Lowered { compiled, data_lints, written_bodies: context.written_bodies })
 }

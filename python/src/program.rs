@@ -144,9 +144,11 @@ fn empty(dialect: Option<&str>) -> PyResult<bgl::Program> {
         None => Ok(bgl::Program::default()),
         Some("bgl") => Ok(bgl::Program::in_dialect(Dialect::Bgl)),
         Some("grafial") => Ok(bgl::Program::in_dialect(Dialect::Grafial)),
-        Some(other) => {
-            Err(PyValueError::new_err(format!("the dialect is \"bgl\" or \"grafial\", and not {other:?}")))
-        }
+        Some("bif") => Ok(bgl::Program::in_dialect(Dialect::Bif)),
+        Some("problog") => Ok(bgl::Program::in_dialect(Dialect::ProbLog)),
+        Some(other) => Err(PyValueError::new_err(format!(
+            "the dialect is \"bgl\", \"grafial\", \"bif\" or \"problog\", and not {other:?}"
+        ))),
     }
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use bgl_base::{FileId, Span};
-use bgl_engine::internal::{FileKind, Sources};
+use bgl_engine::internal::{FileKind, Sources, parse_file};
 use bgl_lang::{Class, ast};
 
 use crate::{Diagnostic, Error};
@@ -21,6 +21,10 @@ use symbols::Symbol;
 /// A text in its standard layout. Its `name` tells its language, and is what errors call it.
 pub(crate) fn format(name: &str, text: &str) -> Result<String, Error> {
     let format = match FileKind::of(name.as_ref()) {
+        FileKind::Program if is_foreign(name, text) => {
+            let message = format!("`{name}` is in BIF or ProbLog, and only bgl's own syntax is formatted");
+            return Err(Error::Program(vec![Diagnostic::error(message)]));
+        }
         FileKind::Program => bgl_lang::format,
         FileKind::Script => bgl_lang::paths::format,
         FileKind::Graph => {
@@ -30,6 +34,12 @@ pub(crate) fn format(name: &str, text: &str) -> Result<String, Error> {
     };
     let byte_order_mark = if text.starts_with('\u{feff}') { "\u{feff}" } else { "" };
     Sources::default().parse(name, 1, text, format).map(|formatted| [byte_order_mark, &formatted].concat())
+}
+
+fn is_foreign(name: &str, text: &str) -> bool {
+    let path = Path::new(name);
+    !FileKind::is_for_programs(path)
+        && parse_file(path, FileId(0), text, None).0.syntax != ast::Syntax::Native
 }
 
 /// Some source text, and what there is to say of it.

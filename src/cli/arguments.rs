@@ -64,11 +64,13 @@ pub struct Fmt {
 enum DialectName {
     Bgl,
     Grafial,
+    Bif,
+    Problog,
 }
 
 #[derive(Args)]
 pub struct Input {
-    /// The files of one program: beliefs and clauses (.bg, .grafial, .mg), paths (.pgraph), graphs (.json); - is stdin
+    /// The files of one program: beliefs and clauses (.bg, .grafial, .mg, .pl, .bif), paths (.pgraph), graphs (.json); - is stdin
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -303,6 +305,8 @@ impl Data {
         let empty = match self.dialect {
             Some(DialectName::Bgl) => Program::in_dialect(Dialect::Bgl),
             Some(DialectName::Grafial) => Program::in_dialect(Dialect::Grafial),
+            Some(DialectName::Bif) => Program::in_dialect(Dialect::Bif),
+            Some(DialectName::Problog) => Program::in_dialect(Dialect::ProbLog),
             None => Program::default(),
         };
         empty.with_files(files)

@@ -12,6 +12,7 @@ mod parquet;
 mod part;
 mod paths;
 mod picture;
+mod problog;
 mod publish;
 mod sheet;
 mod table;
@@ -117,6 +118,9 @@ pub fn write_all(outcome: &Outcome, format: Format, out: &mut impl Write) -> io:
         Format::Table => table::write_all(sheets(outcome, Beliefs::Summarised), out),
         Format::Json => json::write_outcome(Some(outcome), &[], out),
         Format::Csv => csv::write_all(sheets(outcome, Beliefs::Exact), out),
+        Format::Facts if outcome.is_problog() => {
+            outcome.answers().iter().try_for_each(|answer| problog::write_facts(answer, out))
+        }
         Format::Facts => outcome.answers().iter().try_for_each(|answer| write_facts(answer, out)),
         Format::Parquet => match <[_; 1]>::try_from(sheet_pairs(outcome)) {
             Ok([only]) => parquet::write(only, out),

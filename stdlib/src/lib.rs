@@ -11,6 +11,7 @@ mod faults;
 mod inclusion;
 mod posterior;
 mod probabilities;
+mod prolog;
 mod temporal;
 mod whole_graph;
 
@@ -43,6 +44,7 @@ pub fn registry(now: SystemTime) -> Registry {
     // A host may have had extensions of the newer names before they were built in.
     registry.reserve_names();
     analysis::register(&mut registry);
+    prolog::register(&mut registry);
     posterior::register_later_families(&mut registry);
     registry
 }

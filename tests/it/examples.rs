@@ -45,13 +45,13 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 /// The file that a block with this heading stands for, if it is a whole program.
 fn file_for(heading: &str) -> Option<&'static str> {
-    [("bgl", "example.bg"), ("pgraph", "example.pgraph")]
+    [("bgl", "example.bg"), ("pgraph", "example.pgraph"), ("bif", "example.bif"), ("problog", "example.pl")]
         .into_iter()
         .find(|it| heading.starts_with(it.0))
         .map(|it| it.1)
 }
 
-/// A `bgl` or `pgraph` block is a whole program, with any options that it needs after that word. An `output`
+/// A block in one of those languages is a whole program, with any options that it needs after that word. An `output`
 /// block right after it is what it prints.
 #[test]
 fn documented_programs_print_what_is_shown() {

@@ -1,6 +1,7 @@
 //! The integration tests, as one binary with a module for each topic.
 
 mod analysis;
+mod bif;
 mod bounds;
 mod builtins;
 mod clauses;
@@ -31,6 +32,7 @@ mod output;
 mod packages;
 mod paths;
 mod probabilities;
+mod problog;
 mod profile;
 mod release;
 mod repl;

@@ -1,5 +1,6 @@
 //! The suites. Each asks one question about speed, and answers it with a table.
 
+mod bayes;
 mod beliefs;
 mod datalog;
 mod goals;
@@ -61,6 +62,8 @@ pub enum Suite {
     Length,
     /// The exact chance that two sites stay connected, against Graphillion
     Reliability,
+    /// Every marginal of real Bayesian networks, against pyAgrum; it takes `--data`
+    Bayes,
     /// Ten million worlds, against the exact answer and a plain search
     Sampling,
     /// The likeliest paths among a million edges, against loading them
@@ -97,6 +100,7 @@ impl Suite {
             Suite::Scaling => ("Scaling", scaling::run(harness)),
             Suite::Length => ("Long programs", length::run(harness)),
             Suite::Reliability => ("Reliability", reliability::run(harness)),
+            Suite::Bayes => ("Bayesian networks", bayes::run(harness)),
             Suite::Sampling => ("Sampling", sampling::run(harness)),
             Suite::Routes => ("Routes", routes::run(harness)),
             Suite::Server => ("Server", server::run(harness)),

@@ -28,7 +28,7 @@ pub struct Grafial {
 
 impl Dialect for Grafial {
     fn claims(&self, path: &Path, _: &str) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("grafial"))
+        crate::has_extension(path, "grafial")
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

@@ -147,8 +147,10 @@ impl Session {
     pub fn why_each(&mut self, texts: &[&str], extent: Extent) -> Result<Vec<Explanation>, Error> {
         self.call(|session| {
             let mut sources = session.state.sources.clone();
-            let parsed: Vec<_> =
-                texts.iter().map(|text| session.parse(&mut sources, text, bgl_lang::parse_query)).collect();
+            let parsed: Vec<_> = texts
+                .iter()
+                .map(|text| session.parse(&mut sources, text, session.state.query_parser()))
+                .collect();
             let queries: Vec<ast::Body> = parsed.iter().flatten().cloned().collect();
             let deepest = if extent == Extent::Printed { display::DEEPEST } else { usize::MAX };
             let proofs = if queries.is_empty() {

@@ -111,9 +111,11 @@ impl Options {
         self
     }
 
-    /// Fails if an exact probability takes more than this many steps. The default is 100,000,000.
+    /// Fails if an exact probability takes more than this many steps. By default a junction tree is limited only by
+    /// memory, and the other methods by 100,000,000 steps.
     pub fn max_steps(mut self, steps: u64) -> Self {
         self.inference.budget = steps;
+        self.inference.is_budget_chosen = true;
         self
     }
 
@@ -234,8 +236,17 @@ impl Options {
         fault.map_or(Ok(()), |message| Err(Error::Program(vec![Diagnostic::error(message)])))
     }
 
+    /// For one run that is profiled, a copy that notes which methods of inference ran.
+    pub(crate) fn with_method_log(&self) -> Option<Self> {
+        let mut copy = self.settings.profile.then(|| self.clone())?;
+        copy.inference.log = Some(inference::MethodLog::default());
+        Some(copy)
+    }
+
     pub(crate) fn inference_for(&self, interrupt: &Interrupt) -> inference::Settings {
-        inference::Settings { interrupt: interrupt.clone(), ..self.inference.clone() }
+        // The rest is left for the relations.
+        let memory = self.memory_limit().0 / 4 * 3;
+        inference::Settings { interrupt: interrupt.clone(), memory, ..self.inference.clone() }
     }
 
     /// The built-in functions and the host's. Every compilation starts with this, so it checks the settings too.

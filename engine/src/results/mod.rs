@@ -41,6 +41,7 @@ pub struct Outcome {
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) files_read: Vec<PathBuf>,
     pub(crate) profile: Vec<Cost>,
+    pub(crate) is_problog: bool,
     models: Vec<Model>,
     /// The context that the run started from.
     given: Option<Context>,
@@ -65,6 +66,7 @@ impl Outcome {
             warnings: Vec::new(),
             files_read: Vec::new(),
             profile: Vec::new(),
+            is_problog: false,
             models: Vec::new(),
             given: None,
             registry,
@@ -175,6 +177,12 @@ impl Outcome {
     /// Where the time went, the costliest first. Empty unless [`Options::profile`](crate::Options::profile) is on.
     pub fn profile(&self) -> &[Cost] {
         &self.profile
+    }
+
+    /// Whether its facts are to be written as ProbLog writes them.
+    #[doc(hidden)]
+    pub fn is_problog(&self) -> bool {
+        self.is_problog
     }
 
     /// The files that the program and its data came from.

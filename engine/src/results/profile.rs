@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use bgl_eval::Database;
+use bgl_infer::{MethodLog, Work};
 
 use crate::source::Sources;
 
-/// What one part of a program cost: a rule, a rule's actions, or the storing of a relation.
+/// What one part of a program cost: a rule, a rule's actions, the storing of a relation, or a method of inference.
 #[derive(Clone, Debug)]
 pub struct Cost {
     label: String,
@@ -16,9 +17,13 @@ pub struct Cost {
 
 impl Cost {
     /// All of a run's costs, the greatest first.
-    pub(crate) fn all(database: &Database, sources: &Sources) -> Vec<Cost> {
+    pub(crate) fn all(database: &Database, methods: Option<&MethodLog>, sources: &Sources) -> Vec<Cost> {
         let cost = |(span, label, measured)| Cost { label, place: sources.line(span), measured };
         let mut costs: Vec<Cost> = database.profile().into_iter().map(cost).collect();
+        for (label, Work { time, parts, products, .. }) in methods.into_iter().flat_map(MethodLog::entries) {
+            let measured = bgl_eval::Cost { time, rounds: parts, facts: products };
+            costs.push(Cost { label, place: None, measured });
+        }
         costs.sort_by_key(|cost| std::cmp::Reverse(cost.time()));
         costs
     }
@@ -43,7 +48,8 @@ impl Cost {
         self.measured.rounds
     }
 
-    /// The facts that a rule derived, repeats included; the matches that actions visited; or the facts stored.
+    /// The facts that a rule derived, repeats included; the matches that actions visited; the facts stored; or the
+    /// products that inference formed.
     pub fn facts(&self) -> u64 {
         self.measured.facts
     }

@@ -16,7 +16,7 @@ use bgl_stdlib::set_inference;
 use super::{ActiveGraph, DataFiles, Forms, RunPlan, plan};
 use crate::external::Connections;
 use crate::networks::check_script;
-use crate::source::{self, Sources};
+use crate::source::{self, QueryParser, Sources};
 use crate::store::Store;
 use crate::{Answer, Diagnostic, Error, Options, Outcome, Program};
 
@@ -30,6 +30,8 @@ pub(crate) struct Build {
     pub files: DataFiles,
     pub registry: Arc<Registry>,
     pub reads_clock: bool,
+    /// Whether one of its files is a ProbLog program.
+    pub is_problog: bool,
     /// The texts of graph JSON and of path statements that a run goes through.
     pub graphs: Vec<FileId>,
     pub scripts: Vec<FileId>,
@@ -39,8 +41,9 @@ impl Build {
     /// With `has_context`, an import that no flow provides is left for the run to find.
     pub fn of(program: &Program, options: &Options, forms: &Forms, has_context: bool) -> Result<Self, Error> {
         let mut sources = program.sources.clone();
-        let queries = parse_bodies(&options.queries, "<query>", &mut sources)?;
-        let given = parse_bodies(&options.given, "<given>", &mut sources)?;
+        let parser = source::query_parser(program.trees.iter().map(|(_, tree)| tree));
+        let queries = parse_bodies(&options.queries, "<query>", parser, &mut sources)?;
+        let given = parse_bodies(&options.given, "<given>", parser, &mut sources)?;
         let asks =
             all_or_errors(options.asks.iter().map(|ask| sources.parse("<ask>", 1, ask, check_script)))?;
         let graphs = program.graphs.clone();
@@ -115,6 +118,7 @@ impl Build {
             files,
             registry,
             reads_clock,
+            is_problog: trees.iter().any(|tree| tree.syntax == ast::Syntax::ProbLog),
             graphs: Vec::new(),
             scripts: Vec::new(),
         };
@@ -173,6 +177,7 @@ impl Build {
     pub fn outcome(&self, answers: Vec<Answer>, store: Store) -> Outcome {
         let mut outcome = Outcome::new(answers, Arc::clone(&self.registry), store);
         outcome.warnings = self.warnings.clone();
+        outcome.is_problog = self.is_problog;
         outcome.files_read = self.sources.paths().collect();
         outcome
     }
@@ -186,9 +191,10 @@ impl Build {
 pub(crate) fn parse_bodies(
     texts: &[String],
     name: &str,
+    parser: QueryParser,
     sources: &mut Sources,
 ) -> Result<Vec<ast::Body>, Error> {
-    all_or_errors(texts.iter().map(|text| sources.parse(name, 1, text, bgl_lang::parse_query)))
+    all_or_errors(texts.iter().map(|text| sources.parse(name, 1, text, parser)))
 }
 
 fn all_or_errors<T>(results: impl Iterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {

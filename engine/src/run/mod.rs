@@ -41,6 +41,8 @@ pub(crate) fn run(
     inputs: &Inputs,
     threads: &Arc<Threads>,
 ) -> Result<Outcome, Error> {
+    let logged = options.with_method_log();
+    let options = logged.as_ref().unwrap_or(options);
     let cancellation = inputs.cancellation.as_ref();
     let settings = options.settings_for(cancellation, inputs.progress.as_ref());
     let plan = build.plan(options)?;
@@ -65,7 +67,7 @@ pub(crate) fn run(
     outcome.warnings = execution.warnings;
     outcome.files_read.extend(execution.files_read);
     outcome.results = scripted.results;
-    outcome.profile = Cost::all(&execution.database, &build.sources);
+    outcome.profile = Cost::all(&execution.database, options.inference.log.as_ref(), &build.sources);
     outcome.database = Some(Box::new((execution.database, scripted.graph_store)));
     Ok(outcome)
 }

@@ -36,7 +36,7 @@ impl Session {
     pub fn query(&mut self, text: &str) -> Result<Answer, Error> {
         self.call(|session| {
             let mut sources = session.state.sources.clone();
-            let body = session.parse(&mut sources, text, bgl_lang::parse_query)?;
+            let body = session.parse(&mut sources, text, session.state.query_parser())?;
             session.answer_and_warn(body, sources)
         })
     }
@@ -47,7 +47,7 @@ impl Session {
         self.call(|session| {
             let mut sources = session.state.sources.clone();
             let mut own = session.state.sources.clone();
-            let query = session.parse(&mut sources, text, bgl_lang::parse_query);
+            let query = session.parse(&mut sources, text, session.state.query_parser());
             let is_word = |letter: char| letter.is_alphanumeric() || "_:".contains(letter);
             let first = text.trim_start().split(|letter| !is_word(letter)).next().unwrap_or_default();
             let is_for_beliefs = session.build.predicate(first).is_none()

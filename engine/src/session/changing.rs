@@ -39,8 +39,8 @@ impl Session {
             }
             // A text that nothing refers to does no harm.
             let (name, line) = &session.place;
-            let dialect = Some(session.state.dialect_of_input());
-            let parse = |file, text: &str| part::parse_whole_file(name.as_ref(), file, text, dialect);
+            let dialect = session.state.dialect_of_input();
+            let parse = |file, text: &str| part::parse_input(file, text, dialect);
             let part = session.state.sources.parse(name, *line, text, parse)?;
             let touched = touched_by(&part);
             if session.has_only_plain_facts(&part) {
@@ -216,10 +216,12 @@ impl State {
     pub(super) fn read(&mut self, path: &Path) -> Result<(), Error> {
         let source = Source::read(path).map_err(|error| Error::Program(vec![*error]))?;
         let earlier = self.part_from(path);
-        let (file, text) = self.sources.add(source);
-        let part = part::parse_whole_file(path, file, text, self.dialect)
-            .map_err(|faults| Error::Program(self.sources.locate_syntax_errors(faults)))?;
-        self.add_part(part);
+        let (file, _) = self.sources.add(source);
+        let (tree, faults) = self.sources.parse_file(file, self.dialect);
+        if !faults.is_empty() {
+            return Err(Error::Program(self.sources.locate_syntax_errors(faults)));
+        }
+        self.add_part(Part::new(file, Arc::new(tree)));
         if let Some(place) = self.parts.iter().position(|part| Some(part.file) == earlier) {
             self.parts.swap_remove(place);
         }

@@ -139,7 +139,7 @@ impl Session {
     pub fn plan(&mut self, query: &str) -> Result<String, Error> {
         self.call(|session| {
             let mut sources = session.state.sources.clone();
-            let body = session.parse(&mut sources, query, bgl_lang::parse_query)?;
+            let body = session.parse(&mut sources, query, session.state.query_parser())?;
             let compiled =
                 session.compile(&session.state, sources, |options| options.queries.push(body))?.compiled;
             let needs =

@@ -28,7 +28,7 @@ use bgl_lang::ast::Conventions;
 
 use crate::networks::Undo;
 use crate::run::{Build, DataFiles, Forms, parse_bodies, unknown_flows};
-use crate::source::Sources;
+use crate::source::{QueryParser, Sources, query_parser};
 use crate::store::Store;
 use crate::threads::Threads;
 use crate::{Cancellation, Context, Diagnostic, Dialect, Error, Inputs, Options, Program};
@@ -141,6 +141,10 @@ impl State {
         if has_grafial || self.dialect == Some(Dialect::Grafial) { Dialect::Grafial } else { Dialect::Bgl }
     }
 
+    pub fn query_parser(&self) -> QueryParser {
+        query_parser(self.parts.iter().map(|part| &part.tree))
+    }
+
     pub fn trees(&self) -> Vec<Arc<bgl_lang::ast::File>> {
         self.parts.iter().map(|part| Arc::clone(&part.tree)).collect()
     }
@@ -169,7 +173,8 @@ impl Session {
                 has_foreign_graph: !program.graphs.is_empty() || !program.scripts.is_empty(),
                 ..Default::default()
             };
-            additions.given = parse_bodies(&options.given, "<given>", &mut state.sources)?;
+            additions.given =
+                parse_bodies(&options.given, "<given>", state.query_parser(), &mut state.sources)?;
             Forms::of(inputs).add_to(&mut additions, &mut state.sources)?;
             let files = DataFiles::survey(options)?;
             let registry = options.registry()?;

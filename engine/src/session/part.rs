@@ -1,6 +1,5 @@
 //! One file or input of a session, with the changes made to it since.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::{FileId, Span};
@@ -98,7 +97,8 @@ pub(super) fn heading(item: &Item) -> Option<(&'static str, &ast::Ident, Span)> 
         Item::Rule(block) => ("rule", &block.name, block.span),
         Item::Flow(block) => ("flow", &block.name, block.span),
         Item::Decl(decl) => ("Decl", &decl.atom.predicate, decl.span),
-        Item::Package(_) | Item::Use(_) | Item::Clause(_) | Item::Choice(_) | Item::Query(_) => return None,
+        Item::Package(_) | Item::Use(_) | Item::Clause(_) | Item::Choice(_) => return None,
+        Item::Query(_) | Item::Directive(_) => return None,
     })
 }
 
@@ -106,7 +106,7 @@ pub(super) fn heading(item: &Item) -> Option<(&'static str, &ast::Ident, Span)> 
 pub(super) fn clause(item: &Item) -> Option<(Span, bool)> {
     match item {
         Item::Clause(clause) => Some((clause.span, clause.body.is_some())),
-        Item::Choice(choice) => Some((choice.span, choice.body.is_some())),
+        Item::Choice(choice) => Some((choice.span, choice.body.is_some() || choice.table.is_some())),
         _ => None,
     }
 }
@@ -117,13 +117,12 @@ pub(super) fn parse_items(file: FileId, text: &str) -> Result<Part, Vec<bgl_base
     if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
 }
 
-/// The same for the text of a file, which may be in another dialect.
-pub(super) fn parse_whole_file(
-    path: &Path,
+/// The same for what is typed, which may have Grafial's meaning.
+pub(super) fn parse_input(
     file: FileId,
     text: &str,
-    dialect: Option<Dialect>,
+    dialect: Dialect,
 ) -> Result<Part, Vec<bgl_base::Diagnostic>> {
-    let (tree, faults) = parse_file(path, file, text, dialect);
+    let (tree, faults) = parse_file("".as_ref(), file, text, Some(dialect));
     if faults.is_empty() { Ok(Part::new(file, Arc::new(tree))) } else { Err(faults) }
 }

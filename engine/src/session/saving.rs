@@ -55,6 +55,11 @@ impl Session {
         if let Some(package) = state.parts.iter().find_map(Part::package).filter(|_| state.parts.len() > 1) {
             return Err(refuse(format!("package `{package}` needs a file of its own")));
         }
+        if state.parts.iter().any(|part| part.tree.syntax != ast::Syntax::Native) {
+            return Err(refuse(
+                "the program has a BIF or ProbLog file, whose language is not bgl's".to_owned(),
+            ));
+        }
         if let Some((name, _)) = state.withdrawn.first() {
             return Err(refuse(format!(
                 "a row of the data for `{name}` is retracted, which a program cannot say"

@@ -4,7 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, FileId, Severity};
+use bgl_dialects::bif::Bif;
 use bgl_dialects::grafial::{self, Grafial};
+use bgl_dialects::problog::{self, ProbLog};
 use bgl_ir::Catalog;
 use bgl_lang::Native;
 use bgl_lang::ast::{self, Conventions, Item};
@@ -18,10 +20,14 @@ pub enum Dialect {
     Bgl,
     /// That of Grafial 0.2.1, which a `.grafial` file has unless release 0.1.0 accepted it.
     Grafial,
+    /// The interchange format for Bayesian networks, which a `.bif` file has.
+    Bif,
+    /// That of ProbLog, which a `.pl` file has unless it is all in bgl's own syntax.
+    ProbLog,
 }
 
 /// Unless a dialect is chosen, the first of these that claims a file parses it.
-const DIALECTS: &[&dyn bgl_lang::Dialect] = &[&Grafial { is_chosen: false }, &Native];
+const DIALECTS: &[&dyn bgl_lang::Dialect] = &[&Grafial { is_chosen: false }, &Bif, &ProbLog, &Native];
 
 /// Parses the file of a program, in the dialect that is chosen or else in whichever it is.
 pub fn parse_file(
@@ -34,10 +40,22 @@ pub fn parse_file(
     let dialect: &dyn bgl_lang::Dialect = match chosen {
         Some(Dialect::Bgl) => &Native,
         Some(Dialect::Grafial) => &Grafial { is_chosen: true },
+        Some(Dialect::Bif) => &Bif,
+        Some(Dialect::ProbLog) => &ProbLog,
         None => DIALECTS.iter().copied().find(|dialect| dialect.claims(&path, text)).unwrap_or(&Native),
     };
     dialect.parse(file, text)
 }
+
+/// What reads a query or a given about these trees. With a ProbLog program among them, it may be in Prolog's syntax.
+pub(crate) fn query_parser<'t>(mut trees: impl Iterator<Item = &'t Arc<ast::File>>) -> QueryParser {
+    let is_prolog = trees.any(|tree| tree.syntax == ast::Syntax::ProbLog);
+    let either: QueryParser =
+        |file, text| bgl_lang::parse_query(file, text).or_else(|_| problog::parse_query(file, text));
+    if is_prolog { either } else { bgl_lang::parse_query }
+}
+
+pub(crate) type QueryParser = fn(FileId, &str) -> Result<ast::Body, Vec<Diagnostic>>;
 
 /// Compiles the trees of a program. Its `.grafial` files keep bgl's meaning if release 0.1.0 would have accepted them.
 pub(crate) fn compile(

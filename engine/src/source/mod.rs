@@ -9,12 +9,12 @@ use std::sync::{Arc, OnceLock};
 
 use bgl_base::{FileId, Lint, Severity, Span};
 use bgl_data::input::{self, Decoded, Unreadable};
-use bgl_lang::Allowances;
+use bgl_lang::{Allowances, ast};
 
 use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Error};
-pub(crate) use dialects::compile;
 pub use dialects::{Dialect, parse_file};
+pub(crate) use dialects::{QueryParser, compile, query_parser};
 pub use kind::FileKind;
 
 /// One text of a program.
@@ -36,7 +36,7 @@ pub struct Source {
 }
 
 /// What the comments of a text have to do with warnings.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 struct Comments {
     allowances: Allowances,
     /// Those that may be meant as arithmetic.
@@ -148,6 +148,21 @@ impl Sources {
         let source = Source::new(name.as_ref(), text).map_err(|error| Error::Program(vec![*error]))?;
         let (file, text) = self.add(Source { first_line, folder: PathBuf::new(), ..source });
         parse(file, text).map_err(|faults| Error::Program(self.locate_syntax_errors(faults)))
+    }
+
+    /// Parses the text of a program's file, in the dialect that is chosen or else in whichever it is.
+    pub(crate) fn parse_file(
+        &self,
+        file: FileId,
+        chosen: Option<Dialect>,
+    ) -> (ast::File, Vec<bgl_base::Diagnostic>) {
+        let source = &self.0[file.0 as usize];
+        let (tree, errors) = parse_file(source.name.as_ref(), file, &source.text, chosen);
+        if tree.syntax != ast::Syntax::Native {
+            // What looks like one of bgl's comments is none there.
+            source.comments.get_or_init(Comments::default);
+        }
+        (tree, errors)
     }
 
     /// Like [`locate_all`](Self::locate_all), with any warnings about comments that may explain the errors.

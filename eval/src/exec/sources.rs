@@ -164,6 +164,10 @@ impl Statistics for Estimates<'_> {
         self.is_kept || relation.len() < relation.size()
     }
 
+    fn runs(&self) -> f64 {
+        if self.is_kept { f64::INFINITY } else { self.runs }
+    }
+
     fn profile(&self, source: Source) -> Profile {
         let relation = self.sources.get(source);
         let rows = relation.size() as f64;

@@ -1,8 +1,14 @@
 //! Estimates from random worlds. Each batch has a random stream of its own and gives whole counts, so no result
 //! depends on the threads.
+//!
+//! Worlds that go against the evidence are thrown away. If that would be most of them, worlds are drawn so as to fit it,
+//! and `weighted` to make up for that: `guided` draws them from a network, and `tilted` from any other program.
 
 mod estimate;
 mod gradient;
+mod guided;
+mod tilted;
+mod weighted;
 mod worlds;
 
 use std::ops::Range;
@@ -12,7 +18,7 @@ use rayon::prelude::*;
 
 use crate::draws::{Posteriors, check_spread};
 use crate::gates::Gates;
-use crate::{Draws, InferenceError, Marginal, Problem, Settings, Wanted, simplify};
+use crate::{BooleanProblem, Draws, InferenceError, Marginal, Problem, Settings, Wanted, simplify};
 use worlds::{Bias, LANES, Worlds};
 
 pub use estimate::Sample;
@@ -21,6 +27,8 @@ const MOST_WORLDS: u64 = 10_000_000_000;
 /// Sampling to a precision starts with this many worlds, and gives up on evidence that fits none of the larger number.
 const FIRST_WORLDS: u64 = 2 * LANES;
 const WORLDS_FOR_EVIDENCE: u64 = 10_000_000;
+/// Evidence is rare if it fits a smaller share of the worlds than this.
+const RARE: f64 = 0.05;
 /// Each draw from the posteriors is evaluated on a tenth of the worlds.
 const DRAWS: usize = 1024;
 
@@ -61,9 +69,19 @@ pub(super) fn infer(
     settings: &Settings,
     visit: &mut dyn FnMut(usize, Marginal),
 ) -> Result<(), InferenceError> {
-    let gates = Gates::new(&simplify::tightened(problem, wanted));
+    let settled = simplify::settled(&BooleanProblem::of(problem), wanted.gradient);
+    let gates = Gates::new(&simplify::tightened(&settled, wanted));
     let biases = gates.variables.iter().map(|(_, variable)| Bias::new([variable.no, variable.yes])).collect();
     let sampler = Sampler { gates: &gates, biases, settings };
+    let can_weigh = !gates.evidence.is_empty() && !wanted.gradient && !wanted.draws;
+    if can_weigh && (sampler.tally(0..FIRST_WORLDS)?.fitting as f64) < RARE * FIRST_WORLDS as f64 {
+        let marginals = match guided::Guided::new(problem)? {
+            Some(guided) => weighted::estimate(&guided, effort, settings)?,
+            None => weighted::estimate(&tilted::Tilted::new(&gates, settings)?, effort, settings)?,
+        };
+        marginals.into_iter().enumerate().for_each(|(place, marginal)| visit(place, marginal));
+        return Ok(());
+    }
     let (worlds, Tally { fitting, hits }) = match effort {
         Effort::Samples(worlds) => (worlds, sampler.tally(0..worlds)?),
         Effort::Precision(precision) => sampler.tally_to(precision)?,

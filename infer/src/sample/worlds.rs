@@ -29,6 +29,17 @@ impl Lanes {
         Lanes(std::array::from_fn(|word| self.0[word] ^ mask))
     }
 
+    /// The number of each of the worlds.
+    #[inline]
+    pub fn each(self, mut visit: impl FnMut(usize)) {
+        for (word, mut bits) in self.0.into_iter().enumerate() {
+            while bits != 0 {
+                visit(64 * word + bits.trailing_zeros() as usize);
+                bits &= bits - 1;
+            }
+        }
+    }
+
     pub fn count(self) -> i64 {
         self.0.iter().map(|word| i64::from(word.count_ones())).sum()
     }

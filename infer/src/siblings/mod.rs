@@ -13,6 +13,8 @@ mod tests;
 
 use bgl_base::Interrupt;
 
+use crate::groups::Groups;
+
 pub use propagation::MOST_ROUNDS;
 
 /// An edge, as a factor on two bits.
@@ -106,17 +108,7 @@ pub fn infer_siblings(
 
 /// For each bit, the least one that edges connect it to.
 fn parts(edges: &[Sibling], bit_count: usize) -> Vec<u32> {
-    let mut parents = Vec::from_iter(0..bit_count as u32);
-    for edge in edges {
-        let [one, other] = edge.bits.map(|mut bit| {
-            while parents[bit as usize] != bit {
-                parents[bit as usize] = parents[parents[bit as usize] as usize];
-                bit = parents[bit as usize];
-            }
-            bit
-        });
-        parents[one.max(other) as usize] = one.min(other);
-    }
-    (0..bit_count).for_each(|bit| parents[bit] = parents[parents[bit] as usize]);
-    parents
+    let mut parts = Groups::new(bit_count);
+    edges.iter().for_each(|edge| parts.unite(edge.bits[0], edge.bits[1]));
+    parts.into_leaders()
 }

@@ -4,12 +4,12 @@
 //! `SOURCE`, and what it reads is joined to a sink, as queries are. A derivation that matters is then a path from the
 //! source to the sink, and lies in the one biconnected block that has both.
 
-use crate::{Ground, Lists, Literal, Problem};
+use crate::{BooleanGround, BooleanProblem, Lists, Literal};
 
 const SOURCE: u32 = 0;
 
 /// None, if there is nothing to remove.
-pub(super) fn without_dead_ends(problem: &Problem) -> Option<Problem> {
+pub(super) fn without_dead_ends(problem: &BooleanProblem) -> Option<BooleanProblem> {
     let ground = &problem.ground;
     let sink = problem.ground.atom_count() as u32;
     let mut edges: Vec<(u32, u32)> = problem.roots().map(|root| (root.atom(), sink)).collect();
@@ -34,7 +34,7 @@ pub(super) fn without_dead_ends(problem: &Problem) -> Option<Problem> {
 }
 
 /// Where the edge of a rule with this body starts.
-fn origin(ground: &Ground, body: &[Literal]) -> u32 {
+fn origin(ground: &BooleanGround, body: &[Literal]) -> u32 {
     let mut derived = body.iter().filter(|&&literal| !ground.is_variable(literal));
     match (derived.next(), derived.next()) {
         (Some(only), None) if !only.is_negated() => only.atom(),

@@ -1,15 +1,15 @@
-//! Makes one undirected link of `v :- u, a.` and `u :- v, b.`, where nothing else uses the equal random variables `a`
-//! and `b`.
+//! Makes one undirected link of `v :- u, a.` and `u :- v, b.`, where nothing else uses the random variables `a` and `b`.
 //!
 //! Whichever of `u` and `v` is derived first, only the random variable that leads away from it can matter. So the two
-//! may as well be one, and elimination then has partitions for its states where it would have had preorders.
+//! may as well be one, and elimination then has partitions for its states where it would have had preorders. If one
+//! is likelier, its direction keeps an edge for the difference, which still leaves far fewer preorders.
 
 use hashbrown::HashMap;
 
-use crate::ground::RandomVariable;
-use crate::{Literal, Problem, Wanted};
+use crate::boolean::RandomVariable;
+use crate::{BooleanProblem, Literal, Wanted};
 
-pub(super) fn merged(problem: &Problem, wanted: Wanted) -> Problem {
+pub(super) fn merged(problem: &BooleanProblem, wanted: Wanted) -> BooleanProblem {
     let ground = &problem.ground;
     let mut uses = vec![0_u32; ground.atom_count()];
     let mentions = ground.rules().flat_map(|(_, body)| body.iter().copied()).chain(problem.roots());
@@ -29,12 +29,12 @@ pub(super) fn merged(problem: &Problem, wanted: Wanted) -> Problem {
 
     let mut merged = ground.without_rules();
     let mut unpaired = HashMap::new();
+    let pairs_unequal = !wanted.gradient && wanted.sampling.is_none();
     for (to, body) in ground.rules() {
         let edge = as_edge(body).map(|(from, random_choice, variable)| {
-            let opposite = unpaired.remove(&(to, from, variable.yes.to_bits()));
-            opposite
-                .is_none()
-                .then(|| unpaired.insert((from, to, variable.yes.to_bits()), (random_choice, variable)));
+            let chance = (!pairs_unequal).then_some(variable.yes.to_bits());
+            let opposite = unpaired.remove(&(to, from, chance));
+            opposite.is_none().then(|| unpaired.insert((from, to, chance), (random_choice, variable)));
             (from, variable, opposite)
         });
         let Some((from, variable, Some((link, opposite)))) = edge else {
@@ -42,6 +42,18 @@ pub(super) fn merged(problem: &Problem, wanted: Wanted) -> Problem {
             continue;
         };
         merged.rule(to, [from, link]);
+        if variable.yes != opposite.yes {
+            let (weak, strong, from, to) = if variable.yes < opposite.yes {
+                (variable, opposite, to, from)
+            } else {
+                (opposite, variable, from, to)
+            };
+            merged.variables[link.index()] = Some(weak);
+            let difference =
+                RandomVariable { yes: (strong.yes - weak.yes) / weak.no, no: strong.no / weak.no, ..strong };
+            let difference = merged.add(Some(difference));
+            merged.rule(to, [from, difference]);
+        }
         if wanted.gradient {
             // Each direction's own derivative is that of an edge beside the link, which is never up.
             merged.variables[link.index()] = Some(RandomVariable { partial_factor: 0.0, ..opposite });

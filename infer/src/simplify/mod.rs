@@ -9,10 +9,10 @@ mod settle;
 pub(super) use parts::{Part, Slicer, parts};
 pub(super) use settle::settled;
 
-use crate::{Problem, Wanted};
+use crate::{BooleanProblem, Wanted};
 
 /// Only what lies on the way to a query or to the evidence, with opposite edges made one where `wanted` allows.
-pub(super) fn tightened(problem: &Problem, wanted: Wanted) -> Problem {
+pub(super) fn tightened(problem: &BooleanProblem, wanted: Wanted) -> BooleanProblem {
     let pruned = blocks::without_dead_ends(problem);
     let pruned = pruned.as_ref().unwrap_or(problem);
     // Exact elimination starts with series and parallel parts by itself, and keeps their random variables apart.

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use crate::{Ground, Lists, Literal, Problem};
+use crate::groups::Groups;
+use crate::{BooleanGround, BooleanProblem, Lists, Literal};
 
 /// Some queries, by their places, with the evidence that bears on them.
 #[derive(Default)]
@@ -15,75 +16,58 @@ pub(crate) struct Part {
 
 /// Queries go together if they rest on a derived atom in common. Evidence that bears on none makes parts of its own,
 /// which come first.
-pub(crate) fn parts(problem: &Problem) -> Vec<Part> {
+pub(crate) fn parts(problem: &BooleanProblem) -> Vec<Part> {
     let ground = &problem.ground;
     let mut dependent = Groups::new(ground.atom_count());
     let mut sharing = Groups::new(ground.atom_count());
     for (head, body) in ground.rules() {
         for &literal in body {
-            dependent.unite(head, literal);
+            dependent.unite(head.atom(), literal.atom());
             if !ground.is_variable(literal) {
-                sharing.unite(head, literal);
+                sharing.unite(head.atom(), literal.atom());
             }
         }
     }
     let mut evidence = BTreeMap::<u32, Vec<Literal>>::new();
-    problem.evidence.iter().for_each(|&known| evidence.entry(dependent.find(known)).or_default().push(known));
+    problem
+        .evidence
+        .iter()
+        .for_each(|&known| evidence.entry(dependent.find(known.atom())).or_default().push(known));
 
     let mut parts = BTreeMap::<u32, Part>::new();
     let mut unused = evidence.clone();
     for (place, &query) in problem.queries.iter().enumerate() {
-        let group = dependent.find(query);
+        let group = dependent.find(query.atom());
         let bearing = evidence.get(&group).map_or(&[][..], Vec::as_slice);
         unused.remove(&group);
         // A random variable adds little to the evidence about it, which would otherwise be evaluated again for each.
         let leader = bearing.first().filter(|_| ground.is_variable(query)).unwrap_or(&query);
         let new = || Part { places: Vec::new(), evidence: bearing.to_vec() };
-        parts.entry(sharing.find(*leader)).or_insert_with(new).places.push(place);
+        parts.entry(sharing.find(leader.atom())).or_insert_with(new).places.push(place);
     }
     let mut parts: Vec<Part> = parts.into_values().collect();
     parts.sort_by_key(|part| part.places[0]);
     unused.into_values().map(|evidence| Part { places: Vec::new(), evidence }).chain(parts).collect()
 }
 
-/// Disjoint sets of atoms.
-struct Groups(Vec<u32>);
-
-impl Groups {
-    fn new(count: usize) -> Self {
-        Groups((0..count as u32).collect())
-    }
-
-    fn find(&mut self, literal: Literal) -> u32 {
-        let mut atom = literal.index();
-        while self.0[atom] as usize != atom {
-            self.0[atom] = self.0[self.0[atom] as usize];
-            atom = self.0[atom] as usize;
-        }
-        atom as u32
-    }
-
-    fn unite(&mut self, one: Literal, other: Literal) {
-        let one = self.find(one);
-        let other = self.find(other);
-        self.0[one.max(other) as usize] = one.min(other);
-    }
-}
-
 /// Copies what some literals rest on, in time that follows the size of the copy.
 pub(crate) struct Slicer<'p> {
-    ground: &'p Ground,
+    ground: &'p BooleanGround,
     rules: Lists<u32>,
 }
 
 impl<'p> Slicer<'p> {
-    pub fn new(problem: &'p Problem) -> Self {
+    pub fn new(problem: &'p BooleanProblem) -> Self {
         Slicer { ground: &problem.ground, rules: problem.ground.rules_by_head() }
     }
 
-    pub fn slice(&self, queries: &[Literal], evidence: &[Literal]) -> Problem {
-        let mut copy =
-            Copy { from: self.ground, to: Ground::default(), atoms: HashMap::new(), originals: vec![0] };
+    pub fn slice(&self, queries: &[Literal], evidence: &[Literal]) -> BooleanProblem {
+        let mut copy = Copy {
+            from: self.ground,
+            to: BooleanGround::default(),
+            atoms: HashMap::new(),
+            originals: vec![0],
+        };
         copy.atoms.insert(0, Literal::FALSE);
         let [queries, evidence] =
             [queries, evidence].map(|all| all.iter().map(|&it| copy.literal(it)).collect());
@@ -96,13 +80,13 @@ impl<'p> Slicer<'p> {
             }
             next += 1;
         }
-        Problem { ground: copy.to, queries, evidence }
+        BooleanProblem { ground: copy.to, queries, evidence }
     }
 }
 
 struct Copy<'p> {
-    from: &'p Ground,
-    to: Ground,
+    from: &'p BooleanGround,
+    to: BooleanGround,
     atoms: HashMap<u32, Literal>,
     originals: Vec<u32>,
 }

@@ -3,8 +3,8 @@
 
 use hashbrown::HashMap;
 
-use crate::ground::RandomVariable;
-use crate::{Literal, Problem};
+use crate::boolean::RandomVariable;
+use crate::{BooleanProblem, Literal};
 
 /// Stands for what is always true, at the start of an edge.
 const SOURCE: u32 = 0;
@@ -20,7 +20,7 @@ struct Edges {
     degrees: Vec<u32>,
 }
 
-pub(super) fn reduced(problem: &Problem) -> Problem {
+pub(super) fn reduced(problem: &BooleanProblem) -> BooleanProblem {
     let ground = &problem.ground;
     let count = problem.ground.atom_count();
     let as_edge = |head: Literal, body: &[Literal]| {

@@ -3,10 +3,10 @@
 use hashbrown::HashSet;
 
 use crate::simplify::Slicer;
-use crate::{Ground, Lists, Literal, Problem};
+use crate::{BooleanGround, BooleanProblem, Lists, Literal};
 
 /// A random variable that is sure to come up stays if it `keeps_sure_variables`, since it still has a derivative.
-pub(crate) fn settled(problem: &Problem, keeps_sure_variables: bool) -> Problem {
+pub(crate) fn settled(problem: &BooleanProblem, keeps_sure_variables: bool) -> BooleanProblem {
     let ground = &problem.ground;
     let mut meanings = constants(ground, keeps_sure_variables);
     add_aliases(ground, &mut meanings);
@@ -26,12 +26,12 @@ pub(crate) fn settled(problem: &Problem, keeps_sure_variables: bool) -> Problem 
     }
     let [queries, evidence] =
         [&problem.queries, &problem.evidence].map(|all| all.iter().map(meant).collect());
-    let plain = Problem { ground: without_subsumed(&plain), queries, evidence };
+    let plain = BooleanProblem { ground: without_subsumed(&plain), queries, evidence };
     Slicer::new(&plain).slice(&plain.queries, &plain.evidence)
 }
 
 /// For each atom, a constant or else itself.
-fn constants(ground: &Ground, keeps_sure_variables: bool) -> Vec<Literal> {
+fn constants(ground: &BooleanGround, keeps_sure_variables: bool) -> Vec<Literal> {
     let count = ground.atom_count();
     let mentions = ground
         .rules()
@@ -79,7 +79,7 @@ fn constants(ground: &Ground, keeps_sure_variables: bool) -> Vec<Literal> {
 }
 
 /// Points each atom that has one rule left, with one literal left, at what that literal means.
-fn add_aliases(ground: &Ground, meanings: &mut [Literal]) {
+fn add_aliases(ground: &BooleanGround, meanings: &mut [Literal]) {
     let mut bodies: Vec<(u32, Option<Literal>)> = vec![(0, None); meanings.len()];
     for (head, body) in ground.rules().filter(|&(head, _)| meanings[head.index()] == head) {
         let meant = || body.iter().map(|literal| literal.with(meanings[literal.index()]));
@@ -103,7 +103,7 @@ fn add_aliases(ground: &Ground, meanings: &mut [Literal]) {
 }
 
 /// Drops each rule that needs a literal which derives its head alone.
-fn without_subsumed(ground: &Ground) -> Ground {
+fn without_subsumed(ground: &BooleanGround) -> BooleanGround {
     let short = ground.rules().filter(|(_, body)| body.len() == 1);
     let suffices: HashSet<(Literal, Literal)> = short.map(|(head, body)| (head, body[0])).collect();
     let mut kept = ground.without_rules();

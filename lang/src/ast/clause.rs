@@ -1,8 +1,10 @@
 //! Datalog clauses and the declarations of their predicates.
 
+use std::sync::Arc;
+
 use bgl_base::Span;
 
-use super::{CompareOp, FunctionCall, Ident, Term};
+use super::{CompareOp, FunctionCall, Ident, Table, Term};
 
 /// A fact or a rule.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +24,8 @@ pub struct Choice {
     pub heads: Vec<Possibility>,
     /// What follows `:-`. A fact has none.
     pub body: Option<Box<Body>>,
+    /// If it has one, it stands for its [`rows`](Self::rows), and has no probabilities and no body of its own.
+    pub table: Option<Arc<Table>>,
     /// From the first probability to the closing dot.
     pub span: Span,
 }

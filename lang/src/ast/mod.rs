@@ -4,6 +4,7 @@ mod beliefs;
 mod clause;
 mod expr;
 mod flow;
+mod foreign;
 mod rule;
 mod term;
 mod walk;
@@ -14,6 +15,7 @@ pub use beliefs::*;
 pub use clause::*;
 pub use expr::*;
 pub use flow::*;
+pub use foreign::*;
 pub use rule::*;
 pub use term::*;
 pub use walk::*;
@@ -27,6 +29,8 @@ pub struct File {
     pub items: Vec<Item>,
     /// Every comment with its delimiters, in the order written.
     pub comments: Vec<Span>,
+    /// The grammar of its text.
+    pub syntax: Syntax,
     /// Whose meaning it has, where bgl's and Grafial's differ.
     pub conventions: Conventions,
     /// Whether a block has syntax that release 0.1.0 refused.
@@ -70,6 +74,8 @@ pub enum Item {
     Choice(Choice),
     /// `p(X)?`
     Query(Atom),
+    /// A query or evidence in another language.
+    Directive(Box<Directive>),
 }
 
 impl Item {
@@ -86,6 +92,7 @@ impl Item {
             Item::Clause(it) => it.span,
             Item::Choice(it) => it.span,
             Item::Query(it) => it.span,
+            Item::Directive(it) => it.atom.span,
         }
     }
 

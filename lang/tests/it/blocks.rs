@@ -19,7 +19,7 @@ fn statements(text: &str) -> Vec<&str> {
         Item::Decl(decl) => vec![decl.span],
         Item::Clause(clause) => vec![clause.span],
         Item::Choice(choice) => vec![choice.span],
-        Item::Query(atom) => vec![atom.span],
+        Item::Query(_) | Item::Directive(_) => vec![item.span()],
         Item::Package(package) | Item::Use(package) => vec![package.span],
     });
     spans.map(|span| covered(text, span)).collect()

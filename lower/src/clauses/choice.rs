@@ -1,42 +1,67 @@
-//! Facts and rules that hold by chance, and what is given about them.
+//! Facts and rules that hold by chance.
 
 use std::collections::BTreeSet;
 
+use bgl_base::limits::MOST_IN_A_CHOICE;
 use bgl_base::{Diagnostic, Span};
 use bgl_ir::{Atom, Constant, Expr, Premise, Relation, RelationId, Shape, Term, Var, intrinsics};
 use bgl_lang::ast;
 use bgl_planner::passes::probabilistic::{list, random_choice};
 use hashbrown::HashMap;
 
-use super::body::{self, Owner};
+use super::body::Owner;
 use super::conjunction::Conjunction;
 use super::predicates::PredicateId;
-use super::{all, bounds, rule, term, text};
+use super::tables::Tables;
+use super::{all, bounds, rule, term};
 use crate::clauses::Context;
 
-/// Probabilities that add up to 1 within this do not pass it.
-const ROUNDING: f64 = 1e-12;
+/// Lowers the choices of a program. `heads` has the predicate of each of their heads in turn, unless that was refused.
+pub(super) fn lower(context: &mut Context<'_>, choices: &[&ast::Choice], mut heads: &[Option<PredicateId>]) {
+    let mut lowered = Choices { count: 0, stated: HashMap::new(), tables: Tables::survey(context, choices) };
+    for choice in choices {
+        lowered.lower(context, choice, heads.split_off(..choice.heads.len()).unwrap_or_default());
+    }
+}
 
-/// Lowers the choices of a program in turn.
-#[derive(Default)]
-pub(super) struct Choices {
+struct Choices<'c> {
     count: i64,
     /// By a predicate's relation, the set of its facts that are stated with a probability.
     stated: HashMap<RelationId, RelationId>,
+    tables: Tables<'c>,
 }
 
-impl Choices {
-    /// `heads` has the predicate of each head, unless that was refused.
-    pub fn lower(
+impl<'c> Choices<'c> {
+    fn lower(
         &mut self,
         context: &mut Context<'_>,
-        choice: &ast::Choice,
+        choice: &'c ast::Choice,
         heads: &[Option<PredicateId>],
     ) -> Option<()> {
-        self.count += 1;
         let heads = all(choice.heads.iter().zip(heads).map(|(head, id)| admit(context, &head.atom, (*id)?)));
         let heads = heads?;
         let chances = constant_chances(context, choice)?;
+        let chances_of_rows = choice.table.as_ref().map(|table| &table.chances).or(chances.as_ref());
+        if chances_of_rows.and_then(|it| self.tables.add(context, choice, it, &mut self.count)).is_some() {
+            return Some(());
+        }
+        if choice.table.is_none() {
+            return self.lower_row(context, choice, &heads, chances);
+        }
+        choice.rows().try_for_each(|row| {
+            let chances = constant_chances(context, &row)?;
+            self.lower_row(context, &row, &heads, chances)
+        })
+    }
+
+    fn lower_row(
+        &mut self,
+        context: &mut Context<'_>,
+        choice: &ast::Choice,
+        heads: &[PredicateId],
+        chances: Option<Vec<f64>>,
+    ) -> Option<()> {
+        self.count += 1;
         let facts =
             choice.heads.iter().map(|head| rule::stated_fact(&head.atom, false)).collect::<Option<Vec<_>>>();
         if let (None, Some(facts), Some(chances)) = (&choice.body, facts, &chances) {
@@ -158,10 +183,10 @@ fn constant_chances(context: &mut Context<'_>, choice: &ast::Choice) -> Option<O
     };
     let chances = all(choice.heads.iter().map(&mut check))?;
     let sum: f64 = chances.iter().flatten().sum();
-    if sum > 1.0 + ROUNDING {
+    if sum > MOST_IN_A_CHOICE {
         let message = format!(
             "the probabilities of one choice add up to {}, which is more than 1",
-            (sum / ROUNDING).round() / 1e12
+            (sum * 1e12).round() / 1e12
         );
         let hint = "heads that `;` joins exclude each other; write independent ones as separate clauses";
         context.report(Diagnostic::error(choice.span, message).with_hint(hint));
@@ -226,18 +251,4 @@ impl Conjunction {
 
 fn has_wildcard(term: &ast::Term) -> bool {
     matches!(term.kind, ast::TermKind::Wildcard) || term.parts().iter().any(has_wildcard)
-}
-
-/// A relation of no columns that holds if the body does, with the body's text.
-pub(super) fn lower_given(context: &mut Context<'_>, body: &ast::Body) -> Option<(RelationId, String)> {
-    let text = text::body_text(body, |_| None);
-    let label = format!("the given `{text}`");
-    let owner = Owner { name: "given", label: &label, sees_repeats: false, head: &[], parameters: None };
-    let conjunctions = body::lower(context, body, owner)?;
-    let given = Relation::new("given", Vec::new(), Shape::Set, body.span);
-    let relation = context.add_relation(Relation { is_uncertain: true, ..given });
-    for conjunction in conjunctions {
-        conjunction.derive(context, Atom { relation, terms: Vec::new() }, &label, body.span);
-    }
-    Some((relation, text))
 }

@@ -22,6 +22,7 @@ pub(super) fn visit(item: &mut Item, visitor: &mut dyn FnMut(&mut Text, Span)) {
             choice.body.iter_mut().for_each(|body| walk.in_body(body));
         }
         Item::Query(atom) => walk.in_atom(atom),
+        Item::Directive(directive) => walk.in_atom(&mut directive.atom),
         Item::Decl(decl) => walk.decl(decl),
         Item::Evidence(evidence) => evidence.observations.iter_mut().for_each(|each| walk.observation(each)),
         Item::Rule(rule) => walk.rule(rule),

@@ -9,6 +9,7 @@ mod context;
 mod convergence;
 mod declaration;
 mod equations;
+mod given;
 mod groups;
 mod host_items;
 mod inclusion;
@@ -28,6 +29,7 @@ mod safety;
 mod sharing;
 mod storage;
 mod subquery;
+mod tables;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -43,6 +45,7 @@ use std::collections::BTreeMap;
 use bgl_ir::{Query, RelationId};
 use bgl_lang::ast;
 use bgl_planner::passes::{iteration, probabilistic};
+use hashbrown::HashSet;
 
 use crate::Options;
 pub(crate) use context::Context;
@@ -76,16 +79,24 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     let mut clauses = Vec::new();
     let mut choices = Vec::new();
     let mut queries = Vec::new();
+    let mut evidence = Vec::new();
     context.predicates.expect_rows_for(options);
     for item in files.iter().flat_map(|file| &file.items) {
         match item {
-            ast::Item::Decl(decl) => decls.push(decl),
+            ast::Item::Decl(decl) => decls.push(&**decl),
             ast::Item::Clause(clause) => clauses.push(clause),
             ast::Item::Choice(choice) => choices.push(choice),
-            ast::Item::Query(atom) => queries.push(atom),
+            ast::Item::Query(atom) => queries.push((atom, None)),
+            ast::Item::Directive(directive) => match &directive.kind {
+                ast::DirectiveKind::Query(name) => {
+                    queries.push((&directive.atom, Some([name, &directive.text])))
+                }
+                ast::DirectiveKind::Evidence => evidence.push(directive),
+            },
             _ => {}
         }
     }
+    drop_needless_declarations(&mut decls, files);
     for clause in clauses.iter().filter(|clause| clause.head.timing.is_some()) {
         context.predicates.expect_intervals_for(&clause.head.predicate);
     }
@@ -100,27 +111,41 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     for (clause, head) in clauses.into_iter().zip(heads) {
         rule::lower(context, clause, head);
     }
-    let mut lowered = choice::Choices::default();
-    let mut possible = &possible[..];
-    for choice in choices {
-        lowered.lower(context, choice, possible.split_off(..choice.heads.len()).unwrap_or_default());
-    }
+    choice::lower(context, &choices, &possible);
 
     let checks: Vec<_> = decls.into_iter().flat_map(|decl| declaration::complete(context, decl)).collect();
 
     let mut replaced = Vec::new();
     let parameters = query::Parameters::declare(context, &options.parameters);
     let queries: Vec<Query> = if options.queries.is_empty() && !options.is_interactive {
-        queries.into_iter().filter_map(|atom| query::lower_atom(context, atom, &parameters)).collect()
+        queries
+            .into_iter()
+            .filter_map(|(atom, shown)| query::lower_own(context, atom, shown, &parameters))
+            .collect()
     } else {
-        replaced.extend(queries.iter().map(|atom| atom.predicate.text.clone()));
+        replaced.extend(queries.iter().map(|(atom, _)| atom.predicate.text.clone()));
         options.queries.iter().filter_map(|body| query::lower(context, body, &parameters)).collect()
     };
-    let given = options.given.iter().filter_map(|body| choice::lower_given(context, body)).collect();
+    let mut given = Vec::from_iter(evidence.into_iter().filter_map(|it| given::lower_directive(context, it)));
+    given.extend(options.given.iter().filter_map(|body| given::lower(context, body)));
     let counted = repeats::route(context);
     probabilistic::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
     iteration::unroll(&mut context.ir, context.predicates.iter_mut(), &mut context.unless_given);
     Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
+}
+
+/// Other languages have no declarations. Those that a dialect adds give way to any other of the same predicate.
+fn drop_needless_declarations(decls: &mut Vec<&ast::Decl>, files: &[Cow<'_, ast::File>]) {
+    let foreign = files.iter().filter(|file| file.syntax != ast::Syntax::Native);
+    let foreign = Vec::from_iter(foreign.filter_map(|file| Some(file.items.first()?.span().file)));
+    if foreign.is_empty() {
+        return;
+    }
+    let is_written = |decl: &ast::Decl| !foreign.contains(&decl.span.file);
+    let mut declared = HashSet::<_>::from_iter(
+        decls.iter().filter(|it| is_written(it)).map(|it| it.atom.predicate.as_str()),
+    );
+    decls.retain(|decl| is_written(decl) || declared.insert(decl.atom.predicate.as_str()));
 }
 
 /// `1 argument`, `2 arguments`.

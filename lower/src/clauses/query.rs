@@ -90,11 +90,23 @@ pub(super) fn lower(
     })
 }
 
-pub(super) fn lower_atom(
+/// A query of the program. One in another language is `shown` with the predicate and the text that it has there.
+pub(super) fn lower_own(
     context: &mut Context<'_>,
     atom: &ast::Atom,
+    shown: Option<[&ast::Text; 2]>,
     parameters: &Parameters<'_>,
 ) -> Option<Query> {
+    let query = lower_atom(context, atom, parameters)?;
+    Some(match shown {
+        Some([predicate, text]) => {
+            Query { predicate: predicate.to_string(), text: text.to_string(), ..query }
+        }
+        None => query,
+    })
+}
+
+fn lower_atom(context: &mut Context<'_>, atom: &ast::Atom, parameters: &Parameters<'_>) -> Option<Query> {
     let mut conjunction = Conjunction::default();
     // Wildcards get columns too, since each answer is shown as a whole fact.
     let terms = all(atom.args.iter().map(|term| match conjunction.pattern(context, term)? {

@@ -85,6 +85,11 @@ pub trait Statistics {
     fn has_repeats(&self, _source: Source) -> bool {
         true
     }
+
+    /// About how many times a plan will be used.
+    fn runs(&self) -> f64 {
+        f64::INFINITY
+    }
 }
 
 /// The size of a relation, and the ways to read it.
@@ -239,5 +244,5 @@ pub fn plan<'a>(
     statistics: &dyn Statistics,
     catalog: &dyn Catalog,
 ) -> Option<Plan<'a>> {
-    search::best_plan(&problem::Problem::new(request, statistics, catalog))
+    search::best_plan(&problem::Problem::new(request, statistics, catalog), statistics.runs())
 }

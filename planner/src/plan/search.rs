@@ -12,13 +12,16 @@ use super::problem::Problem;
 const FEW_ROWS: f64 = 200.0;
 /// Roughly how many drafts a search may look at. A body of up to six atoms or so is searched in full.
 const EFFORT: usize = 2000;
+/// Searching a body of this many atoms in full takes about as long as a plan of this cost.
+const COSTLY_SEARCH: (usize, f64) = (5, 300_000.0);
 /// Of a wide stage, only this many columns are tried as the set column.
 const STAGE_CHOICES: usize = 3;
 /// With more atoms than this, only the few that bind least and are smallest are tried next.
 const LONG_BODY: usize = 32;
 const CHOICES_IN_A_LONG_BODY: usize = 2;
 
-pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>) -> Option<Plan<'a>> {
+/// The plan will be used about `runs` times.
+pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>, runs: f64) -> Option<Plan<'a>> {
     let atom_count = problem.atoms().count();
     let rows: f64 = problem.parts.iter().map(|part| part.rows()).sum();
     let width = if rows < FEW_ROWS && atom_count <= LONG_BODY {
@@ -26,6 +29,17 @@ pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>) -> Option<Plan<'a>> {
     } else {
         (EFFORT / (atom_count * atom_count).max(1)).max(1)
     };
+    let (many_atoms, cost_of_search) = COSTLY_SEARCH;
+    let may_be_greedy = atom_count >= many_atoms && width > 1 && problem.request.surrounding.is_none();
+    let greedy = may_be_greedy.then(|| beam_search(problem, 1)).flatten();
+    let cheap = greedy.filter(|(_, draft)| draft.cost * runs < cost_of_search);
+    let (set_column, best) = cheap.or_else(|| beam_search(problem, width))?;
+    Some(best.to_plan(set_column))
+}
+
+/// The best draft that is found by keeping `width` after each atom, and its set column.
+fn beam_search<'p, 'a>(problem: &'p Problem<'p, 'a>, width: usize) -> Option<(Option<usize>, Draft<'p, 'a>)> {
+    let atom_count = problem.atoms().count();
     let mut start = Draft::new(problem);
     start.settle();
     let mut drafts = vec![start];
@@ -37,8 +51,7 @@ pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>) -> Option<Plan<'a>> {
         .into_iter()
         .flat_map(|draft| if atom_count == 0 { vec![draft] } else { extensions(&draft, 0) });
     let finished = complete.filter_map(|mut draft| Some((draft.finish()?, draft)));
-    let (set_column, best) = finished.min_by(|left, right| left.1.cost.total_cmp(&right.1.cost))?;
-    Some(best.to_plan(set_column))
+    finished.min_by(|left, right| left.1.cost.total_cmp(&right.1.cost))
 }
 
 /// Every way to add one atom, after which `remaining` are left.

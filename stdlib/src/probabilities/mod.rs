@@ -5,13 +5,17 @@ mod grounding;
 
 use std::sync::Arc;
 
+use bgl_base::limits::MOST_IN_A_CHOICE;
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
-use bgl_infer::{ROUNDING, Settings, rounded};
+use bgl_infer::{Settings, rounded};
 use bgl_ir::{Signature, intrinsics};
 
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_function(intrinsics::TOSS, Signature::exactly(4), |random_choice, interner| {
         chance(random_choice[2], interner).map(|_| interner.list(random_choice.iter().copied()))
+    });
+    registry.add_function(intrinsics::DRAW, Signature::exactly(3), |parts, interner| {
+        Ok(interner.list(parts.iter().copied()))
     });
     // Whatever is no probability at all is left for the random choice to refuse.
     registry.add_function(intrinsics::POSSIBLE, Signature::exactly(1), |chance, _| {
@@ -19,7 +23,7 @@ pub(crate) fn register(registry: &mut Registry) {
     });
     registry.add_function(intrinsics::EXCLUSIVE, Signature::at_least(2), |chances, interner| {
         let sum = chances.iter().map(|&it| chance(it, interner)).sum::<Result<f64, _>>()?;
-        if sum > 1.0 + ROUNDING {
+        if sum > MOST_IN_A_CHOICE {
             let message =
                 format!("the probabilities of one choice add up to {}, which is more than 1", rounded(sum));
             return Err(CallError::new(message));

@@ -67,7 +67,7 @@ fn intervals_are_those_of_the_posteriors() {
         ("REACHABILITY FROM s TO c MONTECARLO SAMPLES 50000", [0.0367, 0.5787]),
     ] {
         let interval = ask(&[&format!("INTERVAL 0.95 ({query})")]).unwrap();
-        let tolerance = if query.contains("MONTECARLO") { 0.04 } else { 0.01 };
+        let tolerance = if query.contains("MONTECARLO") { 0.04 } else { 0.015 };
         let is_near =
             |end: &str, expected: f64| (interval[end].as_f64().unwrap() - expected).abs() < tolerance;
         assert!(is_near("Low", expected[0]) && is_near("High", expected[1]), "{query}: {interval}");

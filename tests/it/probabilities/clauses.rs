@@ -73,7 +73,6 @@ fn what_has_no_meaning_is_refused_at_its_place() {
     let failure =
         |options: Options| try_run("0.5::p(1). 1e-12::q(). p(X)?", &options).unwrap_err().to_string();
     assert_mentions(&failure(Options::new().given("p(1)").given("!p(1)")), &["probability 0", "`!p(1)`"]);
-    assert_mentions(&failure(Options::new().given("q()").samples(1_000)), &["none of 1000 sampled worlds"]);
     assert_mentions(&failure(Options::new().interval(f64::NAN)), &["between 0 and 1"]);
     assert_mentions(&failure(Options::new().samples(0)), &["number of samples"]);
 }

@@ -57,3 +57,29 @@ fn small_queries_that_are_wide_together_are_weighed_apart() {
     let all = chances(&text, small_budget("same(X, Y), X > 31"));
     assert!(all.len() == 32 * 32 && (all[31] - 0.9_f64.powi(10)).abs() < 1e-12);
 }
+
+#[test]
+fn two_recursive_premises_cost_little_in_a_narrow_program() {
+    // Each level needs both atoms of the one before, and a rule leads back.
+    let text = "n(I) :- :range(I, 0, 60). 0.99::e(I, J) :- n(I), :list:member(J, [0, 1]).
+        on(0, 0). on(0, 1).
+        on(K, J) :- on(I, 0), on(I, 1), e(I, J), K = I + 1.
+        on(I, J) :- on(K, 0), on(K, 1), e(I, J), K = I + 1.";
+    assert!((chances(text, small_budget("on(60, 0)"))[0] / 0.99_f64.powi(119) - 1.0).abs() < 1e-10);
+}
+
+#[test]
+fn rare_evidence_gets_an_estimate_whose_interval_holds_the_answer() {
+    let diagnosis =
+        "0.01::ill(). n(I) :- :range(I, 0, 8). 0.02::sign(I) :- n(I), ill(). 0.03::sign(I) :- n(I).
+        spared() :- n(I), !sign(I).";
+    let network = "n(I) :- :range(I, 0, 6). 0.01::e(I, J) :- n(I), n(J), J = I + 1. 0.0001::e(0, 2).
+        at(0). at(J) :- at(I), e(I, J). at(I) :- at(J), e(I, J). ill() :- e(0, 2). spared() :- !at(5).";
+    for text in [diagnosis, network] {
+        let options = Options::new().query("ill()").given("!spared()");
+        let exact = chances(text, options.clone())[0];
+        let outcome = crate::support::try_run(text, &options.samples(50_000)).unwrap();
+        let [low, high] = outcome.answers()[0].chances().next().unwrap().confidence.unwrap();
+        assert!(low - 0.01 < exact && exact < high + 0.01 && high - low < 0.1, "{exact}, {low}, {high}");
+    }
+}

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use bgl_base::Span;
 use bgl_ir::{Atom, Constant, Expr, Premise, Printer, Program, Relation, RelationId, Rule, Shape, Term};
 
-use crate::passes::probabilistic::{TOSS, list};
+use crate::passes::probabilistic::{DRAW, TOSS, list};
 
 pub(super) const COLUMNS: [&str; 4] = ["Fact", "Needs", "Excludes", "Toss"];
 
@@ -31,7 +31,9 @@ impl Derivations {
             let is_doubt = |it: &mut Premise| matches!(it, Premise::Absent(atom) if is_uncertain(atom));
             let negations: Vec<Premise> = rules[place].body.premises.extract_if(.., is_doubt).collect();
             if head.is_uncertain {
-                derivations.add_twin(program.rules[place].clone(), &negations, program);
+                let rule = program.rules[place].clone();
+                program.rules[place].body.premises.retain(|premise| draw(premise).is_none());
+                derivations.add_twin(rule, &negations, program);
             }
         }
         derivations
@@ -39,6 +41,14 @@ impl Derivations {
 
     fn add_twin(&mut self, mut rule: Rule, negations: &[Premise], program: &mut Program) {
         let span = rule.span;
+        let mut derived = self.fact(&rule.head, span);
+        if let Some(vars) = rule.body.premises.iter().find_map(draw).map(Expr::vars) {
+            // One instance stands for all the heads of a row, so what lists or demands those is left out.
+            let is_needed =
+                |atom: &Atom| program[atom.relation].is_uncertain || atom.vars().any(|it| vars.contains(&it));
+            rule.body.premises.retain(|it| !matches!(it, Premise::Atom(atom) if !is_needed(atom)));
+            derived = Expr::Constant(self.name(rule.head.relation));
+        }
         let mut needs = Vec::new();
         let mut random_choice = Term::Constant(Constant::Null);
         for premise in &mut rule.body.premises {
@@ -48,7 +58,7 @@ impl Derivations {
                     wildcards.for_each(|term| *term = Term::Var(rule.variables.hidden("_")));
                     needs.push(atom.clone());
                 }
-                Premise::Bind(var, Expr::Call { function, .. }) if function == TOSS => {
+                Premise::Bind(var, Expr::Call { function, .. }) if function == TOSS || function == DRAW => {
                     random_choice = Term::Var(*var)
                 }
                 _ => {}
@@ -60,7 +70,7 @@ impl Derivations {
         let [needed, excluded] =
             [&needs, &excludes].map(|all| list(all.iter().map(|it| self.fact(it, span)), span));
         let mut terms = Vec::new();
-        for (name, value) in COLUMNS.into_iter().zip([self.fact(&rule.head, span), needed, excluded]) {
+        for (name, value) in COLUMNS.into_iter().zip([derived, needed, excluded]) {
             let var = rule.variables.hidden(name);
             rule.body.premises.push(Premise::Bind(var, value));
             terms.push(Term::Var(var));
@@ -96,5 +106,13 @@ impl Derivations {
             unvisited.extend(new.into_iter().flat_map(|(_, mentioned)| mentioned));
         }
         found
+    }
+}
+
+/// The call that picks one of the heads of a table's row, if the premise binds that.
+fn draw(premise: &Premise) -> Option<&Expr> {
+    match premise {
+        Premise::Bind(_, call @ Expr::Call { function, .. }) if function == DRAW => Some(call),
+        _ => None,
     }
 }

@@ -20,6 +20,9 @@
 //! A fact is a list of its relation's name and its values. A random choice is `bg:toss(Choice, Outcome, Chance,
 //! Concentration)`: the outcomes of one choice exclude each other, and the concentration is that of its posterior, or
 //! null.
+//!
+//! The row of a table has `bg:draw(Number, Heads, Chances)` instead, and only the relation's name for a fact. It derives
+//! one of the heads, each of which is a list of values.
 
 mod closure;
 mod derivations;
@@ -39,6 +42,7 @@ pub use misuses::misuses;
 pub use targets::Target;
 pub(super) use values::depend_on_given;
 
+const DRAW: &str = intrinsics::DRAW;
 const TOSS: &str = intrinsics::TOSS;
 
 /// What a rule binds to a variable of its own, to hold only by chance.

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::circuit::Circuit;
+use crate::circuit::weight::{Weight, Wide};
 use crate::draws::{Posteriors, VariableDraws, check_spread};
-use crate::exact::circuit::Circuit;
-use crate::exact::weight::{Weight, Wide};
 use crate::{Draws, Gradient, InferenceError, Marginal, Settings, Wanted};
 
-pub(super) const DRAWS: usize = 4096;
+pub(crate) const DRAWS: usize = 4096;
 const LANES: usize = 4;
 /// Evidence that is less likely than this leaves floats too little room below it.
 const FAINT: f64 = 1e-30;
@@ -22,7 +22,7 @@ struct Reading<'c, W> {
 }
 
 /// What is found of each of the circuit's queries.
-pub(super) fn read(
+pub(crate) fn read(
     mut circuit: Circuit,
     wanted: Wanted,
     posteriors: Option<&Posteriors>,

@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use fastrand::Rng;
 use hashbrown::HashSet;
 
-use crate::exact::outline::{Outline, WIDEST};
+use crate::frontier::outline::{Outline, WIDEST};
 
 /// Eliminating a node joins all its neighbours.
 #[derive(Clone)]

@@ -6,14 +6,14 @@
 
 use hashbrown::{HashMap, HashTable};
 
-use crate::exact::circuit::Circuit;
-use crate::exact::outline::{self, Member, Outline, Totals};
-use crate::exact::{Budget, Halt};
+use crate::circuit::Circuit;
+use crate::frontier::outline::{self, Member, Outline, Totals};
+use crate::frontier::{Budget, Halt};
 
 /// A cell has these flags, and below them a bit for each supporter, by its place in the outline.
 pub(super) const TRUE: u32 = 1 << 30;
 pub(super) const FOUNDED: u32 = 1 << 31;
-const SUPPORTERS: u32 = TRUE - 1;
+pub(super) const SUPPORTERS: u32 = TRUE - 1;
 
 pub(super) struct Table {
     pub outline: Outline,
@@ -30,17 +30,34 @@ pub(super) struct State {
     pub is_faint: bool,
 }
 
+/// A kind of table.
+pub(super) trait Join: Sized {
+    /// In the table of a leaf, an atom needs all its supporters together.
+    fn of_leaf(table: Table) -> Self;
+
+    /// Pairs the states that agree on the shared atoms, and forgets the atoms that nothing else mentions.
+    fn join(
+        &self,
+        other: &Self,
+        totals: &Totals,
+        circuit: &mut Circuit,
+        budget: &mut Budget<'_>,
+    ) -> Result<Self, Halt>;
+
+    fn first_state(&self) -> Option<State>;
+}
+
 /// The atoms of two tables, with those that stay first. Sets of them are masks.
-struct Layout {
-    members: Vec<Member>,
-    kept: usize,
-    shared: u32,
-    open: u32,
+pub(super) struct Layout {
+    pub members: Vec<Member>,
+    pub kept: usize,
+    pub shared: u32,
+    pub open: u32,
 }
 
 impl Layout {
-    fn new(one: &Table, other: &Table, totals: &Totals) -> Self {
-        let mut all: Vec<(Member, bool)> = outline::union(&one.outline, &other.outline).collect();
+    pub fn new(one: &Outline, other: &Outline, totals: &Totals) -> Self {
+        let mut all: Vec<(Member, bool)> = outline::union(one, other).collect();
         all.sort_by_key(|(member, _)| !totals.is_kept(member));
         let mask = |has: &dyn Fn(&(Member, bool)) -> bool| {
             all.iter().rev().fold(0, |mask, it| mask << 1 | u32::from(has(it)))
@@ -53,11 +70,16 @@ impl Layout {
         }
     }
 
+    /// Where it has an atom.
+    pub fn place(&self, own: &Member) -> usize {
+        self.members.iter().position(|member| member.atom == own.atom).unwrap_or_default()
+    }
+
     /// Each state of a table laid out so, after the shared atoms that are true in it.
     fn spread<const WIDTH: usize>(&self, table: &Table) -> impl Iterator<Item = (u32, [u32; WIDTH], State)> {
         let mut places = [0; WIDTH];
         for (place, own) in places.iter_mut().zip(&table.outline) {
-            *place = self.members.iter().position(|member| member.atom == own.atom).unwrap_or_default();
+            *place = self.place(own);
         }
         let width = table.outline.len();
         table.states.iter().enumerate().map(move |(number, &state)| {
@@ -96,9 +118,16 @@ impl Layout {
     }
 }
 
-impl Table {
-    /// Pairs the states that agree on the shared atoms, and forgets the atoms that nothing else mentions.
-    pub fn join(
+impl Join for Table {
+    fn of_leaf(table: Table) -> Self {
+        table
+    }
+
+    fn first_state(&self) -> Option<State> {
+        self.states.first().copied()
+    }
+
+    fn join(
         &self,
         other: &Table,
         totals: &Totals,
@@ -107,7 +136,7 @@ impl Table {
     ) -> Result<Table, Halt> {
         let (small, large) =
             if self.states.len() < other.states.len() { (self, other) } else { (other, self) };
-        let layout = Layout::new(small, large, totals);
+        let layout = Layout::new(&small.outline, &large.outline, totals);
         // Fixed widths let the loops over cells use vector instructions.
         match layout.members.len() {
             0..=4 => join::<4>(small, large, &layout, circuit, budget),
@@ -172,7 +201,7 @@ fn hash(cells: &[u32]) -> u32 {
 }
 
 #[inline]
-fn each_bit(mut mask: u32) -> impl Iterator<Item = usize> {
+pub(super) fn each_bit(mut mask: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let place = (mask != 0).then(|| mask.trailing_zeros() as usize);
         mask &= mask.wrapping_sub(1);

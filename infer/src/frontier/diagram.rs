@@ -3,8 +3,8 @@
 use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
 
 use crate::Literal;
-use crate::exact::circuit::{Circuit, ONE};
-use crate::exact::{Budget, Halt};
+use crate::circuit::{Circuit, ONE};
+use crate::frontier::{Budget, Halt};
 use crate::gates::Gates;
 
 const MOST_VARIABLES: usize = 60_000;

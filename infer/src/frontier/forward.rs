@@ -7,9 +7,9 @@ use indexmap::IndexMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::Literal;
-use crate::exact::circuit::{Circuit, ONE};
-use crate::exact::schedule::{Schedule, Step};
-use crate::exact::{Budget, Halt};
+use crate::circuit::{Circuit, ONE};
+use crate::frontier::schedule::{Schedule, Step};
+use crate::frontier::{Budget, Halt};
 use crate::gates::Gates;
 
 /// So many steps of a schedule take about as long as one of the budget.

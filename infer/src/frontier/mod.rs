@@ -1,5 +1,4 @@
-//! Exact probabilities. A problem is compiled to a `circuit` of sums and products, which is then read forwards and
-//! backwards.
+//! Compiles a program of Boolean random variables, cycles and all, to a circuit.
 //!
 //! There are three compilers. `elimination` joins `table`s of states along a `plan`, at a cost that follows the width
 //! of the program; `order` looks for a narrow one. `forward` runs a program that has no cycles along a `schedule`,
@@ -8,26 +7,26 @@
 
 mod bounds;
 mod budget;
-mod circuit;
 mod diagram;
 mod elimination;
 mod forward;
 mod order;
 mod outline;
 mod plan;
-mod reading;
 mod schedule;
+mod supports;
 mod table;
-mod weight;
+
+use std::time::Instant;
 
 use rayon::prelude::*;
 
+use crate::circuit::{self, Circuit};
 use crate::draws::Posteriors;
 use crate::gates::Gates;
 use crate::simplify::{self, Part, Slicer};
-use crate::{InferenceError, Literal, Marginal, Problem, Settings, Wanted};
+use crate::{BooleanProblem, InferenceError, Literal, Marginal, Method, Settings, Wanted};
 use budget::{Budget, Halt};
-use circuit::Circuit;
 use plan::Plan;
 
 /// How many parts are evaluated at a time. Work on the others in a batch is wasted if one is refused.
@@ -38,21 +37,20 @@ const CHEAP_STEPS: f64 = 2_000.0;
 const SMALL_STEPS: f64 = 200_000.0;
 /// Running forwards gets this many steps for each gate before any plan is sought.
 const FIRST_STEPS: u64 = 256;
+/// With no more random variables than this, diagrams stay small whatever the rules are.
+const FEW_VARIABLES: usize = 18;
 /// The share of the budget that diagrams get for several queries together.
 const TRIAL_SHARE: u64 = 20;
 /// The share of a compiler that is not the likeliest to succeed.
 const SECOND_SHARE: u64 = 4;
 
 pub(super) fn infer(
-    problem: &Problem,
+    problem: &BooleanProblem,
     wanted: Wanted,
     settings: &Settings,
     visit: &mut dyn FnMut(usize, Marginal),
 ) -> Result<(), InferenceError> {
-    let variables = problem.ground.variables.iter().flatten().copied();
-    let posteriors =
-        wanted.draws.then(|| Posteriors::new(variables, reading::DRAWS, settings)).transpose()?;
-    let solver = Solver { problem, slicer: Slicer::new(problem), wanted, settings, posteriors };
+    let solver = Solver::new(problem, wanted, settings)?;
     let parts = simplify::parts(problem);
     let mut left = &parts[..];
     let mut batch = 1;
@@ -66,8 +64,24 @@ pub(super) fn infer(
     Ok(())
 }
 
+/// What is found of each query, if compiling them together promises to take no more than the budget, and does so.
+pub(super) fn try_within_budget(
+    problem: &BooleanProblem,
+    wanted: Wanted,
+    settings: &Settings,
+) -> Result<Option<Vec<Marginal>>, InferenceError> {
+    let solver = Solver::new(problem, wanted, settings)?;
+    let places = Vec::from_iter(0..problem.queries.len());
+    let Task { gates, plan, circuit, .. } = solver.prepare(&places, &problem.evidence)?;
+    let plan = plan.filter(|plan| plan.cost < settings.budget as f64);
+    let circuit = circuit
+        .or_else(|| solver.eliminate(&gates, &plan?).ok())
+        .or_else(|| solver.run_forwards(&gates, settings.budget));
+    circuit.map(|circuit| circuit::read(circuit, wanted, solver.posteriors.as_ref(), settings)).transpose()
+}
+
 struct Solver<'p> {
-    problem: &'p Problem,
+    problem: &'p BooleanProblem,
     slicer: Slicer<'p>,
     wanted: Wanted,
     settings: &'p Settings,
@@ -100,20 +114,43 @@ impl<'t> Task<'t> {
     }
 }
 
-impl Solver<'_> {
+impl<'p> Solver<'p> {
+    fn new(
+        problem: &'p BooleanProblem,
+        wanted: Wanted,
+        settings: &'p Settings,
+    ) -> Result<Self, InferenceError> {
+        let variables = problem.ground.variables.iter().flatten().copied();
+        let posteriors =
+            wanted.draws.then(|| Posteriors::new(variables, circuit::DRAWS, settings)).transpose()?;
+        Ok(Solver { problem, slicer: Slicer::new(problem), wanted, settings, posteriors })
+    }
+
     fn prepare<'t>(&self, places: &'t [usize], evidence: &'t [Literal]) -> Result<Task<'t>, InferenceError> {
         self.settings.check_interrupt()?;
         let queries: Vec<Literal> = places.iter().map(|&place| self.problem.queries[place]).collect();
         let gates = Gates::new(&simplify::tightened(&self.slicer.slice(&queries, evidence), self.wanted));
         let circuit = self.run_forwards(&gates, FIRST_STEPS * (1 + gates.gates.len() as u64));
-        let plan =
-            (circuit.is_none() && gates.is_linear()).then(|| Plan::search(&gates, self.settings)).flatten();
+        let suits_tables = gates.is_linear() || gates.variables.len() > FEW_VARIABLES;
+        let plan = (circuit.is_none() && suits_tables).then(|| Plan::search(&gates, self.settings)).flatten();
         Ok(Task { places, evidence, gates, plan, circuit })
     }
 
     fn run_forwards(&self, gates: &Gates, steps: u64) -> Option<Circuit> {
         let mut budget = Budget::new(steps.min(self.settings.budget / SECOND_SHARE), self.settings);
-        gates.cycles.iter().all(Option::is_none).then(|| forward::compile(gates, &mut budget).ok())?
+        let start = Instant::now();
+        let circuit =
+            gates.cycles.iter().all(Option::is_none).then(|| forward::compile(gates, &mut budget).ok())??;
+        self.settings.note(Method::Forward, start, circuit.step_count() as f64, None);
+        Some(circuit)
+    }
+
+    fn eliminate(&self, gates: &Gates, plan: &Plan) -> Result<Circuit, Halt> {
+        let start = Instant::now();
+        let circuit =
+            elimination::compile(gates, plan, &mut Budget::new(self.settings.budget, self.settings))?;
+        self.settings.note(Method::Frontier, start, circuit.step_count() as f64, Some(plan.width));
+        Ok(circuit)
     }
 
     /// Evaluates the queries together where that is cheaper than evaluating each half of them.
@@ -183,9 +220,14 @@ impl Solver<'_> {
     fn compile(&self, task: &Task<'_>) -> Result<Vec<Circuit>, Halt> {
         let Task { gates, plan, places, .. } = task;
         let whole = self.settings.budget;
-        let diagrams = |steps| diagram::compile(gates, &mut Budget::new(steps, self.settings));
-        let eliminate = |plan| elimination::compile(gates, plan, &mut Budget::new(whole, self.settings));
-        match plan.as_ref().map_or(Err(Halt::Spent), eliminate) {
+        let diagrams = |steps| {
+            let start = Instant::now();
+            let circuits = diagram::compile(gates, &mut Budget::new(steps, self.settings))?;
+            let products: usize = circuits.iter().map(Circuit::step_count).sum();
+            self.settings.note(Method::Diagrams, start, products as f64, None);
+            Ok(circuits)
+        };
+        match plan.as_ref().map_or(Err(Halt::Spent), |plan| self.eliminate(gates, plan)) {
             Err(Halt::Spent) if places.len() > 1 && gates.is_linear() => diagrams(whole / TRIAL_SHARE),
             Err(Halt::Spent) if gates.is_linear() => diagrams(whole / SECOND_SHARE),
             Err(Halt::Spent) => diagrams(whole),
@@ -200,7 +242,7 @@ impl Solver<'_> {
     ) -> Result<Vec<(usize, Marginal)>, InferenceError> {
         let mut marginals = Vec::new();
         for circuit in circuits {
-            marginals.extend(reading::read(circuit, self.wanted, self.posteriors.as_ref(), self.settings)?);
+            marginals.extend(circuit::read(circuit, self.wanted, self.posteriors.as_ref(), self.settings)?);
         }
         Ok(places.iter().copied().zip(marginals).collect())
     }

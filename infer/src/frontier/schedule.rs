@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use crate::exact::{Budget, Halt};
+use crate::frontier::{Budget, Halt};
 use crate::gates::{Gate, Gates};
 use crate::{Lists, Literal};
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-pub(super) trait Weight: Copy + Send + Sync {
+pub(crate) trait Weight: Copy + Send + Sync {
     fn of(number: f64) -> Self;
 
     fn add_product(&mut self, one: Self, other: Self);

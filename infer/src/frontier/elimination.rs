@@ -1,34 +1,43 @@
-//! Compiles a linear program by following a plan.
+//! Compiles a program by following a plan.
 
 use crate::Literal;
-use crate::exact::circuit::{Circuit, ONE};
-use crate::exact::outline::{self, Leaf, Totals};
-use crate::exact::plan::Plan;
-use crate::exact::table::{FOUNDED, State, TRUE, Table};
-use crate::exact::{Budget, Halt};
+use crate::circuit::{Circuit, ONE};
+use crate::frontier::outline::{self, Leaf, Totals};
+use crate::frontier::plan::Plan;
+use crate::frontier::supports::SupportTable;
+use crate::frontier::table::{FOUNDED, Join, State, TRUE, Table};
+use crate::frontier::{Budget, Halt};
 use crate::gates::Gates;
 
 /// What each leaf adds to the budget, so that a narrow program fits however long it is.
 const STEPS_FOR_A_LEAF: u64 = 32;
 
 pub(super) fn compile(gates: &Gates, plan: &Plan, budget: &mut Budget<'_>) -> Result<Circuit, Halt> {
+    if gates.is_linear() {
+        follow::<Table>(gates, plan, budget)
+    } else {
+        follow::<SupportTable>(gates, plan, budget)
+    }
+}
+
+fn follow<T: Join>(gates: &Gates, plan: &Plan, budget: &mut Budget<'_>) -> Result<Circuit, Halt> {
     let leaves = outline::leaves(gates);
     let totals = Totals::new(gates, &leaves);
     *budget =
         Budget::new(budget.left.saturating_add(STEPS_FOR_A_LEAF * leaves.len() as u64), budget.settings);
     let mut circuit =
         Circuit::new(gates.variables.iter().map(|&(_, variable)| variable).collect(), gates.queries.len());
-    let mut made: Vec<Option<Box<Table>>> = Vec::new();
+    let mut made: Vec<Option<Box<T>>> = Vec::new();
     for join in &plan.joins {
         let [one, other] = join.map(|table| match table.map(|table| table as usize) {
-            None => table_of(Leaf::Empty, gates, &circuit),
-            Some(leaf) if leaf < leaves.len() => table_of(leaves[leaf], gates, &circuit),
+            None => T::of_leaf(table_of(Leaf::Empty, gates, &circuit)),
+            Some(leaf) if leaf < leaves.len() => T::of_leaf(table_of(leaves[leaf], gates, &circuit)),
             Some(table) => *made[table - leaves.len()].take().expect("a plan joins each table once"),
         });
         made.push(Some(Box::new(one.join(&other, &totals, &mut circuit, budget)?)));
     }
     if let Some(whole) = made.pop().flatten() {
-        circuit.root = whole.states.first().map_or_else(|| circuit.node(), |state| state.node);
+        circuit.root = whole.first_state().map_or_else(|| circuit.node(), |state| state.node);
     }
     Ok(circuit)
 }
@@ -55,11 +64,9 @@ fn table_of(leaf: Leaf, gates: &Gates, circuit: &Circuit) -> Table {
                 derived = is_true(atom).then_some((atom, FOUNDED));
             }
             Leaf::Gate(gate) if gate.inputs.into_iter().all(holds) => {
-                let supporter = gate.inputs.into_iter().find(|&input| gates.is_cyclic(&gate, input));
-                derived = Some((
-                    gate.head,
-                    supporter.and_then(|it| place(it.atom())).map_or(FOUNDED, |it| 1 << it),
-                ));
+                let cyclic = gate.inputs.into_iter().filter(|&input| gates.is_cyclic(&gate, input));
+                let supporters = cyclic.filter_map(|it| place(it.atom())).fold(0, |all, it| all | 1 << it);
+                derived = Some((gate.head, if supporters == 0 { FOUNDED } else { supporters }));
             }
             Leaf::Query(query, literal) => state.node = circuit.query_input(query, holds(literal)),
             Leaf::Evidence(literal) if !holds(literal) => continue,

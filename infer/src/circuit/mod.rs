@@ -1,7 +1,12 @@
 //! Sums of products, whose value is the probability of the evidence.
 
-use crate::exact::weight::Weight;
-use crate::ground::RandomVariable;
+mod reading;
+mod weight;
+
+pub(super) use reading::{DRAWS, read};
+use weight::Weight;
+
+use crate::boolean::RandomVariable;
 
 /// The node whose value is 1.
 pub(super) const ONE: u32 = 0;
@@ -41,6 +46,22 @@ impl Circuit {
     #[inline]
     pub fn add_product(&mut self, sum: u32, [one, other]: [u32; 2]) {
         self.steps.push([sum, one, other]);
+    }
+
+    /// A new node for the product of two.
+    pub fn product(&mut self, factors: [u32; 2]) -> u32 {
+        match factors {
+            [ONE, only] | [only, ONE] => only,
+            _ => {
+                let node = self.node();
+                self.add_product(node, factors);
+                node
+            }
+        }
+    }
+
+    pub fn step_count(&self) -> usize {
+        self.steps.len()
     }
 
     /// Drops the steps that never reach the root, and numbers the remaining nodes densely.

@@ -3,8 +3,8 @@
 use smallvec::SmallVec;
 
 use crate::Settings;
-use crate::exact::order::Graph;
-use crate::exact::outline::{self, Leaf, Member, Outline, Totals, WIDEST};
+use crate::frontier::order::Graph;
+use crate::frontier::outline::{self, Leaf, Member, Outline, Totals, WIDEST};
 use crate::gates::Gates;
 use crate::random::{self, Purpose};
 
@@ -24,6 +24,8 @@ pub(super) struct Plan {
     pub joins: Vec<[Option<u32>; 2]>,
     /// An estimate of its steps.
     pub cost: f64,
+    /// One less than the most atoms that two tables have between them.
+    pub width: usize,
 }
 
 impl Plan {
@@ -78,12 +80,14 @@ struct Draft<'d> {
     tables: Vec<SmallVec<[u32; 4]>>,
     joins: Vec<[Option<u32>; 2]>,
     cost: f64,
+    widest: usize,
 }
 
 impl<'d> Draft<'d> {
     fn new(gates: &'d Gates, totals: &'d Totals, leaves: &[Leaf]) -> Self {
         let tables = vec![SmallVec::new(); gates.atom_count()];
-        let mut draft = Draft { gates, totals, shapes: Vec::new(), tables, joins: Vec::new(), cost: 0.0 };
+        let mut draft =
+            Draft { gates, totals, shapes: Vec::new(), tables, joins: Vec::new(), cost: 0.0, widest: 0 };
         for outline in leaves.iter().map(|leaf| leaf.outline()) {
             draft.add(Shape { bits: outline.len() as f64, outline });
         }
@@ -154,6 +158,7 @@ impl<'d> Draft<'d> {
         let (joined, pairs, width) = self.joined(&one, &other);
         self.cost += pairs.exp2();
         self.joins.push(tables);
+        self.widest = self.widest.max(width);
         (width <= WIDEST).then(|| self.add(joined))
     }
 
@@ -173,6 +178,6 @@ impl<'d> Draft<'d> {
         let left: Vec<u32> =
             (0..self.shapes.len() as u32).filter(|&it| self.shapes[it as usize].is_some()).collect();
         left.into_iter().fold(None, |product, table| self.join([product, Some(table)]));
-        Plan { joins: self.joins, cost: self.cost }
+        Plan { joins: self.joins, cost: self.cost, width: self.widest.saturating_sub(1) }
     }
 }

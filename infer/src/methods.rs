@@ -1,0 +1,57 @@
+//! Tells a profile which exact methods ran.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+/// A way to find exact probabilities.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Method {
+    JunctionTree,
+    Frontier,
+    Forward,
+    Diagrams,
+}
+
+/// What one method has done.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Work {
+    /// How long it took.
+    pub time: Duration,
+    /// How many parts of programs it was run on.
+    pub parts: u64,
+    /// How many products it formed.
+    pub products: u64,
+    /// The greatest width of the orders that it followed, if it follows any.
+    pub(super) width: Option<usize>,
+}
+
+/// The work of each method. Its clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct MethodLog(Arc<Mutex<BTreeMap<Method, Work>>>);
+
+impl MethodLog {
+    pub(super) fn add(&self, method: Method, work: Work) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let total = all.entry(method).or_default();
+        total.time += work.time;
+        total.parts += work.parts;
+        total.products += work.products;
+        total.width = total.width.max(work.width);
+    }
+
+    /// Each method that ran, in words, with its work.
+    pub fn entries(&self) -> Vec<(String, Work)> {
+        let entry = |(method, &work): (&Method, &Work)| {
+            let name = match method {
+                Method::JunctionTree => "a junction tree",
+                Method::Frontier => "the frontier method",
+                Method::Forward => "running forwards",
+                Method::Diagrams => "decision diagrams",
+            };
+            let width = work.width.map_or(String::new(), |width| format!(", treewidth at most {width}"));
+            (format!("inference by {name}{width}"), work)
+        };
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).iter().map(entry).collect()
+    }
+}
