@@ -145,7 +145,7 @@ impl Solver<'_> {
                 tasks.as_deref().map(|tasks| self.solve(&junction, component, tasks)).transpose()
             };
             let bytes: f64 = planned.iter().flatten().flatten().map(|(plan, _)| plan.bytes).sum();
-            let solved: Vec<_> = match bytes <= self.settings.memory as f64 {
+            let solved: Vec<_> = match bytes <= self.settings.memory() {
                 true => batch.par_iter().zip(&planned).map(solve).collect(),
                 false => batch.iter().zip(&planned).map(solve).collect(),
             };

@@ -62,8 +62,10 @@ pub struct Settings {
     pub budget: u64,
     /// Whether the user chose those. If not, only memory limits the tables of a junction tree.
     pub is_budget_chosen: bool,
-    /// The bytes that those tables may take.
-    pub memory: u64,
+    /// The bytes that the run may take, if the user chose that.
+    pub memory_limit: Option<u64>,
+    /// The same otherwise. Finding it takes a millisecond, so it is put off until a junction tree needs it.
+    pub default_memory_limit: fn() -> u64,
     /// Where to tell which methods ran.
     pub log: Option<MethodLog>,
     /// The level of the credible interval to give with each answer.
@@ -83,7 +85,8 @@ impl Default for Settings {
             effort: None,
             budget: 100_000_000,
             is_budget_chosen: false,
-            memory: 2 << 30,
+            memory_limit: None,
+            default_memory_limit: || 2 << 30,
             log: None,
             interval: None,
             advises: false,
@@ -100,6 +103,11 @@ impl Settings {
         let of_level =
             level.map(|it| format!("the level of an interval must lie strictly between 0 and 1, not {it}"));
         of_level.or_else(|| self.effort?.fault())
+    }
+
+    /// The bytes that tables may take. The rest is left for the relations.
+    fn memory(&self) -> f64 {
+        0.75 * self.memory_limit.unwrap_or_else(self.default_memory_limit) as f64
     }
 
     /// Notes the work of a method on one part, if there is a log.

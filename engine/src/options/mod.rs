@@ -244,9 +244,12 @@ impl Options {
     }
 
     pub(crate) fn inference_for(&self, interrupt: &Interrupt) -> inference::Settings {
-        // The rest is left for the relations.
-        let memory = self.memory_limit().0 / 4 * 3;
-        inference::Settings { interrupt: interrupt.clone(), memory, ..self.inference.clone() }
+        inference::Settings {
+            interrupt: interrupt.clone(),
+            memory_limit: self.max_memory,
+            default_memory_limit: memory_limit::default_limit,
+            ..self.inference.clone()
+        }
     }
 
     /// The built-in functions and the host's. Every compilation starts with this, so it checks the settings too.

@@ -58,7 +58,7 @@ impl Junction<'_> {
             true => (tree.products, 0.0),
             false => (tree.products / PRODUCTS_FOR_A_STEP, tree.bytes()),
         };
-        let fits = tree.products <= self.most_products() && bytes <= self.settings.memory as f64;
+        let fits = tree.products <= self.most_products() && bytes <= self.settings.memory();
         fits.then_some(Plan { variables, tree, steps, bytes })
     }
 
@@ -92,12 +92,12 @@ impl Junction<'_> {
     }
 
     fn most_products(&self) -> f64 {
-        let Settings { budget, is_budget_chosen, memory, .. } = *self.settings;
+        let Settings { budget, is_budget_chosen, .. } = *self.settings;
         match (self.needs_circuit(), is_budget_chosen) {
             (true, _) => budget as f64,
             (false, true) => budget as f64 * PRODUCTS_FOR_A_STEP,
             // No tree with more fits in the memory, unless its variables have dozens of states.
-            (false, false) => memory as f64 * 4.0,
+            (false, false) => self.settings.memory() * 4.0,
         }
     }
 }
