@@ -46,10 +46,11 @@ mod server;
 pub use bgl_engine::Column;
 pub use bgl_engine::{
     Advice, Answer, Attribute, Belief, Cancellation, Chance, Comparison, Competition, Context, Cost,
-    Diagnostic, DiagnosticKind, Dialect, Edge, Edits, Error, Evidence, Explanation, Extensions, External,
-    Fallible, Filter, FittedPrior, Flagged, FromRow, FromValue, Graph, Impact, InferenceDiagnostic, Inputs,
-    IntoRow, MetricFn, Network, Node, NodeName, Options, Outcome, Path, PathResult, Predicate, Prepared,
-    Program, Progress, Reason, Reply, Request, Sample, Seen, Session, Step, Transform, Value,
+    Decision, Diagnostic, DiagnosticKind, Dialect, Edge, Edits, Error, Evidence, Explanation, Extensions,
+    External, Fallible, Filter, FittedPrior, Flagged, FromRow, FromValue, Graph, Impact, InferenceDiagnostic,
+    Influence, Inputs, IntoRow, Learning, MetricFn, MostLikely, Network, Node, NodeName, Options, Outcome,
+    Parameter, Path, PathResult, Predicate, Prepared, Program, Progress, Reason, Reply, Request, Sample,
+    Seen, Session, Step, Transform, Value,
 };
 #[cfg(feature = "cluster")]
 pub use bgl_engine::{Batch, Changes, RowChanges, Watch};

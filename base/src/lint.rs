@@ -57,8 +57,12 @@ lints! {
     Outlier = "outlier",
     /// A prior is fitted to very few cells.
     SmallPool = "small_pool",
-    /// The messages of `infer_beliefs` did not come to rest.
+    /// The messages of `infer_beliefs`, or the parameters that are learnt, did not come to rest.
     NotConverged = "not_converged",
+    /// The data says nothing about a parameter.
+    UninformedParameter = "uninformed_parameter",
+    /// Parameters were learnt approximately, or decisions were not proved best.
+    Approximation = "approximation",
     /// The candidates of `select_model` score the same.
     TiedModels = "tied_models",
     /// A `.grafial` file has bgl's meaning, where Grafial's would differ.

@@ -12,6 +12,7 @@ mod dataflow;
 mod diagnostic;
 mod error;
 mod evidence;
+mod examples;
 mod explain;
 mod extensions;
 mod external;
@@ -38,6 +39,7 @@ mod value;
 pub use bgl_base::DiagnosticKind;
 pub use bgl_infer::{Advice, Sample};
 pub use bgl_paths::{Impact, Path, PathResult};
+pub use bgl_stdlib::Influence;
 #[doc(hidden)]
 pub use column::Column;
 pub use context::Context;
@@ -57,7 +59,10 @@ pub use options::Options;
 pub use outline::Predicate;
 pub use prepared::Prepared;
 pub use program::Program;
-pub use results::{Answer, Chance, Cost, FittedPrior, Flagged, InferenceDiagnostic, Outcome};
+pub use results::{
+    Answer, Chance, Cost, Decision, FittedPrior, Flagged, InferenceDiagnostic, Learning, MostLikely, Outcome,
+    Parameter,
+};
 pub use session::{Reply, Session};
 pub use source::Dialect;
 pub use value::{FromRow, FromValue, IntoRow, NodeName, Value};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::run::{Build, Forms, run};
+use crate::run::{Build, Forms, RunPlan, follow, run};
 use crate::threads::Threads;
-use crate::{Diagnostic, Error, Inputs, Options, Outcome, Prepared, Program};
+use crate::{Diagnostic, Error, Inputs, Learning, Options, Outcome, Prepared, Program};
 
 impl Program {
     /// Checks the program and the options without reading any data or opening any source, and gives the warnings.
@@ -34,6 +34,41 @@ impl Program {
         threads.run(|| {
             let build = Build::of(self, options, &Forms::of(inputs), inputs.context.is_some())?;
             run(&build, options, inputs, &threads)
+        })
+    }
+
+    /// Learns the program's parameters, from its labels and from any [examples](Options::examples), and answers no query.
+    /// Also gives the warnings. It fails if there is nothing to learn, or nothing to learn from.
+    ///
+    /// ```
+    /// use bgl::{Inputs, Options, Program};
+    ///
+    /// let options = Options::new().examples(["rain()"], [(true,), (false,), (false,), (false,)]);
+    /// let (learning, _) = Program::from_text("rain.mg", "t(0.5)::rain().")?.learn(&options, &Inputs::new())?;
+    /// assert_eq!(learning.files[0].1, "0.25::rain().");
+    /// # Ok::<(), bgl::Error>(())
+    /// ```
+    pub fn learn(&self, options: &Options, inputs: &Inputs) -> Result<(Learning, Vec<Diagnostic>), Error> {
+        let threads = Arc::new(Threads::new(options.threads));
+        threads.run(|| {
+            let build = Build::of(self, options, &Forms::of(inputs), inputs.context.is_some())?;
+            let uncertainty = &build.compiled.uncertainty;
+            let refuse = |place, message: &str, hint: &str| {
+                build.refuse(vec![bgl_base::Diagnostic::error(place, message).with_hint(hint)])
+            };
+            let Some(&first) = uncertainty.parameters.first() else {
+                let hint =
+                    "write `t(0.5)` in place of a probability, or give a Bayesian network `--examples`";
+                return Err(refuse(None, "the program has no parameter to learn", hint));
+            };
+            let no_data = || {
+                let hint = "pass `--examples FILE`, or declare labels with `descr [learn_from(\"known\")]`";
+                refuse(Some(first), "there is nothing to learn this parameter from", hint)
+            };
+            uncertainty.has_data.then_some(()).ok_or_else(no_data)?;
+            let plan = RunPlan { queries: Vec::new(), ..build.plan(options)? };
+            let outcome = follow(plan, &build, options, inputs, &threads)?;
+            Ok((outcome.searches.learning.ok_or_else(no_data)?, outcome.warnings))
         })
     }
 }

@@ -21,7 +21,8 @@ impl Progress {
         self.facts.load(Relaxed)
     }
 
-    pub(crate) fn begin(&self, activity: String) {
+    /// Says what is at hand from now on.
+    pub fn begin(&self, activity: String) {
         *self.activity.lock().unwrap_or_else(PoisonError::into_inner) = activity;
     }
 

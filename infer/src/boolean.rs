@@ -15,6 +15,8 @@ pub(super) struct RandomVariable {
     pub concentration: Option<f64>,
     /// Turns a derivative in its chance into one in the chance of the random variable `id`.
     pub partial_factor: f64,
+    /// Whether its chances will be changed, so that no rewrite may rest on them.
+    pub is_free: bool,
 }
 
 #[derive(Clone, Debug)]

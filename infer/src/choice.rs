@@ -19,7 +19,9 @@ pub(super) struct Choice {
     first_outcome: u32,
     first_chance: u32,
     count: u32,
-    concentration: Option<f64>,
+    pub concentration: Option<f64>,
+    /// Whether a circuit must stay right when its chances change.
+    pub is_free: bool,
 }
 
 impl Choice {
@@ -32,14 +34,44 @@ impl Choice {
     pub fn chances(&self) -> Range<usize> {
         self.first_chance as usize..(self.first_chance + self.count) as usize
     }
+
+    /// The random variable of each outcome, if the program has these chances.
+    pub fn random_variables<'c>(&self, chances: &'c [f64]) -> impl Iterator<Item = RandomVariable> + use<'c> {
+        let Choice { concentration: whole, is_free, .. } = *self;
+        let variable = move |((id, &chance), [reach, rest]): ((u32, &f64), [f64; 2])| {
+            let (yes, no) = if reach > 0.0 { (chance / reach, rest / reach) } else { (0.0, 1.0) };
+            RandomVariable {
+                id,
+                yes,
+                no,
+                concentration: whole.map(|whole| whole * reach),
+                partial_factor: 1.0,
+                is_free,
+            }
+        };
+        self.outcomes().zip(&chances[self.chances()]).zip(self.masses(chances)).map(variable)
+    }
+
+    /// For each outcome, the chance that no earlier one is chosen, and the chance that it is not chosen either.
+    fn masses(&self, chances: &[f64]) -> impl Iterator<Item = [f64; 2]> + use<> {
+        let mut rest = chances[self.chances().end];
+        let mut masses = SmallVec::<[[f64; 2]; 4]>::new();
+        for chance in chances[self.chances()].iter().rev() {
+            masses.push([rest + chance, rest]);
+            rest += chance;
+        }
+        masses.into_iter().rev()
+    }
 }
 
 /// Outcomes of which at most one is chosen.
+#[derive(Clone)]
 pub struct AnnotatedDisjunction {
     outcomes: SmallVec<[Outcome; 1]>,
     concentration: Option<f64>,
 }
 
+#[derive(Clone)]
 struct Outcome {
     /// Its atom, which is also the id of its random variable.
     variable: u32,
@@ -96,6 +128,7 @@ impl Ground {
             first_chance: self.chances.len() as u32,
             count: chances.len() as u32,
             concentration,
+            is_free: false,
         };
         let sum: f64 = chances.iter().sum();
         let (total, left) =
@@ -106,34 +139,22 @@ impl Ground {
 
         let outcome = |((variable, chance), [reach, _]): (_, [f64; 2])| Outcome { variable, chance, reach };
         let own = choice.outcomes().zip(self.chances[choice.chances()].iter().copied());
-        AnnotatedDisjunction { outcomes: own.zip(self.masses(&choice)).map(outcome).collect(), concentration }
-    }
-
-    /// The random variable of each outcome.
-    pub(super) fn random_variables(&self, choice: &Choice) -> impl Iterator<Item = RandomVariable> {
-        let whole = choice.concentration;
-        let variable = move |((id, &chance), [reach, rest]): ((u32, &f64), [f64; 2])| {
-            let (yes, no) = if reach > 0.0 { (chance / reach, rest / reach) } else { (0.0, 1.0) };
-            RandomVariable {
-                id,
-                yes,
-                no,
-                concentration: whole.map(|whole| whole * reach),
-                partial_factor: 1.0,
-            }
-        };
-        choice.outcomes().zip(&self.chances[choice.chances()]).zip(self.masses(choice)).map(variable)
-    }
-
-    /// For each outcome, the chance that no earlier one is chosen, and the chance that it is not chosen either.
-    fn masses(&self, choice: &Choice) -> impl Iterator<Item = [f64; 2]> + use<> {
-        let mut rest = self.chances[choice.chances().end];
-        let mut masses = SmallVec::<[[f64; 2]; 4]>::new();
-        for chance in self.chances[choice.chances()].iter().rev() {
-            masses.push([rest + chance, rest]);
-            rest += chance;
+        AnnotatedDisjunction {
+            outcomes: own.zip(choice.masses(&self.chances)).map(outcome).collect(),
+            concentration,
         }
-        masses.into_iter().rev()
+    }
+
+    /// A choice whose chances will be changed. Only those that are 0 here must stay so, that of no outcome included.
+    pub(super) fn choose_freely(&mut self, chances: &[f64]) -> (usize, AnnotatedDisjunction) {
+        let disjunction = self.choose(chances, None);
+        let number = self.choices.len() - 1;
+        self.choices[number].is_free = true;
+        (number, disjunction)
+    }
+
+    pub(super) fn random_variables(&self, choice: &Choice) -> impl Iterator<Item = RandomVariable> {
+        choice.random_variables(&self.chances)
     }
 }
 

@@ -25,6 +25,19 @@ pub enum InferenceError {
 }
 
 impl InferenceError {
+    /// For work that is about no single query.
+    pub(super) const TOO_WIDE: Self = InferenceError::TooWide { query: None, bounds: [0.0, 1.0] };
+
+    /// The same, about the query that is at this place among others.
+    pub(super) fn among(self, places: &[usize]) -> Self {
+        match self {
+            InferenceError::TooWide { query, bounds } => {
+                InferenceError::TooWide { query: query.map(|it| places[it]), bounds }
+            }
+            other => other,
+        }
+    }
+
     /// `subject` names the query, and `given` the evidence.
     pub fn message(self, subject: &str, given: &str, budget: u64) -> String {
         match self {

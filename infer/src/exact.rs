@@ -39,9 +39,10 @@ pub(super) fn infer(
     let acyclic = Acyclic::new(problem);
     let Problem { ground, queries, evidence } = &*acyclic.problem;
     let part = |literal: &Literal| acyclic.part(literal.atom());
+    let binding = evidence.iter().chain(queries.iter().filter(|_| wanted.is_joint()));
     let mut left = Remainder {
         places: Vec::new(),
-        parts: evidence.iter().filter(|&&it| !acyclic.contains(it)).map(part).collect(),
+        parts: binding.filter(|&&it| !acyclic.contains(it)).map(part).collect(),
     };
     let is_tabular = |literal: &Literal| acyclic.contains(*literal) && !left.parts.contains(&part(literal));
     let (places, cyclic): (Vec<usize>, _) =
@@ -64,14 +65,8 @@ pub(super) fn infer(
     }
     left.places.sort_unstable();
     let rest = solver.boolean_problem(&left);
-    frontier::infer(&rest, wanted, settings, &mut |place, found| visit(left.places[place], found)).map_err(
-        |error| match error {
-            InferenceError::TooWide { query, bounds } => {
-                InferenceError::TooWide { query: query.map(|it| left.places[it]), bounds }
-            }
-            other => other,
-        },
-    )
+    frontier::infer(&rest, wanted, settings, &mut |place, found| visit(left.places[place], found))
+        .map_err(|error| error.among(&left.places))
 }
 
 /// Some queries, by their places, and further parts of the program whose evidence has to be possible.
@@ -253,7 +248,7 @@ fn plan(junction: &Junction<'_>, component: &Component) -> Option<Vec<Task>> {
         Some(tasks)
     };
     let is_dear = limit > FEW_STEPS + 10.0 * STEPS_TO_PLAN * component.variables.len() as f64;
-    let apart = (is_dear && component.queries.len() > 1).then(apart).flatten();
+    let apart = (is_dear && component.queries.len() > 1 && !junction.wanted.is_joint()).then(apart).flatten();
     apart.or_else(|| Some(vec![(together?, component.queries.clone())]))
 }
 

@@ -5,34 +5,47 @@
 //! `simplify` cuts that down, `gates` puts it in the form that is run, and `frontier` compiles it. `exact` chooses between
 //! the two, and `sample` estimates instead. Derivatives, and the `draws` for credible intervals, are read off a `circuit`.
 //!
+//! An `aggregate` of uncertain rows is turned into a choice or into rules first. Three further questions keep the
+//! `compiled` circuits and weight them again: the `likeliest` world, the best `decision`, and the parameters to `learn`.
+//!
 //! The crate also has the mathematics of belief graphs: their `distributions`, the `pooling` that fits a prior, and the
 //! inference among `siblings`.
 
 mod advice;
+pub mod aggregate;
 mod boolean;
 mod choice;
 mod circuit;
+mod compiled;
+pub mod decision;
 pub mod distributions;
 mod draws;
 mod error;
 mod exact;
+mod fold;
 mod frontier;
 mod gates;
 mod ground;
 mod groups;
 mod junction;
+pub mod learn;
+mod likeliest;
 mod lists;
 mod methods;
 mod network;
 pub mod pooling;
+pub mod proofs;
 mod random;
 mod rules;
 mod sample;
 pub mod siblings;
 mod simplify;
+mod slice;
+mod strata;
 #[cfg(test)]
 mod tests;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use bgl_base::Interrupt;
@@ -43,12 +56,14 @@ pub use distributions::{Beta, Gamma, Gaussian, NormalGamma};
 pub use draws::Draws;
 pub use error::InferenceError;
 pub use ground::{Ground, Problem};
+pub use likeliest::{World, likeliest};
 pub use lists::Lists;
-pub use methods::{MethodLog, Work};
+pub use methods::{MethodLog, Reporter, Work};
 pub use rules::Literal;
 pub use sample::{Effort, Sample};
 
 use boolean::{BooleanGround, BooleanProblem};
+use circuit::Circuit;
 use methods::Method;
 
 /// How the probabilities of a run are worked out.
@@ -72,6 +87,14 @@ pub struct Settings {
     pub interval: Option<f64>,
     /// Whether to rank, for each answer, the edges to observe next.
     pub advises: bool,
+    /// Whether to give, for each answer, its derivative in each choice.
+    pub gives_sensitivity: bool,
+    /// What learning adds to each count.
+    pub smoothing: f64,
+    /// Whether learning takes the premises of each rule to be independent.
+    pub learns_approximately: bool,
+    /// Where to tell how a long search is getting on.
+    pub reporter: Option<Reporter>,
     /// Whether path queries take routes to be independent, as pgraph does.
     pub assumes_independence: bool,
     /// What ends the work early.
@@ -90,6 +113,10 @@ impl Default for Settings {
             log: None,
             interval: None,
             advises: false,
+            gives_sensitivity: false,
+            smoothing: 0.0,
+            learns_approximately: false,
+            reporter: None,
             assumes_independence: false,
             interrupt: Interrupt::default(),
         }
@@ -102,7 +129,9 @@ impl Settings {
         let level = self.interval.filter(|&level| !(level > 0.0 && level < 1.0));
         let of_level =
             level.map(|it| format!("the level of an interval must lie strictly between 0 and 1, not {it}"));
-        of_level.or_else(|| self.effort?.fault())
+        let smoothing = Some(self.smoothing).filter(|it| !(0.0..f64::INFINITY).contains(it));
+        let of_smoothing = smoothing.map(|it| format!("the smoothing cannot be {it}"));
+        of_level.or(of_smoothing).or_else(|| self.effort?.fault())
     }
 
     /// The bytes that tables may take. The rest is left for the relations.
@@ -114,6 +143,12 @@ impl Settings {
     fn note(&self, method: Method, start: Instant, products: f64, width: Option<usize>) {
         if let Some(log) = &self.log {
             log.add(method, Work { time: start.elapsed(), parts: 1, products: products as u64, width });
+        }
+    }
+
+    fn report(&self, activity: impl FnOnce() -> String) {
+        if let Some(Reporter(tell)) = &self.reporter {
+            tell(activity());
         }
     }
 
@@ -132,6 +167,23 @@ pub struct Wanted {
     pub gradient: bool,
     /// Whether to find it again for each draw from the posteriors.
     pub draws: bool,
+    /// Whether to keep the circuit that has it.
+    pub circuit: Option<Sharing>,
+}
+
+/// Which queries must be in one circuit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sharing {
+    /// None, so they are grouped in whichever way is cheapest.
+    Any,
+    /// All that depend on each other.
+    Joint,
+}
+
+impl Wanted {
+    fn is_joint(self) -> bool {
+        self.circuit == Some(Sharing::Joint)
+    }
 }
 
 /// What has been found of one query.
@@ -146,7 +198,13 @@ pub struct Marginal {
     pub gradient: Gradient,
     /// Its probability under each draw, if those were wanted.
     pub draws: Draws,
+    /// Its circuit, if that was wanted.
+    pub circuit: Option<KeptCircuit>,
 }
+
+/// A circuit, and the place of a query among those that it has.
+#[derive(Debug)]
+pub struct KeptCircuit(Arc<Circuit>, usize);
 
 /// Visits each query, by its place, with what is found of it.
 pub fn infer(
@@ -155,10 +213,21 @@ pub fn infer(
     settings: &Settings,
     visit: &mut dyn FnMut(usize, Marginal),
 ) -> Result<(), InferenceError> {
+    if !problem.ground.aggregates.is_empty() {
+        return aggregate::infer(problem, wanted, settings, visit);
+    }
     match wanted.sampling {
         None => exact::infer(problem, wanted, settings, visit),
         Some(effort) => sample::infer(problem, effort, wanted, settings, visit),
     }
+}
+
+/// The probability of each query, sampled if the settings say so.
+pub fn probabilities(problem: &Problem, settings: &Settings) -> Result<Vec<f64>, InferenceError> {
+    let mut found = vec![0.0; problem.queries.len()];
+    let wanted = Wanted { sampling: settings.effort, ..Wanted::default() };
+    infer(problem, wanted, settings, &mut |place, marginal| found[place] = marginal.probability)?;
+    Ok(found)
 }
 
 /// Drops the last digits, which hold only the noise of rounding: 0.1 + 0.2 is 0.3.

@@ -1,4 +1,4 @@
-//! Tells a profile which exact methods ran.
+//! Tells a profile which exact methods ran, and a host how far they have come.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -24,6 +24,16 @@ pub struct Work {
     pub products: u64,
     /// The greatest width of the orders that it followed, if it follows any.
     pub(super) width: Option<usize>,
+}
+
+/// Takes a few words on what a search is doing.
+#[derive(Clone)]
+pub struct Reporter(pub Arc<dyn Fn(String) + Send + Sync>);
+
+impl std::fmt::Debug for Reporter {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str("Reporter")
+    }
 }
 
 /// The work of each method. Its clones share it.

@@ -8,6 +8,7 @@ pub(super) enum Purpose {
     Posteriors,
     Orders,
     Tilts,
+    Parameters,
 }
 
 pub(super) fn stream(seed: u64, purpose: Purpose, number: u64) -> Rng {

@@ -29,6 +29,7 @@ mod sorts;
 mod summaries;
 mod time;
 mod types;
+pub mod uncertainty;
 mod visit;
 
 pub use call::{Call, Callee, Filter, Routine};

@@ -4,9 +4,17 @@ use bgl_base::Span;
 
 use crate::{Constant, Predicate, RelationId};
 
-/// What is found of each uncertain fact. What a run does not ask for is null, or for the advice an empty list.
-pub const ESTIMATES: [&str; 7] =
-    ["probability", "ci95_low", "ci95_high", "samples", "credible_low", "credible_high", "advice"];
+/// What is found of each uncertain fact. What a run does not ask for is null, or for the last two an empty list.
+pub const ESTIMATES: [&str; 8] = [
+    "probability",
+    "ci95_low",
+    "ci95_high",
+    "samples",
+    "credible_low",
+    "credible_high",
+    "advice",
+    "sensitivity",
+];
 
 /// An atom to answer.
 #[derive(Clone, Debug)]

@@ -46,7 +46,7 @@ fn compile_files(
     clauses::expand_memberships(&mut context, &mut files);
     clauses::expand_reflections(&mut files);
     let files = &*files;
-    let clauses::Goals { queries, parameters, checks, given, replaced, counted } =
+    let clauses::Goals { queries, parameters, checks, questions, uncertainty, replaced, counted } =
         clauses::lower(&mut context, files, options);
     let clause_rules = context.ir.rules.len();
 
@@ -73,8 +73,7 @@ fn compile_files(
         is_interactive: options.is_interactive,
         once_queried: replaced,
         clause_rules,
-        given,
-        targets: context.targets,
+        questions: passes::probabilistic::Questions { targets: context.targets, ..questions },
         unless_given: context.unless_given,
     };
     let mut compiled = Compiled {
@@ -83,6 +82,7 @@ fn compile_files(
         queries,
         parameters,
         checks,
+        uncertainty,
         network,
         models,
         evidence,

@@ -9,6 +9,16 @@ pub struct Options {
     pub queries: Vec<ast::Body>,
     /// What is known to hold, and so conditions every probability.
     pub given: Vec<ast::Body>,
+    /// Worlds to learn the program's parameters from.
+    pub examples: Option<ast::Examples>,
+    /// An atom whose last argument the decisions are to maximise, in place of any that the program has.
+    pub maximize: Option<ast::Body>,
+    /// What the decisions must make true.
+    pub such_that: Vec<ast::Body>,
+    /// Whether the queries are about the likeliest world.
+    pub is_most_likely: bool,
+    /// Whether the host will name choices, and so needs the places of their clauses.
+    pub names_choices: bool,
     /// Whether the host may put a network of its own in the place of a belief graph.
     pub has_network: bool,
     /// Whether it has such a network now, whose labels and edge types need be in no schema.

@@ -81,7 +81,8 @@ pub(super) fn evaluate(asked: &[Asked<'_>], settings: &Settings) -> Result<Infer
     let mut inferred = Inferred { marginals, batches: vec![0; asked.len()], random_choices: Vec::new() };
     for (batch, places) in batches(asked).into_iter().enumerate() {
         let Asked { sampling, extras, .. } = asked[places[0]];
-        let wanted = Wanted { sampling, gradient: extras.advises, draws: extras.level.is_some() };
+        let wanted =
+            Wanted { sampling, gradient: extras.advises, draws: extras.level.is_some(), circuit: None };
         places.iter().for_each(|&place| inferred.batches[place] = batch);
         let events: Vec<&Event<'_>> = places.iter().map(|&place| &asked[place].event).collect();
         let (Grounding { ground, random_choices, has_stand_ins, .. }, queries) = Grounding::new(&events);

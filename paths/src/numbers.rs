@@ -60,7 +60,8 @@ impl Number {
         let gradient = Gradient::weighted_sum(
             formula.derivatives(&values).into_iter().zip(found().map(|it| &it.gradient)),
         );
-        let found = Marginal { probability: rounded(formula.value(&values)), tally: None, gradient, draws };
+        let found =
+            Marginal { probability: rounded(formula.value(&values)), gradient, draws, ..Marginal::default() };
         Worked { found, is_estimate: operands.iter().any(|operand| operand.is_estimate) }
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn sensitivity(
     } else {
         let (Grounding { ground, random_choices, .. }, queries) =
             Grounding::new(&[&Event::Reaches(Shared::clone(scope), ends)]);
-        let wanted = Wanted { sampling, gradient: true, draws: false };
+        let wanted = Wanted { sampling, gradient: true, ..Wanted::default() };
         infer(&Problem { ground, queries, evidence: Vec::new() }, wanted, settings, &mut |_, it| found = it)?;
         for RandomChoice { choice, links, .. } in &random_choices {
             for (&link, derivative) in links.iter().zip(choice.derivatives(&found.gradient)) {

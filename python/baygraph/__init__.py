@@ -1,7 +1,7 @@
 """Datalog and Bayesian beliefs for graphs whose facts are uncertain."""
 
 from . import _native, datalog, grafial
-from ._answers import Advice, Answer, Chance
+from ._answers import Advice, Answer, Chance, Influence
 from ._errors import (
     BaygraphWarning,
     DataError,
@@ -20,6 +20,7 @@ from ._paths import Advised, Impact, Interval, Network, Path, Probability, Sensi
 from ._program import Program, compile
 from ._reasoning import ReasoningEngine
 from ._reports import FittedPrior, InferenceDiagnostic
+from ._searches import Decision, Learning, MostLikely, Parameter
 from ._values import (
     OPEN_END,
     OPEN_START,
@@ -49,6 +50,7 @@ __all__ = [
     "CompetingGroup",
     "Context",
     "DataError",
+    "Decision",
     "Dirichlet",
     "Edge",
     "Error",
@@ -59,13 +61,17 @@ __all__ = [
     "Gaussian",
     "Impact",
     "InferenceDiagnostic",
+    "Influence",
     "Interval",
+    "Learning",
     "LimitError",
+    "MostLikely",
     "Name",
     "Network",
     "Node",
     "NodeId",
     "NormalGamma",
+    "Parameter",
     "ParseError",
     "Path",
     "Probability",

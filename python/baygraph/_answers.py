@@ -1,15 +1,16 @@
 """The rows that answer a query."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
+from ._searches import Decision, Learning, MostLikely, searches
 from ._tables import exact_column, optional
 
 if TYPE_CHECKING:
     import pandas
 
-    from ._native import _Table
+    from ._native import Results, _Table
 
 Row = tuple[Any, ...]
 
@@ -33,11 +34,22 @@ class Advice:
     reduction: float
 
 
+@dataclass(frozen=True, slots=True)
+class Influence:
+    """A choice, with the file and the line of its clause, and the `derivative` of an answer in its `probability`."""
+
+    choice: str
+    place: tuple[str, int] | None
+    probability: float
+    derivative: float
+
+
 @dataclass(frozen=True, eq=False)
 class Answer(Sequence[Row]):
     """A sorted sequence of tuples, with a value for each of the `columns`. It equals a list of the same tuples.
 
-    An uncertain query has its probabilities in its last columns, and in `chances`.
+    An uncertain query has its probabilities in its last columns, and in `chances`. The last three fields tell
+    what was settled before it was answered.
     """
 
     query: str
@@ -45,6 +57,10 @@ class Answer(Sequence[Row]):
     rows: tuple[Row, ...]
     chances: tuple[Chance, ...] = field(default=(), repr=False)
     advice: tuple[tuple[Row, Advice], ...] = field(default=(), repr=False)
+    sensitivity: tuple[tuple[Row, Influence], ...] = field(default=(), repr=False)
+    learning: Learning | None = field(default=None, repr=False)
+    decision: Decision | None = field(default=None, repr=False)
+    most_likely: MostLikely | None = field(default=None, repr=False)
 
     def to_pandas(self) -> "pandas.DataFrame":
         frame: pandas.DataFrame = optional("pandas").DataFrame(
@@ -77,7 +93,7 @@ class Answer(Sequence[Row]):
 
 
 def answer(table: "_Table") -> Answer:
-    name, columns, rows, chances, advice = table
+    name, columns, rows, chances, advice, sensitivity = table
     return Answer(
         name,
         tuple(columns),
@@ -86,4 +102,10 @@ def answer(table: "_Table") -> Answer:
             Chance(probability, *(ends and tuple(ends) for ends in both)) for probability, *both in chances
         ),
         tuple((row, Advice(*figures)) for row, figures in advice),
+        tuple((row, Influence(*figures)) for row, figures in sensitivity),
     )
+
+
+def answers(results: "Results") -> tuple[Answer, ...]:
+    settled = searches(results.searches)
+    return tuple(replace(answer(table), **settled) for table in results.answers())

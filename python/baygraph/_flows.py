@@ -5,7 +5,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from . import _native, _reports
-from ._answers import Answer, answer
+from ._answers import Answer, answer, answers
 from ._evidence import Evidence
 from ._graph import PICKLE_VERSION, BeliefGraph, unpickled
 from ._program import Externals, Facts, FilePath, Options, Program, run, settings
@@ -114,10 +114,8 @@ def run_flow(
     )
     after = Context()
     after._native, after._own_metrics = results.context(), dict(results.metrics())
-    after._answers, after._flagged = (
-        tuple(map(answer, results.answers())),
-        tuple(map(answer, results.flagged())),
-    )
+    after._answers = answers(results)
+    after._flagged = tuple(map(answer, results.flagged()))
     after._priors = _reports.priors(results)
     after._diagnostics = _reports.inference_diagnostics(results)
     return after

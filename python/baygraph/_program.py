@@ -39,6 +39,14 @@ class Options(TypedDict, total=False):
     interval: float
     advise: bool
     independent: bool
+    sensitivity: bool
+    most_likely: bool
+    maximize: str
+    such_that: str | Sequence[str]
+    #: A path, a data frame, or a mapping from each heading to its cells.
+    examples: Any
+    smoothing: float
+    approximate: bool
 
 
 class Predicate(NamedTuple):
@@ -136,6 +144,12 @@ def settings(
         },
         "supplies": [*program._supplied, *facts],
     }
+    if isinstance(result.get("such_that"), str):
+        result["such_that"] = [result["such_that"]]
+    if isinstance(result.get("examples"), str | os.PathLike):
+        result["examples_file"] = result.pop("examples")
+    elif result.get("examples") is not None:
+        result["examples"] = _tables.headed_rows(result["examples"])
     result["facts"] = {
         name: _tables.rows_for(table, name, functools.partial(declared, name))
         for name, table in facts.items()

@@ -73,6 +73,17 @@ def rows_for(table: Any, predicate: str, declared: Callable[[], Sequence[str]]) 
     return table if isinstance(table, list) else _frame_rows(table, predicate, declared())
 
 
+def headed_rows(table: Any) -> tuple[list[str], list[Sequence[Any]]]:
+    """The headings and the rows of a frame, or of a mapping from each heading to its cells."""
+    if not is_frame(table) and not isinstance(table, Mapping):
+        raise TypeError(f"examples come in a file, a data frame or a mapping, and not in a {type(table).__name__}")
+    names = list(table) if isinstance(table, Mapping) else column_names(table)
+    columns = [cells(table[name]) if is_array(table[name]) else list(table[name]) for name in names]
+    if len(set(map(len, columns))) > 1:
+        raise DataError("the columns of the examples differ in length")
+    return [str(name) for name in names], list(zip(*columns, strict=True))
+
+
 def _rows(table: Any) -> list[Sequence[Any]]:
     """A row is a tuple or a list. Anything else is a row of one cell."""
     table = cells(table) if is_array(table) else table

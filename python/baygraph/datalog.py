@@ -1,11 +1,12 @@
 """Datalog, with PyMangle's names."""
 
+import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._answers import Answer, answer
+from ._answers import Answer, answers
 from ._callbacks import ExternalPredicate, ExternalPredicateRegistry, Filter, Request
 from ._errors import FactLimitError, ParseError, ProgramError, warn
 from ._evidence import Evidence
@@ -22,6 +23,7 @@ from ._program import (
     settings,
 )
 from ._reasoning import ReasoningEngine
+from ._searches import Learning, learning
 from ._terms import Atom, Constant, FactStore, TermType, Variable, plain
 from ._values import Name
 
@@ -47,6 +49,7 @@ __all__ = [
     "TermType",
     "Variable",
     "eval_program",
+    "learn",
     "load",
     "parse",
     "query",
@@ -81,7 +84,24 @@ def query(
     """Answers `path(1, Y)`, or any other body. `parameters` give values to its variables, and are never parsed."""
     given = settings(program, facts, externals, **options) | beliefs(program, flow, evidence, context)
     given |= {"queries": [_text(atom)], "parameters": dict(parameters or {})}
-    return answer(run(program, given).answers()[0])
+    return answers(run(program, given))[0]
+
+
+def learn(
+    program: Program,
+    facts: Facts | None = None,
+    externals: Externals | None = None,
+    *,
+    flow: str | None = None,
+    evidence: Evidence | Iterable[Evidence] = (),
+    context: Context | None = None,
+    **options: "Unpack[Options]",
+) -> Learning:
+    """Learns the program's parameters, from its labels and from any `examples`."""
+    given = settings(program, facts, externals, **options) | beliefs(program, flow, evidence, context)
+    fit, warnings = program._native.learn(given)
+    warn(warnings, stacklevel=2)
+    return learning(json.loads(fit))
 
 
 def eval_program(
@@ -115,7 +135,7 @@ def eval_program(
         for name, it in known.items()
         if it.can_be_listed
     ]
-    for name, _, found, chances, _ in run(program, given, as_facts=True).answers():
+    for name, _, found, chances, *_ in run(program, given, as_facts=True).answers():
         if chances:
             raise ProgramError(f"`{name}` is uncertain, and a store holds no probabilities; use `query`")
         for row in found:
@@ -132,6 +152,13 @@ class Step:
     place: tuple[str, int] | None
     premises: list[int]
     omitted: int
+    probability: float | None = None
+    derivative: float | None = None
+
+    def __getattr__(self, name: str) -> None:
+        # A step that version 0.1.0 pickled has neither figure.
+        if name not in ("probability", "derivative"):
+            raise AttributeError(name)
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::thread;
 
 use bgl::{
-    Advice, Answer, Dialect, Error, FittedPrior, InferenceDiagnostic, Inputs, Options, Outcome, PathResult,
-    Session, Value,
+    Advice, Answer, Dialect, Error, FittedPrior, InferenceDiagnostic, Influence, Inputs, Learning, Options,
+    Outcome, PathResult, Session, Value,
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
+use serde_json::json;
 
 use crate::errors::{self, Report};
 use crate::graphs::Context;
@@ -19,8 +20,8 @@ use crate::waiting::wait_for;
 
 /// Its name, its columns, and whether it has rules, has data and can be listed.
 type Predicate = (String, Vec<String>, bool, bool, bool);
-/// Its claim, its reason, its place, its premises and how many are left out.
-type Step = (String, String, Option<(String, usize)>, Vec<usize>, usize);
+/// Its claim, its reason, its place, its premises, how many are left out, its probability and its derivative.
+type Step = (String, String, Option<(String, usize)>, Vec<usize>, usize, Option<f64>, Option<f64>);
 /// Whether it holds, the tree as text, and its steps.
 type Explanation = (bool, String, Vec<Step>);
 type Chance = (f64, Option<[f64; 2]>, Option<[f64; 2]>);
@@ -98,7 +99,8 @@ impl Program {
             let mut session = Session::new(program, options, inputs)?;
             let explanation = session.why(&question)?;
             let step = |it: bgl::Step| {
-                (it.claim, format!("{:?}", it.reason).to_lowercase(), it.place, it.premises, it.omitted)
+                let reason = format!("{:?}", it.reason).to_lowercase();
+                (it.claim, reason, it.place, it.premises, it.omitted, it.probability, it.derivative)
             };
             let steps = explanation.steps().iter().cloned().map(step).collect();
             let warnings = errors::warnings(&session.take_warnings());
@@ -114,6 +116,14 @@ impl Program {
             // Freeing its relations need not keep the caller waiting.
             drop(thread::Builder::new().spawn(|| drop(outcome)));
             Ok(results)
+        })
+    }
+
+    /// What was learnt, as JSON.
+    fn learn(&self, settings: &Bound<'_, PyDict>) -> PyResult<(String, Vec<Report>)> {
+        self.call(settings, |program, options, inputs| {
+            let (learning, warnings) = program.learn(options, inputs)?;
+            Ok((learning_json(&learning).to_string(), errors::warnings(&warnings)))
         })
     }
 
@@ -156,6 +166,12 @@ fn parsed(program: Result<bgl::Program, Error>) -> PyResult<Program> {
     program.map(Program).map_err(|error| errors::of_class("ParseError", &error))
 }
 
+fn learning_json(learning: &Learning) -> serde_json::Value {
+    let mut fields = json!(learning);
+    fields["files"] = json!(learning.files);
+    fields
+}
+
 pub fn path_result(result: &PathResult) -> PyResult<String> {
     serde_json::to_string(result).map_err(|error| PyValueError::new_err(error.to_string()))
 }
@@ -166,6 +182,7 @@ struct Table {
     rows: Vec<Vec<Value>>,
     chances: Vec<Chance>,
     advice: Vec<(Vec<Value>, Advice)>,
+    sensitivity: Vec<(Vec<Value>, Influence)>,
 }
 
 /// All of an outcome, sorted and copied while the GIL was released.
@@ -178,6 +195,9 @@ pub struct Results {
     exported_graphs: Vec<String>,
     #[pyo3(get)]
     exported_metrics: Vec<String>,
+    /// What was learnt, decided and found, as JSON.
+    #[pyo3(get)]
+    searches: String,
     priors: Vec<FittedPrior>,
     inference_diagnostics: Vec<InferenceDiagnostic>,
     answers: Vec<Table>,
@@ -195,6 +215,7 @@ impl Results {
             rows: if as_facts { it.facts().collect() } else { it.rows().collect() },
             chances: it.chances().map(|it| (it.probability, it.confidence, it.credible)).collect(),
             advice: it.advice().collect(),
+            sensitivity: it.sensitivity().collect(),
         };
         let flagged = |it: &bgl::Flagged| Table {
             name: it.rule().to_owned(),
@@ -202,12 +223,19 @@ impl Results {
             rows: it.rows().collect(),
             chances: Vec::new(),
             advice: Vec::new(),
+            sensitivity: Vec::new(),
         };
         Results {
             context: outcome.context(),
             metrics: outcome.metrics().map(|(name, value)| (name.to_owned(), value.clone())).collect(),
             exported_graphs: outcome.graphs().map(|graph| graph.name().to_owned()).collect(),
             exported_metrics: outcome.exported_metrics().map(|(name, _)| name.to_owned()).collect(),
+            searches: json!([
+                outcome.learning().map(learning_json),
+                outcome.decision(),
+                outcome.most_likely()
+            ])
+            .to_string(),
             priors: outcome.priors().to_vec(),
             inference_diagnostics: outcome.inference_diagnostics().to_vec(),
             answers: outcome.answers().iter().map(answer).collect(),
@@ -264,6 +292,10 @@ impl Table {
         };
         let rows = self.rows.iter().map(row).collect::<PyResult<Vec<_>>>()?;
         let advice = self.advice.iter().map(advice).collect::<PyResult<Vec<_>>>()?;
-        (&self.name, &self.columns, rows, &self.chances, advice).into_pyobject(py)
+        let influence = |(values, it): &(Vec<Value>, Influence)| {
+            Ok((row(values)?, (it.choice.clone(), it.place.clone(), it.probability, it.derivative)))
+        };
+        let sensitivity = self.sensitivity.iter().map(influence).collect::<PyResult<Vec<_>>>()?;
+        (&self.name, &self.columns, rows, &self.chances, advice, sensitivity).into_pyobject(py)
     }
 }

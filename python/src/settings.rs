@@ -1,6 +1,7 @@
 //! The options and inputs of one call.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use bgl::{Extensions, Inputs, Options, Value};
@@ -55,6 +56,17 @@ impl Settings {
             "interval" => options.interval(given.extract()?),
             "advise" => options.advise(given.extract()?),
             "independent" => options.independent(given.extract()?),
+            "sensitivity" => options.sensitivity(given.extract()?),
+            "most_likely" => options.most_likely(given.extract()?),
+            "maximize" => options.maximize(given.extract::<String>()?),
+            "such_that" => texts()?.fold(options, Options::such_that),
+            "examples_file" => options.examples_file(given.extract::<PathBuf>()?),
+            "examples" => {
+                let (columns, rows) = given.extract::<(Vec<String>, Vec<Vec<Cell>>)>()?;
+                options.examples(columns, rows.into_iter().map(unwrapped))
+            }
+            "smoothing" => options.smoothing(given.extract()?),
+            "approximate" => options.approximate(given.extract()?),
             "lint_statistics" => options.lint_statistics(given.extract()?),
             "functions" => {
                 let add = |all: Extensions, (name, arity, callable): (String, usize, Py<PyAny>)| {

@@ -23,6 +23,8 @@ pub struct Arguments {
 pub enum Command {
     /// Run a program and print its results
     Eval(Box<Eval>),
+    /// Learn a program's parameters from examples or labels, and print it with their values
+    Learn(Box<Learn>),
     /// Change and ask a program, at a terminal or from a piped script
     Repl(Box<Repl>),
     /// Read batches of changes on standard input, and print what each does to the results
@@ -157,6 +159,31 @@ pub struct Eval {
 }
 
 #[derive(Args)]
+pub struct Learn {
+    /// The files of one program; - is stdin
+    #[arg(required = true, value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub data: Data,
+
+    /// How to write what was learnt
+    #[arg(long, default_value = "program")]
+    pub format: LearntFormat,
+
+    #[command(flatten)]
+    pub engine: Engine,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum LearntFormat {
+    /// Each file that has parameters, with their values in their places
+    Program,
+    /// One object with the parameters and the log-likelihood
+    Json,
+}
+
+#[derive(Args)]
 #[command(next_help_heading = "Several machines")]
 pub struct Machines {
     /// Run as one of the processes that FILE lists, one host:port a line; the link is for trusted networks only
@@ -226,6 +253,9 @@ pub struct Engine {
     probabilities: Probabilities,
 
     #[command(flatten)]
+    searches: Searches,
+
+    #[command(flatten)]
     pub limits: Limits,
 }
 
@@ -256,9 +286,41 @@ struct Probabilities {
     #[arg(long)]
     advise: bool,
 
+    /// Give the derivative of each probability in each choice that it rests on
+    #[arg(long)]
+    sensitivity: bool,
+
     /// Estimate path queries with pgraph's formulas, which take routes to share no edge
     #[arg(long)]
     independent: bool,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Causes, decisions and learning")]
+struct Searches {
+    /// Answer with the facts of the likeliest world that fits what is given
+    #[arg(long, conflicts_with_all = ["interval", "advise", "sensitivity"])]
+    most_likely: bool,
+
+    /// Take the decisions that maximise the expected sum of the last column, as in 'payoff(_, V)'
+    #[arg(long, value_name = "ATOM")]
+    maximize: Option<String>,
+
+    /// Take only decisions that make this true, as in 'affordable()'; repeatable
+    #[arg(long, value_name = "ATOM")]
+    such_that: Vec<String>,
+
+    /// Learn the parameters from a table with a column for each fact, or from ProbLog's evidence file
+    #[arg(long, value_name = "FILE")]
+    examples: Option<PathBuf>,
+
+    /// Add X to each count in learning, and penalise each squared weight by X/2
+    #[arg(long, value_name = "X", value_parser = quantity::non_negative, default_value_t = 0.0)]
+    smoothing: f64,
+
+    /// Learn as if the premises of each rule were independent, for a program that is too wide otherwise
+    #[arg(long)]
+    approximate: bool,
 }
 
 #[derive(Args, Default)]
@@ -341,6 +403,12 @@ impl Eval {
     }
 }
 
+impl Learn {
+    pub fn options(&self) -> Options {
+        self.engine.added_to(self.data.options())
+    }
+}
+
 impl Repl {
     pub fn options(&self) -> Options {
         self.engine.for_each_input(self.data.options())
@@ -361,6 +429,7 @@ impl Engine {
         let options = self.limits.max_rounds.into_iter().fold(options, Options::max_rounds);
         let options = self.limits.max_changes.into_iter().fold(options, Options::max_changes);
         let options = self.limits.max_steps.into_iter().fold(options, Options::max_steps);
+        let options = self.searches.added_to(options);
         self.probabilities.added_to(self.limits.tolerance.into_iter().fold(options, Options::tolerance))
     }
 }
@@ -371,7 +440,20 @@ impl Probabilities {
         let options = self.samples.into_iter().fold(options, Options::samples);
         let options = self.precision.into_iter().fold(options, Options::precision);
         let options = self.interval.into_iter().fold(options, Options::interval);
-        options.seed(self.seed).advise(self.advise).independent(self.independent)
+        options
+            .seed(self.seed)
+            .advise(self.advise)
+            .sensitivity(self.sensitivity)
+            .independent(self.independent)
+    }
+}
+
+impl Searches {
+    fn added_to(&self, options: Options) -> Options {
+        let options = self.maximize.iter().fold(options, Options::maximize);
+        let options = self.such_that.iter().fold(options, Options::such_that);
+        let options = self.examples.iter().fold(options, Options::examples_file);
+        options.most_likely(self.most_likely).smoothing(self.smoothing).approximate(self.approximate)
     }
 }
 

@@ -4,6 +4,8 @@ mod arguments;
 #[cfg(feature = "cluster")]
 mod dataflow;
 mod fmt;
+mod learn;
+mod printing;
 mod quantity;
 mod repl;
 mod serve;
@@ -12,7 +14,7 @@ mod status;
 mod watchdog;
 
 use std::ffi::OsString;
-use std::io::{self, BufWriter, IsTerminal, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::{mem, thread};
 
@@ -24,6 +26,7 @@ use crate::output::{self, Format};
 use crate::report::{self, Failure, Warnings};
 use crate::{Diagnostic, Explanation, Inputs, Outcome, Program, Session};
 use arguments::{Arguments, Command, Eval, Explain, Input};
+use printing::print;
 use serve::Relaunch;
 use signals::CtrlC;
 
@@ -102,6 +105,7 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
             clap_complete::generate(shell, &mut Arguments::command(), "bgl", &mut script);
             print(|out| out.write_all(&script))?;
         }
+        Command::Learn(arguments) => learn::run(&arguments)?,
         Command::Watch(arguments) => return dataflow::watch(&arguments),
         Command::Eval(arguments) if arguments.machines.hosts.is_some() => dataflow::eval(&arguments)?,
         Command::Eval(arguments) => eval(&arguments)?,
@@ -253,16 +257,5 @@ fn print_results(outcome: &Outcome, arguments: &Eval) -> Result<(), Failure> {
         print(|out| output::write_all(outcome, format, out))
     } else {
         Ok(())
-    }
-}
-
-fn print(write: impl FnOnce(&mut BufWriter<io::StdoutLock>) -> io::Result<()>) -> Result<(), Failure> {
-    let mut out = BufWriter::with_capacity(output::BUFFER_BYTES, io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
-        // A reader such as `head` closes the pipe when it has seen enough.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Other(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
     }
 }

@@ -39,7 +39,7 @@ pub fn first_rows(answer: &Answer, limit: usize) -> Vec<Cut> {
         let (rows, rest) = answer.first_rows(limit);
         Cut { title: answer.query().to_owned(), columns: answer.columns().to_vec(), rows, rest }
     };
-    [own].into_iter().chain(sheet::advice(answer).map(|advice| Cut::of(advice, limit))).collect()
+    [own].into_iter().chain(sheet::beside(answer).map(|more| Cut::of(more, limit))).collect()
 }
 
 pub fn write_cut(sheets: Vec<Sheet<'_>>, limit: usize, out: &mut impl Write) -> io::Result<()> {
@@ -49,7 +49,7 @@ pub fn write_cut(sheets: Vec<Sheet<'_>>, limit: usize, out: &mut impl Write) -> 
 pub fn write_first_rows(answer: &Answer, limit: usize, out: &mut impl Write) -> io::Result<()> {
     match limit {
         usize::MAX => {
-            table::write_all([sheet::answer(answer)].into_iter().chain(sheet::advice(answer)).collect(), out)
+            table::write_all([sheet::answer(answer)].into_iter().chain(sheet::beside(answer)).collect(), out)
         }
         _ => write(first_rows(answer, limit).into_iter(), out),
     }

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use crate::{Answer, Explanation, Flagged, Graph, Outcome, Value};
+use crate::{Answer, Explanation, Flagged, Graph, Learning, Outcome, Value};
 use serde::Serialize;
 
 use super::json_values::{Json, Map};
@@ -42,12 +42,33 @@ fn write_results(outcome: &Outcome, top: &mut Block<impl Write>) -> io::Result<(
     top.key("flagged")?.object(|all| outcome.flagged().iter().try_for_each(|one| write_flagged(one, all)))?;
     write_answers(outcome, top, |answer, fields| {
         write_rows(answer.columns(), answer.rows(), fields)?;
-        let Some((columns, rows)) = sheet::advice(answer).map(|sheet| (sheet.open)()) else { return Ok(()) };
-        fields.key("advice")?.object(|fields| write_rows(&columns, rows, fields))
+        for (key, sheet) in [("advice", sheet::advice(answer)), ("sensitivity", sheet::sensitivity(answer))] {
+            let Some((columns, rows)) = sheet.map(|sheet| (sheet.open)()) else { continue };
+            fields.key(key)?.object(|fields| write_rows(&columns, rows, fields))?;
+        }
+        Ok(())
     })?;
+    outcome
+        .learning()
+        .into_iter()
+        .try_for_each(|it| top.key("learning")?.object(|fields| write_fit(it, fields)))?;
+    outcome.decision().into_iter().try_for_each(|decision| top.key("decision")?.line(decision))?;
+    outcome.most_likely().into_iter().try_for_each(|world| top.key("most_likely")?.line(world))?;
     top.list_if_any("results", outcome.results().map(|(_, result)| result))?;
     top.list_if_any("priors", outcome.priors().iter().map(Json))?;
     top.list_if_any("inference_diagnostics", outcome.inference_diagnostics().iter())
+}
+
+pub fn write_learning(learning: &Learning, out: &mut impl Write) -> io::Result<()> {
+    document(out, |top| write_fit(learning, top))
+}
+
+fn write_fit(learning: &Learning, fields: &mut Block<impl Write>) -> io::Result<()> {
+    fields.list_if_any("parameters", learning.parameters.iter())?;
+    fields.key("log_likelihood")?.line(learning.log_likelihood)?;
+    fields.key("iterations")?.line(learning.iterations)?;
+    fields.key("converged")?.line(learning.converged)?;
+    fields.key("approximate")?.line(learning.approximate)
 }
 
 fn write_explanation(

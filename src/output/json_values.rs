@@ -155,6 +155,9 @@ impl Serialize for Json<'_, Step> {
             fields.serialize_entry("file", file)?;
             fields.serialize_entry("line", line)?;
         }
+        for (key, figure) in [("probability", step.probability), ("derivative", step.derivative)] {
+            figure.iter().try_for_each(|figure| fields.serialize_entry(key, figure))?;
+        }
         fields.serialize_entry("premises", &step.premises)?;
         if step.omitted > 0 {
             fields.serialize_entry("omitted", &step.omitted)?;

@@ -25,6 +25,7 @@ use clap::ValueEnum;
 
 pub use cut::{graph_summaries, summaries, write_cut, write_first_rows, write_rest};
 pub use folder::write_folder;
+pub use json::write_learning;
 #[cfg(any(feature = "cluster", feature = "server"))]
 pub use json_values::Json;
 pub use paths::sheets as path_sheets;

@@ -2,7 +2,9 @@
 
 use std::iter;
 
-use crate::{Advice, Answer, Belief, Edge, Flagged, Graph, Node, Outcome, Value};
+use crate::{
+    Advice, Answer, Belief, Decision, Edge, Flagged, Graph, Influence, MostLikely, Node, Outcome, Value,
+};
 
 use super::{paths, table};
 
@@ -30,7 +32,9 @@ pub enum Beliefs {
 pub fn sheets(outcome: &Outcome, beliefs: Beliefs) -> Vec<Sheet<'_>> {
     let mut sheets: Vec<_> = outcome.graphs().flat_map(|graph| of_graph(graph, beliefs)).collect();
     sheets.extend(outcome.flagged().iter().map(of_matches));
-    sheets.extend(outcome.answers().iter().flat_map(|one| iter::once(answer(one)).chain(advice(one))));
+    sheets.extend(outcome.answers().iter().flat_map(|one| iter::once(answer(one)).chain(beside(one))));
+    sheets.extend(outcome.decision().into_iter().flat_map(of_decision));
+    sheets.extend(outcome.most_likely().map(of_world));
     let results = (1..).zip(outcome.results());
     sheets.extend(
         results
@@ -78,6 +82,11 @@ pub fn answer(answer: &Answer) -> Sheet<'_> {
     Sheet { title: answer.query().to_owned(), name: answer.predicate().to_owned(), open: Box::new(open) }
 }
 
+/// The advice and the sensitivity of an answer, if it has those.
+pub fn beside(answer: &Answer) -> impl Iterator<Item = Sheet<'_>> {
+    advice(answer).into_iter().chain(sensitivity(answer))
+}
+
 /// None, if there is no edge to observe.
 pub fn advice(answer: &Answer) -> Option<Sheet<'_>> {
     let mut rows = answer.advice().map(|(values, advice)| [values, advice_row(&advice)].concat()).peekable();
@@ -88,6 +97,52 @@ pub fn advice(answer: &Answer) -> Option<Sheet<'_>> {
         name: format!("advice.{}", answer.predicate()),
         open: Box::new(|| (columns, Box::new(rows))),
     })
+}
+
+/// None, if no choice moves the answer.
+pub fn sensitivity(answer: &Answer) -> Option<Sheet<'_>> {
+    let row =
+        |(values, Influence { choice, place, probability, derivative, .. }): (Vec<Value>, Influence)| {
+            let place = place.map_or(Value::Null, |(file, line)| Value::String(format!("{file}:{line}")));
+            [values, vec![Value::String(choice), place, Value::Float(probability), Value::Float(derivative)]]
+                .concat()
+        };
+    let mut rows = answer.sensitivity().map(row).peekable();
+    rows.peek()?;
+    let own = ["choice", "clause", "probability", "derivative"].map(String::from);
+    let columns = answer.variables().iter().cloned().chain(own).collect();
+    Some(Sheet {
+        title: format!("Choices that move {}", answer.query()),
+        name: format!("sensitivity.{}", answer.predicate()),
+        open: Box::new(|| (columns, Box::new(rows))),
+    })
+}
+
+fn small<'a>(title: &str, name: &str, columns: &[&str], rows: Vec<Vec<Value>>) -> Sheet<'a> {
+    let columns = columns.iter().map(|&column| column.to_owned()).collect();
+    Sheet {
+        title: title.to_owned(),
+        name: name.to_owned(),
+        open: Box::new(|| (columns, Box::new(rows.into_iter()))),
+    }
+}
+
+fn of_decision<'a>(decision: &Decision) -> [Sheet<'a>; 2] {
+    let figures = vec![Value::Float(decision.value), Value::Bool(decision.optimal)];
+    [
+        small(
+            "Decisions taken",
+            "decision.taken",
+            &["decision"],
+            decision.taken.iter().map(|it| vec![text(it)]).collect(),
+        ),
+        small("Expected payoff", "decision.value", &["value", "optimal"], vec![figures]),
+    ]
+}
+
+fn of_world<'a>(world: MostLikely) -> Sheet<'a> {
+    let figures = [world.probability, world.log_probability].map(Value::Float).into();
+    small("The likeliest world", "world.likeliest", &["probability", "log_probability"], vec![figures])
 }
 
 pub const ADVICE_COLUMNS: [&str; 4] = ["edge", "probability", "derivative", "reduction"];

@@ -54,6 +54,7 @@ pub(super) enum Task {
         #[serde(default)]
         asks: Vec<String>,
     },
+    Learn {},
     Query {
         query: String,
         limit: Option<usize>,
@@ -84,7 +85,7 @@ pub(super) enum Task {
 impl Task {
     /// Whether it leaves work behind that later tasks on the same project can use.
     pub fn warms(&self) -> bool {
-        !self.only_reads() && !matches!(self, Task::Run { .. })
+        !self.only_reads() && !matches!(self, Task::Run { .. } | Task::Learn {})
     }
 
     /// Whether it runs nothing.
@@ -132,6 +133,21 @@ pub(super) struct Choices {
     pub advise: Option<bool>,
     pub independent: Option<bool>,
     pub now: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sensitivity: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub most_likely: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub maximize: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub such_that: Vec<String>,
+    /// The name of a data file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub examples: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub smoothing: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub approximate: Option<bool>,
 }
 
 impl Project {

@@ -22,7 +22,7 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         .route("/programs", get(programs::list))
         .route("/programs/{name}", get(programs::get).put(programs::put).delete(programs::delete))
         .route("/programs/{name}/evidence", post(programs::add_evidence));
-    for task in ["check", "format", "run", "query", "explain"] {
+    for task in ["check", "format", "run", "learn", "query", "explain"] {
         router = router
             .route(&format!("/{task}"), post(move |server, body| programs::on_sent(task, server, body)))
             .route(

@@ -21,7 +21,7 @@ use bgl_eval::Registry;
 
 pub use clock::set_clock;
 pub use exact_sum::ExactSum;
-pub use probabilities::set_inference;
+pub use probabilities::{Account, Influence, Instance, Legend, Proof, account, set_inference};
 pub use whole_graph::set_interrupt;
 
 /// Each module enters its own functions and reducers. These have the names of version 0.1.0, and take no new ones.

@@ -15,7 +15,10 @@ use bgl_lang::ast::{self, Syntax};
 use crate::{has_extension, is_native};
 
 /// The dialect.
-pub struct Bif;
+pub struct Bif {
+    /// Whether each number of a table is a parameter to learn.
+    pub is_learnt: bool,
+}
 
 impl Dialect for Bif {
     fn claims(&self, path: &Path, text: &str) -> bool {
@@ -23,7 +26,8 @@ impl Dialect for Bif {
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
-        let items = parser::blocks(file, text).map_err(|error| vec![*error]).and_then(network::items);
+        let items =
+            parser::blocks(file, text, self.is_learnt).map_err(|error| vec![*error]).and_then(network::items);
         let (items, errors) = items.map_or_else(|errors| (Vec::new(), errors), |items| (items, Vec::new()));
         (ast::File { items, syntax: Syntax::Bif, ..ast::File::default() }, errors)
     }

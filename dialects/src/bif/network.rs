@@ -135,24 +135,30 @@ impl<'t> Network<'t> {
         self.cell_count += cells;
         self.parents[child] = parents;
 
-        let chances = self.chances(written, child, cells)?;
+        let (chances, places) = self.chances(written, child, cells)?;
         let conditions = self.parents[child].iter().map(|&parent| self.atoms[parent].clone()).collect();
         let head = |atom: &ast::Atom| ast::Possibility {
             chance: Term { kind: TermKind::Literal(Literal::Int(0)), span },
             atom: atom.clone(),
         };
-        let table = Some(Arc::new(ast::Table { conditions, chances }));
+        let table = Some(Arc::new(ast::Table { conditions, chances, places }));
         Ok(ast::Choice { heads: self.atoms[child].iter().map(head).collect(), body: None, table, span })
     }
 
-    /// Row after row.
-    fn chances(&self, written: &Probability<'_>, child: usize, cells: usize) -> Fallible<Vec<f64>> {
+    /// Row after row, with their places if the parser kept those.
+    fn chances(
+        &self,
+        written: &Probability<'_>,
+        child: usize,
+        cells: usize,
+    ) -> Fallible<(Vec<f64>, Vec<Span>)> {
         let width = self.atoms[child].len();
         let row_count = cells / width;
-        let mut chances = vec![0.0; cells];
-        // The last is that of the default.
+        // The last row is the default.
+        let mut chances = vec![0.0; cells + width];
+        let has_places = written.entries.iter().any(|entry| !entry.places.is_empty());
+        let mut spans = vec![Span::default(); if has_places { chances.len() } else { 0 }];
         let mut places = vec![None; row_count + 1];
-        let mut default = vec![0.0; width];
         for entry in &written.entries {
             let rows = match &entry.kind {
                 EntryKind::Table => 0..row_count,
@@ -173,16 +179,25 @@ impl<'t> Network<'t> {
                         format!("{} adds up to {}, and not to 1", name(), (sum * 1e9).round() / 1e9);
                     return Err(Box::new(Diagnostic::error(entry.span, message)));
                 }
-                let cells = chances.get_mut(row * width..(row + 1) * width).unwrap_or(&mut default);
-                cells.iter_mut().zip(numbers).for_each(|(cell, number)| *cell = number / sum);
+                chances[row * width..]
+                    .iter_mut()
+                    .zip(numbers)
+                    .for_each(|(cell, number)| *cell = number / sum);
+                let own = entry.places.iter().skip(offset).step_by(rows.len());
+                spans.iter_mut().skip(row * width).zip(own).for_each(|(cell, span)| *cell = *span);
             }
         }
         for row in (0..row_count).filter(|&row| places[row].is_none()) {
             let missing = || format!("{} is missing", self.row_name(child, row, row_count));
             places[row_count].ok_or_else(|| Diagnostic::error(written.span, missing()))?;
-            chances[row * width..][..width].copy_from_slice(&default);
+            chances.copy_within(cells.., row * width);
+            if has_places {
+                spans.copy_within(cells.., row * width);
+            }
         }
-        Ok(chances)
+        chances.truncate(cells);
+        spans.truncate(cells);
+        Ok((chances, spans))
     }
 
     fn row(&self, child: usize, states: &[Token<'_>], span: Span) -> Fallible<usize> {

@@ -31,6 +31,8 @@ pub(super) struct Probability<'t> {
 pub(super) struct Entry<'t> {
     pub kind: EntryKind<'t>,
     pub numbers: Vec<f64>,
+    /// Where each is, if that is wanted.
+    pub places: Vec<Span>,
     pub span: Span,
 }
 
@@ -50,11 +52,11 @@ pub(super) fn starts_with_a_block(text: &str) -> bool {
     has_keyword && tokens.next().is_ok_and(|name| name.is_name()) && tokens.next().is_ok_and(|it| it.is("{"))
 }
 
-pub(super) fn blocks(file: FileId, text: &str) -> Fallible<Blocks<'_>> {
-    let mut parser = Parser(Tokens::new(file, text));
+pub(super) fn blocks(file: FileId, text: &str, keeps_places: bool) -> Fallible<Blocks<'_>> {
+    let mut parser = Parser { tokens: Tokens::new(file, text), keeps_places };
     let mut blocks = Blocks { start: Span { file, start: 0, end: 0 }, ..Blocks::default() };
     loop {
-        match parser.0.next()? {
+        match parser.tokens.next()? {
             token if token.is("network") => parser.network()?,
             token if token.is("variable") => blocks.variables.push(parser.variable()?),
             token if token.is("probability") => blocks.tables.push(parser.probability(token.span)?),
@@ -73,16 +75,19 @@ fn unexpected(found: Token<'_>, expected: &str) -> Box<Diagnostic> {
     Box::new(Diagnostic::error(found.span, format!("expected {expected}, but found {shown}")))
 }
 
-struct Parser<'t>(Tokens<'t>);
+struct Parser<'t> {
+    tokens: Tokens<'t>,
+    keeps_places: bool,
+}
 
 impl<'t> Parser<'t> {
     fn expect(&mut self, text: &str) -> Fallible<Token<'t>> {
-        let token = self.0.next()?;
+        let token = self.tokens.next()?;
         if token.is(text) { Ok(token) } else { Err(unexpected(token, &format!("`{text}`"))) }
     }
 
     fn name(&mut self) -> Fallible<Token<'t>> {
-        let token = self.0.next()?;
+        let token = self.tokens.next()?;
         if token.is_name() { Ok(token) } else { Err(unexpected(token, "a name")) }
     }
 
@@ -90,7 +95,7 @@ impl<'t> Parser<'t> {
     fn names(&mut self, closing: &str) -> Fallible<(Vec<Token<'t>>, Span)> {
         let mut names = Vec::new();
         loop {
-            match self.0.next()? {
+            match self.tokens.next()? {
                 token if token.is(closing) => return Ok((names, token.span)),
                 token if token.is_name() => names.push(token),
                 token if token.is(",") || token.is("|") => {}
@@ -102,8 +107,8 @@ impl<'t> Parser<'t> {
     /// The first token of the block's next statement that is no property, or none at its end.
     fn statement(&mut self) -> Fallible<Option<Token<'t>>> {
         loop {
-            match self.0.next()? {
-                token if token.is("property") => self.0.skip_property(token.span)?,
+            match self.tokens.next()? {
+                token if token.is("property") => self.tokens.skip_property(token.span)?,
                 token if token.is(";") => {}
                 token => return Ok(Some(token).filter(|it| !it.is("}"))),
             }
@@ -161,21 +166,23 @@ impl<'t> Parser<'t> {
                 _ => return Err(unexpected(first, "`table`, `default`, `(` or `}`")),
             };
             let mut numbers = Vec::with_capacity(entries.last().map_or(0, |it| it.numbers.len()));
-            let end = self.numbers(&mut numbers)?;
-            entries.push(Entry { kind, numbers, span: first.span.to(end) });
+            let mut places = Vec::new();
+            let end = self.numbers(&mut numbers, &mut places)?;
+            entries.push(Entry { kind, numbers, places, span: first.span.to(end) });
         }
         Ok(Probability { child, parents, entries, span: keyword.to(end) })
     }
 
     /// Adds the numbers up to a `;`, and tells where that is.
-    fn numbers(&mut self, numbers: &mut Vec<f64>) -> Fallible<Span> {
+    fn numbers(&mut self, numbers: &mut Vec<f64>, places: &mut Vec<Span>) -> Fallible<Span> {
         loop {
-            match self.0.next()? {
+            match self.tokens.next()? {
                 token if token.is(",") => {}
                 token if token.is(";") => return Ok(token.span),
                 token => {
                     let number = token.text.parse().ok().filter(|it| (0.0..f64::INFINITY).contains(it));
                     numbers.push(number.ok_or_else(|| unexpected(token, "a probability or `;`"))?);
+                    places.extend(self.keeps_places.then_some(token.span));
                 }
             }
         }

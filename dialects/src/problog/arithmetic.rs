@@ -4,7 +4,7 @@ use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, Literal, TermKind};
 
 use super::build::{call, literal};
-use super::term::{Kind, Term};
+use super::term::{self, Kind, Term};
 use super::translation::Translation;
 use super::unsupported::refusal;
 use crate::Fallible;
@@ -49,6 +49,28 @@ fn number(term: &ast::Term) -> Option<f64> {
 }
 
 impl Translation<'_> {
+    /// A probability, which may be a decision or a parameter to learn.
+    pub fn chance(&self, term: &Term) -> Fallible<ast::Term> {
+        let span = term.span;
+        let kind = match term.functor() {
+            Some(("?", [])) => TermKind::Decision,
+            Some(("t", [Term { kind: Kind::Variable(name), .. }])) if term::written(name) == "_" => {
+                TermKind::Parameter(None)
+            }
+            Some(("t", [start])) => {
+                let fault = || refusal(start.span, "a parameter whose start is neither a number nor `_`");
+                TermKind::Parameter(Some(
+                    self.evaluate(start).ok().as_ref().and_then(number).ok_or_else(fault)?,
+                ))
+            }
+            Some(("t", [_, _, ..])) => {
+                return Err(refusal(span, "a parameter for each grounding (`t(_, X)`)"));
+            }
+            _ => return self.evaluate(term),
+        };
+        Ok(ast::Term { kind, span })
+    }
+
     pub fn evaluate(&self, term: &Term) -> Fallible<ast::Term> {
         let span = term.span;
         let (name, args) = match &term.kind {

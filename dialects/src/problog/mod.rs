@@ -9,6 +9,7 @@
 
 mod arithmetic;
 mod build;
+mod examples;
 mod goal;
 mod modes;
 mod operators;
@@ -29,6 +30,7 @@ use bgl_lang::Dialect;
 use bgl_lang::ast::{self, Syntax};
 
 use crate::{has_extension, is_native};
+pub use examples::{has_examples, parse_examples};
 use program::Program;
 
 /// The dialect.

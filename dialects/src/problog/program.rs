@@ -62,6 +62,16 @@ impl Program {
             program.clauses.extend(unless_inhibited(head));
         }
 
+        let is_decision = |chance: &Term| matches!(chance.functor(), Some(("?", [])));
+        let decisions = written.iter().filter(|clause| clause.chances.iter().any(is_decision));
+        let decisions =
+            Vec::from_iter(decisions.flat_map(|clause| &clause.heads).map(|(head, _)| head.clone()));
+        let is_utility = |head: &Call| !decisions.is_empty() && questions::is_utility(head);
+        if heads().any(|(head, _)| questions::is_utility(head)) {
+            let declared = heads().filter(|(head, _)| (&*head.name, head.args.len()) == ("decision", 1));
+            declared.for_each(|(head, _)| report(Err(refusal(head.span, "`decision/1` in place of `?::`"))));
+        }
+
         let mut asking = Vec::new();
         for Written { heads, chances, body, span } in written {
             let head = |(head, is_negated): (Call, bool)| match inhibited.contains(&head.predicate()) {
@@ -69,10 +79,13 @@ impl Program {
                 false => head,
             };
             let heads = Vec::from_iter(heads.into_iter().map(head));
-            let clauses =
-                if heads.iter().any(questions::is_question) { &mut asking } else { &mut program.clauses };
+            let is_question = heads.iter().any(|head| questions::is_question(head) || is_utility(head));
+            let clauses = if is_question { &mut asking } else { &mut program.clauses };
             let body = body.map_or(Ok(Goal::TRUE), |it| Goal::new(it, &defined));
             report(body.map(|body| clauses.push(Clause { heads, chances, body, span })));
+        }
+        if !asking.iter().any(|clause| *clause.heads[0].name == *"query") {
+            asking.extend(decisions.iter().map(questions::query_of_all));
         }
         let uncertain = program.uncertain();
         let mut asker = questions::Asker::new(text, &defined, &uncertain);
@@ -139,7 +152,7 @@ fn split(clause: Term) -> Fallible<Written> {
     for head in heads {
         let head = match head.into_args("::") {
             Ok([chance, head]) => {
-                check_chance(written.chances.push_mut(chance))?;
+                written.chances.push(chance);
                 head
             }
             Err(head) if is_disjunction => {
@@ -157,18 +170,9 @@ fn split(clause: Term) -> Fallible<Written> {
     Ok(written)
 }
 
-fn check_chance(chance: &Term) -> Fallible<()> {
-    match chance.functor() {
-        Some(("?", [])) => Err(refusal(chance.span, "a decision (`?::`)")),
-        Some(("t", [_, ..])) => Err(refusal(chance.span, "a parameter to learn (`t(…)::`)")),
-        _ => Ok(()),
-    }
-}
-
 fn checked_head(head: Term) -> Fallible<Call> {
     let head = Call::new(head)?;
     match (&*head.name, head.args.len()) {
-        ("utility", 2) => Err(refusal(head.span, "`utility/2`")),
         ("," | ";", 2..) | ("\\+" | "=" | "is", 1 | 2) | ("true" | "fail" | "false", 0) => {
             Err(Box::new(Diagnostic::error(head.span, format!("a program cannot define `{}`", head.name))))
         }

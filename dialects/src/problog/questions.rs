@@ -1,4 +1,4 @@
-//! `query(…)` and `evidence(…)`, as clauses for predicates of their own.
+//! `query(…)`, `evidence(…)` and `utility(…)`, as clauses for predicates of their own.
 //!
 //! ```text
 //! Before: query(p(X)) :- a(X).   query(p(7)).   evidence(q(X), false) :- b(X).
@@ -30,6 +30,18 @@ pub(super) fn is_question(head: &Call) -> bool {
     matches!((&*head.name, head.args.len()), ("query", 1) | ("evidence", 1 | 2))
 }
 
+pub(super) fn is_utility(head: &Call) -> bool {
+    (&*head.name, head.args.len()) == ("utility", 2)
+}
+
+/// The query of a decision, for a program that has none of its own.
+pub(super) fn query_of_all(decision: &Call) -> Clause {
+    let span = decision.span;
+    let args = (0..decision.args.len()).map(|place| Term::hidden_variable("_", place, span)).collect();
+    let query = Call { name: "query".into(), args: vec![Term::compound(&decision.name, args, span)], span };
+    Clause::certain(query, Goal::TRUE, span)
+}
+
 pub(super) struct Asker<'a> {
     text: &'a str,
     defined: &'a HashSet<Predicate>,
@@ -45,7 +57,10 @@ impl<'a> Asker<'a> {
 
     pub fn add(&mut self, mut clause: Clause, program: &mut Program) -> Fallible<()> {
         if let Some(chance) = clause.chances.first() {
-            return Err(refusal(chance.span, "a probability on a query or on evidence"));
+            return Err(refusal(chance.span, "a probability on a query, a utility or evidence"));
+        }
+        if is_utility(&clause.heads[0]) {
+            return self.add_utility(clause, program);
         }
         if let Some(call) =
             clause.body.calls().into_iter().find(|it| self.uncertain.contains(&it.predicate()))
@@ -60,6 +75,27 @@ impl<'a> Asker<'a> {
             _ => self.evidence(subject, args.pop(), clause.body, span, &mut program.questions)?,
         };
         program.clauses.push(Clause::certain(head, body, clause.span));
+        Ok(())
+    }
+
+    /// `utility(a, 5) :- b.` becomes `utility#paid(a, 5) :- b, a.`
+    fn add_utility(&mut self, mut clause: Clause, program: &mut Program) -> Fallible<()> {
+        let head = clause.heads.remove(0).with_suffix("paid");
+        let body = Goal::all([clause.body, Goal::new(head.args[0].clone(), self.defined)?]);
+        let questions = &mut program.questions;
+        if *self.places.entry(head.predicate()).or_insert(questions.len()) == questions.len() {
+            questions.push(Question {
+                kind: DirectiveKind::Maximize,
+                name: head.name.clone(),
+                columns: vec!["Fact".into(), "Utility".into()],
+                text: "utility".to_owned(),
+                span: head.span,
+            });
+        }
+        let amount = Term::hidden_variable("Utility", 0, head.span);
+        let evaluated = Goal::BuiltIn(BuiltIn::Is, vec![amount.clone(), head.args[1].clone()], head.span);
+        let head = Call { args: vec![head.args[0].clone(), amount], ..head };
+        program.clauses.push(Clause::certain(head, Goal::all([body, evaluated]), clause.span));
         Ok(())
     }
 

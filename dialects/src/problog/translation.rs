@@ -82,7 +82,7 @@ impl<'a> Translation<'a> {
             Ok(atom(name_of(&head.predicate(), self.arities), args, head.span))
         };
         let mut heads = clause.heads.iter().map(&mut head).collect::<Fallible<Vec<_>>>()?;
-        let chances = clause.chances.iter().map(|it| self.evaluate(it)).collect::<Fallible<Vec<_>>>()?;
+        let chances = clause.chances.iter().map(|it| self.chance(it)).collect::<Fallible<Vec<_>>>()?;
 
         let span = clause.span;
         let premises = mem::take(&mut self.premises);

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Explanation, Reason, Step};
+use crate::Value;
 use crate::diagnostic::tame;
 
 /// A proof can be as deep as its data is long, so a tree is cut at this depth and at this many lines.
@@ -83,7 +84,13 @@ fn grounds(step: &Step) -> String {
         Reason::Superseded => "is what the merge has kept",
         Reason::Prior => "declared",
         Reason::Loaded => "from the context",
+        Reason::Excluded => "taken to hold",
+        Reason::Decided => "decided",
         Reason::Attempt
+        | Reason::Probable
+        | Reason::Proof
+        | Reason::Influences
+        | Reason::Influence
         | Reason::Call
         | Reason::Member
         | Reason::Belief
@@ -93,8 +100,14 @@ fn grounds(step: &Step) -> String {
         | Reason::Match => "",
     };
     let place = step.place.as_ref().map(|(file, line)| format!("at {}:{line}", tame(file)));
-    match [words, place.as_deref().unwrap_or_default()].join(" ").trim() {
-        "" => String::new(),
-        grounds => format!("  {grounds}"),
-    }
+    let figure = |name: &str, number: f64| {
+        format!("{name} {}", Value::Float(format!("{number:.5e}").parse().unwrap_or(number)))
+    };
+    let origin = [words, place.as_deref().unwrap_or_default()].join(" ").trim().to_owned();
+    let probability = step.probability.map(|it| figure("with probability", it));
+    let derivative = step.derivative.map(|it| figure("derivative", it));
+    let parts = Vec::from_iter(
+        [Some(origin).filter(|it| !it.is_empty()), probability, derivative].into_iter().flatten(),
+    );
+    if parts.is_empty() { String::new() } else { format!("  {}", parts.join(", ")) }
 }

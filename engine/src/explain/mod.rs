@@ -2,12 +2,14 @@
 //!
 //! Nothing is recorded in an ordinary run. A question is compiled like a query, so that only what bears on it is
 //! computed, and its recursions note the round of each row. `proof` then works down from the fact, `absence` tries
-//! each rule a premise at a time, and `story` follows one cell through the flows.
+//! each rule a premise at a time, and `story` follows one cell through the flows. For an uncertain fact, `probable` has
+//! `proof` follow the derivations that inference has found to be the likeliest.
 
 mod absence;
 mod claims;
 mod display;
 mod givens;
+mod probable;
 mod proof;
 mod search;
 mod solver;
@@ -40,6 +42,10 @@ pub struct Step {
     pub premises: Vec<usize>,
     /// How many more there would be: of a group's rows, a merge's candidates, or observations and changes.
     pub omitted: usize,
+    /// That of an uncertain fact, of one of its proofs, or of a choice.
+    pub probability: Option<f64>,
+    /// For a choice that moves an uncertain fact, the derivative of the fact's probability in its own.
+    pub derivative: Option<f64>,
 }
 
 /// The grounds for a [`Step`].
@@ -96,6 +102,18 @@ pub enum Reason {
     Loaded,
     /// It is a value at which an iteration has settled. Below it may be the premises of one more round.
     Converged,
+    /// It is an uncertain fact. Below it are its likeliest proofs, and the choices that move it most.
+    Probable,
+    /// It is one such proof. Below it is the fact as that derives it.
+    Proof,
+    /// It is a negated premise, which such a proof takes to hold.
+    Excluded,
+    /// It is a decision that is taken. Below it are the premises of its rule.
+    Decided,
+    /// Below it are those choices.
+    Influences,
+    /// It is one of them.
+    Influence,
 }
 
 /// How much of a proof is wanted.
@@ -112,7 +130,16 @@ const MOST_MEMBERS: usize = 5;
 
 impl Step {
     fn new(claim: String, reason: Reason, place: Option<(String, usize)>) -> Self {
-        Step { claim, reason, fact: None, place, premises: Vec::new(), omitted: 0 }
+        Step {
+            claim,
+            reason,
+            fact: None,
+            place,
+            premises: Vec::new(),
+            omitted: 0,
+            probability: None,
+            derivative: None,
+        }
     }
 }
 
@@ -129,7 +156,7 @@ impl Explanation {
 }
 
 impl Session {
-    /// Proves the first fact that matches a query. If none does, it tells [why not](Self::why_not).
+    /// Proves the first fact that matches a query. Of an uncertain one it gives the likeliest proofs. If none does, it tells [why not](Self::why_not).
     ///
     /// For `Person["Ada"].score`, `edge KNOWS(Person["Ada"], Person["Bo"])` or an attribute of such an edge, it tells
     /// the story of that belief in the active graph.

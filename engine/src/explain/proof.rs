@@ -6,14 +6,15 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
-use bgl_base::Diagnostic;
 use bgl_eval::{Database, Interner, RunError, Value};
-use bgl_ir::{Call, Callee, Merge, RelationId, Shape};
+use bgl_ir::uncertainty::Grounding;
+use bgl_ir::{Call, Callee, ESTIMATES, Merge, RelationId, Shape};
 use bgl_lang::ast;
 use bgl_lower::text;
 use hashbrown::{HashMap, HashSet};
 
 use super::givens::{Given, Givens};
+use super::probable::{self, Guide, Probable};
 use super::search::Search;
 use super::solver::{Derivation, Found};
 use super::{Explanation, MOST_MEMBERS, Reason, Step, claims};
@@ -36,14 +37,6 @@ pub(super) fn prove(
         options.whole.clear();
     })?;
     session.warn_about(&build);
-    if let Some((query, _)) = queries.iter().zip(&build.compiled.queries).find(|(_, it)| it.is_uncertain) {
-        let error = Diagnostic::error(
-            query.span,
-            "this rests on uncertain facts, so it has a probability and no proof",
-        );
-        return Err(build
-            .refuse(vec![error.with_hint("ask it as a query, or ask why of the certain facts behind it")]));
-    }
     let answers = || build.compiled.queries.iter().map(|query| query.relation);
     let graph = session.graph_for(&build, &Dependencies::of_relations(answers(), &build.compiled))?;
     session.with_database(&build, |session, database| {
@@ -51,7 +44,12 @@ pub(super) fn prove(
         graph.install(&build, database);
         let first_row = |answers| Ok(database.evaluate(answers)?.first_rows(1, database.interner()));
         let first_rows = answers().map(first_row).collect::<Result<Vec<_>, RunError>>()?;
-        let mut prover = Prover { deepest, ..Prover::new(&build, &session.state.tables, database) };
+        let probable = Probable::new(&build, session.config.options.inference_in(&session.settings));
+        let mut prover = Prover {
+            deepest,
+            probable: Some(probable),
+            ..Prover::new(&build, &session.state.tables, database)
+        };
         let mut proofs = Vec::new();
         for (answers, rows) in answers().zip(first_rows) {
             let root = (!rows.is_empty()).then(|| prover.goal(answers, rows.row(0).collect()));
@@ -67,6 +65,11 @@ pub(super) struct Prover<'a> {
     tables: &'a [Table],
     pub interner: Arc<Interner>,
     search: Search<'a>,
+    /// Without it, an uncertain fact gets only its probability.
+    probable: Option<Probable<'a>>,
+    /// The proofs of uncertain facts that wait their turn, and the one that is being followed.
+    guided: VecDeque<(Goal, Guide)>,
+    guide: Option<Guide>,
     /// By relation, and by how many of its columns are searched by.
     givens: HashMap<(RelationId, usize), Givens<'a>>,
     pub steps: Vec<Step>,
@@ -115,6 +118,9 @@ impl<'a> Prover<'a> {
             tables,
             interner: Arc::clone(database.interner()),
             search: Search::new(&build.compiled.ir, database),
+            probable: None,
+            guided: VecDeque::new(),
+            guide: None,
             givens: HashMap::new(),
             steps: Vec::new(),
             goals: HashMap::new(),
@@ -160,7 +166,11 @@ impl<'a> Prover<'a> {
 
     /// Finds the grounds of every goal, and gives the steps. It can then start on another proof.
     pub fn finish(&mut self) -> Result<Vec<Step>, RunError> {
-        while !self.waiting.is_empty() || self.enter_routine() || self.enter_iteration()? {
+        while !self.waiting.is_empty()
+            || self.enter_routine()
+            || self.enter_iteration()?
+            || self.enter_guided()
+        {
             while let Some(Goal { step, relation, row, depth }) = self.waiting.pop_front() {
                 self.depth = depth + 1;
                 self.find_grounds(step, relation, row)?;
@@ -170,6 +180,8 @@ impl<'a> Prover<'a> {
         self.goals.clear();
         self.repeats.clear();
         self.iterated.clear();
+        self.guide = None;
+        self.probable.iter_mut().for_each(Probable::restart);
         Ok(std::mem::take(&mut self.steps))
     }
 
@@ -205,6 +217,63 @@ impl<'a> Prover<'a> {
         Ok(true)
     }
 
+    /// Starts on the next proof of an uncertain fact, which derives its facts in its own way. Tells whether there was one.
+    fn enter_guided(&mut self) -> bool {
+        let Some((goal, guide)) = self.guided.pop_front() else { return false };
+        self.goals.clear();
+        self.guide = Some(guide);
+        self.waiting.push_back(goal);
+        true
+    }
+
+    /// Gives a row of probabilities its steps, and leaves the proofs among those for later.
+    fn ground_probable(&mut self, step: usize, grounding: Grounding, row: &[Value]) -> Result<(), RunError> {
+        let fact = &row[..row.len() - ESTIMATES.len()];
+        self.steps[step] = Step {
+            reason: Reason::Probable,
+            probability: row[fact.len()].as_f64(),
+            ..probable::claim(self.build, &mut self.search, grounding.asked, fact)?
+        };
+        let Some(probable) = &mut self.probable else { return Ok(()) };
+        for (root, guide) in
+            probable.add_steps(&mut self.steps, step, grounding, fact, self.search.database)?
+        {
+            self.steps[root] = claims::claim(self.build, grounding.asked, fact, &self.interner);
+            self.guided.push_back((
+                Goal { step: root, relation: grounding.asked, row: fact.to_vec(), depth: self.depth + 1 },
+                guide,
+            ));
+        }
+        Ok(())
+    }
+
+    /// Grounds an uncertain fact as the proof at hand derives it. Tells whether that has the fact.
+    fn ground_guided(&mut self, step: usize, relation: RelationId, row: &[Value]) -> Result<bool, RunError> {
+        let Some(guide) = self.guide.take() else { return Ok(false) };
+        let found = guide.derivation(self.build, &mut self.search, relation, row)?;
+        if let Some((derivation, instance)) = &found {
+            let is_choice = instance.random_choice != Value::Null;
+            if claims::is_of_graph(&self.build.compiled.ir[relation].name) {
+                self.steps[step].reason = Reason::Graph;
+            } else if let Some(derivation) =
+                derivation.clone().filter(|it| it.rule.written.is_some() || !is_choice)
+            {
+                self.ground(step, Candidate::Derived(derivation));
+            } else {
+                self.steps[step].reason = Reason::Stated;
+            }
+            probable::annotate(
+                &mut self.steps,
+                step,
+                instance,
+                self.build.sources.line(self.build.compiled.ir[relation].span),
+            );
+        }
+        let is_found = found.is_some();
+        self.guide = Some(guide);
+        Ok(is_found)
+    }
+
     /// The goal of proving the step at hand by another row.
     fn in_place(&self, step: usize, relation: RelationId, row: Vec<Value>) -> Goal {
         Goal { step, relation, row, depth: self.depth.saturating_sub(1) }
@@ -212,6 +281,14 @@ impl<'a> Prover<'a> {
 
     fn find_grounds(&mut self, step: usize, relation: RelationId, row: Vec<Value>) -> Result<(), RunError> {
         let declared = &self.build.compiled.ir[relation];
+        if let Some(&grounding) =
+            self.build.compiled.uncertainty.groundings.iter().find(|it| it.chances == relation)
+        {
+            return self.ground_probable(step, grounding, &row);
+        }
+        if declared.is_uncertain && self.ground_guided(step, relation, &row)? {
+            return Ok(());
+        }
         if claims::is_of_graph(&declared.name) {
             self.steps[step].reason = Reason::Graph;
             return Ok(());

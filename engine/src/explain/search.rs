@@ -1,7 +1,7 @@
 //! Finds the ways in which the rules of a relation give a row from earlier ones.
 
 use bgl_eval::{Database, RunError, Value};
-use bgl_ir::{Expr, Program, RelationId, Subquery};
+use bgl_ir::{Expr, Program, RelationId};
 use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
 
@@ -38,17 +38,19 @@ impl<'a> Search<'a> {
         atoms.map(|atom| (atom.relation, derivation.row(atom, self.database.interner()))).collect()
     }
 
-    /// The cells that a derivation's aggregates in braces have read. One with no rows has no cell.
+    /// The cells that a derivation's aggregates in braces and its calls of `P(…)` have read. One with no rows has no cell.
     pub fn aggregates(&mut self, derivation: &Derivation) -> Vec<(RelationId, Vec<Value>)> {
         let mut lookups = Vec::new();
         derivation.rule.body.has_expr(&mut |expr| {
-            if let Expr::Cell { relation, .. } = *expr
-                && self.program[relation].subquery == Some(Subquery::Aggregate)
+            if let Expr::Cell { relation, keys, .. } = expr
+                && self.program[*relation].subquery.is_some()
             {
-                lookups.push((
-                    relation,
-                    Vec::from_iter(expr.vars().into_iter().map(|var| derivation.value(var))),
-                ));
+                let value = |key: &Expr| match key {
+                    Expr::Var(var) => derivation.value(*var),
+                    Expr::Constant(constant) => self.database.interner().constant(constant),
+                    _ => Value::Null,
+                };
+                lookups.push((*relation, Vec::from_iter(keys.iter().map(value))));
             }
             false
         });

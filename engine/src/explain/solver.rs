@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use bgl_eval::{Database, Interner, Probe, RunError, Value};
-use bgl_ir::{Atom, Premise, Program, Rule, Term, Var};
+use bgl_ir::{Atom, Expr, Premise, Program, Rule, Term, Var, intrinsics};
 use hashbrown::HashMap;
 
 /// Up to this many searches for a computed column go through the same solutions. For more, those are worth keeping.
@@ -59,6 +59,17 @@ struct Scanned {
 impl Derivation {
     pub fn value(&self, var: Var) -> Value {
         self.values[var.index()]
+    }
+
+    /// The value of its `bg:toss`, or null if it has none.
+    pub fn random_choice(&self) -> Value {
+        let toss = |premise: &Premise| match premise {
+            Premise::Bind(var, Expr::Call { function, .. }) if function == intrinsics::TOSS => {
+                Some(self.value(*var))
+            }
+            _ => None,
+        };
+        self.rule.body.premises.iter().find_map(toss).unwrap_or(Value::Null)
     }
 
     pub fn row(&self, atom: &Atom, interner: &Interner) -> Vec<Value> {

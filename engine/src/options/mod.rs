@@ -1,5 +1,6 @@
 //! What to run, on which data and within which limits.
 
+mod searches;
 mod stopping;
 
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ use bgl_eval::{Registry, Settings};
 use bgl_flow::Transforms;
 use bgl_infer::{self as inference, Effort};
 
+use crate::examples::ExampleSource;
 use crate::external::Given;
 use crate::{Cancellation, Diagnostic, Error, Extensions, External, Progress, memory_limit};
 #[cfg(feature = "cluster")]
@@ -29,6 +31,10 @@ pub struct Options {
     pub(crate) queries: Vec<String>,
     pub(crate) asks: Vec<String>,
     pub(crate) given: Vec<String>,
+    pub(crate) examples: Option<Arc<ExampleSource>>,
+    pub(crate) maximize: Option<String>,
+    pub(crate) such_that: Vec<String>,
+    pub(crate) is_most_likely: bool,
     pub(crate) inference: inference::Settings,
     pub(crate) parameters: Vec<String>,
     pub(crate) fact_folders: Vec<PathBuf>,
@@ -102,6 +108,13 @@ impl Options {
     /// Whether to rank, for each probability, the edges that are most worth observing again.
     pub fn advise(mut self, is_on: bool) -> Self {
         self.inference.advises = is_on;
+        self
+    }
+
+    /// Whether to give, for each probability, its derivative in each choice, for
+    /// [`Answer::sensitivity`](crate::Answer::sensitivity).
+    pub fn sensitivity(mut self, is_on: bool) -> Self {
+        self.inference.gives_sensitivity = is_on;
         self
     }
 
@@ -249,6 +262,16 @@ impl Options {
             memory_limit: self.max_memory,
             default_memory_limit: memory_limit::default_limit,
             ..self.inference.clone()
+        }
+    }
+
+    /// The same, for inference that reports its progress where the evaluator does.
+    pub(crate) fn inference_in(&self, run: &Settings) -> inference::Settings {
+        let reporter =
+            |progress: Arc<bgl_eval::Progress>| inference::Reporter(Arc::new(move |it| progress.begin(it)));
+        inference::Settings {
+            reporter: run.progress.clone().map(reporter),
+            ..self.inference_for(&run.interrupt)
         }
     }
 

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use bgl_eval::{Relation, Value};
 use bgl_ir::ESTIMATES;
 
-use crate::Advice;
 use crate::store::Store;
+use crate::{Advice, Influence};
 
 /// How likely a fact is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,7 +22,7 @@ pub struct Chance {
 
 impl Chance {
     pub(super) fn of(row: Vec<Value>) -> Self {
-        let [probability, low, high, _, least, most, _] = estimates(&row).map(Value::as_f64);
+        let [probability, low, high, _, least, most, ..] = estimates(&row).map(Value::as_f64);
         let [confidence, credible] = [low.zip(high), least.zip(most)].map(|ends| ends.map(Into::into));
         Chance { probability: probability.unwrap_or_default(), confidence, credible }
     }
@@ -73,8 +73,13 @@ pub(super) fn advice(row: &[Value], store: &Store) -> Vec<Advice> {
         ] => Some(Advice::new(store.interner.text(edge).to_owned(), probability, derivative, reduction)),
         _ => None,
     };
-    let [.., list] = estimates(row);
+    let [.., list, _] = estimates(row);
     items(list).iter().filter_map(advice).collect()
+}
+
+pub(super) fn influences(row: &[Value], store: &Store) -> Vec<Influence> {
+    let [.., Value::List(list)] = estimates(row) else { return Vec::new() };
+    store.interner.items(list).iter().filter_map(|&item| Influence::of_value(item, &store.interner)).collect()
 }
 
 fn estimates(row: &[Value]) -> [Value; ESTIMATES.len()] {

@@ -4,6 +4,7 @@ mod chances;
 mod profile;
 mod reports;
 mod rows;
+mod searches;
 mod selection;
 
 use std::fmt::{self, Debug, Formatter};
@@ -24,6 +25,8 @@ pub use chances::Chance;
 pub use profile::Cost;
 pub use reports::{FittedPrior, InferenceDiagnostic};
 pub use rows::{Answer, Flagged};
+pub(crate) use searches::Searches;
+pub use searches::{Decision, Learning, MostLikely, Parameter};
 pub use selection::Selection;
 
 /// The results of a run. Large ones stay compact, and are sorted and turned into [`Value`]s as they are read.
@@ -37,6 +40,7 @@ pub struct Outcome {
     priors: Vec<FittedPrior>,
     inference_diagnostics: Vec<InferenceDiagnostic>,
     answers: Vec<Answer>,
+    pub(crate) searches: Searches,
     pub(crate) results: Vec<(String, PathResult)>,
     pub(crate) warnings: Vec<Diagnostic>,
     pub(crate) files_read: Vec<PathBuf>,
@@ -62,6 +66,7 @@ impl Outcome {
             priors: Vec::new(),
             inference_diagnostics: Vec::new(),
             answers,
+            searches: Searches::default(),
             results: Vec::new(),
             warnings: Vec::new(),
             files_read: Vec::new(),
@@ -142,6 +147,21 @@ impl Outcome {
     /// The answer to each query, in the order asked.
     pub fn answers(&self) -> &[Answer] {
         &self.answers
+    }
+
+    /// What was learnt before the queries were answered, if the program has parameters.
+    pub fn learning(&self) -> Option<&Learning> {
+        self.searches.learning.as_ref()
+    }
+
+    /// The decisions under which the queries were answered, if something was [maximised](crate::Options::maximize).
+    pub fn decision(&self) -> Option<&Decision> {
+        self.searches.decision.as_ref()
+    }
+
+    /// The world that the answers are the facts of, if that [was asked for](crate::Options::most_likely).
+    pub fn most_likely(&self) -> Option<MostLikely> {
+        self.searches.most_likely
     }
 
     /// Leaves each answer only the selected rows. It fails if no answer has one of the columns.

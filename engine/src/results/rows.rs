@@ -9,7 +9,7 @@ use bgl_ir::{Query, QueryArgument, SortKey};
 use super::chances::{self, Estimates};
 use super::selection::{self, Selection};
 use crate::store::Store;
-use crate::{Advice, Chance, Diagnostic, Error, FromRow, Value};
+use crate::{Advice, Chance, Diagnostic, Error, FromRow, Influence, Value};
 
 /// The facts that match a query.
 pub struct Answer {
@@ -103,13 +103,27 @@ impl Answer {
     /// The edges to observe next for each row, the best first, each after the values of the row's variables. There are
     /// none without [`Options::advise`](crate::Options::advise).
     pub fn advice(&self) -> impl Iterator<Item = (Vec<Value>, Advice)> {
+        self.for_each_row(chances::advice)
+    }
+
+    /// The choices that move each row, the greatest first, likewise. There are none without
+    /// [`Options::sensitivity`](crate::Options::sensitivity).
+    pub fn sensitivity(&self) -> impl Iterator<Item = (Vec<Value>, Influence)> {
+        self.for_each_row(chances::influences)
+    }
+
+    /// What `read` finds in the estimates of each row, after the values of the row's variables.
+    fn for_each_row<T>(
+        &self,
+        read: fn(&[bgl_eval::Value], &Store) -> Vec<T>,
+    ) -> impl Iterator<Item = (Vec<Value>, T)> {
         let rows = self.estimates.as_ref().map(|_| self.sorted_rows(usize::MAX));
         let rows = rows
             .into_iter()
             .flat_map(|rows| (0..rows.len()).map(move |row| rows.row(row).collect::<Vec<_>>()));
-        rows.flat_map(|row| {
+        rows.flat_map(move |row| {
             let values = Value::copies_of(&row[..self.variables().len()], &self.store.interner);
-            chances::advice(&row, &self.store).into_iter().map(move |advice| (values.clone(), advice))
+            read(&row, &self.store).into_iter().map(move |found| (values.clone(), found))
         })
     }
 

@@ -1,5 +1,6 @@
 //! Compiles a program for one set of options.
 
+use std::borrow::Cow;
 use std::mem;
 use std::sync::Arc;
 use std::time::SystemTime;
@@ -11,7 +12,7 @@ use bgl_ir::beliefs::Step;
 use bgl_ir::{Compiled, Predicate};
 use bgl_lang::ast;
 use bgl_lower::{DataLints, Lowered, WrittenBody};
-use bgl_stdlib::set_inference;
+use bgl_stdlib::{Legend, set_inference};
 
 use super::{ActiveGraph, DataFiles, Forms, RunPlan, plan};
 use crate::external::Connections;
@@ -83,10 +84,13 @@ impl Build {
         trees: &[Arc<ast::File>],
         mut additions: bgl_lower::Options,
         options: &Options,
-        sources: Sources,
+        mut sources: Sources,
         files: DataFiles,
         registry: Arc<Registry>,
     ) -> Result<Self, Error> {
+        let mut trees = Cow::Borrowed(trees);
+        add_searches(&mut additions, options, &mut trees, &mut sources)?;
+        let trees = &*trees;
         additions.supplied.extend(files.names().into_iter().chain(options.supplied.iter().cloned()));
         additions.external.extend(options.externals.0.keys().cloned());
         additions.lints_statistics = options.lints_statistics;
@@ -145,6 +149,24 @@ impl Build {
         self.compiled.ir.relations.iter().any(|relation| relation.is_uncertain)
     }
 
+    /// What its uncertain facts and its choices are called.
+    pub fn legend(&self) -> Legend {
+        let Compiled { ir, uncertainty, .. } = &self.compiled;
+        let names = uncertainty
+            .names
+            .iter()
+            .zip(&ir.relations)
+            .filter(|(name, it)| it.is_uncertain && **name != it.name);
+        Legend {
+            names: names.map(|(name, relation)| (name.clone(), relation.name.clone())).collect(),
+            clauses: uncertainty
+                .clauses
+                .iter()
+                .filter_map(|&(first, span)| Some((first, self.sources.line(span)?)))
+                .collect(),
+        }
+    }
+
     /// The sources of its external predicates, none of which is open yet.
     pub fn connections(&self, options: &Options) -> Result<Connections, Error> {
         let has_file = |predicate: &_| !self.files.files_for(predicate, &self.sources).is_empty();
@@ -159,7 +181,7 @@ impl Build {
             bgl_stdlib::set_clock(Arc::make_mut(&mut registry), SystemTime::now());
         }
         if self.is_uncertain() {
-            set_inference(Arc::make_mut(&mut registry), options.inference_for(&settings.interrupt));
+            set_inference(Arc::make_mut(&mut registry), options.inference_in(&settings), self.legend());
         }
         if self
             .compiled
@@ -185,6 +207,24 @@ impl Build {
     pub fn refuse(&self, faults: Vec<bgl_base::Diagnostic>) -> Error {
         Error::Program(self.sources.locate_all(faults))
     }
+}
+
+/// Tells the compiler what the options ask to be learnt, decided or found.
+fn add_searches(
+    additions: &mut bgl_lower::Options,
+    options: &Options,
+    trees: &mut Cow<'_, [Arc<ast::File>]>,
+    sources: &mut Sources,
+) -> Result<(), Error> {
+    additions.is_most_likely = options.is_most_likely;
+    additions.names_choices = options.inference.gives_sensitivity;
+    if options.maximize.is_some() || !options.such_that.is_empty() {
+        let parser = source::query_parser(trees.iter());
+        additions.maximize = parse_bodies(options.maximize.as_slice(), "<maximize>", parser, sources)?.pop();
+        additions.such_that = parse_bodies(&options.such_that, "<such-that>", parser, sources)?;
+    }
+    additions.examples = options.examples.as_ref().map(|it| it.parse(trees.to_mut(), sources)).transpose()?;
+    Ok(())
 }
 
 /// Adds each text to `sources`, under that name.

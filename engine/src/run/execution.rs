@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use bgl_eval::{Database, Id, Relation, RunError, Settings};
 use bgl_flow::{self as flow, Graph, Host};
-use bgl_ir::{Predicate, Query, RelationId};
+use bgl_ir::{Compiled, Predicate, Query, RelationId};
 
 use super::review::Batch;
 use super::{Build, RunPlan, host_rows, load};
 use crate::extensions::FlowHost;
 use crate::external::Connections;
 use crate::options::failure;
+use crate::results::Searches;
 use crate::store::Store;
 use crate::{Answer, Cancellation, Diagnostic, Error, Inputs, Options};
 
@@ -26,6 +27,8 @@ pub(crate) struct Execution<'a> {
     /// Those so far. They come with any error, which they may explain.
     pub warnings: Vec<Diagnostic>,
     pub files_read: Vec<PathBuf>,
+    /// What was learnt, decided and found for the answers.
+    pub searches: Searches,
     /// The sources stay open for as long as this holds them.
     connections: Option<Connections>,
 }
@@ -68,6 +71,7 @@ impl<'a> Execution<'a> {
             database,
             warnings: Vec::new(),
             files_read: Vec::new(),
+            searches: Searches::default(),
             connections: None,
         }
     }
@@ -150,10 +154,21 @@ impl<'a> Execution<'a> {
         intermediates: Intermediates,
     ) -> Result<Vec<Answer>, Error> {
         let asked = queries.iter().flat_map(|query| query.relations());
-        let wanted: Vec<RelationId> = asked.chain(self.build.compiled.checks.iter().copied()).collect();
+        let Compiled { checks, uncertainty, .. } = &self.build.compiled;
+        let wanted: Vec<RelationId> =
+            asked.chain(uncertainty.results()).chain(checks.iter().copied()).collect();
         let mut relations = self.evaluate(&wanted, intermediates)?.into_iter();
         let answer = |query| Answer::new(Arc::clone(query), &mut relations, self.store.clone());
-        Ok(queries.iter().map(answer).collect())
+        let answers = queries.iter().map(answer).collect();
+        self.searches = Searches::read(
+            &self.build.compiled.uncertainty,
+            &self.build.sources,
+            self.options,
+            relations,
+            &self.store.interner,
+        );
+        self.warnings.append(&mut self.searches.warnings);
+        Ok(answers)
     }
 
     /// The contents of these relations.

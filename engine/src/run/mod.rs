@@ -41,11 +41,21 @@ pub(crate) fn run(
     inputs: &Inputs,
     threads: &Arc<Threads>,
 ) -> Result<Outcome, Error> {
+    follow(build.plan(options)?, build, options, inputs, threads)
+}
+
+/// The same, for a plan that may do less.
+pub(crate) fn follow(
+    plan: RunPlan,
+    build: &Build,
+    options: &Options,
+    inputs: &Inputs,
+    threads: &Arc<Threads>,
+) -> Result<Outcome, Error> {
     let logged = options.with_method_log();
     let options = logged.as_ref().unwrap_or(options);
     let cancellation = inputs.cancellation.as_ref();
     let settings = options.settings_for(cancellation, inputs.progress.as_ref());
-    let plan = build.plan(options)?;
     let store = Store { interner: Arc::default(), threads: Arc::clone(threads) };
     let mut execution = Execution::start(build, options, cancellation, store, settings);
     execution.warnings = build.warnings.clone();
@@ -66,6 +76,7 @@ pub(crate) fn run(
     outcome.add_flows(flows, &build.compiled, inputs.context.clone());
     outcome.warnings = execution.warnings;
     outcome.files_read.extend(execution.files_read);
+    outcome.searches = execution.searches;
     outcome.results = scripted.results;
     outcome.profile = Cost::all(&execution.database, options.inference.log.as_ref(), &build.sources);
     outcome.database = Some(Box::new((execution.database, scripted.graph_store)));

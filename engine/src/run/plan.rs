@@ -58,7 +58,7 @@ impl RunPlan {
     fn new(compiled: &Compiled, flows: Vec<usize>, queries: Vec<Query>, has_scripts: bool) -> Self {
         let mut search = Search::new(&compiled.ir);
         search.add_all(queries.iter().flat_map(Query::relations));
-        search.add_all(compiled.checks.iter().copied());
+        search.add_all(compiled.checks.iter().copied().chain(compiled.uncertainty.results()));
         let mut slots = compiled.models.iter().flat_map(Model::slots);
         let reads_graph = has_scripts || slots.any(|slot| search.reads(slot));
         let evidence_for_queries = match ActiveGraph::after(&flows, compiled) {

@@ -6,11 +6,13 @@ use bgl_base::{Diagnostic, Span};
 use bgl_dialects::grafial;
 use bgl_flow as flow;
 use bgl_ir::Catalog;
+use bgl_ir::uncertainty::Uncertainty;
 use bgl_lang::ast::{self, Ident, StatementKind};
 use bgl_lang::block_functions::{NEWER, is_block_function};
 
 use super::{Ran, Session};
-use crate::run::{Build, unknown_flows};
+use crate::results::Searches;
+use crate::run::{Build, Dependencies, unknown_flows};
 use crate::source::Sources;
 use crate::{Answer, Error, Outcome, PathResult, Value};
 
@@ -167,8 +169,29 @@ impl Session {
 
     fn answer_compiled(&mut self, mut build: Build) -> Result<Answer, Error> {
         let query = build.compiled.queries.remove(0);
-        let relations = self.evaluate(&build, &Vec::from_iter(query.relations()))?;
-        Ok(Answer::new(Arc::new(query), relations, self.store.clone()))
+        let own = Vec::from_iter(query.relations());
+        // A search is reported only if the query has had to run it.
+        let needs = Dependencies::of_relations(own.iter().copied(), &build.compiled);
+        let Uncertainty { fit, strategy, world, .. } = &mut build.compiled.uncertainty;
+        [fit, strategy, world].into_iter().for_each(|result| _ = result.take_if(|it| !needs.reads(*it)));
+        let uncertainty = &mut build.compiled.uncertainty;
+        uncertainty
+            .decision
+            .take_if(|_| uncertainty.strategy.is_none() && self.config.options.maximize.is_some());
+        let wanted = Vec::from_iter(own.into_iter().chain(build.compiled.uncertainty.results()));
+        let mut relations = self.evaluate(&build, &wanted)?.into_iter();
+        let answer = Answer::new(Arc::new(query), &mut relations, self.store.clone());
+        self.warn(
+            Searches::read(
+                &build.compiled.uncertainty,
+                &build.sources,
+                &self.config.options,
+                relations,
+                &self.store.interner,
+            )
+            .warnings,
+        );
+        Ok(answer)
     }
 
     fn outcome(&self, flows: flow::Context) -> Outcome {

@@ -65,7 +65,7 @@ pub struct Session {
     place: (String, usize),
     cancellation: Option<Cancellation>,
     /// Those of the call under way.
-    settings: Settings,
+    pub(crate) settings: Settings,
 
     pub(crate) state: State,
     /// The state compiled, though perhaps without its latest plain facts.

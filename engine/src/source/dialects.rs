@@ -27,7 +27,8 @@ pub enum Dialect {
 }
 
 /// Unless a dialect is chosen, the first of these that claims a file parses it.
-const DIALECTS: &[&dyn bgl_lang::Dialect] = &[&Grafial { is_chosen: false }, &Bif, &ProbLog, &Native];
+const DIALECTS: &[&dyn bgl_lang::Dialect] =
+    &[&Grafial { is_chosen: false }, &Bif { is_learnt: false }, &ProbLog, &Native];
 
 /// Parses the file of a program, in the dialect that is chosen or else in whichever it is.
 pub fn parse_file(
@@ -40,7 +41,7 @@ pub fn parse_file(
     let dialect: &dyn bgl_lang::Dialect = match chosen {
         Some(Dialect::Bgl) => &Native,
         Some(Dialect::Grafial) => &Grafial { is_chosen: true },
-        Some(Dialect::Bif) => &Bif,
+        Some(Dialect::Bif) => &Bif { is_learnt: false },
         Some(Dialect::ProbLog) => &ProbLog,
         None => DIALECTS.iter().copied().find(|dialect| dialect.claims(&path, text)).unwrap_or(&Native),
     };

@@ -137,6 +137,13 @@ impl Sources {
         (FileId(place as u32), &self.0[place].text)
     }
 
+    /// Adds a text that is no program, and so has no comments.
+    pub(crate) fn add_data(&mut self, source: Arc<Source>) -> FileId {
+        source.comments.get_or_init(Comments::default);
+        self.0.push(source);
+        FileId(self.0.len() as u32 - 1)
+    }
+
     /// Adds a text that comes from no file and starts on that line of `name`, and parses it.
     pub fn parse<T>(
         &mut self,

@@ -4,7 +4,7 @@ mod reading;
 mod weight;
 
 pub(super) use reading::{DRAWS, read};
-use weight::Weight;
+pub(super) use weight::{Dual, Weight, Wide};
 
 use crate::boolean::RandomVariable;
 
@@ -14,6 +14,7 @@ pub(super) const ONE: u32 = 0;
 /// After [`ONE`] come its inputs: two for each random variable and then two for each query, for no and for yes. Those
 /// of a query multiply the worlds in which it fails and those in which it holds, so their derivatives are the two
 /// probabilities.
+#[derive(Debug)]
 pub(super) struct Circuit {
     pub variables: Vec<RandomVariable>,
     pub query_count: usize,
@@ -64,6 +65,14 @@ impl Circuit {
         self.steps.len()
     }
 
+    pub fn steps(&self) -> &[[u32; 3]] {
+        &self.steps
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.size as usize
+    }
+
     /// Drops the steps that never reach the root, and numbers the remaining nodes densely.
     pub fn trim(&mut self) {
         let mut is_used = vec![false; self.size as usize];
@@ -84,14 +93,11 @@ impl Circuit {
             .for_each(|node| *node = numbers[*node as usize]);
     }
 
-    /// The root's value, and its derivative in each node, for `LANES` sets of inputs at once.
-    pub fn evaluate<W: Weight, const LANES: usize>(
+    /// The value of each node, for `LANES` sets of inputs at once.
+    pub fn values<W: Weight, const LANES: usize>(
         &self,
         inputs: impl Iterator<Item = [W; LANES]>,
-    ) -> ([W; LANES], Vec<[W; LANES]>) {
-        let add = |sum: &mut [W; LANES], one: [W; LANES], other: [W; LANES]| {
-            (0..LANES).for_each(|lane| sum[lane].add_product(one[lane], other[lane]));
-        };
+    ) -> Vec<[W; LANES]> {
         let mut values = Vec::with_capacity(self.size as usize);
         values.extend([[W::of(1.0); LANES]].into_iter().chain(inputs));
         values.resize(self.size as usize, [W::of(0.0); LANES]);
@@ -100,6 +106,15 @@ impl Circuit {
             let other = values[other];
             add(&mut values[sum], one, other);
         }
+        values
+    }
+
+    /// The root's value, and its derivative in each node, likewise.
+    pub fn evaluate<W: Weight, const LANES: usize>(
+        &self,
+        inputs: impl Iterator<Item = [W; LANES]>,
+    ) -> ([W; LANES], Vec<[W; LANES]>) {
+        let values = self.values(inputs);
         let mut derivatives = vec![[W::of(0.0); LANES]; values.len()];
         derivatives[self.root as usize] = [W::of(1.0); LANES];
         for [sum, one, other] in self.steps.iter().rev().map(|step| step.map(|node| node as usize)) {
@@ -108,5 +123,12 @@ impl Circuit {
             add(&mut derivatives[other], above, values[one]);
         }
         (values[self.root as usize], derivatives)
+    }
+}
+
+#[inline(always)]
+fn add<W: Weight, const LANES: usize>(sum: &mut [W; LANES], one: [W; LANES], other: [W; LANES]) {
+    for lane in 0..LANES {
+        sum[lane].add_product(one[lane], other[lane]);
     }
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use crate::circuit::Circuit;
 use crate::circuit::weight::{Weight, Wide};
 use crate::draws::{Posteriors, VariableDraws, check_spread};
-use crate::{Draws, Gradient, InferenceError, Marginal, Settings, Wanted};
+use crate::{Draws, Gradient, InferenceError, KeptCircuit, Marginal, Settings, Wanted};
 
 pub(crate) const DRAWS: usize = 4096;
 const LANES: usize = 4;
@@ -28,13 +28,21 @@ pub(crate) fn read(
     posteriors: Option<&Posteriors>,
     settings: &Settings,
 ) -> Result<Vec<Marginal>, InferenceError> {
-    if wanted.draws || wanted.gradient {
+    if wanted.draws || wanted.gradient || wanted.circuit.is_some() {
         circuit.trim();
     }
-    match Some(Reading::<f64>::new(&circuit, |_| [1.0; 2])).filter(|reading| reading.whole >= FAINT) {
+    let mut marginals = match Some(Reading::<f64>::new(&circuit, |_| [1.0; 2])).filter(|it| it.whole >= FAINT)
+    {
         Some(reading) => reading.marginals(wanted, posteriors, settings),
         None => Reading::<Wide>::new(&circuit, |_| [1.0; 2]).marginals(wanted, posteriors, settings),
+    }?;
+    if wanted.circuit.is_some() {
+        let circuit = Arc::new(circuit);
+        (0..)
+            .zip(&mut marginals)
+            .for_each(|(place, it)| it.circuit = Some(KeptCircuit(Arc::clone(&circuit), place)));
     }
+    Ok(marginals)
 }
 
 impl<'c, W: Weight> Reading<'c, W> {
@@ -62,7 +70,7 @@ impl<'c, W: Weight> Reading<'c, W> {
                 wanted.gradient.then(|| settings.check_interrupt().map(|()| self.gradient(query, [no, yes])));
             let gradient = gradient.transpose()?.unwrap_or_default();
             let draws = draws.next().unwrap_or_default();
-            Ok(Marginal { probability: yes / (no + yes), tally: None, gradient, draws })
+            Ok(Marginal { probability: yes / (no + yes), gradient, draws, ..Marginal::default() })
         };
         (0..self.circuit.query_count).map(marginal).collect()
     }

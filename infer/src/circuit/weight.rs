@@ -33,7 +33,7 @@ impl Weight for f64 {
 
 /// A fraction and a power of two. A thousand observations are together less likely than the least float.
 #[derive(Clone, Copy)]
-pub(super) struct Wide(f64, i32);
+pub(crate) struct Wide(f64, i32);
 
 impl Wide {
     fn new(number: f64, power: i32) -> Self {
@@ -60,5 +60,32 @@ impl Weight for Wide {
 
     fn log(self) -> f64 {
         self.0.ln() + f64::from(self.1) * LN_2
+    }
+}
+
+/// A number and its derivative in one direction.
+///
+/// If each query's input moves by a weight of its own, the derivative of the root is the weighted sum of their
+/// probabilities. One pass back then gives the gradient of that whole sum.
+#[derive(Clone, Copy)]
+pub(crate) struct Dual(pub f64, pub f64);
+
+impl Weight for Dual {
+    fn of(number: f64) -> Self {
+        Dual(number, 0.0)
+    }
+
+    #[inline]
+    fn add_product(&mut self, one: Self, other: Self) {
+        self.0 += one.0 * other.0;
+        self.1 += one.0 * other.1 + one.1 * other.0;
+    }
+
+    fn over(self, other: Self) -> f64 {
+        self.0 / other.0
+    }
+
+    fn log(self) -> f64 {
+        self.0.ln()
     }
 }

@@ -51,7 +51,7 @@ pub(super) fn infer(
     visit: &mut dyn FnMut(usize, Marginal),
 ) -> Result<(), InferenceError> {
     let solver = Solver::new(problem, wanted, settings)?;
-    let parts = simplify::parts(problem);
+    let parts = simplify::parts(problem, wanted.is_joint());
     let mut left = &parts[..];
     let mut batch = 1;
     while let Some(next) = left.split_off(..batch.min(left.len())).filter(|next| !next.is_empty()) {
@@ -131,7 +131,8 @@ impl<'p> Solver<'p> {
         let queries: Vec<Literal> = places.iter().map(|&place| self.problem.queries[place]).collect();
         let gates = Gates::new(&simplify::tightened(&self.slicer.slice(&queries, evidence), self.wanted));
         let circuit = self.run_forwards(&gates, FIRST_STEPS * (1 + gates.gates.len() as u64));
-        let suits_tables = gates.is_linear() || gates.variables.len() > FEW_VARIABLES;
+        let suits_tables =
+            self.wanted.is_joint() || gates.is_linear() || gates.variables.len() > FEW_VARIABLES;
         let plan = (circuit.is_none() && suits_tables).then(|| Plan::search(&gates, self.settings)).flatten();
         Ok(Task { places, evidence, gates, plan, circuit })
     }
@@ -156,6 +157,9 @@ impl<'p> Solver<'p> {
     /// Evaluates the queries together where that is cheaper than evaluating each half of them.
     fn solve(&self, mut task: Task<'_>) -> Result<Vec<(usize, Marginal)>, InferenceError> {
         let Task { places, evidence, .. } = task;
+        if self.wanted.is_joint() {
+            return self.read(vec![self.compile_jointly(task)?], places);
+        }
         if task.cost() > CHEAP_STEPS * task.gates.atom_count() as f64 {
             if places.len() > 2 && self.are_better_alone(&task)? {
                 return self.solve_each(places, evidence);
@@ -193,6 +197,17 @@ impl<'p> Solver<'p> {
         let mut found = self.solve(first)?;
         found.extend(self.solve(second)?);
         Ok(found)
+    }
+
+    /// Diagrams are no use here, as they give a circuit for each query.
+    fn compile_jointly(&self, task: Task<'_>) -> Result<Circuit, InferenceError> {
+        let cost = task.cost();
+        let Task { gates, plan, circuit, .. } = task;
+        let circuit = circuit
+            .or_else(|| self.run_forwards(&gates, cost as u64))
+            .or_else(|| self.eliminate(&gates, &plan?).ok());
+        self.settings.check_interrupt()?;
+        circuit.ok_or(InferenceError::TOO_WIDE)
     }
 
     /// Many small queries can be wide together, as all the pairs of a tree are.

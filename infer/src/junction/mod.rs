@@ -3,10 +3,11 @@
 //! `order` searches for an order in which to eliminate the variables, and `tree` turns that into products of two tables
 //! at a time. `dense` runs those on tables of floats, with the loops of `kernel`: the pass up gives the probability of the
 //! evidence, and the pass down its derivative in each table. `record` writes the same products down as a circuit, which
-//! can be read again with other chances.
+//! can be read again with other chances. `likeliest` runs them with maxima in place of sums.
 
 mod dense;
 mod kernel;
+mod likeliest;
 mod order;
 mod record;
 mod tree;
@@ -88,7 +89,7 @@ impl Junction<'_> {
     }
 
     fn needs_circuit(&self) -> bool {
-        self.wanted.gradient || self.wanted.draws
+        self.wanted.gradient || self.wanted.draws || self.wanted.circuit.is_some()
     }
 
     fn most_products(&self) -> f64 {

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 
 use bgl_base::components;
 
-use crate::groups::Groups;
 use crate::rules::Rules;
 use crate::{Ground, Lists, Literal, Problem};
 
@@ -27,17 +26,13 @@ impl<'p> Acyclic<'p> {
             is_acyclic = acyclic_atoms(&merged.ground);
             problem = Cow::Owned(merged);
         }
-        let ground = &problem.ground;
-        let mut parts = Groups::new(ground.atom_count);
-        for (head, body) in ground.rules.iter() {
-            body.iter()
-                .filter(|it| it.atom() != 0)
-                .for_each(|literal| parts.unite(head.atom(), literal.atom()));
-        }
-        for outcomes in ground.choices.iter().map(|choice| choice.outcomes()) {
-            outcomes.clone().for_each(|outcome| parts.unite(outcomes.start, outcome));
-        }
-        Acyclic { parts: parts.into_leaders(), problem, is_acyclic }
+        Acyclic { parts: problem.ground.connections(|_| true).into_leaders(), problem, is_acyclic }
+    }
+
+    /// One that keeps every rule.
+    pub fn as_written(problem: &'p Problem) -> Self {
+        let parts = problem.ground.connections(|_| true).into_leaders();
+        Acyclic { problem: Cow::Borrowed(problem), is_acyclic: acyclic_atoms(&problem.ground), parts }
     }
 
     pub fn contains(&self, literal: Literal) -> bool {
@@ -99,7 +94,12 @@ fn without_copy_cycles(problem: &Problem, is_acyclic: &[bool]) -> Option<Problem
     }
     let [queries, evidence] =
         [&problem.queries, &problem.evidence].map(|all| all.iter().map(meant).collect());
-    let ground =
-        Ground { rules, choices: ground.choices.clone(), chances: ground.chances.clone(), ..*ground };
+    let ground = Ground {
+        rules,
+        choices: ground.choices.clone(),
+        chances: ground.chances.clone(),
+        aggregates: Vec::new(),
+        ..*ground
+    };
     Some(Problem { ground, queries, evidence })
 }

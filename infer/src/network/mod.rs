@@ -20,6 +20,8 @@ pub(super) const SURE: u32 = 0;
 /// A parent comes before its children. Variable 0 has one state, and stands for what is certain.
 pub(super) struct Network {
     pub variables: Vec<Variable>,
+    /// The choices that are variables of their own, and not rows of another's table.
+    pub unconditional: Vec<u32>,
     /// For each atom that was asked for, what it means.
     events: Vec<Event>,
 }

@@ -45,7 +45,11 @@ struct Recovery<'r> {
 
 pub(super) fn network(ground: &Ground, rows: &Rows<'_>, keeps_sure_choices: bool) -> Option<Network> {
     // One more atom is the head of the tables that are made on the way.
-    let network = Network { variables: Vec::new(), events: vec![Event::FALSE; ground.atom_count + 1] };
+    let network = Network {
+        variables: Vec::new(),
+        unconditional: rows.unconditional().collect(),
+        events: vec![Event::FALSE; ground.atom_count + 1],
+    };
     let allowance = (1 << 20) + FEW_ROWS * ground.rules.size();
     let mut recovery = Recovery { ground, rows, keeps_sure_choices, network, allowance };
     let certain = recovery.open(Parents::new(), 0)?;

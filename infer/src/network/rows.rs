@@ -54,6 +54,12 @@ impl<'g> Rows<'g> {
         &self.by_group[group]
     }
 
+    /// The choices whose outcomes are read as they are.
+    pub fn unconditional(&self) -> impl Iterator<Item = u32> {
+        let rows = self.groups.iter().flat_map(|&(group, _)| self.of(group));
+        rows.filter(|row| row.rule.is_none()).filter_map(|row| row.choice)
+    }
+
     pub fn body(&self, row: Row) -> impl Iterator<Item = Literal> + Clone {
         let body = row.rule.map_or(&[][..], |rule| self.ground.rules.body(rule));
         body.iter()

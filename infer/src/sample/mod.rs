@@ -102,6 +102,7 @@ pub(super) fn infer(
                 tally: Some([hits, fitting]),
                 gradient,
                 draws,
+                circuit: None,
             },
         );
     }

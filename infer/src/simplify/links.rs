@@ -19,7 +19,7 @@ pub(super) fn merged(problem: &BooleanProblem, wanted: Wanted) -> BooleanProblem
             .filter(|_| !literal.is_negated() && uses[literal.index()] == 1)?;
         let must_stay_apart =
             wanted.draws && variable.concentration.is_some() || wanted.gradient && wanted.sampling.is_some();
-        (!must_stay_apart && variable.no > 0.0).then_some(variable)
+        (!must_stay_apart && !variable.is_free && variable.no > 0.0).then_some(variable)
     };
     let as_edge = |body: &[Literal]| {
         let &[one, other] = body else { return None };
@@ -58,8 +58,14 @@ pub(super) fn merged(problem: &BooleanProblem, wanted: Wanted) -> BooleanProblem
             // Each direction's own derivative is that of an edge beside the link, which is never up.
             merged.variables[link.index()] = Some(RandomVariable { partial_factor: 0.0, ..opposite });
             for (RandomVariable { id, no, .. }, from, to) in [(variable, from, to), (opposite, to, from)] {
-                let probe =
-                    RandomVariable { id, yes: 0.0, no: 1.0, concentration: None, partial_factor: 1.0 / no };
+                let probe = RandomVariable {
+                    id,
+                    yes: 0.0,
+                    no: 1.0,
+                    concentration: None,
+                    partial_factor: 1.0 / no,
+                    is_free: false,
+                };
                 let probe = merged.add(Some(probe));
                 merged.rule(to, [from, probe]);
             }

@@ -14,16 +14,16 @@ pub(crate) struct Part {
     pub evidence: Vec<Literal>,
 }
 
-/// Queries go together if they rest on a derived atom in common. Evidence that bears on none makes parts of its own,
-/// which come first.
-pub(crate) fn parts(problem: &BooleanProblem) -> Vec<Part> {
+/// Queries go together if they rest on a derived atom in common or, if they are wanted jointly, on any atom. Evidence
+/// that bears on none makes parts of its own, which come first.
+pub(crate) fn parts(problem: &BooleanProblem, is_joint: bool) -> Vec<Part> {
     let ground = &problem.ground;
     let mut dependent = Groups::new(ground.atom_count());
     let mut sharing = Groups::new(ground.atom_count());
     for (head, body) in ground.rules() {
         for &literal in body {
             dependent.unite(head.atom(), literal.atom());
-            if !ground.is_variable(literal) {
+            if is_joint || !ground.is_variable(literal) {
                 sharing.unite(head.atom(), literal.atom());
             }
         }

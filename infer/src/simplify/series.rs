@@ -77,8 +77,14 @@ pub(super) fn reduced(problem: &BooleanProblem) -> BooleanProblem {
     let mut left = Vec::from_iter(edges.chances);
     left.sort_unstable_by_key(|&(ends, _)| ends);
     for ([from, to], [no, yes]) in left {
-        let random_choice =
-            rest.add(Some(RandomVariable { id: 0, yes, no, concentration: None, partial_factor: 0.0 }));
+        let random_choice = rest.add(Some(RandomVariable {
+            id: 0,
+            yes,
+            no,
+            concentration: None,
+            partial_factor: 0.0,
+            is_free: false,
+        }));
         rest.rule(
             Literal::of(to),
             (from != SOURCE).then(|| Literal::of(from)).into_iter().chain([random_choice]),

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use bgl_base::Diagnostic;
 
 use crate::beliefs::{BeliefRule, Evidence, Flow, Model, NetworkSlots};
+use crate::uncertainty::Uncertainty;
 use crate::{Fold, Predicate, Program, Query, RelationId};
 
 /// A program that passed every check.
@@ -22,6 +23,8 @@ pub struct Compiled {
     pub parameters: Option<RelationId>,
     /// Relations to compute in every run, which fail if an inclusion constraint is broken.
     pub checks: Vec<RelationId>,
+    /// What lies behind its probabilities.
+    pub uncertainty: Uncertainty,
     /// The sets that take the host's network, if it may have one and the program reads a `bg:` relation.
     pub network: Option<NetworkSlots>,
     /// Its belief models.

@@ -1,5 +1,7 @@
 //! What only other languages write.
 
+use bgl_base::Span;
+
 use super::{Atom, Body, Choice, Literal, Possibility, Premise, Term, TermKind, Text};
 
 /// The grammar that a text was read with.
@@ -21,6 +23,8 @@ pub struct Table {
     pub conditions: Vec<Vec<Atom>>,
     /// For each row in turn, the probability of each head.
     pub chances: Vec<f64>,
+    /// If they are to be learnt, where each is written. Those of a default row stand for several.
+    pub places: Vec<Span>,
 }
 
 /// The item of each condition that the row of this number has.
@@ -38,17 +42,20 @@ impl Choice {
     /// The plain choices that its table stands for.
     pub fn rows(&self) -> impl Iterator<Item = Choice> {
         let row = |table: &Table, number: usize| {
-            let chances = &table.chances[number * self.heads.len()..];
-            let head = |(head, &chance): (&Possibility, &f64)| Possibility {
-                chance: Term { kind: TermKind::Literal(Literal::Float(chance)), span: head.chance.span },
-                atom: head.atom.clone(),
+            let head = |(cell, head): (usize, &Possibility)| {
+                let chance = table.chances[cell];
+                let chance = match table.places.get(cell).filter(|_| chance > 0.0) {
+                    Some(&span) => Term { kind: TermKind::Parameter(Some(chance)), span },
+                    None => Term { kind: TermKind::Literal(Literal::Float(chance)), span: head.chance.span },
+                };
+                Possibility { chance, atom: head.atom.clone() }
             };
             let premises = Vec::from_iter(picks(&table.conditions, number).cloned().map(Premise::Atom));
             let body = (!premises.is_empty()).then(|| {
                 Box::new(Body { alternatives: vec![premises], transforms: Vec::new(), span: self.span })
             });
             Choice {
-                heads: self.heads.iter().zip(chances).map(head).collect(),
+                heads: (number * self.heads.len()..).zip(&self.heads).map(head).collect(),
                 body,
                 table: None,
                 span: self.span,
@@ -60,7 +67,7 @@ impl Choice {
     }
 }
 
-/// ProbLog's `query(…)` or `evidence(…)`.
+/// ProbLog's `query(…)`, `evidence(…)` or `utility(…)`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Directive {
     /// Which it is.
@@ -78,4 +85,6 @@ pub enum DirectiveKind {
     Query(Text),
     /// Gives the atom, which has no arguments, as evidence.
     Evidence,
+    /// Asks for the decisions that maximise the expected sum of the atom's last argument.
+    Maximize,
 }

@@ -2,6 +2,7 @@
 
 mod beliefs;
 mod clause;
+mod examples;
 mod expr;
 mod flow;
 mod foreign;
@@ -13,6 +14,7 @@ pub use bgl_base::{Ident, Text};
 
 pub use beliefs::*;
 pub use clause::*;
+pub use examples::*;
 pub use expr::*;
 pub use flow::*;
 pub use foreign::*;

@@ -89,6 +89,10 @@ pub enum TermKind {
     Duration(i64),
     /// `now`
     Now,
+    /// `t(0.5)` or `t(_)` in a probability: a number to learn, with any start.
+    Parameter(Option<f64>),
+    /// The `?` that stands in place of a probability.
+    Decision,
 }
 
 /// A function and its arguments.

@@ -39,6 +39,8 @@ const ACTIONS: &[&str] =
     &["let", "set_expectation", "force_value", "force_present", "force_absent", "force_choice", "observe"];
 /// Other ways to write what another terminal starts. They are never what is missing.
 const SHORTHANDS: &[&str] = &[
+    "PARAMETER",
+    "DECISION",
     "choose",
     "unchoose",
     "GROUP_LABEL",

@@ -57,7 +57,8 @@ impl Spacing {
             }
             (Dot | Chance | Bang | At | TemporalOperator, _) | (_, Dot | Chance | At) => true,
             (
-                Word | Predicate | Function | IfFunction | Probability | GroupType | Nodes | OrderBy,
+                Word | Predicate | Function | IfFunction | Probability | Parameter | GroupType | Nodes
+                | OrderBy,
                 OpenParen,
             )
             | (Word | Label, OpenBracket) => true,

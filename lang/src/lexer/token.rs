@@ -21,6 +21,10 @@ pub(crate) enum Token {
     IfFunction,
     /// The `P` of `P(fraud(U))` in a clause.
     Probability,
+    /// The `t` of `t(0.5)` in a probability.
+    Parameter,
+    /// The `?` of `?::`.
+    Decision,
     /// `X` or `_x` in a clause.
     Variable,
     /// A word before `[` in a clause.

@@ -51,6 +51,22 @@ impl Builder<'_> {
         })
     }
 
+    /// `t(start)`
+    pub fn parameter(&mut self, start: Term) -> TermKind {
+        TermKind::Parameter(match start.kind {
+            TermKind::Literal(Literal::Int(whole)) => Some(whole as f64),
+            TermKind::Literal(Literal::Float(number)) => Some(number),
+            TermKind::Wildcard => None,
+            _ => {
+                self.refuse(Diagnostic::error(
+                    start.span,
+                    "a parameter starts at a number, or at `_` for a random one",
+                ));
+                None
+            }
+        })
+    }
+
     /// The call that `.List<…>` or `opt …` is short for. Its first token stands at `first`.
     pub fn type_call(&self, first: Span, args: Vec<Term>, end: u32) -> Term {
         let name = self.slice(first.start, first.end).trim_end_matches('<').trim_end();

@@ -12,6 +12,7 @@ pub(super) struct Place {
     open_braces: Vec<Token>,
     open_types: usize,
     in_decl: bool,
+    has_body: bool,
     in_transform: bool,
     /// Whether the item is a `Package` or a `Use`.
     in_heading: bool,
@@ -25,6 +26,7 @@ impl Place {
         match token {
             Token::FullStop | Token::Question | Token::HeadingEnd | Token::UnclosedString => return false,
             Token::Decl => self.in_decl = true,
+            Token::If => self.has_body = true,
             Token::Package | Token::Use => self.in_heading = true,
             Token::Pipe => self.in_transform = true,
             Token::TemporalOperator => self.awaits_atom = true,
@@ -82,6 +84,8 @@ impl Scanner<'_> {
             Token::Bang if place.in_heading => Token::HeadingEnd,
             Token::Function if self.text(next) == "fn:if" => Token::IfFunction,
             Token::Variable if self.starts_probability(next) => Token::Probability,
+            Token::Predicate if self.starts_parameter(next, place) => Token::Parameter,
+            Token::Question if self.lexer.remainder().trim_start().starts_with("::") => Token::Decision,
             Token::OpenBrace if self.previous() == Some(Token::CloseParen) => Token::OpenAggregate,
             Token::OpenBrace => Token::OpenStruct,
             Token::CloseBrace if let Some(&closer) = place.open_braces.last() => closer,
@@ -102,6 +106,23 @@ impl Scanner<'_> {
     fn starts_probability(&self, word: Lexeme) -> bool {
         self.text(word) == "P"
             && matches!(self.peek(), [(Token::OpenParen, _), (_, name)] if name.starts_with(char::is_lowercase))
+    }
+
+    /// Whether the word that was just read is a `t` in a probability, and no predicate of that name.
+    fn starts_parameter(&self, word: Lexeme, place: &Place) -> bool {
+        if self.text(word) != "t" || !self.comes_next('(') || place.has_body || !place.open_braces.is_empty()
+        {
+            return false;
+        }
+        let mut lexer = self.lexer.clone();
+        let ends = [Token::Chance, Token::If, Token::FullStop, Token::Question, Token::Semicolon];
+        let end = std::iter::from_fn(|| lexer.next(Mode::Clause)).find(|next| ends.contains(&next.token));
+        let takes_atom = match self.item[..] {
+            [.., call, _] => call.token == Token::Probability,
+            _ => false,
+        };
+        let is_in_condition = self.item.iter().any(|earlier| earlier.token == Token::IfFunction);
+        end.is_some_and(|end| end.token == Token::Chance) && !takes_atom && !is_in_condition
     }
 
     fn comes_next(&self, bracket: char) -> bool {

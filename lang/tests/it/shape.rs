@@ -66,6 +66,8 @@ pub fn term(t: &Term) -> String {
         TermKind::Time(nanoseconds) => format!("time({nanoseconds})"),
         TermKind::Duration(nanoseconds) => format!("{nanoseconds}ns"),
         TermKind::Now => "Now".into(),
+        TermKind::Parameter(start) => format!("Parameter({start:?})"),
+        TermKind::Decision => "Decision".into(),
         TermKind::Arithmetic(op, operands) => format!("{op:?}({})", list(&operands[..], ", ", term)),
         TermKind::Negate(operand) => format!("Negate({})", term(operand)),
         TermKind::Aggregate(it) => format!("{} over {}", call(&it.call), group(&it.body)),

@@ -13,15 +13,29 @@ use super::body::Owner;
 use super::conjunction::Conjunction;
 use super::predicates::PredicateId;
 use super::tables::Tables;
-use super::{all, bounds, rule, term};
+use super::{all, bounds, parameters, rule, term};
+use crate::Options;
 use crate::clauses::Context;
 
 /// Lowers the choices of a program. `heads` has the predicate of each of their heads in turn, unless that was refused.
-pub(super) fn lower(context: &mut Context<'_>, choices: &[&ast::Choice], mut heads: &[Option<PredicateId>]) {
-    let mut lowered = Choices { count: 0, stated: HashMap::new(), tables: Tables::survey(context, choices) };
+///
+/// If the host will name choices, it gives each clause after the number of its first.
+pub(super) fn lower(
+    context: &mut Context<'_>,
+    choices: &[&ast::Choice],
+    mut heads: &[Option<PredicateId>],
+    options: &Options,
+) -> Vec<(i64, Span)> {
+    let tables = Tables::survey(context, choices);
+    let mut lowered =
+        Choices { count: 0, stated: HashMap::new(), tables, keeps_rivals: options.is_most_likely };
+    let mut places = Vec::new();
     for choice in choices {
+        places
+            .extend((options.names_choices || options.explains).then_some((lowered.count + 1, choice.span)));
         lowered.lower(context, choice, heads.split_off(..choice.heads.len()).unwrap_or_default());
     }
+    places
 }
 
 struct Choices<'c> {
@@ -29,6 +43,8 @@ struct Choices<'c> {
     /// By a predicate's relation, the set of its facts that are stated with a probability.
     stated: HashMap<RelationId, RelationId>,
     tables: Tables<'c>,
+    /// Whether each head has to come with the chances of the others, even if nothing asks for those.
+    keeps_rivals: bool,
 }
 
 impl<'c> Choices<'c> {
@@ -41,6 +57,8 @@ impl<'c> Choices<'c> {
         let heads = all(choice.heads.iter().zip(heads).map(|(head, id)| admit(context, &head.atom, (*id)?)));
         let heads = heads?;
         let chances = constant_chances(context, choice)?;
+        let relations = Vec::from_iter(heads.iter().map(|&id| context.predicates[id].storage.relation));
+        parameters::declare(context, choice, relations.into_iter())?;
         let chances_of_rows = choice.table.as_ref().map(|table| &table.chances).or(chances.as_ref());
         if chances_of_rows.and_then(|it| self.tables.add(context, choice, it, &mut self.count)).is_some() {
             return Some(());
@@ -64,14 +82,17 @@ impl<'c> Choices<'c> {
         self.count += 1;
         let facts =
             choice.heads.iter().map(|head| rule::stated_fact(&head.atom, false)).collect::<Option<Vec<_>>>();
-        if let (None, Some(facts), Some(chances)) = (&choice.body, facts, &chances) {
+        if let (None, Some(facts), Some(chances)) = (&choice.body, facts, &chances)
+            && !(self.keeps_rivals && heads.len() > 1)
+        {
             for (place, fact) in facts.into_iter().enumerate() {
                 self.state(context, heads[place], fact, place, chances[place], &choice.heads[place].atom);
             }
             return Some(());
         }
-        (0..heads.len())
-            .try_for_each(|place| self.derive(context, choice, place, heads[place], chances.is_none()))
+        let checks_sum =
+            chances.is_none() && !choice.heads.iter().any(|it| parameters::is_unknown(&it.chance));
+        (0..heads.len()).try_for_each(|place| self.derive(context, choice, place, heads[place], checks_sum))
     }
 
     /// Millions can be stated, so they are rows, for which one rule makes the random choices.
@@ -127,7 +148,11 @@ impl<'c> Choices<'c> {
                 .map(|head| all(head.atom.args.iter().map(|it| conjunction.head_term(context, it))));
             let row = all(rows.collect::<Vec<_>>())?.swap_remove(place);
             let key = conjunction.grounding(self.count, alternative, choice);
-            let chances = all(choice.heads.iter().map(|head| conjunction.expr(context, &head.chance)))?;
+            let chances = all(choice
+                .heads
+                .iter()
+                .map(|head| conjunction.chance(context, &head.chance, choice.heads.len())))?;
+            let rivals = (self.keeps_rivals && chances.len() > 1).then(|| list(chances.clone(), choice.span));
             if checks_sum && chances.len() > 1 {
                 conjunction.premises.push(Premise::Test(Expr::call(
                     intrinsics::EXCLUSIVE,
@@ -144,7 +169,7 @@ impl<'c> Choices<'c> {
             let outcome = Expr::Constant(Constant::Int(place as i64));
             conjunction.premises.push(Premise::Bind(
                 chosen_at_random,
-                random_choice(key, outcome, chances[place].clone(), None, chance.span),
+                random_choice(key, outcome, chances[place].clone(), rivals, chance.span),
             ));
             rule::derive(context, conjunction, id, row, atom.span, (&label, choice.span));
         }

@@ -7,7 +7,7 @@ use bgl_planner::passes::magic_sets;
 use bgl_planner::passes::probabilistic::Target;
 use hashbrown::{HashMap, HashSet};
 
-use super::{Alternative, GraphRelation, Predicates};
+use super::{Alternative, GraphRelation, Predicates, Unknowns};
 use crate::WrittenBody;
 
 /// The program so far, and what has been found wrong with it.
@@ -27,6 +27,8 @@ pub(crate) struct Context<'a> {
     pub explains: bool,
     /// The probabilities that blocks read.
     pub targets: Vec<Target>,
+    /// The parameters and the decisions.
+    pub unknowns: Unknowns,
     /// The relation behind the calls of `P(…)` in clauses, by the predicate and by which arguments are `_`.
     pub probabilities: HashMap<(String, Vec<bool>), RelationId>,
     /// The predicates that depend on themselves, if any clause has an equation to solve.
@@ -48,6 +50,7 @@ impl<'a> Context<'a> {
             unless_given: magic_sets::UnlessGiven::new(),
             explains: false,
             targets: Vec::new(),
+            unknowns: Unknowns::default(),
             probabilities: HashMap::new(),
             recursive: HashSet::new(),
             written_bodies: Vec::new(),

@@ -11,12 +11,13 @@ use super::{all, bounds, convergence, inclusion, lattice, repeats, storage, term
 use crate::clauses::Context;
 
 /// The items that the planner acts on.
-const UNDERSTOOD: [&str; 10] = [
+const UNDERSTOOD: [&str; 11] = [
     "converge",
     "deferred",
     "external",
     "file",
     "fundep",
+    "learn_from",
     "merge",
     "mode",
     "repeats",

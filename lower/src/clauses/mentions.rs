@@ -43,9 +43,12 @@ impl Walk<'_> {
     fn decl(&mut self, decl: &mut Decl) {
         self.atom(&mut decl.atom);
         decl.inclusions.iter_mut().for_each(|atom| self.atom(atom));
-        let merges = decl.descr.iter_mut().filter(|item| item.predicate.as_str() == "merge");
-        let joins = merges.filter_map(|merge| merge.args.get_mut(1));
-        for Term { kind, span } in joins.chain(decl.bounds.iter_mut().flat_map(|bound| &mut bound.types)) {
+        let quoted = decl.descr.iter_mut().filter_map(|item| match item.predicate.as_str() {
+            "merge" => item.args.get_mut(1),
+            super::searches::LEARN_FROM => item.args.get_mut(0),
+            _ => None,
+        });
+        for Term { kind, span } in quoted.chain(decl.bounds.iter_mut().flat_map(|bound| &mut bound.types)) {
             if let TermKind::Literal(Literal::String(name)) = kind {
                 self.0(name, *span);
             }

@@ -19,6 +19,7 @@ mod mentions;
 mod negation;
 mod ordering;
 mod packages;
+mod parameters;
 mod predicates;
 mod query;
 mod reducer_calls;
@@ -26,6 +27,7 @@ mod reflection;
 mod repeats;
 mod rule;
 mod safety;
+mod searches;
 mod sharing;
 mod storage;
 mod subquery;
@@ -42,6 +44,7 @@ mod written;
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use bgl_ir::uncertainty::Uncertainty;
 use bgl_ir::{Query, RelationId};
 use bgl_lang::ast;
 use bgl_planner::passes::{iteration, probabilistic};
@@ -53,6 +56,7 @@ pub(crate) use context::Context;
 pub(crate) use body::{Alternative, is_built_in, lower_observe_body};
 pub(crate) use membership::expand_memberships;
 pub(crate) use packages::qualify;
+pub(crate) use parameters::Unknowns;
 pub(crate) use predicates::{GraphRelation, Predicates, relation_of};
 pub(crate) use reflection::expand_reflections;
 pub(crate) use repeats::Counting;
@@ -65,8 +69,10 @@ pub(crate) struct Goals {
     pub parameters: Option<RelationId>,
     /// The relations that check the inclusion constraints.
     pub checks: Vec<RelationId>,
-    /// Each relation that is known to hold, with its text.
-    pub given: Vec<(RelationId, String)>,
+    /// What else is asked of uncertain relations, but for the probabilities that blocks read.
+    pub questions: probabilistic::Questions,
+    /// What the host is told of those, as far as lowering knows it.
+    pub uncertainty: Uncertainty,
     /// The predicates of the program's own queries, where the host's took their place.
     pub replaced: Vec<ast::Text>,
     /// The predicates whose repeated rows count once where that matters, each with the rule that it matters to.
@@ -80,6 +86,7 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     let mut choices = Vec::new();
     let mut queries = Vec::new();
     let mut evidence = Vec::new();
+    let mut utilities = Vec::new();
     context.predicates.expect_rows_for(options);
     for item in files.iter().flat_map(|file| &file.items) {
         match item {
@@ -92,6 +99,7 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
                     queries.push((&directive.atom, Some([name, &directive.text])))
                 }
                 ast::DirectiveKind::Evidence => evidence.push(directive),
+                ast::DirectiveKind::Maximize => utilities.push(&directive.atom),
             },
             _ => {}
         }
@@ -111,9 +119,9 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
     for (clause, head) in clauses.into_iter().zip(heads) {
         rule::lower(context, clause, head);
     }
-    choice::lower(context, &choices, &possible);
+    let places = choice::lower(context, &choices, &possible, options);
 
-    let checks: Vec<_> = decls.into_iter().flat_map(|decl| declaration::complete(context, decl)).collect();
+    let checks: Vec<_> = decls.iter().flat_map(|decl| declaration::complete(context, decl)).collect();
 
     let mut replaced = Vec::new();
     let parameters = query::Parameters::declare(context, &options.parameters);
@@ -127,11 +135,29 @@ pub(crate) fn lower(context: &mut Context<'_>, files: &[Cow<'_, ast::File>], opt
         options.queries.iter().filter_map(|body| query::lower(context, body, &parameters)).collect()
     };
     let mut given = Vec::from_iter(evidence.into_iter().filter_map(|it| given::lower_directive(context, it)));
-    given.extend(options.given.iter().filter_map(|body| given::lower(context, body)));
+    given.extend(options.given.iter().filter_map(|body| given::lower(context, body, "the given")));
+    let objective = match &options.maximize {
+        Some(body) => query::lower(context, body, &parameters),
+        None => utilities.first().and_then(|atom| query::lower_own(context, atom, None, &parameters)),
+    };
+    let learning = searches::learning(context, &decls, options);
+    let deciding = searches::deciding(context, objective, options);
     let counted = repeats::route(context);
-    probabilistic::mark(&mut context.ir, context.predicates.iter_mut(), &checks);
+    probabilistic::mark(&mut context.ir, context.predicates.iter_mut(), &checks, &mut context.unless_given);
+    learning.iter().for_each(|learning| searches::check_labels(context, learning));
     iteration::unroll(&mut context.ir, context.predicates.iter_mut(), &mut context.unless_given);
-    Goals { queries, parameters: parameters.relation, checks, given, replaced, counted }
+
+    let uncertainty = Uncertainty {
+        parameters: context.unknowns.parameters.iter().map(|&(span, _)| span).collect(),
+        has_data: options.examples.is_some() || learning.as_ref().is_some_and(|it| !it.labels.is_empty()),
+        decision: context.unknowns.first_decision,
+        clauses: places,
+        ..Uncertainty::default()
+    };
+    let is_most_likely = options.is_most_likely;
+    let questions =
+        probabilistic::Questions { targets: Vec::new(), given, learning, deciding, is_most_likely };
+    Goals { queries, parameters: parameters.relation, checks, questions, uncertainty, replaced, counted }
 }
 
 /// Other languages have no declarations. Those that a dialect adds give way to any other of the same predicate.

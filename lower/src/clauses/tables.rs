@@ -110,8 +110,15 @@ impl<'c> Tables<'c> {
         for (row, chances) in chances.chunks(choice.heads.len()).enumerate() {
             *count += 1;
             let values = ast::picks(&conditions, row).flatten().cloned();
-            let chances =
-                Constant::List(possible.iter().map(|&head| Constant::float(chances[head])).collect());
+            let places = choice.table.as_ref().map_or(&[][..], |table| &table.places);
+            let chance = |&head: &usize| match places
+                .get(row * chances.len() + head)
+                .filter(|_| chances[head] > 0.0)
+            {
+                Some(&span) => context.unknowns.parameter(span, Some(chances[head])),
+                None => Constant::float(chances[head]),
+            };
+            let chances = Constant::List(possible.iter().map(chance).collect());
             context.ir[table.rows]
                 .facts
                 .push([id.clone(), Constant::Int(*count), chances].into_iter().chain(values));

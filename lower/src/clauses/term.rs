@@ -45,13 +45,15 @@ pub(super) fn ground(term: &ast::Term, catalog: Option<&dyn Catalog>) -> Option<
         ast::TermKind::Variable(_)
         | ast::TermKind::Wildcard
         | ast::TermKind::Now
+        | ast::TermKind::Parameter(_)
+        | ast::TermKind::Decision
         | ast::TermKind::Aggregate(_)
         | ast::TermKind::Probability(_)
         | ast::TermKind::Condition(_) => None,
     }
 }
 
-fn function_of(op: ast::ArithmeticOp) -> &'static str {
+pub(super) fn function_of(op: ast::ArithmeticOp) -> &'static str {
     match op {
         ast::ArithmeticOp::Add => "fn:plus",
         ast::ArithmeticOp::Subtract => "fn:minus",
@@ -91,6 +93,10 @@ impl Conjunction {
             | ast::TermKind::Time(_)
             | ast::TermKind::Duration(_) => constant(term).map(Expr::Constant),
             ast::TermKind::Now => Some(now(term.span)),
+            ast::TermKind::Parameter(_) | ast::TermKind::Decision => {
+                context.error(term.span, "a parameter cannot stand here");
+                None
+            }
             ast::TermKind::Map(items) => Some(Expr::call("fn:map", self.exprs(context, items)?, term.span)),
             ast::TermKind::Struct(items) => {
                 Some(Expr::call("fn:struct", self.exprs(context, items)?, term.span))

@@ -43,6 +43,9 @@ impl Display for Written<'_> {
             ast::TermKind::Time(nanos) => Time(*nanos).fmt(out),
             ast::TermKind::Duration(nanos) => Duration(*nanos).write_literal(out),
             ast::TermKind::Now => out.write_str("now"),
+            ast::TermKind::Parameter(Some(start)) => write!(out, "t({})", Constant::float(*start)),
+            ast::TermKind::Parameter(None) => out.write_str("t(_)"),
+            ast::TermKind::Decision => out.write_str("?"),
         }
     }
 }

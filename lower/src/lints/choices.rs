@@ -33,9 +33,10 @@ pub(super) fn wildcard_warning(context: &Context<'_>, item: &Item) -> Option<Dia
 
 fn is_certain(head: &ast::Possibility) -> bool {
     let chance = text::constant(&head.chance);
-    chance.is_some_and(|it| {
-        matches!(it, Constant::Int(_)) || it == Constant::float(0.0) || it == Constant::float(1.0)
-    })
+    head.chance.kind == TermKind::Decision
+        || chance.is_some_and(|it| {
+            matches!(it, Constant::Int(_)) || it == Constant::float(0.0) || it == Constant::float(1.0)
+        })
 }
 
 /// The first `_` of the atom that can have several values when the other arguments are fixed.

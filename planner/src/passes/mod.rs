@@ -18,7 +18,7 @@ mod transitivity;
 use std::sync::Arc;
 
 use bgl_base::{Diagnostic, Severity, Text};
-use bgl_ir::{Catalog, Compiled, RelationId};
+use bgl_ir::{Catalog, Compiled};
 
 use crate::plan;
 
@@ -34,10 +34,8 @@ pub struct Request {
     pub once_queried: Vec<Text>,
     /// How many of the first rules come from clauses.
     pub clause_rules: usize,
-    /// Each relation of no columns that is known to hold, with its text.
-    pub given: Vec<(RelationId, String)>,
-    /// The probabilities that blocks read.
-    pub targets: Vec<probabilistic::Target>,
+    /// What is asked of uncertain relations.
+    pub questions: probabilistic::Questions,
     /// The errors of the rules that leave variables to their callers, in case a caller does not bind them.
     pub unless_given: magic_sets::UnlessGiven,
 }
@@ -58,7 +56,7 @@ pub fn run(
     let program = Arc::make_mut(&mut compiled.ir);
     let predicates = &mut compiled.predicates;
 
-    probabilistic::depend_on_given(program, &request.given);
+    probabilistic::add_hidden_dependencies(program, &request.questions);
 
     // Checks.
     diagnostics.extend(stratification::stratify(program));
@@ -75,14 +73,13 @@ pub fn run(
     }
     let first_copy = program.relations.len();
     magic_sets::rewrite(program, predicates, &wanted, &request.unless_given);
-    let questions = probabilistic::Questions {
-        targets: request.targets,
-        given: request.given,
+    let purpose = probabilistic::Purpose {
         is_everything: wanted.is_everything,
         is_interactive: request.is_interactive,
+        explains: request.explains,
         first_copy,
     };
-    probabilistic::add_grounding(compiled, questions).map_err(|error| vec![error])?;
+    probabilistic::add_grounding(compiled, request.questions, purpose).map_err(|error| vec![error])?;
     inlining::rewrite(compiled);
     interval_guards::add(Arc::make_mut(&mut compiled.ir));
     joins::rewrite(compiled, catalog, request.explains);
@@ -96,7 +93,6 @@ pub fn run(
 /// What a run can ask for, which is all that has to be computed.
 fn wanted(compiled: &Compiled, request: &Request) -> magic_sets::Wanted {
     let queried = compiled.queries.iter().map(|query| query.relation);
-    let given = request.given.iter().map(|&(relation, _)| relation);
     let accesses = compiled.folds().flat_map(|fold| plan::action_accesses(&compiled.ir, fold));
     let read_by_actions = accesses.map(|access| access.relation);
     let parts = compiled.ir.iterations.iter().flat_map(|iteration| &iteration.parts);
@@ -105,7 +101,7 @@ fn wanted(compiled: &Compiled, request: &Request) -> magic_sets::Wanted {
     magic_sets::Wanted {
         relations: queried
             .chain(compiled.checks.iter().copied())
-            .chain(given)
+            .chain(request.questions.roots())
             .chain(read_by_actions)
             .chain(iterated)
             .collect(),

@@ -48,6 +48,7 @@ impl<'a> WorkerState<'a> {
             Task::Check {} => self.check(),
             Task::Format {} => self.format(),
             Task::Run { queries, asks } => self.run(&queries, &asks),
+            Task::Learn {} => self.learn(),
             Task::Query { query, limit } => self.query(&query, limit),
             Task::Explain { question } => self.explain(question),
             Task::Try {} => {
@@ -76,8 +77,8 @@ impl<'a> WorkerState<'a> {
     }
 
     pub fn options(&self) -> Result<Options, Reply> {
-        let Choices { given, samples, precision, seed, interval, advise, independent, now } =
-            &self.project.options;
+        let choices = &self.project.options;
+        let Choices { given, samples, precision, seed, interval, advise, independent, now, .. } = choices;
         let now = now.as_deref().map(instant::parse).transpose();
         let now = now.map_err(|why| Reply::malformed(format!("`now` is wrong: {why}")))?;
         let mut options = self.project.flows.iter().fold(self.allowance.options.clone(), Options::flow);
@@ -88,6 +89,13 @@ impl<'a> WorkerState<'a> {
         options = interval.iter().copied().fold(options, Options::interval);
         options = advise.iter().copied().fold(options, Options::advise);
         options = independent.iter().copied().fold(options, Options::independent);
+        options = choices.sensitivity.into_iter().fold(options, Options::sensitivity);
+        options = choices.most_likely.into_iter().fold(options, Options::most_likely);
+        options = choices.maximize.iter().fold(options, Options::maximize);
+        options = choices.such_that.iter().fold(options, Options::such_that);
+        options = choices.examples.iter().fold(options, Options::examples_file);
+        options = choices.smoothing.into_iter().fold(options, Options::smoothing);
+        options = choices.approximate.into_iter().fold(options, Options::approximate);
         Ok(now.into_iter().fold(options, Options::now))
     }
 

@@ -11,7 +11,7 @@ use serde_json::{Value as Json, json};
 use super::state::WorkerState;
 use crate::server::job::File;
 use crate::server::reply::{self, Replied, Reply};
-use crate::{Options, Reply as Said, Value, assist, output};
+use crate::{Inputs, Options, Reply as Said, Value, assist, output};
 
 impl WorkerState<'_> {
     pub fn check(&self) -> Replied {
@@ -39,6 +39,15 @@ impl WorkerState<'_> {
         output::write_with_warnings(&outcome, reply::diagnostics(outcome.warnings()), &mut out)
             .map_err(|_| Reply::too_large(out.limit))?;
         Ok(Reply { status: StatusCode::OK, body: out.bytes })
+    }
+
+    pub fn learn(&self) -> Replied {
+        let (learning, warnings) = self.parse()??.learn(&self.options()?, &Inputs::new())?;
+        let mut answer = json!(learning);
+        answer["files"] =
+            learning.files.into_iter().map(|(name, text)| json!(File::new(name, text))).collect();
+        answer["warnings"] = reply::diagnostics(&warnings);
+        Ok(Reply::ok(&answer))
     }
 
     pub fn query(&mut self, query: &str, limit: Option<usize>) -> Replied {

@@ -1,18 +1,39 @@
 //! The functions that probabilistic clauses lower to. The planner's `probabilistic` pass tells what each is given.
 
+mod account;
 mod answers;
+mod chances;
 mod grounding;
+mod legend;
+mod searches;
+mod sensitivity;
+mod totals;
 
 use std::sync::Arc;
 
 use bgl_base::limits::MOST_IN_A_CHOICE;
+use bgl_base::{FileId, Span};
 use bgl_eval::{CallError, Interner, Reducer, Registry, Value};
 use bgl_infer::{Settings, rounded};
 use bgl_ir::{Signature, intrinsics};
 
+pub use account::{Account, Instance, Proof, account};
+pub use legend::Legend;
+pub use sensitivity::Influence;
+
 pub(crate) fn register(registry: &mut Registry) {
     registry.add_function(intrinsics::TOSS, Signature::exactly(4), |random_choice, interner| {
-        chance(random_choice[2], interner).map(|_| interner.list(random_choice.iter().copied()))
+        if !chances::is_unknown(random_choice[2], interner) {
+            chance(random_choice[2], interner)?;
+        }
+        Ok(interner.list(random_choice.iter().copied()))
+    });
+    registry.add_function(intrinsics::FORMULA, Signature::at_least(2), chances::formula);
+    registry.add_function(intrinsics::TOTAL, Signature::exactly(3), |parts, interner| {
+        Ok(interner.list(parts.iter().copied()))
+    });
+    registry.add_reducer(intrinsics::OUTCOMES, Signature::at_least(1), |parameters, _| {
+        Ok(totals::Outcomes(parameters.to_vec()))
     });
     registry.add_function(intrinsics::DRAW, Signature::exactly(3), |parts, interner| {
         Ok(interner.list(parts.iter().copied()))
@@ -30,15 +51,24 @@ pub(crate) fn register(registry: &mut Registry) {
         }
         Ok(Value::Bool(true))
     });
-    set_inference(registry, Settings::default());
+    set_inference(registry, Settings::default(), Legend::default());
 }
 
 /// Makes clauses work out their probabilities with these settings.
-pub fn set_inference(registry: &mut Registry, settings: Settings) {
-    let settings = Arc::new(settings);
-    registry.add_reducer(intrinsics::INFER, Signature::exactly(5), move |parameters, _| {
-        Ok(Inference { parameters: parameters.to_vec(), settings: Arc::clone(&settings) })
-    });
+pub fn set_inference(registry: &mut Registry, settings: Settings, legend: Legend) {
+    let shared = Arc::new((settings, legend));
+    let solvers: [(&str, Solver); 4] = [
+        (intrinsics::INFER, answers::list),
+        (intrinsics::LEARN, searches::learn),
+        (intrinsics::DECIDE, searches::decide),
+        (intrinsics::LIKELIEST, searches::likeliest),
+    ];
+    for (name, solve) in solvers {
+        let shared = Arc::clone(&shared);
+        registry.add_reducer(name, Signature::exactly(5), move |parameters, _| {
+            Ok(Inference { solve, parameters: parameters.to_vec(), shared: Arc::clone(&shared) })
+        });
+    }
 }
 
 fn chance(value: Value, interner: &Interner) -> Result<f64, CallError> {
@@ -50,10 +80,21 @@ fn chance(value: Value, interner: &Interner) -> Result<f64, CallError> {
 /// `(Role, Fact, Needs, Excludes, RandomChoice)`
 type Row = [Value; 5];
 
+/// What one use of a reducer has to work with, apart from its rows.
+#[derive(Clone, Copy)]
+struct Task<'t> {
+    parameters: &'t [Value],
+    settings: &'t Settings,
+    legend: &'t Legend,
+    interner: &'t Interner,
+}
+
+type Solver = fn(Vec<Row>, Task<'_>) -> Result<Value, CallError>;
+
 struct Inference {
-    /// Whether intervals and advice are of use, the text of the query, and the names of its columns.
+    solve: Solver,
     parameters: Vec<Value>,
-    settings: Arc<Settings>,
+    shared: Arc<(Settings, Legend)>,
 }
 
 impl Reducer for Inference {
@@ -69,9 +110,8 @@ impl Reducer for Inference {
     }
 
     fn finish(&self, rows: Vec<Row>, outputs: &mut Vec<Value>, interner: &Interner) -> Result<(), CallError> {
-        let grounding = grounding::Grounding::new(&rows, interner);
-        drop(rows);
-        outputs.push(answers::list(&grounding, &self.parameters, &self.settings, interner)?);
+        let (settings, legend) = &*self.shared;
+        outputs.push((self.solve)(rows, Task { parameters: &self.parameters, settings, legend, interner })?);
         Ok(())
     }
 }
@@ -82,4 +122,25 @@ fn items(list: Value, interner: &Interner) -> &[Value] {
 
 fn text(string: Value, interner: &Interner) -> &str {
     if let Value::String(text) = string { interner.text(text) } else { "" }
+}
+
+fn with_role<'r>(
+    rows: &'r [Row],
+    role: &str,
+    interner: &Interner,
+) -> impl Iterator<Item = &'r Row> + use<'r> {
+    let role = interner.string(role);
+    rows.iter().filter(move |row| row[0] == role)
+}
+
+/// A whole number that is not negative, or else 0.
+fn index(value: Value) -> usize {
+    if let Value::Int(number) = value { number.max(0) as usize } else { 0 }
+}
+
+/// The inverse of `span_constant`.
+fn span(value: Value, interner: &Interner) -> Span {
+    let [file, start, end] =
+        items(value, interner).first_chunk().map_or([0; 3], |it| it.map(|it| index(it) as u32));
+    Span { file: FileId(file), start, end }
 }

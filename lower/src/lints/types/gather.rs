@@ -100,7 +100,7 @@ fn sorts_of(term: &ast::Term) -> Sorts {
         TermKind::Map(_) | TermKind::Struct(_) | TermKind::Bytes(_) => Sorts::COMPOUND,
         TermKind::Time(_) | TermKind::Now => Sorts::TIME,
         TermKind::Duration(_) => Sorts::DURATION,
-        TermKind::Probability(_) => Sorts::FLOAT,
+        TermKind::Probability(_) | TermKind::Parameter(_) | TermKind::Decision => Sorts::FLOAT,
         TermKind::Condition(_) => Sorts::BOOL,
         TermKind::Arithmetic(..) | TermKind::Negate(_) => Sorts::NUMBER | Sorts::TIME | Sorts::DURATION,
         TermKind::Variable(_) | TermKind::Wildcard | TermKind::Call(_) | TermKind::Aggregate(_) => Sorts::ANY,

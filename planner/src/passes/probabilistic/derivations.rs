@@ -1,26 +1,36 @@
 //! The ground instances of the rules of uncertain relations.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use bgl_base::Span;
 use bgl_ir::{Atom, Constant, Expr, Premise, Printer, Program, Relation, RelationId, Rule, Shape, Term};
 
-use crate::passes::probabilistic::{DRAW, TOSS, list};
+use crate::passes::probabilistic::{DRAW, TOSS, TOTAL, aggregates, list};
 
 pub(super) const COLUMNS: [&str; 4] = ["Fact", "Needs", "Excludes", "Toss"];
 
 pub(super) struct Derivations {
     /// For each uncertain relation, the set of its instances and the uncertain relations that they mention.
     by_relation: BTreeMap<RelationId, (RelationId, Vec<RelationId>)>,
-    names: Vec<Constant>,
+    /// For the outcomes of each aggregate, its members.
+    members: BTreeMap<RelationId, RelationId>,
+    pub names: Vec<String>,
 }
 
 impl Derivations {
     /// Adds their rules. It also takes the negations of uncertain facts out of the rules that find what is possible.
     pub fn new(program: &mut Program) -> Self {
         let printer = Printer::new(program);
-        let names = program.relation_ids().map(|relation| Constant::string(printer.name(relation))).collect();
-        let mut derivations = Derivations { by_relation: BTreeMap::new(), names };
+        let names = program.relation_ids().map(|relation| printer.name(relation).to_owned()).collect();
+        let listing =
+            program.rules.iter().filter(|rule| aggregates::lists_outcomes(&program[rule.head.relation]));
+        let members = listing.filter_map(|rule| {
+            Some((
+                rule.head.relation,
+                rule.body.atoms().find(|atom| program[atom.relation].is_uncertain)?.relation,
+            ))
+        });
+        let mut derivations = Derivations { by_relation: BTreeMap::new(), members: members.collect(), names };
         for place in 0..program.rules.len() {
             let Program { relations, rules, .. } = program;
             let head = &relations[rules[place].head.relation.index()];
@@ -49,6 +59,7 @@ impl Derivations {
             rule.body.premises.retain(|it| !matches!(it, Premise::Atom(atom) if !is_needed(atom)));
             derived = Expr::Constant(self.name(rule.head.relation));
         }
+        let members = rule.body.atoms().find_map(|atom| self.members.get(&atom.relation)).copied();
         let mut needs = Vec::new();
         let mut random_choice = Term::Constant(Constant::Null);
         for premise in &mut rule.body.premises {
@@ -59,6 +70,10 @@ impl Derivations {
                     needs.push(atom.clone());
                 }
                 Premise::Bind(var, Expr::Call { function, .. }) if function == TOSS || function == DRAW => {
+                    random_choice = Term::Var(*var)
+                }
+                Premise::Bind(var, Expr::Call { function, arguments, .. }) if function == TOTAL => {
+                    arguments[0] = Expr::Constant(members.map_or(Constant::Null, |it| self.name(it)));
                     random_choice = Term::Var(*var)
                 }
                 _ => {}
@@ -83,7 +98,7 @@ impl Derivations {
             let columns = COLUMNS.map(String::from).into();
             (program.add_relation(Relation::new(name, columns, Shape::Set, of.span)), Vec::new())
         });
-        mentioned.extend(needs.iter().chain(&excludes).map(|atom| atom.relation));
+        mentioned.extend(needs.iter().chain(&excludes).map(|atom| atom.relation).chain(members));
         program.rules.push(Rule { head: Atom { relation: *relation, terms }, written: None, ..rule });
     }
 
@@ -94,16 +109,21 @@ impl Derivations {
     }
 
     pub fn name(&self, relation: RelationId) -> Constant {
-        self.names[relation.index()].clone()
+        Constant::string(&self.names[relation.index()])
     }
 
-    /// The sets of instances that these uncertain relations rest on.
-    pub fn behind(&self, relations: impl IntoIterator<Item = RelationId>) -> BTreeSet<RelationId> {
-        let mut found = BTreeSet::new();
+    /// These uncertain relations and all that they rest on, each with its set of instances if it has rules.
+    pub fn behind(
+        &self,
+        relations: impl IntoIterator<Item = RelationId>,
+    ) -> BTreeMap<RelationId, Option<RelationId>> {
+        let mut found = BTreeMap::new();
         let mut unvisited = Vec::from_iter(relations);
         while let Some(relation) = unvisited.pop() {
-            let new = self.by_relation.get(&relation).filter(|(instances, _)| found.insert(*instances));
-            unvisited.extend(new.into_iter().flat_map(|(_, mentioned)| mentioned));
+            let own = self.by_relation.get(&relation);
+            if found.insert(relation, own.map(|&(instances, _)| instances)).is_none() {
+                unvisited.extend(own.into_iter().flat_map(|(_, mentioned)| mentioned));
+            }
         }
         found
     }

@@ -4,7 +4,8 @@ use bgl_ir::{Atom, Body, Expr, Predicate, Premise, Program, Relation, RelationId
 use hashbrown::{HashMap, HashSet};
 
 use crate::passes::inputs;
-use crate::passes::probabilistic::closure;
+use crate::passes::magic_sets::UnlessGiven;
+use crate::passes::probabilistic::{aggregates, closure};
 
 /// Runs once all clauses are lowered. Those with random choices have marked their own heads.
 ///
@@ -13,23 +14,31 @@ pub fn mark<'a>(
     program: &mut Program,
     predicates: impl Iterator<Item = &'a mut Predicate>,
     checks: &[RelationId],
+    unless_given: &mut UnlessGiven,
 ) {
     let mut unvisited: Vec<RelationId> =
         program.relation_ids().filter(|&id| program[id].is_uncertain).collect();
     if unvisited.is_empty() {
         return;
     }
-    let exempt = breaches(program, checks);
+    let mut exempt = breaches(program, checks);
+    // The repeats of a row have nothing to tell them apart.
+    let reads_bag = |rule: &&Rule| rule.body.atoms().any(|atom| program[atom.relation].shape == Shape::Bag);
+    let counting = program.rules.iter().filter(reads_bag).map(|rule| rule.head.relation);
+    exempt.extend(counting.filter(|&head| program[head].shape != Shape::Set));
     let mut readers = vec![Vec::new(); program.relations.len()];
     program.for_each_dependency(&mut |head, read, _, _| readers[read.index()].push(head));
     while let Some(relation) = unvisited.pop() {
         for reader in std::mem::take(&mut readers[relation.index()]) {
-            if program[reader].shape == Shape::Set && !exempt.contains(&reader) {
+            if (program[reader].shape == Shape::Set || aggregates::is_supported(&program[reader]))
+                && !exempt.contains(&reader)
+            {
                 program[reader].is_uncertain = true;
                 unvisited.push(reader);
             }
         }
     }
+    aggregates::rewrite(program, unless_given);
     let mut stated = HashMap::new();
     for predicate in predicates.filter(|predicate| predicate.has_rules) {
         if program[predicate.relation].is_uncertain {

@@ -3,6 +3,7 @@
 use bgl_base::Diagnostic;
 use bgl_ir::{Merge, Premise, Program, RelationId, Rule, Shape, Subquery};
 
+use crate::passes::probabilistic::aggregates;
 use crate::passes::probabilistic::marking::breaches;
 
 /// An error for each rule that reads an uncertain relation as if it were certain.
@@ -15,6 +16,7 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
             || program[head].is_uncertain
             || exempt.contains(&head)
             || is_probability
+            || aggregates::lists_outcomes(&program[head])
         {
             return;
         }
@@ -29,7 +31,7 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
             }
             Shape::Keyed { merge: Merge::Reduce(_), .. } => (
                 "an aggregate",
-                "its result would differ from world to world; the sum of `P(…)` is an expected count",
+                "only `fn:count`, `fn:sum`, `fn:min` and `fn:max` can read uncertain facts, and not beside repeated rows",
             ),
             Shape::Keyed { merge: Merge::Window(_), .. } => {
                 ("an order", "it would differ from world to world; order the candidates by `P(…)` instead")

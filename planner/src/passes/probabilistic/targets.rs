@@ -1,12 +1,12 @@
 //! The relations that hold probabilities.
 
 use bgl_base::Span;
+use bgl_ir::uncertainty::Grounding;
 use bgl_ir::{
-    Atom, Body, Constant, ESTIMATES, Expr, Merge, Premise, Program, Query, Reduction, Relation, RelationId,
-    Rule, Shape, Term, Variables, intrinsics,
+    Atom, Constant, ESTIMATES, Merge, Program, Query, Relation, RelationId, Rule, Shape, Term, intrinsics,
 };
 
-use crate::passes::probabilistic::derivations::{self, Derivations};
+use crate::passes::probabilistic::inference::{self, Inference, Shared};
 
 /// An uncertain relation whose probabilities are wanted.
 pub struct Target {
@@ -57,79 +57,38 @@ impl Target {
     pub(super) fn fill(
         &self,
         program: &mut Program,
-        derivations: &Derivations,
-        given: &[(RelationId, String)],
+        shared: &Shared,
         is_query: bool,
-    ) {
-        let span = program[self.chances].span;
-        let columns = program[self.asked].columns.clone();
-        let names = [&self.text].into_iter().chain(&columns).map(|name| Constant::string(name));
+        explains: bool,
+    ) -> Grounding {
+        let Relation { name, columns, .. } = &program[self.asked];
+        let names = [&self.text].into_iter().chain(columns).map(|name| Constant::string(name));
         let parameters = [Constant::Bool(is_query)].into_iter().chain(names).collect();
-        let infer = Reduction {
-            reducer: intrinsics::INFER.to_owned(),
-            parameters,
-            inputs: 1 + derivations::COLUMNS.len(),
-            outputs: 1,
-        };
-        let shape = Shape::Keyed { keys: 0, merge: Merge::Reduce(vec![infer]) };
-        let mut inference = Relation::new(
-            format!("{}.inference", program[self.asked].name),
-            vec!["Answers".to_owned()],
-            shape,
-            span,
-        );
-        for (place, (relation, text)) in (0..).zip(given) {
-            let fact = Constant::List([derivations.name(*relation)].into());
-            inference.facts.push([
-                Constant::string("given"),
-                fact,
-                Constant::Int(place),
-                Constant::string(text),
-                Constant::Null,
-            ]);
+        let title = (format!("{name}.inference"), self.label(), program[self.chances].span);
+        let mut inference = Inference::new(program, shared, intrinsics::INFER, parameters, title);
+        if explains {
+            inference.keep_rows();
         }
-        let inference = program.add_relation(inference);
-        let row = |role: &str, rest: Vec<Term>| {
-            let terms = [Term::Constant(Constant::string(role))].into_iter().chain(rest).collect();
-            Atom { relation: inference, terms }
-        };
+        inference.add_given();
+        inference.list("asked", self.asked, None);
+        inference.add_derivations();
 
-        for instances in derivations.behind(given.iter().map(|&(relation, _)| relation).chain([self.asked])) {
-            let (rule, terms) = self.reading(program, instances);
-            program.rules.push(Rule { head: row("derived", terms), ..rule });
-        }
-        let (mut rule, _) = self.reading(program, self.asked);
-        let fact = rule.variables.hidden("Fact");
-        rule.body.premises.push(Premise::Bind(fact, derivations.fact(&rule.head, span)));
-        let rest = [Term::Var(fact)].into_iter().chain(vec![Term::Constant(Constant::Null); 3]).collect();
-        program.rules.push(Rule { head: row("asked", rest), ..rule });
-        self.unpack(program, inference);
+        let (mut rule, answers) = inference.reading(inference.result);
+        let grounding = Grounding { chances: self.chances, asked: self.asked, rows: inference.rows };
+        let answer = inference::each(&mut rule, &answers[0], "Answer");
+        let columns = program[self.chances].columns.iter().enumerate();
+        let terms =
+            columns.map(|(place, column)| inference::item(&mut rule, &answer, place, column)).collect();
+        program.rules.push(Rule { head: Atom { relation: self.chances, terms }, ..rule });
+        grounding
     }
 
-    /// Adds the rule that makes a row of each item of the reducer's list.
-    fn unpack(&self, program: &mut Program, inference: RelationId) {
-        let (mut rule, answers) = self.reading(program, inference);
-        let answer = rule.variables.hidden("Answer");
-        let mut terms = Vec::new();
-        rule.body.premises.extend(Expr::of_term(&answers[0]).map(|answers| Premise::Each(answer, answers)));
-        for (place, column) in (0..).zip(&program[self.chances].columns) {
-            let var = rule.variables.hidden(column);
-            let operands = vec![Expr::Var(answer), Expr::Constant(Constant::Int(place))];
-            rule.body.premises.push(Premise::Bind(var, Expr::call("fn:list:get", operands, rule.span)));
-            terms.push(Term::Var(var));
-        }
-        program.rules.push(Rule { head: Atom { relation: self.chances, terms }, ..rule });
+    fn label(&self) -> String {
+        format!("the probability of `{}`", self.text)
     }
 
     /// A rule that copies a relation to itself, and its variables.
     pub(super) fn reading(&self, program: &Program, relation: RelationId) -> (Rule, Vec<Term>) {
-        let mut variables = Variables::default();
-        let terms: Vec<Term> =
-            program[relation].columns.iter().map(|name| Term::Var(variables.hidden(name))).collect();
-        let head = Atom { relation, terms: terms.clone() };
-        let body = Body { premises: vec![Premise::Atom(head.clone())], ordered: false };
-        let label = format!("the probability of `{}`", self.text);
-        let span = program[self.chances].span;
-        (Rule { label, span, variables, head, body, written: None }, terms)
+        inference::reading(program, relation, &self.label(), program[self.chances].span)
     }
 }

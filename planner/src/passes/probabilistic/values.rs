@@ -5,11 +5,13 @@
 //! After:  fraud.asked(U) :- demand(U), fraud(U).   P(fraud)(U, C) :- fraud.chances(U, C, …).
 //! ```
 
+use std::collections::BTreeSet;
+
 use bgl_ir::{
     Atom, Body, Constant, Expr, Premise, Program, Relation, RelationId, Rule, Shape, Subquery, Term,
 };
 
-use crate::passes::probabilistic::Target;
+use crate::passes::probabilistic::{Questions, Target};
 
 /// The relations of `P(…)` that read uncertain facts, each with the place of one of its rules.
 fn uncertain_calls(program: &Program) -> Vec<(RelationId, usize)> {
@@ -24,19 +26,47 @@ fn uncertain_calls(program: &Program) -> Vec<(RelationId, usize)> {
     calls
 }
 
-/// Every probability rests on what is given. A rule that never holds tells the other passes so.
-pub(in crate::passes) fn depend_on_given(program: &mut Program, given: &[(RelationId, String)]) {
-    if given.is_empty() {
+/// Every probability rests on what is given, and one that has parameters or decisions on all that settles those. A rule
+/// that never holds tells the other passes so.
+pub(in crate::passes) fn add_hidden_dependencies(program: &mut Program, questions: &Questions) {
+    let calls = uncertain_calls(program);
+    if calls.is_empty() {
         return;
     }
-    for (_, place) in uncertain_calls(program) {
-        let mut rule = program.rules[place].clone();
-        let atoms = given.iter().map(|&(relation, _)| Premise::Atom(Atom { relation, terms: Vec::new() }));
-        let never = Premise::Test(Expr::Constant(Constant::Bool(false)));
-        rule.body = Body { premises: atoms.chain([never]).collect(), ordered: false };
-        rule.head.terms.fill(Term::Constant(Constant::Null));
-        program.rules.push(rule);
+    let learnt =
+        questions.learning.iter().map(|it| (resting_on(&it.learnt, program), Vec::from_iter(it.roots())));
+    let decided =
+        questions.deciding.iter().map(|it| (resting_on(&it.decided, program), Vec::from_iter(it.roots())));
+    let searches = Vec::from_iter(learnt.chain(decided));
+    for (call, place) in calls {
+        let given = questions.given.iter().map(|(relation, _)| relation);
+        let settling =
+            searches.iter().filter(|(resting, _)| resting[call.index()]).flat_map(|(_, roots)| roots);
+        let atom = |&relation: &RelationId| Atom {
+            relation,
+            terms: vec![Term::Any; program[relation].columns.len()],
+        };
+        for atom in Vec::from_iter(given.chain(settling).map(atom)) {
+            let mut rule = program.rules[place].clone();
+            let never = Premise::Test(Expr::Constant(Constant::Bool(false)));
+            rule.body = Body { premises: vec![Premise::Atom(atom), never], ordered: false };
+            rule.head.terms.fill(Term::Constant(Constant::Null));
+            program.rules.push(rule);
+        }
     }
+}
+
+/// For each relation, whether it is one of these or is computed from one.
+fn resting_on(relations: &BTreeSet<RelationId>, program: &Program) -> Vec<bool> {
+    let mut readers = vec![Vec::new(); program.relations.len()];
+    program.for_each_dependency(&mut |head, read, _, _| readers[read.index()].push(head));
+    let mut is_resting = vec![false; readers.len()];
+    let mut unvisited = Vec::from_iter(relations.iter().copied());
+    while let Some(relation) = unvisited.pop() {
+        is_resting[relation.index()] = true;
+        unvisited.append(&mut readers[relation.index()]);
+    }
+    is_resting
 }
 
 /// Gives a target for each, and has it read that target's probabilities.
