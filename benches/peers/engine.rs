@@ -19,6 +19,7 @@ pub enum Engine {
     Duckdb,
     Graphillion,
     Pyagrum,
+    Problog,
 }
 
 /// One thing for a Datalog engine to run.
@@ -53,6 +54,7 @@ impl Engine {
             Engine::Duckdb => "DuckDB",
             Engine::Graphillion => "Graphillion",
             Engine::Pyagrum => "pyAgrum",
+            Engine::Problog => "ProbLog",
         }
     }
 
@@ -65,6 +67,7 @@ impl Engine {
             Engine::Duckdb => missing_package("duckdb"),
             Engine::Graphillion => missing_package("graphillion"),
             Engine::Pyagrum => missing_package("pyagrum"),
+            Engine::Problog => missing_package("problog"),
         }
     }
 }

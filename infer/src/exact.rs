@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use crate::draws::Posteriors;
 use crate::groups::Groups;
 use crate::junction::{Junction, Plan};
-use crate::network::{Acyclic, Event, Network};
+use crate::network::{Acyclic, Event, Network, Purpose};
 use crate::simplify::{self, Slicer};
 use crate::{
     BooleanGround, BooleanProblem, InferenceError, Literal, Marginal, Problem, Settings, Wanted, circuit,
@@ -53,7 +53,8 @@ pub(super) fn infer(
 
     let solver = Solver { acyclic: &acyclic, wanted, settings, boolean: OnceLock::new() };
     let is_empty = asked.is_empty() && known.is_empty();
-    match if is_empty { None } else { Network::new(ground, &asked, &known, wanted.gradient)? } {
+    let purpose = if wanted.gradient { Purpose::Derivatives } else { Purpose::Marginals };
+    match if is_empty { None } else { Network::new(ground, &asked, &known, purpose)? } {
         Some(network) => solver.solve_network(&network, &places, &mut left, visit)?,
         None => {
             left.places.extend(places);

@@ -6,7 +6,7 @@
 use crate::choice::Choice;
 use crate::compiled::{Compiled, compile};
 use crate::junction::Junction;
-use crate::network::{Acyclic, Network};
+use crate::network::{Acyclic, Network, Purpose};
 use crate::slice::Slicer;
 use crate::strata::{Strata, Truth, truth};
 use crate::{Ground, InferenceError, Literal, Problem, Settings, Sharing, Wanted, aggregate};
@@ -86,12 +86,16 @@ fn slots(choice: &Choice) -> std::ops::RangeInclusive<usize> {
 fn by_tables(problem: &Problem, settings: &Settings) -> Result<Option<Found>, InferenceError> {
     let Problem { queries, evidence, .. } = problem;
     let mut ground = problem.ground.clone();
-    let Some(mut network) = Network::new(&ground, queries, evidence, false)? else { return Ok(None) };
+    let Some(mut network) = Network::new(&ground, queries, evidence, Purpose::Likeliest)? else {
+        return Ok(None);
+    };
     let factors = idle_factors(&mut ground, network.unconditional.iter().copied());
     if !factors.is_empty() {
         let asked =
             Vec::from_iter(queries.iter().copied().chain(factors.iter().map(|&(literal, _)| literal)));
-        let Some(larger) = Network::new(&ground, &asked, evidence, false)? else { return Ok(None) };
+        let Some(larger) = Network::new(&ground, &asked, evidence, Purpose::Likeliest)? else {
+            return Ok(None);
+        };
         network = larger;
     }
     let junction = Junction {

@@ -136,11 +136,11 @@ pub struct Eval {
     pub limit: Option<usize>,
 
     /// Prove a fact or tell the story of a belief, in place of the results; repeatable
-    #[arg(long, value_name = "ATOM", conflicts_with = "count")]
+    #[arg(long, value_name = "ATOM", conflicts_with_all = ["count", "most_likely"])]
     pub why: Vec<String>,
 
     /// Name the premise that fails in each rule for a fact, in place of the results; repeatable
-    #[arg(long, value_name = "ATOM", conflicts_with = "count")]
+    #[arg(long, value_name = "ATOM", conflicts_with_all = ["count", "most_likely"])]
     pub why_not: Vec<String>,
 
     /// Write a snapshot of the exported graphs and metrics, with those that were loaded
@@ -299,7 +299,7 @@ struct Probabilities {
 #[command(next_help_heading = "Causes, decisions and learning")]
 struct Searches {
     /// Answer with the facts of the likeliest world that fits what is given
-    #[arg(long, conflicts_with_all = ["interval", "advise", "sensitivity"])]
+    #[arg(long, conflicts_with_all = ["interval", "advise", "sensitivity", "samples", "precision"])]
     most_likely: bool,
 
     /// Take the decisions that maximise the expected sum of the last column, as in 'payoff(_, V)'

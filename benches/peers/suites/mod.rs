@@ -7,9 +7,11 @@ mod goals;
 mod growth;
 mod intervals;
 mod large;
+mod learning;
 mod length;
 mod loading;
 mod order;
+mod outages;
 mod pooling;
 mod processes;
 mod ratings;
@@ -64,6 +66,10 @@ pub enum Suite {
     Reliability,
     /// Every marginal of real Bayesian networks, against pyAgrum; it takes `--data`
     Bayes,
+    /// The best links to harden, and how many sites are cut off; it takes `--data`
+    Outages,
+    /// Parameters from examples with gaps, against pyAgrum and ProbLog
+    Learning,
     /// Ten million worlds, against the exact answer and a plain search
     Sampling,
     /// The likeliest paths among a million edges, against loading them
@@ -101,6 +107,8 @@ impl Suite {
             Suite::Length => ("Long programs", length::run(harness)),
             Suite::Reliability => ("Reliability", reliability::run(harness)),
             Suite::Bayes => ("Bayesian networks", bayes::run(harness)),
+            Suite::Outages => ("Outages", outages::run(harness)),
+            Suite::Learning => ("Learning", learning::run(harness)),
             Suite::Sampling => ("Sampling", sampling::run(harness)),
             Suite::Routes => ("Routes", routes::run(harness)),
             Suite::Server => ("Server", server::run(harness)),

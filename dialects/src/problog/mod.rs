@@ -38,7 +38,7 @@ pub struct ProbLog;
 
 impl Dialect for ProbLog {
     fn claims(&self, path: &Path, text: &str) -> bool {
-        has_extension(path, "pl") && !is_native(text)
+        has_extension(path, "pl") && (!is_native(text) || needs_prolog(text))
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
@@ -49,6 +49,25 @@ impl Dialect for ProbLog {
         errors.dedup();
         (ast::File { items, syntax: Syntax::ProbLog, ..ast::File::default() }, errors)
     }
+}
+
+/// Whether a text in bgl's own syntax has a meaning only in Prolog: it calls `between`, or states a fact with a variable.
+fn needs_prolog(text: &str) -> bool {
+    let items = bgl_lang::parse(FileId(0), text).0.items;
+    let is_between = |atom: &ast::Atom| atom.predicate.as_str() == "between" && atom.args.len() == 3;
+    let is_open = |atom: &ast::Atom| atom.args.iter().any(|term| term.variable().is_some());
+    let needs = |body: Option<&ast::Body>, item: &ast::Item| match body {
+        Some(body) => body.parts().flat_map(ast::Part::atoms).any(is_between),
+        None => item.heads().any(is_open),
+    };
+    let is_prolog = |item: &ast::Item| match item {
+        ast::Item::Clause(clause) => needs(clause.body.as_deref(), item),
+        ast::Item::Choice(choice) => needs(choice.body.as_deref(), item),
+        _ => false,
+    };
+    // A declaration can give either a meaning in bgl.
+    let is_native = |item: &ast::Item| matches!(item, ast::Item::Decl(_)) || item.heads().any(is_between);
+    items.iter().any(is_prolog) && !items.iter().any(is_native)
 }
 
 /// Reads a goal such as `path(a, X)` or `\+alarm` as the body of a query.

@@ -80,7 +80,11 @@ fn fact<'v>(
     sources: &mut Sources,
 ) -> Result<ast::Body, Vec<Diagnostic>> {
     let (name, line) = sources.line(heading.span).unwrap_or_default();
-    let parsed = sources.parse(&name, line, &heading.text, source::query_parser(trees.iter())).ok();
+    // The indent keeps the columns that messages give.
+    let before = &sources.text(heading.span.file)[..heading.span.start as usize];
+    let indent = " ".repeat(before.chars().rev().take_while(|&it| it != '\n').count());
+    let parsed =
+        sources.parse(&name, line, &(indent + &heading.text), source::query_parser(trees.iter())).ok();
     let is_atom = |body: &ast::Body| matches!(&body.alternatives.concat()[..], [Premise::Atom(_)]);
     let has_network = variables.len() > 0;
     parsed.filter(|body| is_atom(body) && (!has_network || heading.text.contains('('))).ok_or_else(|| {

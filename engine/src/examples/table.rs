@@ -34,7 +34,7 @@ pub(super) fn read(file: FileId, text: &str) -> Result<Table<'_>, Box<Diagnostic
     let mut rows = Vec::new();
     while let Some(row) = reader.row(false)? {
         if row.len() != header.len() {
-            let message = format!("this row has {} cells, and the header has {}", row.len(), header.len());
+            let message = format!("the header has {} cells, but this row has {}", header.len(), row.len());
             let error = Diagnostic::error(row[0].span.to(row[row.len() - 1].span), message);
             return Err(Box::new(error.with_hint("the first row must name the columns")));
         }

@@ -36,7 +36,7 @@ pub(super) fn explain(
     sources: &Sources,
 ) -> Result<Explanation, Error> {
     let root = Step::new(text::body_text(query, |_| None), Reason::Underived, None);
-    let mut inquiry = Inquiry { session, sources, steps: vec![root], span: query.span };
+    let mut inquiry = Inquiry { session, sources, steps: vec![root], span: query.span, is_uncertain: false };
     match (&query.alternatives[..], &query.transforms[..]) {
         ([premises], [])
             if let [Premise::Atom(asked)] = &premises[..]
@@ -57,6 +57,10 @@ pub(super) fn explain(
             }
         }
     }
+    let is_witnessed = |step: &&mut Step| matches!(step.reason, Reason::Holds | Reason::Instead);
+    if inquiry.is_uncertain {
+        inquiry.steps.iter_mut().filter(is_witnessed).for_each(|step| step.reason = Reason::Possible);
+    }
     Ok(Explanation { holds: false, steps: inquiry.steps })
 }
 
@@ -65,6 +69,8 @@ struct Inquiry<'a> {
     sources: &'a Sources,
     steps: Vec<Step>,
     span: Span,
+    /// Whether some premise has had answers that hold only in some worlds.
+    is_uncertain: bool,
 }
 
 impl Inquiry<'_> {
@@ -128,8 +134,13 @@ impl Inquiry<'_> {
                 } else {
                     alternatives.iter().map(whole).collect()
                 };
-                let witness = self.first_solution(bodies, transforms)?.into_witness();
-                below.push(self.add_premise(&Premise::Atom(clause.head.clone()), &witness, Reason::Instead));
+                let head = Premise::Atom(clause.head.clone());
+                below.push(match self.first_solution(bodies, transforms)? {
+                    Trial::Fails if self.is_uncertain => {
+                        self.add(Step::new("some world has them all".to_owned(), Reason::Fails, None))
+                    }
+                    trial => self.add_premise(&head, &trial.into_witness(), Reason::Instead),
+                });
             }
             self.steps[attempt].premises = below;
         }
@@ -211,7 +222,10 @@ impl Inquiry<'_> {
         let body = ast::Body { alternatives, transforms: transforms.to_vec(), span: self.span };
         match self.session.answer(body, self.sources.clone()) {
             Ok(answer) => Ok(match answer.first_rows(1).0.pop() {
-                Some(row) => Trial::Holds(answer.columns().iter().cloned().zip(row).collect()),
+                Some(row) => {
+                    self.is_uncertain |= answer.columns().len() > answer.variables().len();
+                    Trial::Holds(answer.columns().iter().cloned().zip(row).collect())
+                }
                 None => Trial::Fails,
             }),
             Err(Error::Program(_)) => Ok(Trial::Blocked),

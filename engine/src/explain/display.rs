@@ -85,6 +85,7 @@ fn grounds(step: &Step) -> String {
         Reason::Prior => "declared",
         Reason::Loaded => "from the context",
         Reason::Excluded => "taken to hold",
+        Reason::Possible => "can hold",
         Reason::Decided => "decided",
         Reason::Attempt
         | Reason::Probable

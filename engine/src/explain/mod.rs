@@ -114,6 +114,8 @@ pub enum Reason {
     Influences,
     /// It is one of them.
     Influence,
+    /// It is a premise of a rule that does not give the fact, or what that gives instead, and holds in some world.
+    Possible,
 }
 
 /// How much of a proof is wanted.

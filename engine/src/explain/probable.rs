@@ -154,7 +154,7 @@ pub(super) fn annotate(
     }
     if let Some(formula) = &instance.formula {
         let place = steps.len();
-        steps[own].premises.push(place);
+        steps[own].premises.insert(0, place);
         steps.push(Step::new(format!("its probability is {formula}"), Reason::Member, None));
     }
     let step = &mut steps[own];

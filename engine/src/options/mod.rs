@@ -246,6 +246,8 @@ impl Options {
         let tolerance = Some(self.settings.tolerance).filter(|it| !(0.0..f64::INFINITY).contains(it));
         let fault =
             tolerance.map(|it| format!("the tolerance cannot be {it}")).or_else(|| self.inference.fault());
+        let is_at_odds = self.is_most_likely && self.inference.gives_sensitivity;
+        let fault = fault.or_else(|| is_at_odds.then(|| "the likeliest world has no sensitivity".to_owned()));
         fault.map_or(Ok(()), |message| Err(Error::Program(vec![Diagnostic::error(message)])))
     }
 

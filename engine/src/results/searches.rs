@@ -120,7 +120,7 @@ fn decision_warning(decision: Option<&Decision>, place: Span) -> Option<bgl_base
     let (lint, message, hint) = match decision {
         None => (
             Lint::NoEffect,
-            "no decision is taken, as there is nothing to maximise",
+            "there is nothing to maximise, so this is not decided",
             "pass `--maximize 'payoff(_, V)'`",
         ),
         Some(Decision { optimal: false, .. }) => (
@@ -161,7 +161,7 @@ impl Learning {
             bgl_base::Diagnostic::warning(lint, place, message).with_hint(hint)
         };
         let hint = match uncertainty.has_data {
-            true => "no example and no label rests on it, so its value is not learnt",
+            true => "no example and no label rests on it, so its value is not learned",
             false => "pass `--examples FILE`, or declare labels with `descr [learn_from(\"known\")]`",
         };
         let message = "the data says nothing about this parameter";
@@ -173,8 +173,15 @@ impl Learning {
         warnings.extend((!converged).then(|| {
             warning(Lint::NotConverged, first, &message, "`--smoothing 1` helps if the data is scant")
         }));
+        // Only a weight can be outside [0, 1], and one that fits every row for sure has no best value.
+        let is_separated = log_likelihood > -1e-6 && learnt.iter().any(|(_, value)| value.abs() > 1.0);
+        let message = "the weights separate the data perfectly, and so grow without bound";
+        warnings.extend(
+            (converged && is_separated)
+                .then(|| warning(Lint::NotConverged, first, message, "`--smoothing 1` keeps them small")),
+        );
         let approximate = options.inference.learns_approximately;
-        let hint = "they were learnt as if the premises of each rule were independent";
+        let hint = "they were learned as if the premises of each rule were independent";
         warnings.extend(
             approximate.then(|| warning(Lint::Approximation, first, "the parameters are approximate", hint)),
         );

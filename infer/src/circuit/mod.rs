@@ -98,7 +98,18 @@ impl Circuit {
         &self,
         inputs: impl Iterator<Item = [W; LANES]>,
     ) -> Vec<[W; LANES]> {
-        let mut values = Vec::with_capacity(self.size as usize);
+        let mut values = Vec::new();
+        self.fill_values(inputs, &mut values);
+        values
+    }
+
+    fn fill_values<W: Weight, const LANES: usize>(
+        &self,
+        inputs: impl Iterator<Item = [W; LANES]>,
+        values: &mut Vec<[W; LANES]>,
+    ) {
+        values.clear();
+        values.reserve_exact(self.size as usize);
         values.extend([[W::of(1.0); LANES]].into_iter().chain(inputs));
         values.resize(self.size as usize, [W::of(0.0); LANES]);
         for [sum, one, other] in self.steps.iter().map(|step| step.map(|node| node as usize)) {
@@ -106,7 +117,6 @@ impl Circuit {
             let other = values[other];
             add(&mut values[sum], one, other);
         }
-        values
     }
 
     /// The root's value, and its derivative in each node, likewise.
@@ -114,15 +124,38 @@ impl Circuit {
         &self,
         inputs: impl Iterator<Item = [W; LANES]>,
     ) -> ([W; LANES], Vec<[W; LANES]>) {
-        let values = self.values(inputs);
-        let mut derivatives = vec![[W::of(0.0); LANES]; values.len()];
+        let mut scratch = Scratch::default();
+        (self.evaluate_in(&mut scratch, inputs), scratch.derivatives)
+    }
+
+    /// The same, leaving the derivatives in memory that the next reading can use again.
+    pub fn evaluate_in<W: Weight, const LANES: usize>(
+        &self,
+        Scratch { values, derivatives }: &mut Scratch<W, LANES>,
+        inputs: impl Iterator<Item = [W; LANES]>,
+    ) -> [W; LANES] {
+        self.fill_values(inputs, values);
+        derivatives.clear();
+        derivatives.resize(values.len(), [W::of(0.0); LANES]);
         derivatives[self.root as usize] = [W::of(1.0); LANES];
         for [sum, one, other] in self.steps.iter().rev().map(|step| step.map(|node| node as usize)) {
             let above = derivatives[sum];
             add(&mut derivatives[one], above, values[other]);
             add(&mut derivatives[other], above, values[one]);
         }
-        (values[self.root as usize], derivatives)
+        values[self.root as usize]
+    }
+}
+
+/// What one reading of a circuit has found for each node.
+pub(super) struct Scratch<W, const LANES: usize> {
+    values: Vec<[W; LANES]>,
+    pub derivatives: Vec<[W; LANES]>,
+}
+
+impl<W, const LANES: usize> Default for Scratch<W, LANES> {
+    fn default() -> Self {
+        Scratch { values: Vec::new(), derivatives: Vec::new() }
     }
 }
 

@@ -1,6 +1,9 @@
 //! Tells whether some switches can still be set so that the constraints hold.
 
+use hashbrown::{HashMap, HashSet};
+
 use super::DecisionError;
+use crate::rules::Rules;
 use crate::slice::{Slice, Slicer};
 use crate::strata::{Strata, Truth, truth};
 use crate::{Ground, Literal};
@@ -20,13 +23,14 @@ pub(super) struct Checker<'c> {
 
 impl Constraint {
     pub fn slice(ground: &Ground, required: &[Literal]) -> Result<Self, DecisionError> {
-        let slice = Slicer::new(ground).slice(required, &[]);
+        let mut slice = Slicer::new(ground).slice(required, &[]);
         let choices = ground.choices_by_atom();
         let mut own = slice.originals.iter().filter_map(|&atom| choices[atom as usize]);
-        match own.all(|choice| ground.choices[choice as usize].is_free) {
-            true => Ok(Constraint(slice)),
-            false => Err(DecisionError::UncertainConstraint),
+        if !own.all(|choice| ground.choices[choice as usize].is_free) {
+            return Err(DecisionError::UncertainConstraint);
         }
+        complement_totals(&mut slice.problem.ground);
+        Ok(Constraint(slice))
     }
 
     /// Each goes by the atom of its outcome in the whole program.
@@ -55,6 +59,45 @@ impl Constraint {
             atoms: vec![Truth::False; ground.atom_count],
             size: (ground.rules.size() + 3 * ground.atom_count) as u64,
         }
+    }
+}
+
+/// Replaces each negation of some outcomes of an aggregate by the other outcomes. While switches are unknown, each single
+/// outcome is at best unknown, so only this form shows early that a budget is overspent.
+fn complement_totals(ground: &mut Ground) {
+    let written = ground.clone();
+    let rules = written.rules.by_head(written.atom_count);
+    let aggregates = written.aggregates_by_atom();
+    // The aggregate and its outcomes, if the atom is nothing but a disjunction of those.
+    let outcomes_of = |atom: Literal| {
+        let mut seen = HashSet::<Literal>::from([atom]);
+        let mut unvisited = vec![atom];
+        let mut aggregate = None;
+        while let Some(atom) = unvisited.pop() {
+            if let Some(own) = aggregates[atom.index()] {
+                (*aggregate.get_or_insert(own) == own).then_some(())?;
+                continue;
+            }
+            (!rules[atom.atom()].is_empty()).then_some(())?;
+            for &rule in &rules[atom.atom()] {
+                let &[only] = written.rules.body(rule) else { return None };
+                (!only.is_negated()).then_some(())?;
+                unvisited.extend(seen.insert(only).then_some(only));
+            }
+        }
+        Some((&written.aggregates[aggregate? as usize], seen))
+    };
+    ground.rules = Rules::default();
+    let mut complements = HashMap::new();
+    for (head, body) in written.rules.iter() {
+        let mut complement = |literal: Literal| {
+            let (aggregate, excluded) = literal.is_negated().then(|| outcomes_of(!literal))??;
+            let outcomes = aggregate.outcomes.iter().map(|&(_, outcome)| outcome);
+            Some(ground.any_of(outcomes.filter(|outcome| !excluded.contains(outcome))))
+        };
+        let replaced = |&it: &Literal| *complements.entry(it).or_insert_with(|| complement(it).unwrap_or(it));
+        let body = Vec::from_iter(body.iter().map(replaced));
+        ground.rule(head, body);
     }
 }
 

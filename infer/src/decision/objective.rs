@@ -4,7 +4,7 @@ use super::DecisionProblem;
 use crate::circuit::{Circuit, Dual};
 use crate::compiled::{Compiled, compile};
 use crate::strata::{Strata, Truth};
-use crate::{InferenceError, Settings, Sharing};
+use crate::{InferenceError, Problem, Settings, Sharing};
 
 /// The marks of an atom that can become true, or false, when a switch is turned on.
 const RISES: u8 = 1;
@@ -13,6 +13,8 @@ const FALLS: u8 = 2;
 /// The payoffs of the queries of one circuit.
 pub(super) struct Term {
     circuit: std::sync::Arc<Circuit>,
+    /// Which of its queries are evidence. Those pay nothing.
+    is_given: Vec<bool>,
     payoffs: Vec<f64>,
     /// The same, but 0 unless no switch can lower it, and 0 unless none can raise it.
     gains: Vec<f64>,
@@ -23,19 +25,27 @@ pub(super) struct Term {
 
 pub(super) fn terms(task: &DecisionProblem, settings: &Settings) -> Result<Vec<Term>, InferenceError> {
     let trends = trends(task);
+    let Problem { ground, queries, evidence } = &task.problem;
+    let payoff = |place: usize, is_kept: &dyn Fn(u8) -> bool| {
+        trends.get(place).filter(|&&trend| is_kept(trend)).map_or(0.0, |_| task.payoffs[place])
+    };
     let term = |Compiled { circuit, places }: Compiled| {
-        let only = |is_kept: &dyn Fn(u8) -> bool| {
-            Vec::from_iter(places.iter().map(|&it| if is_kept(trends[it]) { task.payoffs[it] } else { 0.0 }))
-        };
+        let only =
+            |is_kept: &dyn Fn(u8) -> bool| Vec::from_iter(places.iter().map(|&place| payoff(place, is_kept)));
         Term {
             circuit,
+            is_given: places.iter().map(|&place| place >= queries.len()).collect(),
             payoffs: only(&|_| true),
             gains: only(&|trend| trend & FALLS == 0),
             losses: only(&|trend| trend == FALLS),
             rest: only(&|trend| trend == RISES | FALLS).into_iter().map(|it| it.max(0.0)).sum(),
         }
     };
-    Ok(compile(&task.problem, Sharing::Any, settings)?.into_iter().map(term).collect())
+    // The evidence is asked for too, as a decision can make it impossible even where no payoff rests on it.
+    let problem =
+        Problem { ground: ground.clone(), queries: [&queries[..], evidence].concat(), evidence: Vec::new() };
+    let sharing = if evidence.is_empty() { Sharing::Any } else { Sharing::Joint };
+    Ok(compile(&problem, sharing, settings)?.into_iter().map(term).collect())
 }
 
 /// For each query, how its payoff can move. Given evidence, it can move either way.
@@ -103,7 +113,7 @@ impl<'t> Objective<'t> {
         let mut changes = vec![(0.0, 0_i32); self.switch_count];
         for (term, places) in &self.terms {
             let circuit = &term.circuit;
-            let inputs = inputs(circuit, places, |place| switches[place] == Truth::True, &term.payoffs);
+            let inputs = inputs(term, places, |place| switches[place] == Truth::True, &term.payoffs);
             let ([own], derivatives) = circuit.evaluate(inputs.map(|input| [input]));
             let before = split(expectation(own));
             whole = (whole.0 + before.0, whole.1 + before.1);
@@ -127,11 +137,11 @@ impl<'t> Objective<'t> {
     /// No way to set the unknown switches has a greater value: it takes their gains, and none of their losses.
     pub fn bound(&self, switches: &[Truth]) -> f64 {
         let mut bound = 0.0;
-        for (Term { circuit, gains, losses, rest, .. }, places) in &self.terms {
+        for (term @ Term { circuit, gains, losses, rest, .. }, places) in &self.terms {
             bound += rest;
             for (payoffs, least) in [(gains, Truth::Unknown), (losses, Truth::True)] {
                 if payoffs.iter().any(|&payoff| payoff != 0.0) {
-                    let inputs = inputs(circuit, places, |place| switches[place] >= least, payoffs);
+                    let inputs = inputs(term, places, |place| switches[place] >= least, payoffs);
                     bound +=
                         expectation(circuit.values(inputs.map(|input| [input]))[circuit.root as usize][0]);
                 }
@@ -142,7 +152,7 @@ impl<'t> Objective<'t> {
 }
 
 fn inputs(
-    circuit: &Circuit,
+    Term { circuit, is_given, .. }: &Term,
     places: &[Option<usize>],
     is_on: impl Fn(usize) -> bool,
     payoffs: &[f64],
@@ -152,7 +162,6 @@ fn inputs(
             Some(is_on) => [f64::from(!is_on), f64::from(is_on)],
             None => [variable.no, variable.yes],
         });
-    variables
-        .map(|it| Dual(it, 0.0))
-        .chain(payoffs.iter().flat_map(|&payoff| [Dual(1.0, 0.0), Dual(1.0, payoff)]))
+    let of_query = |(&payoff, &is_given): (&f64, &bool)| [Dual(f64::from(!is_given), 0.0), Dual(1.0, payoff)];
+    variables.map(|it| Dual(it, 0.0)).chain(payoffs.iter().zip(is_given).flat_map(of_query))
 }

@@ -35,14 +35,14 @@ pub(super) fn circuit(
         chances.insert(choice.chances().end, none_yet);
     }
 
-    // The inputs of the queries about a variable multiply each of its states.
-    let mut factors =
-        Vec::from_iter(plan.variables.iter().map(|&it| vec![ONE; network.state_count(it) as usize]));
-    for (number, query) in queries.iter().enumerate() {
-        for (state, factor) in (0..).zip(&mut factors[plan.place(query.variable).unwrap_or_default()]) {
-            *factor = circuit.product([*factor, circuit.query_input(number, query.admits(state))]);
-        }
+    let mut asked = vec![Vec::new(); plan.variables.len()];
+    for (number, &query) in queries.iter().enumerate() {
+        asked[plan.place(query.variable).unwrap_or_default()].push((number, query));
     }
+    let of_variable = |(&variable, asked): (&u32, &Vec<_>)| {
+        query_factors(&mut circuit, network.state_count(variable), asked)
+    };
+    let factors = Vec::from_iter(plan.variables.iter().zip(&asked).map(of_variable));
 
     let tree = &plan.tree;
     let mut tables = Vec::<Table>::new();
@@ -67,6 +67,34 @@ pub(super) fn circuit(
     }
     circuit.root = tables[tables.len() - 1][0].unwrap_or_else(|| circuit.node());
     Ok(circuit)
+}
+
+/// For each state of a variable, the product of the inputs of the queries about it. A query has the same input in all states
+/// but its own, so the products share their beginnings and their ends.
+fn query_factors(circuit: &mut Circuit, state_count: u32, queries: &[(usize, Event)]) -> Vec<u32> {
+    let count = state_count as usize;
+    let mut factors = vec![ONE; count];
+    // The last is for the queries about states that the variable has lost.
+    let mut elsewhere = vec![ONE; count + 1];
+    for &(number, Event { state, is_negated, .. }) in queries {
+        let state = count.min(state as usize);
+        elsewhere[state] = circuit.product([elsewhere[state], circuit.query_input(number, is_negated)]);
+        if let Some(factor) = factors.get_mut(state) {
+            *factor = circuit.product([*factor, circuit.query_input(number, !is_negated)]);
+        }
+    }
+    let mut before = elsewhere[count];
+    let mut after = ONE;
+    for state in 0..count {
+        let opposite = count - 1 - state;
+        factors[state] = circuit.product([factors[state], before]);
+        factors[opposite] = circuit.product([factors[opposite], after]);
+        if opposite > 0 {
+            before = circuit.product([before, elsewhere[state]]);
+            after = circuit.product([after, elsewhere[opposite]]);
+        }
+    }
+    factors
 }
 
 fn add(circuit: &mut Circuit, cell: &mut Option<u32>, factors: [u32; 2]) {

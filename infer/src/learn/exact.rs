@@ -9,7 +9,7 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 
 use super::{Data, LearningError, Likelihood, Reading};
-use crate::circuit::{Circuit, Dual, Weight, Wide};
+use crate::circuit::{Circuit, Dual, Scratch, Weight, Wide};
 use crate::compiled::{Compiled, compile};
 use crate::{Ground, InferenceError, Literal, Problem, Settings, Sharing};
 
@@ -108,11 +108,14 @@ impl Likelihood for Exact<'_> {
         for variable in free().flat_map(|choice| choice.random_variables(chances)) {
             sides[variable.id as usize] = [variable.no, variable.yes];
         }
-        let read =
-            |batch: &Batch| settings.check_interrupt().map_err(Into::into).and_then(|()| batch.read(&sides));
+        let read = |scratch: &mut Scratch<f64, LANES>, batch: &Batch| {
+            settings.check_interrupt()?;
+            batch.read(&sides, scratch)
+        };
+        let all: Vec<_> = self.batches.par_iter().map_init(Scratch::default, read).collect();
         let mut log_likelihood = 0.0;
         let mut counts = vec![[0.0; 2]; sides.len()];
-        for (batch, sums) in self.batches.iter().zip(self.batches.par_iter().map(read).collect::<Vec<_>>()) {
+        for (batch, sums) in self.batches.iter().zip(all) {
             let sums = sums?;
             log_likelihood += sums.log_likelihood;
             for (variable, slopes) in
@@ -141,7 +144,7 @@ impl Likelihood for Exact<'_> {
 }
 
 impl Batch {
-    fn read(&self, sides: &[[f64; 2]]) -> Result<Sums, LearningError> {
+    fn read(&self, sides: &[[f64; 2]], scratch: &mut Scratch<f64, LANES>) -> Result<Sums, LearningError> {
         let of_variable = |it: &crate::boolean::RandomVariable| {
             if it.is_free { sides[it.id as usize] } else { [it.no, it.yes] }
         };
@@ -151,14 +154,16 @@ impl Batch {
             Seen::Labels(places) => self.add_labels(places, &inputs, &mut sums)?,
             Seen::Examples(examples) => {
                 let has_lanes = examples.len() > 1 && self.circuit.node_count() <= MOST_NODES_FOR_LANES;
+                let mut single = Scratch::<f64, 1>::default();
                 for some in examples.chunks(if has_lanes { LANES } else { 1 }) {
                     let is_read = match has_lanes {
-                        true => self.add_examples::<f64, LANES>(some, &inputs, FAINT.ln(), &mut sums),
-                        false => self.add_examples::<f64, 1>(some, &inputs, FAINT.ln(), &mut sums),
+                        true => self.add_examples(scratch, some, &inputs, FAINT.ln(), &mut sums),
+                        false => self.add_examples(&mut single, some, &inputs, FAINT.ln(), &mut sums),
                     };
                     for one in some.chunks(1).filter(|_| !is_read) {
+                        let mut wide = Scratch::<Wide, 1>::default();
                         let is_possible =
-                            self.add_examples::<Wide, 1>(one, &inputs, f64::NEG_INFINITY, &mut sums);
+                            self.add_examples(&mut wide, one, &inputs, f64::NEG_INFINITY, &mut sums);
                         is_possible.then_some(()).ok_or(LearningError::ImpossibleExample(one[0].place))?;
                     }
                 }
@@ -170,6 +175,7 @@ impl Batch {
     /// Tells whether it has added them, which it does only if the logarithm of each one's probability is above `least`.
     fn add_examples<W: Weight, const COUNT: usize>(
         &self,
+        scratch: &mut Scratch<W, COUNT>,
         examples: &[Example],
         inputs: &[f64],
         least: f64,
@@ -184,13 +190,13 @@ impl Batch {
             .iter()
             .map(|&input| [W::of(input); COUNT])
             .chain((0..circuit.query_count).flat_map(of_query));
-        let (wholes, derivatives) = circuit.evaluate(inputs);
+        let wholes = circuit.evaluate_in(scratch, inputs);
         if wholes[..examples.len()].iter().any(|whole| whole.log() <= least) {
             return false;
         }
         sums.log_likelihood +=
             examples.iter().zip(wholes).map(|(it, whole)| it.count * whole.log()).sum::<f64>();
-        let of_variables = &derivatives[circuit.variable_input(0, false) as usize..];
+        let of_variables = &scratch.derivatives[circuit.variable_input(0, false) as usize..];
         for (slope, lanes) in sums.slopes.as_flattened_mut().iter_mut().zip(of_variables) {
             let lanes = examples.iter().zip(lanes).zip(wholes);
             *slope += lanes.map(|((example, it), whole)| example.count * it.over(whole)).sum::<f64>();

@@ -17,6 +17,8 @@ const BATCH: usize = 64;
 pub(super) struct Independent<'d> {
     strata: Strata<'d>,
     data: &'d Data,
+    /// For each column, the literal that the rules read.
+    columns: Vec<Literal>,
 }
 
 /// The program with only rules, which is what [`Independent`] takes.
@@ -36,7 +38,13 @@ struct Pass<'p> {
 
 impl<'d> Independent<'d> {
     pub fn new(ground: &'d Ground, data: &'d Data) -> Self {
-        Independent { strata: Strata::new(ground), data }
+        let strata = Strata::new(ground);
+        // A column is a copy of its fact, made by one rule.
+        let copied = |&column: &Literal| match Vec::from_iter(strata.bodies(column.atom()))[..] {
+            [&[fact]] => column.with(fact),
+            _ => column,
+        };
+        Independent { columns: data.columns.iter().map(copied).collect(), strata, data }
     }
 
     /// Adds the reading of some literals that hold. It fails with the place of one that cannot.
@@ -69,14 +77,17 @@ impl<'d> Independent<'d> {
 
 impl Likelihood for Independent<'_> {
     fn read(&self, chances: &[f64], settings: &Settings) -> Result<Reading, LearningError> {
-        let Data { columns, examples, labels } = self.data;
+        let Data { examples, labels, .. } = self.data;
         let nothing = || (0.0, vec![0.0; chances.len()]);
         let of_batch = |(number, batch): (usize, &[Vec<Option<bool>>])| {
             let mut sum = nothing();
             for (place, cells) in (number * BATCH..).zip(batch) {
                 settings.check_interrupt()?;
-                let seen =
-                    columns.iter().zip(cells).filter_map(|(&it, cell)| Some(if (*cell)? { it } else { !it }));
+                let seen = self
+                    .columns
+                    .iter()
+                    .zip(cells)
+                    .filter_map(|(&it, cell)| Some(if (*cell)? { it } else { !it }));
                 self.add(&Vec::from_iter(seen), true, chances, &mut sum)
                     .or(Err(LearningError::ImpossibleExample(place)))?;
             }

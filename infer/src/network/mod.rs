@@ -26,6 +26,16 @@ pub(super) struct Network {
     events: Vec<Event>,
 }
 
+/// What a network is made for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Marginals,
+    /// A choice that is sure to come up can still fail, so that it has a derivative.
+    Derivatives,
+    /// A choice whose body holds has an outcome, even if its head holds already.
+    Likeliest,
+}
+
 #[derive(Default)]
 pub(super) struct Variable {
     pub state_count: u32,
@@ -73,16 +83,14 @@ impl Event {
 impl Network {
     /// The network of what some literals rest on, none of which is a cycle, given that the `evidence` holds. There is none
     /// if its tables would be far larger than the program.
-    ///
-    /// With `keeps_sure_choices`, a choice that is sure to come up can still fail in it, so that it has a derivative.
     pub fn new(
         ground: &Ground,
         queries: &[Literal],
         evidence: &[Literal],
-        keeps_sure_choices: bool,
+        purpose: Purpose,
     ) -> Result<Option<Self>, InferenceError> {
         let rows = rows::Rows::new(ground, queries.iter().chain(evidence).copied());
-        let Some(mut network) = recover::network(ground, &rows, keeps_sure_choices) else { return Ok(None) };
+        let Some(mut network) = recover::network(ground, &rows, purpose) else { return Ok(None) };
         prune::restrict(&mut network, evidence)?;
         Ok(Some(network))
     }

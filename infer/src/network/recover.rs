@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use smallvec::SmallVec;
 
 use super::rows::Rows;
-use super::{Entry, Event, Network, SURE, Variable};
+use super::{Entry, Event, Network, Purpose, SURE, Variable};
 use crate::{Ground, ROUNDING};
 
 /// A table may have this many rows, or this many for each row that is written.
@@ -37,13 +37,13 @@ struct Open {
 struct Recovery<'r> {
     ground: &'r Ground,
     rows: &'r Rows<'r>,
-    keeps_sure_choices: bool,
+    purpose: Purpose,
     network: Network,
     /// How many more rows all the tables may have.
     allowance: usize,
 }
 
-pub(super) fn network(ground: &Ground, rows: &Rows<'_>, keeps_sure_choices: bool) -> Option<Network> {
+pub(super) fn network(ground: &Ground, rows: &Rows<'_>, purpose: Purpose) -> Option<Network> {
     // One more atom is the head of the tables that are made on the way.
     let network = Network {
         variables: Vec::new(),
@@ -51,7 +51,7 @@ pub(super) fn network(ground: &Ground, rows: &Rows<'_>, keeps_sure_choices: bool
         events: vec![Event::FALSE; ground.atom_count + 1],
     };
     let allowance = (1 << 20) + FEW_ROWS * ground.rules.size();
-    let mut recovery = Recovery { ground, rows, keeps_sure_choices, network, allowance };
+    let mut recovery = Recovery { ground, rows, purpose, network, allowance };
     let certain = recovery.open(Parents::new(), 0)?;
     recovery.close(certain);
     for groups in rows.groups.chunk_by(|one, other| one.1 == other.1) {
@@ -182,7 +182,7 @@ impl Recovery<'_> {
             self.add_entry(variable, row, self.rows.heads[outcome as usize], chance);
         }
         let is_sure = || chances[choice.chances()].contains(&1.0);
-        if chances[choice.chances().end] > 0.0 || self.keeps_sure_choices && is_sure() {
+        if chances[choice.chances().end] > 0.0 || self.purpose == Purpose::Derivatives && is_sure() {
             self.add_entry(variable, row, 0, choice.chances().end);
         }
     }
@@ -212,7 +212,7 @@ impl Recovery<'_> {
             entry.state == NONE && self.ground.chances[entry.chance as usize] <= 2.0 * ROUNDING
         };
         if *state_count > 1
-            && !self.keeps_sure_choices
+            && self.purpose != Purpose::Derivatives
             && entries.iter().all(|it| it.state != NONE || is_rounding(it))
         {
             entries.retain(|entry| entry.state != NONE);
@@ -239,7 +239,7 @@ impl Recovery<'_> {
                 Parents::from_iter(outcomes.map(|it| self.rows.heads[it as usize]).filter(|&it| it != 0));
             heads.sort_unstable();
             heads.dedup();
-            if heads.len() <= 1 {
+            if heads.is_empty() || heads.len() == 1 && self.purpose != Purpose::Likeliest {
                 causes.push(case);
                 continue;
             }

@@ -4,7 +4,7 @@
 //! Druzdzel). If those estimates are poor the weights vary more, but the results are still right on average.
 
 use super::weighted::{Proposal, Sums};
-use crate::network::{Acyclic, Event, Network, Variable};
+use crate::network::{self, Acyclic, Event, Network, Variable};
 use crate::random::{self, Purpose};
 use crate::{InferenceError, Lists, Problem};
 
@@ -36,7 +36,9 @@ impl Guided {
         if !acyclic.problem.roots().all(|root| acyclic.contains(root)) {
             return Ok(None);
         }
-        let Some(network) = Network::new(ground, queries, evidence, false)? else { return Ok(None) };
+        let Some(network) = Network::new(ground, queries, evidence, network::Purpose::Marginals)? else {
+            return Ok(None);
+        };
         let likelihoods = likelihoods(&network, &ground.chances);
         // A small share of each draw ignores the estimates. Too much would add up, over many variables, to most worlds.
         let guided = likelihoods.iter().filter(|it| it.iter().any(|&it| it < 0.5)).count();

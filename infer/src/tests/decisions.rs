@@ -72,7 +72,7 @@ fn the_best_decision_is_the_best_of_all() {
             let found = decide(&task, &Settings::default());
             assert!(
                 matches!(found, Err(DecisionError::Infeasible | DecisionError::Inference(_))),
-                "{seed}: {found:?}"
+                "{seed}: {found:?} {program:?}"
             );
             continue;
         };

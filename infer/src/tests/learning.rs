@@ -123,8 +123,9 @@ impl Task {
             });
             assert!(
                 ((above - below) / 2e-5 - slope).abs() < 1e-5,
-                "{seed}: {slope} is not {}",
-                (above - below) / 2e-5
+                "{seed}: {slope} is not {} in {:?}",
+                (above - below) / 2e-5,
+                self.program
             );
         }
         log_likelihood
@@ -142,10 +143,18 @@ fn the_likelihood_is_that_of_enumeration_and_its_gradient_that_of_finite_differe
 
 #[test]
 fn so_is_the_gradient_of_the_approximation() {
-    for seed in 0..300 {
-        task(seed, true)
-            .check_gradient(&Settings { learns_approximately: true, ..Settings::default() }, seed);
+    let mut checked = 0;
+    for seed in 0..400 {
+        let task = task(seed, true);
+        // A cycle of sure rules feeds itself up to 1, where differences say nothing.
+        let strata = &task.program.strata;
+        let mut sure = task.program.clauses.iter().filter(|clause| clause.chances.is_empty());
+        if !sure.any(|it| it.body.iter().any(|&(atom, _)| strata[atom] == strata[it.heads[0]])) {
+            task.check_gradient(&Settings { learns_approximately: true, ..Settings::default() }, seed);
+            checked += 1;
+        }
     }
+    assert!(checked > 200);
 }
 
 #[test]

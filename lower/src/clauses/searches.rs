@@ -22,14 +22,14 @@ pub(super) fn learning(
     let labelled = items.filter(|(_, item)| item.predicate.as_str() == LEARN_FROM);
     let labels = Vec::from_iter(labelled.filter_map(|(decl, item)| labels(context, decl, item)));
     let Some(&(span, _)) = context.unknowns.parameters.first() else {
-        if options.examples.is_some() {
+        if options.examples.is_some() && !context.has_errors() {
             let warning = Diagnostic::warning(
                 Lint::NoEffect,
                 None,
                 "the program has no parameter to learn from the examples",
             );
             context.report(
-                warning.with_hint("write `t(0.5)` in place of each probability that is to be learnt"),
+                warning.with_hint("write `t(0.5)` in place of each probability that is to be learned"),
             );
         }
         return None;
@@ -128,7 +128,7 @@ pub(super) fn deciding(
         context.report(error.with_hint("name it, as in `--maximize 'payoff(_, V)'`"));
         return None;
     };
-    if context.unknowns.first_decision.is_none() {
+    if context.unknowns.first_decision.is_none() && !context.has_errors() {
         let warning = Diagnostic::warning(
             Lint::NoEffect,
             objective.span,

@@ -30,7 +30,7 @@ impl<'t> Input<'t> {
         if paths::is_statement(text) {
             return Input::Paths(text);
         }
-        if let Some(query) = trimmed.strip_prefix('?') {
+        if let Some(query) = after_question_mark(trimmed) {
             return if paths::is_statement(query) { Input::Paths(query) } else { Input::Ask(query) };
         }
         if let Some(question) = after_keyword(trimmed, "why") {
@@ -63,10 +63,17 @@ fn command(text: &str) -> Option<(&str, &str)> {
     }
 }
 
+/// A `?` before `::` starts a decision, and any other a query.
+fn after_question_mark(text: &str) -> Option<&str> {
+    text.strip_prefix('?').filter(|rest| !rest.trim_start().starts_with("::"))
+}
+
 /// A word that is followed by a bracket or by `:-` is the name of a predicate.
 fn after_keyword<'t>(text: &'t str, keyword: &str) -> Option<&'t str> {
     let rest = text.strip_prefix(keyword).filter(|rest| rest.starts_with(char::is_whitespace))?.trim_start();
-    (!rest.starts_with(['(', '.', '?', '@']) && !rest.starts_with(":-")).then_some(rest)
+    let is_name =
+        rest.starts_with(['(', '.', '@']) || rest.starts_with(":-") || after_question_mark(rest).is_some();
+    (!is_name).then_some(rest)
 }
 
 /// The queries of a text that has several items, one of which is a query.
@@ -94,7 +101,7 @@ pub fn is_complete(text: &str) -> bool {
                 || !is_observation(rest) && ending(rest) == Ending::Open && !rest.ends_with([',', '-'])
         }
         Some(_) => true,
-        None if trimmed.starts_with('?') => true,
+        None if after_question_mark(trimmed).is_some() => true,
         None if paths::is_statement(text) => paths::is_whole(text),
         None => match ending(text) {
             // A comment that silences a warning belongs to the input below it.

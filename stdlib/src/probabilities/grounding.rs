@@ -48,7 +48,7 @@ pub(super) struct Outcome {
     /// Its random choice. That of a table's row is null.
     pub random_choice: Value,
     pub fact: Value,
-    /// For a table's row, the list of the facts that it needs.
+    /// The list of the uncertain facts that it needs.
     pub conditions: Value,
     pub chance: f64,
 }
@@ -122,11 +122,13 @@ impl Builder<'_> {
 
         let random_choices = sorted(with_parts(4).map(|row| row[4]), interner);
         let is_described = matches!(self.purpose, Purpose::Explaining | Purpose::Deciding);
-        let facts_of = HashMap::from_iter(with_parts(4).filter(|_| is_described).map(|row| (row[4], row[1])));
+        let mut described = Vec::from_iter(with_parts(4).copied().filter(|_| is_described));
+        described.sort_by(|one, other| interner.order_rows(*other, *one));
+        let instance_of = HashMap::from_iter(described.into_iter().map(|row| (row[4], row)));
         for rivals in
             random_choices.chunk_by(|&one, &other| part(one, 0, interner) == part(other, 0, interner))
         {
-            self.add_choice(rivals, &facts_of)?;
+            self.add_choice(rivals, &instance_of)?;
         }
         let mut heads = HashMap::<[Value; 2], Vec<Value>>::new();
         for row in &draws {
@@ -149,15 +151,15 @@ impl Builder<'_> {
         self.grounding.literal(value, self.interner)
     }
 
-    /// `rivals` are its random choices, and `facts_of` has the fact of each if that is needed.
-    fn add_choice(&mut self, rivals: &[Value], facts_of: &HashMap<Value, Value>) -> Result<(), CallError> {
+    /// `rivals` are its random choices, and `instance_of` has the first instance of each if that is needed.
+    fn add_choice(&mut self, rivals: &[Value], instance_of: &HashMap<Value, &Row>) -> Result<(), CallError> {
         let interner = self.interner;
         let &[key, _, first_chance, extra] = items(rivals[0], interner) else { return Ok(()) };
         let outcome = |(&random_choice, chance): (&Value, f64)| Outcome {
             choice: key,
             random_choice,
-            fact: facts_of.get(&random_choice).copied().unwrap_or(Value::Null),
-            conditions: Value::Null,
+            fact: instance_of.get(&random_choice).map_or(Value::Null, |row| row[1]),
+            conditions: instance_of.get(&random_choice).map_or(Value::Null, |row| row[2]),
             chance,
         };
         let number = |rival: Value| index(part(rival, 1, interner));
@@ -227,7 +229,7 @@ impl Builder<'_> {
         if let Some(&wrong) = numbers.iter().chain([&sum]).find(|it| !(0.0..=MOST_IN_A_CHOICE).contains(*it))
         {
             let message = format!(
-                "with the parameters that were learnt, this gives {}, which is no probability",
+                "with the parameters that were learned, this gives {}, which is no probability",
                 rounded(wrong)
             );
             let error =

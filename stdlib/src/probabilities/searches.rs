@@ -86,7 +86,7 @@ pub(super) fn learn(rows: Vec<Row>, task: Task<'_>) -> Result<Value, CallError> 
             failure(error, "learn", hint, &grounding, task)
         }
         LearningError::ImpossibleExample(place) => CallError::new("the program makes this example impossible")
-            .with_hint("no values of the parameters give it a probability; correct the row, or add a rule that allows for it")
+            .with_hint("correct the row, add a rule that allows for it, or raise a 0 in a table of a network, which learning keeps")
             .at(span(examples[place][1], interner))
             .whole(),
         LearningError::ImpossibleLabel(place) => label_error(labels[place], "is impossible under the program")

@@ -63,20 +63,26 @@ impl Outcome {
     /// Such as `up(1, 2)`, `ill(7) with Source = 3` or `wet(1) if rain(0)`.
     fn text(&self, legend: &Legend, interner: &Interner) -> String {
         let fact = legend.fact(self.fact, interner);
+        let variables = self.other_variables(interner);
+        if !variables.is_empty() {
+            return format!("{fact} with {}", variables.join(", "));
+        }
         let conditions =
             Vec::from_iter(items(self.conditions, interner).iter().map(|&it| legend.fact(it, interner)));
-        if !conditions.is_empty() {
-            return format!("{fact} if {}", conditions.join(", "));
-        }
-        let &[Value::Int(_), names, ref values @ ..] = items(self.choice, interner) else { return fact };
+        if conditions.is_empty() { fact } else { format!("{fact} if {}", conditions.join(", ")) }
+    }
+
+    /// The variables of its clause whose values the fact and the chance do not show, each with its value.
+    fn other_variables(&self, interner: &Interner) -> Vec<String> {
+        let &[Value::Int(_), names, ref values @ ..] = items(self.choice, interner) else {
+            return Vec::new();
+        };
         let names =
             text(names, interner).split(' ').filter(|name| name.starts_with(|it: char| !it.is_ascii_digit()));
         let is_shown =
             |value: Value| items(self.fact, interner).contains(&value) || value == Value::Float(self.chance);
         let others = names.chain(std::iter::repeat("_")).zip(values).filter(|&(_, &value)| !is_shown(value));
-        let others =
-            Vec::from_iter(others.map(|(name, &value)| format!("{name} = {}", interner.abridge(value))));
-        if others.is_empty() { fact } else { format!("{fact} with {}", others.join(", ")) }
+        others.map(|(name, &value)| format!("{name} = {}", interner.abridge(value))).collect()
     }
 }
 

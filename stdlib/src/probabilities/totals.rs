@@ -38,6 +38,7 @@ fn too_many() -> CallError {
         .with_hint(
             "round what is summed to whole numbers of a coarser unit, or sum `P(…)` for the expected value",
         )
+        .whole()
 }
 
 /// An odd number, or 0, and the power of two that it is multiplied by.

@@ -63,7 +63,7 @@ fn what_has_no_meaning_is_refused_at_its_place() {
         ("0.6::p(1); 0.6::p(2).", ["test.bg:1:1", "add up to 1.2"]),
         ("n(0.6).\nP::p(1); P::p(2) :- n(P).", ["test.bg:2:1", "add up to 1.2"]),
         (
-            "0.5::p(1).\nn(N) :- p(X) |> do fn:group_by(), let N = fn:count().",
+            "0.5::p(1).\nn(N) :- p(X) |> do fn:group_by(), let N = fn:avg(X).",
             ["test.bg:2:", "an aggregate of `p`"],
         ),
         ("0.5::p(1).\nq(X)@[2024-01-01] :- p(X).", ["test.bg:2:", "an interval of `p`"]),

@@ -1,7 +1,11 @@
 //! Probabilistic clauses. The oracle's `worlds` checks the numbers of random ones.
 
+mod aggregates;
 mod calibration;
+mod causes;
 mod clauses;
+mod decisions;
+mod learning;
 mod width;
 
 use bgl::Options;

@@ -173,3 +173,27 @@ fn a_querys_warning_comes_each_time_and_only_with_it() {
     };
     assert_eq!(["MAXPATH FROM ann TO bob", "MAXPATH FROM ann TO bob", "coin()"].map(count), [1, 1, 0]);
 }
+
+#[test]
+fn a_program_learns_decides_and_finds_its_likeliest_world() {
+    let server = Server::start(&[]);
+    let request = |options: Json| {
+        json!({"program": {
+            "source": "t(0.5)::rain(). ?::walk(). pay(1) :- walk(), !rain(). rain()?",
+            "data": [{"name": "days.csv", "text": "rain()\nyes\nno\nno\nno\n"}],
+            "options": options,
+        }})
+    };
+    let outside = Folder::with(&[("days.csv", "rain()\nyes\n")]);
+    server.expect(422, "POST /learn", request(json!({"examples": outside.path("days.csv")})));
+    let learnt = server.expect(200, "POST /learn", request(json!({"examples": "days.csv"})));
+    assert_eq!(learnt["parameters"][0]["value"], 0.25);
+    assert!(learnt["files"][0]["text"].as_str().unwrap().starts_with("0.25::rain()."));
+    let outcome = server.expect(
+        200,
+        "POST /run",
+        request(json!({"examples": "days.csv", "maximize": "pay(V)", "most_likely": true})),
+    );
+    assert_eq!(outcome["decision"], json!({"value": 0.75, "optimal": true, "taken": ["walk()"]}));
+    assert_eq!(outcome["most_likely"]["probability"], 0.75);
+}

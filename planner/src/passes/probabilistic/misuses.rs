@@ -31,7 +31,7 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
             }
             Shape::Keyed { merge: Merge::Reduce(_), .. } => (
                 "an aggregate",
-                "only `fn:count`, `fn:sum`, `fn:min` and `fn:max` can read uncertain facts, and not beside repeated rows",
+                "only `fn:count`, `fn:sum`, `fn:min` and `fn:max` can read uncertain facts, in a body that reads no predicate with `repeats`",
             ),
             Shape::Keyed { merge: Merge::Window(_), .. } => {
                 ("an order", "it would differ from world to world; order the candidates by `P(…)` instead")
