@@ -44,7 +44,7 @@ fn entrant(harness: &Harness, engine: Engine, job: &Job) -> Result<Option<Entran
         Engine::Datatoad => {
             datatoad::command(job)?.map(|command| Entrant { read: datatoad::counts, ..plain(command) })
         }
-        Engine::Grafial | Engine::Duckdb | Engine::Graphillion | Engine::Pyagrum => None,
+        Engine::Grafial | Engine::Duckdb | Engine::Graphillion | Engine::Pyagrum | Engine::Problog => None,
     })
 }
 

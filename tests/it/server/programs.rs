@@ -196,4 +196,6 @@ fn a_program_learns_decides_and_finds_its_likeliest_world() {
     );
     assert_eq!(outcome["decision"], json!({"value": 0.75, "optimal": true, "taken": ["walk()"]}));
     assert_eq!(outcome["most_likely"]["probability"], 0.75);
+    let question = with(request(json!({"examples": "days.csv"})), "question", json!("rain()"));
+    assert_eq!(server.expect(200, "POST /explain", question)["steps"][0]["probability"], 0.25);
 }
