@@ -76,7 +76,9 @@ def rows_for(table: Any, predicate: str, declared: Callable[[], Sequence[str]]) 
 def headed_rows(table: Any) -> tuple[list[str], list[Sequence[Any]]]:
     """The headings and the rows of a frame, or of a mapping from each heading to its cells."""
     if not is_frame(table) and not isinstance(table, Mapping):
-        raise TypeError(f"examples come in a file, a data frame or a mapping, and not in a {type(table).__name__}")
+        raise TypeError(
+            f"examples come in a file, a data frame or a mapping, and not in a {type(table).__name__}"
+        )
     names = list(table) if isinstance(table, Mapping) else column_names(table)
     columns = [cells(table[name]) if is_array(table[name]) else list(table[name]) for name in names]
     if len(set(map(len, columns))) > 1:

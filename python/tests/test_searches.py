@@ -28,6 +28,11 @@ def test_a_decision_keeps_its_constraint():
 
 def test_the_likeliest_world_and_the_sensitivity():
     program = datalog.parse("0.25::rain(). 0.75::wet() :- rain().")
-    assert datalog.query(program, "rain()", given=["wet()"], most_likely=True).most_likely.probability == 0.1875
+    assert (
+        datalog.query(program, "rain()", given=["wet()"], most_likely=True).most_likely.probability == 0.1875
+    )
     influences = datalog.query(program, "wet()", sensitivity=True).sensitivity
-    assert [(it.choice, it.derivative) for _, it in influences] == [("rain()", 0.75), ("wet() if rain()", 0.25)]
+    assert [(it.choice, it.derivative) for _, it in influences] == [
+        ("rain()", 0.75),
+        ("wet() if rain()", 0.25),
+    ]
