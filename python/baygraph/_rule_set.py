@@ -88,9 +88,9 @@ class RuleSet:
         """The facts that match each query."""
         given = self.settings(**facts) | {"queries": queries, "parameters": parameters}
         answers = run(self.program, given, as_facts=True, stacklevel=4).answers()
-        if any(chances for _, _, _, chances, _ in answers):
+        if any(chances for _, _, _, chances, *_ in answers):
             raise ProgramError("these rules give probabilities, where a plain yes or no is needed")
-        return [rows for _, _, rows, _, _ in answers]
+        return [rows for _, _, rows, *_ in answers]
 
 
 def named(rows: Iterable[Iterable[Any]]) -> list[list[Any]]:

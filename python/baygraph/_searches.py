@@ -53,7 +53,8 @@ class Searches(TypedDict, total=False):
 
 def learning(fields: dict[str, Any]) -> Learning:
     parameters = tuple(Parameter(**it) for it in fields["parameters"])
-    return Learning(**fields | {"parameters": parameters, "files": dict(fields["files"])})
+    converted: dict[str, Any] = {"parameters": parameters, "files": dict(fields["files"])}
+    return Learning(**fields | converted)
 
 
 def searches(text: str) -> Searches:
