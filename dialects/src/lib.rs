@@ -1,8 +1,10 @@
 //! Other languages, each read into bgl's syntax tree by a [`Dialect`](bgl_lang::Dialect).
 
 pub mod bif;
+mod build;
 pub mod grafial;
 pub mod problog;
+pub mod souffle;
 
 use std::path::Path;
 

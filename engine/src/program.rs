@@ -7,7 +7,7 @@ use bgl_base::FileId;
 use bgl_lang::ast;
 
 use crate::networks::check_script;
-use crate::source::{Dialect, FileKind, Source, Sources};
+use crate::source::{Dialect, FileKind, Preprocessing, Source, Sources};
 use crate::{Diagnostic, Error};
 
 /// A parsed program. It is cheap to clone, and the default is empty.
@@ -20,6 +20,7 @@ pub struct Program {
     pub(crate) scripts: Vec<FileId>,
     /// That of the texts which are added, if it is not left to their names.
     pub(crate) dialect: Option<Dialect>,
+    pub(crate) preprocessing: Preprocessing,
 }
 
 impl Program {
@@ -39,6 +40,20 @@ impl Program {
     /// ```
     pub fn in_dialect(dialect: Dialect) -> Self {
         Program { dialect: Some(dialect), ..Self::default() }
+    }
+
+    /// For the Soufflé files that are added after this.
+    #[doc(hidden)]
+    pub fn with_preprocessing(self, preprocessing: Preprocessing) -> Self {
+        Program { preprocessing, ..self }
+    }
+
+    /// What its Soufflé files write, if it has such files.
+    #[doc(hidden)]
+    pub fn outputs(&self) -> Option<Vec<ast::Output>> {
+        let mut trees = self.trees.iter().filter(|(_, tree)| tree.syntax == ast::Syntax::Souffle).peekable();
+        trees.peek()?;
+        Some(trees.flat_map(|(_, tree)| tree.outputs.iter().cloned()).collect())
     }
 
     /// Adds files to the program, as [`from_files`](Self::from_files) reads them.
@@ -77,7 +92,8 @@ impl Program {
                             faults.extend(check_script(file, text).err().unwrap_or_default());
                         }
                         FileKind::Program => {
-                            let (tree, found) = program.sources.parse_file(file, program.dialect);
+                            let (tree, found) =
+                                program.sources.parse_file(file, program.dialect, &program.preprocessing);
                             program.trees.push((file, Arc::new(tree)));
                             faults.extend(found);
                         }

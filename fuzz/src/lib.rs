@@ -24,7 +24,10 @@ pub fn options() -> Options {
 pub fn harmless(bytes: &[u8]) -> Option<&str> {
     let text = str::from_utf8(bytes).ok()?;
     let lower = text.to_lowercase();
-    ["file", "sqlite", "cypher", "save", "load"].iter().all(|word| !lower.contains(word)).then_some(text)
+    ["file", "sqlite", "cypher", "save", "load", "input", "include"]
+        .iter()
+        .all(|word| !lower.contains(word))
+        .then_some(text)
 }
 
 /// Writes a file in a folder of this process's own.

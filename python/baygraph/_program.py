@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing_extensions import Unpack
 
 FilePath: TypeAlias = str | os.PathLike[str]
-Dialect: TypeAlias = Literal["bgl", "grafial", "bif", "problog"]
+Dialect: TypeAlias = Literal["bgl", "grafial", "bif", "problog", "souffle"]
 Facts: TypeAlias = Mapping[str, Iterable[Any]]
 Externals: TypeAlias = Mapping[str, _callbacks.Source]
 Functions: TypeAlias = Mapping[str, Callable[..., Any]]

@@ -155,9 +155,10 @@ fn empty(dialect: Option<&str>) -> PyResult<bgl::Program> {
         Some("bgl") => Ok(bgl::Program::in_dialect(Dialect::Bgl)),
         Some("grafial") => Ok(bgl::Program::in_dialect(Dialect::Grafial)),
         Some("bif") => Ok(bgl::Program::in_dialect(Dialect::Bif)),
+        Some("souffle") => Ok(bgl::Program::in_dialect(Dialect::Souffle)),
         Some("problog") => Ok(bgl::Program::in_dialect(Dialect::ProbLog)),
         Some(other) => Err(PyValueError::new_err(format!(
-            "the dialect is \"bgl\", \"grafial\", \"bif\" or \"problog\", and not {other:?}"
+            "the dialect is \"bgl\", \"grafial\", \"bif\", \"problog\" or \"souffle\", and not {other:?}"
         ))),
     }
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
+use bgl_engine::internal::Preprocessing;
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::cli::quantity;
@@ -68,11 +69,12 @@ enum DialectName {
     Grafial,
     Bif,
     Problog,
+    Souffle,
 }
 
 #[derive(Args)]
 pub struct Input {
-    /// The files of one program: beliefs and clauses (.bg, .grafial, .mg, .pl, .bif), paths (.pgraph), graphs (.json); - is stdin
+    /// The files of one program: beliefs and clauses (.bg, .grafial, .mg, .pl, .bif, .dl), paths (.pgraph), graphs (.json); - is stdin
     #[arg(required = true, value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -105,6 +107,14 @@ pub struct Data {
     /// Fill predicates from the data files in DIR that are named after them, or NAME from FILE (- is stdin); repeatable
     #[arg(short = 'F', long, value_name = "DIR|NAME=FILE")]
     facts: Vec<PathBuf>,
+
+    /// Look in DIR too for the files that a Soufflé program includes; repeatable
+    #[arg(short = 'I', long = "include-dir", value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+
+    /// Define macros for a Soufflé program, such as 'DEBUG SIZE=4'; repeatable
+    #[arg(short = 'M', long = "macro", value_name = "MACROS")]
+    macros: Vec<String>,
 
     #[command(flatten)]
     pub warnings: Warnings,
@@ -369,9 +379,13 @@ impl Data {
             Some(DialectName::Grafial) => Program::in_dialect(Dialect::Grafial),
             Some(DialectName::Bif) => Program::in_dialect(Dialect::Bif),
             Some(DialectName::Problog) => Program::in_dialect(Dialect::ProbLog),
+            Some(DialectName::Souffle) => Program::in_dialect(Dialect::Souffle),
             None => Program::default(),
         };
-        empty.with_files(files)
+        let macros = self.macros.iter().flat_map(|it| it.split_whitespace()).map(str::to_owned).collect();
+        empty
+            .with_preprocessing(Preprocessing { folders: self.include_folders.clone(), macros })
+            .with_files(files)
     }
 
     pub fn inputs(&self) -> Result<Inputs, crate::Error> {
@@ -398,6 +412,11 @@ impl Data {
 }
 
 impl Eval {
+    /// Whether no option says what to print, or how.
+    pub fn leaves_output_to_the_program(&self) -> bool {
+        self.input.queries.is_empty() && self.input.asks.is_empty() && self.format.is_none() && !self.count
+    }
+
     pub fn options(&self) -> Options {
         self.engine.added_to(self.input.options().profile(self.profile))
     }

@@ -164,6 +164,11 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     let is_new = |warning: &&Diagnostic| !reported.contains(&warning.to_string());
     warnings.report(&Vec::from_iter(outcome.warnings().iter().filter(is_new).cloned()))?;
     let written = match &explanations[..] {
+        [] if let Some(outputs) = program.outputs().filter(|_| arguments.leaves_output_to_the_program()) => {
+            let folder = arguments.output.as_deref().unwrap_or(Path::new("."));
+            output::souffle::write_files(&outputs, &outcome, folder)
+                .and_then(|()| print(|out| output::souffle::write_printed(&outputs, &outcome, folder, out)))
+        }
         [] => write_results(&outcome, arguments),
         _ if arguments.output.is_some() => write_results(&outcome, arguments).and_then(|()| {
             print(|out| output::write_with_explanations(None, &explanations, arguments.format, out))

@@ -23,8 +23,22 @@ type Output = BufWriter<File>;
 pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<(), Failure> {
     let mut folder = Folder::create(path, outcome.files_read())?;
     write_drafts(outcome, format, &mut folder)?;
-    let renames: Vec<_> = folder.drafts.iter().map(|(draft, path)| (draft.path(), path.clone())).collect();
-    publish(&renames)
+    folder.publish()
+}
+
+/// The same for files whose paths are given, relative to the folder. The `inputs` of the run are not replaced.
+pub(super) fn write_named<'n>(
+    path: &Path,
+    inputs: &[PathBuf],
+    files: impl Iterator<Item = (&'n str, impl FnOnce(&mut dyn Write) -> io::Result<()>)>,
+) -> Result<(), Failure> {
+    let mut files = files.peekable();
+    if files.peek().is_none() {
+        return Ok(());
+    }
+    let mut folder = Folder::create(path, inputs)?;
+    files.try_for_each(|(name, write)| folder.write_at(path.join(name), |out| write(out)))?;
+    folder.publish()
 }
 
 fn write_drafts(outcome: &Outcome, format: Format, folder: &mut Folder<'_>) -> Result<(), Failure> {
@@ -89,10 +103,23 @@ impl<'a> Folder<'a> {
         write: impl FnOnce(&mut Output) -> io::Result<()>,
     ) -> Result<(), Failure> {
         let path = self.unused_path(name, extension);
+        self.write_at(path, write)
+    }
+
+    fn publish(self) -> Result<(), Failure> {
+        publish(&Vec::from_iter(self.drafts.iter().map(|(draft, path)| (draft.path(), path.clone()))))
+    }
+
+    fn write_at(
+        &mut self,
+        path: PathBuf,
+        write: impl FnOnce(&mut Output) -> io::Result<()>,
+    ) -> Result<(), Failure> {
         if path.canonicalize().is_ok_and(|path| self.inputs.contains(&path)) {
             return Err(cannot_write(&path, IS_INPUT));
         }
-        let draft = draft(self.path, write).map_err(|error| cannot_write(&path, error))?;
+        let draft =
+            draft(path.parent().unwrap_or(self.path), write).map_err(|error| cannot_write(&path, error))?;
         self.drafts.push((draft, path));
         Ok(())
     }

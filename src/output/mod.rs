@@ -15,6 +15,7 @@ mod picture;
 mod problog;
 mod publish;
 mod sheet;
+pub mod souffle;
 mod table;
 
 use std::io::{self, IsTerminal, Write};

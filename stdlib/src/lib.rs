@@ -12,6 +12,7 @@ mod inclusion;
 mod posterior;
 mod probabilities;
 mod prolog;
+mod souffle;
 mod temporal;
 mod whole_graph;
 
@@ -45,6 +46,7 @@ pub fn registry(now: SystemTime) -> Registry {
     registry.reserve_names();
     analysis::register(&mut registry);
     prolog::register(&mut registry);
+    souffle::register(&mut registry);
     posterior::register_later_families(&mut registry);
     registry
 }

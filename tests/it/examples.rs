@@ -45,10 +45,16 @@ fn pages() -> Vec<(PathBuf, String)> {
 
 /// The file that a block with this heading stands for, if it is a whole program.
 fn file_for(heading: &str) -> Option<&'static str> {
-    [("bgl", "example.bg"), ("pgraph", "example.pgraph"), ("bif", "example.bif"), ("problog", "example.pl")]
-        .into_iter()
-        .find(|it| heading.starts_with(it.0))
-        .map(|it| it.1)
+    [
+        ("bgl", "example.bg"),
+        ("pgraph", "example.pgraph"),
+        ("bif", "example.bif"),
+        ("problog", "example.pl"),
+        ("souffle", "example.dl"),
+    ]
+    .into_iter()
+    .find(|it| heading.starts_with(it.0))
+    .map(|it| it.1)
 }
 
 /// A block in one of those languages is a whole program, with any options that it needs after that word. An `output`

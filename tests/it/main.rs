@@ -39,6 +39,7 @@ mod repl;
 mod scale;
 #[cfg(all(unix, feature = "server"))]
 mod server;
+mod souffle;
 mod statistics;
 mod support;
 mod time;

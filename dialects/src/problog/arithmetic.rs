@@ -3,11 +3,11 @@
 use bgl_base::Diagnostic;
 use bgl_lang::ast::{self, Literal, TermKind};
 
-use super::build::{call, literal};
 use super::term::{self, Kind, Term};
 use super::translation::Translation;
 use super::unsupported::refusal;
 use crate::Fallible;
+use crate::build::{call, literal};
 
 fn function(name: &str, arity: usize) -> Option<&'static str> {
     Some(match (name, arity) {

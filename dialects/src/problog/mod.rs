@@ -8,7 +8,6 @@
 //! values for its variables when Prolog reaches it, and every answer is ground. Anything else is refused.
 
 mod arithmetic;
-mod build;
 mod examples;
 mod goal;
 mod modes;

@@ -6,11 +6,11 @@ use bgl_base::{Diagnostic, Span};
 use bgl_lang::ast::{self, Item};
 use hashbrown::{HashMap, HashSet};
 
-use super::build::{atom, variable};
 use super::goal::{Call, Predicate};
 use super::program::{Clause, Program};
 use super::questions::Question;
 use super::translation::{Arities, Mode, Translation, name_of};
+use crate::build::{atom, variable};
 
 type Modes = HashMap<Predicate, Mode>;
 

@@ -7,13 +7,13 @@ use bgl_base::{Span, Text};
 use bgl_lang::ast::{self, Item, Literal, Premise, TermKind};
 use hashbrown::HashMap;
 
-use super::build::{self, atom, call, comparison, equation, list, literal, truth, variable};
 use super::goal::{BuiltIn, Call, Goal, Predicate};
 use super::program::Clause;
 use super::term::{self, Kind, Term};
 use super::unification::State;
 use super::unsupported::refusal;
 use crate::Fallible;
+use crate::build::{self, atom, call, comparison, equation, list, literal, truth, variable};
 
 /// For each argument, whether it is ground in every call.
 pub(super) type Mode = Vec<bool>;

@@ -5,10 +5,10 @@
 use bgl_base::{Diagnostic, Span, Text};
 use bgl_lang::ast::{self, Literal, Premise};
 
-use super::build::{atom, call, equation, list, literal, truth, variable};
 use super::term::{self, HIDDEN, Kind, Term};
 use super::translation::Translation;
 use crate::Fallible;
+use crate::build::{atom, call, equation, list, literal, truth, variable};
 
 /// What is known of a variable at one place in a body. One that is not mentioned before that has no value.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -15,6 +15,8 @@ use crate::{Diagnostic, Error, Options};
 pub(crate) struct DataFiles {
     named: Offers,
     in_folders: Offers,
+    /// What the paths in a Soufflé program are relative to.
+    first_folder: PathBuf,
 }
 
 type Offers = BTreeMap<String, Vec<PathBuf>>;
@@ -22,7 +24,8 @@ type Offers = BTreeMap<String, Vec<PathBuf>>;
 impl DataFiles {
     /// Lists the options' folders, and reads no file.
     pub fn survey(options: &Options) -> Result<Self, Error> {
-        let mut files = DataFiles { named: Offers::new(), in_folders: Offers::new() };
+        let first_folder = options.fact_folders.first().cloned().unwrap_or_default();
+        let mut files = DataFiles { named: Offers::new(), in_folders: Offers::new(), first_folder };
         for (predicate, file) in &options.fact_files {
             offer(&mut files.named, predicate, file.clone());
         }
@@ -81,8 +84,13 @@ impl DataFiles {
         })
     }
 
-    /// The files named for it, or else those in the folders, or else the one that it declares.
+    /// The files named for it, or else those in the folders, or else the one that it declares. A Soufflé relation takes
+    /// from a folder only what its `.input` names.
     pub fn files_for(&self, predicate: &Predicate, sources: &Sources) -> Vec<PathBuf> {
+        if sources.is_souffle(predicate.span) && !self.named.contains_key(&predicate.name) {
+            let resolved = |path: &str| if path == "-" { path.into() } else { self.first_folder.join(path) };
+            return predicate.file.iter().map(|file| resolved(&file.path)).collect();
+        }
         let in_folders = || self.in_folders.get(&predicate.name).filter(|_| !predicate.has_rules);
         self.named.get(&predicate.name).or_else(in_folders).cloned().unwrap_or_else(|| {
             predicate.file.iter().map(|file| sources.resolve_path(&file.path, file.span)).collect()

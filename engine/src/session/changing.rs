@@ -217,7 +217,7 @@ impl State {
         let source = Source::read(path).map_err(|error| Error::Program(vec![*error]))?;
         let earlier = self.part_from(path);
         let (file, _) = self.sources.add(source);
-        let (tree, faults) = self.sources.parse_file(file, self.dialect);
+        let (tree, faults) = self.sources.parse_file(file, self.dialect, &Default::default());
         if !faults.is_empty() {
             return Err(Error::Program(self.sources.locate_syntax_errors(faults)));
         }

@@ -57,7 +57,7 @@ impl Session {
         }
         if state.parts.iter().any(|part| part.tree.syntax != ast::Syntax::Native) {
             return Err(refuse(
-                "the program has a BIF or ProbLog file, whose language is not bgl's".to_owned(),
+                "the program has a BIF, ProbLog or Soufflé file, whose language is not bgl's".to_owned(),
             ));
         }
         if let Some((name, _)) = state.withdrawn.first() {

@@ -7,6 +7,7 @@ use bgl_base::{Diagnostic, FileId, Severity};
 use bgl_dialects::bif::Bif;
 use bgl_dialects::grafial::{self, Grafial};
 use bgl_dialects::problog::{self, ProbLog};
+use bgl_dialects::souffle::{self, Souffle};
 use bgl_ir::Catalog;
 use bgl_lang::Native;
 use bgl_lang::ast::{self, Conventions, Item};
@@ -24,11 +25,13 @@ pub enum Dialect {
     Bif,
     /// That of ProbLog, which a `.pl` file has unless it is all in bgl's own syntax.
     ProbLog,
+    /// That of Soufflé, which a `.dl` file has unless it is all in bgl's own syntax.
+    Souffle,
 }
 
 /// Unless a dialect is chosen, the first of these that claims a file parses it.
 const DIALECTS: &[&dyn bgl_lang::Dialect] =
-    &[&Grafial { is_chosen: false }, &Bif { is_learnt: false }, &ProbLog, &Native];
+    &[&Grafial { is_chosen: false }, &Bif { is_learnt: false }, &ProbLog, &Souffle, &Native];
 
 /// Parses the file of a program, in the dialect that is chosen or else in whichever it is.
 pub fn parse_file(
@@ -43,17 +46,33 @@ pub fn parse_file(
         Some(Dialect::Grafial) => &Grafial { is_chosen: true },
         Some(Dialect::Bif) => &Bif { is_learnt: false },
         Some(Dialect::ProbLog) => &ProbLog,
+        Some(Dialect::Souffle) => &Souffle,
         None => DIALECTS.iter().copied().find(|dialect| dialect.claims(&path, text)).unwrap_or(&Native),
     };
     dialect.parse(file, text)
 }
 
-/// What reads a query or a given about these trees. With a ProbLog program among them, it may be in Prolog's syntax.
+/// Whether a file is in the one dialect that can include other files.
+pub(crate) fn is_souffle(path: &Path, text: &str, chosen: Option<Dialect>) -> bool {
+    let is_claimed = || bgl_lang::Dialect::claims(&Souffle, &bgl_data::input::unpacked(path), text);
+    chosen.map_or_else(is_claimed, |it| it == Dialect::Souffle)
+}
+
+/// What reads a query or a given about these trees. With a ProbLog or a Soufflé program among them, it may be in that syntax.
 pub(crate) fn query_parser<'t>(mut trees: impl Iterator<Item = &'t Arc<ast::File>>) -> QueryParser {
-    let is_prolog = trees.any(|tree| tree.syntax == ast::Syntax::ProbLog);
-    let either: QueryParser =
-        |file, text| bgl_lang::parse_query(file, text).or_else(|_| problog::parse_query(file, text));
-    if is_prolog { either } else { bgl_lang::parse_query }
+    let foreign = trees.find_map(|tree| -> Option<QueryParser> {
+        match tree.syntax {
+            ast::Syntax::ProbLog => Some(|file, text| {
+                bgl_lang::parse_query(file, text).or_else(|_| problog::parse_query(file, text))
+            }),
+            ast::Syntax::Souffle => Some(|file, text| {
+                bgl_lang::parse_query(file, text)
+                    .or_else(|errors| souffle::parse_query(file, text).or(Err(errors)))
+            }),
+            ast::Syntax::Native | ast::Syntax::Bif => None,
+        }
+    });
+    foreign.unwrap_or(bgl_lang::parse_query)
 }
 
 pub(crate) type QueryParser = fn(FileId, &str) -> Result<ast::Body, Vec<Diagnostic>>;

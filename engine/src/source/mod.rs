@@ -1,6 +1,7 @@
 //! The texts of a program, by which spans become places.
 
 mod dialects;
+mod includes;
 mod kind;
 
 use std::collections::BTreeSet;
@@ -15,6 +16,7 @@ use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Error};
 pub use dialects::{Dialect, parse_file};
 pub(crate) use dialects::{QueryParser, compile, query_parser};
+pub use includes::Preprocessing;
 pub use kind::FileKind;
 
 /// One text of a program.
@@ -33,6 +35,8 @@ pub struct Source {
     first_line: usize,
     line_starts: OnceLock<Vec<u32>>,
     comments: OnceLock<Comments>,
+    /// It is set if the text is a part of a Soufflé program.
+    souffle: OnceLock<()>,
 }
 
 /// What the comments of a text have to do with warnings.
@@ -65,6 +69,7 @@ impl Source {
             first_line: 1,
             line_starts: OnceLock::new(),
             comments: OnceLock::new(),
+            souffle: OnceLock::new(),
         })
     }
 
@@ -88,6 +93,11 @@ impl Source {
         let Decoded { text, guessed_at } =
             input::read(path).and_then(|bytes| input::decode(bytes, None)).map_err(refuse)?;
         Ok(Source { path: Some(path.to_owned()), guessed_at, ..Self::new(path, text)? })
+    }
+
+    fn mark_as_souffle(&self) {
+        self.comments.get_or_init(Comments::default);
+        self.souffle.get_or_init(|| ());
     }
 
     fn comments(&self, file: FileId) -> &Comments {
@@ -159,11 +169,15 @@ impl Sources {
 
     /// Parses the text of a program's file, in the dialect that is chosen or else in whichever it is.
     pub(crate) fn parse_file(
-        &self,
+        &mut self,
         file: FileId,
         chosen: Option<Dialect>,
+        preprocessing: &Preprocessing,
     ) -> (ast::File, Vec<bgl_base::Diagnostic>) {
         let source = &self.0[file.0 as usize];
+        if dialects::is_souffle(source.name.as_ref(), &source.text, chosen) {
+            return self.parse_souffle(file, preprocessing);
+        }
         let (tree, errors) = parse_file(source.name.as_ref(), file, &source.text, chosen);
         if tree.syntax != ast::Syntax::Native {
             // What looks like one of bgl's comments is none there.
@@ -214,13 +228,17 @@ impl Sources {
         guessed.chain(self.locate_all(of_comments.cloned().collect())).collect()
     }
 
-    /// Whether it is a warning that a comment silences at this place.
+    pub(crate) fn is_souffle(&self, place: Span) -> bool {
+        self.0.get(place.file.0 as usize).is_some_and(|source| source.souffle.get().is_some())
+    }
+
+    /// Whether it is a warning that a comment silences at this place. Those about a Soufflé program would be about the
+    /// clauses that it was translated to, so they are all silenced.
     pub fn silences(&self, severity: Severity, place: Span) -> bool {
         let source = self.0.get(place.file.0 as usize);
-        severity
-            .lint()
-            .zip(source)
-            .is_some_and(|(lint, it)| it.comments(place.file).allowances.covers(lint, place))
+        severity.lint().zip(source).is_some_and(|(lint, it)| {
+            self.is_souffle(place) || it.comments(place.file).allowances.covers(lint, place)
+        })
     }
 
     /// The name of the text and the number of the line in which a span starts.

@@ -14,6 +14,8 @@ pub enum Syntax {
     Bif,
     /// That of Prolog, with ProbLog's probabilities.
     ProbLog,
+    /// That of Soufflé.
+    Souffle,
 }
 
 /// A conditional probability table. It has a row for each way to pick one atom of every condition.
@@ -87,4 +89,30 @@ pub enum DirectiveKind {
     Evidence,
     /// Asks for the decisions that maximise the expected sum of the atom's last argument.
     Maximize,
+}
+
+/// Soufflé's `.output` or `.printsize`, for one relation.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Output {
+    /// The text of the query that gives its rows.
+    pub relation: Text,
+    /// Where they go.
+    pub destination: Destination,
+    /// What stands between two cells.
+    pub delimiter: String,
+    /// Whether the names of the attributes come first.
+    pub has_header: bool,
+    /// Whether symbols are quoted as in a CSV file.
+    pub has_quotes: bool,
+}
+
+/// Where an [`Output`] goes.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Destination {
+    /// To a path, which is relative to the folder for outputs.
+    File(String),
+    /// To standard output.
+    Printed,
+    /// Only the number of rows is printed.
+    Size,
 }

@@ -37,6 +37,8 @@ pub struct File {
     pub conventions: Conventions,
     /// Whether a block has syntax that release 0.1.0 refused.
     pub has_newer_syntax: bool,
+    /// What a Soufflé program writes.
+    pub outputs: Vec<Output>,
 }
 
 /// The two meanings that some expressions and models can have.

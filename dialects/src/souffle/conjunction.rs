@@ -1,0 +1,260 @@
+//! Works out what gives each variable of a conjunction its value.
+//!
+//! That tells whether a record is built or taken apart, and which variables of a `min` or a `max` are witnesses: those that
+//! take their values from the rows that have the extreme.
+
+use bgl_base::Text;
+use bgl_lang::ast::{self, CompareOp, Premise};
+use hashbrown::HashSet;
+
+use super::expressions::comparison;
+use super::fault;
+use super::operators::{FIELD, UNPACK};
+use super::scopes::Names;
+use super::syntax::{Form, Literal, Reducer, Term, Test};
+use super::typing::Typing;
+use crate::{Fallible, build};
+
+pub(super) struct Conjunction<'c> {
+    typing: &'c Typing<'c>,
+    names: &'c mut Names,
+    bound: HashSet<Text>,
+    /// Those that are not solved yet. An aggregate or a generator can be only a whole second side.
+    equations: Vec<[Term; 2]>,
+    /// The other literals.
+    literals: Vec<Literal>,
+    solved: Vec<Premise>,
+}
+
+fn is_structure(term: &Term) -> bool {
+    matches!(term.form, Form::Record | Form::Branch(_))
+}
+
+fn is_positive_atom(literal: &Literal) -> bool {
+    matches!(literal.test, Test::Atom(_)) && !literal.is_negated
+}
+
+impl<'c> Conjunction<'c> {
+    pub fn new(typing: &'c Typing<'c>, names: &'c mut Names) -> Self {
+        Conjunction {
+            typing,
+            names,
+            bound: HashSet::new(),
+            equations: Vec::new(),
+            literals: Vec::new(),
+            solved: Vec::new(),
+        }
+    }
+
+    fn inner(&mut self) -> Conjunction<'_> {
+        Conjunction { bound: self.bound.clone(), ..Conjunction::new(self.typing, self.names) }
+    }
+
+    /// Gives the `results` and the body in bgl's syntax. With `has_inputs`, a caller may supply results that the body does not.
+    pub fn translate(
+        mut self,
+        body: Vec<Literal>,
+        mut results: Vec<Term>,
+        has_inputs: bool,
+    ) -> Fallible<(Vec<ast::Term>, Vec<Premise>)> {
+        body.into_iter().for_each(|literal| self.add(literal));
+        results.iter_mut().for_each(|term| self.lift(term));
+        self.solve()?;
+        for term in results.iter_mut().filter(|_| has_inputs) {
+            if self.unbound(term).is_some() {
+                self.bind(term);
+                self.solve()?;
+            }
+        }
+        while self.add_witnesses() {
+            self.solve()?;
+        }
+        let sides = self.equations.iter().flat_map(|sides| sides.iter().rev());
+        sides.chain(&results).try_for_each(|term| self.require_bound(term))?;
+        let mut premises = Vec::new();
+        for literal in std::mem::take(&mut self.literals) {
+            premises.push(self.premise(literal)?);
+        }
+        premises.append(&mut self.solved);
+        Ok((results.iter().map(|term| self.typing.expression(term)).collect(), premises))
+    }
+
+    fn fresh(&mut self, like: &Term) -> Term {
+        Term { form: Form::Variable(format!("v{}", self.names.suffix()).into()), args: Vec::new(), ..*like }
+    }
+
+    /// Puts a new variable in the place of a term, and equates the two.
+    fn extract(&mut self, term: &mut Term) {
+        let variable = self.fresh(term);
+        self.equations.push([variable.clone(), std::mem::replace(term, variable)]);
+    }
+
+    fn lift(&mut self, term: &mut Term) {
+        if !matches!(term.form, Form::Aggregate(_)) {
+            term.args.iter_mut().for_each(|part| self.lift(part));
+        }
+        match term.form {
+            Form::Aggregate(_) => self.extract(term),
+            Form::Call(operator) if operator.is_generator() => self.extract(term),
+            // What changes nothing must not hide a variable from what binds it.
+            Form::Cast(_) if self.typing.kind(term) == self.typing.kind(&term.args[0]) => {
+                *term = term.args.remove(0)
+            }
+            _ => {}
+        }
+    }
+
+    /// Notes that an atom or a caller gives the term's value.
+    fn bind(&mut self, term: &mut Term) {
+        if is_structure(term)
+            && term.find(&mut |it| matches!(it.form, Form::Variable(_) | Form::Wildcard)).is_some()
+        {
+            self.extract(term);
+        }
+        if let Form::Variable(name) = &term.form {
+            self.bound.insert(name.clone());
+        }
+    }
+
+    fn add(&mut self, mut literal: Literal) {
+        literal.args.iter_mut().for_each(|term| self.lift(term));
+        if is_positive_atom(&literal) {
+            literal.args.iter_mut().for_each(|term| self.bind(term));
+        }
+        match comparison(&literal) {
+            Some(CompareOp::Unify) => self.equations.extend(<[Term; 2]>::try_from(literal.args)),
+            _ => self.literals.push(literal),
+        }
+    }
+
+    /// A part that has no value yet.
+    fn unbound<'t>(&self, term: &'t Term) -> Option<&'t Term> {
+        term.find(&mut |part| match &part.form {
+            Form::Variable(name) => !self.bound.contains(name),
+            Form::Aggregate(aggregate) => aggregate.shared.iter().any(|name| !self.bound.contains(name)),
+            Form::Wildcard => true,
+            _ => false,
+        })
+    }
+
+    fn require_bound(&self, term: &Term) -> Fallible<()> {
+        let Some(part) = self.unbound(term) else { return Ok(()) };
+        let name = match &part.form {
+            Form::Variable(name) => Some(name),
+            Form::Aggregate(aggregate) => aggregate.shared.iter().find(|name| !self.bound.contains(*name)),
+            _ => None,
+        };
+        let written = name.and_then(|name| name.split('\'').next()).unwrap_or("_");
+        fault(part.span, format!("nothing gives `{written}` a value"))
+    }
+
+    /// Solves equations for as long as one has a side that has a value.
+    fn solve(&mut self) -> Fallible<()> {
+        let mut has_changed = true;
+        while std::mem::take(&mut has_changed) {
+            for [left, right] in std::mem::take(&mut self.equations) {
+                let is_pattern = |term: &Term| {
+                    is_structure(term) || matches!(term.form, Form::Variable(_) | Form::Wildcard)
+                };
+                match [&left, &right].map(|side| self.unbound(side).is_none()) {
+                    [true, true] => self.assign(left, right)?,
+                    [false, true] if is_pattern(&left) => self.assign(left, right)?,
+                    [true, false] if is_pattern(&right) => self.assign(right, left)?,
+                    _ if matches!([&left.form, &right.form], [Form::Record, Form::Record])
+                        && left.args.len() == right.args.len() =>
+                    {
+                        self.equations.extend(left.args.into_iter().zip(right.args).map(<[Term; 2]>::from));
+                    }
+                    _ => {
+                        self.equations.push([left, right]);
+                        continue;
+                    }
+                }
+                has_changed = true;
+            }
+        }
+        Ok(())
+    }
+
+    fn assign(&mut self, target: Term, value: Term) -> Fallible<()> {
+        match &target.form {
+            Form::Wildcard => return Ok(()),
+            Form::Variable(name) => _ = self.bound.insert(name.clone()),
+            _ if self.unbound(&target).is_some() => {
+                self.take_apart(target, value);
+                return Ok(());
+            }
+            _ => {}
+        }
+        let [left, right] = [&target, &value].map(|side| self.typing.expression(side));
+        let premise = match &value.form {
+            Form::Call(operator) if operator.is_generator() => {
+                Premise::Atom(build::atom(":list:member", vec![left, right], value.span))
+            }
+            Form::Aggregate(aggregate) => {
+                let (inputs, mut body) =
+                    self.inner().translate(aggregate.body.clone(), value.args.clone(), false)?;
+                body.extend(body.is_empty().then(|| build::truth(true, value.span)));
+                let raw = self.typing.expression(&self.fresh(&value));
+                build::equation(
+                    left,
+                    self.typing.reduction((&value, aggregate.reducer), (inputs, body), raw, &mut self.solved),
+                )
+            }
+            _ => build::equation(left, right),
+        };
+        self.solved.push(premise);
+        Ok(())
+    }
+
+    fn take_apart(&mut self, pattern: Term, value: Term) {
+        let made = |form, args| Term { form, args, ..pattern };
+        let (tag, first) = match &pattern.form {
+            Form::Branch(name) => (Form::String(name.text.clone()), 1),
+            _ => (Form::Nil, 0),
+        };
+        let whole = self.fresh(&pattern);
+        self.equations.push([whole.clone(), made(Form::Call(&UNPACK), vec![value, made(tag, Vec::new())])]);
+        for (place, field) in (first..).zip(&pattern.args) {
+            let read = made(Form::Call(&FIELD), vec![whole.clone(), made(Form::Unsigned(place), Vec::new())]);
+            self.equations.push([field.clone(), read]);
+        }
+    }
+
+    /// If a `min` or a `max` waits for variables, makes those its own, and adds a copy of its body that finds them.
+    fn add_witnesses(&mut self) -> bool {
+        let bound = &self.bound;
+        let is_waiting = |[_, value]: &&mut [Term; 2]| {
+            matches!(&value.form, Form::Aggregate(it)
+                if matches!(it.reducer, Reducer::Min | Reducer::Max) && it.shared.iter().any(|name| !bound.contains(name)))
+        };
+        let Some([extreme, value]) = self.equations.iter_mut().find(is_waiting) else { return false };
+        let mut copy = value.clone();
+        let Form::Aggregate(aggregate) = &mut value.form else { return false };
+        let shared = aggregate.shared.clone();
+        aggregate.shared.retain(|name| bound.contains(name));
+        let suffix = self.names.suffix();
+        let renamed = |name: &Text| Text::from(format!("{name}{suffix}"));
+        value.rename(&|name| (shared.contains(name) && !bound.contains(name)).then(|| renamed(name)));
+        copy.rename(&|name| (!shared.contains(name)).then(|| renamed(name)));
+        let is_extreme = Literal::equation(extreme.clone(), copy.args.remove(0));
+        if let Form::Aggregate(aggregate) = copy.form {
+            aggregate.body.into_iter().chain([is_extreme]).for_each(|literal| self.add(literal));
+        }
+        true
+    }
+
+    fn premise(&mut self, literal: Literal) -> Fallible<Premise> {
+        let is_atom = matches!(literal.test, Test::Atom(_));
+        let has_wildcard = |term: &Term| term.find(&mut |it| matches!(it.form, Form::Wildcard)).is_some();
+        if is_atom && literal.args.iter().any(|term| is_structure(term) && has_wildcard(term)) {
+            let span = literal.span;
+            let (_, body) =
+                self.inner().translate(vec![Literal { is_negated: false, ..literal }], Vec::new(), false)?;
+            return Ok(Premise::Group(ast::Group { alternatives: vec![body], is_negated: true, span }));
+        }
+        let mut needed = literal.args.iter().filter(|term| !is_atom || !matches!(term.form, Form::Wildcard));
+        needed.try_for_each(|term| self.require_bound(term))?;
+        Ok(self.typing.premise(&literal))
+    }
+}

@@ -1,0 +1,114 @@
+//! Soufflé programs.
+//!
+//! The `preprocessor` gives the tokens of a file and of all that it includes, and the `parser` makes `syntax` of them.
+//! `components` are then instantiated, which leaves one flat program. Each of its rules is split into conjunctions, given
+//! its `scopes` and its `typing`, and put into bgl's syntax by `conjunction`. `relations` adds the declarations and files.
+
+mod components;
+mod conjunction;
+mod expressions;
+mod operators;
+mod parser;
+mod preprocessor;
+mod relations;
+mod rules;
+mod scopes;
+mod syntax;
+mod tokens;
+mod types;
+mod typing;
+
+use std::path::Path;
+
+use bgl_base::{Diagnostic, FileId, Span};
+use bgl_lang::{Dialect, ast};
+
+use crate::{Fallible, has_extension, is_native};
+
+/// How deeply terms, bodies, components, macro calls and included files can each be nested.
+const DEEPEST: usize = 200;
+
+/// The dialect of `.dl` files. As a [`Dialect`] it sees one text alone; [`parse`] can follow includes.
+pub struct Souffle;
+
+/// The texts that a program can include.
+pub trait Texts {
+    /// The text of a file that has a number.
+    fn text(&self, file: FileId) -> &str;
+
+    /// Finds a file that is named at a place, or says why it cannot. One file always has the same number.
+    fn include(&mut self, name: &str, place: Span) -> Result<FileId, String>;
+}
+
+struct Alone<'t>(&'t str);
+
+impl Texts for Alone<'_> {
+    fn text(&self, _: FileId) -> &str {
+        self.0
+    }
+
+    fn include(&mut self, _: &str, _: Span) -> Result<FileId, String> {
+        Err("no file can be included here".to_owned())
+    }
+}
+
+impl Dialect for Souffle {
+    fn claims(&self, path: &Path, text: &str) -> bool {
+        // To bgl, a line that starts with `#` is a comment.
+        let only_includes =
+            || bgl_lang::parse(FileId(0), text).0.items.is_empty() && text.contains("#include");
+        has_extension(path, "dl") && (!is_native(text) || only_includes())
+    }
+
+    fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
+        parse(&[file], &mut Alone(text))
+    }
+}
+
+/// Reads these files as one text, so that the earlier ones can define macros for the later ones.
+pub fn parse(files: &[FileId], texts: &mut dyn Texts) -> (ast::File, Vec<Diagnostic>) {
+    let mut tree = ast::File { syntax: ast::Syntax::Souffle, ..ast::File::default() };
+    let mut errors = Vec::new();
+    if let Err(error) = translate(files, texts, &mut tree, &mut errors) {
+        errors.push(*error);
+    }
+    errors.sort_by_key(|error| error.span);
+    errors.dedup();
+    (tree, errors)
+}
+
+/// Reads an atom such as `Edge(x, "a")` as the body of a query.
+pub fn parse_query(file: FileId, text: &str) -> Result<ast::Body, Vec<Diagnostic>> {
+    let atom = preprocessor::tokens(&[file], &mut Alone(text)).and_then(parser::atom);
+    atom.and_then(rules::query).map_err(|error| vec![*error])
+}
+
+/// A fault in a rule or a directive joins the `errors`. Any other ends the work.
+fn translate(
+    files: &[FileId],
+    texts: &mut dyn Texts,
+    tree: &mut ast::File,
+    errors: &mut Vec<Diagnostic>,
+) -> Fallible<()> {
+    let items = components::flatten(&parser::items(preprocessor::tokens(files, texts)?)?)?;
+    let declarations = types::Declarations::new(&items)?;
+    for item in &items {
+        match item {
+            syntax::Item::Relation(relation) => tree.items.extend(relations::declared(relation)),
+            syntax::Item::Rule(rule) => {
+                errors.extend(rules::add(rule, &declarations, &mut tree.items).err().map(|it| *it))
+            }
+            _ => {}
+        }
+    }
+    relations::add_files(&items, &declarations, tree, errors);
+    Ok(())
+}
+
+fn fault<T>(span: Span, message: impl Into<String>) -> Fallible<T> {
+    Err(Box::new(Diagnostic::error(span, message)))
+}
+
+fn unsupported<T>(span: Span, what: &str) -> Fallible<T> {
+    fault(span, format!("bgl does not support {what}"))
+}

@@ -1,0 +1,184 @@
+//! What a program declares. A subtype or a union is reduced to the kind of its values, which is all that a run depends on.
+
+use bgl_base::{Diagnostic, Ident, Text};
+use hashbrown::HashMap;
+
+use super::syntax::{Definition, Field, Item, Relation};
+use super::{DEEPEST, fault};
+use crate::Fallible;
+
+/// A set of kinds of value, with a bit for each.
+pub(super) type Kinds = u8;
+
+pub(super) const NUMBER: Kinds = 1;
+pub(super) const UNSIGNED: Kinds = 2;
+pub(super) const FLOAT: Kinds = 4;
+pub(super) const SYMBOL: Kinds = 8;
+pub(super) const RECORD: Kinds = 16;
+pub(super) const BRANCH: Kinds = 32;
+pub(super) const WHOLE: Kinds = NUMBER | UNSIGNED;
+pub(super) const NUMERIC: Kinds = WHOLE | FLOAT;
+pub(super) const ANY: Kinds = NUMERIC | SYMBOL | RECORD | BRANCH;
+
+pub(super) const PRIMITIVES: [(&str, Kinds); 4] =
+    [("number", NUMBER), ("unsigned", UNSIGNED), ("float", FLOAT), ("symbol", SYMBOL)];
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Type {
+    pub kinds: Kinds,
+    /// The number of its record type or algebraic data type, if that is known.
+    pub composite: Option<usize>,
+}
+
+/// A record type has one alternative, which has no name.
+pub(super) struct Composite<'p> {
+    pub name: &'p Ident,
+    pub alternatives: Vec<(Option<&'p Ident>, Vec<Type>)>,
+}
+
+#[derive(Default)]
+pub(super) struct Declarations<'p> {
+    types: HashMap<Text, Type>,
+    pub composites: Vec<Composite<'p>>,
+    /// Each with its type, and those of its fields.
+    branches: HashMap<Text, (Type, Vec<Type>)>,
+    functors: HashMap<Text, (Type, Vec<Type>)>,
+    relations: HashMap<Text, (&'p Relation, Vec<Type>)>,
+}
+
+impl Type {
+    pub fn of(kinds: Kinds) -> Self {
+        Type { kinds, composite: None }
+    }
+}
+
+fn add<T>(table: &mut HashMap<Text, T>, name: &Ident, value: T) -> Fallible<()> {
+    table
+        .insert(name.text.clone(), value)
+        .map_or(Ok(()), |_| fault(name.span, format!("`{name}` is declared twice")))
+}
+
+fn look_up<'t, T>(table: &'t HashMap<Text, T>, name: &Ident, noun: &str) -> Fallible<&'t T> {
+    table.get(&name.text).ok_or_else(|| {
+        let mut known = Vec::from_iter(table.keys().map(|it| &**it));
+        known.sort_unstable();
+        let error = Diagnostic::error(name.span, format!("the {noun} `{name}` is not declared"));
+        Box::new(error.with_suggestion(name.as_str(), known))
+    })
+}
+
+impl<'p> Declarations<'p> {
+    pub fn new(items: &'p [Item]) -> Fallible<Self> {
+        let mut all = Declarations::default();
+        all.add_types(items)?;
+        for item in items {
+            match item {
+                Item::Relation(relation) => {
+                    let columns = all.of_fields(&relation.columns)?;
+                    if relation.is_equivalence && !matches!(columns[..], [one, other] if one == other) {
+                        return fault(
+                            relation.name.span,
+                            "an equivalence relation has two attributes of one type",
+                        );
+                    }
+                    add(&mut all.relations, &relation.name, (relation, columns))?;
+                }
+                Item::Functor(name, arguments, result) => {
+                    let arguments = arguments.iter().map(|it| all.named(it)).collect::<Fallible<_>>()?;
+                    let result = all.named(result)?;
+                    add(&mut all.functors, name, (result, arguments))?;
+                }
+                _ => {}
+            }
+        }
+        Ok(all)
+    }
+
+    fn add_types(&mut self, items: &'p [Item]) -> Fallible<()> {
+        let definitions = || {
+            items
+                .iter()
+                .filter_map(|it| if let Item::Type(name, own) = it { Some((name, own)) } else { None })
+        };
+        self.types.extend(PRIMITIVES.map(|(name, kinds)| (name.into(), Type::of(kinds))));
+        let mut unions = HashMap::new();
+        for (name, definition) in definitions() {
+            let kinds = match definition {
+                Definition::Union(parts) => add(&mut unions, name, &parts[..]).map(|()| ANY)?,
+                Definition::Record(_) => RECORD,
+                Definition::Branches(_) => BRANCH,
+            };
+            let composite = (kinds != ANY).then_some(self.composites.len());
+            self.composites.extend(composite.map(|_| Composite { name, alternatives: Vec::new() }));
+            add(&mut self.types, name, Type { kinds, composite })?;
+        }
+        definitions().try_for_each(|(name, _)| self.resolve(name, &unions, 0).map(drop))?;
+        for (name, definition) in definitions() {
+            let alternatives = match definition {
+                Definition::Union(_) => continue,
+                Definition::Record(fields) => vec![(None, fields)],
+                Definition::Branches(branches) => {
+                    branches.iter().map(|(name, fields)| (Some(name), fields)).collect()
+                }
+            };
+            let own = self.named(name)?;
+            for (branch, fields) in alternatives {
+                let fields = self.of_fields(fields)?;
+                branch
+                    .iter()
+                    .try_for_each(|branch| add(&mut self.branches, branch, (own, fields.clone())))?;
+                self.composites[own.composite.unwrap_or_default()].alternatives.push((branch, fields));
+            }
+        }
+        Ok(())
+    }
+
+    /// A union has [`ANY`] kind until it is resolved.
+    fn resolve(&mut self, name: &Ident, unions: &HashMap<Text, &[Ident]>, depth: usize) -> Fallible<Type> {
+        let own = self.named(name)?;
+        let Some(parts) = unions.get(&name.text).filter(|_| own.kinds == ANY) else { return Ok(own) };
+        if depth == DEEPEST {
+            return fault(name.span, format!("the type `{name}` is defined by itself"));
+        }
+        let own = self.resolve(&parts[0], unions, depth + 1)?;
+        for part in &parts[1..] {
+            if self.resolve(part, unions, depth + 1)? != own {
+                return fault(
+                    part.span,
+                    format!("`{part}` and `{}` have different kinds of value", parts[0]),
+                );
+            }
+        }
+        self.types.insert(name.text.clone(), own);
+        Ok(own)
+    }
+
+    fn of_fields(&self, fields: &[Field]) -> Fallible<Vec<Type>> {
+        fields.iter().map(|field| self.named(&field.type_name)).collect()
+    }
+
+    pub fn named(&self, name: &Ident) -> Fallible<Type> {
+        look_up(&self.types, name, "type").copied()
+    }
+
+    pub fn branch(&self, name: &Ident) -> Fallible<&(Type, Vec<Type>)> {
+        look_up(&self.branches, name, "branch")
+    }
+
+    pub fn functor(&self, name: &Ident) -> Fallible<&(Type, Vec<Type>)> {
+        look_up(&self.functors, name, "functor")
+    }
+
+    pub fn relation(&self, name: &Ident) -> Fallible<&(&'p Relation, Vec<Type>)> {
+        look_up(&self.relations, name, "relation")
+    }
+
+    /// For a message.
+    pub fn describe(&self, Type { kinds, composite }: Type) -> String {
+        if let Some(composite) = composite {
+            return format!("`{}`", self.composites[composite].name);
+        }
+        let all = PRIMITIVES.into_iter().chain([("record", RECORD), ("branch", BRANCH)]);
+        Vec::from_iter(all.filter(|(_, kind)| kinds & kind != 0).map(|(name, _)| name)).join(" or ")
+    }
+}

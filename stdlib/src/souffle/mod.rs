@@ -1,0 +1,69 @@
+//! The functors of Soufflé programs. Their dialect calls them, and no program can write them.
+//!
+//! The dialect has checked the types. A plan may still apply a functor to the null of an empty aggregate before it drops
+//! that row, and then gets null.
+
+mod cells;
+mod numbers;
+
+use bgl_eval::{Interner, Registry, Value};
+use bgl_ir::Signature;
+
+use crate::arguments::{Arguments, Outcome, add_function};
+use crate::builtins::patterns::with_regex;
+
+type Function = fn(Arguments) -> Outcome;
+
+const FUNCTIONS: [(&str, Function); 9] = [
+    ("bg:souffle:cat", cat),
+    ("bg:souffle:strlen", |call| Ok(Value::Int(call.string(0)?.len() as i64))),
+    ("bg:souffle:substr", substring),
+    ("bg:souffle:ord", |call| Ok(Value::Int(ordinal(call.values[0], call.interner)))),
+    ("bg:souffle:match", matches),
+    ("bg:souffle:unpack", unpack),
+    ("bg:souffle:field", |call| {
+        Ok(call.list(0)?.get(call.integer(1)? as usize).copied().unwrap_or(Value::Null))
+    }),
+    ("bg:souffle:read", cells::read),
+    ("bg:souffle:show", cells::show),
+];
+
+pub(crate) fn register(registry: &mut Registry) {
+    for &(name, function) in FUNCTIONS.iter().chain(numbers::FUNCTIONS) {
+        add_function(registry, name, Signature::at_least(1), function);
+    }
+}
+
+fn cat(call: Arguments) -> Outcome {
+    let text: String = (0..call.values.len()).map(|place| call.string(place)).collect::<Outcome<_>>()?;
+    Ok(call.interner.string(&text))
+}
+
+/// As in Soufflé, a text neither matches a bad pattern nor fails to.
+fn matches(call: Arguments) -> Outcome {
+    Ok(with_regex(call, |regex| Ok(Value::Bool(regex.is_match(call.string(0)?)))).unwrap_or(Value::Null))
+}
+
+/// It counts bytes. A start outside the text gives nothing, and a negative length gives all the rest.
+fn substring(call: Arguments) -> Outcome {
+    let rest = call.string(0)?.as_bytes().get(call.integer(1)? as usize..).unwrap_or_default();
+    let piece = rest.get(..call.integer(2)? as usize).unwrap_or(rest);
+    Ok(call.interner.string(&String::from_utf8_lossy(piece)))
+}
+
+/// The order in which values are interned depends on the threads, so any but a number gets a hash of its text (FNV-1a).
+fn ordinal(value: Value, interner: &Interner) -> i64 {
+    let mix = |hash: u64, byte: u8| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    match value {
+        Value::Int(whole) => whole,
+        Value::Float(number) => number.to_bits().cast_signed(),
+        _ => (interner.show(value).to_string().bytes().fold(0xcbf2_9ce4_8422_2325, mix) >> 1).cast_signed(),
+    }
+}
+
+/// A list of just the value if it fits the tag, which is a branch's name or else stands for any record.
+fn unpack(call: Arguments) -> Outcome {
+    let &[value, tag] = call.values else { return Ok(Value::Null) };
+    let fits = |fields: &[Value]| !matches!(tag, Value::String(_)) || fields.first() == Some(&tag);
+    Ok(call.interner.list(call.as_list(0).is_some_and(fits).then_some(value)))
+}

@@ -1,0 +1,173 @@
+//! Soufflé programs.
+
+use std::fs;
+
+use crate::support::{Folder, assert_mentions};
+
+/// The rows of `out`, which the program declares, with a space for each tab.
+#[track_caller]
+fn rows(program: &str) -> Vec<String> {
+    let folder = Folder::with(&[("p.dl", &format!("{program}\n.output out"))]);
+    folder.bgl(&["eval", "p.dl"]).success();
+    fs::read_to_string(folder.path("out.csv")).unwrap().lines().map(|it| it.replace('\t', " ")).collect()
+}
+
+#[track_caller]
+fn assert_refused(program: &str, parts: &[&str]) {
+    assert_mentions(&Folder::with(&[("p.dl", program)]).bgl(&["eval", "p.dl"]).failure(1), parts);
+}
+
+#[test]
+fn the_types_decide_what_an_operator_means() {
+    for (kind, expression, wanted) in [
+        ("number", "7 / 2 + -7 % 4", "0"),
+        ("float", "7 / 2", "3.5"),
+        ("number", "9223372036854775807 + 1", "-9223372036854775808"),
+        ("unsigned", "0 - 1", "18446744073709551615"),
+        ("unsigned", "max(0 - 2, 5) / 2 bshr 62", "1"),
+        ("number", "-8 bshr 1", "-4"),
+        ("number", "-2 ^ 2 + 2 ^ 3 ^ 2", "508"),
+        ("number", "0xf0 band 0b110000 bor lnot 0", "49"),
+        ("number", "strlen(cat(\"ab\", to_string(12))) + to_number(\"0x10\")", "20"),
+        ("symbol", "substr(\"harbour\", 2, 99)", "rbour"),
+        ("number", "to_number(2.9) + as(3, number)", "5"),
+    ] {
+        assert_eq!(rows(&format!(".decl out(x: {kind}) out({expression}).")), [wanted], "{expression}");
+    }
+    let order = ".decl out(x: unsigned) out(x) :- (x = 1; x = 0 - 1), x > 5.";
+    assert_eq!(rows(order), ["18446744073709551615"]);
+}
+
+#[test]
+fn bodies_have_alternatives_negations_and_ranges() {
+    let program = ".decl out, other(x: number)
+        out(x), other(x + 1) :- x = range(9, 0, -2), !(x > 3, x != 7); x = 0, true; x = 20, false.";
+    assert_eq!(rows(program), ["0", "1", "3", "7"]);
+    let texts = r#".decl w, out(x: symbol) w("ab"). w("abc"). w("b").
+        out(x) :- w(x), contains("a", x), !match("a.", x). out(x) :- w(x), !match("[", x)."#;
+    assert_eq!(rows(texts), ["abc"]);
+}
+
+#[test]
+fn aggregates_have_witnesses_and_scopes() {
+    let facts = ".decl m(who: symbol, team: number, n: number) .decl out(a: symbol, b: number)
+        m(\"a\", 1, 5). m(\"b\", 1, 7). m(\"c\", 1, 7). m(\"d\", 2, 1).";
+    for (rule, wanted) in [
+        ("out(w, x) :- x = max n : m(w, _, n).", &["b 7", "c 7"][..]),
+        ("out(w, n) :- m(w, 2, _), n = sum n : { m(_, _, n) }.", &["d 20"]),
+        ("out(w, count : { m(_, t, _) }) :- m(w, t, 5).", &["a 3"]),
+        ("out(\"\", x) :- x = min n : m(_, 3, n); x = count : m(_, 3, _).", &[" 0"]),
+        ("out(\"\", count : { m(_, _, n), n < max n : m(_, _, n) }).", &[" 2"]),
+    ] {
+        assert_eq!(rows(&format!("{facts} {rule}")), wanted, "{rule}");
+    }
+}
+
+#[test]
+fn records_and_branches_are_built_taken_apart_read_and_written() {
+    let program =
+        ".type List = [head: unsigned, tail: List] .type Shape = Dot {} | Line {name: symbol, path: List}
+        .decl shape, out(s: Shape) .input shape
+        out($Line(cat(n, \"!\"), t)) :- shape($Line(n, [_, t])).
+        out($Dot) :- !shape($Line(_, [9, _])), shape($Dot()).
+        .output out";
+    let folder = Folder::with(&[
+        ("p.dl", program),
+        ("shape.facts", "$Dot\n$Line(a b, [1, [0xff, nil]])\n$Line(c, nil)\n"),
+    ]);
+    folder.bgl(&["eval", "p.dl"]).success();
+    assert_eq!(fs::read_to_string(folder.path("out.csv")).unwrap(), "$Dot\n$Line(a b!, [255, nil])\n");
+}
+
+#[test]
+fn components_have_parameters_bases_and_overrides() {
+    let program =
+        ".comp Base<T> { .decl seed(x: T) overridable .decl twice(x: T) seed(1). twice(x * 2) :- seed(x). }
+        .comp Other<T> : Base<T> { .override seed seed(4). }
+        .comp Pair<C> { .init inner = C<number> }
+        .init a = Pair<Base> .init b = Pair<Other>
+        .decl out(x: number) out(x) :- a.inner.twice(x); b.inner.twice(x).";
+    assert_eq!(rows(program), ["2", "8"]);
+}
+
+#[test]
+fn an_equivalence_is_closed_and_an_inline_relation_takes_inputs() {
+    assert_eq!(rows(".decl out(a: number, b: number) eqrel out(1, 2)."), ["1 1", "1 2", "2 1", "2 2"]);
+    let inline = ".decl even(x: number) inline even(x) :- x % 2 = 0. .decl out(x: number) out(x) :- x = range(1, 5), even(x).";
+    assert_eq!(rows(inline), ["2", "4"]);
+}
+
+#[test]
+fn the_preprocessor_includes_defines_and_chooses() {
+    let shared = "#pragma once\n#define NAMED(name, ...) .decl name##_of(x: symbol) \\\n name##_of(#__VA_ARGS__).\n.decl once()";
+    let program = "#include \"shared.dl\"\n.include \"shared.dl\"\n#if defined(SIZE) && SIZE * 2 > 7\nNAMED(size, is, big)\n\
+        #elif 1\nnot \"read\n#endif\n.output size_of\n.printsize once";
+    let folder = Folder::with(&[("p.dl", program), ("lib/shared.dl", shared)]);
+    let printed = folder.bgl(&["eval", "p.dl", "-I", "lib", "-M", "SIZE=4", "-D", "-"]).success();
+    assert_eq!(printed, "---------------\nsize_of\nx\n===============\nis, big\n===============\nonce\t0\n");
+}
+
+#[test]
+fn only_what_input_names_is_read_and_cells_stay_as_they_are() {
+    let program = ".decl a, b(x: symbol, n: number) .input a .input a(filename=\"more.txt\", delimiter=\";\", headers=true)
+        a(x, n) :- b(x, n). .output a(filename=\"all.txt\", headers=true)";
+    let cells = "#x\t1\n\"q\"\t2\n007\t3\n\t4\nNA\t5\n";
+    let folder = Folder::with(&[
+        ("p.dl", program),
+        ("in/a.facts", cells),
+        ("in/b.facts", "b\t9\n"),
+        ("in/more.txt", "x;n\n=1;6\n"),
+    ]);
+    folder.bgl(&["eval", "p.dl", "-F", "in", "-D", "out"]).success();
+    let written = fs::read_to_string(folder.path("out/all.txt")).unwrap();
+    assert_eq!(written, "x\tn\n\t4\n\"q\"\t2\n#x\t1\n007\t3\n=1\t6\nNA\t5\n");
+}
+
+#[test]
+fn a_query_can_have_souffles_spelling() {
+    let folder = Folder::with(&[("p.dl", ".decl Edge(a: number, b: number) Edge(1, 2). Edge(3, 4).")]);
+    assert_eq!(
+        folder.bgl(&["eval", "p.dl", "--query", "Edge(1, y)", "--format", "facts"]).success(),
+        "Edge(1, 2).\n"
+    );
+}
+
+#[test]
+fn a_fault_is_an_error_at_its_place() {
+    let declared = ".decl a(x: number)\n";
+    for (rest, parts) in [
+        ("a(\"one\").", ["p.dl:2:3", "symbol, where number"]),
+        ("a(x) :- !a(x).", ["p.dl:2:3", "nothing gives `x`"]),
+        ("a(1, 2).", ["p.dl:2:1", "has 1 attributes"]),
+        ("a(x) :- b(x).", ["p.dl:2:9", "`b` is not declared"]),
+        ("a(1 / 0). .output a", ["p.dl:2:", "division by zero"]),
+        (".type T = U .type U = T", ["p.dl:2:", "defined by itself"]),
+        (".comp C { .init c = C } .init c = C", ["p.dl:2:", "contains itself"]),
+        (".functor f(x: number): number a(@f(1)).", ["p.dl:2:", "fn:f"]),
+        (".decl b(x: number) choice-domain x", ["p.dl:2:20", "does not support"]),
+        ("#define ONE \"one\"\na(ONE).", ["p.dl:3:3", "where number"]),
+        ("#include \"p.dl\"", ["p.dl:2:", "cycle"]),
+        ("#include \"none.dl\"", ["p.dl:2:10", "none.dl"]),
+        ("#ifdef X", ["p.dl:2:2", "#endif"]),
+        (".input a .output a", ["a.facts", "cannot read"]),
+    ] {
+        assert_refused(&format!("{declared}{rest}"), &parts);
+    }
+    let folder = Folder::with(&[("p.dl", ".decl a(x: number) .input a .output a"), ("a.facts", "1\nten\n")]);
+    assert_mentions(&folder.bgl(&["eval", "p.dl"]).failure(1), &["a.facts:2:1"]);
+}
+
+#[test]
+fn what_is_too_deep_or_too_large_is_refused() {
+    let declared = ".decl a(x: number)\n";
+    for (open, close) in [("(", ")"), ("-", ""), ("1 + ", ""), ("[", "]")] {
+        assert_refused(
+            &format!("{declared}a({}1{}).", open.repeat(5_000), close.repeat(5_000)),
+            &["too deeply"],
+        );
+    }
+    assert_refused(
+        &format!("{declared}a(1) :- {}true.", "(a(1); a(2)), ".repeat(13)),
+        &["4096 alternatives"],
+    );
+}
