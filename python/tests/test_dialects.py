@@ -31,5 +31,5 @@ def test_the_dialect_outranks_the_name_of_the_file(name, dialect, nodes, tmp_pat
 
 
 def test_an_unknown_dialect_is_refused():
-    with pytest.raises(ValueError, match='"bgl" or "grafial"'):
+    with pytest.raises(ValueError, match='"bgl", "grafial".* and not "prolog"'):
         baygraph.compile(SOURCE, dialect="prolog")

@@ -22,7 +22,8 @@ use symbols::Symbol;
 pub(crate) fn format(name: &str, text: &str) -> Result<String, Error> {
     let format = match FileKind::of(name.as_ref()) {
         FileKind::Program if is_foreign(name, text) => {
-            let message = format!("`{name}` is in BIF or ProbLog, and only bgl's own syntax is formatted");
+            let message =
+                format!("`{name}` is in another tool's language, and only bgl's own syntax is formatted");
             return Err(Error::Program(vec![Diagnostic::error(message)]));
         }
         FileKind::Program => bgl_lang::format,
