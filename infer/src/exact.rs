@@ -222,15 +222,13 @@ fn plan(junction: &Junction<'_>, component: &Component) -> Option<Vec<Task>> {
     let restricted = Vec::from_iter(
         component.variables.iter().copied().filter(|&it| network.variables[it as usize].is_restricted),
     );
-    let plan_for = |queries: &[(usize, Event)]| {
-        junction.plan(ancestors(
-            network,
-            queries.iter().map(|(_, it)| it.variable).chain(restricted.iter().copied()),
-        ))
+    let needed = |queries: &[(usize, Event)]| {
+        ancestors(network, queries.iter().map(|(_, it)| it.variable).chain(restricted.iter().copied()))
     };
-    let together = plan_for(&component.queries);
-    let limit = together.as_ref().map_or(f64::INFINITY, |plan| plan.steps);
-    let apart = || {
+    let plan_for = |queries: &[(usize, Event)]| junction.plan(needed(queries));
+    let steps_of = |plan: &Option<Plan>| plan.as_ref().map_or(f64::INFINITY, |plan| plan.steps);
+    let can_split = component.queries.len() > 1 && !junction.wanted.is_joint();
+    let apart = |limit: f64| {
         let mut unanswered = component.queries.clone();
         unanswered.sort_by_key(|(_, event)| event.variable);
         let mut tasks = Vec::new();
@@ -248,8 +246,17 @@ fn plan(junction: &Junction<'_>, component: &Component) -> Option<Vec<Task>> {
         }
         Some(tasks)
     };
+    let (mut together, is_final) = junction.rough_plan(needed(&component.queries));
+    if !is_final {
+        // A long search for one tree is wasted if several are far cheaper.
+        if let Some(tasks) = can_split.then(|| apart(steps_of(&together) / 10.0)).flatten() {
+            return Some(tasks);
+        }
+        together = plan_for(&component.queries);
+    }
+    let limit = steps_of(&together);
     let is_dear = limit > FEW_STEPS + 10.0 * STEPS_TO_PLAN * component.variables.len() as f64;
-    let apart = (is_dear && component.queries.len() > 1 && !junction.wanted.is_joint()).then(apart).flatten();
+    let apart = (is_dear && can_split).then(|| apart(limit)).flatten();
     apart.or_else(|| Some(vec![(together?, component.queries.clone())]))
 }
 

@@ -10,6 +10,7 @@ const EXPECTED = {
   "backbone.pgraph": /west -> relay -> hub -> office/,
   "ferries.mg": /Seal Bay\s+70/,
   "access.mg": /\/ines\s+\/write\s+chart 17/,
+  "fraud.bg": /77\s+0\.5773/,
   "routing.mg": /\/billing/,
   "pagerank.mg": /\/home\s+1\.5477/,
   "bill_of_materials.mg": /\/bicycle\s+204\.5/,

@@ -46,6 +46,18 @@ pub(super) struct Plan {
 impl Junction<'_> {
     /// None, if no order that it tries fits the budget.
     pub fn plan(&self, variables: Vec<u32>) -> Option<Plan> {
+        self.plan_within(variables, order::MOST_EFFORT)
+    }
+
+    /// The same after a short search. Also tells whether a longer one would have gone no further.
+    pub fn rough_plan(&self, variables: Vec<u32>) -> (Option<Plan>, bool) {
+        let plan = self.plan_within(variables, order::ROUGH_EFFORT);
+        let is_final =
+            plan.as_ref().is_some_and(|it| order::EFFORT * it.tree.products <= order::ROUGH_EFFORT);
+        (plan, is_final)
+    }
+
+    fn plan_within(&self, variables: Vec<u32>, effort: f64) -> Option<Plan> {
         let place = |variable: &u32| variables.partition_point(|other| other < variable) as u32;
         let sizes = Vec::from_iter(variables.iter().map(|&variable| self.network.state_count(variable)));
         let scope = |(own, &variable): (u32, &u32)| {
@@ -53,7 +65,7 @@ impl Junction<'_> {
             parents.chain((sizes[own as usize] > 1).then_some(own)).collect()
         };
         let scopes = Vec::from_iter((0..).zip(&variables).map(scope));
-        let order = order::search(&sizes, &scopes, self.most_products(), &self.settings.interrupt)?;
+        let order = order::search(&sizes, &scopes, self.most_products(), effort, &self.settings.interrupt)?;
         let tree = Tree::new(sizes, scopes, &order);
         let (steps, bytes) = match self.needs_circuit() {
             true => (tree.products, 0.0),

@@ -17,8 +17,10 @@ use crate::random::{self, Purpose};
 /// No table with more variables than this fits in any memory.
 const MOST_NEIGHBOURS: usize = 40;
 /// The search may test this many edges for each product of the best order.
-const EFFORT: f64 = 0.3;
-const MOST_EFFORT: f64 = 1e9;
+pub(super) const EFFORT: f64 = 0.3;
+pub(super) const MOST_EFFORT: f64 = 1e9;
+/// Enough to tell whether a tree is worth a longer search.
+pub(super) const ROUGH_EFFORT: f64 = 1e7;
 /// It gives up if this many attempts find no order.
 const HOPELESS: u64 = 8;
 
@@ -35,7 +37,13 @@ enum Heuristic {
 }
 
 /// The order, unless each that is tried has far more products than `most`. `sizes` are the numbers of states.
-pub(super) fn search(sizes: &[u32], scopes: &[Scope], most: f64, interrupt: &Interrupt) -> Option<Vec<u32>> {
+pub(super) fn search(
+    sizes: &[u32],
+    scopes: &[Scope],
+    most: f64,
+    most_effort: f64,
+    interrupt: &Interrupt,
+) -> Option<Vec<u32>> {
     let mut graph = Graph::new(sizes.to_vec());
     scopes.iter().for_each(|scope| _ = graph.connect(scope));
     let mut order = graph.reduce();
@@ -48,7 +56,7 @@ pub(super) fn search(sizes: &[u32], scopes: &[Scope], most: f64, interrupt: &Int
     for attempt in 0.. {
         let limit = best.as_ref().map_or(100.0 * most, |(products, _)| *products);
         let is_enough =
-            if best.is_some() { effort > MOST_EFFORT.min(EFFORT * limit) } else { attempt >= HOPELESS };
+            if best.is_some() { effort > most_effort.min(EFFORT * limit) } else { attempt >= HOPELESS };
         if is_enough || interrupt.is_due() {
             break;
         }

@@ -3,10 +3,12 @@ import backbone from "../../../examples/backbone.pgraph?raw";
 import billOfMaterials from "../../../examples/bill_of_materials.mg?raw";
 import externalGraph from "../../../examples/external_graph.mg?raw";
 import ferries from "../../../examples/ferries.mg?raw";
+import fraud from "../../../examples/fraud.bg?raw";
 import librariesUrl from "../../../examples/libraries/libraries.db?inline";
 import orders from "../../../examples/orders.csv?raw";
 import pagerank from "../../../examples/pagerank.mg?raw";
 import program from "../../../examples/program.bg?raw";
+import ratings from "../../../examples/ratings.csv?raw";
 import routing from "../../../examples/routing.mg?raw";
 import type { Source } from "./source";
 
@@ -72,6 +74,13 @@ export const EXAMPLES: Example[] = [
     text: billOfMaterials,
     data: [],
     suggestions: ["why cost(/wheel, Cost)"],
+  },
+  {
+    title: "Fraud",
+    name: "fraud.bg",
+    text: fraud,
+    data: [{ name: "ratings.csv", text: ratings }],
+    suggestions: ["why cheats(0, 77)"],
   },
   {
     title: "Libraries",
