@@ -9,6 +9,7 @@ pub mod souffle;
 use std::path::Path;
 
 use bgl_base::{Diagnostic, FileId};
+use bgl_lang::ast;
 
 /// The result of a step that stops at its first error.
 type Fallible<T> = Result<T, Box<Diagnostic>>;
@@ -18,6 +19,7 @@ fn has_extension(path: &Path, extension: &str) -> bool {
 }
 
 /// Release 0.1.0 read every file in bgl's own syntax, so a text that has it keeps its meaning under any name.
-fn is_native(text: &str) -> bool {
-    bgl_lang::parse(FileId(0), text).1.is_empty()
+fn native_items(text: &str) -> Option<Vec<ast::Item>> {
+    let (tree, errors) = bgl_lang::parse(FileId(0), text);
+    errors.is_empty().then_some(tree.items)
 }

@@ -12,7 +12,7 @@ use bgl_base::{Diagnostic, FileId};
 use bgl_lang::Dialect;
 use bgl_lang::ast::{self, Syntax};
 
-use crate::{has_extension, is_native};
+use crate::{has_extension, native_items};
 
 /// The dialect.
 pub struct Bif {
@@ -22,7 +22,7 @@ pub struct Bif {
 
 impl Dialect for Bif {
     fn claims(&self, path: &Path, text: &str) -> bool {
-        has_extension(path, "bif") && (parser::starts_with_a_block(text) || !is_native(text))
+        has_extension(path, "bif") && (parser::starts_with_a_block(text) || native_items(text).is_none())
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

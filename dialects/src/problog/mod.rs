@@ -28,7 +28,7 @@ use bgl_base::{Diagnostic, FileId};
 use bgl_lang::Dialect;
 use bgl_lang::ast::{self, Syntax};
 
-use crate::{has_extension, is_native};
+use crate::{has_extension, native_items};
 pub use examples::{has_examples, parse_examples};
 use program::Program;
 
@@ -37,7 +37,7 @@ pub struct ProbLog;
 
 impl Dialect for ProbLog {
     fn claims(&self, path: &Path, text: &str) -> bool {
-        has_extension(path, "pl") && (!is_native(text) || needs_prolog(text))
+        has_extension(path, "pl") && native_items(text).is_none_or(|items| needs_prolog(&items))
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {
@@ -51,8 +51,7 @@ impl Dialect for ProbLog {
 }
 
 /// Whether a text in bgl's own syntax has a meaning only in Prolog: it calls `between`, or states a fact with a variable.
-fn needs_prolog(text: &str) -> bool {
-    let items = bgl_lang::parse(FileId(0), text).0.items;
+fn needs_prolog(items: &[ast::Item]) -> bool {
     let is_between = |atom: &ast::Atom| atom.predicate.as_str() == "between" && atom.args.len() == 3;
     let is_open = |atom: &ast::Atom| atom.args.iter().any(|term| term.variable().is_some());
     let needs = |body: Option<&ast::Body>, item: &ast::Item| match body {

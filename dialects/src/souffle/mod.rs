@@ -23,7 +23,7 @@ use std::path::Path;
 use bgl_base::{Diagnostic, FileId, Span};
 use bgl_lang::{Dialect, ast};
 
-use crate::{Fallible, has_extension, is_native};
+use crate::{Fallible, has_extension, native_items};
 
 /// How deeply terms, bodies, components, macro calls and included files can each be nested.
 const DEEPEST: usize = 200;
@@ -55,9 +55,8 @@ impl Texts for Alone<'_> {
 impl Dialect for Souffle {
     fn claims(&self, path: &Path, text: &str) -> bool {
         // To bgl, a line that starts with `#` is a comment.
-        let only_includes =
-            || bgl_lang::parse(FileId(0), text).0.items.is_empty() && text.contains("#include");
-        has_extension(path, "dl") && (!is_native(text) || only_includes())
+        let only_includes = |items: Vec<ast::Item>| items.is_empty() && text.contains("#include");
+        has_extension(path, "dl") && native_items(text).is_none_or(only_includes)
     }
 
     fn parse(&self, file: FileId, text: &str) -> (ast::File, Vec<Diagnostic>) {

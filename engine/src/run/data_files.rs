@@ -7,7 +7,7 @@ use std::{fs, io};
 use bgl_data::{self as data, input};
 use bgl_ir::{Compiled, Predicate};
 
-use crate::source::Sources;
+use crate::source::{Sources, identity};
 use crate::{Diagnostic, Error, Options};
 
 /// The files that the options offer, by predicate.
@@ -101,7 +101,6 @@ impl DataFiles {
 /// A file that is offered twice is read once, or each of its rows would be observed twice.
 fn offer(offers: &mut Offers, predicate: &str, file: PathBuf) {
     let files = offers.entry(predicate.to_owned()).or_default();
-    let identity = |path: &PathBuf| path.canonicalize().unwrap_or_else(|_| path.clone());
     if files.iter().all(|other| identity(other) != identity(&file)) {
         files.push(file);
     }

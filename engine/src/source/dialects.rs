@@ -23,7 +23,7 @@ pub enum Dialect {
     Grafial,
     /// The interchange format for Bayesian networks, which a `.bif` file has.
     Bif,
-    /// That of ProbLog, which a `.pl` file has unless it is all in bgl's own syntax.
+    /// That of ProbLog, which a `.pl` file has unless it is all in bgl's own syntax and needs nothing of Prolog.
     ProbLog,
     /// That of Soufflé, which a `.dl` file has unless it is all in bgl's own syntax.
     Souffle,

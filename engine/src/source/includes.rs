@@ -1,12 +1,12 @@
 //! Finds the files that a Soufflé program includes.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use bgl_base::{Diagnostic, FileId, Span};
 use bgl_dialects::souffle::{self, Texts};
 use bgl_lang::ast;
 
-use super::{Source, Sources};
+use super::{Source, Sources, identity};
 
 /// What the preprocessor is told from outside the program.
 #[derive(Clone, Debug, Default)]
@@ -23,10 +23,6 @@ struct Includes<'i> {
     folders: &'i [PathBuf],
     /// Each file so far, by its path without links.
     opened: Vec<(PathBuf, FileId)>,
-}
-
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 
 impl Sources {

@@ -125,6 +125,11 @@ impl Source {
     }
 }
 
+/// What two paths to one file have in common.
+pub(crate) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 /// Makes each CR that ends a line by itself an LF, so that no lexer or message has to know of them.
 #[doc(hidden)]
 pub fn without_lone_returns(text: String) -> String {
