@@ -17,6 +17,10 @@ pub struct Warnings {
     /// Fail on any warning that no `# bgl: allow(code)` comment silences
     #[arg(long = "deny-warnings")]
     pub are_denied: bool,
+
+    /// Print no warnings
+    #[arg(short = 'w', long = "no-warn", conflicts_with = "are_denied")]
+    pub are_hidden: bool,
 }
 
 impl Warnings {
@@ -25,7 +29,9 @@ impl Warnings {
         if self.are_denied && !warnings.is_empty() {
             return Err(Failure::Denied(warnings.to_vec()));
         }
-        diagnostics(warnings);
+        if !self.are_hidden {
+            diagnostics(warnings);
+        }
         Ok(())
     }
 

@@ -17,7 +17,7 @@ pub use cause::Cause;
 pub use components::components;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Severity, closest};
 pub use ident::{Ident, Text};
-pub use integers::plain_integer;
+pub use integers::{leading_integer, plain_integer};
 pub use interrupt::Interrupt;
 pub use lint::Lint;
 pub use panics::panic_message;

@@ -7,7 +7,7 @@
 //! - `matrix_market` and `parquet` stand alone.
 //!
 //! All of them give a `cell` its type in the same way. [`input`] gets the bytes and the text of any file that a user names,
-//! and [`whole_file`] writes one safely.
+//! and [`whole_file`] writes one safely. [`souffle`] reads and writes the files of Soufflé programs, in which nothing is guessed.
 
 mod cell;
 mod chunk;
@@ -39,6 +39,7 @@ mod quotes;
 mod records;
 mod request;
 mod scan;
+pub mod souffle;
 mod source;
 mod spellings;
 mod suspects;

@@ -46,7 +46,7 @@ impl From<Box<Problem>> for Vec<Problem> {
 
 impl Problem {
     /// An error about the file as a whole.
-    pub(super) fn unreadable(path: &Path, reason: impl Display) -> Self {
+    pub fn unreadable(path: &Path, reason: impl Display) -> Self {
         Problem::error(None, format!("cannot read `{}`: {reason}", path.display()))
     }
 

@@ -38,6 +38,11 @@ impl Source {
         Ok(Source { guessed_at, ..Source::new(path, text) })
     }
 
+    /// One that keeps its final line ends, where an empty line can be a row.
+    pub fn whole(path: &Path, Decoded { text, guessed_at }: Decoded) -> Self {
+        Source { path: input::name(path).to_owned(), text, guessed_at, removed: Vec::new() }
+    }
+
     pub fn new(path: &Path, mut text: String) -> Self {
         text.truncate(text.trim_end_matches(['\r', '\n']).len());
         Source { path: input::name(path).to_owned(), text, guessed_at: None, removed: Vec::new() }

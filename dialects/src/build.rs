@@ -11,6 +11,10 @@ pub(super) fn variable(name: Text, span: Span) -> Term {
     Term { kind: TermKind::Variable(name), span }
 }
 
+pub(super) fn wildcard(span: Span) -> Term {
+    Term { kind: TermKind::Wildcard, span }
+}
+
 pub(super) fn list(items: Vec<Term>, span: Span) -> Term {
     Term { kind: TermKind::List(items), span }
 }

@@ -21,6 +21,7 @@ pub use crate::explain::Extent;
 pub use crate::external::keep_cypher_retries;
 pub use crate::networks::Request;
 pub use crate::session::{Stage, Staged};
+pub use crate::souffle::{Libraries, OutputFile, Outputs};
 pub use crate::source::{FileKind, Preprocessing, Source, Sources, parse_file, without_lone_returns};
 pub use crate::threads::Threads;
 

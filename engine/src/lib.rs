@@ -31,6 +31,7 @@ mod results;
 mod run;
 mod running;
 mod session;
+mod souffle;
 mod source;
 mod store;
 mod threads;

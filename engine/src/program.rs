@@ -48,12 +48,8 @@ impl Program {
         Program { preprocessing, ..self }
     }
 
-    /// What its Soufflé files write, if it has such files.
-    #[doc(hidden)]
-    pub fn outputs(&self) -> Option<Vec<ast::Output>> {
-        let mut trees = self.trees.iter().filter(|(_, tree)| tree.syntax == ast::Syntax::Souffle).peekable();
-        trees.peek()?;
-        Some(trees.flat_map(|(_, tree)| tree.outputs.iter().cloned()).collect())
+    pub(crate) fn souffle_trees(&self) -> impl Iterator<Item = &ast::File> {
+        self.trees.iter().map(|(_, tree)| &**tree).filter(|tree| tree.syntax == ast::Syntax::Souffle)
     }
 
     /// Adds files to the program, as [`from_files`](Self::from_files) reads them.

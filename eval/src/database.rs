@@ -173,7 +173,7 @@ impl Database {
         let contents = reads.iter().map(|&read| Ok((read, self.evaluate(read)?)));
         let mut contents = contents.collect::<Result<Vec<_>, RunError>>()?;
         reads.retain(|&read| {
-            self.context.program[read].shape != Shape::Set && self.are_recursive(read, rule.head.relation)
+            self.context.program[read].replaces_rows() && self.are_recursive(read, rule.head.relation)
         });
         if let Some(histories) = &self.context.histories {
             let histories = histories.lock().unwrap_or_else(PoisonError::into_inner);

@@ -81,6 +81,12 @@ impl Registry {
         self.functions.insert(name.to_owned(), (signature, Arc::new(function)));
     }
 
+    /// Gives a function a second name, and tells whether there is such a function.
+    pub fn add_alias(&mut self, alias: &str, name: &str) -> bool {
+        let found = self.functions.get(name).cloned();
+        found.map(|function| self.functions.insert(alias.to_owned(), function)).is_some()
+    }
+
     /// Enters a reducer, which `make` sets up from the parameters of each use.
     pub fn add_reducer<R: Reducer>(
         &mut self,

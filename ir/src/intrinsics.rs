@@ -103,6 +103,11 @@ intrinsics! {
     TOSS = "bg:toss",
     TOTAL = "bg:total",
     UNION = "bg:union",
+    UNSIGNED_AT_MOST = "bg:unsigned_at_most",
+    UNSIGNED_BELOW = "bg:unsigned_below",
     WINDOW = "bg:window",
     WINNER = "bg:winner",
 }
+
+/// The orderings of integers whose bits are taken as having no sign. A dialect writes them as built-in predicates.
+pub const UNSIGNED_ORDERINGS: [&str; 2] = [UNSIGNED_BELOW, UNSIGNED_AT_MOST];

@@ -47,7 +47,7 @@ pub use predicate::{ColumnUse, DataFile, Descriptor, Predicate};
 pub use print::Printer;
 pub use program::{Program, Stratum};
 pub use query::{ESTIMATES, Query, QueryArgument};
-pub use relation::{Merge, Reduction, Relation, RelationId, Shape, Subquery};
+pub use relation::{Constraint, Merge, Reduction, Relation, RelationId, Shape, Subquery};
 pub use rule::{Atom, Body, Premise, Rule, Term, Var, Variables};
 pub use sorts::Sorts;
 pub use summaries::{RangeSpec, WindowFunction, WindowSpec};

@@ -34,6 +34,10 @@ pub struct Predicate {
     pub is_temporal: bool,
     /// Whether it is declared `deferred`.
     pub is_deferred: bool,
+    /// Whether it is declared an `equivalence`.
+    pub is_equivalence: bool,
+    /// Whether its rules are to be put in the place of each call.
+    pub is_inline: bool,
     /// Whether it has facts only for the inputs that callers give, and so cannot be listed.
     pub needs_inputs: bool,
     /// Whether its facts are fetched from a source, which the host must connect: one of its own, or one that a

@@ -72,6 +72,7 @@ impl Program {
         }
         for id in self.relation_ids() {
             self[id].call.iter().for_each(|call| visit(id, call.asked, Read::Join, None));
+            self[id].subsumed().into_iter().for_each(|subsumed| visit(id, subsumed, Read::Join, None));
             self.routine_of(id).iter().for_each(|routine| visit(id, routine.answers, Read::Value, None));
             for part in self.iteration_of(id).iter().flat_map(|iteration| &iteration.parts) {
                 visit(id, part.last, Read::Value, None);

@@ -46,6 +46,27 @@ pub struct Relation {
     /// has no rules.
     #[serde(default)]
     pub iteration: Option<usize>,
+    /// Which of the rows that are derived for a set it keeps, if not all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub constraint: Option<Constraint>,
+    /// Its recursion ends with the round in which it comes to have this many rows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size_limit: Option<u64>,
+}
+
+/// What a set makes of the rows that are derived for it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Constraint {
+    /// No two rows agree in all the columns of one of these domains. The earlier row stays: given rows come first, then
+    /// those of each round, and in a round those of each rule in turn, in value order.
+    Choice(Vec<Vec<usize>>),
+    /// It loses the rows that this other set gains. Each rule of that one starts with two atoms of this set: the row
+    /// that is subsumed, and the row that subsumes it. After a round, the new rows that are subsumed go first, and then
+    /// those that the other new rows subsume. Until its stratum is complete, a reader must skip them.
+    Subsumption(RelationId),
+    /// A derived row is a pair that is equivalent. A reader sees each value with the representative of its class, which
+    /// no result may depend on. Until its stratum is complete, a value keeps its earlier representatives too.
+    Classes,
 }
 
 /// A part of a body that has a relation of its own.
@@ -77,6 +98,8 @@ impl Relation {
             is_uncertain: false,
             subquery: None,
             iteration: None,
+            constraint: None,
+            size_limit: None,
         }
     }
 
@@ -102,6 +125,21 @@ impl Relation {
     /// the number of a row.
     pub fn argument_count(&self) -> usize {
         self.key_count() - usize::from(self.has_intervals() || self.is_window())
+    }
+
+    /// Whether the rows that it has depend on which others are derived, so that no part of it can be computed alone.
+    pub fn is_indivisible(&self) -> bool {
+        self.constraint.is_some() || self.size_limit.is_some()
+    }
+
+    /// The set of its rows that are subsumed.
+    pub fn subsumed(&self) -> Option<RelationId> {
+        if let Some(Constraint::Subsumption(subsumed)) = self.constraint { Some(subsumed) } else { None }
+    }
+
+    /// Whether its recursion can drop a row that it has had.
+    pub fn replaces_rows(&self) -> bool {
+        self.shape != Shape::Set || self.subsumed().is_some()
     }
 
     /// Whether it has the numbered rows of a [`Merge::Window`].

@@ -42,6 +42,8 @@ fn compile_files(
     let unusual = files.iter().filter(|file| file.conventions != ast::Conventions::Native);
     context.conventions =
         unusual.flat_map(|file| file.items.iter().map(|item| (item.span().file, file.conventions))).collect();
+    let typed = files.iter().filter(|file| file.syntax == ast::Syntax::Souffle);
+    context.typed_files = typed.flat_map(|file| &file.items).map(|item| item.span().file).collect();
     let mut files = clauses::qualify(&mut context, files);
     clauses::expand_memberships(&mut context, &mut files);
     clauses::expand_reflections(&mut files);
@@ -69,6 +71,8 @@ fn compile_files(
 
     let request = passes::Request {
         whole: options.whole.clone(),
+        // The author of a Soufflé program has shaped it for that.
+        prefers_whole: !context.typed_files.is_empty() && options.queries.is_empty(),
         explains: options.explains,
         is_interactive: options.is_interactive,
         once_queried: replaced,

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
-use bgl_engine::internal::Preprocessing;
+use bgl_engine::internal::{Libraries, Preprocessing};
 use clap::{Args, Parser, Subcommand, ValueEnum, value_parser};
 
 use crate::cli::quantity;
@@ -115,6 +115,14 @@ pub struct Data {
     /// Define macros for a Soufflé program, such as 'DEBUG SIZE=4'; repeatable
     #[arg(short = 'M', long = "macro", value_name = "MACROS")]
     macros: Vec<String>,
+
+    /// Take a Soufflé program's functors from the shared library libNAME; repeatable
+    #[arg(short = 'l', long = "libraries", value_name = "NAME")]
+    libraries: Vec<String>,
+
+    /// Look in DIR for those libraries; repeatable [default: the current folder]
+    #[arg(short = 'L', long = "library-dir", value_name = "DIR")]
+    library_folders: Vec<PathBuf>,
 
     #[command(flatten)]
     pub warnings: Warnings,
@@ -400,7 +408,8 @@ impl Data {
     }
 
     fn options(&self) -> Options {
-        let options = self.flows.iter().fold(Options::new(), Options::flow);
+        let libraries = Libraries { folders: self.library_folders.clone(), names: self.libraries.clone() };
+        let options = self.flows.iter().fold(Options::new().libraries(libraries), Options::flow);
         self.facts.iter().fold(options, |options, facts| {
             // A folder's name may hold a `=` too.
             match facts.to_str().and_then(|text| text.split_once('=')).filter(|_| !facts.is_dir()) {

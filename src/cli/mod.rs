@@ -19,7 +19,7 @@ use std::path::Path;
 use std::{mem, thread};
 
 use bgl_base::Lint;
-use bgl_engine::internal::{Extent, Selection, whole_file};
+use bgl_engine::internal::{Extent, Outputs, Selection, whole_file};
 use clap::{CommandFactory, Parser};
 
 use crate::output::{self, Format};
@@ -164,10 +164,12 @@ fn eval(arguments: &Eval) -> Result<(), Failure> {
     let is_new = |warning: &&Diagnostic| !reported.contains(&warning.to_string());
     warnings.report(&Vec::from_iter(outcome.warnings().iter().filter(is_new).cloned()))?;
     let written = match &explanations[..] {
-        [] if let Some(outputs) = program.outputs().filter(|_| arguments.leaves_output_to_the_program()) => {
+        [] if let Some(outputs) =
+            Outputs::of(&program, &outcome).filter(|_| arguments.leaves_output_to_the_program()) =>
+        {
             let folder = arguments.output.as_deref().unwrap_or(Path::new("."));
             output::souffle::write_files(&outputs, &outcome, folder)
-                .and_then(|()| print(|out| output::souffle::write_printed(&outputs, &outcome, folder, out)))
+                .and_then(|()| print(|out| output::souffle::write_printed(&outputs, folder, out)))
         }
         [] => write_results(&outcome, arguments),
         _ if arguments.output.is_some() => write_results(&outcome, arguments).and_then(|()| {

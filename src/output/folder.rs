@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::slice;
 
+use bgl_engine::internal::OutputFile;
 use bgl_engine::internal::whole_file::drafts::Draft;
 
 use super::file_names::{Stems, without_device};
@@ -27,17 +28,17 @@ pub fn write_folder(outcome: &Outcome, format: Format, path: &Path) -> Result<()
 }
 
 /// The same for files whose paths are given, relative to the folder. The `inputs` of the run are not replaced.
-pub(super) fn write_named<'n>(
-    path: &Path,
-    inputs: &[PathBuf],
-    files: impl Iterator<Item = (&'n str, impl FnOnce(&mut dyn Write) -> io::Result<()>)>,
-) -> Result<(), Failure> {
-    let mut files = files.peekable();
-    if files.peek().is_none() {
-        return Ok(());
-    }
+pub(super) fn write_named(path: &Path, inputs: &[PathBuf], files: &[OutputFile<'_>]) -> Result<(), Failure> {
     let mut folder = Folder::create(path, inputs)?;
-    files.try_for_each(|(name, write)| folder.write_at(path.join(name), |out| write(out)))?;
+    for file in files {
+        let path = path.join(file.path);
+        if file.is_database()
+            && let Ok(own) = path.canonicalize()
+        {
+            folder.inputs.remove(&own);
+        }
+        folder.write_at(path.clone(), |out| file.write(&path, out))?;
+    }
     folder.publish()
 }
 

@@ -161,6 +161,9 @@ pub(super) fn check_support(relation: &Relation) -> Result<(), RunError> {
     let what = match relation.call.as_ref().map(|call| &call.callee) {
         _ if relation.is_uncertain => format!("the uncertain predicate `{name}`"),
         _ if relation.iteration.is_some() => format!("`converge`, which `{name}` has,"),
+        _ if relation.is_indivisible() => {
+            format!("the choice, subsumption, equivalence or size limit of `{name}`")
+        }
         Some(Callee::Source { .. }) => format!("the external predicate `{name}`"),
         Some(Callee::Routine(_)) => {
             format!("negating or aggregating `{name}`, which has inputs, within a recursion")

@@ -96,6 +96,7 @@ impl Instantiation {
             scope.components.extend(components);
         }
         scope.components.extend(defined(&component.items));
+        check_overrides(component, &items)?;
         let is_overridden = |head: &Literal| {
             let names = |item: &Item| matches!((item, &head.test), (Item::Override(it), Test::Atom(own)) if it.text == own.text);
             component.items.iter().any(names)
@@ -108,6 +109,20 @@ impl Instantiation {
         items.extend(self.contents(&component.items, &scope)?);
         Ok((items, scope.components.split_off(outer.components.len())))
     }
+}
+
+fn check_overrides(component: &Component, inherited: &[Item]) -> Fallible<()> {
+    for item in &component.items {
+        let Item::Override(name) = item else { continue };
+        let declares = |item: &Item| matches!(item, Item::Relation(it) if it.name.text == name.text && it.is_overridable);
+        if !inherited.iter().any(declares) {
+            return fault(
+                name.span,
+                format!("no base of `{}` declares `{name}` as `overridable`", component.header.name),
+            );
+        }
+    }
+    Ok(())
 }
 
 fn qualified(mut items: Vec<Item>, instance: &Ident) -> Vec<Item> {
@@ -145,6 +160,7 @@ fn each_name(item: &mut Item, visit: Visit<'_>) {
         Item::Type(name, definition) => {
             types.push(name);
             match definition {
+                Definition::Subtype(base) => types.push(base),
                 Definition::Union(parts) => types.extend(parts),
                 Definition::Record(fields) => types.extend(fields.iter_mut().map(|it| &mut it.type_name)),
                 Definition::Branches(branches) => {
@@ -160,11 +176,12 @@ fn each_name(item: &mut Item, visit: Visit<'_>) {
             types.extend(relation.columns.iter_mut().map(|it| &mut it.type_name));
         }
         Item::Rule(rule) => {
-            rule.heads.iter_mut().for_each(|head| in_literal(head, visit));
+            rule.heads.iter_mut().chain(&mut rule.better).for_each(|head| in_literal(head, visit));
             in_formula(&mut rule.body, visit);
         }
         Item::File(file) => visit(Namespace::Relations, &mut file.relation),
-        Item::Functor(..) | Item::Component(_) | Item::Init(..) | Item::Override(_) => {}
+        Item::SizeLimit(relation, _) => visit(Namespace::Relations, relation),
+        Item::Functor(_) | Item::Component(_) | Item::Init(..) | Item::Override(_) => {}
     }
     types.into_iter().for_each(|name| visit(Namespace::Types, name));
 }

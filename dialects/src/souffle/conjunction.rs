@@ -7,9 +7,9 @@ use bgl_base::Text;
 use bgl_lang::ast::{self, CompareOp, Premise};
 use hashbrown::HashSet;
 
-use super::expressions::comparison;
+use super::expressions::{comparison, name};
 use super::fault;
-use super::operators::{FIELD, UNPACK};
+use super::operators::{FIELD, FITS};
 use super::scopes::Names;
 use super::syntax::{Form, Literal, Reducer, Term, Test};
 use super::typing::Typing;
@@ -79,13 +79,9 @@ impl<'c> Conjunction<'c> {
         Ok((results.iter().map(|term| self.typing.expression(term)).collect(), premises))
     }
 
-    fn fresh(&mut self, like: &Term) -> Term {
-        Term { form: Form::Variable(format!("v{}", self.names.suffix()).into()), args: Vec::new(), ..*like }
-    }
-
     /// Puts a new variable in the place of a term, and equates the two.
     fn extract(&mut self, term: &mut Term) {
-        let variable = self.fresh(term);
+        let variable = self.names.variable(term);
         self.equations.push([variable.clone(), std::mem::replace(term, variable)]);
     }
 
@@ -132,7 +128,7 @@ impl<'c> Conjunction<'c> {
         term.find(&mut |part| match &part.form {
             Form::Variable(name) => !self.bound.contains(name),
             Form::Aggregate(aggregate) => aggregate.shared.iter().any(|name| !self.bound.contains(name)),
-            Form::Wildcard => true,
+            Form::Wildcard | Form::Counter => true,
             _ => false,
         })
     }
@@ -140,6 +136,9 @@ impl<'c> Conjunction<'c> {
     fn require_bound(&self, term: &Term) -> Fallible<()> {
         let Some(part) = self.unbound(term) else { return Ok(()) };
         let name = match &part.form {
+            Form::Counter => {
+                return fault(part.span, "`autoinc` cannot stand in an aggregate or a subsumption");
+            }
             Form::Variable(name) => Some(name),
             Form::Aggregate(aggregate) => aggregate.shared.iter().find(|name| !self.bound.contains(*name)),
             _ => None,
@@ -181,8 +180,7 @@ impl<'c> Conjunction<'c> {
             Form::Wildcard => return Ok(()),
             Form::Variable(name) => _ = self.bound.insert(name.clone()),
             _ if self.unbound(&target).is_some() => {
-                self.take_apart(target, value);
-                return Ok(());
+                return self.take_apart(target, value);
             }
             _ => {}
         }
@@ -195,7 +193,7 @@ impl<'c> Conjunction<'c> {
                 let (inputs, mut body) =
                     self.inner().translate(aggregate.body.clone(), value.args.clone(), false)?;
                 body.extend(body.is_empty().then(|| build::truth(true, value.span)));
-                let raw = self.typing.expression(&self.fresh(&value));
+                let raw = self.typing.expression(&self.names.variable(&value));
                 build::equation(
                     left,
                     self.typing.reduction((&value, aggregate.reducer), (inputs, body), raw, &mut self.solved),
@@ -207,18 +205,22 @@ impl<'c> Conjunction<'c> {
         Ok(())
     }
 
-    fn take_apart(&mut self, pattern: Term, value: Term) {
+    fn take_apart(&mut self, pattern: Term, value: Term) -> Fallible<()> {
         let made = |form, args| Term { form, args, ..pattern };
         let (tag, first) = match &pattern.form {
             Form::Branch(name) => (Form::String(name.text.clone()), 1),
             _ => (Form::Nil, 0),
         };
-        let whole = self.fresh(&pattern);
-        self.equations.push([whole.clone(), made(Form::Call(&UNPACK), vec![value, made(tag, Vec::new())])]);
+        let whole = self.names.variable(&pattern);
+        self.assign(whole.clone(), value)?;
+        let fits =
+            self.typing.expression(&made(Form::Call(&FITS), vec![whole.clone(), made(tag, Vec::new())]));
+        self.solved.push(build::equation(fits, name("/true", pattern.span)));
         for (place, field) in (first..).zip(&pattern.args) {
             let read = made(Form::Call(&FIELD), vec![whole.clone(), made(Form::Unsigned(place), Vec::new())]);
             self.equations.push([field.clone(), read]);
         }
+        Ok(())
     }
 
     /// If a `min` or a `max` waits for variables, makes those its own, and adds a copy of its body that finds them.

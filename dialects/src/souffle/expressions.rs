@@ -7,9 +7,12 @@ use bgl_base::Span;
 use bgl_lang::ast::{self, CompareOp, Premise, TermKind};
 
 use super::syntax::{Form, Literal, Reducer, Term, Test};
-use super::types::{FLOAT, UNSIGNED};
+use super::types::{FLOAT, Kinds, UNSIGNED};
 use super::typing::Typing;
 use crate::build;
+
+const BELOW: &str = "bg:unsigned_below";
+const AT_MOST: &str = "bg:unsigned_at_most";
 
 pub(super) fn call(function: &str, args: Vec<ast::Term>, span: Span) -> ast::Term {
     build::call(&format!("bg:souffle:{function}"), args, span)
@@ -37,15 +40,36 @@ pub(super) fn comparison(literal: &Literal) -> Option<CompareOp> {
     })
 }
 
+/// For values of this kind.
+pub(super) fn reducer_name(reducer: Reducer, kind: Kinds) -> &'static str {
+    match (reducer, kind) {
+        (Reducer::Count, _) => "fn:count",
+        (Reducer::Sum, _) => "fn:sum",
+        (Reducer::Mean, _) => "fn:avg",
+        (Reducer::Min, UNSIGNED) => "bg:souffle:unsigned:min",
+        (Reducer::Max, UNSIGNED) => "bg:souffle:unsigned:max",
+        (Reducer::Min, _) => "fn:min",
+        (Reducer::Max, _) => "fn:max",
+    }
+}
+
+/// The number of facts of an atom.
+pub(super) fn count(atom: ast::Atom) -> ast::Term {
+    let span = atom.span;
+    let body = ast::Group { alternatives: vec![vec![Premise::Atom(atom)]], is_negated: false, span };
+    let aggregate = ast::Aggregate { call: build::function_call("fn:count", Vec::new(), span), body };
+    ast::Term { kind: TermKind::Aggregate(Box::new(aggregate)), span }
+}
+
 impl Typing<'_> {
-    /// An aggregate must have been taken out of it.
+    /// An aggregate or a counter must have been taken out of it.
     pub fn expression(&self, term: &Term) -> ast::Term {
         let span = term.span;
         let mut args = Vec::from_iter(term.args.iter().map(|part| self.expression(part)));
         let literal = |value| build::literal(value, span);
         match &term.form {
             Form::Variable(own) => build::variable(own.clone(), span),
-            Form::Wildcard | Form::Aggregate(_) => ast::Term { kind: TermKind::Wildcard, span },
+            Form::Wildcard | Form::Counter | Form::Aggregate(_) => build::wildcard(span),
             &Form::Integer(bits) if self.kind(term) == FLOAT => literal(ast::Literal::Float(bits as f64)),
             Form::Integer(bits) | Form::Unsigned(bits) => literal(ast::Literal::Int(bits.cast_signed())),
             &Form::Float(number) => literal(ast::Literal::Float(number)),
@@ -60,33 +84,29 @@ impl Typing<'_> {
                 [false, true] => call("of_bits", args, span),
                 _ => args.remove(0),
             },
-            Form::Functor(functor) => build::call(&format!("fn:{functor}"), args, span),
+            Form::Functor(functor) => build::call(&format!("@{functor}"), args, span),
             Form::Call(operator) => match (operator.function, &args[0].kind) {
                 ("neg", TermKind::Literal(ast::Literal::Int(whole))) => {
                     literal(ast::Literal::Int(whole.wrapping_neg()))
                 }
-                (function, _) if operator.has_unsigned_form() && self.kind(&term.args[0]) == UNSIGNED => {
-                    call(&format!("unsigned:{function}"), args, span)
-                }
-                (function, _) => call(function, args, span),
+                _ => call(&operator.function_for(self.kind(&term.args[0])), args, span),
             },
         }
-    }
-
-    /// What has the order of a term's values. Applied twice, it gives the value back.
-    fn ordered(&self, like: &Term, value: ast::Term) -> ast::Term {
-        let sign = build::literal(ast::Literal::Int(i64::MIN), like.span);
-        if self.kind(like) == UNSIGNED { call("bxor", vec![value, sign], like.span) } else { value }
     }
 
     pub fn premise(&self, literal: &Literal) -> Premise {
         let span = literal.span;
         let mut args = Vec::from_iter(literal.args.iter().map(|term| self.expression(term)));
         if let Some(op) = comparison(literal) {
-            let is_order = !matches!(op, CompareOp::Unify | CompareOp::Ne);
-            let mut side =
-                || if is_order { self.ordered(&literal.args[0], args.remove(0)) } else { args.remove(0) };
-            return build::comparison(side(), op, side());
+            let unsigned = |function: &str, args| Premise::Atom(build::atom(function, args, span));
+            let mirrored = |args: Vec<ast::Term>| args.into_iter().rev().collect();
+            return match (self.kind(&literal.args[0]), op) {
+                (UNSIGNED, CompareOp::Lt) => unsigned(BELOW, args),
+                (UNSIGNED, CompareOp::Le) => unsigned(AT_MOST, args),
+                (UNSIGNED, CompareOp::Gt) => unsigned(BELOW, mirrored(args)),
+                (UNSIGNED, CompareOp::Ge) => unsigned(AT_MOST, mirrored(args)),
+                _ => build::comparison(args.remove(0), op, args.remove(0)),
+            };
         }
         let atom = match &literal.test {
             Test::Atom(relation) => build::atom(relation.text.clone(), args, span),
@@ -105,35 +125,24 @@ impl Typing<'_> {
     pub fn reduction(
         &self,
         (term, reducer): (&Term, Reducer),
-        (mut inputs, body): (Vec<ast::Term>, Vec<Premise>),
+        (inputs, body): (Vec<ast::Term>, Vec<Premise>),
         raw: ast::Term,
         premises: &mut Vec<Premise>,
     ) -> ast::Term {
         let span = term.span;
-        let is_extreme = matches!(reducer, Reducer::Min | Reducer::Max);
-        if is_extreme {
-            inputs = vec![self.ordered(term, inputs.remove(0))];
-        }
-        let function = match reducer {
-            Reducer::Count => "fn:count",
-            Reducer::Sum => "fn:sum",
-            Reducer::Mean => "fn:avg",
-            Reducer::Min => "fn:min",
-            Reducer::Max => "fn:max",
-        };
+        let function = reducer_name(reducer, self.kind(term));
         let body = ast::Group { alternatives: vec![body], is_negated: false, span };
         let aggregate = ast::Aggregate { call: build::function_call(function, inputs, span), body };
         premises.push(build::equation(
             raw.clone(),
             ast::Term { kind: TermKind::Aggregate(Box::new(aggregate)), span },
         ));
-        if is_extreme || reducer == Reducer::Mean {
+        if matches!(reducer, Reducer::Min | Reducer::Max | Reducer::Mean) {
             premises.push(build::comparison(raw.clone(), CompareOp::Ne, name("/null", span)));
         }
         match reducer {
             // The sum of no rows is an integer.
             Reducer::Sum if self.kind(term) == FLOAT => call("to_float", vec![raw], span),
-            _ if is_extreme => self.ordered(term, raw),
             _ => raw,
         }
     }

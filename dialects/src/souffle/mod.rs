@@ -1,18 +1,26 @@
 //! Soufflé programs.
 //!
 //! The `preprocessor` gives the tokens of a file and of all that it includes, and the `parser` makes `syntax` of them.
-//! `components` are then instantiated, which leaves one flat program. Each of its rules is split into conjunctions, given
-//! its `scopes` and its `typing`, and put into bgl's syntax by `conjunction`. `relations` adds the declarations and files.
+//! `components` are then instantiated, which leaves one flat `program`. Each of its `rules` is split into conjunctions, given
+//! its `scopes` and its `typing`, and put into bgl's syntax by `conjunction`. `relations` adds the declarations, and `files`
+//! tells the host what to read and write.
 
 mod components;
 mod conjunction;
+mod counters;
+mod dependencies;
 mod expressions;
+mod files;
+mod lints;
 mod operators;
+mod options;
 mod parser;
 mod preprocessor;
+mod program;
 mod relations;
 mod rules;
 mod scopes;
+mod subsumption;
 mod syntax;
 mod tokens;
 mod types;
@@ -68,11 +76,16 @@ impl Dialect for Souffle {
 pub fn parse(files: &[FileId], texts: &mut dyn Texts) -> (ast::File, Vec<Diagnostic>) {
     let mut tree = ast::File { syntax: ast::Syntax::Souffle, ..ast::File::default() };
     let mut errors = Vec::new();
-    if let Err(error) = translate(files, texts, &mut tree, &mut errors) {
+    let items =
+        preprocessor::tokens(files, texts).and_then(parser::items).and_then(|it| components::flatten(&it));
+    if let Err(error) = items.and_then(|items| program::translate(&items, &mut tree, &mut errors)) {
         errors.push(*error);
     }
-    errors.sort_by_key(|error| error.span);
-    errors.dedup();
+    // The instances of a component have the same faults.
+    for found in [&mut errors, &mut tree.interface.warnings] {
+        found.sort_by(|left, right| (left.span, &left.message).cmp(&(right.span, &right.message)));
+        found.dedup();
+    }
     (tree, errors)
 }
 
@@ -80,28 +93,6 @@ pub fn parse(files: &[FileId], texts: &mut dyn Texts) -> (ast::File, Vec<Diagnos
 pub fn parse_query(file: FileId, text: &str) -> Result<ast::Body, Vec<Diagnostic>> {
     let atom = preprocessor::tokens(&[file], &mut Alone(text)).and_then(parser::atom);
     atom.and_then(rules::query).map_err(|error| vec![*error])
-}
-
-/// A fault in a rule or a directive joins the `errors`. Any other ends the work.
-fn translate(
-    files: &[FileId],
-    texts: &mut dyn Texts,
-    tree: &mut ast::File,
-    errors: &mut Vec<Diagnostic>,
-) -> Fallible<()> {
-    let items = components::flatten(&parser::items(preprocessor::tokens(files, texts)?)?)?;
-    let declarations = types::Declarations::new(&items)?;
-    for item in &items {
-        match item {
-            syntax::Item::Relation(relation) => tree.items.extend(relations::declared(relation)),
-            syntax::Item::Rule(rule) => {
-                errors.extend(rules::add(rule, &declarations, &mut tree.items).err().map(|it| *it))
-            }
-            _ => {}
-        }
-    }
-    relations::add_files(&items, &declarations, tree, errors);
-    Ok(())
 }
 
 fn fault<T>(span: Span, message: impl Into<String>) -> Fallible<T> {

@@ -76,8 +76,8 @@ pub(super) static NAMED: [Operator; 11] = [
     operator(&["to_string"], "to_string", 1, Fixed(&[NUMERIC | SYMBOL], SYMBOL)),
 ];
 
-/// No program can write these two. The first gives a value, if that is a record or has a certain branch.
-pub(super) static UNPACK: Operator = operator(&[], "unpack", 2, Uniform(ANY));
+/// No program can write these two. The first tells whether a value is a record, or has a certain branch.
+pub(super) static FITS: Operator = operator(&[], "fits", 2, Uniform(ANY));
 pub(super) static FIELD: Operator = operator(&[], "field", 2, Uniform(ANY));
 
 const RANGE: &str = "range";
@@ -85,11 +85,18 @@ const RANGE: &str = "range";
 impl Operator {
     /// Whether its function gives a list, and it stands for each item of that.
     pub fn is_generator(&self) -> bool {
-        [RANGE, UNPACK.function].contains(&self.function)
+        self.function == RANGE
     }
 
-    /// An unsigned number is kept as the integer that has its bits, so these need to be told.
-    pub fn has_unsigned_form(&self) -> bool {
-        ["div", "mod", "pow", "bshr", "min", "max", RANGE, "to_float", "to_string"].contains(&self.function)
+    /// Its function for a first argument of this kind. An unsigned number is kept as the integer that has its bits.
+    pub fn function_for(&self, kind: Kinds) -> String {
+        match (kind, self.function) {
+            (SYMBOL, "add") => "cat".to_owned(),
+            (FLOAT, "add" | "sub" | "mul" | "div" | "pow" | "neg") => format!("float:{}", self.function),
+            (UNSIGNED, "div" | "mod" | "pow" | "bshr" | "min" | "max" | RANGE | "to_float" | "to_string") => {
+                format!("unsigned:{}", self.function)
+            }
+            (_, function) => function.to_owned(),
+        }
     }
 }

@@ -4,11 +4,12 @@ use bgl_base::Span;
 use bgl_lang::ast;
 
 use super::conjunction::Conjunction;
-use super::fault;
+use super::counters::Counters;
 use super::scopes::{self, Names};
 use super::syntax::{Form, Formula, Literal, Rule, Term, Test};
 use super::types::Declarations;
 use super::typing::Typing;
+use super::{fault, subsumption};
 use crate::{Fallible, build};
 
 const MOST_ALTERNATIVES: usize = 4096;
@@ -38,32 +39,54 @@ pub(super) fn conjunctions(formula: &Formula, span: Span) -> Fallible<Vec<Vec<Li
     }
 }
 
-pub(super) fn add(rule: &Rule, declarations: &Declarations<'_>, items: &mut Vec<ast::Item>) -> Fallible<()> {
-    for body in conjunctions(&rule.body, rule.span)? {
-        for head in &rule.heads {
-            let Test::Atom(name) = &head.test else { continue };
-            let mut literals = Vec::from_iter([head].into_iter().chain(&body).cloned());
-            let mut names = Names::default();
-            scopes::separate(&mut literals, &mut names);
-            let typing = Typing::infer(&mut literals, declarations)?;
-            let args = literals.remove(0).args;
-            let is_inline = declarations.relation(name)?.0.is_inline;
-            let (args, premises) =
-                Conjunction::new(&typing, &mut names).translate(literals, args, is_inline)?;
-            items.push(clause(build::atom(name.text.clone(), args, head.span), premises, rule.span));
+/// Makes the clauses of a program's rules.
+pub(super) struct Translator<'t> {
+    pub declarations: &'t Declarations<'t>,
+    pub counters: Counters,
+    pub items: &'t mut Vec<ast::Item>,
+}
+
+impl Translator<'_> {
+    pub fn add(&mut self, rule: &Rule) -> Fallible<()> {
+        for body in conjunctions(&rule.body, rule.span)? {
+            for head in &rule.heads {
+                let atoms = [head].into_iter().chain(rule.better.iter().flat_map(|better| [head, better]));
+                self.add_clause(Vec::from_iter(atoms.chain(&body).cloned()), rule)?;
+            }
         }
+        Ok(())
     }
-    Ok(())
+
+    /// The first literal is the head. In a subsumption, the two atoms come next.
+    fn add_clause(&mut self, mut literals: Vec<Literal>, rule: &Rule) -> Fallible<()> {
+        let mut names = Names::default();
+        scopes::separate(&mut literals, &mut names);
+        let typing = Typing::infer(&mut literals, self.declarations)?;
+        if rule.better.is_none() {
+            self.counters.take_out(&mut literals, &typing, &mut names, rule.span, self.items)?;
+        }
+        let head = literals.remove(0);
+        let Some(name) = head.relation() else { return Ok(()) };
+        let has_inputs = rule.better.is_none() && self.declarations.relation(name)?.0.is_inline;
+        let (name, results) = match rule.better {
+            Some(_) => (subsumption::order_of(name), subsumption::rows(&mut literals, &mut names)),
+            None => (name.text.clone(), head.args.clone()),
+        };
+        let (args, premises) =
+            Conjunction::new(&typing, &mut names).translate(literals, results, has_inputs)?;
+        self.items.push(clause(build::atom(name, args, head.span), premises, rule.span));
+        Ok(())
+    }
 }
 
 /// The declarations are not at hand, so a number has the kind that it is written with.
 pub(super) fn query(atom: Literal) -> Fallible<ast::Body> {
     let mut is_computed = |term: &Term| match term.form {
         Form::Call(operator) => operator.is_generator(),
-        _ => matches!(term.form, Form::Aggregate(_)),
+        _ => matches!(term.form, Form::Aggregate(_) | Form::Counter),
     };
     if let Some(term) = atom.args.iter().find_map(|term| term.find(&mut is_computed)) {
-        return fault(term.span, "a query cannot have an aggregate or a range");
+        return fault(term.span, "a query cannot have an aggregate, a range or a counter");
     }
     let test = atom.test.clone();
     let mut untyped = [Literal { test: Test::True, ..atom }];

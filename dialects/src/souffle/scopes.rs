@@ -16,6 +16,11 @@ impl Names {
         self.0 += 1;
         format!("'{}", self.0)
     }
+
+    /// A new variable that has the type and the place of a term.
+    pub fn variable(&mut self, like: &Term) -> Term {
+        Term { form: Form::Variable(format!("v{}", self.suffix()).into()), args: Vec::new(), ..*like }
+    }
 }
 
 /// Those outside aggregates.

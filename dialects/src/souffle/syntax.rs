@@ -11,10 +11,11 @@ use super::operators::Operator;
 pub(super) enum Item {
     Type(Ident, Definition),
     Relation(Relation),
-    /// Its name, the types of its arguments and that of its result.
-    Functor(Ident, Vec<Ident>, Ident),
+    Functor(Functor),
     Rule(Rule),
     File(File),
+    /// `.limitsize`, for one relation.
+    SizeLimit(Ident, i64),
     Component(Rc<Component>),
     /// The name of an instance, and its component.
     Init(Ident, Applied),
@@ -23,7 +24,8 @@ pub(super) enum Item {
 
 #[derive(Clone)]
 pub(super) enum Definition {
-    /// A subtype, an alias or a union, each of which has the values of these types.
+    Subtype(Ident),
+    /// With one part, it is another name for that.
     Union(Vec<Ident>),
     Record(Vec<Field>),
     /// An algebraic data type.
@@ -42,6 +44,18 @@ pub(super) struct Relation {
     pub columns: Vec<Field>,
     pub is_inline: bool,
     pub is_equivalence: bool,
+    pub is_overridable: bool,
+    /// The attributes of each choice domain.
+    pub domains: Vec<Vec<Ident>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Functor {
+    pub name: Ident,
+    /// The names of the types of its arguments, and of its result.
+    pub arguments: Vec<Ident>,
+    pub result: Ident,
+    pub is_stateful: bool,
 }
 
 /// `.input`, `.output` or `.printsize`, for one relation.
@@ -76,6 +90,8 @@ pub(super) struct Applied {
 #[derive(Clone)]
 pub(super) struct Rule {
     pub heads: Vec<Literal>,
+    /// If it is a subsumption, the atom that subsumes its one head.
+    pub better: Option<Literal>,
     pub body: Formula,
     /// No `.override` removes one that a nested instance has added.
     pub is_overridable: bool,
@@ -126,6 +142,8 @@ pub(super) enum Form {
     Float(f64),
     String(Text),
     Nil,
+    /// `autoinc()`
+    Counter,
     Record,
     Branch(Ident),
     /// `as(x, Type)`
@@ -154,6 +172,14 @@ pub(super) enum Reducer {
     Max,
 }
 
+impl Rule {
+    /// Visits its heads and the literals of its body.
+    pub fn each_literal<'r>(&'r self, visit: &mut dyn FnMut(&'r Literal)) {
+        self.heads.iter().chain(&self.better).for_each(&mut *visit);
+        self.body.each_literal(visit);
+    }
+}
+
 impl Formula {
     pub fn negated(self) -> Formula {
         let each = |parts: Vec<Formula>| parts.into_iter().map(Formula::negated).collect();
@@ -165,9 +191,38 @@ impl Formula {
             Formula::Or(parts) => Formula::And(each(parts)),
         }
     }
+
+    /// Visits each literal, but for those in aggregates.
+    pub fn each_literal<'f>(&'f self, visit: &mut dyn FnMut(&'f Literal)) {
+        match self {
+            Formula::Literal(literal) => visit(literal),
+            Formula::And(parts) | Formula::Or(parts) => {
+                parts.iter().for_each(|part| part.each_literal(visit))
+            }
+        }
+    }
 }
 
 impl Literal {
+    pub fn relation(&self) -> Option<&Ident> {
+        if let Test::Atom(name) = &self.test { Some(name) } else { None }
+    }
+
+    /// Visits each term in it, those of aggregates too.
+    pub fn walk<'l>(&'l self, visit: &mut dyn FnMut(&'l Term)) {
+        self.args.iter().for_each(|term| term.walk(visit));
+    }
+
+    /// Visits the name in each atom, those of aggregates too.
+    pub fn each_relation<'l>(&'l self, visit: &mut dyn FnMut(&'l Ident)) {
+        self.relation().into_iter().for_each(&mut *visit);
+        self.walk(&mut |term| {
+            if let Form::Aggregate(aggregate) = &term.form {
+                aggregate.body.iter().filter_map(Literal::relation).for_each(&mut *visit);
+            }
+        });
+    }
+
     pub fn equation(left: Term, right: Term) -> Self {
         Literal {
             span: left.span,
@@ -183,7 +238,20 @@ impl Term {
         Term { form, args, span, slot: 0 }
     }
 
+    pub fn variable(&self) -> Option<&Text> {
+        if let Form::Variable(name) = &self.form { Some(name) } else { None }
+    }
+
     /// Visits it and all the terms in it, those of aggregates too.
+    pub fn walk<'t>(&'t self, visit: &mut dyn FnMut(&'t Term)) {
+        visit(self);
+        self.args.iter().for_each(|part| part.walk(visit));
+        if let Form::Aggregate(aggregate) = &self.form {
+            aggregate.body.iter().for_each(|literal| literal.walk(visit));
+        }
+    }
+
+    /// The same, to change them.
     pub fn walk_mut(&mut self, visit: &mut dyn FnMut(&mut Term)) {
         visit(self);
         self.args.iter_mut().for_each(|part| part.walk_mut(visit));

@@ -1,9 +1,10 @@
 //! What a program declares. A subtype or a union is reduced to the kind of its values, which is all that a run depends on.
 
 use bgl_base::{Diagnostic, Ident, Text};
+use bgl_lang::ast::interface::{Alternative, Attribute, Kind};
 use hashbrown::HashMap;
 
-use super::syntax::{Definition, Field, Item, Relation};
+use super::syntax::{Definition, Field, Functor, Item, Relation};
 use super::{DEEPEST, fault};
 use crate::Fallible;
 
@@ -34,6 +35,8 @@ pub(super) struct Type {
 pub(super) struct Composite<'p> {
     pub name: &'p Ident,
     pub alternatives: Vec<(Option<&'p Ident>, Vec<Type>)>,
+    /// The fields of each, as they are written.
+    pub fields: Vec<&'p [Field]>,
 }
 
 #[derive(Default)]
@@ -49,6 +52,34 @@ pub(super) struct Declarations<'p> {
 impl Type {
     pub fn of(kinds: Kinds) -> Self {
         Type { kinds, composite: None }
+    }
+
+    /// What a file or a functor has to know of it.
+    pub fn kind(self) -> Kind {
+        match self.kinds {
+            NUMBER => Kind::Number,
+            UNSIGNED => Kind::Unsigned,
+            FLOAT => Kind::Float,
+            _ => self.composite.map_or(Kind::Symbol, Kind::Composite),
+        }
+    }
+}
+
+pub(super) fn attributes(fields: &[Field], types: &[Type]) -> Vec<Attribute> {
+    fields
+        .iter()
+        .zip(types)
+        .map(|(field, own)| Attribute { name: field.name.text.clone(), kind: own.kind() })
+        .collect()
+}
+
+impl Composite<'_> {
+    pub fn described(&self) -> Vec<Alternative> {
+        let describe = |((branch, types), fields): (&(Option<&Ident>, Vec<Type>), &&[Field])| Alternative {
+            branch: branch.map(|name| name.text.clone()),
+            fields: attributes(fields, types),
+        };
+        self.alternatives.iter().zip(&self.fields).map(describe).collect()
     }
 }
 
@@ -83,7 +114,7 @@ impl<'p> Declarations<'p> {
                     }
                     add(&mut all.relations, &relation.name, (relation, columns))?;
                 }
-                Item::Functor(name, arguments, result) => {
+                Item::Functor(Functor { name, arguments, result, .. }) => {
                     let arguments = arguments.iter().map(|it| all.named(it)).collect::<Fallible<_>>()?;
                     let result = all.named(result)?;
                     add(&mut all.functors, name, (result, arguments))?;
@@ -104,18 +135,25 @@ impl<'p> Declarations<'p> {
         let mut unions = HashMap::new();
         for (name, definition) in definitions() {
             let kinds = match definition {
+                Definition::Subtype(base) => {
+                    add(&mut unions, name, std::slice::from_ref(base)).map(|()| ANY)?
+                }
                 Definition::Union(parts) => add(&mut unions, name, &parts[..]).map(|()| ANY)?,
                 Definition::Record(_) => RECORD,
                 Definition::Branches(_) => BRANCH,
             };
             let composite = (kinds != ANY).then_some(self.composites.len());
-            self.composites.extend(composite.map(|_| Composite { name, alternatives: Vec::new() }));
+            self.composites.extend(composite.map(|_| Composite {
+                name,
+                alternatives: Vec::new(),
+                fields: Vec::new(),
+            }));
             add(&mut self.types, name, Type { kinds, composite })?;
         }
         definitions().try_for_each(|(name, _)| self.resolve(name, &unions, 0).map(drop))?;
         for (name, definition) in definitions() {
             let alternatives = match definition {
-                Definition::Union(_) => continue,
+                Definition::Subtype(_) | Definition::Union(_) => continue,
                 Definition::Record(fields) => vec![(None, fields)],
                 Definition::Branches(branches) => {
                     branches.iter().map(|(name, fields)| (Some(name), fields)).collect()
@@ -123,11 +161,11 @@ impl<'p> Declarations<'p> {
             };
             let own = self.named(name)?;
             for (branch, fields) in alternatives {
-                let fields = self.of_fields(fields)?;
-                branch
-                    .iter()
-                    .try_for_each(|branch| add(&mut self.branches, branch, (own, fields.clone())))?;
-                self.composites[own.composite.unwrap_or_default()].alternatives.push((branch, fields));
+                let types = self.of_fields(fields)?;
+                branch.iter().try_for_each(|branch| add(&mut self.branches, branch, (own, types.clone())))?;
+                let composite = &mut self.composites[own.composite.unwrap_or_default()];
+                composite.alternatives.push((branch, types));
+                composite.fields.push(fields);
             }
         }
         Ok(())
@@ -171,6 +209,10 @@ impl<'p> Declarations<'p> {
 
     pub fn relation(&self, name: &Ident) -> Fallible<&(&'p Relation, Vec<Type>)> {
         look_up(&self.relations, name, "relation")
+    }
+
+    pub fn is_inline(&self, name: &Text) -> bool {
+        self.relations.get(name).is_some_and(|(relation, _)| relation.is_inline)
     }
 
     /// For a message.

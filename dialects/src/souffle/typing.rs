@@ -23,6 +23,8 @@ pub(super) struct Typing<'d> {
     variables: HashMap<Text, usize>,
     /// The records whose types are not known yet, each with its fields.
     records: Vec<(Placed, Vec<Placed>)>,
+    /// The terms that are cast, each with the type that it is cast to.
+    casts: Vec<(Placed, Type)>,
 }
 
 /// The slot of a term, and where that is.
@@ -31,10 +33,16 @@ type Placed = (usize, Span);
 impl<'d> Typing<'d> {
     /// Gives each term its slot.
     pub fn infer(literals: &mut [Literal], declarations: &'d Declarations<'d>) -> Fallible<Self> {
-        let mut typing =
-            Typing { declarations, slots: Vec::new(), variables: HashMap::new(), records: Vec::new() };
+        let mut typing = Typing {
+            declarations,
+            slots: Vec::new(),
+            variables: HashMap::new(),
+            records: Vec::new(),
+            casts: Vec::new(),
+        };
         literals.iter_mut().try_for_each(|literal| typing.literal(literal))?;
         typing.settle_records()?;
+        typing.settle_casts()?;
         Ok(typing)
     }
 
@@ -115,6 +123,7 @@ impl<'d> Typing<'d> {
                 return Ok((term.slot, term.span));
             }
             Form::Wildcard => Type::of(ANY),
+            Form::Counter => Type::of(NUMBER),
             Form::Integer(_) => Type::of(NUMERIC),
             Form::Unsigned(_) => Type::of(UNSIGNED),
             Form::Float(_) => Type::of(FLOAT),
@@ -127,10 +136,10 @@ impl<'d> Typing<'d> {
             Form::Branch(name) => self.applied(name, &args, declarations.branch(name)?)?,
             Form::Functor(name) => self.applied(name, &args, declarations.functor(name)?)?,
             Form::Cast(name) => {
-                // A cast may also keep the bits of a value of another kind.
                 let wanted = declarations.named(name)?;
-                if matches!(term.args[0].form, Form::Record) || self.root(args[0].0).1.kinds == NUMERIC {
-                    self.require(args[0], wanted)?;
+                match term.args[0].form {
+                    Form::Record => self.require(args[0], wanted)?,
+                    _ => self.casts.push((args[0], wanted)),
                 }
                 wanted
             }
@@ -167,6 +176,16 @@ impl<'d> Typing<'d> {
                 Ok(Type::of(result))
             }
         }
+    }
+
+    /// A cast may keep the bits of a value of another kind, so it decides only what nothing else has.
+    fn settle_casts(&mut self) -> Fallible<()> {
+        for (cast, wanted) in std::mem::take(&mut self.casts) {
+            if self.root(cast.0).1.kinds & wanted.kinds != 0 {
+                self.require(cast, Type::of(wanted.kinds))?;
+            }
+        }
+        Ok(())
     }
 
     /// The type of a record comes from where it is used, and can then tell those of the records in it.

@@ -112,7 +112,7 @@ impl DataflowProgram {
             filled_once: Default::default(),
         };
         let (mut tables, warnings) =
-            reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build.sources)?;
+            reading.read_all(&[(predicate, path.to_owned())], Vec::new(), &self.build)?;
         let ids = Arc::new(tables.swap_remove(0).rows);
         let summary = self.build.summarise(predicate, std::slice::from_ref(&ids), &interner);
         let length = ids.len();

@@ -73,7 +73,7 @@ impl Extensions {
     }
 
     /// Adds a function of `arity` arguments. A name such as `fn:twice` is called in a term, and one such as
-    /// `:is_even` is a premise that holds if it gives true.
+    /// `:is_even` is a premise that holds if it gives true. The functor `twice` of a Soufflé program is `fn:twice` or `@twice`.
     pub fn function(
         self,
         name: impl Into<String>,

@@ -57,9 +57,8 @@ fn misnomer(name: &str, extension: &Extension, registry: &Registry) -> Option<&'
         registry.names().contains(&name) || is_block_function(name) || TRANSFORMS.contains(&name);
     match extension {
         _ if is_built_in || name == "fn:group_by" => Some("it is built in"),
-        Extension::Function(..) => {
-            (!follows("fn:") && !follows(":")).then_some("name it like `fn:twice` or `:is_even`")
-        }
+        Extension::Function(..) => (!follows("fn:") && !follows(":") && !name.starts_with('@'))
+            .then_some("name it like `fn:twice` or `:is_even`"),
         Extension::Reducer(_) | Extension::Lattice(_) => {
             (!follows("fn:")).then_some("name it like `fn:median`")
         }

@@ -12,7 +12,7 @@ mod cypher;
 mod origin;
 mod request;
 #[cfg(feature = "sqlite")]
-mod sqlite;
+pub(crate) mod sqlite;
 
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Formatter};

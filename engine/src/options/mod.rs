@@ -14,6 +14,7 @@ use bgl_infer::{self as inference, Effort};
 
 use crate::examples::ExampleSource;
 use crate::external::Given;
+use crate::souffle::Libraries;
 use crate::{Cancellation, Diagnostic, Error, Extensions, External, Progress, memory_limit};
 #[cfg(feature = "cluster")]
 pub(crate) use stopping::why_interrupted;
@@ -47,6 +48,7 @@ pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_memory: Option<u64>,
     pub(crate) extensions: Extensions,
+    pub(crate) libraries: Libraries,
     pub(crate) lints_statistics: bool,
 }
 
@@ -239,6 +241,13 @@ impl Options {
     /// Adds the host's own functions, reducers, lattices, metrics and transforms.
     pub fn extensions(mut self, extensions: Extensions) -> Self {
         self.extensions.absorb(extensions);
+        self
+    }
+
+    /// Has the functors of Soufflé files looked for in these.
+    #[doc(hidden)]
+    pub fn libraries(mut self, libraries: Libraries) -> Self {
+        self.libraries = libraries;
         self
     }
 

@@ -195,7 +195,11 @@ impl Answer {
         })
     }
 
-    fn sorted_facts(&self) -> Arc<SortedRows> {
+    pub(crate) fn interner(&self) -> &bgl_eval::Interner {
+        &self.store.interner
+    }
+
+    pub(crate) fn sorted_facts(&self) -> Arc<SortedRows> {
         match &self.selected {
             Some([facts, _]) => Arc::clone(facts),
             None => self.sorted(&self.relation, usize::MAX).into(),

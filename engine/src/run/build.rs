@@ -17,6 +17,7 @@ use bgl_stdlib::{Legend, set_inference};
 use super::{ActiveGraph, DataFiles, Forms, RunPlan, plan};
 use crate::external::Connections;
 use crate::networks::check_script;
+use crate::souffle::functors;
 use crate::source::{self, QueryParser, Sources};
 use crate::store::Store;
 use crate::{Answer, Diagnostic, Error, Options, Outcome, Program};
@@ -30,6 +31,8 @@ pub(crate) struct Build {
     pub sources: Sources,
     pub files: DataFiles,
     pub registry: Arc<Registry>,
+    /// An error for each functor that has no function.
+    missing_functors: Vec<bgl_base::Diagnostic>,
     pub reads_clock: bool,
     /// Whether one of its files is a ProbLog program.
     pub is_problog: bool,
@@ -85,12 +88,19 @@ impl Build {
         mut additions: bgl_lower::Options,
         options: &Options,
         mut sources: Sources,
-        files: DataFiles,
-        registry: Arc<Registry>,
+        mut files: DataFiles,
+        mut registry: Arc<Registry>,
     ) -> Result<Self, Error> {
         let mut trees = Cow::Borrowed(trees);
         add_searches(&mut additions, options, &mut trees, &mut sources)?;
         let trees = &*trees;
+        let interfaces = || trees.iter().map(|tree| &tree.interface);
+        files.set_layouts(interfaces().flat_map(|it| &it.inputs));
+        let missing_functors = match &Vec::from_iter(interfaces().flat_map(|it| &it.functors))[..] {
+            [] if options.libraries.names.is_empty() => Vec::new(),
+            called => functors::link(called, &options.libraries, Arc::make_mut(&mut registry))
+                .map_err(|fault| Error::Program(vec![sources.locate(*fault)]))?,
+        };
         additions.supplied.extend(files.names().into_iter().chain(options.supplied.iter().cloned()));
         additions.external.extend(options.externals.0.keys().cloned());
         additions.lints_statistics = options.lints_statistics;
@@ -110,6 +120,8 @@ impl Build {
             compiled.warnings.sort_by_key(|warning| warning.span);
         }
         let mut warnings = sources.warnings();
+        let of_dialects = interfaces().flat_map(|it| &it.warnings).cloned().collect();
+        warnings.extend(Diagnostic::first_few(of_dialects, |it| it.severity, |it| sources.locate(it)));
         warnings.extend(sources.locate_all(mem::take(&mut compiled.warnings)));
         let reads_clock = compiled.folds().next().is_some()
             || compiled.ir.rules.iter().any(|rule| rule.is_volatile(&*registry));
@@ -121,6 +133,7 @@ impl Build {
             sources,
             files,
             registry,
+            missing_functors,
             reads_clock,
             is_problog: trees.iter().any(|tree| tree.syntax == ast::Syntax::ProbLog),
             graphs: Vec::new(),
@@ -132,6 +145,9 @@ impl Build {
 
     /// What the options ask of it.
     pub fn plan(&self, options: &Options) -> Result<RunPlan, Error> {
+        if !self.missing_functors.is_empty() {
+            return Err(self.refuse(self.missing_functors.clone()));
+        }
         let plan = RunPlan::choose(&self.compiled, options, !self.scripts.is_empty());
         plan.map_err(|fault| self.refuse(vec![*fault]))
     }

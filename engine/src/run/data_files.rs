@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use bgl_base::Text;
 use bgl_data::{self as data, input};
 use bgl_ir::{Compiled, Predicate};
+use bgl_lang::ast::interface::Layout;
 
 use crate::source::{Sources, identity};
 use crate::{Diagnostic, Error, Options};
@@ -17,6 +19,8 @@ pub(crate) struct DataFiles {
     in_folders: Offers,
     /// What the paths in a Soufflé program are relative to.
     first_folder: PathBuf,
+    /// How the file of each of its predicates is written.
+    layouts: BTreeMap<Text, Layout>,
 }
 
 type Offers = BTreeMap<String, Vec<PathBuf>>;
@@ -25,7 +29,12 @@ impl DataFiles {
     /// Lists the options' folders, and reads no file.
     pub fn survey(options: &Options) -> Result<Self, Error> {
         let first_folder = options.fact_folders.first().cloned().unwrap_or_default();
-        let mut files = DataFiles { named: Offers::new(), in_folders: Offers::new(), first_folder };
+        let mut files = DataFiles {
+            named: Offers::new(),
+            in_folders: Offers::new(),
+            first_folder,
+            layouts: BTreeMap::new(),
+        };
         for (predicate, file) in &options.fact_files {
             offer(&mut files.named, predicate, file.clone());
         }
@@ -52,6 +61,15 @@ impl DataFiles {
             }
         }
         Ok(())
+    }
+
+    pub fn set_layouts<'l>(&mut self, inputs: impl Iterator<Item = &'l (Text, Layout)>) {
+        self.layouts = inputs.cloned().collect();
+    }
+
+    /// That of its `.input`, unless a file in bgl's own syntax declares it instead.
+    pub fn layout_of(&self, predicate: &Predicate, sources: &Sources) -> Option<&Layout> {
+        self.layouts.get(predicate.name.as_str()).filter(|_| sources.is_souffle(predicate.span))
     }
 
     /// Every name that there is a file for.

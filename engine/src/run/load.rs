@@ -11,9 +11,9 @@ use bgl_ir::{ColumnUse, Predicate, RelationId, Type};
 use rayon::prelude::*;
 
 use super::Build;
-use crate::Diagnostic;
 use crate::diagnostic::Excerpt;
 use crate::source::Sources;
+use crate::{Diagnostic, souffle};
 
 pub(super) struct Loaded<'p> {
     pub batches: Vec<(&'p Predicate, Arc<Vec<Id>>)>,
@@ -43,7 +43,7 @@ pub(super) fn load<'p>(
         files.extend(paths.into_iter().map(|path| (predicate, path)));
     }
     let reading = Reading { interner, is_first_use: true, numbers_lines: false, filled_once };
-    let (tables, warnings) = reading.read_all(&files, problems, &build.sources)?;
+    let (tables, warnings) = reading.read_all(&files, problems, build)?;
     let batches =
         files.iter().zip(tables).map(|((predicate, _), table)| (*predicate, Arc::new(table.rows))).collect();
     Ok(Loaded { batches, files: files.into_iter().map(|(_, path)| path).collect(), warnings })
@@ -71,10 +71,16 @@ impl Reading<'_> {
         &self,
         files: &[(&Predicate, PathBuf)],
         mut problems: Vec<(Problem, Span)>,
-        sources: &Sources,
+        build: &Build,
     ) -> Result<(Vec<Table>, Vec<Diagnostic>), Vec<Diagnostic>> {
-        let mut tables: Vec<_> =
-            files.par_iter().map(|(predicate, path)| read(predicate, path, self)).collect();
+        let sources = &build.sources;
+        problems.retain(|(problem, declaration)| !sources.silences(problem.severity, *declaration));
+        let read = |(predicate, path): &(&Predicate, PathBuf)| match build.files.layout_of(predicate, sources)
+        {
+            Some(layout) => souffle::read(path, layout, self.numbers_lines, self.interner),
+            None => read(predicate, path, self),
+        };
+        let mut tables: Vec<_> = files.par_iter().map(read).collect();
         let mut rows_so_far: HashMap<&str, i64> = HashMap::new();
         for ((predicate, path), result) in files.iter().zip(&mut tables) {
             let Ok(table) = result else { continue };
@@ -89,9 +95,9 @@ impl Reading<'_> {
         for ((predicate, _), table) in files.iter().zip(&mut tables) {
             let found = table.as_mut().map_or_else(|errors| errors, |table| &mut table.warnings);
             let declaration = predicate.file.as_ref().map_or(predicate.span, |file| file.span);
+            found.retain(|problem| !sources.allows(problem.severity, declaration));
             problems.extend(found.drain(..).map(|problem| (problem, declaration)));
         }
-        problems.retain(|(problem, declaration)| !sources.silences(problem.severity, *declaration));
         let convert = |(problem, declaration)| locate(problem, declaration, sources);
         let diagnostics = Diagnostic::first_few(problems, |(problem, _)| problem.severity, convert);
         if diagnostics.iter().all(Diagnostic::is_warning) {

@@ -103,8 +103,7 @@ impl Session {
             filled_once: Default::default(),
         };
         self.cache.has_interned |= !unread.is_empty();
-        let (tables, warnings) =
-            reading.read_all(&unread, Vec::new(), &build.sources).map_err(Error::Data)?;
+        let (tables, warnings) = reading.read_all(&unread, Vec::new(), build).map_err(Error::Data)?;
         for ((predicate, path), read) in unread.into_iter().zip(tables) {
             let table =
                 state.tables.push_mut(Table::new(predicate, Some(path), Arc::new(read.rows), read.lines));

@@ -237,13 +237,18 @@ impl Sources {
         self.0.get(place.file.0 as usize).is_some_and(|source| source.souffle.get().is_some())
     }
 
-    /// Whether it is a warning that a comment silences at this place. Those about a Soufflé program would be about the
-    /// clauses that it was translated to, so they are all silenced.
-    pub fn silences(&self, severity: Severity, place: Span) -> bool {
+    /// Whether it is a warning that a comment silences at this place.
+    pub(crate) fn allows(&self, severity: Severity, place: Span) -> bool {
         let source = self.0.get(place.file.0 as usize);
-        severity.lint().zip(source).is_some_and(|(lint, it)| {
-            self.is_souffle(place) || it.comments(place.file).allowances.covers(lint, place)
-        })
+        severity
+            .lint()
+            .zip(source)
+            .is_some_and(|(lint, it)| it.comments(place.file).allowances.covers(lint, place))
+    }
+
+    /// The same, or it is a warning about clauses that a dialect wrote, which would mean nothing to the program's author.
+    pub fn silences(&self, severity: Severity, place: Span) -> bool {
+        self.allows(severity, place) || severity.lint().is_some() && self.is_souffle(place)
     }
 
     /// The name of the text and the number of the line in which a span starts.

@@ -228,10 +228,7 @@ impl<'c> Compiler<'c> {
                     end.transpose()
                 });
                 let ends: Compiled<_> = from.and_then(|from| Ok([from, until?]));
-                Op::Window {
-                    ends: Box::new(ends?),
-                    scan: self.scan_by(scan, Some(window.columns), &mut role),
-                }
+                Op::Window { ends: Box::new(ends?), scan: self.scan_by(scan, Some(window.extent), &mut role) }
             }
             Operation::Each(var, list) => {
                 role.reads = registers_of(list);

@@ -11,7 +11,12 @@ impl Compiler<'_> {
         self.scan_by(scan, None, role)
     }
 
-    pub(super) fn scan_by(&mut self, scan: &plan::Scan, window: Option<[usize; 2]>, role: &mut Role) -> Scan {
+    pub(super) fn scan_by(
+        &mut self,
+        scan: &plan::Scan,
+        window: Option<plan::Extent>,
+        role: &mut Role,
+    ) -> Scan {
         let mut columns = Vec::new();
         let mut key = Vec::new();
         let mut binds = Vec::new();

@@ -2,7 +2,7 @@
 
 use bgl_base::Span;
 use bgl_ir::{Comparison, Var};
-use bgl_planner::plan::Source;
+use bgl_planner::plan::{Extent, Source};
 
 use crate::registry::Function;
 use crate::value::Packed;
@@ -30,8 +30,8 @@ pub(super) struct Access {
     pub(super) set_column: Option<usize>,
     /// The key columns that it is looked up by.
     pub(super) columns: Vec<usize>,
-    /// The columns of a row's start and end, if it is looked up by a window as well.
-    pub(super) window: Option<[usize; 2]>,
+    /// What makes a row an interval, if it is looked up by a window as well.
+    pub(super) window: Option<Extent>,
 }
 
 pub(super) struct Step {

@@ -82,9 +82,16 @@ impl History {
         })
     }
 
-    /// Every value that each cell of a keyed relation has had, as a set.
+    /// Every row that the relation has had, as a set.
     pub(crate) fn all_values(&self) -> Relation {
-        let ids = (0..self.rows.len()).flat_map(|row| self.rows.get(row)).map(|&id| Id(id));
-        Relation::supplied(self.rows.width(), vec![Arc::new(ids.collect())])
+        let mut ids =
+            Vec::from_iter((0..self.rows.len()).flat_map(|row| self.rows.get(row)).map(|&id| Id(id)));
+        for (place, sets) in (0..).zip(&self.sets) {
+            let (before, after) = self.keys.get(place).split_at(self.set_column);
+            let mut add =
+                |member: u32| ids.extend(before.iter().chain(&[member]).chain(after).map(|&id| Id(id)));
+            sets.iter().for_each(|(_, set)| set.as_ref().each(&mut add));
+        }
+        Relation::supplied(self.rows.width(), vec![Arc::new(ids)])
     }
 }

@@ -14,6 +14,7 @@ mod routine;
 mod runner;
 mod slices;
 mod state;
+mod subsumption;
 mod triggers;
 
 use std::sync::Arc;
@@ -91,7 +92,8 @@ impl<'c> StratumRun<'c> {
         let mut runners: Vec<RuleRunner<'_>> =
             rules.map(|rule| RuleRunner::new(context, rule, None)).collect();
         let merger = Merger::of(self, relation);
-        if runners.is_empty() && declared.gathers_rows() && merger.is_none() && declared.call.is_none() {
+        let is_plain = merger.is_none() && declared.call.is_none() && declared.constraint.is_none();
+        if runners.is_empty() && declared.gathers_rows() && is_plain {
             return Ok(self.given_rows(relation));
         }
         let round = Round::only(Sources::new(contents), self.allowance);

@@ -12,6 +12,7 @@ use hashbrown::HashMap;
 
 use super::merger::Merger;
 use super::slices::Slicing;
+use super::subsumption::Subsumption;
 use super::triggers::Triggers;
 use super::{Round, RuleRunner, StratumRun, calls, too_large_for_fast_path, too_many_facts};
 use crate::exec::Sources;
@@ -37,6 +38,9 @@ pub(super) struct Recursion<'r, 'c> {
     relations: &'c [RelationId],
     pub(super) collectors: Vec<Collector<'c>>,
     mergers: Vec<Option<Merger<'r, 'c>>>,
+    subsumptions: Vec<Subsumption<'c>>,
+    /// The relations whose sizes end the rounds, with those sizes.
+    size_limits: Vec<(RelationId, u64)>,
     deltas: Vec<Relation>,
     meters: Vec<Meter<'c>>,
     /// For each relation, the variants that read its delta.
@@ -65,7 +69,7 @@ pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), R
     let mut seeds = seeds(run, &columns, contents)?;
     // A proof needs every value that any cell has had, and slices keep only the last.
     let needs_history =
-        run.context.histories.is_some() && relations.iter().any(|&it| program[it].shape != Shape::Set);
+        run.context.histories.is_some() && relations.iter().any(|&it| program[it].replaces_rows());
     let may_slice = !needs_history && !run.context.settings.is_fast_path;
     if let Some(slicing) = may_slice.then(|| Slicing::choose(run, &seeds)).flatten() {
         if slicing.run(seeds, contents)? {
@@ -82,9 +86,14 @@ pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), R
     } else {
         recursion.saturate(contents, run.allowance, &mut |_, _, _| {})?;
     }
-    for (&relation, merger) in relations.iter().zip(recursion.mergers) {
+    recursion.subsumptions.iter().for_each(|subsumption| subsumption.purge(contents));
+    for ((&relation, merger), collector) in relations.iter().zip(recursion.mergers).zip(&recursion.collectors)
+    {
         let full = growing(contents, relation);
         full.drop_views(|_| false);
+        if let Some(classes) = collector.final_classes() {
+            *full = classes;
+        }
         if let Some(merger) = merger {
             let cells = std::mem::replace(full, Relation::empty_bag(0)).into_flat();
             *full = merger.finish(cells);
@@ -150,8 +159,13 @@ impl<'r, 'c> Recursion<'r, 'c> {
             let asked = context.program[relation].call.as_ref().and_then(|call| place_of(call.asked));
             asked.into_iter().for_each(|asked| callers[asked].push(place));
         }
+        let mut subsumptions = Vec::new();
+        for place in 0..relations.len() {
+            subsumptions.extend(Subsumption::of(run, place, set_columns)?);
+        }
+        let subsumed = Vec::from_iter(relations.iter().filter_map(|&it| context.program[it].subsumed()));
         let mut atoms = vec![Vec::new(); relations.len()];
-        for rule in run.rules() {
+        for rule in run.rules().filter(|rule| !subsumed.contains(&rule.head.relation)) {
             for (place, premise) in rule.body.premises.iter().enumerate() {
                 if let Premise::Atom(atom) = premise
                     && let (Some(reads), Some(derives)) =
@@ -165,6 +179,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
         }
         let mut premises = variants.iter().flatten().flat_map(|variant| &variant.runner.rule().body.premises);
         let invents_values = premises.any(|premise| premise.target().is_some())
+            || !subsumed.is_empty()
             || relations.iter().any(|&relation| {
                 context.program[relation].call.is_some() || context.program.routine_of(relation).is_some()
             });
@@ -174,6 +189,11 @@ impl<'r, 'c> Recursion<'r, 'c> {
             relations,
             collectors,
             mergers,
+            subsumptions,
+            size_limits: relations
+                .iter()
+                .filter_map(|&it| Some((it, context.program[it].size_limit?)))
+                .collect(),
             callers,
             deltas,
             meters: relations.iter().map(|&relation| context.storage_meter(relation)).collect(),
@@ -202,7 +222,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
         self.targets.extend(0..self.relations.len());
         self.absorb(contents)?;
         let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
-        while !self.grown.is_empty() {
+        while !self.grown.is_empty() && !self.has_reached_a_limit(contents) {
             if self.invents_values && self.rounds >= last_round {
                 return Err(self.too_many_rounds());
             }
@@ -217,6 +237,10 @@ impl<'r, 'c> Recursion<'r, 'c> {
             self.rounds += 1;
         }
         Ok(())
+    }
+
+    fn has_reached_a_limit(&self, contents: &mut Contents) -> bool {
+        self.size_limits.iter().any(|&(relation, limit)| growing(contents, relation).size() as u64 >= limit)
     }
 
     /// The same, and gives the history of each relation.
@@ -257,6 +281,10 @@ impl<'r, 'c> Recursion<'r, 'c> {
                 self.run.context.count_stored(stored);
                 self.grown.extend((!delta.is_empty()).then_some(place));
             }
+        }
+        for subsumption in &mut self.subsumptions {
+            subsumption.apply(&mut self.deltas, contents, self.relations, self.rounds)?;
+            self.grown.retain(|&place| !self.deltas[place].is_empty());
         }
         if self.size > self.allowance && !self.run.stratum.rules.is_empty() {
             return Err(too_many_facts(self.run.context, self.growing_rule()));

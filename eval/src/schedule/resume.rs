@@ -29,6 +29,7 @@ impl Additions {
 pub(crate) fn is_possible(run: &StratumRun<'_>, additions: &Additions) -> bool {
     let declared = || run.stratum.relations.iter().map(|&relation| &run.context.program[relation]);
     let are_sets = declared().all(|relation| relation.shape == Shape::Set && relation.call.is_none());
+    let is_indivisible = declared().any(bgl_ir::Relation::is_indivisible);
     let are_lattices = declared()
         .all(|relation| matches!(relation.shape, Shape::Keyed { merge: Merge::Lattice(_), .. }))
         && run.rules().all(|rule| keeps_values_out_of_keys(run, rule));
@@ -38,7 +39,7 @@ pub(crate) fn is_possible(run: &StratumRun<'_>, additions: &Additions) -> bool {
             only_joins &= how == Read::Join || additions.gains.iter().all(|&(grown, _)| grown != read);
         });
     }
-    (are_sets || are_lattices) && only_joins
+    (are_sets || are_lattices) && only_joins && !is_indivisible
 }
 
 /// A row that is keyed by a value which is later improved on stays, so it would show in which order values came.

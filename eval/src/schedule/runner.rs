@@ -145,6 +145,7 @@ impl<'c> RuleRunner<'c> {
             let rule = self.rule;
             let outcome = Running { context, rule, job: self.job(round, collector.set_column())? }
                 .run(round, collector)?;
+            collector.end_rule();
             self.last_work = outcome.work;
             self.meter.stop(start, 1, outcome.derived);
         }

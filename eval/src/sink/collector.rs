@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bgl_ir::{Merge, Reduction, RelationId, Shape};
 use smallvec::SmallVec;
 
+use super::admission::Admission;
 use super::reduce::Arity;
 use super::{CellMerge, CellSink, Clash, ReduceSink, Sink};
 use crate::context::Context;
@@ -23,6 +24,8 @@ pub(crate) struct Collector<'c> {
     sinks: Vec<Sink>,
     /// No fewer rows than the sinks have, once [`exceeds`](Self::exceeds) has counted them.
     most_rows: Option<usize>,
+    /// What the rows of each rule go through, if the relation does not simply take them.
+    admission: Option<Box<Admission>>,
 }
 
 enum Kind {
@@ -44,7 +47,8 @@ impl<'c> Collector<'c> {
         let kind = match &declared.shape {
             Shape::Set if arity == 0 => Ok(Kind::Cells(CellMerge::Unique)),
             Shape::Set | Shape::Keyed { merge: Merge::Intervals | Merge::Routine(_), .. } => {
-                return Ok(Self::of_rows(context, relation, arity - 1, set_column.unwrap_or(arity - 1)));
+                let rows = Self::of_rows(context, relation, arity - 1, set_column.unwrap_or(arity - 1));
+                return Ok(Collector { admission: Admission::of(declared).map(Box::new), ..rows });
             }
             Shape::Keyed { merge: Merge::Unique, .. } => Ok(Kind::Cells(CellMerge::Unique)),
             Shape::Bag => Ok(Kind::Cells(CellMerge::Append)),
@@ -68,6 +72,7 @@ impl<'c> Collector<'c> {
             value_width: arity - key_width,
             sinks: Vec::new(),
             most_rows: None,
+            admission: None,
         })
     }
 
@@ -86,6 +91,7 @@ impl<'c> Collector<'c> {
             value_width: 0,
             sinks: Vec::new(),
             most_rows: None,
+            admission: None,
         }
     }
 
@@ -94,7 +100,39 @@ impl<'c> Collector<'c> {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.sinks.iter().all(Sink::is_empty)
+        self.sinks.iter().all(Sink::is_empty) && !self.admission.as_ref().is_some_and(|it| it.has_rows())
+    }
+
+    /// Marks the end of one rule's rows, which go before those of the next.
+    #[inline]
+    pub(crate) fn end_rule(&mut self) {
+        if let (Some(admission), Kind::Rows { set_column }) = (&mut self.admission, &self.kind)
+            && let [first, others @ ..] = &mut builders(&mut self.sinks)[..]
+        {
+            let candidates = Relation::from_trie(first.finish_with(others), *set_column);
+            admission.offer_all(&candidates, &self.context.interner);
+        }
+    }
+
+    /// Puts in the sinks the rows that were admitted, in the place of the candidates.
+    #[inline]
+    fn take_admitted(&mut self) {
+        self.end_rule();
+        if let (Some(mut admission), Some(column)) = (self.admission.take(), self.set_column()) {
+            if let Sink::Rows(rows) = &mut self.sinks(1)[0] {
+                admission.take_rows(|row| rows.insert_row(key_of(row), column));
+            }
+            self.admission = Some(admission);
+        }
+    }
+
+    /// For the classes of an equivalence, the rows without the representatives that were replaced.
+    pub(crate) fn final_classes(&self) -> Option<Relation> {
+        let Some(Admission::Classes(classes)) = self.admission.as_deref() else { return None };
+        let column = self.set_column()?;
+        let mut rows = TrieBuilder::new(self.key_width);
+        classes.each_row(|row| rows.insert_row(key_of(row), column));
+        Some(Relation::from_trie(rows.finish(), column))
     }
 
     /// Whether it has more than `limit` different rows. At most `added` came since this was last asked.
@@ -166,6 +204,7 @@ impl<'c> Collector<'c> {
     pub(crate) fn finish(&mut self) -> Result<Relation, RunError> {
         let interner = &*self.context.interner;
         let mut clash = Clash::default();
+        self.take_admitted();
         self.most_rows = None;
         let mut sinks = std::mem::take(&mut self.sinks).into_iter();
         let relation = match sinks.next().unwrap_or_else(|| self.new_sink()) {
@@ -224,6 +263,7 @@ impl<'c> Collector<'c> {
         may_share: bool,
     ) -> Result<(), RunError> {
         let interner = &*self.context.interner;
+        self.take_admitted();
         self.most_rows = None;
         if let (Some(known), Some(new)) = (full.trie_mut(), fresh.trie_mut()) {
             known.absorb(&mut builders(&mut self.sinks), new);
@@ -251,6 +291,10 @@ impl<'c> Collector<'c> {
 
     /// Takes in one row, with the columns of a rule's head.
     pub(crate) fn add_row(&mut self, key: &[u32], values: &[Packed]) -> Result<(), RunError> {
+        if let Some(admission) = &mut self.admission {
+            admission.offer(key);
+            return Ok(());
+        }
         let context = self.context;
         let relation = self.relation;
         let set_column = self.set_column();

@@ -1,6 +1,8 @@
 //! Where derived rows go. Each thread has a sink of its own, and they are merged when the rules have run.
 
+mod admission;
 mod cells;
+mod classes;
 mod collector;
 mod reduce;
 

@@ -5,6 +5,8 @@ use std::ops::ControlFlow::{self, Continue};
 use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
 
+use bgl_planner::plan::Extent;
+
 use super::scale::{Place, Scale};
 use super::{Cells, Key, Keys};
 use crate::{Id, Interner, Value};
@@ -15,7 +17,7 @@ use crate::{Id, Interner, Value};
 pub(crate) struct RangeIndex {
     columns: Box<[usize]>,
     /// The columns of a row's start and end, and how the values of each are numbered.
-    ends: [usize; 2],
+    ends: Extent,
     scales: [Scale; 2],
     groups: Keys,
     /// Where each group's nodes begin, and where the last one's end.
@@ -41,7 +43,7 @@ impl RangeIndexes {
     pub(super) fn on(
         &self,
         columns: &[usize],
-        ends: [usize; 2],
+        ends: Extent,
         cells: &Cells,
         interner: &Interner,
     ) -> &RangeIndex {
@@ -101,7 +103,7 @@ impl RangeIndex {
     }
 
     /// It is built on one thread, since the others may be waiting for it.
-    fn build(columns: &[usize], ends: [usize; 2], cells: &Cells, interner: &Interner) -> Self {
+    fn build(columns: &[usize], ends: Extent, cells: &Cells, interner: &Interner) -> Self {
         let keys = cells.keys();
         let value = |row: u32, column: usize| match column.checked_sub(keys.width()) {
             None => interner.value(Id(keys.id(row, column))),
@@ -115,8 +117,8 @@ impl RangeIndex {
         let mut nodes: Vec<Node> = (0..keys.len()).map(node).collect();
 
         // A value of another type meets every window, so that the comparison gets to report it.
-        let column = |side: usize| Vec::from_iter((0..keys.len()).map(|row| value(row, ends[side])));
-        let (start_scale, mut places) = Scale::of(&column(0), interner);
+        let column = |side: usize| Vec::from_iter((0..keys.len()).map(|row| value(row, ends.columns[side])));
+        let (start_scale, mut places) = Scale::of(&column(0), ends.is_unsigned, interner);
         for (node, place) in nodes.iter_mut().zip(&places) {
             node.start = match *place {
                 Place::At(number) => number,
@@ -125,8 +127,8 @@ impl RangeIndex {
             };
         }
         let mut end_scale = None;
-        if ends[0] != ends[1] {
-            let (scale, own_places) = Scale::of(&column(1), interner);
+        if ends.columns[0] != ends.columns[1] {
+            let (scale, own_places) = Scale::of(&column(1), ends.is_unsigned, interner);
             end_scale = Some(scale);
             places = own_places;
         }

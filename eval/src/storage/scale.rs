@@ -10,6 +10,8 @@ pub(super) enum Scale {
     Integers,
     Times,
     Durations,
+    /// The number of an integer has the order that its bits have without a sign.
+    Unsigned,
     /// The number of a value is its place among these, which are in order and all of one kind.
     Ranks(Vec<Value>),
 }
@@ -26,7 +28,11 @@ pub(super) enum Place {
 
 impl Scale {
     /// A scale for these values, and the place of each.
-    pub(super) fn of(values: &[Value], interner: &Interner) -> (Self, Vec<Place>) {
+    pub(super) fn of(values: &[Value], is_unsigned: bool, interner: &Interner) -> (Self, Vec<Place>) {
+        if is_unsigned {
+            let place = |&value: &Value| Scale::Unsigned.own_number(value).map_or(Place::Stray, Place::At);
+            return (Scale::Unsigned, values.iter().map(place).collect());
+        }
         for scale in [Scale::Integers, Scale::Times, Scale::Durations] {
             let place = |&value: &Value| match value {
                 Value::Null => Some(Place::Missing),
@@ -79,6 +85,7 @@ impl Scale {
             (Scale::Integers, Value::Int(number))
             | (Scale::Times, Value::Time(number))
             | (Scale::Durations, Value::Duration(number)) => Some(number),
+            (Scale::Unsigned, Value::Int(bits)) => Some(bits ^ i64::MIN),
             _ => None,
         }
     }

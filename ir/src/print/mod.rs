@@ -7,8 +7,8 @@ use std::fmt::{self, Display, Formatter};
 use hashbrown::HashMap;
 
 use crate::{
-    Action, Call, Callee, Filter, Fold, Merge, Program, Reduction, Relation, RelationId, Rule, Shape,
-    SortKey, Stratum,
+    Action, Call, Callee, Constraint, Filter, Fold, Merge, Program, Reduction, Relation, RelationId, Rule,
+    Shape, SortKey, Stratum,
 };
 use scope::Scope;
 
@@ -117,7 +117,21 @@ impl<'a> Printer<'a> {
             let next = self.name(part.next);
             format!("{text}, from {last}, updated by {next} until within {:?}", part.tolerance)
         });
-        relation.call.iter().fold(text, |text, call| format!("{text}, {}", self.call(relation, call)))
+        let constraint = relation.constraint.iter().map(|constraint| self.constraint(relation, constraint));
+        let limit = relation.size_limit.map(|limit| format!("until it has {limit} rows"));
+        let call = relation.call.iter().map(|call| self.call(relation, call));
+        listed([text].into_iter().chain(constraint).chain(limit).chain(call))
+    }
+
+    fn constraint(&self, relation: &Relation, constraint: &Constraint) -> String {
+        match constraint {
+            Constraint::Choice(domains) => {
+                let names = |domain: &Vec<usize>| listed(domain.iter().map(|&it| &relation.columns[it]));
+                listed(domains.iter().map(|domain| format!("one row for each ({})", names(domain))))
+            }
+            Constraint::Subsumption(subsumed) => format!("without {}", self.name(*subsumed)),
+            Constraint::Classes => "by union-find".to_owned(),
+        }
     }
 
     fn call(&self, relation: &Relation, call: &Call) -> String {

@@ -91,28 +91,8 @@ pub enum DirectiveKind {
     Maximize,
 }
 
-/// Soufflé's `.output` or `.printsize`, for one relation.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Output {
-    /// The text of the query that gives its rows.
-    pub relation: Text,
-    /// Where they go.
-    pub destination: Destination,
-    /// What stands between two cells.
-    pub delimiter: String,
-    /// Whether the names of the attributes come first.
-    pub has_header: bool,
-    /// Whether symbols are quoted as in a CSV file.
-    pub has_quotes: bool,
-}
+/// The item of a `descr` by which a dialect asks for a predicate's rules to be put in the place of its calls.
+pub const INLINE: &str = "bg:inline";
 
-/// Where an [`Output`] goes.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Destination {
-    /// To a path, which is relative to the folder for outputs.
-    File(String),
-    /// To standard output.
-    Printed,
-    /// Only the number of rows is printed.
-    Size,
-}
+/// The item by which it ends a recursion once a predicate has so many facts.
+pub const SIZE_LIMIT: &str = "bg:size_limit";

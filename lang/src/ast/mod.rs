@@ -6,6 +6,7 @@ mod examples;
 mod expr;
 mod flow;
 mod foreign;
+pub mod interface;
 mod rule;
 mod term;
 mod walk;
@@ -37,8 +38,8 @@ pub struct File {
     pub conventions: Conventions,
     /// Whether a block has syntax that release 0.1.0 refused.
     pub has_newer_syntax: bool,
-    /// What a Soufflé program writes.
-    pub outputs: Vec<Output>,
+    /// What a Soufflé program reads, writes and calls.
+    pub interface: interface::Interface,
 }
 
 /// The two meanings that some expressions and models can have.

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use bgl_ir::{Body, Comparison, Expr, Premise, Term, Var, Variables};
+use bgl_ir::{Body, Comparison, Expr, Premise, Term, Var, Variables, intrinsics};
 use bgl_lang::ast;
 use hashbrown::HashMap;
 
@@ -107,7 +107,7 @@ pub(super) fn lower(
 }
 
 pub(crate) fn is_built_in(atom: &ast::Atom) -> bool {
-    atom.predicate.text.starts_with(':')
+    atom.predicate.text.starts_with(':') || intrinsics::UNSIGNED_ORDERINGS.contains(&atom.predicate.as_str())
 }
 
 impl Conjunction {
@@ -248,7 +248,9 @@ impl Conjunction {
             ast::CompareOp::Ge => Comparison::GreaterOrEqual,
         };
         let [first, second] = [left, right].map(|side| self.expr(context, side));
-        Some(Expr::compare(first?, comparison, second?, left.span.to(right.span)))
+        let alike = context.typed_files.contains(&left.span.file);
+        let operands = Box::new([first?, second?]);
+        Some(Expr::Compare { comparison, operands, alike, span: left.span.to(right.span) })
     }
 
     fn add_equation(&mut self, context: &mut Context<'_>, left: &ast::Term, right: &ast::Term) -> Option<()> {

@@ -37,6 +37,8 @@ pub(crate) struct Context<'a> {
     pub written_bodies: Vec<WrittenBody>,
     /// Those of each file whose conventions are not simply bgl's.
     pub conventions: HashMap<FileId, Conventions>,
+    /// The files whose dialect has checked that each comparison has values of one type.
+    pub typed_files: HashSet<FileId>,
     /// The errors and warnings so far.
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -55,6 +57,7 @@ impl<'a> Context<'a> {
             recursive: HashSet::new(),
             written_bodies: Vec::new(),
             conventions: HashMap::new(),
+            typed_files: HashSet::new(),
             diagnostics: Vec::new(),
         }
     }

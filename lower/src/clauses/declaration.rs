@@ -7,7 +7,7 @@ use hashbrown::HashSet;
 
 use super::host_items::{FOR_THE_HOST, SOURCES};
 use super::predicates::{self, Entry};
-use super::{all, bounds, convergence, inclusion, lattice, repeats, storage, term};
+use super::{all, bounds, constraints, convergence, inclusion, lattice, repeats, storage, term};
 use crate::clauses::Context;
 
 /// The items that the planner acts on.
@@ -67,6 +67,7 @@ pub(super) fn complete(context: &mut Context<'_>, decl: &ast::Decl) -> Vec<Relat
         return Vec::new();
     };
     lattice::link(context, predicate.stored);
+    constraints::complete(context, &predicate, decl);
     repeats::check_declaration(context, &predicate, decl);
     decl.inclusions
         .iter()
@@ -95,7 +96,7 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
     for item in &decl.descr {
         match item.predicate.as_str() {
             "mode" => entry.predicate.modes.extend(mode(context, item, decl)),
-            name if REMARKS.contains(&name) => {}
+            name if REMARKS.contains(&name) || constraints::ITEMS.contains(&name) => {}
             name if !UNDERSTOOD.contains(&name) && !FOR_THE_HOST.contains(&name) => {
                 context.report(unknown_description(&item.predicate))
             }
@@ -123,6 +124,7 @@ fn describe(context: &mut Context<'_>, decl: &ast::Decl, entry: &mut Entry) {
         (None, Some(converge)) => _ = convergence::declare(context, entry, converge, find("fundep")),
         (None, None) => {}
     }
+    constraints::declare(context, entry, decl);
     if let Some(external) = find("external") {
         entry.predicate.is_external = true;
         warn_if_sourceless(context, &entry.predicate, external);
@@ -139,7 +141,7 @@ fn unknown_description(name: &ast::Ident) -> Diagnostic {
             name.span,
             format!("the unknown description `{name}` has no effect"),
         )
-        .with_suggestion(name.as_str(), REMARKS),
+        .with_suggestion(name.as_str(), REMARKS.into_iter().chain(constraints::ITEMS)),
     }
 }
 

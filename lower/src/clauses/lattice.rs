@@ -55,7 +55,9 @@ fn read_merge(context: &mut Context<'_>, predicate: &Predicate, merge: &ast::Ato
         let posterior = context.catalog.function(&name).and_then(|signature| signature.posterior);
         let how = match posterior {
             Some(posterior) => read_prior(context, &name, posterior, parameters, merge.span)?,
-            None if name.starts_with("fn:") => read_join(context, &name, function.span)?,
+            None if name.starts_with("fn:") || name.starts_with("bg:") => {
+                read_join(context, &name, function.span)?
+            }
             None => new_routine(context, predicate, &name, function.span),
         };
         if let ([value], true) =

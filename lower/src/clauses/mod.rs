@@ -5,6 +5,7 @@ mod bounds;
 mod built_in;
 mod choice;
 mod conjunction;
+mod constraints;
 mod context;
 mod convergence;
 mod declaration;

@@ -181,6 +181,8 @@ pub(super) fn new_entry(context: &mut Context<'_>, name: &ast::Ident, mut column
         modes: Vec::new(),
         is_temporal,
         is_deferred: false,
+        is_equivalence: false,
+        is_inline: false,
         needs_inputs: false,
         bounds: Vec::new(),
         file: None,

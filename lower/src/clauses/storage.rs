@@ -61,7 +61,8 @@ pub(super) fn settle(context: &mut Context<'_>, entry: &mut Entry) {
     let stored = &context.ir[entry.storage.relation];
     if !entry.storage.moved.is_empty()
         || stored.counts_derivations()
-        || *has_source && stored.shape != Shape::Set
+        || *has_source
+            && (stored.shape != Shape::Set || stored.is_indivisible() || entry.predicate.is_equivalence)
     {
         let input =
             Relation::new(name, columns.clone(), Shape::Set, *span).qualified_as(format!("{name}.input"));

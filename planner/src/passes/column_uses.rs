@@ -16,7 +16,9 @@ pub(super) fn find(compiled: &mut Compiled, catalog: &dyn Catalog, wanted: &[Rel
     let program = &compiled.ir;
     let wanted: HashSet<RelationId> = wanted.iter().copied().collect();
     let is_stored = |predicate: &&mut Predicate| {
-        let is_plain = program[predicate.input].shape == Shape::Set && predicate.input == predicate.relation;
+        let input = &program[predicate.input];
+        let is_plain =
+            input.shape == Shape::Set && !input.is_indivisible() && predicate.input == predicate.relation;
         let is_wanted = predicate.supplied_relations().any(|relation| wanted.contains(&relation));
         is_plain && !predicate.has_rules && !predicate.has_facts && !is_wanted
     };

@@ -53,7 +53,12 @@ fn original(rule: &Rule, program: &Program) -> Option<Original> {
     let [Premise::Atom(atom)] = &rule.body.premises[..] else { return None };
     let Shape::Keyed { keys, merge: Merge::Reduce(_) } = program[atom.relation].shape else { return None };
     let copy = &program[rule.head.relation];
-    if copy.shape != Shape::Set || !copy.facts.is_empty() || copy.call.is_some() || copy.is_uncertain {
+    if copy.shape != Shape::Set
+        || copy.is_indivisible()
+        || !copy.facts.is_empty()
+        || copy.call.is_some()
+        || copy.is_uncertain
+    {
         return None;
     }
     let vars: HashSet<_> = atom.vars().collect();

@@ -4,6 +4,7 @@
 mod column_uses;
 mod copies;
 mod emptiness;
+mod equivalences;
 mod inlining;
 mod inputs;
 mod interval_guards;
@@ -11,8 +12,10 @@ pub mod iteration;
 mod joins;
 pub mod magic_sets;
 pub mod probabilistic;
+mod replacement;
 mod size_limits;
 mod stratification;
+mod subsumption_guards;
 mod transitivity;
 
 use std::sync::Arc;
@@ -26,6 +29,8 @@ use crate::plan;
 pub struct Request {
     /// The predicates that are better computed whole, if they can be.
     pub whole: Vec<String>,
+    /// Whether all are.
+    pub prefers_whole: bool,
     /// Whether the rules must keep their premises, for a proof to show.
     pub explains: bool,
     /// Whether more queries may follow.
@@ -44,7 +49,7 @@ pub struct Request {
 /// warnings in order of place or, on failure, the errors among them.
 pub fn run(
     compiled: &mut Compiled,
-    request: Request,
+    mut request: Request,
     catalog: &dyn Catalog,
     mut diagnostics: Vec<Diagnostic>,
 ) -> Result<Vec<Diagnostic>, Vec<Diagnostic>> {
@@ -52,7 +57,7 @@ pub fn run(
     if !too_large.is_empty() {
         return Err(too_large);
     }
-    let wanted = wanted(compiled, &request);
+    let mut wanted = wanted(compiled, &request);
     let program = Arc::make_mut(&mut compiled.ir);
     let predicates = &mut compiled.predicates;
 
@@ -68,6 +73,14 @@ pub fn run(
     diagnostics.extend(emptiness::warnings(program, predicates));
 
     // Rewrites.
+    let mut places = replacement::Places {
+        clause_rules: &mut wanted.clause_rules,
+        unless_given: &mut request.unless_given,
+    };
+    if !request.explains {
+        equivalences::rewrite(program, predicates, &mut places);
+    }
+    inlining::unfold_declared(program, predicates, &mut places, catalog, request.explains);
     if !request.explains {
         magic_sets::factor(program, predicates, &wanted, &request.unless_given);
     }
@@ -83,6 +96,7 @@ pub fn run(
     inlining::rewrite(compiled);
     interval_guards::add(Arc::make_mut(&mut compiled.ir));
     joins::rewrite(compiled, catalog, request.explains);
+    subsumption_guards::add(Arc::make_mut(&mut compiled.ir));
     if !request.explains && !request.is_interactive {
         copies::propagate(compiled);
         column_uses::find(compiled, catalog, &Vec::from_iter(wanted.relations));
@@ -107,6 +121,7 @@ fn wanted(compiled: &Compiled, request: &Request) -> magic_sets::Wanted {
             .collect(),
         is_everything: compiled.queries.is_empty() && compiled.flows.is_empty() && !request.is_interactive,
         whole: request.whole.clone(),
+        prefers_whole: request.prefers_whole,
         parameters: compiled.parameters,
         more_queries_follow: request.is_interactive,
         once_queried: request.once_queried.clone(),

@@ -26,7 +26,10 @@ pub fn slice_columns(program: &Program, stratum: &Stratum) -> Vec<Vec<usize>> {
     // Calls and merges that take a round's rows as one batch need all the slices at once.
     let is_wide = |&relation: &RelationId| {
         let relation = &program[relation];
-        relation.key_count() >= 2 && relation.call.is_none() && !relation.is_merged_in_batches()
+        relation.key_count() >= 2
+            && relation.call.is_none()
+            && !relation.is_merged_in_batches()
+            && !relation.is_indivisible()
     };
     let Some(&first) = stratum.relations.first().filter(|_| stratum.relations.iter().all(is_wide)) else {
         return Vec::new();

@@ -17,6 +17,8 @@ const MOST_DEFINITIONS: usize = 3;
 pub(super) struct Inequality {
     sides: [Expr; 2],
     is_strict: bool,
+    /// Whether it takes the bits of integers as having no sign.
+    is_unsigned: bool,
     span: Span,
 }
 
@@ -25,6 +27,7 @@ pub(super) struct Inequality {
 pub(super) struct Limit {
     pub(super) column: usize,
     pub(super) is_upper: bool,
+    pub(super) is_unsigned: bool,
     pub(super) end: WindowEnd,
     pub(super) inputs: Vec<Var>,
 }
@@ -40,9 +43,9 @@ pub(super) fn inequalities(body: &Body, catalog: &dyn Catalog) -> Vec<Inequality
 /// The limits on the atom's columns.
 pub(super) fn on_atom(atom: &Atom, inequalities: &[Inequality]) -> Vec<Limit> {
     let mut limits = Vec::new();
-    for Inequality { sides: [lesser, greater], is_strict, span } in inequalities {
+    for Inequality { sides: [lesser, greater], is_strict, is_unsigned, span } in inequalities {
         for (side, other, is_upper) in [(lesser, greater, true), (greater, lesser, false)] {
-            let mut solver = Solver { atom, span: *span, limits: &mut limits };
+            let mut solver = Solver { atom, is_unsigned: *is_unsigned, span: *span, limits: &mut limits };
             solver.limit(side, is_upper, other.clone(), *is_strict);
         }
     }
@@ -51,6 +54,7 @@ pub(super) fn on_atom(atom: &Atom, inequalities: &[Inequality]) -> Vec<Limit> {
 
 struct Solver<'s> {
     atom: &'s Atom,
+    is_unsigned: bool,
     span: Span,
     limits: &'s mut Vec<Limit>,
 }
@@ -72,8 +76,10 @@ impl Solver<'_> {
                 let column = self.atom.terms.iter().position(|term| term.var() == Some(*var));
                 let inputs = value.vars();
                 let end = WindowEnd { value: Rc::new(value), is_strict };
-                self.limits.extend(column.map(|column| Limit { column, is_upper, end, inputs }));
+                let is_unsigned = self.is_unsigned;
+                self.limits.extend(column.map(|column| Limit { column, is_upper, is_unsigned, end, inputs }));
             }
+            _ if self.is_unsigned => {}
             Expr::Call { function, arguments, .. } => match (function.as_str(), &arguments[..]) {
                 ("fn:plus" | "fn:time:add", [left, right]) => {
                     self.limit(left, is_upper, sum(is_upper, value.clone(), negated(right)), false);
@@ -104,18 +110,36 @@ fn required_by(premise: &Premise, body: &Body, catalog: &dyn Catalog) -> Vec<Ine
             vec![Inequality {
                 sides,
                 is_strict: matches!(comparison, Comparison::Less | Comparison::Greater),
+                is_unsigned: false,
                 span: *span,
             }]
+        }
+        Premise::Test(Expr::Call { function, arguments, span })
+            if intrinsics::UNSIGNED_ORDERINGS.contains(&function.as_str()) =>
+        {
+            let sides = [arguments[0].clone(), arguments[1].clone()];
+            let is_strict = function == intrinsics::UNSIGNED_BELOW;
+            vec![Inequality { sides, is_strict, is_unsigned: true, span: *span }]
         }
         Premise::Test(Expr::Call { function, arguments, span }) if function == ":within_distance" => {
             let distance =
                 Expr::call("fn:abs", vec![Expr::call("fn:minus", arguments[..2].to_vec(), *span)], *span);
-            vec![Inequality { sides: [distance, arguments[2].clone()], is_strict: false, span: *span }]
+            vec![Inequality {
+                sides: [distance, arguments[2].clone()],
+                is_strict: false,
+                is_unsigned: false,
+                span: *span,
+            }]
         }
         Premise::Test(Expr::Call { function, arguments, span }) => {
             let inequality = |ends: &[End; 2]| {
                 let [lesser, greater] = ends.map(|end| end_of(arguments, end, body).cloned());
-                Some(Inequality { sides: [lesser?, greater?], is_strict: false, span: *span })
+                Some(Inequality {
+                    sides: [lesser?, greater?],
+                    is_strict: false,
+                    is_unsigned: false,
+                    span: *span,
+                })
             };
             let orderings = catalog.function(function).map_or(&[][..], |signature| signature.orderings);
             orderings.iter().filter_map(inequality).collect()

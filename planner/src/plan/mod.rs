@@ -27,7 +27,7 @@ pub use layout::{carried_column, slice_columns};
 pub(crate) use uses::as_term;
 pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};
 pub use wake::{ActionAccess, Ownership, Wakeups, action_accesses, ownership};
-pub use window::{Window, WindowEnd};
+pub use window::{Extent, Window, WindowEnd};
 
 /// How many variables a plan may hold at once.
 pub const HELD_SLOTS: usize = 3;

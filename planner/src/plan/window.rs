@@ -14,12 +14,21 @@ use super::limits::Limit;
 /// made.
 #[derive(Clone, Debug)]
 pub struct Window {
-    /// The columns of a row's start and end.
-    pub columns: [usize; 2],
+    /// What makes a row an interval.
+    pub extent: Extent,
     /// The least value that a row's end may have.
     pub from: Option<WindowEnd>,
     /// The greatest value that a row's start may have.
     pub until: Option<WindowEnd>,
+}
+
+/// The columns of a row's start and end, and their order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    /// The two columns.
+    pub columns: [usize; 2],
+    /// Whether the bits of their integers are taken as having no sign.
+    pub is_unsigned: bool,
 }
 
 /// One end of a window.
@@ -64,6 +73,9 @@ impl Draft<'_, '_> {
             limits.map(Some).chain([None])
         };
         let pairs = usable(false).flat_map(|from| usable(true).map(move |until| [from, until]));
+        let pairs = pairs.filter(
+            |ends| !matches!(ends, [Some(from), Some(until)] if from.is_unsigned != until.is_unsigned),
+        );
         // An end that follows the row at hand is likely to be the tighter, and so are two ends for one column.
         let merit = |ends: &[Option<&Limit>; 2]| {
             let varying = ends.iter().flatten().filter(|limit| !limit.inputs.is_empty()).count();
@@ -75,8 +87,9 @@ impl Draft<'_, '_> {
         let end = from.or(until)?.column;
         let first_time = atom.terms.len().saturating_sub(2);
         let is_of_intervals = part.has_intervals() && start >= first_time && end >= first_time;
+        let columns = if is_of_intervals { [first_time, first_time + 1] } else { [start, end] };
         let window = Window {
-            columns: if is_of_intervals { [first_time, first_time + 1] } else { [start, end] },
+            extent: Extent { columns, is_unsigned: from.or(until)?.is_unsigned },
             from: from.map(|limit| limit.end.clone()),
             until: until.map(|limit| limit.end.clone()),
         };

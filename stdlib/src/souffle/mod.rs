@@ -1,9 +1,9 @@
 //! The functors of Soufflé programs. Their dialect calls them, and no program can write them.
 //!
-//! The dialect has checked the types. A plan may still apply a functor to the null of an empty aggregate before it drops
-//! that row, and then gets null.
+//! The dialect has checked the types. A plan may still apply a functor to the null of an empty aggregate, or to a field of
+//! the wrong branch, before it drops that row.
 
-mod cells;
+mod integers;
 mod numbers;
 
 use bgl_eval::{Interner, Registry, Value};
@@ -14,24 +14,31 @@ use crate::builtins::patterns::with_regex;
 
 type Function = fn(Arguments) -> Outcome;
 
-const FUNCTIONS: [(&str, Function); 9] = [
+/// None of these can fail, if its arguments have their types.
+const FUNCTIONS: [(&str, Function); 7] = [
     ("bg:souffle:cat", cat),
     ("bg:souffle:strlen", |call| Ok(Value::Int(call.string(0)?.len() as i64))),
     ("bg:souffle:substr", substring),
     ("bg:souffle:ord", |call| Ok(Value::Int(ordinal(call.values[0], call.interner)))),
     ("bg:souffle:match", matches),
-    ("bg:souffle:unpack", unpack),
+    ("bg:souffle:fits", |call| Ok(Value::Bool(fits(call)))),
     ("bg:souffle:field", |call| {
-        Ok(call.list(0)?.get(call.integer(1)? as usize).copied().unwrap_or(Value::Null))
+        Ok(call
+            .as_list(0)
+            .and_then(|fields| fields.get(call.integer(1).ok()? as usize))
+            .copied()
+            .unwrap_or(Value::Null))
     }),
-    ("bg:souffle:read", cells::read),
-    ("bg:souffle:show", cells::show),
 ];
 
 pub(crate) fn register(registry: &mut Registry) {
-    for &(name, function) in FUNCTIONS.iter().chain(numbers::FUNCTIONS) {
+    for (name, function) in FUNCTIONS {
+        add_function(registry, name, Signature::at_least(1).total(), function);
+    }
+    for &(name, function) in numbers::FUNCTIONS {
         add_function(registry, name, Signature::at_least(1), function);
     }
+    integers::register(registry);
 }
 
 fn cat(call: Arguments) -> Outcome {
@@ -61,9 +68,8 @@ fn ordinal(value: Value, interner: &Interner) -> i64 {
     }
 }
 
-/// A list of just the value if it fits the tag, which is a branch's name or else stands for any record.
-fn unpack(call: Arguments) -> Outcome {
-    let &[value, tag] = call.values else { return Ok(Value::Null) };
-    let fits = |fields: &[Value]| !matches!(tag, Value::String(_)) || fields.first() == Some(&tag);
-    Ok(call.interner.list(call.as_list(0).is_some_and(fits).then_some(value)))
+/// Whether a value fits a tag, which is a branch's name or else stands for any record.
+fn fits(call: Arguments) -> bool {
+    let tag = call.values[1];
+    call.as_list(0).is_some_and(|fields| !matches!(tag, Value::String(_)) || fields.first() == Some(&tag))
 }

@@ -1,5 +1,6 @@
-//! Arithmetic that wraps around, and conversions. An unsigned number is the integer that has its bits.
+//! Division, powers, the arithmetic of floats, ranges and conversions. An unsigned number is the integer that has its bits.
 
+use bgl_base::leading_integer;
 use bgl_eval::{CallError, Value};
 
 use super::Function;
@@ -10,23 +11,15 @@ const LONGEST_RANGE: usize = 1 << 24;
 
 #[rustfmt::skip]
 pub(super) const FUNCTIONS: &[(&str, Function)] = &[
-    ("bg:souffle:add", |call| if call.as_string(0).is_some() { super::cat(call) } else { either(call, i64::wrapping_add, |a, b| a + b) }),
-    ("bg:souffle:sub", |call| either(call, i64::wrapping_sub, |a, b| a - b)),
-    ("bg:souffle:mul", |call| either(call, i64::wrapping_mul, |a, b| a * b)),
-    ("bg:souffle:div", |call| either(dividing(call)?, i64::wrapping_div, |a, b| a / b)),
+    ("bg:souffle:div", |call| whole(dividing(call)?, i64::wrapping_div)),
     ("bg:souffle:mod", |call| whole(dividing(call)?, i64::wrapping_rem)),
-    ("bg:souffle:pow", |call| either(call, |a, b| if b < 0 { (a as f64).powf(b as f64) as i64 } else { power(a, b) }, libm::pow)),
-    ("bg:souffle:neg", |call| Ok(if let Value::Float(it) = call.values[0] { Value::Float(0.0 - it) } else { Value::Int(call.integer(0)?.wrapping_neg()) })),
-    ("bg:souffle:band", |call| whole(call, |a, b| a & b)),
-    ("bg:souffle:bor", |call| whole(call, |a, b| a | b)),
-    ("bg:souffle:bxor", |call| whole(call, |a, b| a ^ b)),
-    ("bg:souffle:bnot", |call| Ok(Value::Int(!call.integer(0)?))),
-    ("bg:souffle:bshl", |call| whole(call, |a, b| a.wrapping_shl(b as u32))),
-    ("bg:souffle:bshr", |call| whole(call, |a, b| a.wrapping_shr(b as u32))),
-    ("bg:souffle:land", |call| whole(call, |a, b| (a != 0 && b != 0).into())),
-    ("bg:souffle:lor", |call| whole(call, |a, b| (a != 0 || b != 0).into())),
-    ("bg:souffle:lxor", |call| whole(call, |a, b| ((a != 0) != (b != 0)).into())),
-    ("bg:souffle:lnot", |call| Ok(Value::Int((call.integer(0)? == 0).into()))),
+    ("bg:souffle:pow", |call| whole(call, |a, b| if b < 0 { (a as f64).powf(b as f64) as i64 } else { power(a, b) })),
+    ("bg:souffle:float:add", |call| float(call.number(0)? + call.number(1)?)),
+    ("bg:souffle:float:sub", |call| float(call.number(0)? - call.number(1)?)),
+    ("bg:souffle:float:mul", |call| float(call.number(0)? * call.number(1)?)),
+    ("bg:souffle:float:div", |call| float(dividing(call)?.number(0)? / call.number(1)?)),
+    ("bg:souffle:float:pow", |call| float(libm::pow(call.number(0)?, call.number(1)?))),
+    ("bg:souffle:float:neg", |call| float(-call.number(0)?)),
     ("bg:souffle:min", |call| Ok(call.values.iter().copied().min_by(|&a, &b| call.interner.total_order(a, b)).unwrap_or(Value::Null))),
     ("bg:souffle:max", |call| Ok(call.values.iter().copied().max_by(|&a, &b| call.interner.total_order(a, b)).unwrap_or(Value::Null))),
     ("bg:souffle:range", |call| range(call, i128::from)),
@@ -39,9 +32,6 @@ pub(super) const FUNCTIONS: &[(&str, Function)] = &[
     ("bg:souffle:unsigned:div", |call| unsigned(dividing(call)?, |a, b| a / b)),
     ("bg:souffle:unsigned:mod", |call| unsigned(dividing(call)?, |a, b| a % b)),
     ("bg:souffle:unsigned:pow", |call| whole(call, power)),
-    ("bg:souffle:unsigned:bshr", |call| unsigned(call, |a, b| a.wrapping_shr(b as u32))),
-    ("bg:souffle:unsigned:min", |call| unsigned(call, u64::min)),
-    ("bg:souffle:unsigned:max", |call| unsigned(call, u64::max)),
     ("bg:souffle:unsigned:range", |call| range(call, |bits| bits.cast_unsigned().into())),
     ("bg:souffle:unsigned:to_float", |call| float(call.integer(0)?.cast_unsigned() as f64)),
     ("bg:souffle:unsigned:to_string", |call| Ok(call.interner.string(&call.integer(0)?.cast_unsigned().to_string()))),
@@ -58,18 +48,6 @@ fn whole(call: Arguments, step: impl Fn(i64, i64) -> i64) -> Outcome {
 #[inline]
 fn unsigned(call: Arguments, step: impl Fn(u64, u64) -> u64) -> Outcome {
     whole(call, |left, right| step(left.cast_unsigned(), right.cast_unsigned()).cast_signed())
-}
-
-#[inline]
-fn either(
-    call: Arguments,
-    on_integers: impl Fn(i64, i64) -> i64,
-    on_floats: impl Fn(f64, f64) -> f64,
-) -> Outcome {
-    match call.values[0] {
-        Value::Float(left) => float(on_floats(left, call.number(1)?)),
-        _ => whole(call, on_integers),
-    }
 }
 
 fn float(number: f64) -> Outcome {
@@ -123,18 +101,6 @@ fn steps<T: Copy + PartialOrd + From<i8> + std::ops::Add<Output = T>>(
     std::iter::successors(Some(start), move |&it| (step != zero).then(|| it + step))
         .take_while(is_inside)
         .take(LONGEST_RANGE + 1)
-}
-
-/// The bits of the integer that a text starts with, in base 2, 10 or 16, and the rest of the text.
-pub(super) fn leading_integer(text: &str) -> Option<(i64, &str)> {
-    let is_negative = text.starts_with('-');
-    let text = text.strip_prefix(['-', '+']).unwrap_or(text);
-    let prefixed =
-        [("0x", 16), ("0b", 2)].into_iter().find_map(|(it, base)| Some((text.strip_prefix(it)?, base)));
-    let (text, base) = prefixed.unwrap_or((text, 10));
-    let (digits, rest) = text.split_at(text.find(|it: char| !it.is_digit(base)).unwrap_or(text.len()));
-    let bits = u64::from_str_radix(digits, base).ok()?.cast_signed();
-    Some((if is_negative { bits.wrapping_neg() } else { bits }, rest))
 }
 
 fn no_number(call: Arguments) -> crate::arguments::Stop {

@@ -6,12 +6,14 @@ use bgl_base::{Ident, Text};
 
 use super::Parser;
 use crate::Fallible;
-use crate::souffle::syntax::{Applied, Component, Definition, Direction, Field, File, Item, Relation};
+use crate::souffle::syntax::{
+    Applied, Component, Definition, Direction, Field, File, Functor, Item, Relation,
+};
 use crate::souffle::tokens::Kind;
 use crate::souffle::{fault, unsupported};
 
 /// What may follow a declaration, and changes no result.
-const HINTS: [&str; 7] = ["brie", "btree", "btree_delete", "magic", "no_inline", "no_magic", "overridable"];
+const HINTS: [&str; 6] = ["brie", "btree", "btree_delete", "magic", "no_inline", "no_magic"];
 
 impl Parser {
     pub(super) fn item(&mut self, items: &mut Vec<Item>) -> Fallible<()> {
@@ -29,6 +31,7 @@ impl Parser {
             ".input" => self.files(Direction::Input, items)?,
             ".output" => self.files(Direction::Output, items)?,
             ".printsize" => self.files(Direction::Size, items)?,
+            ".limitsize" => self.size_limits(items)?,
             ".comp" => items.push(Item::Component(Rc::new(self.nested(Self::component)?))),
             ".init" => {
                 let name = self.word()?;
@@ -69,8 +72,14 @@ impl Parser {
     fn relations(&mut self, items: &mut Vec<Item>) -> Fallible<()> {
         let names = self.separated(",", Self::word)?;
         let columns = self.fields(["(", ")"])?;
-        let mut is_inline = false;
-        let mut is_equivalence = false;
+        let mut relation = Relation {
+            name: names[0].clone(),
+            columns,
+            is_inline: false,
+            is_equivalence: false,
+            is_overridable: false,
+            domains: Vec::new(),
+        };
         while self.peek(0).kind == Kind::Word && !self.peek(1).is("(") {
             let qualifier = self.peek(0);
             let file = |direction| {
@@ -79,26 +88,49 @@ impl Parser {
                     .map(move |it| Item::File(File { direction, relation: it.clone(), options: Vec::new() }))
             };
             match &*qualifier.text {
-                "inline" => is_inline = true,
-                "eqrel" => is_equivalence = true,
+                "inline" => relation.is_inline = true,
+                "eqrel" => relation.is_equivalence = true,
+                "overridable" => relation.is_overridable = true,
                 "input" => items.extend(file(Direction::Input)),
                 "output" => items.extend(file(Direction::Output)),
                 "printsize" => items.extend(file(Direction::Size)),
-                "choice" if self.peek(1).is("-") => return unsupported(qualifier.span, "`choice-domain`"),
+                "choice" if self.peek(1).is("-") => {
+                    self.position += 2;
+                    self.expect("domain")?;
+                    relation.domains.extend(self.separated(",", Self::domain)?);
+                    continue;
+                }
                 hint if HINTS.contains(&hint) => {}
                 _ => break,
             }
             self.advance();
         }
-        let relation =
-            |name| Item::Relation(Relation { name, columns: columns.clone(), is_inline, is_equivalence });
-        items.extend(names.into_iter().map(relation));
+        items.extend(names.into_iter().map(|name| Item::Relation(Relation { name, ..relation.clone() })));
+        Ok(())
+    }
+
+    fn domain(&mut self) -> Fallible<Vec<Ident>> {
+        if self.peek(0).is("(") { self.listed(["(", ")"], Self::word) } else { Ok(vec![self.word()?]) }
+    }
+
+    fn size_limits(&mut self, items: &mut Vec<Item>) -> Fallible<()> {
+        let relations = self.separated(",", Self::name)?;
+        let start = self.peek(0).span;
+        let limit = match &self.listed(["(", ")"], Self::option)?[..] {
+            [(name, value)] if name.as_str() == "n" => value.parse().ok().filter(|&limit| limit >= 0),
+            _ => None,
+        };
+        let Some(limit) = limit else { return fault(self.since(start), "write a limit as `(n=1000)`") };
+        items.extend(relations.into_iter().map(|relation| Item::SizeLimit(relation, limit)));
         Ok(())
     }
 
     fn type_definition(&mut self) -> Fallible<Item> {
         let name = self.word()?;
-        if !self.accept("<:") && !self.accept("=") {
+        if self.accept("<:") {
+            return Ok(Item::Type(name, Definition::Subtype(self.name()?)));
+        }
+        if !self.accept("=") {
             return Ok(subtype(name, "symbol"));
         }
         let definition = if self.peek(0).is("[") {
@@ -121,8 +153,7 @@ impl Parser {
         })?;
         self.expect(":")?;
         let result = self.name()?;
-        self.accept("stateful");
-        Ok(Item::Functor(name, arguments, result))
+        Ok(Item::Functor(Functor { name, arguments, result, is_stateful: self.accept("stateful") }))
     }
 
     fn files(&mut self, direction: Direction, items: &mut Vec<Item>) -> Fallible<()> {
@@ -166,5 +197,5 @@ impl Parser {
 
 fn subtype(name: Ident, of: &str) -> Item {
     let base = Ident { text: of.into(), span: name.span };
-    Item::Type(name, Definition::Union(vec![base]))
+    Item::Type(name, Definition::Subtype(base))
 }

@@ -6,7 +6,6 @@ use super::{Parser, terms};
 use crate::Fallible;
 use crate::souffle::syntax::{Formula, Literal, Rule, Test};
 use crate::souffle::tokens::{Kind, Token};
-use crate::souffle::unsupported;
 
 fn comparison(token: &Token) -> Option<CompareOp> {
     Some(match &*token.text {
@@ -24,12 +23,10 @@ impl Parser {
     pub(super) fn rule(&mut self) -> Fallible<Rule> {
         let start = self.peek(0).span;
         let heads = self.separated(",", Self::atom)?;
-        if self.peek(0).is("<=") {
-            return unsupported(self.peek(0).span, "subsumption");
-        }
+        let better = (heads.len() == 1 && self.accept("<=")).then(|| self.atom()).transpose()?;
         let body = if self.accept(":-") { self.disjunction()? } else { Formula::And(Vec::new()) };
         self.expect(".")?;
-        Ok(Rule { heads, body, is_overridable: true, span: self.since(start) })
+        Ok(Rule { heads, better, body, is_overridable: true, span: self.since(start) })
     }
 
     pub(super) fn atom(&mut self) -> Fallible<Literal> {

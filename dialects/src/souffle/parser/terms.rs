@@ -5,7 +5,7 @@ use crate::Fallible;
 use crate::souffle::operators::{INFIX, NAMED, Operator, POWER, PREFIX};
 use crate::souffle::syntax::{Aggregate, Form, Reducer, Term};
 use crate::souffle::tokens::{Kind, Token, whole_number};
-use crate::souffle::{fault, rules, unsupported};
+use crate::souffle::{fault, rules};
 
 const REDUCERS: [(&str, Reducer); 5] = [
     ("count", Reducer::Count),
@@ -79,7 +79,7 @@ impl Parser {
     }
 
     fn primary(&mut self) -> Fallible<(Form, Vec<Term>)> {
-        let Token { kind, text, span, .. } = self.peek(0).clone();
+        let Token { kind, text, .. } = self.peek(0).clone();
         match (kind, &*text) {
             (Kind::Number, _) => Ok((number(&self.advance())?, Vec::new())),
             (Kind::String, _) => Ok((Form::String(self.advance().unquoted()), Vec::new())),
@@ -90,7 +90,10 @@ impl Parser {
                 let inner = self.term()?;
                 self.expect(")").map(|()| (inner.form, inner.args))
             }
-            (_, "$") if self.peek(1).kind != Kind::Word => unsupported(span, "the counter `$`"),
+            (_, "$") if self.peek(1).kind != Kind::Word => {
+                self.advance();
+                Ok((Form::Counter, Vec::new()))
+            }
             (_, "$") => {
                 self.advance();
                 let name = self.name()?;
@@ -129,7 +132,9 @@ impl Parser {
         match word.as_str() {
             "_" => Ok((Form::Wildcard, Vec::new())),
             "nil" => Ok((Form::Nil, Vec::new())),
-            "autoinc" if is_called => unsupported(word.span, "`autoinc`"),
+            "autoinc" if is_called => {
+                self.expect("(").and_then(|()| self.expect(")")).map(|()| (Form::Counter, Vec::new()))
+            }
             "as" if self.accept("(") => {
                 let value = self.term()?;
                 self.expect(",")?;

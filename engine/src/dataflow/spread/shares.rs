@@ -118,7 +118,7 @@ impl Member<'_> {
                 filled_once: Default::default(),
             };
             loaded.warnings =
-                reading.read_all(&[], problems, &dataflow_program.build.sources).map_err(Error::Data)?.1;
+                reading.read_all(&[], problems, &dataflow_program.build).map_err(Error::Data)?.1;
         }
         for (name, predicate, path) in files(dataflow_program) {
             loaded.files.push(path.clone());

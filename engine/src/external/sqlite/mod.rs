@@ -22,6 +22,7 @@ use crate::Value;
 use copy::RowCopy;
 use select::Sql;
 use table::Table;
+pub(crate) use table::quote;
 
 /// How long to wait before trying a locked file again.
 const LOCK_WAIT: Duration = Duration::from_millis(20);
@@ -104,7 +105,18 @@ fn is_locked(error: &(dyn std::error::Error + 'static)) -> bool {
     error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) == Some(ErrorCode::DatabaseBusy)
 }
 
-fn open_read_only(path: &Path) -> Fallible<Connection> {
+/// A connection to a copy of a database's bytes. With none, the database is new.
+pub(crate) fn in_memory(mut bytes: Vec<u8>, is_read_only: bool) -> Fallible<Connection> {
+    let mut connection = Connection::open_in_memory()?;
+    if !bytes.is_empty() {
+        // These say whether it uses a write-ahead log, which one in memory cannot.
+        bytes.iter_mut().skip(18).take(2).for_each(|version| *version = 1);
+        connection.deserialize_read_exact(rusqlite::MAIN_DB, &*bytes, bytes.len(), is_read_only)?;
+    }
+    Ok(connection)
+}
+
+pub(crate) fn open_read_only(path: &Path) -> Fallible<Connection> {
     let open = |path: &Path| -> Fallible<Connection> {
         // SQLite would not say why a file cannot be opened, and would wait for ever on a pipe.
         if !fs::metadata(path)?.is_file() {
@@ -117,14 +129,7 @@ fn open_read_only(path: &Path) -> Fallible<Connection> {
     let connection = match sandbox::admit(path)? {
         Admitted::Anything => open(path)?,
         Admitted::OnDisk(found) => open(&found)?,
-        Admitted::Sent(bytes) => {
-            let mut connection = Connection::open_in_memory()?;
-            let mut bytes = bytes.to_vec();
-            // These say whether it uses a write-ahead log, which one in memory cannot.
-            bytes.iter_mut().skip(18).take(2).for_each(|version| *version = 1);
-            connection.deserialize_read_exact(rusqlite::MAIN_DB, &*bytes, bytes.len(), true)?;
-            connection
-        }
+        Admitted::Sent(bytes) => in_memory(bytes.to_vec(), true)?,
     };
     connection.busy_timeout(Duration::ZERO)?;
     // Otherwise a misspelt "column" would be taken for a string, and match nothing.

@@ -47,7 +47,7 @@ fn is_statement(rows: &str) -> bool {
             .is_some_and(|(first, _)| starts_query(first))
 }
 
-fn quote(identifier: &str) -> String {
+pub(crate) fn quote(identifier: &str) -> String {
     format!("\"{}\"", identifier.replace('"', "\"\""))
 }
 

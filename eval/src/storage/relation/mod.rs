@@ -8,8 +8,10 @@ mod statistics;
 
 use std::sync::{Arc, OnceLock};
 
+use bgl_planner::plan::Extent;
+
 use super::range_index::RangeIndexes;
-use super::{Cells, Keys, RangeIndex, Trie, key_of, without};
+use super::{Cells, Keys, RangeIndex, Trie, TrieBuilder, key_of, without};
 use crate::{Id, Interner, Value};
 use statistics::RelationStatistics;
 
@@ -116,12 +118,7 @@ impl Relation {
     }
 
     /// For each combination of the `columns`, an index of the intervals between the two `ends`.
-    pub(crate) fn range_index(
-        &self,
-        columns: &[usize],
-        ends: [usize; 2],
-        interner: &Interner,
-    ) -> &RangeIndex {
+    pub(crate) fn range_index(&self, columns: &[usize], ends: Extent, interner: &Interner) -> &RangeIndex {
         self.ranges.get_or_init(Box::default).indexes.on(columns, ends, self.listed(), interner)
     }
 
@@ -269,6 +266,18 @@ impl Relation {
         let (column, trie) = self.any_view();
         let row = trie.keys().find(without(key_of(ids), column));
         row.is_some_and(|row| trie.sets()[row as usize].as_ref().contains(ids[column]))
+    }
+
+    /// The rows of a derived set that another set lacks.
+    pub(crate) fn without(&self, other: &Relation) -> Relation {
+        let (column, trie) = self.any_sets();
+        let mut kept = TrieBuilder::new(trie.keys().width());
+        self.each_distinct_row(|row| {
+            if !other.has_key(row) {
+                kept.insert_row(key_of(row), column);
+            }
+        });
+        Relation::from_trie(kept.finish(), column)
     }
 
     /// Visits the key columns of each row. Supplied rows may come more than once.

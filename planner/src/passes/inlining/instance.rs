@@ -12,7 +12,8 @@ pub(super) fn may_match(rule: &Rule, arguments: &[Term]) -> bool {
 
 /// Premises that hold when the rule derives `arguments`. Its other variables become hidden ones of `variables`.
 pub(super) fn instantiate(rule: &Rule, arguments: &[Term], variables: &mut Variables) -> Vec<Premise> {
-    let mut renaming = Renaming { rule, variables, terms: vec![None; rule.variables.iter().len()] };
+    let terms = vec![None; rule.variables.iter().len()];
+    let mut renaming = Renaming { names: &rule.variables, span: rule.span, variables, terms };
     let mut premises = Vec::new();
     for (parameter, argument) in rule.head.terms.iter().zip(arguments) {
         match parameter {
@@ -35,16 +36,26 @@ pub(super) fn instantiate(rule: &Rule, arguments: &[Term], variables: &mut Varia
     premises
 }
 
+/// Puts in the place of each variable of the rule the term that `terms` has for it.
+pub(super) fn substitute(rule: &mut Rule, terms: Vec<Term>) {
+    let names = rule.variables.clone();
+    let terms = terms.into_iter().map(Some).collect();
+    let mut renaming = Renaming { names: &names, span: rule.span, variables: &mut rule.variables, terms };
+    rule.head.terms.iter_mut().for_each(|term| renaming.term(term));
+    rule.body.premises.iter_mut().for_each(|premise| renaming.premise(premise));
+}
+
 /// What stands for each variable of a rule.
 struct Renaming<'a> {
-    rule: &'a Rule,
+    names: &'a Variables,
+    span: Span,
     variables: &'a mut Variables,
     terms: Vec<Option<Term>>,
 }
 
 impl Renaming<'_> {
     fn var(&mut self, var: Var) -> Term {
-        let fresh = || Term::Var(self.variables.hidden(self.rule.variables.name(var)));
+        let fresh = || Term::Var(self.variables.hidden(self.names.name(var)));
         self.terms[var.index()].get_or_insert_with(fresh).clone()
     }
 
@@ -62,7 +73,7 @@ impl Renaming<'_> {
             Premise::Test(expr) => self.expr(expr),
             Premise::Bind(var, expr) => {
                 self.expr(expr);
-                *premise = equate(&self.var(*var), expr.clone(), self.rule.span);
+                *premise = equate(&self.var(*var), expr.clone(), self.span);
             }
             Premise::Each(var, list) => {
                 self.expr(list);
@@ -70,7 +81,7 @@ impl Renaming<'_> {
                 match self.var(*var) {
                     Term::Var(renamed) => *var = renamed,
                     constant => {
-                        let item = self.variables.hidden(self.rule.variables.name(*var));
+                        let item = self.variables.hidden(self.names.name(*var));
                         let premises =
                             vec![Premise::Bind(item, value(&constant)), Premise::Each(item, list.clone())];
                         *premise = Premise::Test(Expr::Exists(Body { premises, ordered: false }));

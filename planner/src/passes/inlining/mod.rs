@@ -1,4 +1,5 @@
-//! Inlining (unfolding) of the predicates that the `where` of a belief rule calls.
+//! Inlining (unfolding). `declared` does it for the predicates that ask for it. The rest is for those that the `where` of
+//! a belief rule calls.
 //!
 //! ```text
 //! Before: matches(A, B) :- Pump(A), Pump(B), exists { near(A, B) }.
@@ -8,9 +9,11 @@
 //! `join` does this where the call ties separate parts of a pattern together, so that not every pair is tested.
 //! `unfold` goes further in a `fixpoint` rule, and puts the called clauses themselves in the rule.
 
+mod declared;
 mod instance;
 mod join;
 mod reach;
+mod simplify;
 mod unfold;
 
 use std::sync::Arc;
@@ -19,6 +22,7 @@ use bgl_ir::{Compiled, Fold, Program, RelationId, Shape};
 use hashbrown::{HashMap, HashSet};
 
 use crate::passes::{inputs, stratification};
+pub(super) use declared::unfold_declared;
 
 /// Runs each pass on a program that has passed every check.
 pub(super) fn rewrite(compiled: &mut Compiled) {
@@ -59,6 +63,7 @@ fn definitions(program: &Program) -> Definitions {
     let strata = program.strata.iter().filter(|stratum| !stratum.recursive && !stratum.rules.is_empty());
     strata
         .filter(|stratum| program[stratum.relations[0]].shape == Shape::Set)
+        .filter(|stratum| !program[stratum.relations[0]].is_indivisible())
         .map(|stratum| (stratum.relations[0], stratum.rules.clone()))
         .collect()
 }

@@ -16,8 +16,8 @@ pub(super) fn rewrite(rewriter: &mut Rewriter<'_>, place: usize) {
         let rule = &rewriter.program.rules[place];
         let Premise::Atom(atom) = &rule.body.premises[position] else { continue };
         // A value that is still improving may pass a test now and fail it later.
-        let is_set = rewriter.program[atom.relation].shape == Shape::Set;
-        if atom.terms.is_empty() || !is_set || !rewriter.is_recursive(atom, rule) {
+        let replaces_rows = rewriter.program[atom.relation].replaces_rows();
+        if atom.terms.is_empty() || replaces_rows || !rewriter.is_recursive(atom, rule) {
             continue;
         }
         if shares_a_variable(rule, atom, position) {

@@ -38,8 +38,10 @@ struct Rewriter<'a> {
 /// If the program `explains`, each rule keeps the atoms that a proof shows.
 pub(super) fn rewrite(compiled: &mut Compiled, catalog: &dyn Catalog, explains: bool) {
     // The evaluator follows the changes of a fixpoint through the rules of its matches, as they are written.
-    let followed: HashSet<RelationId> =
+    let mut followed: HashSet<RelationId> =
         compiled.folds().filter(|fold| fold.until_fixpoint).map(|fold| fold.matches).collect();
+    // It also goes by the places of the atoms of a subsumption.
+    followed.extend(compiled.ir.relations.iter().filter_map(Relation::subsumed));
     let program = Arc::make_mut(&mut compiled.ir);
     let count = program.relations.len();
     let rule_count = program.rules.len();

@@ -4,7 +4,7 @@
 //! *isolated*: its callee is computed whole if it can be, and otherwise by a routine.
 
 use bgl_base::components;
-use bgl_ir::{Read, RelationId, Shape};
+use bgl_ir::{Read, RelationId};
 
 use crate::passes::magic_sets::adornments::Adornments;
 use crate::passes::magic_sets::rewrite::{Demand, Draft};
@@ -27,7 +27,7 @@ pub(super) fn break_up(draft: &Draft, survey: &Survey<'_>, adornments: &mut Ador
         rule.body.for_each_read(&mut |read, how| {
             if let Some(original) = draft.original(read).filter(|_| component_of[read.index()] == component) {
                 let stratum = survey.strata[original.index()];
-                let is_final = how != Read::Join || survey.program[original].shape != Shape::Set;
+                let is_final = how != Read::Join || survey.program[original].replaces_rows();
                 barriers[component].extend((is_final && Some(stratum) != own).then_some(stratum));
             }
         });

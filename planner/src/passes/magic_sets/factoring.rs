@@ -78,8 +78,10 @@ pub(in crate::passes) fn factor(
 fn is_eligible(predicate: &Predicate, survey: &Survey<'_>, wanted: &Wanted) -> bool {
     let relation = &survey.program[predicate.relation];
     let stratum = &survey.program.strata[survey.strata[predicate.relation.index()]];
-    let is_plain =
-        relation.shape == Shape::Set && !relation.is_uncertain && !survey.is_doubtful(predicate.relation);
+    let is_plain = relation.shape == Shape::Set
+        && !relation.is_indivisible()
+        && !relation.is_uncertain
+        && !survey.is_doubtful(predicate.relation);
     let is_free = !predicate.is_deferred && !predicate.is_supplied && !predicate.has_source;
     stratum.recursive
         && stratum.relations.len() == 1

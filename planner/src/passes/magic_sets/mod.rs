@@ -50,6 +50,8 @@ pub(crate) struct Wanted {
     pub is_everything: bool,
     /// The predicates that are better computed whole, if they can be.
     pub whole: Vec<String>,
+    /// Whether all are.
+    pub prefers_whole: bool,
     /// The set of one row that holds the parameters of its queries.
     pub parameters: Option<RelationId>,
     /// Whether any predicate may yet be asked.
@@ -93,12 +95,13 @@ pub(super) fn rewrite(
 
     let mut survey = Survey::new(program, predicates, wanted, unless_given);
     let listed = predicates.iter().filter(|predicate| {
-        (wanted.is_everything || wanted.whole.contains(&predicate.name))
+        (wanted.is_everything || wanted.prefers_whole || wanted.whole.contains(&predicate.name))
             && predicate.has_rules
             && !predicate.needs_inputs
     });
-    let roots: Vec<RelationId> =
+    let mut roots: Vec<RelationId> =
         listed.map(|predicate| predicate.relation).chain(wanted.relations.iter().copied()).collect();
+    roots.extend(survey.indivisible());
     let mut adornments = Adornments::default();
     let rewritten = loop {
         let draft = Rewriter::run(&mut survey, &mut adornments, &roots);

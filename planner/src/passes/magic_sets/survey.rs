@@ -112,6 +112,27 @@ impl<'p> Survey<'p> {
         heads.filter(|head| self.kinds[head.index()] == Kind::Base)
     }
 
+    /// The relations that no demand may narrow, with all that they rest on. Demand for one of those could draw it into
+    /// their recursion, and so change the round in which a row is derived.
+    pub fn indivisible(&mut self) -> Vec<RelationId> {
+        let program = self.program;
+        let mut unvisited = Vec::from_iter(program.relation_ids().filter(|&id| program[id].is_indivisible()));
+        if unvisited.is_empty() {
+            return unvisited;
+        }
+        let mut reads = vec![Vec::new(); program.relations.len()];
+        let mut is_reached = vec![false; program.relations.len()];
+        program.for_each_dependency(&mut |head, read, _, _| reads[head.index()].push(read));
+        while let Some(relation) = unvisited.pop() {
+            is_reached[relation.index()] = true;
+            unvisited.append(&mut reads[relation.index()]);
+        }
+        program
+            .relation_ids()
+            .filter(|&id| is_reached[id.index()] && self.kind(id) == Kind::Derived)
+            .collect()
+    }
+
     /// Whether it rests on a rule or a source that leaves columns to its callers.
     pub fn is_doubtful(&self, relation: RelationId) -> bool {
         self.is_doubtful.get(relation.index()) == Some(&true)

@@ -50,6 +50,7 @@ fn used_strata(survey: &Survey<'_>, predicates: &[Predicate], wanted: &Wanted, i
         let stratum = strata[predicate.stored.index()];
         strata[predicate.relation.index()] = stratum;
         is_used[stratum] |= predicate.is_deferred
+            || predicate.is_inline
             || wanted.more_queries_follow
             || !predicate.modes.is_empty()
             || predicate.is_read && !is_whole

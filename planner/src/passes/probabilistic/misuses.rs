@@ -44,6 +44,12 @@ pub fn misuses(program: &Program, checks: &[RelationId], clause_rules: usize) ->
         let message = format!("{label} makes {what} of `{}`, whose facts are uncertain", program[read].name);
         errors.push(Diagnostic::error(span, message).with_hint(hint));
     });
+    errors.extend(program.relations.iter().filter(|it| it.is_uncertain && it.is_indivisible()).map(|it| {
+        let message =
+            format!("`{}` rests on uncertain facts, so it cannot choose, subsume or limit its own", it.name);
+        Diagnostic::error(it.span, message)
+            .with_hint("which of its facts are kept would differ from world to world")
+    }));
     errors.extend(program.rules[..clause_rules].iter().filter_map(|rule| uncertain_condition(program, rule)));
     errors
 }
