@@ -1,6 +1,8 @@
 //! What stays the same for the whole of a run.
 
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
 
 use bgl_base::Span;
 use bgl_ir::{Program, RelationId};
@@ -14,12 +16,19 @@ pub(crate) struct Context {
     pub(crate) interner: Arc<Interner>,
     pub(crate) settings: Settings,
     pub(crate) profile: Option<Profile>,
+    /// Set once a stratum has failed, to end those that run beside it.
+    pub(crate) is_abandoned: AtomicBool,
 }
 
 impl Context {
     #[inline]
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.settings.interrupt.is_due()
+        self.settings.interrupt.is_due() || self.is_abandoned.load(Relaxed)
+    }
+
+    /// Whether rules and strata may run at the same time. Which of them passes a limit on facts would depend on timing.
+    pub(crate) fn may_overlap(&self) -> bool {
+        !self.settings.is_fast_path && self.settings.max_facts.is_none() && rayon::current_num_threads() > 1
     }
 
     /// Fails, naming what was running, if the host has asked the run to end.

@@ -36,7 +36,14 @@ impl Database {
     ) -> Self {
         let store = Store::new(&program);
         let profile = settings.profile.then(Profile::default);
-        let context = RunState::new(Context { program, registry, interner, settings, profile });
+        let context = RunState::new(Context {
+            program,
+            registry,
+            interner,
+            settings,
+            profile,
+            is_abandoned: false.into(),
+        });
         Database { context, store }
     }
 

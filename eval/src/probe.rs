@@ -76,8 +76,13 @@ impl Probe {
         let (bytecode, registers) = match &mut self.plan {
             Some(plan) => plan,
             None => {
-                let estimates =
-                    Estimates { sources, changing: &[], runs: 16.0 * self.runs as f64, is_kept: false };
+                let estimates = Estimates {
+                    sources,
+                    interner: &context.interner,
+                    changing: &[],
+                    runs: 16.0 * self.runs as f64,
+                    is_kept: false,
+                };
                 let mut compiler = Compiler::new(context, estimates, variables, 0);
                 let bytecode = compiler.solutions(body, &self.given, &self.wanted);
                 let bytecode =

@@ -7,7 +7,7 @@ use bgl_base::Text;
 use bgl_lang::ast::{self, CompareOp, Premise};
 use hashbrown::HashSet;
 
-use super::expressions::{comparison, name};
+use super::expressions::{comparison, implied, name};
 use super::fault;
 use super::operators::{FIELD, FITS};
 use super::scopes::Names;
@@ -24,10 +24,30 @@ pub(super) struct Conjunction<'c> {
     /// The other literals.
     literals: Vec<Literal>,
     solved: Vec<Premise>,
+    /// The plain records and branches in its atoms, each after the variable that took its place.
+    patterns: Vec<[Term; 2]>,
 }
 
 fn is_structure(term: &Term) -> bool {
     matches!(term.form, Form::Record | Form::Branch(_))
+}
+
+/// Whether two terms are written alike, with only variables, constants, records and branches.
+fn are_alike(one: &Term, other: &Term) -> bool {
+    let have_one_form = match (&one.form, &other.form) {
+        (Form::Variable(one), Form::Variable(other)) | (Form::String(one), Form::String(other)) => {
+            one == other
+        }
+        (Form::Unsigned(one), Form::Unsigned(other)) | (Form::Integer(one), Form::Integer(other)) => {
+            one == other
+        }
+        (Form::Branch(one), Form::Branch(other)) => one.text == other.text,
+        (Form::Record, Form::Record) | (Form::Nil, Form::Nil) => true,
+        _ => false,
+    };
+    have_one_form
+        && one.args.len() == other.args.len()
+        && one.args.iter().zip(&other.args).all(|(one, other)| are_alike(one, other))
 }
 
 fn is_positive_atom(literal: &Literal) -> bool {
@@ -43,6 +63,7 @@ impl<'c> Conjunction<'c> {
             equations: Vec::new(),
             literals: Vec::new(),
             solved: Vec::new(),
+            patterns: Vec::new(),
         }
     }
 
@@ -76,6 +97,11 @@ impl<'c> Conjunction<'c> {
             premises.push(self.premise(literal)?);
         }
         premises.append(&mut self.solved);
+        // A plan can then look an atom up by a record, as well as take the record apart.
+        for [whole, pattern] in &self.patterns {
+            premises.push(implied(self.typing.expression(whole), self.typing.expression(pattern)));
+        }
+        results.iter_mut().for_each(|term| _ = self.reuse(term));
         Ok((results.iter().map(|term| self.typing.expression(term)).collect(), premises))
     }
 
@@ -100,6 +126,22 @@ impl<'c> Conjunction<'c> {
         }
     }
 
+    /// Puts the variable of a pattern that is like the term in its place, if there is one.
+    fn reuse(&self, term: &mut Term) -> bool {
+        let is_like = |pattern: &Term| are_alike(pattern, term) && self.typing.is_same_type(pattern, term);
+        let found = self.patterns.iter().find(|[_, pattern]| is_like(pattern));
+        found.map(|[whole, _]| *term = whole.clone()).is_some()
+    }
+
+    /// Notes that an atom gives the term's value.
+    fn match_with(&mut self, term: &mut Term) {
+        if !self.reuse(term) {
+            let pattern = (is_structure(term) && are_alike(term, term)).then(|| term.clone());
+            self.bind(term);
+            self.patterns.extend(pattern.filter(|_| !is_structure(term)).map(|it| [term.clone(), it]));
+        }
+    }
+
     /// Notes that an atom or a caller gives the term's value.
     fn bind(&mut self, term: &mut Term) {
         if is_structure(term)
@@ -115,7 +157,7 @@ impl<'c> Conjunction<'c> {
     fn add(&mut self, mut literal: Literal) {
         literal.args.iter_mut().for_each(|term| self.lift(term));
         if is_positive_atom(&literal) {
-            literal.args.iter_mut().for_each(|term| self.bind(term));
+            literal.args.iter_mut().for_each(|term| self.match_with(term));
         }
         match comparison(&literal) {
             Some(CompareOp::Unify) => self.equations.extend(<[Term; 2]>::try_from(literal.args)),
@@ -246,7 +288,8 @@ impl<'c> Conjunction<'c> {
         true
     }
 
-    fn premise(&mut self, literal: Literal) -> Fallible<Premise> {
+    fn premise(&mut self, mut literal: Literal) -> Fallible<Premise> {
+        literal.args.iter_mut().for_each(|term| _ = self.reuse(term));
         let is_atom = matches!(literal.test, Test::Atom(_));
         let has_wildcard = |term: &Term| term.find(&mut |it| matches!(it.form, Form::Wildcard)).is_some();
         if is_atom && literal.args.iter().any(|term| is_structure(term) && has_wildcard(term)) {

@@ -13,6 +13,7 @@ use crate::build;
 
 const BELOW: &str = "bg:unsigned_below";
 const AT_MOST: &str = "bg:unsigned_at_most";
+const TOGGLE_SIGN: &str = "bg:toggle_sign";
 
 pub(super) fn call(function: &str, args: Vec<ast::Term>, span: Span) -> ast::Term {
     build::call(&format!("bg:souffle:{function}"), args, span)
@@ -40,17 +41,29 @@ pub(super) fn comparison(literal: &Literal) -> Option<CompareOp> {
     })
 }
 
-/// For values of this kind.
-pub(super) fn reducer_name(reducer: Reducer, kind: Kinds) -> &'static str {
+/// The function that keeps the least or the greatest of values of this kind.
+pub(super) fn extreme_name(reducer: Reducer, kind: Kinds) -> &'static str {
     match (reducer, kind) {
-        (Reducer::Count, _) => "fn:count",
-        (Reducer::Sum, _) => "fn:sum",
-        (Reducer::Mean, _) => "fn:avg",
         (Reducer::Min, UNSIGNED) => "bg:souffle:unsigned:min",
         (Reducer::Max, UNSIGNED) => "bg:souffle:unsigned:max",
-        (Reducer::Min, _) => "fn:min",
-        (Reducer::Max, _) => "fn:max",
+        _ => reducer_name(reducer),
     }
+}
+
+fn reducer_name(reducer: Reducer) -> &'static str {
+    match reducer {
+        Reducer::Count => "fn:count",
+        Reducer::Sum => "fn:sum",
+        Reducer::Mean => "fn:avg",
+        Reducer::Min => "fn:min",
+        Reducer::Max => "fn:max",
+    }
+}
+
+/// An equation that follows from the other premises, and is there only for a plan to compute its left side by.
+pub(super) fn implied(left: ast::Term, right: ast::Term) -> Premise {
+    let span = right.span;
+    build::equation(left, build::call("bg:implied", vec![right], span))
 }
 
 /// The number of facts of an atom.
@@ -130,7 +143,11 @@ impl Typing<'_> {
         premises: &mut Vec<Premise>,
     ) -> ast::Term {
         let span = term.span;
-        let function = reducer_name(reducer, self.kind(term));
+        let function = reducer_name(reducer);
+        let is_unsigned_extreme =
+            self.kind(term) == UNSIGNED && matches!(reducer, Reducer::Min | Reducer::Max);
+        let ordered = |it| if is_unsigned_extreme { build::call(TOGGLE_SIGN, vec![it], span) } else { it };
+        let inputs = inputs.into_iter().map(ordered).collect();
         let body = ast::Group { alternatives: vec![body], is_negated: false, span };
         let aggregate = ast::Aggregate { call: build::function_call(function, inputs, span), body };
         premises.push(build::equation(
@@ -143,7 +160,7 @@ impl Typing<'_> {
         match reducer {
             // The sum of no rows is an integer.
             Reducer::Sum if self.kind(term) == FLOAT => call("to_float", vec![raw], span),
-            _ => raw,
+            _ => ordered(raw),
         }
     }
 }

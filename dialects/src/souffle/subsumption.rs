@@ -4,7 +4,7 @@
 use bgl_base::{Ident, Text};
 use bgl_lang::ast::{self, CompareOp};
 
-use super::expressions::{comparison, reducer_name, string};
+use super::expressions::{comparison, extreme_name, string};
 use super::rules::conjunctions;
 use super::scopes::Names;
 use super::syntax::{Literal, Reducer, Relation, Rule, Term};
@@ -60,6 +60,6 @@ pub(super) fn as_merge(relation: &Relation, types: &[Type], rules: &[&Rule]) -> 
         _ => return None,
     };
     let merged = build::list(vec![build::variable(relation.columns[column].name.text.clone(), *span)], *span);
-    let join = string(reducer_name(reducer, types[column].kinds), *span);
+    let join = string(extreme_name(reducer, types[column].kinds), *span);
     types[column].composite.is_none().then(|| build::atom("merge", vec![merged, join], *span))
 }

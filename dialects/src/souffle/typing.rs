@@ -51,6 +51,10 @@ impl<'d> Typing<'d> {
         1 << self.root(term.slot).1.kinds.trailing_zeros()
     }
 
+    pub fn is_same_type(&self, one: &Term, other: &Term) -> bool {
+        self.root(one.slot).1 == self.root(other.slot).1
+    }
+
     fn root(&self, mut slot: usize) -> (usize, Type) {
         loop {
             match self.slots[slot] {

@@ -34,7 +34,7 @@ impl Compiler<'_> {
         }
         role.reads.extend(&key);
         if window.is_none()
-            && let Some(place) = self.estimates.telling_column(scan, &columns, &self.context.interner)
+            && let Some(place) = self.estimates.telling_column(scan, &columns)
         {
             let lookup = (columns.remove(place), key.remove(place));
             repeats.extend(columns.drain(..).zip(key.drain(..)));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bgl_ir::RelationId;
+use bgl_ir::{RelationId, Term};
 use bgl_planner::plan::{Layout, Profile, Scan, Source, Statistics};
 
 use super::op::{Access, Bytecode};
@@ -115,6 +115,7 @@ impl<'a> Sources<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Estimates<'a> {
     pub(crate) sources: Sources<'a>,
+    pub(crate) interner: &'a Interner,
     /// The relations that change between runs.
     pub(crate) changing: &'a [RelationId],
     /// How many runs will share the cost of an index.
@@ -126,12 +127,7 @@ pub(crate) struct Estimates<'a> {
 impl Estimates<'_> {
     /// Of several key columns that a scan looks its rows up by, the place of one that nearly tells the row. An
     /// index on that one is far smaller, and serves other scans too.
-    pub(super) fn telling_column(
-        &self,
-        scan: &Scan,
-        columns: &[usize],
-        interner: &Interner,
-    ) -> Option<usize> {
+    pub(super) fn telling_column(&self, scan: &Scan, columns: &[usize]) -> Option<usize> {
         const LONGEST_CHAIN: usize = 32;
         let Source::Full(id) = scan.source else { return None };
         let relation = self.sources.get(scan.source);
@@ -152,7 +148,7 @@ impl Estimates<'_> {
             columns: vec![columns[place]],
             window: None,
         };
-        let keys = self.sources.keys(&access, interner).0;
+        let keys = self.sources.keys(&access, self.interner).0;
         let is_telling = 2 * distinct(&place) > keys.len() as usize;
         (is_telling && keys.chain(&access.columns).longest() <= LONGEST_CHAIN).then_some(place)
     }
@@ -162,6 +158,23 @@ impl Statistics for Estimates<'_> {
     fn has_repeats(&self, source: Source) -> bool {
         let relation = self.sources.get(source);
         self.is_kept || relation.len() < relation.size()
+    }
+
+    fn share(&self, source: Source, terms: &[Term]) -> Option<f64> {
+        let relation = self.sources.get(source);
+        let keys = terms.iter().take(relation.distinct_counts().len()).enumerate();
+        let first = |(column, term): (usize, &Term)| {
+            Some([terms[..column].iter().position(|it| it == term && term.var().is_some())?, column])
+        };
+        let pairs = Vec::from_iter(keys.clone().filter_map(first));
+        let ids = Vec::from_iter(keys.filter_map(|(column, term)| match term {
+            Term::Constant(value) => Some((column, self.interner.id(self.interner.constant(value)).0)),
+            _ => None,
+        }));
+        // What is absent now may come in a later round.
+        let is_final = matches!(source, Source::Full(it) if !self.changing.contains(&it));
+        let least = if is_final { 0.0 } else { 1.0 / relation.size().max(1) as f64 };
+        (ids.len() + pairs.len() > 0 && !self.is_kept).then(|| relation.share(&ids, &pairs).max(least))
     }
 
     fn runs(&self) -> f64 {

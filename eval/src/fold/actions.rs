@@ -41,8 +41,13 @@ impl<'c> Actions<'c> {
         fold: &'c Fold,
         changing: &[RelationId],
     ) -> Result<Self, RunError> {
-        let estimates =
-            Estimates { sources: Sources::new(contents), changing, runs: EXPECTED_RUNS, is_kept: false };
+        let estimates = Estimates {
+            sources: Sources::new(contents),
+            interner: &context.interner,
+            changing,
+            runs: EXPECTED_RUNS,
+            is_kept: false,
+        };
         let matched: Vec<Var> =
             fold.variables.iter().take(context.program[fold.matches].columns.len()).collect();
         let mut compiler = Compiler::new(context, estimates, &fold.variables, matched.len());

@@ -15,7 +15,7 @@ use crate::sink::Collector;
 use crate::{Relation, RunError};
 
 /// With less work than this, waking the other threads takes longer than doing it.
-const WORTH_SHARING: f64 = 8_000.0;
+pub(super) const WORTH_SHARING: f64 = 8_000.0;
 /// With fewer loop passes than this, rows go through a plan one at a time.
 const WORTH_COLUMNS: f64 = 200.0;
 /// How many chunks each thread should get, so that they all finish at about the same time.
@@ -47,6 +47,11 @@ struct Pipeline {
 }
 
 impl Pipeline {
+    /// Counting passes misses the work on large sets, which the planner's estimate has.
+    fn cost_per_row(&self, planned_scale: f64) -> f64 {
+        (self.passes_per_row * COST_OF_PASS).max(self.bytecode.cost / planned_scale / COST_OF_PASS)
+    }
+
     /// Whether a run is expected to be worth other threads.
     fn is_long(&self, scale: f64) -> bool {
         self.passes_per_row * scale * COST_OF_PASS >= WORTH_SHARING
@@ -73,6 +78,11 @@ impl Job {
         let pipelines = bytecodes.into_iter().map(pipeline).collect();
         let compiled_rule = compiler.finish();
         Ok(Job { pipelines, set_column, compiled_rule, registers: Vec::new(), planned_scale })
+    }
+
+    /// About what a run would cost, in the planner's units.
+    pub(super) fn expected_cost(&self, sources: Sources<'_>) -> f64 {
+        self.pipelines.iter().map(|it| it.cost_per_row(self.planned_scale)).sum::<f64>() * scale(sources)
     }
 
     pub(super) fn reads_view(&self, source: Source, column: usize) -> bool {
@@ -143,6 +153,7 @@ impl Running<'_> {
         collector: &mut Collector<'_>,
     ) -> Outcome {
         let head = self.head(round);
+        let work_per_row = self.job.pipelines[place].cost_per_row(self.job.planned_scale);
         let Pipeline { bytecode, passes_per_row } = &mut self.job.pipelines[place];
         let scale = scale(round.sources);
         let may_share = round.may_share && !self.context.settings.is_fast_path;
@@ -156,9 +167,6 @@ impl Running<'_> {
         // A slice's sets stay in the cache and on one thread, so the order of their unions hardly matters.
         // A limit has to see rows as they come.
         task.may_postpone = task.is_columnar && may_share && row_limit.is_none();
-        // Counting passes misses the work on large sets, which the planner's estimate has.
-        let work_per_row =
-            (*passes_per_row * COST_OF_PASS).max(bytecode.cost / self.job.planned_scale / COST_OF_PASS);
         let is_shared = may_share && work_per_row * scale >= WORTH_SHARING;
         let shared_passes = bytecode.shared_passes.filter(|_| is_shared);
         let threads = shared_passes.map_or(1, |_| rayon::current_num_threads());

@@ -16,6 +16,7 @@ mod slices;
 mod state;
 mod subsumption;
 mod triggers;
+mod variants;
 
 use std::sync::Arc;
 

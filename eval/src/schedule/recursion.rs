@@ -3,17 +3,17 @@
 //! All the rules of a round read the same relations, which change only between rounds. So a round's result
 //! depends neither on the order of its rules nor on how threads divide them.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
-use bgl_ir::{Premise, RelationId, Rule, Shape};
+use bgl_ir::{Premise, RelationId, Rule};
 use bgl_planner::plan::carried_column;
 use hashbrown::HashMap;
+use rayon::prelude::*;
 
 use super::merger::Merger;
 use super::slices::Slicing;
 use super::subsumption::Subsumption;
-use super::triggers::Triggers;
+use super::variants::Variants;
 use super::{Round, RuleRunner, StratumRun, calls, too_large_for_fast_path, too_many_facts};
 use crate::exec::Sources;
 use crate::profile::Meter;
@@ -25,12 +25,8 @@ use crate::{Relation, RunError};
 /// A brief recursion cannot build values that are too deep for the caller's stack, or run for long.
 const BRIEF_ROUNDS: u64 = 64;
 const BRIEF_FACTS: usize = 4_000;
-
-/// A rule with one of its recursive atoms reading a delta. Relations go by their place in the stratum.
-struct Variant<'c> {
-    runner: RuleRunner<'c>,
-    derives: usize,
-}
+/// Storing fewer keys than this takes less time than waking another thread.
+const MANY_KEYS: usize = 200;
 
 /// The state of a recursive stratum, or of one slice of it.
 pub(super) struct Recursion<'r, 'c> {
@@ -43,9 +39,7 @@ pub(super) struct Recursion<'r, 'c> {
     size_limits: Vec<(RelationId, u64)>,
     deltas: Vec<Relation>,
     meters: Vec<Meter<'c>>,
-    /// For each relation, the variants that read its delta.
-    variants: Vec<Vec<Variant<'c>>>,
-    triggers: Vec<Option<Triggers>>,
+    variants: Variants<'c>,
     /// For each relation, the called relations whose inputs it holds.
     callers: Vec<Vec<usize>>,
     /// The relations whose deltas have rows, and those whose collectors may have. A round looks at no others.
@@ -140,7 +134,6 @@ impl<'r, 'c> Recursion<'r, 'c> {
         let context = run.context;
         let relations = &run.stratum.relations[..];
         let mut collectors = Vec::new();
-        let mut variants: Vec<Vec<Variant<'c>>> = relations.iter().map(|_| Vec::new()).collect();
         let mut mergers = Vec::new();
         let mut deltas = Vec::new();
         for (&relation, &set_column) in relations.iter().zip(set_columns) {
@@ -164,25 +157,13 @@ impl<'r, 'c> Recursion<'r, 'c> {
             subsumptions.extend(Subsumption::of(run, place, set_columns)?);
         }
         let subsumed = Vec::from_iter(relations.iter().filter_map(|&it| context.program[it].subsumed()));
-        let mut atoms = vec![Vec::new(); relations.len()];
-        for rule in run.rules().filter(|rule| !subsumed.contains(&rule.head.relation)) {
-            for (place, premise) in rule.body.premises.iter().enumerate() {
-                if let Premise::Atom(atom) = premise
-                    && let (Some(reads), Some(derives)) =
-                        (place_of(atom.relation), place_of(rule.head.relation))
-                {
-                    atoms[reads].extend((context.program[atom.relation].shape == Shape::Set).then_some(atom));
-                    variants[reads]
-                        .push(Variant { runner: RuleRunner::new(context, rule, Some(place)), derives });
-                }
-            }
-        }
-        let mut premises = variants.iter().flatten().flat_map(|variant| &variant.runner.rule().body.premises);
-        let invents_values = premises.any(|premise| premise.target().is_some())
-            || !subsumed.is_empty()
-            || relations.iter().any(|&relation| {
-                context.program[relation].call.is_some() || context.program.routine_of(relation).is_some()
-            });
+        let variants = Variants::new(run, &places, &subsumed);
+        let invents_values =
+            variants.runners().flat_map(|it| &it.rule().body.premises).any(|it| it.target().is_some())
+                || !subsumed.is_empty()
+                || relations.iter().any(|&relation| {
+                    context.program[relation].call.is_some() || context.program.routine_of(relation).is_some()
+                });
         let allowance = run.allowance;
         Ok(Recursion {
             run,
@@ -198,7 +179,6 @@ impl<'r, 'c> Recursion<'r, 'c> {
             deltas,
             meters: relations.iter().map(|&relation| context.storage_meter(relation)).collect(),
             variants,
-            triggers: atoms.iter().map(|atoms| Triggers::of(atoms, &context.interner)).collect(),
             grown: Vec::new(),
             targets: Vec::new(),
             invents_values,
@@ -260,28 +240,17 @@ impl<'r, 'c> Recursion<'r, 'c> {
     /// Ends a round, leaving in the deltas what it found.
     fn absorb(&mut self, contents: &mut Contents) -> Result<(), RunError> {
         self.grown.drain(..).for_each(|place| self.deltas[place].clear());
-        for place in self.targets.drain(..) {
-            if !self.collectors[place].is_empty() {
-                let relation = self.relations[place];
-                let collector = &mut self.collectors[place];
-                let delta = &mut self.deltas[place];
-                let mut full = growing(contents, relation);
-                let start = self.meters[place].start();
-                let before = full.size();
-                if let Some(merger) = &mut self.mergers[place] {
-                    merge_round(merger, &collector.finish()?, relation, delta, contents)?;
-                    full = growing(contents, relation);
-                } else {
-                    collector.absorb_into(full, delta, self.may_share)?;
-                }
-                full.refresh_counts();
-                let stored = full.size() - before;
-                self.size += stored;
-                self.meters[place].stop(start, 1, stored as u64);
-                self.run.context.count_stored(stored);
-                self.grown.extend((!delta.is_empty()).then_some(place));
-            }
-        }
+        self.targets.retain(|&place| !self.collectors[place].is_empty());
+        self.targets.sort_unstable();
+        self.targets.dedup();
+        let stored = if self.is_worth_storing_side_by_side() {
+            self.store_side_by_side(contents)?
+        } else {
+            self.store(contents)?
+        };
+        self.size += stored;
+        self.run.context.count_stored(stored);
+        self.grown.extend(self.targets.drain(..).filter(|&place| !self.deltas[place].is_empty()));
         for subsumption in &mut self.subsumptions {
             subsumption.apply(&mut self.deltas, contents, self.relations, self.rounds)?;
             self.grown.retain(|&place| !self.deltas[place].is_empty());
@@ -292,52 +261,87 @@ impl<'r, 'c> Recursion<'r, 'c> {
         Ok(())
     }
 
+    /// Moves the rows of the targets from their collectors into their relations, and tells how many were new.
+    fn store(&mut self, contents: &mut Contents) -> Result<usize, RunError> {
+        let mut stored = 0;
+        for &place in &self.targets {
+            let relation = self.relations[place];
+            // It is taken out meanwhile, since a routine reads the other contents.
+            let mut full = contents[relation.index()].take();
+            let target = Target {
+                collector: &mut self.collectors[place],
+                merger: &mut self.mergers[place],
+                full: alone(&mut full),
+                delta: &mut self.deltas[place],
+                meter: &mut self.meters[place],
+            };
+            stored += target.store(contents, self.may_share)?;
+            contents[relation.index()] = full;
+        }
+        Ok(stored)
+    }
+
+    fn is_worth_storing_side_by_side(&self) -> bool {
+        let counts = || self.targets.iter().map(|&place| self.collectors[place].key_count());
+        self.targets.len() > 1
+            && self.may_share
+            && self.run.context.may_overlap()
+            && counts().sum::<usize>() - counts().max().unwrap_or(0) >= MANY_KEYS
+            && self.targets.iter().all(|&place| self.mergers[place].is_none())
+    }
+
+    fn store_side_by_side(&mut self, contents: &mut Contents) -> Result<usize, RunError> {
+        let slot = |place: usize| self.relations[place].index();
+        let mut taken = Vec::from_iter(self.targets.iter().map(|&place| contents[slot(place)].take()));
+        let parts =
+            self.collectors.iter_mut().zip(&mut self.mergers).zip(&mut self.deltas).zip(&mut self.meters);
+        let chosen = parts.enumerate().filter(|(place, _)| self.targets.binary_search(place).is_ok());
+        let target = |((_, (((collector, merger), delta), meter)), full)| Target {
+            collector,
+            merger,
+            full: alone(full),
+            delta,
+            meter,
+        };
+        let targets = Vec::from_iter(chosen.zip(&mut taken).map(target));
+        let results: Vec<_> =
+            targets.into_par_iter().with_max_len(1).map(|target| target.store(&[], true)).collect();
+        self.targets.iter().zip(taken).for_each(|(&place, full)| contents[slot(place)] = full);
+        results.into_iter().sum()
+    }
+
     fn derive(&mut self, contents: &mut Contents) -> Result<(), RunError> {
-        let number = self.rounds;
-        let allowance = self.allowance.saturating_sub(self.size);
-        let may_share = self.may_share;
-        let mut replanned: Vec<RelationId> = Vec::new();
+        let round = Round {
+            sources: Sources::new(contents),
+            changing: self.relations,
+            number: self.rounds,
+            allowance: self.allowance.saturating_sub(self.size),
+            may_share: self.may_share,
+        };
+        self.variants.run(&round, (&self.grown, &self.deltas), &mut self.collectors)?;
+        self.targets.extend(self.variants.targets());
         for &place in &self.grown {
-            let sources = Sources { delta: Some(&self.deltas[place]), ..Sources::new(contents) };
-            let round = Round { sources, changing: self.relations, number, allowance, may_share };
-            let matching = self.triggers[place].as_ref().and_then(|it| it.matching(&self.deltas[place]));
-            for turn in 0..matching.as_ref().map_or(self.variants[place].len(), Vec::len) {
-                let Variant { runner, derives } =
-                    &mut self.variants[place][matching.as_ref().map_or(turn, |it| it[turn])];
-                runner.run(&round, &mut self.collectors[*derives])?;
-                self.targets.push(*derives);
-                if runner.take_new_plan() {
-                    replanned
-                        .extend(runner.joined().iter().filter(|relation| self.relations.contains(relation)));
-                }
-            }
             for &called in &self.callers[place] {
                 let collector = &mut self.collectors[called];
                 calls::answer(self.run, self.relations[called], &self.deltas[place], contents, collector)?;
                 self.targets.push(called);
             }
         }
-        replanned.sort_unstable();
-        replanned.dedup();
         // A view that no plan reads any more would still have to take in every new row.
-        for relation in replanned {
-            let runners = || self.variants.iter().flatten().map(|variant| &variant.runner);
-            growing(contents, relation)
-                .drop_views(|column| runners().any(|runner| runner.reads_view(relation, column)));
+        for relation in self.variants.take_replanned().into_iter().filter(|it| self.relations.contains(it)) {
+            growing(contents, relation).drop_views(|column| {
+                self.variants.runners().any(|runner| runner.reads_view(relation, column))
+            });
         }
         Ok(())
     }
 
-    /// Of the recursive rules for the relation that grew most, the first that was at work.
     fn growing_rule(&self) -> &'c Rule {
-        let activity = |variant: &&Variant<'c>| {
-            let runner = &variant.runner;
-            (self.deltas[variant.derives].size(), runner.last_work() > 0, Reverse(runner.rule().span))
-        };
-        let variant =
-            self.variants.iter().flatten().max_by_key(activity).map(|variant| variant.runner.rule());
         // A stratum that is resumed need not be recursive.
-        variant.or_else(|| self.run.rules().next()).expect("only rules are limited")
+        self.variants
+            .busiest(&self.deltas)
+            .or_else(|| self.run.rules().next())
+            .expect("only rules are limited")
     }
 
     fn too_many_rounds(&self) -> RunError {
@@ -345,28 +349,42 @@ impl<'r, 'c> Recursion<'r, 'c> {
     }
 }
 
-/// Merges a round's candidates into the relation, and puts the cells that changed in its delta.
-fn merge_round(
-    merger: &mut Merger<'_, '_>,
-    candidates: &Relation,
-    relation: RelationId,
-    delta: &mut Relation,
-    contents: &mut Contents,
-) -> Result<(), RunError> {
-    // It is taken out meanwhile, since a routine reads the other contents.
-    let mut full = contents[relation.index()].take().expect("a stratum's relations are there while it runs");
-    if let (Some(cells), Some(fresh)) =
-        (Arc::get_mut(&mut full).and_then(Relation::cells_mut), delta.cells_mut())
-    {
-        for row in merger.merge(candidates, cells, contents)? {
-            fresh.push(key_of(cells.keys().get(row)), cells.values(row));
+/// A relation that a round has derived rows for.
+struct Target<'t, 'r, 'c> {
+    collector: &'t mut Collector<'c>,
+    merger: &'t mut Option<Merger<'r, 'c>>,
+    full: &'t mut Relation,
+    delta: &'t mut Relation,
+    meter: &'t mut Meter<'c>,
+}
+
+impl Target<'_, '_, '_> {
+    /// Adds the rows to the relation, puts those that changed it in the delta, and tells by how many it grew.
+    fn store(self, contents: &Contents, may_share: bool) -> Result<usize, RunError> {
+        let start = self.meter.start();
+        let before = self.full.size();
+        match self.merger {
+            Some(merger) => {
+                let candidates = self.collector.finish()?;
+                if let (Some(cells), Some(fresh)) = (self.full.cells_mut(), self.delta.cells_mut()) {
+                    for row in merger.merge(&candidates, cells, contents)? {
+                        fresh.push(key_of(cells.keys().get(row)), cells.values(row));
+                    }
+                }
+            }
+            None => self.collector.absorb_into(self.full, self.delta, may_share)?,
         }
+        self.full.refresh_counts();
+        let stored = self.full.size() - before;
+        self.meter.stop(start, 1, stored as u64);
+        Ok(stored)
     }
-    contents[relation.index()] = Some(full);
-    Ok(())
 }
 
 pub(super) fn growing(contents: &mut Contents, relation: RelationId) -> &mut Relation {
-    let full = contents[relation.index()].as_mut().and_then(Arc::get_mut);
-    full.expect("nothing else holds a relation while its stratum runs")
+    alone(&mut contents[relation.index()])
+}
+
+fn alone(slot: &mut Option<Arc<Relation>>) -> &mut Relation {
+    slot.as_mut().and_then(Arc::get_mut).expect("nothing else holds a relation while its stratum runs")
 }

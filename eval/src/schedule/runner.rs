@@ -1,9 +1,10 @@
 //! Runs one rule again and again, planning it afresh when the sizes that it was planned for no longer hold.
 
-use bgl_ir::{Atom, Premise, Program, RelationId, Rule};
-use bgl_planner::plan::Source;
+use bgl_ir::{Atom, Premise, RelationId, Rule};
+use bgl_planner::plan::{Source, can_fail, greedy_search};
 
 use super::job::{Job, Running};
+use crate::context::Context;
 use crate::exec::{Estimates, Sources};
 use crate::profile::Meter;
 use crate::schedule::RunState;
@@ -12,6 +13,10 @@ use crate::{RunError, trace};
 
 /// A repeated rule is expected to run at least this many more times.
 const EXPECTED_ROUNDS: u64 = 16;
+/// A plan holds until a relation has grown by this factor.
+const GROWTH: usize = 3;
+/// How many times longer than its search it takes to put a new plan to work.
+const REPLANNING: f64 = 4.0;
 
 /// The circumstances of one run of a rule.
 #[derive(Clone, Copy)]
@@ -55,6 +60,8 @@ pub(super) struct Plans {
     needed: Vec<RelationId>,
     /// A plan for each size of delta seen lately, since that size can go up and down.
     all: Vec<Planned>,
+    /// The work that may still be risked on plans which no longer hold, before a new one would have been cheaper.
+    slack: f64,
 }
 
 struct Planned {
@@ -66,21 +73,25 @@ struct Planned {
 }
 
 impl Plans {
-    fn none_yet(rule: &Rule, delta: Option<usize>, program: &Program) -> Self {
+    fn none_yet(rule: &Rule, delta: Option<usize>, context: &Context) -> Self {
+        let program = &context.program;
         let premises = rule.body.premises.iter().enumerate().filter(|&(place, _)| Some(place) != delta);
         let atoms = premises.filter_map(|(_, premise)| match premise {
             Premise::Atom(atom) => Some(atom),
             _ => None,
         });
         let results = Vec::from_iter(rule.body.premises.iter().filter_map(Premise::target));
+        let mut calls = rule.body.premises.iter().filter(|premise| premise.target().is_some());
+        let can_lack_results = calls.any(|premise| can_fail(premise, &*context.registry));
         let is_needed = |atom: &&Atom| {
-            results.is_empty()
+            !can_lack_results
                 || program[atom.relation].is_demand && !atom.vars().any(|var| results.contains(&var))
         };
         Plans {
             joined: atoms.clone().map(|atom| atom.relation).collect(),
             needed: atoms.filter(is_needed).map(|atom| atom.relation).collect(),
             all: Vec::new(),
+            slack: 0.0,
         }
     }
 }
@@ -102,7 +113,7 @@ impl<'c> RuleRunner<'c> {
             context,
             rule,
             delta,
-            plans: kept.unwrap_or_else(|| Plans::none_yet(rule, delta, &context.program)),
+            plans: kept.unwrap_or_else(|| Plans::none_yet(rule, delta, context)),
             kept_as,
             last_work: 0,
             has_new_plan: false,
@@ -121,6 +132,11 @@ impl<'c> RuleRunner<'c> {
     /// How many loop passes its last run took.
     pub(crate) fn last_work(&self) -> u64 {
         self.last_work
+    }
+
+    /// About what a run would cost, in the planner's units. None, if it has no plan yet.
+    pub(super) fn expected_cost(&self, sources: Sources<'_>) -> Option<f64> {
+        self.plans.all.last().map(|plan| plan.job.expected_cost(sources))
     }
 
     /// Plans the rule with a free choice of the head's set column, and tells that choice.
@@ -162,7 +178,7 @@ impl<'c> RuleRunner<'c> {
     }
 
     /// Whether an empty relation makes a run pointless. If a call feeds it, that call's failure still counts.
-    fn joins_nothing(&self, round: &Round<'_>) -> bool {
+    pub(super) fn joins_nothing(&self, round: &Round<'_>) -> bool {
         self.plans.needed.iter().any(|&relation| round.sources.get(Source::Full(relation)).is_empty())
     }
 
@@ -180,17 +196,33 @@ impl<'c> RuleRunner<'c> {
         if let Some(place) = self.plans.all.iter().position(|plan| suits(plan) && holds(plan)) {
             return Ok(&mut self.plans.all[place].job);
         }
+        let growth = |plan: &Planned| -> f64 {
+            sizes()
+                .zip(&plan.size_limits)
+                .map(|(size, &limit)| (GROWTH as f64 * size as f64 / limit as f64).max(1.0))
+                .product()
+        };
+        if let Some(latest) = self.plans.all.last().filter(|plan| plan.job.set_column == set_column) {
+            let risk = latest.job.expected_cost(round.sources) * growth(latest);
+            if risk < self.plans.slack && self.kept_as.is_none() {
+                self.plans.slack -= risk;
+                let latest = self.plans.all.len() - 1;
+                return Ok(&mut self.plans.all[latest].job);
+            }
+        }
         self.plans.all.retain(holds);
+        self.plans.slack = REPLANNING * greedy_search(self.plans.joined.len() + 1);
         // The longer a rule has been running, the more an index is worth to it.
         let runs = if self.delta.is_some() { round.number + EXPECTED_ROUNDS } else { 1 };
         let estimates = Estimates {
             sources: round.sources,
+            interner: &self.context.interner,
             changing: round.changing,
             runs: runs as f64,
             is_kept: self.kept_as.is_some(),
         };
         let job = Job::new(self.context, self.rule, self.delta, set_column, estimates)?;
-        let size_limits = sizes().map(|size| 3 * size + 64).collect();
+        let size_limits = sizes().map(|size| GROWTH * size + 64).collect();
         self.has_new_plan = true;
         Ok(&mut self.plans.all.push_mut(Planned { job, delta_class, size_limits, round_limit: 4 * runs }).job)
     }

@@ -95,6 +95,29 @@ impl<'c> Collector<'c> {
         }
     }
 
+    /// An empty one that is like it.
+    pub(crate) fn sibling(&self) -> Result<Self, RunError> {
+        Collector::new(self.context, self.relation, self.set_column())
+    }
+
+    /// Takes the rows of a [`sibling`](Self::sibling), without copying them.
+    pub(crate) fn take_from(&mut self, other: &mut Self) {
+        for sink in other.sinks.iter_mut().filter(|sink| !sink.is_empty()) {
+            let place = self.sinks.iter().position(Sink::is_empty).unwrap_or(self.sinks.len());
+            std::mem::swap(&mut self.sinks(place + 1)[place], sink);
+        }
+    }
+
+    /// Whether it matters which rule derives a row first.
+    pub(crate) fn depends_on_order(&self) -> bool {
+        self.admission.is_some()
+    }
+
+    /// How many keys the sinks have, with any repeats among them.
+    pub(crate) fn key_count(&self) -> usize {
+        self.sinks.iter().map(|sink| sink.keys().len() as usize).sum()
+    }
+
     pub(crate) fn set_column(&self) -> Option<usize> {
         if let Kind::Rows { set_column } = self.kind { Some(set_column) } else { None }
     }

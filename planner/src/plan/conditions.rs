@@ -1,6 +1,6 @@
 //! Places the premises other than plain atoms: each as early as it can go without expanding a held set.
 
-use bgl_ir::{Expr, Premise, Term, Var};
+use bgl_ir::{Expr, Premise, Term, Var, intrinsics};
 
 use super::draft::{Draft, Status};
 use super::join::Estimate;
@@ -99,6 +99,11 @@ impl<'a> Draft<'_, 'a> {
             Premise::Atom(_) | Premise::Absent(_) => return self.add_negation(place),
             Premise::Test(expr) if as_exclusion(expr).is_some() => (Operation::Test(expr), 1.0),
             Premise::Test(expr) => (Operation::Test(expr), cost::TEST_PASSES),
+            Premise::Bind(var, Expr::Call { function, .. })
+                if self.has_value(*var) && function == intrinsics::IMPLIED =>
+            {
+                return;
+            }
             Premise::Bind(var, expr) if self.has_value(*var) => {
                 (Operation::Check(*var, expr), 1.0 / self.domain(*var))
             }

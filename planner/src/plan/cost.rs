@@ -18,6 +18,9 @@ pub(super) const TEST_PASSES: f64 = 0.5;
 /// The share of rows that is taken to pass a negation.
 pub(super) const NEGATION_PASSES: f64 = 0.8;
 
+/// The share of rows that is taken to pass any run of filters, since those are seldom independent.
+pub(super) const LEAST_SHARE: f64 = 0.05;
+
 /// How many items a list is taken to have.
 const LIST_ITEMS: f64 = 4.0;
 /// Sorting one row into an index for windows.
@@ -35,6 +38,11 @@ pub(super) fn items(list: &Expr) -> f64 {
         ) if function == intrinsics::RANGE => (high as f64 - low as f64).max(1.0),
         _ => LIST_ITEMS,
     }
+}
+
+/// Finding a plan for this many atoms, with one draft kept after each.
+pub fn greedy_search(atoms: usize) -> f64 {
+    1500.0 * (atoms * atoms) as f64
 }
 
 /// Finding a row by a key of this many columns. One column usually indexes an array; more need a hash.

@@ -56,6 +56,8 @@ pub(super) struct Draft<'p, 'a> {
     pub(super) is_done: Vec<bool>,
     /// How many times the next step will run.
     pub(super) passes: f64,
+    /// How many times it would if no step let fewer rows out than in.
+    ceiling: f64,
     pub(super) cost: f64,
     /// Whether a step so far can fail. Its row must then stay whole, for a later premise to excuse it.
     pub(super) can_fail: bool,
@@ -69,11 +71,13 @@ impl<'p, 'a> Draft<'p, 'a> {
         let mut variables =
             vec![Variable { status: Status::Free, domain: 1.0, skew: 1.0 }; request.variable_count];
         request.surrounding.iter().flatten().for_each(|var| variables[var.index()].status = Status::Bound);
+        let passes = if request.is_nested { NESTED_RUNS } else { 1.0 };
         Draft {
             problem,
             variables,
             is_done: vec![false; problem.parts.len()],
-            passes: if request.is_nested { NESTED_RUNS } else { 1.0 },
+            passes,
+            ceiling: passes,
             cost: 0.0,
             can_fail: false,
             stages: 0,
@@ -128,6 +132,11 @@ impl<'p, 'a> Draft<'p, 'a> {
         self.problem.users[var.index()].iter().copied().filter(|&place| !self.is_done[place])
     }
 
+    /// The passes to charge for. Columns are seldom independent, so a filter is never trusted to leave almost nothing.
+    pub(super) fn likely_passes(&self) -> f64 {
+        self.passes + self.ceiling * cost::LEAST_SHARE
+    }
+
     /// Adds a step that costs `unit_cost` each time it runs, and then goes on `fan_out` times.
     pub(super) fn push(
         &mut self,
@@ -136,9 +145,15 @@ impl<'p, 'a> Draft<'p, 'a> {
         unit_cost: f64,
         fan_out: f64,
     ) {
-        self.cost += self.passes * unit_cost;
+        self.cost += self.likely_passes() * unit_cost;
         self.passes = (self.passes * fan_out).clamp(1e-3, 1e100);
+        self.ceiling = (self.ceiling * fan_out.max(1.0)).min(1e100);
         self.record(Entry::Step(Step { operation, premise, passes: self.passes }));
+    }
+
+    /// Notes that the last step may go on `factor` times more often than it was taken to.
+    pub(super) fn raise_ceiling(&mut self, factor: f64) {
+        self.ceiling = (self.ceiling * factor.max(1.0)).min(1e100);
     }
 
     /// Loops over the variable's set, if it is held.
@@ -192,9 +207,12 @@ impl<'p, 'a> Draft<'p, 'a> {
             keys: keys.into_iter().map(Use::Bind).collect(),
             tail: Tail::Hold(Held { var: set_var, slot: 0 }),
         };
+        let ceiling = self.ceiling.min(possible_keys);
         self.passes = 1.0;
+        self.ceiling = 1.0;
         self.stages += 1;
         self.push(Operation::Scan(scan), None, key_count * cost::ITERATION, key_count);
+        self.ceiling = self.ceiling.max(ceiling);
     }
 
     /// Deals with what remains once every atom is joined, and tells the set column of the head.
@@ -260,7 +278,7 @@ impl<'p, 'a> Draft<'p, 'a> {
     fn end_pipeline(&mut self, stage: Vec<Var>, key_width: usize, set_var: Option<Var>) {
         let carried = set_var.and_then(|var| self.held(var));
         let adding = carried.map_or(1.0, |(held, size)| cost::set_pass(size, self.domain(held.var)));
-        self.cost += self.passes * (cost::lookup(key_width) + 2.0 * adding);
+        self.cost += self.likely_passes() * (cost::lookup(key_width) + 2.0 * adding);
         let shown =
             self.all_variables().filter(|&var| self.is_known(var) && self.problem.is_telling(var)).collect();
         let carried = carried.map(|(held, _)| held);

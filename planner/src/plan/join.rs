@@ -1,10 +1,15 @@
 //! Adds an atom to a draft, and estimates what comes of it.
 
+use std::cmp::Ordering;
+
 use bgl_ir::{Premise, Term, Var};
 
 use super::draft::{Draft, Status};
 use super::uses::variables_of;
 use super::{Held, Layout, Operation, Profile, Scan, Source, Tail, Use, cost};
+
+/// Rows with more columns than this are wide.
+const NARROW_ROW: usize = 3;
 
 /// One atom in one of its layouts.
 #[derive(Clone, Copy)]
@@ -74,6 +79,9 @@ impl<'p> Draft<'p, '_> {
             uses_window: false,
         };
         let mut readings: Vec<Reading<'p>> = layouts.map(reading).collect();
+        if atom.terms.len() > NARROW_ROW {
+            self.keep_promising(&mut readings);
+        }
         if self.window(place).is_some() {
             // The index has its own list of the rows, without repeats.
             let indexed = profile.layouts[0].indexed * profile.rows / profile.layouts[0].keys.max(1.0);
@@ -87,6 +95,46 @@ impl<'p> Draft<'p, '_> {
             readings.push(Reading { uses_window: true, ..reading(&layout) });
         }
         readings
+    }
+
+    /// Wide rows seldom gain from another set column. Leaving most out shortens the search, and lets plans share views.
+    fn keep_promising(&self, readings: &mut Vec<Reading<'p>>) {
+        let is_free =
+            |it: &Reading<'p>| it.layout.set_column.is_none_or(|column| !self.is_given(&it.terms[column]));
+        let is_there = |it: &Reading<'p>| it.layout.regrouped == 0.0;
+        let has_free_layout = readings.iter().any(|it| is_there(it) && is_free(it));
+        let fullest = readings.iter().filter(|it| is_free(it) && !is_there(it)).min_by(|left, right| {
+            (left.layout.regrouped, left.layout.keys)
+                .partial_cmp(&(right.layout.regrouped, right.layout.keys))
+                .unwrap_or(Ordering::Equal)
+        });
+        let spare =
+            fullest.filter(|it| !has_free_layout || it.set_size() >= 2.0).map(|it| it.layout.set_column);
+        let is_held = |it: &Reading<'p>| {
+            it.set_variable().and_then(|var| self.held(var)).is_some_and(|(_, size)| size >= 2.0)
+        };
+        if readings.iter().any(is_there) || spare.is_some() {
+            readings.retain(|it| is_there(it) || is_held(it) || Some(it.layout.set_column) == spare);
+        }
+    }
+
+    /// About how many rows one lookup finds, if values go together and common ones are looked up as often as they occur.
+    fn most_found(&self, reading: Reading<'p>) -> f64 {
+        let mut rows = reading.profile.rows * self.problem.parts[reading.place].bias;
+        let mut least = 1.0_f64;
+        let mut all = 1.0;
+        for (column, (term, skew)) in reading.terms.iter().zip(&reading.profile.skew).enumerate() {
+            match *term {
+                Term::Constant(_) => rows /= reading.distinct(column),
+                Term::Var(var) if self.is_known(var) => {
+                    let share = (skew / reading.distinct(column)).min(1.0);
+                    least = least.min(share);
+                    all *= share;
+                }
+                _ => {}
+            }
+        }
+        rows * (least * all).sqrt()
     }
 
     /// Joins a plain atom.
@@ -109,12 +157,17 @@ impl<'p> Draft<'p, '_> {
         let new: Vec<Var> = variables_of(reading.terms).filter(|&var| !self.is_known(var)).collect();
         let is_filter =
             !self.problem.is_counted() && narrowed.is_none() && !new.iter().any(|&var| self.is_live(var));
+        let most = self.most_found(reading);
         let Estimate { scan, lookup, visiting, found } = self.estimate(reading, !is_filter);
         if is_filter {
             new.iter().for_each(|&var| self.set_status(var, Status::Dropped));
             self.push(Operation::Present(scan), None, lookup + visiting / found.max(1.0), found.min(1.0));
         } else {
+            let held = if let Tail::Hold(held) = scan.tail { self.held(held.var) } else { None };
             self.push(Operation::Scan(scan), None, lookup + visiting, found);
+            if reading.terms.len() > NARROW_ROW {
+                self.raise_ceiling(most / found.max(1.0) / held.map_or(1.0, |(_, size)| size));
+            }
         }
         self.release_dead_sets();
     }
@@ -126,6 +179,11 @@ impl<'p> Draft<'p, '_> {
         let mut keys = Vec::new();
         let mut visited = reading.layout.keys.max(1.0);
         let mut share = 1.0;
+        let bias = self.problem.parts[reading.place].bias;
+        let is_looked_up = reading.key_terms().any(|(_, term)| matches!(term, Term::Constant(_)));
+        let repeats = |var: Var| variables_of(reading.terms).filter(|&it| it == var).count() > 1;
+        let is_looked_up = is_looked_up && !variables_of(reading.terms).any(repeats);
+        *if is_looked_up { &mut visited } else { &mut share } *= bias;
         for (column, term) in reading.key_terms() {
             let (usage, selectivity) =
                 self.use_column(term, reading.distinct(column), &before, Status::Bound);

@@ -23,6 +23,7 @@ mod window;
 
 use bgl_ir::{Body, Catalog, Expr, RelationId, Term, Var};
 
+pub use cost::greedy_search;
 pub use layout::{carried_column, slice_columns};
 pub(crate) use uses::as_term;
 pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};
@@ -84,6 +85,11 @@ pub trait Statistics {
     /// Whether a layout that [may repeat a row](Layout::has_false_repeats) does. This can take a pass over the rows.
     fn has_repeats(&self, _source: Source) -> bool {
         true
+    }
+
+    /// About which share of the rows fits the constants and the repeated variables among these terms, if that is known.
+    fn share(&self, _source: Source, _terms: &[Term]) -> Option<f64> {
+        None
     }
 
     /// About how many times a plan will be used.

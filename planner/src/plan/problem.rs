@@ -1,6 +1,6 @@
 //! What stays fixed while the plans of one body are compared.
 
-use bgl_ir::{Catalog, Premise, Var};
+use bgl_ir::{Catalog, Premise, Term, Var};
 
 use super::limits::{self, Limit};
 use super::uses::{can_fail, each_variable, variables_of};
@@ -26,6 +26,8 @@ pub(super) struct Part<'a> {
     pub(super) can_fail: bool,
     /// For an atom, plain or negated, what it reads.
     pub(super) reading: Option<(Source, Profile)>,
+    /// For an atom, how many times more rows fit its constants and repeats than if all values were as common and independent.
+    pub(super) bias: f64,
     /// Whether the goal counts rows, and a layout of this atom has one twice.
     pub(super) can_miscount: bool,
     /// For a plain atom that can be looked up by a window, what the other premises require of its columns.
@@ -45,6 +47,7 @@ impl<'r, 'a> Problem<'r, 'a> {
         for (place, premise) in request.body.premises.iter().enumerate() {
             let mut inputs = Vec::new();
             let mut reading = None;
+            let mut bias = 1.0;
             match premise {
                 Premise::Atom(atom) | Premise::Absent(atom) => {
                     let source = if request.delta == Some(place) {
@@ -53,7 +56,9 @@ impl<'r, 'a> Problem<'r, 'a> {
                         Source::Full(atom.relation)
                     };
                     inputs.extend(variables_of(&atom.terms));
-                    reading = Some((source, statistics.profile(source)));
+                    let (_, profile) = reading.insert((source, statistics.profile(source)));
+                    let share = statistics.share(source, &atom.terms);
+                    bias = share.map_or(1.0, |share| share * possibilities(&atom.terms, profile));
                 }
                 Premise::Test(expr) | Premise::Bind(_, expr) | Premise::Each(_, expr) => {
                     each_variable(expr, &mut |var| inputs.push(var))
@@ -79,7 +84,7 @@ impl<'r, 'a> Problem<'r, 'a> {
                         && statistics.has_repeats(*source)
                 });
             let can_fail = can_fail(premise, catalog);
-            parts.push(Part { premise, inputs, can_fail, reading, can_miscount, limits });
+            parts.push(Part { premise, inputs, can_fail, reading, bias, can_miscount, limits });
         }
         let mut is_wanted = vec![false; request.variable_count];
         let mut want = |var: Var| is_wanted[var.index()] = in_scope[var.index()];
@@ -138,4 +143,18 @@ fn scope(request: &Request<'_>) -> Vec<bool> {
         }
     }
     in_scope
+}
+
+/// Of how many combinations of values the constants and the repeated variables among the terms allow one.
+fn possibilities(terms: &[Term], profile: &Profile) -> f64 {
+    let count = |column: usize| profile.distinct[column].max(1.0);
+    let choices = |(column, term): (usize, &Term)| match term {
+        Term::Constant(_) => count(column),
+        Term::Var(_) => terms[..column]
+            .iter()
+            .position(|it| it == term)
+            .map_or(1.0, |first| count(first).max(count(column))),
+        Term::Any => 1.0,
+    };
+    terms.iter().take(profile.distinct.len()).enumerate().map(choices).product()
 }

@@ -4,16 +4,20 @@ use std::collections::BTreeMap;
 
 use bgl_ir::Var;
 
-use super::Plan;
 use super::draft::Draft;
 use super::problem::Problem;
+use super::{Plan, cost};
 
 /// With fewer rows than this in all, any sensible plan runs in less time than a better one takes to find.
 const FEW_ROWS: f64 = 200.0;
 /// Roughly how many drafts a search may look at. A body of up to six atoms or so is searched in full.
 const EFFORT: usize = 2000;
-/// Searching a body of this many atoms in full takes about as long as a plan of this cost.
-const COSTLY_SEARCH: (usize, f64) = (5, 300_000.0);
+/// A body with fewer atoms than this is searched at once, without a greedy plan first.
+const MANY_ATOMS: usize = 4;
+/// A search may take this share of the time that the greedy plan would.
+const SEARCH_SHARE: f64 = 0.1;
+/// With fewer rows than this coming in, a stage cannot repay its setting up.
+const FEW_PASSES: f64 = 50.0;
 /// Of a wide stage, only this many columns are tried as the set column.
 const STAGE_CHOICES: usize = 3;
 /// With more atoms than this, only the few that bind least and are smallest are tried next.
@@ -29,11 +33,14 @@ pub(super) fn best_plan<'a>(problem: &Problem<'_, 'a>, runs: f64) -> Option<Plan
     } else {
         (EFFORT / (atom_count * atom_count).max(1)).max(1)
     };
-    let (many_atoms, cost_of_search) = COSTLY_SEARCH;
-    let may_be_greedy = atom_count >= many_atoms && width > 1 && problem.request.surrounding.is_none();
+    let may_be_greedy = atom_count >= MANY_ATOMS && width > 1 && problem.request.surrounding.is_none();
     let greedy = may_be_greedy.then(|| beam_search(problem, 1)).flatten();
-    let cheap = greedy.filter(|(_, draft)| draft.cost * runs < cost_of_search);
-    let (set_column, best) = cheap.or_else(|| beam_search(problem, width))?;
+    let affordable = greedy.as_ref().map_or(width, |(_, draft)| {
+        (SEARCH_SHARE * draft.cost * runs / cost::greedy_search(atom_count)).min(width as f64) as usize
+    });
+    let searched = (greedy.is_none() || affordable > 1).then(|| beam_search(problem, affordable)).flatten();
+    let (set_column, best) =
+        searched.into_iter().chain(greedy).min_by(|left, right| left.1.cost.total_cmp(&right.1.cost))?;
     Some(best.to_plan(set_column))
 }
 
@@ -61,7 +68,9 @@ fn extensions<'p, 'a>(draft: &Draft<'p, 'a>, remaining: usize) -> Vec<Draft<'p, 
         let mut joined = draft.clone();
         joined.join(reading);
         joined.settle();
+        let members: f64 = joined.all_held().map(|(_, size)| size).product();
         if remaining > 0
+            && joined.likely_passes() * members >= FEW_PASSES
             && let Some(live) = joined.stage_columns()
         {
             let mut choices = live.clone();
@@ -121,7 +130,7 @@ fn most_promising<'p, 'a>(
 ) -> Vec<Draft<'p, 'a>> {
     let outlook = |draft: &Draft<'_, '_>| {
         let members: f64 = draft.all_held().map(|(_, size)| size.sqrt()).product();
-        draft.cost + draft.passes * members * 4.0 * (remaining + 1) as f64
+        draft.cost + draft.likely_passes() * members * 4.0 * (remaining + 1) as f64
     };
     let mut best = BTreeMap::new();
     for draft in drafts {

@@ -2,12 +2,8 @@
 //!
 //! Programs apply these to most rows, so each is compiled into loops of its own.
 
-use std::cmp::Ordering;
-
-use bgl_eval::{CallError, Interner, Registry, Value};
+use bgl_eval::{Registry, Value};
 use bgl_ir::{Signature, intrinsics};
-
-use crate::builtins::reducers::{self, Summary};
 
 pub(super) fn register(registry: &mut Registry) {
     add(registry, "add", i64::wrapping_add);
@@ -24,21 +20,15 @@ pub(super) fn register(registry: &mut Registry) {
     add(registry, "land", |left, right| (left != 0 && right != 0).into());
     add(registry, "lor", |left, right| (left != 0 || right != 0).into());
     add(registry, "lxor", |left, right| ((left != 0) != (right != 0)).into());
-    add_unary(registry, "neg", i64::wrapping_neg);
-    add_unary(registry, "bnot", |bits| !bits);
-    add_unary(registry, "lnot", |truth| (truth == 0).into());
+    add_unary(registry, "bg:souffle:neg", i64::wrapping_neg);
+    add_unary(registry, "bg:souffle:bnot", |bits| !bits);
+    add_unary(registry, "bg:souffle:lnot", |truth| (truth == 0).into());
     add_ordering(registry, intrinsics::UNSIGNED_BELOW, |left, right| left < right);
     add_ordering(registry, intrinsics::UNSIGNED_AT_MOST, |left, right| left <= right);
-    for (name, wanted) in
-        [("bg:souffle:unsigned:min", Ordering::Less), ("bg:souffle:unsigned:max", Ordering::Greater)]
-    {
-        let extreme = UnsignedExtreme(wanted);
-        let reduce = move |values: &[Value], _: &Interner| {
-            Ok(values.iter().fold(Value::Null, |best, &it| extreme.of(best, it)))
-        };
-        registry.add_function(name, Signature::at_least(1).total().lattice(), reduce);
-        reducers::add(registry, name, Signature::exactly(1).total().ignoring_repeats(), extreme);
-    }
+    // It gives signed integers the order that these have without a sign, and undoes itself.
+    add_unary(registry, intrinsics::TOGGLE_SIGN, |bits| bits ^ i64::MIN);
+    add_extreme(registry, "bg:souffle:unsigned:min", u64::min);
+    add_extreme(registry, "bg:souffle:unsigned:max", u64::max);
 }
 
 fn add(registry: &mut Registry, name: &str, operator: impl Fn(i64, i64) -> i64 + Send + Sync + 'static) {
@@ -52,7 +42,7 @@ fn add(registry: &mut Registry, name: &str, operator: impl Fn(i64, i64) -> i64 +
 }
 
 fn add_unary(registry: &mut Registry, name: &str, operator: impl Fn(i64) -> i64 + Send + Sync + 'static) {
-    registry.add_function(&format!("bg:souffle:{name}"), Signature::exactly(1).total(), move |values, _| {
+    registry.add_function(name, Signature::exactly(1).total(), move |values, _| {
         Ok(if let &[Value::Int(only)] = values { Value::Int(operator(only)) } else { Value::Null })
     });
 }
@@ -67,43 +57,14 @@ fn add_ordering(
     });
 }
 
-/// The least or the greatest.
-#[derive(Clone, Copy)]
-struct UnsignedExtreme(Ordering);
-
-impl UnsignedExtreme {
-    fn of(self, best: Value, next: Value) -> Value {
-        match (best, next) {
-            (Value::Int(old), Value::Int(new)) if new.cast_unsigned().cmp(&old.cast_unsigned()) != self.0 => {
-                best
-            }
-            (_, Value::Int(_)) => next,
-            _ => best,
-        }
-    }
-}
-
-impl Summary for UnsignedExtreme {
-    type State = Option<Value>;
-
-    fn add(self, best: &mut Self::State, inputs: &[Value], interner: &Interner) -> Result<(), CallError> {
-        self.merge(best, Some(inputs[0]), interner);
-        Ok(())
-    }
-
-    fn merge(self, best: &mut Self::State, other: Self::State, _: &Interner) {
-        *best = Some(self.of(best.unwrap_or(Value::Null), other.unwrap_or(Value::Null)));
-    }
-
-    fn result(self, best: Self::State, _: &Interner) -> Result<Value, CallError> {
-        Ok(best.unwrap_or(Value::Null))
-    }
-
-    fn save(self, best: Self::State) -> Option<Vec<Value>> {
-        Some(Vec::from_iter(best))
-    }
-
-    fn load(self, mut saved: bgl_eval::Saved<'_>) -> Self::State {
-        Some(saved.value())
-    }
+fn add_extreme(registry: &mut Registry, name: &str, choose: fn(u64, u64) -> u64) {
+    registry.add_function(name, Signature::at_least(1).total().lattice(), move |values, _| {
+        let bits =
+            |value: &Value| if let Value::Int(bits) = value { Some(bits.cast_unsigned()) } else { None };
+        Ok(values
+            .iter()
+            .filter_map(bits)
+            .reduce(choose)
+            .map_or(Value::Null, |it| Value::Int(it.cast_signed())))
+    });
 }

@@ -7,7 +7,7 @@ mod integers;
 mod numbers;
 
 use bgl_eval::{Interner, Registry, Value};
-use bgl_ir::Signature;
+use bgl_ir::{Signature, intrinsics};
 
 use crate::arguments::{Arguments, Outcome, add_function};
 use crate::builtins::patterns::with_regex;
@@ -38,6 +38,7 @@ pub(crate) fn register(registry: &mut Registry) {
     for &(name, function) in numbers::FUNCTIONS {
         add_function(registry, name, Signature::at_least(1), function);
     }
+    registry.add_function(intrinsics::IMPLIED, Signature::exactly(1).total(), |values, _| Ok(values[0]));
     integers::register(registry);
 }
 

@@ -1,5 +1,7 @@
 //! The counts that the planner estimates joins from.
 
+use std::sync::OnceLock;
+
 use super::repeats::is_rising;
 use super::{Form, Relation};
 use crate::set::SetBuilder;
@@ -16,6 +18,8 @@ pub(super) struct RelationStatistics {
     rows: usize,
     distinct: Vec<usize>,
     skew: Vec<f64>,
+    /// The key columns of some rows, laid end to end. It is taken when a constant is first asked about.
+    sample: OnceLock<Vec<u32>>,
 }
 
 impl Relation {
@@ -38,8 +42,30 @@ impl Relation {
                 (count as f64 * chance_of_common_pair(sample.iter().map(|row| row[column]).collect()))
                     .max(1.0)
             };
-            RelationStatistics { rows, skew: distinct.iter().enumerate().map(skew).collect(), distinct }
+            RelationStatistics {
+                rows,
+                skew: distinct.iter().enumerate().map(skew).collect(),
+                distinct,
+                sample: OnceLock::new(),
+            }
         })
+    }
+
+    /// About which share of the rows has these `ids` in these key columns, and one id in each of the `pairs` of columns.
+    pub(crate) fn share(&self, ids: &[(usize, u32)], pairs: &[[usize; 2]]) -> f64 {
+        let statistics = self.statistics();
+        let width = statistics.distinct.len();
+        let sample = statistics.sample.get_or_init(|| self.sample((self.size() / SAMPLE).max(1)).concat());
+        let rows = sample.chunks_exact(width);
+        let count = rows.len().max(1);
+        let rows = rows.filter(|row| ids.iter().all(|&(column, id)| row[column] == id));
+        let matches = rows.filter(|row| pairs.iter().all(|&[one, other]| row[one] == row[other])).count();
+        if matches >= COMMON || count >= self.size() {
+            return matches as f64 / count as f64;
+        }
+        let columns = ids.iter().map(|&(column, _)| column).chain(pairs.iter().map(|pair| pair[0]));
+        let possible: f64 = columns.map(|column| statistics.distinct[column].max(1) as f64).product();
+        (1.0 / possible).clamp(0.25 * matches as f64 / count as f64, (matches + 1) as f64 / count as f64)
     }
 
     /// The key columns of one row in every `step`.

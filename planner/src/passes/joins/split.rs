@@ -3,7 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use bgl_ir::{Atom, Comparison, Expr, Premise, Rule, Var};
+use bgl_base::Span;
+use bgl_ir::{Atom, Comparison, Expr, Premise, Rule, Var, intrinsics};
 
 use super::Rewriter;
 use crate::plan::each_variable;
@@ -28,14 +29,13 @@ pub(super) struct Bound {
     pub inner: Expr,
     pub comparison: Comparison,
     pub outer: Expr,
-    pub span: bgl_base::Span,
+    pub span: Span,
 }
 
 impl Rewriter<'_> {
     /// The first division of the rule that `suits`.
     pub(super) fn split(&self, rule: &Rule, suits: impl Fn(&Split) -> bool) -> Option<Split> {
-        let is_comparison = |it: &Premise| matches!(it, Premise::Test(Expr::Compare { comparison, .. }) if comparison.is_ordering());
-        if !rule.body.premises.iter().any(is_comparison) {
+        if rule.body.premises.iter().all(|premise| as_ordering(premise).is_none()) {
             return None;
         }
         rule.body.atoms().filter_map(|atom| self.split_at(rule, atom)).find(suits)
@@ -90,17 +90,33 @@ impl Rewriter<'_> {
     }
 }
 
+/// The sides of a comparison of order.
+fn as_ordering(premise: &Premise) -> Option<([Expr; 2], Comparison, Span)> {
+    match premise {
+        Premise::Test(Expr::Compare { comparison, operands, span, .. }) if comparison.is_ordering() => {
+            Some(((**operands).clone(), *comparison, *span))
+        }
+        Premise::Test(Expr::Call { function, arguments, span }) => {
+            let comparison = match function.as_str() {
+                intrinsics::UNSIGNED_BELOW => Comparison::Less,
+                intrinsics::UNSIGNED_AT_MOST => Comparison::LessOrEqual,
+                _ => return None,
+            };
+            let signed =
+                |side: usize| Expr::call(intrinsics::TOGGLE_SIGN, vec![arguments[side].clone()], *span);
+            Some(([signed(0), signed(1)], comparison, *span))
+        }
+        _ => None,
+    }
+}
+
 fn as_bound(premise: &Premise, inner_vars: &Vars, outer_vars: &Vars) -> Option<Bound> {
-    let Premise::Test(Expr::Compare { comparison, operands, span, .. }) = premise else { return None };
-    let [left, right] = &**operands;
-    let sides = [(left, *comparison, right), (right, comparison.mirrored(), left)];
-    let (inner, comparison, outer) = sides.into_iter().find(|(inner, comparison, outer)| {
-        comparison.is_ordering()
-            && !inner.reads()
-            && inputs(inner).is_subset(inner_vars)
-            && inputs(outer).is_subset(outer_vars)
+    let ([left, right], comparison, span) = as_ordering(premise)?;
+    let sides = [(&left, comparison, &right), (&right, comparison.mirrored(), &left)];
+    let (inner, comparison, outer) = sides.into_iter().find(|(inner, _, outer)| {
+        !inner.reads() && inputs(inner).is_subset(inner_vars) && inputs(outer).is_subset(outer_vars)
     })?;
-    Some(Bound { inner: inner.clone(), comparison, outer: outer.clone(), span: *span })
+    Some(Bound { inner: inner.clone(), comparison, outer: outer.clone(), span })
 }
 
 /// The variables that can be computed from `known`, and the places of the premises that do it, in order.

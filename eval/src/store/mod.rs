@@ -1,5 +1,7 @@
 //! Keeps track of which relations are computed, and of what has to be computed again when one changes.
 
+mod overlap;
+
 use std::sync::Arc;
 
 use bgl_ir::{Program, RelationId};
@@ -21,6 +23,15 @@ pub(crate) struct Store {
     /// For each relation, the other strata that read it.
     readers: Vec<Vec<usize>>,
     pub(crate) cache: Option<CacheView>,
+}
+
+/// What is still needed of the relations that are being computed.
+struct Uses {
+    /// For each, how many strata have yet to compute or read it.
+    left: HashMap<RelationId, usize>,
+    wanted: HashSet<RelationId>,
+    /// How many strata have yet to end.
+    strata: usize,
 }
 
 impl Store {
@@ -125,31 +136,43 @@ impl Store {
         wanted: &[RelationId],
     ) -> Result<Vec<Arc<Relation>>, RunError> {
         let strata = self.missing_strata(wanted);
-        let mut last_uses = HashMap::new();
-        let relations_of = |place: usize| &context.program.strata[place].relations;
+        let mut uses =
+            Uses { left: HashMap::new(), wanted: wanted.iter().copied().collect(), strata: strata.len() };
         for &place in &strata {
-            last_uses.extend(relations_of(place).iter().map(|&relation| (relation, place)));
-            self.inputs[place]
-                .iter()
-                .for_each(|input| _ = last_uses.get_mut(input).map(|last| *last = place));
+            uses.left.extend(context.program.strata[place].relations.iter().map(|&relation| (relation, 1)));
+            self.inputs[place].iter().for_each(|input| _ = uses.left.get_mut(input).map(|left| *left += 1));
         }
-        let is_wanted: HashSet<RelationId> = wanted.iter().copied().collect();
-        for &place in &strata {
+        // A source sees the order in which it is asked.
+        let may_overlap =
+            context.may_overlap() && self.cache.is_none() && context.externals.sources.is_empty();
+        let (left, error) =
+            if may_overlap { overlap::run(self, context, strata, &mut uses) } else { (strata, None) };
+        for place in left {
             self.run_stratum(context, place)?;
-            let used = self.inputs[place].iter().chain(relations_of(place));
-            for relation in used
-                .filter(|&relation| last_uses.get(relation) == Some(&place) && strata.last() != Some(&place))
-            {
-                let slot = &mut self.contents[relation.index()];
-                if is_wanted.contains(relation) {
-                    slot.as_mut().and_then(Arc::get_mut).map(Relation::drop_indexes);
-                } else {
-                    *slot = None;
-                    self.is_freed[relation.index()] = true;
-                }
+            self.release(&context.program, place, &mut uses);
+        }
+        error.map_or_else(|| Ok(wanted.iter().map(|&relation| self.computed(relation)).collect()), Err)
+    }
+
+    /// Takes out the relations that no stratum after this one uses, for the caller to free.
+    fn release(&mut self, program: &Program, place: usize, uses: &mut Uses) -> Vec<Arc<Relation>> {
+        let mut released = Vec::new();
+        uses.strata -= 1;
+        for relation in self.inputs[place].iter().chain(&program.strata[place].relations) {
+            let Some(left) = uses.left.get_mut(relation) else { continue };
+            *left -= 1;
+            let slot = &mut self.contents[relation.index()];
+            if *left > 0 || uses.strata == 0 {
+                continue;
+            }
+            if uses.wanted.contains(relation) {
+                slot.as_mut().and_then(Arc::get_mut).map(Relation::drop_indexes);
+            } else {
+                released.extend(slot.take());
+                self.is_freed[relation.index()] = true;
             }
         }
-        Ok(wanted.iter().map(|&relation| self.computed(relation)).collect())
+        released
     }
 
     /// Lets `work` run parts of a relation's stratum again, with all that the stratum reads at hand.
