@@ -112,9 +112,12 @@ impl Instantiation {
 }
 
 fn check_overrides(component: &Component, inherited: &[Item]) -> Fallible<()> {
+    // Soufflé does not ask for `overridable` in a base that is a parameter.
+    let is_parameter = |base: &Applied| component.header.arguments.iter().any(|it| it.text == base.name.text);
+    let is_lenient = component.bases.iter().any(is_parameter);
     for item in &component.items {
         let Item::Override(name) = item else { continue };
-        let declares = |item: &Item| matches!(item, Item::Relation(it) if it.name.text == name.text && it.is_overridable);
+        let declares = |item: &Item| matches!(item, Item::Relation(it) if it.name.text == name.text && (it.is_overridable || is_lenient));
         if !inherited.iter().any(declares) {
             return fault(
                 name.span,

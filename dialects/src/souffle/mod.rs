@@ -21,6 +21,7 @@ mod relations;
 mod rules;
 mod scopes;
 mod subsumption;
+mod subtypes;
 mod syntax;
 mod tokens;
 mod types;

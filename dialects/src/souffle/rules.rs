@@ -9,7 +9,7 @@ use super::scopes::{self, Names};
 use super::syntax::{Form, Formula, Literal, Rule, Term, Test};
 use super::types::Declarations;
 use super::typing::Typing;
-use super::{fault, subsumption};
+use super::{fault, subsumption, subtypes};
 use crate::{Fallible, build};
 
 const MOST_ALTERNATIVES: usize = 4096;
@@ -63,6 +63,7 @@ impl Translator<'_> {
         scopes::separate(&mut literals, &mut names);
         let typing = Typing::infer(&mut literals, self.declarations)?;
         if rule.better.is_none() {
+            subtypes::check(&literals, self.declarations)?;
             self.counters.take_out(&mut literals, &typing, &mut names, rule.span, self.items)?;
         }
         let head = literals.remove(0);

@@ -1,4 +1,4 @@
-//! What a program declares. A subtype or a union is reduced to the kind of its values, which is all that a run depends on.
+//! What a program declares. A subtype or a union counts here as the kind of its values, which is all that a run depends on.
 
 use bgl_base::{Diagnostic, Ident, Text};
 use bgl_lang::ast::interface::{Alternative, Attribute, Kind};
@@ -42,6 +42,7 @@ pub(super) struct Composite<'p> {
 #[derive(Default)]
 pub(super) struct Declarations<'p> {
     types: HashMap<Text, Type>,
+    definitions: HashMap<Text, &'p Definition>,
     pub composites: Vec<Composite<'p>>,
     /// Each with its type, and those of its fields.
     branches: HashMap<Text, (Type, Vec<Type>)>,
@@ -132,6 +133,7 @@ impl<'p> Declarations<'p> {
                 .filter_map(|it| if let Item::Type(name, own) = it { Some((name, own)) } else { None })
         };
         self.types.extend(PRIMITIVES.map(|(name, kinds)| (name.into(), Type::of(kinds))));
+        self.definitions.extend(definitions().map(|(name, own)| (name.text.clone(), own)));
         let mut unions = HashMap::new();
         for (name, definition) in definitions() {
             let kinds = match definition {
@@ -153,6 +155,15 @@ impl<'p> Declarations<'p> {
         definitions().try_for_each(|(name, _)| self.resolve(name, &unions, 0).map(drop))?;
         for (name, definition) in definitions() {
             let alternatives = match definition {
+                Definition::Subtype(base) if self.named(base)?.composite.is_some() => {
+                    return fault(
+                        base.span,
+                        format!("`{base}` has fields or branches, so it can have no subtype"),
+                    );
+                }
+                Definition::Subtype(base) if self.is_union(base) => {
+                    return fault(base.span, format!("`{base}` is a union, so it can have no subtype"));
+                }
                 Definition::Subtype(_) | Definition::Union(_) => continue,
                 Definition::Record(fields) => vec![(None, fields)],
                 Definition::Branches(branches) => {
@@ -197,6 +208,19 @@ impl<'p> Declarations<'p> {
 
     pub fn named(&self, name: &Ident) -> Fallible<Type> {
         look_up(&self.types, name, "type").copied()
+    }
+
+    /// None, for a primitive type.
+    pub fn definition(&self, name: &Text) -> Option<&'p Definition> {
+        self.definitions.get(name).copied()
+    }
+
+    /// Whether it has several parts, or is another name for a type that has.
+    fn is_union(&self, name: &Ident) -> bool {
+        match self.definition(&name.text) {
+            Some(Definition::Union(parts)) => parts.len() > 1 || self.is_union(&parts[0]),
+            _ => false,
+        }
     }
 
     pub fn branch(&self, name: &Ident) -> Fallible<&(Type, Vec<Type>)> {

@@ -82,7 +82,10 @@ impl Relation {
                 let (column, trie) = self.any_sets();
                 let mut sample = Vec::new();
                 let mut passed = 0;
-                for (row, set) in (0..).zip(trie.sets()) {
+                // If nearly every set has one member, there is no need to count through them.
+                let stride = if trie.len() - trie.sets().len() < trie.len() / 50 { step } else { 1 };
+                let step = step / stride;
+                for (row, set) in (0..).step_by(stride).zip(trie.sets().iter().step_by(stride)) {
                     let len = set.as_ref().len();
                     if passed + len <= sample.len() * step {
                         passed += len;
