@@ -322,3 +322,17 @@ fn half_of_a_surrogate_pair_shifts_no_position() {
     let before = r#"p("") :- "#.len() + 1 + 2 + 1 + 7;
     assert_eq!(editor.diagnostics()[0]["range"]["start"], json!({"line": 0, "character": before}));
 }
+
+#[test]
+fn a_souffle_program_is_checked_and_its_relations_are_found() {
+    let mut editor = Editor::start(&[("edges.dl", ".decl edge(from: number, to: number)\n.input edge\n")]);
+    let program = "#include \"edges.dl\"\n.functor f(x: number): number\n.decl reach(node: number)\n.output reach\n\
+        reach(@f(1)).\nreach(y) :- reach(x), edge(x, y).\n";
+    assert_eq!(editor.open("main.dl", program), json!([]));
+    assert_mentions(&editor.hover(":- rea|ch(x)"), &["reach(node"]);
+    assert_mentions(&editor.ask("definition", "ed|ge(x").to_string(), &["edges.dl"]);
+    assert_eq!(editor.ask("formatting", "ed|ge(x").as_array().map_or(0, Vec::len), 0);
+    let found = editor.type_in(&program.replace("edge(x, y)", "edge(x, \"y\"), y = 1"));
+    let error = found.as_array().unwrap().iter().find(|it| it["severity"] == 1).unwrap();
+    assert_eq!(error["range"]["start"], editor.position("|\"y\""));
+}

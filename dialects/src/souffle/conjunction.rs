@@ -253,8 +253,11 @@ impl<'c> Conjunction<'c> {
             Form::Branch(name) => (Form::String(name.text.clone()), 1),
             _ => (Form::Nil, 0),
         };
-        let whole = self.names.variable(&pattern);
-        self.assign(whole.clone(), value)?;
+        let mut whole = value;
+        if whole.variable().is_none() {
+            let variable = self.names.variable(&pattern);
+            self.assign(variable.clone(), std::mem::replace(&mut whole, variable))?;
+        }
         let fits =
             self.typing.expression(&made(Form::Call(&FITS), vec![whole.clone(), made(tag, Vec::new())]));
         self.solved.push(build::equation(fits, name("/true", pattern.span)));

@@ -1,6 +1,7 @@
 //! Why a fact does not hold: each rule that could give it is asked as a query, one more premise at a time.
 
 use bgl_base::Span;
+use bgl_ir::Constraint;
 use bgl_lang::ast::{self, Part, Premise, Term, TermKind, Text};
 use bgl_lower::text;
 use hashbrown::HashSet;
@@ -97,11 +98,24 @@ impl Inquiry<'_> {
         Ok(())
     }
 
+    /// What a fact needs if it is to be kept once it is derived.
+    fn condition_on(&self, asked: &ast::Atom) -> Option<&'static str> {
+        let build = &self.session.build;
+        let relation = &build.compiled.ir[build.predicate(asked.predicate.as_str())?.relation];
+        match relation.constraint {
+            Some(Constraint::Choice(_)) => Some("no earlier fact has its values in a choice domain"),
+            Some(Constraint::Subsumption(_)) => Some("no other fact subsumes it"),
+            _ => relation.size_limit.map(|_| "it is derived before the limit on size is reached"),
+        }
+    }
+
     fn try_clause(&mut self, clause: &ast::Clause, asked: &ast::Atom) -> Result<(), Error> {
+        let condition = self.condition_on(asked);
         let (alternatives, transforms) = match clause.body.as_deref() {
             Some(body) => (&body.alternatives[..], &body.transforms[..]),
             None if clause.head.args.iter().all(|term| text::constant(term).is_some())
-                && asked.timing.is_none() =>
+                && asked.timing.is_none()
+                && condition.is_none() =>
             {
                 return Ok(());
             }
@@ -126,6 +140,8 @@ impl Inquiry<'_> {
             let ordered = clause.body.as_deref().filter(|body| body.transforms.iter().any(is_order));
             if let Some((passed, body)) = passed.as_ref().zip(ordered) {
                 below.push(self.try_order(&clause.head, body, passed, &known)?);
+            } else if let Some(condition) = condition.filter(|_| passed.is_some() && transforms.is_empty()) {
+                below.push(self.add(Step::new(condition.to_owned(), Reason::Fails, None)));
             } else if let Some(passed) = passed {
                 // A group takes its rows from all the alternatives.
                 let whole = |premises: &Vec<Premise>| [&known[..], &repeated, premises, &computed].concat();
@@ -205,6 +221,7 @@ impl Inquiry<'_> {
         let failed = failed.or_else(|| waiting.pop());
         let shown = passed[hidden..]
             .iter()
+            .filter(|premise| !text::unpacks_record(premise))
             .map(|premise| (premise, Reason::Holds))
             .chain(failed.iter().map(|it| (it, Reason::Fails)));
         let steps = shown.map(|(premise, reason)| self.add_premise(premise, &witness, reason)).collect();

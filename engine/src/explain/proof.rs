@@ -455,6 +455,7 @@ impl<'a> Prover<'a> {
         for premise in &written.premises {
             let below = match premise {
                 None => atoms.next().map(|(relation, row)| self.goal(relation, row)),
+                Some(premise) if text::unpacks_record(premise) => None,
                 Some(premise) => {
                     let variable = |name: &ast::Text| {
                         written.scope.iter().find(|(other, _)| other == name).map(|&(_, var)| var)

@@ -105,6 +105,7 @@ fn add_closure(context: &mut Context<'_>, predicate: &Predicate) {
         };
         let mut atoms = Vec::from_iter(pairs.iter().map(atom));
         let head = atoms.remove(0);
+        body.written = context.explains.then(|| vec![None; atoms.len()]);
         body.premises.extend(atoms.into_iter().map(Premise::Atom));
         body.derive(context, head, &label, predicate.span);
     }

@@ -18,6 +18,7 @@ mod lattice;
 mod membership;
 mod mentions;
 mod negation;
+mod notation;
 mod ordering;
 mod packages;
 mod parameters;

@@ -7,6 +7,7 @@ use bgl_ir::{Catalog, Constant, Predicate};
 use bgl_lang::ast::{self, CompareOp, Part, Premise, Rename, Term, TermKind, Text};
 use hashbrown::HashMap;
 
+pub use super::notation::unpacks_record;
 use super::term;
 use super::written::{Written, written_alternatives, written_call, written_premise};
 use crate::clauses::Context;

@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use bgl_ir::{Constant, Duration, Form, Time};
+use bgl_ir::{Constant, Duration, Form, Time, intrinsics};
 use bgl_lang::ast::{self, ArithmeticOp, CompareOp};
 
+use super::notation;
 use super::term::literal_value;
 
 /// The precedence of a term that has no operator.
@@ -52,8 +53,14 @@ impl Display for Written<'_> {
 
 /// An atom or a call as source text.
 pub(super) fn written_call(name: &ast::Ident, arguments: &[ast::Term]) -> String {
-    let arguments: Vec<String> = arguments.iter().map(|term| Written(term).to_string()).collect();
-    format!("{name}({})", arguments.join(", "))
+    match (notation::infix(name.as_str()), arguments) {
+        (_, [only]) if name.as_str() == intrinsics::IMPLIED => Written(only).to_string(),
+        (Some(sign), [left, right]) => format!("{} {sign} {}", operand(left, TIGHTEST), operand(right, TIGHTEST)),
+        _ => {
+            let arguments: Vec<String> = arguments.iter().map(|term| Written(term).to_string()).collect();
+            format!("{}({})", notation::plain_name(name.as_str()), arguments.join(", "))
+        }
+    }
 }
 
 /// An atom as source text, with what it says about time.
@@ -97,7 +104,8 @@ fn operand(term: &ast::Term, least: u8) -> String {
 }
 
 fn precedence(term: &ast::Term) -> u8 {
-    match term.kind {
+    match &term.kind {
+        ast::TermKind::Call(call) if notation::infix(call.function.as_str()).is_some() => 0,
         ast::TermKind::Arithmetic(ArithmeticOp::Add | ArithmeticOp::Subtract, _) => 1,
         ast::TermKind::Arithmetic(ArithmeticOp::Multiply | ArithmeticOp::Divide, _) => 2,
         ast::TermKind::Negate(_) => 3,

@@ -1,5 +1,10 @@
 //! Soufflé programs.
 
+mod files;
+mod functors;
+mod relations;
+mod tools;
+
 use std::fs;
 
 use crate::support::{Folder, assert_mentions};
@@ -143,8 +148,12 @@ fn a_fault_is_an_error_at_its_place() {
         ("a(1 / 0). .output a", ["p.dl:2:", "division by zero"]),
         (".type T = U .type U = T", ["p.dl:2:", "defined by itself"]),
         (".comp C { .init c = C } .init c = C", ["p.dl:2:", "contains itself"]),
-        (".functor f(x: number): number a(@f(1)).", ["p.dl:2:", "fn:f"]),
-        (".decl b(x: number) choice-domain x", ["p.dl:2:20", "does not support"]),
+        (".functor f(x: number): number a(@f(1)).", ["p.dl:2:10", "no function for the functor `f`"]),
+        (".decl b(x: number) choice-domain y", ["p.dl:2:34", "no attribute `y`"]),
+        ("a(autoinc()) :- a(_).", ["p.dl:2:1", "recursive rule cannot use `autoinc`"]),
+        (".decl b(x: number) a(x) <= b(x) :- true.", ["p.dl:2:28", "its own relation"]),
+        (".decl b(x: number) inline b(x) :- b(x).", ["p.dl:2:27", "by each other alone"]),
+        (".comp A { .decl r() } .comp B : A { .override r } .init b = B", ["p.dl:2:47", "`overridable`"]),
         ("#define ONE \"one\"\na(ONE).", ["p.dl:3:3", "where number"]),
         ("#include \"p.dl\"", ["p.dl:2:", "cycle"]),
         ("#include \"none.dl\"", ["p.dl:2:10", "none.dl"]),
@@ -170,4 +179,62 @@ fn what_is_too_deep_or_too_large_is_refused() {
         &format!("{declared}a(1) :- {}true.", "(a(1); a(2)), ".repeat(13)),
         &["4096 alternatives"],
     );
+}
+
+#[test]
+fn a_head_needs_the_subtypes_of_its_attributes() {
+    let types = ".type A <: symbol .type B <: symbol .type Both = A | B .type Small <: A
+        .decl a, out(x: A) .decl b(x: B) .decl both(x: Both) .decl small(x: Small)
+        a(\"1\"). b(\"2\"). both(\"1\"). both(\"3\"). small(\"4\").\n";
+    for (rule, wanted) in [
+        ("out(x) :- small(x).", &["4"][..]),
+        ("out(y) :- both(y), a(x), x = y.", &["1"]),
+        ("out(as(x, A)) :- b(x).", &["2"]),
+        ("both(x) :- small(x). out(as(x, A)) :- both(x), !a(as(x, A)).", &["3", "4"]),
+    ] {
+        assert_eq!(rows(&format!("{types}{rule}")), wanted, "{rule}");
+    }
+    for (rule, parts) in [
+        ("out(x) :- both(x).", ["p.dl:4:5", "`Both`, which is not a subtype of `A`"]),
+        ("out(x) :- b(x), !a(x).", ["p.dl:4:5", "as(x, A)"]),
+        ("out(x) :- a(x), b(x).", ["p.dl:4:5", "no type in common"]),
+        (".type R = [x: A] .type S <: R", ["p.dl:4:29", "no subtype"]),
+        (".type S <: Both", ["p.dl:4:12", "is a union"]),
+    ] {
+        assert_refused(&format!("{types}{rule}"), &parts);
+    }
+}
+
+#[test]
+fn a_record_joins_whole_or_by_its_fields() {
+    let facts = ".type P = [r: symbol, n: number] .decl p, q(x: P) .decl f(r: symbol, n: number) .decl out(n: number)
+        p([\"a\", 1]). p([\"b\", 2]). p(nil). q([\"b\", 2]). q([\"a\", 3]). f(\"a\", 1). f(\"c\", 9).";
+    for (rule, wanted) in [
+        ("out(n) :- p([r, n]), q([r, n]).", &["2"][..]),
+        ("out(n) :- f(r, n), p([r, n]).", &["1"]),
+        ("out(n) :- p([r, n]), !q([r, n]).", &["1"]),
+        ("out(m) :- p([r, n]), q([r, m]), n != m.", &["3"]),
+        ("out(n) :- p([\"b\", n]), 1 = count : q([\"b\", n]).", &["2"]),
+    ] {
+        assert_eq!(rows(&format!("{facts} {rule}")), wanted, "{rule}");
+    }
+}
+
+#[test]
+fn unsigned_aggregates_and_comparisons_have_the_unsigned_order() {
+    let facts = ".decl u(x: unsigned) u(1). u(5). u(0 - 2). .decl out(x: unsigned, y: unsigned)";
+    let big = "18446744073709551614";
+    let next = rows(&format!("{facts} out(x, y) :- u(x), y = min z : {{ u(z), z > x }}."));
+    assert_eq!(next, ["1 5".to_owned(), format!("5 {big}")]);
+    let beaten = rows(&format!("{facts} out(x, m) :- u(x), u(z), x < z, m = max y : u(y)."));
+    assert_eq!(beaten, [format!("1 {big}"), format!("5 {big}")]);
+}
+
+#[test]
+fn likely_mistakes_get_warnings_unless_w_is_given() {
+    let program = ".decl a, b(x: number) a(x) :- b(x), b(lone). .output a(delimeter=\",\")";
+    let folder = Folder::with(&[("p.dl", program)]);
+    let warnings = folder.bgl(&["eval", "p.dl", "--deny-warnings"]).failure(1);
+    assert_mentions(&warnings, &["`lone` occurs only once", "`b` is empty", "unknown option `delimeter`"]);
+    assert_eq!(folder.shell("bgl eval p.dl -w 2>&1").success(), "");
 }
