@@ -6,6 +6,7 @@ pub use bgl_cluster::Hosts;
 pub use bgl_data::SOURCE_TEXT;
 pub use bgl_data::{input, needs_guard, whole_file};
 pub use bgl_dialects::grafial::style::fix as fix_style;
+pub use bgl_dialects::souffle::Outline;
 pub use bgl_ir::{Catalog, Family, UncertainType};
 pub use bgl_lower::text;
 pub use bgl_paths as paths;
@@ -22,7 +23,9 @@ pub use crate::external::keep_cypher_retries;
 pub use crate::networks::Request;
 pub use crate::session::{Stage, Staged};
 pub use crate::souffle::{Libraries, OutputFile, Outputs};
-pub use crate::source::{FileKind, Preprocessing, Source, Sources, parse_file, without_lone_returns};
+pub use crate::source::{
+    FileKind, Preprocessing, Source, Sources, identity, is_souffle, parse_file, without_lone_returns,
+};
 pub use crate::threads::Threads;
 
 pub mod memory_limit {

@@ -4,6 +4,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::OnceLock;
 
 use bgl_base::panic_message;
+use bgl_eval::trace::Surroundings;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::{Diagnostic, Error, memory_limit};
@@ -37,7 +38,8 @@ impl Threads {
     pub fn run<T: Send>(&self, work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
         let failure = |message| Error::Run(vec![Diagnostic::error(message)]);
         let pool = self.pool().map_err(|error| failure(format!("cannot start the threads: {error}")))?;
-        let work = in_callers_span(work);
+        let surroundings = Surroundings::current();
+        let work = || surroundings.run(work);
         let _busy = memory_limit::Busy::begin();
         panic::catch_unwind(AssertUnwindSafe(|| pool.install(work))).unwrap_or_else(|payload| {
             Err(failure(format!("this is a bug in bgl, please report it: {}", panic_message(&*payload))))
@@ -63,17 +65,4 @@ impl Threads {
         let builder = || ThreadPoolBuilder::new().num_threads(self.count).stack_size(self.stack_bytes());
         self.pool.get_or_init(|| builder().build().map_err(|error| error.to_string())).as_ref()
     }
-}
-
-/// A subscriber and the span at hand belong to a thread, so they have to be carried over.
-#[cfg(feature = "tracing")]
-fn in_callers_span<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
-    let dispatch = tracing::dispatcher::get_default(Clone::clone);
-    let span = tracing::Span::current();
-    move || tracing::dispatcher::with_default(&dispatch, || span.in_scope(work))
-}
-
-#[cfg(not(feature = "tracing"))]
-fn in_callers_span<T>(work: impl FnOnce() -> T + Send) -> impl FnOnce() -> T + Send {
-    work
 }

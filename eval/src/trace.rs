@@ -32,3 +32,26 @@ span!(
     /// Enters the span of one round of a rule.
     rule, TRACE
 );
+
+/// A subscriber and the span at hand belong to a thread, so they have to be carried over to any other.
+pub struct Surroundings {
+    #[cfg(feature = "tracing")]
+    own: (tracing::Dispatch, tracing::Span),
+}
+
+impl Surroundings {
+    /// Those of this thread.
+    pub fn current() -> Self {
+        Surroundings {
+            #[cfg(feature = "tracing")]
+            own: (tracing::dispatcher::get_default(Clone::clone), tracing::Span::current()),
+        }
+    }
+
+    /// Does `work` in them.
+    pub fn run<T>(&self, work: impl FnOnce() -> T) -> T {
+        #[cfg(feature = "tracing")]
+        let work = || tracing::dispatcher::with_default(&self.own.0, || self.own.1.in_scope(work));
+        work()
+    }
+}

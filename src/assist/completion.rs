@@ -49,6 +49,11 @@ impl Analysis<'_> {
         let owner = before[..start].strip_suffix('.');
         if self.is_prose(offset) || self.is_script && owner.is_some() {
             return (start, found);
+        } else if self.is_souffle {
+            start = before.trim_end_matches(is_in_word).len();
+            // A full stop must offer nothing, or the line end after it would accept an offer.
+            let symbols = self.symbols.iter().filter(|_| !before.ends_with('.'));
+            found.extend(symbols.filter_map(|symbol| self.offer(symbol, false)));
         } else if self.is_script {
             found.extend(paths::KEYWORDS.map(word(Category::Keyword)));
             found.extend(built_in(true, |name| name.starts_with(char::is_uppercase)));

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use bgl_base::{FileId, Span};
-use bgl_engine::internal::{FileKind, Sources, parse_file};
+use bgl_engine::internal::{FileKind, Sources, is_souffle, parse_file};
 use bgl_lang::{Class, ast};
 
 use crate::{Diagnostic, Error};
@@ -53,6 +53,8 @@ pub(crate) struct Note {
 pub(crate) struct Analysis<'t> {
     texts: Vec<&'t str>,
     is_script: bool,
+    /// If so, only the names that are declared are known.
+    is_souffle: bool,
     /// Those of the first text.
     items: Vec<ast::Item>,
     classes: Vec<(Range<usize>, Class)>,
@@ -62,12 +64,24 @@ pub(crate) struct Analysis<'t> {
 impl<'t> Analysis<'t> {
     /// `name` is that of the first text.
     pub fn new(name: &Path, texts: Vec<&'t str>) -> Self {
+        if is_souffle(name, texts[0], None) {
+            let symbols =
+                (0..).zip(&texts).flat_map(|(file, text)| symbols::of_souffle(FileId(file), text)).collect();
+            return Analysis {
+                texts,
+                is_script: false,
+                is_souffle: true,
+                items: Vec::new(),
+                classes: Vec::new(),
+                symbols,
+            };
+        }
         let is_script = FileKind::of(name) != FileKind::Program;
         let parse = |(file, text): (u32, &&str)| bgl_lang::parse(FileId(file), text).0;
         let trees: Vec<_> = (0..).zip(&texts).filter(|_| !is_script).map(parse).collect();
         let symbols = trees.iter().flat_map(symbols::of_file).collect();
         let items = trees.into_iter().next().unwrap_or_default().items;
-        Analysis { classes: bgl_lang::classes(texts[0]), texts, is_script, items, symbols }
+        Analysis { classes: bgl_lang::classes(texts[0]), texts, is_script, is_souffle: false, items, symbols }
     }
 
     /// Where the name at `offset` is defined.

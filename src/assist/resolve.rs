@@ -22,6 +22,12 @@ fn run_at(text: &str, offset: usize, is_in_run: impl Fn(char) -> bool + Copy) ->
 impl Analysis<'_> {
     /// The name at an offset, and its symbols, of which the definition is first. A built-in has none.
     pub(super) fn resolve(&self, offset: usize) -> Option<(Range<usize>, Vec<&Symbol>)> {
+        if self.is_souffle {
+            let word = run_at(self.texts[0], self.texts[0].floor_char_boundary(offset), is_in_word);
+            let named =
+                Vec::from_iter(self.symbols.iter().filter(|it| it.name == self.texts[0][word.clone()]));
+            return (!named.is_empty()).then_some((word, named));
+        }
         let word = self.name_at(offset).filter(|word| {
             !self.is_prose(word.start + 1) && self.class_at(word.end) != Some(Class::Constant)
         })?;

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use bgl_base::Span;
+use bgl_base::{FileId, Span};
+use bgl_engine::internal::Outline;
 use bgl_lang::ast::{self, ActionKind, Element, ExprKind, Ident, Item, StatementKind};
 
 /// How many clauses of a predicate are noted.
@@ -45,6 +46,12 @@ impl Symbol {
     fn owned_by(self, owner: Option<&Ident>) -> Self {
         Symbol { owner: owner.map(|owner| owner.text.clone()), ..self }
     }
+}
+
+/// All count as predicates, which can be named anywhere.
+pub(super) fn of_souffle(file: FileId, text: &str) -> Vec<Symbol> {
+    let declarations = Outline::of(file, text).declarations;
+    declarations.iter().map(|(name, span)| Symbol::new(Kind::Predicate, name, *span)).collect()
 }
 
 /// Declarations come before clauses, and schemas before models.

@@ -392,7 +392,11 @@ impl Data {
         };
         let macros = self.macros.iter().flat_map(|it| it.split_whitespace()).map(str::to_owned).collect();
         empty
-            .with_preprocessing(Preprocessing { folders: self.include_folders.clone(), macros })
+            .with_preprocessing(Preprocessing {
+                folders: self.include_folders.clone(),
+                macros,
+                unsaved: Vec::new(),
+            })
             .with_files(files)
     }
 

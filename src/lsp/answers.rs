@@ -1,6 +1,6 @@
 //! What the editor is told about the first of a program's files.
 
-use bgl_engine::internal::Excerpt;
+use bgl_engine::internal::{Excerpt, Preprocessing};
 use serde_json::{Value as Json, json};
 
 use super::positions::{offset, range, range_of};
@@ -71,8 +71,11 @@ pub(super) fn formatting(files: &[File], _: &Json) -> Option<Json> {
 
 /// Those of `bgl check`. An error in another file is shown at the top of this one, as it may hide others.
 pub(super) fn diagnostics(files: &[File]) -> Vec<Json> {
-    let program =
-        files.iter().try_fold(Program::default(), |all, file| all.with_text(&file.path, &file.text));
+    let included = files.iter().filter(|file| file.is_included);
+    let unsaved = included.map(|file| (file.path.clone(), file.text.clone())).collect();
+    let start = Program::default().with_preprocessing(Preprocessing { unsaved, ..Preprocessing::default() });
+    let mut roots = files.iter().filter(|file| !file.is_included);
+    let program = roots.try_fold(start, |all, file| all.with_text(&file.path, &file.text));
     let found = program.and_then(|program| program.check(&Options::new().lint_statistics(true)));
     let found = found.unwrap_or_else(|error| error.diagnostics().to_vec());
     found.iter().filter_map(|diagnostic| convert(diagnostic, files)).collect()

@@ -4,6 +4,7 @@
 //! build by more than all of this.
 
 mod answers;
+mod includes;
 mod positions;
 mod transport;
 mod workspace;
@@ -124,7 +125,7 @@ impl Server {
 }
 
 fn request_to_watch_files() -> Request {
-    let options = json!({"watchers": [{"globPattern": "**/*.{bg,grafial,mg}"}]});
+    let options = json!({"watchers": [{"globPattern": "**/*.{bg,dl,grafial,mg}"}]});
     let registration =
         json!({"id": "files", "method": "workspace/didChangeWatchedFiles", "registerOptions": options});
     Request::new(0.into(), "client/registerCapability".to_owned(), json!({"registrations": [registration]}))

@@ -5,12 +5,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use bgl_base::FileId;
-use bgl_engine::internal::{FileKind, Source, without_lone_returns};
+use bgl_engine::internal::{FileKind, Source, identity, is_souffle, without_lone_returns};
 use bgl_lang::ast::{self, GraphSource, Item, StatementKind, StepKind};
 use serde_json::Value as Json;
 use url::Url;
 
-use super::positions;
+use super::{includes, positions};
 
 /// A longer file is not searched for what a document lacks.
 const LONGEST_NEIGHBOUR: u64 = 1 << 20;
@@ -21,7 +21,9 @@ pub(super) struct File {
     /// For one that was never saved, only its extension is true.
     pub path: PathBuf,
     pub text: String,
-    version: Option<i64>,
+    /// Whether it is read only because another file includes it.
+    pub is_included: bool,
+    pub version: Option<i64>,
 }
 
 #[derive(Default)]
@@ -40,6 +42,7 @@ impl Workspace {
             uri: uri.to_owned(),
             path: path.unwrap_or_else(unsaved),
             text: String::new(),
+            is_included: false,
             version: None,
         };
         self.open.insert(uri.to_owned(), file);
@@ -86,6 +89,9 @@ impl Workspace {
     /// defines a block which they lack.
     pub fn program(&self, uri: &str) -> Option<Vec<File>> {
         let document = self.open.get(uri)?.clone();
+        if is_souffle(&document.path, &document.text, None) {
+            return Some(includes::program(document, &|path| self.read(path)));
+        }
         let mut links = Links::of(&document);
         let mut files = vec![document];
         let mut others = if links.lacking().chain(links.packages()).next().is_some() {
@@ -102,13 +108,18 @@ impl Workspace {
         Some(files)
     }
 
+    /// The editor's text of a file, or else that on the disk.
+    fn read(&self, path: &Path) -> Option<File> {
+        self.open.values().find(|file| identity(&file.path) == identity(path)).cloned().or_else(|| read(path))
+    }
+
     fn neighbours(&self, document: &File) -> Vec<(File, Links)> {
         let entries =
             document.path.parent().and_then(|folder| fs::read_dir(folder).ok()).into_iter().flatten();
         let paths =
             entries.flatten().map(|entry| entry.path()).filter(|path| FileKind::is_for_programs(path));
         let read = |path: PathBuf| {
-            let file = self.open.values().find(|file| file.path == path).cloned().or_else(|| read(&path))?;
+            let file = self.read(&path)?;
             let links = Links::of(&file);
             Some((file, links))
         };
@@ -120,7 +131,7 @@ fn read(path: &Path) -> Option<File> {
     path.metadata().ok().filter(|it| it.is_file() && it.len() <= LONGEST_NEIGHBOUR)?;
     let uri = Url::from_file_path(path).ok()?.into();
     let text = Source::read(path).ok()?.text().to_owned();
-    Some(File { uri, path: path.to_owned(), text, version: None })
+    Some(File { uri, path: path.to_owned(), text, is_included: false, version: None })
 }
 
 /// The packages and blocks that some files define and that they name, each after its kind.

@@ -335,4 +335,16 @@ fn a_souffle_program_is_checked_and_its_relations_are_found() {
     let found = editor.type_in(&program.replace("edge(x, y)", "edge(x, \"y\"), y = 1"));
     let error = found.as_array().unwrap().iter().find(|it| it["severity"] == 1).unwrap();
     assert_eq!(error["range"]["start"], editor.position("|\"y\""));
+    assert_eq!(editor.labels(":- rea|ch(x)"), ["edge", "f", "reach"]);
+}
+
+#[test]
+fn a_part_of_a_souffle_program_is_checked_within_the_file_that_includes_it() {
+    let main = ".type Node <: number\n#include \"rules/edges.dl\"\n.output edge\n";
+    let mut editor = Editor::start(&[("main.dl", main), ("rules/edges.dl", "")]);
+    let part = ".decl edge(from: Node, to: Node)\nedge(1, 2).\n";
+    assert_eq!(editor.open("rules/edges.dl", part), json!([]));
+    assert_mentions(&editor.hover("to: No|de"), &[".type Node <: number"]);
+    let found = editor.type_in(&part.replace("2)", "\"two\")"));
+    assert_eq!(found[0]["range"]["start"], editor.position("|\"two"));
 }

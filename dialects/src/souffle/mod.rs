@@ -14,6 +14,7 @@ mod files;
 mod lints;
 mod operators;
 mod options;
+mod outline;
 mod parser;
 mod preprocessor;
 mod program;
@@ -33,6 +34,7 @@ use bgl_base::{Diagnostic, FileId, Span};
 use bgl_lang::{Dialect, ast};
 
 use crate::{Fallible, has_extension, native_items};
+pub use outline::Outline;
 
 /// How deeply terms, bodies, components, macro calls and included files can each be nested.
 const DEEPEST: usize = 200;

@@ -53,7 +53,7 @@ pub fn parse_file(
 }
 
 /// Whether a file is in the one dialect that can include other files.
-pub(crate) fn is_souffle(path: &Path, text: &str, chosen: Option<Dialect>) -> bool {
+pub fn is_souffle(path: &Path, text: &str, chosen: Option<Dialect>) -> bool {
     let is_claimed = || bgl_lang::Dialect::claims(&Souffle, &bgl_data::input::unpacked(path), text);
     chosen.map_or_else(is_claimed, |it| it == Dialect::Souffle)
 }

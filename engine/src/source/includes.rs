@@ -16,11 +16,13 @@ pub struct Preprocessing {
     pub folders: Vec<PathBuf>,
     /// Each is `NAME` or `NAME=VALUE`.
     pub macros: Vec<String>,
+    /// Texts that stand in for files, such as those that an editor has not saved.
+    pub unsaved: Vec<(PathBuf, String)>,
 }
 
 struct Includes<'i> {
     sources: &'i mut Sources,
-    folders: &'i [PathBuf],
+    settings: &'i Preprocessing,
     /// Each file so far, by its path without links.
     opened: Vec<(PathBuf, FileId)>,
 }
@@ -41,8 +43,7 @@ impl Sources {
             Source::new("<macros>".as_ref(), String::from_iter(settings.macros.iter().map(definition)));
         let files = Vec::from_iter(macros.ok().map(|it| self.add(it).0).into_iter().chain([file]));
         let opened = Vec::from_iter(self.path(file).map(|path| (identity(path), file)));
-        let parsed =
-            souffle::parse(&files, &mut Includes { sources: self, folders: &settings.folders, opened });
+        let parsed = souffle::parse(&files, &mut Includes { sources: self, settings, opened });
         self.0[first_added..]
             .iter()
             .chain([&self.0[file.0 as usize]])
@@ -62,17 +63,16 @@ impl Texts for Includes<'_> {
         // Reading is the only test, as that is what a server confines.
         for path in [beside]
             .into_iter()
-            .chain(self.folders.iter().map(|folder| folder.join(name)))
+            .chain(self.settings.folders.iter().map(|folder| folder.join(name)))
             .filter(|path| path != "-")
         {
-            match Source::read(&path) {
-                Ok(source) => {
-                    let own = identity(&path);
-                    let known = self.opened.iter().find(|(other, _)| *other == own).map(|&(_, file)| file);
-                    return Ok(
-                        known.unwrap_or_else(|| self.opened.push_mut((own, self.sources.add(source).0)).1)
-                    );
-                }
+            let own = identity(&path);
+            if let Some(&(_, file)) = self.opened.iter().find(|(other, _)| *other == own) {
+                return Ok(file);
+            }
+            let unsaved = self.settings.unsaved.iter().find(|(other, _)| identity(other) == own);
+            match unsaved.map_or_else(|| Source::read(&path), |(path, text)| Source::new(path, text)) {
+                Ok(source) => return Ok(self.opened.push_mut((own, self.sources.add(source).0)).1),
                 Err(fault) => _ = first_fault.get_or_insert(fault.message().to_owned()),
             }
         }

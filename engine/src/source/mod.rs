@@ -14,7 +14,7 @@ use bgl_lang::{Allowances, ast};
 
 use crate::diagnostic::Excerpt;
 use crate::{Diagnostic, Error};
-pub use dialects::{Dialect, parse_file};
+pub use dialects::{Dialect, is_souffle, parse_file};
 pub(crate) use dialects::{QueryParser, compile, query_parser};
 pub use includes::Preprocessing;
 pub use kind::FileKind;
@@ -126,7 +126,8 @@ impl Source {
 }
 
 /// What two paths to one file have in common.
-pub(crate) fn identity(path: &Path) -> PathBuf {
+#[doc(hidden)]
+pub fn identity(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

@@ -129,9 +129,6 @@ impl Running<'_> {
             };
             whole.derived = outcome.derived;
             whole.work += self.judge(outcome)?;
-            if round.may_share && self.context.may_overlap() {
-                stage.iter_mut().for_each(Relation::clear_together);
-            }
             stage = rows.as_mut().map(Collector::finish).transpose()?;
         }
         Ok(whole)

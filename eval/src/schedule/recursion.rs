@@ -239,12 +239,7 @@ impl<'r, 'c> Recursion<'r, 'c> {
 
     /// Ends a round, leaving in the deltas what it found.
     fn absorb(&mut self, contents: &mut Contents) -> Result<(), RunError> {
-        let clear = if self.may_share && self.run.context.may_overlap() {
-            Relation::clear_together
-        } else {
-            Relation::clear
-        };
-        self.grown.drain(..).for_each(|place| clear(&mut self.deltas[place]));
+        self.grown.drain(..).for_each(|place| self.deltas[place].clear());
         self.targets.retain(|&place| !self.collectors[place].is_empty());
         self.targets.sort_unstable();
         self.targets.dedup();

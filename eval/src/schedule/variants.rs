@@ -15,6 +15,7 @@ use super::{Round, RuleRunner, StratumRun};
 use crate::context::Context;
 use crate::exec::Sources;
 use crate::sink::Collector;
+use crate::trace::Surroundings;
 use crate::{Relation, RunError};
 
 /// What any run costs, and what a first run does, in the planner's units.
@@ -197,6 +198,8 @@ impl<'c> Variants<'c> {
             };
             std::iter::from_fn(claim).filter_map(run).min_by_key(|failure| failure.0)
         };
+        let surroundings = Surroundings::current();
+        let work = |own| surroundings.run(|| work(own));
         let failures = self.spare_collectors.par_iter_mut().with_max_len(1).filter_map(work);
         let failure = failures.min_by_key(|failure| failure.0);
         for (&place, spare) in self.spare_collectors.iter_mut().flatten() {

@@ -204,7 +204,8 @@ mod tests {
             for &(group, start, end) in &rows {
                 cells.push(key_of(&[group, interner.id(start).0]), &[Packed::new(end, &interner)]);
             }
-            let index = RangeIndex::build(&[0], [1, if is_point { 1 } else { 2 }], &cells, &interner);
+            let extent = Extent { columns: [1, if is_point { 1 } else { 2 }], is_unsigned: false };
+            let index = RangeIndex::build(&[0], extent, &cells, &interner);
             let mut found = Vec::new();
             if let Some((group, window)) = index.group(|_| 1).zip(index.window(ends, &interner)) {
                 let _ = index.try_each::<()>(group, &window, &mut |row| {

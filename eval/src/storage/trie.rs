@@ -7,9 +7,6 @@ use super::{Key, Keys, NO_ROW, ROWS_AT_ONCE, is_large, key_of, reserve_ahead, wa
 use crate::Id;
 use crate::set::{Set, SetBuilder, SetRef};
 
-/// Freeing fewer sets than this takes less time than waking the other threads.
-const MANY_SETS: usize = 2048;
-
 /// Rows grouped by all their columns but one. No set is empty.
 ///
 /// If its keys are a list, a key may have several sets, which have no member in common.
@@ -54,13 +51,6 @@ impl Trie {
         self.keys.clear();
         self.sets.clear();
         self.len = 0;
-    }
-
-    /// Frees the sets on all threads, if that is worth it. Only [`clear`](Self::clear) may follow.
-    pub(crate) fn free_sets_together(&mut self) {
-        if self.sets.len() >= MANY_SETS && self.len >= 2 * self.sets.len() {
-            self.sets.par_drain(..).with_min_len(MANY_SETS / 4).for_each(drop);
-        }
     }
 
     pub(crate) fn drop_indexes(&mut self) {

@@ -10,11 +10,13 @@ use rayon::Scope;
 
 use super::{Store, Uses};
 use crate::schedule::{RunState, StratumRun};
+use crate::trace::Surroundings;
 use crate::{Id, Relation, RunError};
 
 struct Overlap<'o> {
     context: &'o RunState,
     supplied: Vec<Vec<Arc<Vec<Id>>>>,
+    surroundings: Surroundings,
     agenda: Mutex<Agenda<'o>>,
 }
 
@@ -54,7 +56,8 @@ pub(super) fn run(
         spare_contents: Vec::new(),
         failure: None,
     };
-    let overlap = Overlap { context, supplied, agenda: Mutex::new(agenda) };
+    let overlap =
+        Overlap { context, supplied, surroundings: Surroundings::current(), agenda: Mutex::new(agenda) };
     rayon::in_place_scope(|scope| overlap.work(scope));
     context.is_abandoned.store(false, Relaxed);
     let Agenda { unfinished, failure, .. } =
@@ -78,7 +81,7 @@ impl<'o> Overlap<'o> {
         {
             if !agenda.ready.is_empty() && agenda.workers < rayon::current_num_threads() {
                 agenda.workers += 1;
-                scope.spawn(|scope| self.work(scope));
+                scope.spawn(|scope| self.surroundings.run(|| self.work(scope)));
             }
             let inputs = agenda.store.inputs[place].clone();
             inputs.iter().for_each(|it| contents[it.index()].clone_from(&agenda.store.contents[it.index()]));

@@ -3,7 +3,8 @@
 use bgl_ir::intrinsics;
 use bgl_lang::ast::{Premise, Term, TermKind};
 
-const OPERATORS: [(&str, &str); 6] = [("add", "+"), ("sub", "-"), ("mul", "*"), ("div", "/"), ("mod", "%"), ("pow", "^")];
+const OPERATORS: [(&str, &str); 6] =
+    [("add", "+"), ("sub", "-"), ("mul", "*"), ("div", "/"), ("mod", "%"), ("pow", "^")];
 const WORDS: [&str; 8] = ["band", "bor", "bxor", "bshl", "bshr", "land", "lor", "lxor"];
 
 /// The name of a function, without the prefixes that tell its dialect and its kind of number.

@@ -55,7 +55,9 @@ impl Display for Written<'_> {
 pub(super) fn written_call(name: &ast::Ident, arguments: &[ast::Term]) -> String {
     match (notation::infix(name.as_str()), arguments) {
         (_, [only]) if name.as_str() == intrinsics::IMPLIED => Written(only).to_string(),
-        (Some(sign), [left, right]) => format!("{} {sign} {}", operand(left, TIGHTEST), operand(right, TIGHTEST)),
+        (Some(sign), [left, right]) => {
+            format!("{} {sign} {}", operand(left, TIGHTEST), operand(right, TIGHTEST))
+        }
         _ => {
             let arguments: Vec<String> = arguments.iter().map(|term| Written(term).to_string()).collect();
             format!("{}({})", notation::plain_name(name.as_str()), arguments.join(", "))

@@ -61,14 +61,3 @@ extern "C" fn exhausted() -> ! {
     eprintln!("error: {REASON}");
     process::exit(1)
 }
-
-/// With a padding set, glibc stops raising the size from which it maps blocks apart. Large tables then grow in place,
-/// and leave no holes in the heap.
-pub fn tune() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it takes two integers, and no other thread is running yet.
-    unsafe {
-        libc::mallopt(libc::M_TOP_PAD, 4 << 20);
-        libc::mallopt(libc::M_MXFAST, 0);
-    }
-}

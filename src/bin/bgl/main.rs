@@ -3,6 +3,5 @@
 mod allocator;
 
 fn main() -> std::process::ExitCode {
-    allocator::tune();
     bgl::cli::main(std::env::args_os()).into()
 }

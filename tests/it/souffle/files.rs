@@ -35,7 +35,8 @@ fn json_has_lists_or_objects_and_a_database_keeps_its_other_tables() {
         b(n + 1, s) :- a(n, s). .output b(IO=sqlite, filename=\"d.db\") .printsize a";
     let folder = Folder::with(&[("p.dl", program), ("q.dl", second)]);
     folder.bgl(&["eval", "p.dl"]).success();
-    let json = |name| serde_json::from_slice::<serde_json::Value>(&fs::read(folder.path(name)).unwrap()).unwrap();
+    let json =
+        |name| serde_json::from_slice::<serde_json::Value>(&fs::read(folder.path(name)).unwrap()).unwrap();
     assert_eq!(json("a.json"), serde_json::json!([[1, "x"]]));
     assert_eq!(json("b.json"), serde_json::json!([{"n": 2, "s": "y"}]));
     for _ in 0..2 {
@@ -45,7 +46,8 @@ fn json_has_lists_or_objects_and_a_database_keeps_its_other_tables() {
 
 #[test]
 fn columns_are_picked_and_standard_input_is_read() {
-    let program = ".decl a(n: unsigned, s: symbol) .input a(IO=stdin, columns=\"2:0\", delimiter=\" \") .output a";
+    let program =
+        ".decl a(n: unsigned, s: symbol) .input a(IO=stdin, columns=\"2:0\", delimiter=\" \") .output a";
     let folder = Folder::with(&[("p.dl", program)]);
     folder.shell("printf 'x skipped 0x1f\\n' | bgl eval p.dl").success();
     assert_eq!(fs::read_to_string(folder.path("a.csv")).unwrap(), "31\tx\n");
@@ -58,9 +60,16 @@ fn a_bad_row_is_an_error_at_its_place() {
         ("", "x\t1.5\t[1, a\n", ["a.facts:1:", "`r`"]),
         ("", "x\tmany\tnil\n", ["a.facts:1:3", "`f`"]),
         ("IO=jsonfile, filename=\"a.facts\"", "[[\"x\", \"many\", null]]", ["a.facts", "`f`"]),
-        ("IO=sqlite, filename=\"a.facts\"", "no database, but long enough to be taken for one", ["a.facts", "database"]),
+        (
+            "IO=sqlite, filename=\"a.facts\"",
+            "no database, but long enough to be taken for one",
+            ["a.facts", "database"],
+        ),
     ] {
-        let folder = Folder::with(&[("p.dl", &format!("{DECLARED} .input a({options}) .output a")), ("a.facts", text)]);
+        let folder = Folder::with(&[
+            ("p.dl", &format!("{DECLARED} .input a({options}) .output a")),
+            ("a.facts", text),
+        ]);
         assert_mentions(&folder.bgl(&["eval", "p.dl"]).failure(1), &parts);
     }
 }

@@ -207,7 +207,8 @@ fn a_head_needs_the_subtypes_of_its_attributes() {
 
 #[test]
 fn a_record_joins_whole_or_by_its_fields() {
-    let facts = ".type P = [r: symbol, n: number] .decl p, q(x: P) .decl f(r: symbol, n: number) .decl out(n: number)
+    let facts =
+        ".type P = [r: symbol, n: number] .decl p, q(x: P) .decl f(r: symbol, n: number) .decl out(n: number)
         p([\"a\", 1]). p([\"b\", 2]). p(nil). q([\"b\", 2]). q([\"a\", 3]). f(\"a\", 1). f(\"c\", 9).";
     for (rule, wanted) in [
         ("out(n) :- p([r, n]), q([r, n]).", &["2"][..]),

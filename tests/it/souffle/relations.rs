@@ -16,7 +16,8 @@ fn on_edges(program: &str) -> Vec<Vec<u64>> {
     let file: String = edges().iter().map(|(from, to)| format!("{from}\t{to}\n")).collect();
     let program = format!(".decl edge(x: number, y: number) .input edge {program} .output out");
     let folder = Folder::with(&[("p.dl", &program), ("edge.facts", &file)]);
-    let [one, several] = ["1", "4"].map(|threads| folder.bgl(&["eval", "p.dl", "-w", "-D", "-", "-j", threads]).success());
+    let [one, several] =
+        ["1", "4"].map(|threads| folder.bgl(&["eval", "p.dl", "-w", "-D", "-", "-j", threads]).success());
     assert_eq!(one, several);
     one.lines().filter_map(|line| line.split('\t').map(|cell| cell.parse().ok()).collect()).collect()
 }
@@ -66,7 +67,8 @@ fn a_subsumption_leaves_the_pareto_front_and_ends_a_recursion() {
             waiting.extend(next.map(|(_, to)| (to, [cost[0] + 1, cost[1] + to % 7])));
         }
     }
-    let wanted = fronts.iter().flat_map(|(&node, front)| front.iter().map(move |it| vec![node, it[0], it[1]]));
+    let wanted =
+        fronts.iter().flat_map(|(&node, front)| front.iter().map(move |it| vec![node, it[0], it[1]]));
     assert!(found.len() > fronts.len());
     assert_eq!(BTreeSet::from_iter(found), BTreeSet::from_iter(wanted));
 }
@@ -102,16 +104,21 @@ fn a_counter_numbers_rows_apart_and_a_limit_ends_a_recursion() {
     let numbered = on_edges(".decl out(n: number, x: number, y: number) out(autoinc(), x, y) :- edge(x, y).");
     assert_eq!(numbered.len(), BTreeSet::from_iter(edges()).len());
     assert!(numbered.iter().map(|row| row[0]).eq(0..numbered.len() as u64));
-    assert_eq!(rows(".decl out(x: number) .limitsize out(n=3) out(0). out(x + 1) :- out(x)."), ["0", "1", "2"]);
+    assert_eq!(
+        rows(".decl out(x: number) .limitsize out(n=3) out(0). out(x + 1) :- out(x)."),
+        ["0", "1", "2"]
+    );
 }
 
 #[test]
 fn clauses_get_the_three_constraints_through_descr() {
-    let choice = "Decl pick(K, V) descr [choice_domain([K])]. n(1, 5). n(1, 4). n(2, 6). pick(K, V) :- n(K, V).";
+    let choice =
+        "Decl pick(K, V) descr [choice_domain([K])]. n(1, 5). n(1, 4). n(2, 6). pick(K, V) :- n(K, V).";
     assert_eq!(facts(choice, "pick(K, V)"), ["pick(1, 4)", "pick(2, 6)"]);
     assert!(facts(choice, "pick(1, 5)").is_empty());
 
-    let front = "Decl offer(Price, Days) descr [subsumed_by(\"beaten\")]. offer(5, 5). offer(3, 7). offer(6, 6).
+    let front =
+        "Decl offer(Price, Days) descr [subsumed_by(\"beaten\")]. offer(5, 5). offer(3, 7). offer(6, 6).
         beaten(P, D, Q, E) :- Q <= P, E <= D.";
     assert_eq!(facts(front, "offer(P, D)"), ["offer(3, 7)", "offer(5, 5)"]);
 
@@ -119,7 +126,11 @@ fn clauses_get_the_three_constraints_through_descr() {
     assert_eq!(facts(same, "same(3, B)"), ["same(3, 1)", "same(3, 2)", "same(3, 3)"]);
 
     assert_error_at("Decl e(A) descr [equivalence()]. e(1).", "equivalence", "two columns");
-    assert_error_at("Decl e(A, B) descr [choice_domain([A]), equivalence()]. e(1, 2).", "equivalence", "both");
+    assert_error_at(
+        "Decl e(A, B) descr [choice_domain([A]), equivalence()]. e(1, 2).",
+        "equivalence",
+        "both",
+    );
 }
 
 #[test]

@@ -25,7 +25,10 @@ fn a_proof_is_in_the_words_of_the_program() {
     );
     assert_mentions(&ask("--why", "tree(2, 4)"), &["tree(1, 2)", "tree(0, 1)  stated"]);
     assert_mentions(&ask("--why", "best(2, 12, 5)"), &["best(1, 5, 5)  stated"]);
-    assert_mentions(&ask("--why", "same(2, 3)"), &["same(2, 3)  by the rule at p.dl:7", "same(1, 2)  stated", "same(1, 3)  stated"]);
+    assert_mentions(
+        &ask("--why", "same(2, 3)"),
+        &["same(2, 3)  by the rule at p.dl:7", "same(1, 2)  stated", "same(1, 3)  stated"],
+    );
 }
 
 #[test]
@@ -40,5 +43,8 @@ fn the_repl_chooses_afresh_after_a_change_and_a_profile_names_lines() {
     let folder = Folder::with(&[("p.dl", PROGRAM)]);
     let (printed, _) = folder.repl(&["p.dl"], "tree(X, 4)?\nedge(1, 4).\ntree(X, 4)?\n");
     assert_eq!(Vec::from_iter(printed.lines().filter_map(|line| line.trim().parse::<u8>().ok())), [2, 1]);
-    assert_mentions(&folder.shell("bgl eval p.dl --profile 2>&1").success(), &["the clause for `tree` (p.dl:3)"]);
+    assert_mentions(
+        &folder.shell("bgl eval p.dl --profile 2>&1").success(),
+        &["the clause for `tree` (p.dl:3)"],
+    );
 }

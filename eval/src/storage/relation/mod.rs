@@ -258,12 +258,6 @@ impl Relation {
         }
     }
 
-    /// The same, with the help of the other threads.
-    pub(crate) fn clear_together(&mut self) {
-        self.views.iter_mut().filter_map(OnceLock::get_mut).for_each(Trie::free_sets_together);
-        self.clear();
-    }
-
     /// Whether a row has these key columns. It must not be a bag or a delta.
     pub(crate) fn has_key(&self, ids: &[u32]) -> bool {
         if let Some(cells) = self.cells() {
