@@ -21,8 +21,9 @@ pub use crate::explain::Extent;
 #[cfg(feature = "neo4j")]
 pub use crate::external::keep_cypher_retries;
 pub use crate::networks::Request;
+pub use crate::options::Libraries;
 pub use crate::session::{Stage, Staged};
-pub use crate::souffle::{Libraries, OutputFile, Outputs};
+pub use crate::souffle::{OutputFile, Outputs};
 pub use crate::source::{
     FileKind, Preprocessing, Source, Sources, identity, is_souffle, parse_file, without_lone_returns,
 };

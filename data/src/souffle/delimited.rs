@@ -48,6 +48,11 @@ pub(super) fn read(
     numbers_lines: bool,
 ) -> Result<Table, Vec<Problem>> {
     let text = source.text();
+    // It would be one line, which a header would swallow.
+    if let Some(end) = text.trim_end().find('\r').filter(|_| !text.trim_end().contains('\n')) {
+        let message = "this line ends with a CR alone, and lines must end with LF or CRLF".to_owned();
+        return Err(vec![source.error((0..end, message))]);
+    }
     let width = reader.layout.attributes.len();
     let places = options.columns.clone().unwrap_or_else(|| (0..width).collect());
     let cell_count = places.iter().max().map_or(0, |last| last.saturating_add(1));

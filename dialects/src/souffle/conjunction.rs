@@ -271,11 +271,19 @@ impl<'c> Conjunction<'c> {
     /// If a `min` or a `max` waits for variables, makes those its own, and adds a copy of its body that finds them.
     fn add_witnesses(&mut self) -> bool {
         let bound = &self.bound;
-        let is_waiting = |[_, value]: &&mut [Term; 2]| {
-            matches!(&value.form, Form::Aggregate(it)
-                if matches!(it.reducer, Reducer::Min | Reducer::Max) && it.shared.iter().any(|name| !bound.contains(name)))
+        // One that only compares with a witness must wait for the one that has it in an atom.
+        let turn = |(place, [_, value]): (usize, &[Term; 2])| {
+            let Form::Aggregate(aggregate) = &value.form else { return None };
+            let atoms = || aggregate.body.iter().filter(|literal| is_positive_atom(literal));
+            let is_in_atom =
+                |name: &Text| atoms().flat_map(|it| &it.args).any(|term| term.variable() == Some(name));
+            let mut missing = aggregate.shared.iter().filter(|name| !bound.contains(*name)).peekable();
+            let is_waiting =
+                matches!(aggregate.reducer, Reducer::Min | Reducer::Max) && missing.peek().is_some();
+            is_waiting.then(|| (!missing.all(is_in_atom), place))
         };
-        let Some([extreme, value]) = self.equations.iter_mut().find(is_waiting) else { return false };
+        let Some((_, place)) = self.equations.iter().enumerate().filter_map(turn).min() else { return false };
+        let [extreme, value] = &mut self.equations[place];
         let mut copy = value.clone();
         let Form::Aggregate(aggregate) = &mut value.form else { return false };
         let shared = aggregate.shared.clone();

@@ -147,7 +147,10 @@ impl Typing<'_> {
         let is_unsigned_extreme =
             self.kind(term) == UNSIGNED && matches!(reducer, Reducer::Min | Reducer::Max);
         let ordered = |it| if is_unsigned_extreme { build::call(TOGGLE_SIGN, vec![it], span) } else { it };
-        let inputs = inputs.into_iter().map(ordered).collect();
+        let is_unsigned_mean = reducer == Reducer::Mean && self.kind(&term.args[0]) == UNSIGNED;
+        let input =
+            |it| if is_unsigned_mean { call("unsigned:to_float", vec![it], span) } else { ordered(it) };
+        let inputs = inputs.into_iter().map(input).collect();
         let body = ast::Group { alternatives: vec![body], is_negated: false, span };
         let aggregate = ast::Aggregate { call: build::function_call(function, inputs, span), body };
         premises.push(build::equation(

@@ -1,5 +1,6 @@
 //! What to run, on which data and within which limits.
 
+mod libraries;
 mod searches;
 mod stopping;
 
@@ -14,8 +15,8 @@ use bgl_infer::{self as inference, Effort};
 
 use crate::examples::ExampleSource;
 use crate::external::Given;
-use crate::souffle::Libraries;
 use crate::{Cancellation, Diagnostic, Error, Extensions, External, Progress, memory_limit};
+pub use libraries::Libraries;
 #[cfg(feature = "cluster")]
 pub(crate) use stopping::why_interrupted;
 pub(crate) use stopping::{failure, fast_path_interrupt, interrupt};

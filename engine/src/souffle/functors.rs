@@ -9,37 +9,25 @@ use bgl_ir::{Catalog, Signature};
 use bgl_lang::ast::interface::{Functor, Kind};
 
 use super::c_function::{CFunction, SharedLibrary};
+use crate::options::Libraries;
 
-/// The shared libraries that have a program's functors. Only the command line names any.
-#[derive(Clone, Debug, Default)]
-pub struct Libraries {
-    /// Where to look for them. With none, that is the current folder.
-    pub folders: Vec<PathBuf>,
-    /// `functors` stands for `libfunctors.so`, or for what the platform calls that.
-    pub names: Vec<String>,
-}
-
-impl Libraries {
-    fn open(&self) -> Result<Vec<Arc<SharedLibrary>>, String> {
-        let current = [PathBuf::from(".")];
-        let folders = if self.folders.is_empty() { &current[..] } else { &self.folders };
-        let open = |name: &String| {
-            let file = PathBuf::from(libloading::library_filename(name));
-            let Some(path) = folders.iter().map(|folder| folder.join(&file)).find(|path| path.is_file())
-            else {
-                let searched =
-                    Vec::from_iter(folders.iter().map(|it| it.display().to_string())).join("` or `");
-                return Err(format!(
-                    "there is no library `{}` in `{searched}`; name its folder with `-L`",
-                    file.display()
-                ));
-            };
-            SharedLibrary::open(&path)
-                .map(Arc::new)
-                .map_err(|reason| format!("cannot load `{}`: {reason}", path.display()))
+fn open(libraries: &Libraries) -> Result<Vec<Arc<SharedLibrary>>, String> {
+    let current = [PathBuf::from(".")];
+    let folders = if libraries.folders.is_empty() { &current[..] } else { &libraries.folders };
+    let open = |name: &String| {
+        let file = PathBuf::from(libloading::library_filename(name));
+        let Some(path) = folders.iter().map(|folder| folder.join(&file)).find(|path| path.is_file()) else {
+            let searched = Vec::from_iter(folders.iter().map(|it| it.display().to_string())).join("` or `");
+            return Err(format!(
+                "there is no library `{}` in `{searched}`; name its folder with `-L`",
+                file.display()
+            ));
         };
-        self.names.iter().map(open).collect()
-    }
+        SharedLibrary::open(&path)
+            .map(Arc::new)
+            .map_err(|reason| format!("cannot load `{}`: {reason}", path.display()))
+    };
+    libraries.names.iter().map(open).collect()
 }
 
 /// Enters each functor under its name, with `@` before it. Gives an error for each that has no function. Such a program can
@@ -49,7 +37,7 @@ pub(crate) fn link(
     libraries: &Libraries,
     registry: &mut Registry,
 ) -> Result<Vec<Diagnostic>, Box<Diagnostic>> {
-    let opened = libraries.open().map_err(|message| Diagnostic::error(None, message))?;
+    let opened = open(libraries).map_err(|message| Diagnostic::error(None, message))?;
     let mut missing = Vec::new();
     for functor in functors {
         let name = format!("@{}", functor.name);

@@ -12,7 +12,6 @@ use bgl_data::{Problem, Table};
 use bgl_eval::Interner;
 use bgl_lang::ast::interface::{Format, Layout};
 
-pub use functors::Libraries;
 pub use outputs::{OutputFile, Outputs};
 
 /// Reads the file of an `.input`.

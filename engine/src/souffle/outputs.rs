@@ -25,10 +25,11 @@ pub struct OutputFile<'o> {
 }
 
 impl<'o> Outputs<'o> {
-    /// None, if the program has no Soufflé file.
+    /// None, if the program has no Soufflé file, or has uncertain results. Soufflé's formats have no place for a probability.
     pub fn of(program: &'o Program, outcome: &'o Outcome) -> Option<Self> {
         let mut trees = program.souffle_trees().peekable();
-        trees.peek()?;
+        let is_certain = |answer: &Answer| answer.columns().len() <= answer.variables().len();
+        trees.peek().filter(|_| outcome.answers().iter().all(is_certain))?;
         let answers: HashMap<&str, &Answer> = outcome.answers().iter().map(|it| (it.query(), it)).collect();
         let outputs = trees.flat_map(|tree| &tree.interface.outputs);
         Some(Outputs(outputs.filter_map(|output| Some((output, *answers.get(&*output.query)?))).collect()))

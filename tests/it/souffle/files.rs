@@ -58,6 +58,7 @@ fn a_bad_row_is_an_error_at_its_place() {
     for (options, text, parts) in [
         ("", "x\t1.5\tnil\ny\t2\n", ["a.facts:2:", "cells"]),
         ("", "x\t1.5\t[1, a\n", ["a.facts:1:", "`r`"]),
+        ("headers=true", "s\tf\tr\rx\t1.5\tnil\r", ["a.facts:1:1", "CR alone"]),
         ("", "x\tmany\tnil\n", ["a.facts:1:3", "`f`"]),
         ("IO=jsonfile, filename=\"a.facts\"", "[[\"x\", \"many\", null]]", ["a.facts", "`f`"]),
         (

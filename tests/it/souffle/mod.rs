@@ -239,3 +239,28 @@ fn likely_mistakes_get_warnings_unless_w_is_given() {
     assert_mentions(&warnings, &["`lone` occurs only once", "`b` is empty", "unknown option `delimeter`"]);
     assert_eq!(folder.shell("bgl eval p.dl -w 2>&1").success(), "");
 }
+
+#[test]
+fn inlining_changes_no_result_under_a_negation() {
+    let program = ".decl a, b, out(x: number) b(1). b(2). a(2). .decl i(c: number) MARK
+        i(c) :- b(x), c = count : { a(x + 1) }. out(c) :- i(c), !i(0). out(c + 10) :- i(c), !i(2).";
+    for mark in ["", "inline"] {
+        assert_eq!(rows(&program.replace("MARK", mark)), ["10", "11"], "{mark}");
+    }
+}
+
+#[test]
+fn a_witness_can_limit_an_earlier_aggregate_and_a_mean_is_unsigned_too() {
+    let program = ".decl a, out(x: number, y: number) a(1, 5). a(2, 9). a(3, 7).
+        out(z, k + x) :- k = min y : { a(z, y), z > x }, _least = min y : a(x, y).";
+    assert_eq!(rows(program), ["3 8"]);
+    let mean = ".decl u(x: unsigned) u(1 bshl 63). .decl out(x: float) out(m) :- m = mean x : u(x).";
+    assert_eq!(rows(mean), ["9.2233720368547758e+18"]);
+}
+
+#[test]
+fn an_uncertain_output_has_its_probabilities() {
+    let program = ".decl e, out(x: number) e(1). out(x) :- e(x). .output out";
+    let folder = Folder::with(&[("p.dl", program), ("maybe.bg", "0.25::e(2).")]);
+    assert_mentions(&folder.bgl(&["eval", "p.dl", "maybe.bg"]).success(), &["probability", "0.25"]);
+}

@@ -25,6 +25,8 @@ const MOST_FACTS: usize = 1;
 struct Unfolder<'u> {
     program: &'u Program,
     catalog: &'u dyn Catalog,
+    /// The predicates that need inputs, or that a source gives.
+    open: &'u HashSet<RelationId>,
     /// The rules of each predicate so far, with their own calls unfolded.
     definitions: HashMap<RelationId, Vec<Rule>>,
 }
@@ -47,11 +49,11 @@ pub(in crate::passes) fn unfold_declared(
     if chosen.is_empty() {
         return;
     }
-    let mut unfolder = Unfolder { program, catalog, definitions: HashMap::new() };
+    let open: HashSet<RelationId> =
+        predicates.iter().filter(|it| it.needs_inputs || it.has_source).map(|it| it.relation).collect();
+    let mut unfolder = Unfolder { program, catalog, open: &open, definitions: HashMap::new() };
     unfolder.define(&chosen);
 
-    let open: HashSet<RelationId> =
-        predicates.iter().filter(|it| it.needs_inputs).map(|it| it.relation).collect();
     let mut unfolded = HashMap::new();
     for (place, rule) in program.rules[..*places.clause_rules].iter().enumerate() {
         let head = rule.head.relation;
@@ -119,6 +121,9 @@ impl Unfolder<'_> {
             let all = self.definitions[&atom.relation].iter();
             let callees = Vec::from_iter(all.filter(|callee| may_match(callee, &atom.terms)));
             if let Premise::Absent(_) = premise {
+                if callees.iter().any(|callee| self.makes_calls(callee)) {
+                    continue;
+                }
                 for rule in &mut rules {
                     let negated = callees.iter().map(|callee| negation(callee, atom, &mut rule.variables));
                     rule.body.premises.splice(place..=place, Vec::from_iter(negated));
@@ -136,6 +141,15 @@ impl Unfolder<'_> {
             }
         }
         rules.into_iter().filter_map(simplified).collect()
+    }
+
+    /// Whether it reads what is computed on demand. A rule can wait for the answers only outside a negation.
+    fn makes_calls(&self, rule: &Rule) -> bool {
+        let mut is_calling = false;
+        rule.body.for_each_read(&mut |read, _| {
+            is_calling |= self.program[read].subquery.is_some() || self.open.contains(&read)
+        });
+        is_calling
     }
 
     /// Whether it makes no difference to the caller that a fact may have several derivations.
