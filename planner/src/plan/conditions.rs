@@ -7,6 +7,9 @@ use super::join::Estimate;
 use super::uses::as_exclusion;
 use super::{Operation, Tail, cost};
 
+/// How many equations a variable is followed through.
+const MOST_STEPS: usize = 3;
+
 impl<'a> Draft<'_, 'a> {
     /// Adds every condition that is ready.
     pub(super) fn settle(&mut self) {
@@ -75,8 +78,11 @@ impl<'a> Draft<'_, 'a> {
         let needs_expansion = self.held_inputs(place).next().is_some();
         let should_add = match self.problem.parts[place].premise {
             Premise::Bind(var, _) | Premise::Each(var, _) if !self.is_known(*var) => {
-                let mut users = self.remaining_users(*var).filter(|&user| user != place);
-                users.any(|user| !needs_expansion || self.problem.parts[user].is_atom())
+                // A computed list, such as a range, can be of any length.
+                let is_long =
+                    matches!(self.problem.parts[place].premise, Premise::Each(_, Expr::Call { .. }));
+                let is_used = self.remaining_users(*var).any(|user| user != place);
+                is_used && !needs_expansion && !is_long || self.leads_to_atom(*var, MOST_STEPS)
             }
             Premise::Absent(_) if needs_expansion => return self.try_subtraction(place),
             Premise::Test(expr) if needs_expansion => return self.try_exclusion(place, expr),
@@ -86,6 +92,15 @@ impl<'a> Draft<'_, 'a> {
             self.add_condition(place);
         }
         should_add
+    }
+
+    /// Whether an atom that remains has the variable, or one that is computed from it in at most so many steps.
+    fn leads_to_atom(&self, var: Var, steps: usize) -> bool {
+        self.remaining_users(var).any(|user| {
+            let part = &self.problem.parts[user];
+            let next = part.premise.target().filter(|&next| steps > 0 && !self.is_known(next) && next != var);
+            part.is_atom() || next.is_some_and(|next| self.leads_to_atom(next, steps - 1))
+        })
     }
 
     fn add_condition(&mut self, place: usize) {

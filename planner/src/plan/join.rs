@@ -152,6 +152,8 @@ impl<'p> Draft<'p, '_> {
             self.cost += reading.layout.indexed * cost::SORTING;
             let unit_cost = lookup + cost::EXPRESSION + 2.0 * depth + visiting * share;
             self.push(Operation::Window(scan, window), None, unit_cost, found * share);
+            // Nothing tells how wide the window is.
+            self.raise_ceiling(found.powf(0.75) / (found * share).max(1.0));
             return self.release_dead_sets();
         }
         let new: Vec<Var> = variables_of(reading.terms).filter(|&var| !self.is_known(var)).collect();

@@ -264,3 +264,14 @@ fn an_uncertain_output_has_its_probabilities() {
     let folder = Folder::with(&[("p.dl", program), ("maybe.bg", "0.25::e(2).")]);
     assert_mentions(&folder.bgl(&["eval", "p.dl", "maybe.bg"]).success(), &["probability", "0.25"]);
 }
+
+#[test]
+fn a_range_that_no_atom_needs_waits_for_the_atoms() {
+    // Listing the range for each row of `a` would take hours.
+    let program = ".decl a, b(x: number, y: number) .decl out(x: number)
+        a(x, 1 bshl 20) :- x = range(0, 20000). a(-1, 3).
+        b(x, 0) :- x = range(-30000, 0).
+        out(z) :- a(x, n), z = range(0, n), z % 2 = 0, b(x, _). .output out";
+    let folder = Folder::with(&[("p.dl", program)]);
+    assert_mentions(&folder.bgl(&["eval", "p.dl", "-D", "-", "--timeout", "60"]).success(), &["=\n0\n2\n="]);
+}
