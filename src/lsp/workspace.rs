@@ -110,7 +110,8 @@ impl Workspace {
 
     /// The editor's text of a file, or else that on the disk.
     fn read(&self, path: &Path) -> Option<File> {
-        self.open.values().find(|file| identity(&file.path) == identity(path)).cloned().or_else(|| read(path))
+        let wanted = identity(path);
+        self.open.values().find(|file| identity(&file.path) == wanted).cloned().or_else(|| read(path))
     }
 
     fn neighbours(&self, document: &File) -> Vec<(File, Links)> {

@@ -240,7 +240,7 @@ impl Inquiry<'_> {
         match self.session.answer(body, self.sources.clone()) {
             Ok(answer) => Ok(match answer.first_rows(1).0.pop() {
                 Some(row) => {
-                    self.is_uncertain |= answer.columns().len() > answer.variables().len();
+                    self.is_uncertain |= answer.has_estimates();
                     Trial::Holds(answer.columns().iter().cloned().zip(row).collect())
                 }
                 None => Trial::Fails,

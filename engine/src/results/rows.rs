@@ -25,6 +25,11 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// Whether columns such as a probability follow those of its variables.
+    pub(crate) fn has_estimates(&self) -> bool {
+        self.columns().len() > self.variables().len()
+    }
+
     /// Takes the contents of the query's [relations](Query::relations).
     pub(crate) fn new(
         query: Arc<Query>,

@@ -28,8 +28,7 @@ impl<'o> Outputs<'o> {
     /// None, if the program has no Soufflé file, or has uncertain results. Soufflé's formats have no place for a probability.
     pub fn of(program: &'o Program, outcome: &'o Outcome) -> Option<Self> {
         let mut trees = program.souffle_trees().peekable();
-        let is_certain = |answer: &Answer| answer.columns().len() <= answer.variables().len();
-        trees.peek().filter(|_| outcome.answers().iter().all(is_certain))?;
+        trees.peek().filter(|_| !outcome.answers().iter().any(Answer::has_estimates))?;
         let answers: HashMap<&str, &Answer> = outcome.answers().iter().map(|it| (it.query(), it)).collect();
         let outputs = trees.flat_map(|tree| &tree.interface.outputs);
         Some(Outputs(outputs.filter_map(|output| Some((output, *answers.get(&*output.query)?))).collect()))

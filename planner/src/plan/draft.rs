@@ -147,7 +147,7 @@ impl<'p, 'a> Draft<'p, 'a> {
     ) {
         self.cost += self.likely_passes() * unit_cost;
         self.passes = (self.passes * fan_out).clamp(1e-3, 1e100);
-        self.ceiling = (self.ceiling * fan_out.max(1.0)).min(1e100);
+        self.raise_ceiling(fan_out);
         self.record(Entry::Step(Step { operation, premise, passes: self.passes }));
     }
 
