@@ -21,6 +21,16 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    pub(crate) fn new(
+        program: Arc<Program>,
+        registry: Arc<Registry>,
+        interner: Arc<Interner>,
+        settings: Settings,
+    ) -> Self {
+        let profile = settings.profile.then(Profile::default);
+        Context { program, registry, interner, settings, profile, is_abandoned: false.into() }
+    }
+
     #[inline]
     pub(crate) fn is_interrupted(&self) -> bool {
         self.settings.interrupt.is_due() || self.is_abandoned.load(Relaxed)

@@ -6,16 +6,16 @@ use bgl_base::{Interrupt, Span};
 use bgl_ir::{Fold, Program, RelationId, Rule, Shape, Var};
 
 use crate::context::Context;
+use crate::fold::FoldCache;
 use crate::profile::Profile;
 use crate::schedule::RunState;
 use crate::schedule::history::Rounds;
 use crate::storage::{Cells, Keys, key_of};
 use crate::store::Store;
-use crate::stratum_cache::CacheView;
 use crate::value::Packed;
 use crate::watch::Watch;
 use crate::{
-    CellChange, Cost, Id, Interner, Probe, Registry, Relation, RunError, Settings, Source, StratumCache,
+    BaseRows, Cache, CellChange, Cost, Id, Interner, Probe, Registry, Relation, RunError, Settings, Source,
     Value,
 };
 
@@ -24,6 +24,7 @@ use crate::{
 pub struct Database {
     context: RunState,
     store: Store,
+    folds: Option<FoldCache>,
 }
 
 impl Database {
@@ -35,21 +36,19 @@ impl Database {
         settings: Settings,
     ) -> Self {
         let store = Store::new(&program);
-        let profile = settings.profile.then(Profile::default);
-        let context = RunState::new(Context {
-            program,
-            registry,
-            interner,
-            settings,
-            profile,
-            is_abandoned: false.into(),
-        });
-        Database { context, store }
+        let context = RunState::new(Context::new(program, registry, interner, settings));
+        Database { context, store, folds: None }
     }
 
-    /// Forgets all that was supplied and computed, so that it can run again.
+    /// Lets go of all that was supplied and computed, so that it can run again. Only its cache keeps anything.
     pub fn restart(&mut self) {
         self.store.clear();
+        self.store.cache.iter_mut().for_each(|cache| cache.run += 1);
+    }
+
+    /// Replaces the functions by others of the same names.
+    pub fn set_registry(&mut self, registry: Arc<Registry>) {
+        self.context.base.registry = registry;
     }
 
     /// What ends a run early.
@@ -62,15 +61,26 @@ impl Database {
         self.context.base.settings.interrupt = interrupt;
     }
 
-    /// Lets it reuse what earlier databases have computed, and add to that.
-    pub fn use_cache(&mut self, stratum_cache: StratumCache) {
-        self.store.cache =
-            Some(CacheView::new(stratum_cache, &self.context.program, &*self.context.registry));
+    /// Lets it reuse what earlier runs have computed, and add to that.
+    pub fn use_cache(&mut self, cache: Cache) {
+        let Cache { mut strata, mut folds } = cache;
+        strata.open(&self.context.program, &self.store.inputs, &*self.context.registry);
+        folds.open(&strata.names);
+        self.store.cache = Some(strata);
+        self.folds = Some(folds);
     }
 
-    /// Gives back what it was given to [`cache`](Self::recall), with what it has added.
-    pub fn take_cache(&mut self) -> StratumCache {
-        self.store.cache.take().map(CacheView::into_cache).unwrap_or_default()
+    /// Whether it has a cache.
+    pub fn has_cache(&self) -> bool {
+        self.store.cache.is_some()
+    }
+
+    /// Gives back its [cache](Self::use_cache), with what it has added.
+    pub fn take_cache(&mut self) -> Cache {
+        Cache {
+            strata: self.store.cache.take().unwrap_or_default(),
+            folds: self.folds.take().unwrap_or_default(),
+        }
     }
 
     /// Names the source of an external predicate, before anything reads it.
@@ -86,6 +96,11 @@ impl Database {
     /// Adds rows, laid end to end, to those that a relation starts with. Each has the columns of a rule's head.
     pub fn supply(&mut self, relation: RelationId, rows: Arc<Vec<Id>>) {
         self.store.supply(&self.context.program, relation, rows);
+    }
+
+    /// Gives a relation that has no facts all the rows that it starts with. It must have a cache, and have computed nothing.
+    pub fn provide(&mut self, relation: RelationId, rows: &BaseRows) {
+        self.store.provide(relation, Arc::clone(&rows.rows));
     }
 
     /// Puts `contents`, which came from a relation with the same keys and columns, in a relation that has no
@@ -147,7 +162,10 @@ impl Database {
 
     /// Runs a fold, and replaces the relations that it writes.
     pub fn fold(&mut self, fold: &Fold) -> Result<(), RunError> {
-        crate::fold::run(&self.context, &mut self.store, fold)
+        match self.folds.as_mut().filter(|_| self.context.watch.is_none()) {
+            Some(cache) => cache.run(&self.context, &mut self.store, fold),
+            None => crate::fold::run(&self.context, &mut self.store, fold, None),
+        }
     }
 }
 

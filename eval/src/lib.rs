@@ -3,9 +3,10 @@
 //! A [`Database`] computes relations on demand. From the outside in: `store` finds the strata that are missing,
 //! `schedule` runs a stratum's rules round by round and `fold` a rule's actions, `exec` compiles and interprets
 //! their plans, `sink` gathers what they derive, and `storage` holds it, in the sets of `set`.
-//! `stratum_cache` carries strata over to a changed program, and `probe` and `watch` serve explanations.
+//! `incremental` brings what an earlier run computed up to date, and `probe` and `watch` serve explanations.
 
 mod answers;
+mod cache;
 mod calls;
 mod context;
 mod database;
@@ -14,6 +15,7 @@ mod exec;
 mod external;
 pub mod faults;
 mod fold;
+mod incremental;
 mod probe;
 mod profile;
 mod progress;
@@ -27,15 +29,16 @@ mod settings;
 mod sink;
 mod storage;
 mod store;
-mod stratum_cache;
 pub mod trace;
 mod value;
 mod watch;
 
+pub use cache::Cache;
 pub use calls::{Callee, Tally, compare};
 pub use database::Database;
 pub use error::{CallError, RunError};
 pub use external::{Batch, Source};
+pub use incremental::BaseRows;
 pub use probe::{Probe, Solutions};
 pub use profile::Cost;
 pub use progress::Progress;
@@ -43,7 +46,6 @@ pub use reducer::{Reducer, Saved};
 pub use registry::Registry;
 pub use repeat_filter::RepeatFilter;
 pub use settings::Settings;
-pub use storage::{Relation, SortedRows};
-pub use stratum_cache::StratumCache;
+pub use storage::{Delta, Relation, SortedRows, Version};
 pub use value::{Id, Interner, Value};
 pub use watch::CellChange;

@@ -6,8 +6,7 @@ use std::sync::Arc;
 use bgl_ir::{RelationId, Rule, Var};
 
 use crate::context::Context;
-use crate::exec::{Bytecode, Compiler, Estimates, Registers, Share, Sources, Task};
-use crate::sink::{CellMerge, CellSink, Sink};
+use crate::exec::{Estimates, Reuse, Solver, Sources};
 use crate::storage::Contents;
 use crate::{Relation, RunError, Value};
 
@@ -18,7 +17,7 @@ pub struct Probe {
     wanted: Vec<Var>,
     /// Those that it reads. Of two for one relation, the later counts.
     contents: Vec<(RelationId, Arc<Relation>)>,
-    plan: Option<(Bytecode, Registers)>,
+    plan: Option<Solver>,
     runs: u64,
 }
 
@@ -73,7 +72,7 @@ impl Probe {
         self.runs += 1;
         // The more often it has run, the more an index is worth to it.
         self.plan.take_if(|_| self.runs.is_power_of_two() && self.runs.ilog2().is_multiple_of(4));
-        let (bytecode, registers) = match &mut self.plan {
+        let solver = match &mut self.plan {
             Some(plan) => plan,
             None => {
                 let estimates = Estimates {
@@ -81,26 +80,18 @@ impl Probe {
                     interner: &context.interner,
                     changing: &[],
                     runs: 16.0 * self.runs as f64,
-                    is_kept: false,
+                    reuse: Reuse::ThisRun,
                 };
-                let mut compiler = Compiler::new(context, estimates, variables, 0);
-                let bytecode = compiler.solutions(body, &self.given, &self.wanted);
-                let bytecode =
-                    bytecode.map_err(|error| error.at(*span).into_run_error(&format!("in {label}")))?;
-                self.plan.insert((bytecode, Registers::new(&compiler.finish())))
+                let solver = Solver::new(context, estimates, variables, body, &self.given, &self.wanted);
+                self.plan
+                    .insert(solver.map_err(|error| error.at(*span).into_run_error(&format!("in {label}")))?)
             }
         };
-        self.given.iter().zip(values).for_each(|(&var, &value)| registers.give(var, interner.id(value)));
-        let mut sink = Sink::Cells(CellSink::new(
-            0,
-            self.wanted.len(),
-            most.map_or(CellMerge::Append, CellMerge::Least),
-        ));
-        // A row that fails is no solution. Had it mattered, the rule itself would have failed.
-        Task::new(context, bytecode, sources).run(registers, &mut sink, Share::whole());
+        let given = self.given.iter().zip(values).map(|(&var, &value)| (var, interner.id(value)));
+        // Had a row that fails mattered, the rule itself would have failed.
+        let solved = solver.solve(context, sources, given, most);
         context.check_interrupt(label, *span)?;
-        let Sink::Cells(CellSink { cells, omitted, .. }) = sink else { return Ok(Solutions::default()) };
-        let solution = |row| cells.values(row).iter().map(|value| value.value(interner)).collect();
-        Ok(Solutions { rows: (0..cells.keys().len()).map(solution).collect(), omitted })
+        let rows = solved.rows.iter().map(|(_, values)| values.iter().map(|it| it.value(interner)).collect());
+        Ok(Solutions { rows: rows.collect(), omitted: solved.omitted })
     }
 }

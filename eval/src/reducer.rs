@@ -23,6 +23,12 @@ pub trait Reducer: Send + Sync + 'static {
     /// Takes in the derivations that `other` has seen.
     fn merge(&self, state: &mut Self::State, other: Self::State, interner: &Interner);
 
+    /// Takes out the derivations that `other` has seen, all of which `state` has seen too. Tells whether it could. If not,
+    /// the state is made again from the derivations that are left. Only a reducer that can [`save`](Self::save) is asked.
+    fn subtract(&self, _state: &mut Self::State, _other: Self::State, _interner: &Interner) -> bool {
+        false
+    }
+
     /// Appends the results to `outputs`. That of a [window](bgl_ir::Merge::Window) appends any number of rows.
     fn finish(
         &self,
@@ -96,6 +102,9 @@ pub(crate) trait States: Any + Send {
 
     /// Merges a saved state into the row's.
     fn load(&mut self, row: usize, saved: &[Value], interner: &Interner);
+
+    /// [Subtracts](Reducer::subtract) a saved state from the row's.
+    fn unload(&mut self, row: usize, saved: &[Value], interner: &Interner) -> bool;
 
     /// Puts each row's results in its part of `table`, on all threads, and gives `failed` the rows that fail.
     fn finish_all(
@@ -186,6 +195,11 @@ impl<R: Reducer> States for StateColumn<R> {
     fn load(&mut self, row: usize, saved: &[Value], interner: &Interner) {
         self.reach(row);
         self.reducer.merge(&mut self.states[row], self.reducer.load(Saved(saved.iter())), interner);
+    }
+
+    fn unload(&mut self, row: usize, saved: &[Value], interner: &Interner) -> bool {
+        self.reach(row);
+        self.reducer.subtract(&mut self.states[row], self.reducer.load(Saved(saved.iter())), interner)
     }
 
     fn finish_all(

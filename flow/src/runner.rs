@@ -57,7 +57,9 @@ impl Runner<'_> {
                 replace_all(&rule.recomputed, database)
             })?,
             Step::Prune { pruned, survivors, graph } => self.transform(*graph, |database| {
-                if database.evaluate(*pruned)?.is_empty() { Ok(()) } else { replace_all(survivors, database) }
+                // A cache follows each relation from run to run, so it is best served by the same ones in each.
+                let is_needless = database.evaluate(*pruned)?.is_empty() && !database.has_cache();
+                if is_needless { Ok(()) } else { replace_all(survivors, database) }
             })?,
             Step::Infer { inference, graph } => self.infer(inference, *graph)?,
             Step::Select { selection, graph } => self.graphs[graph.0] = Some(self.select(selection)?),

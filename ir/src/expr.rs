@@ -3,7 +3,7 @@
 use bgl_base::Span;
 use serde::{Deserialize, Serialize};
 
-use crate::{Body, Constant, Reduction, RelationId, Var};
+use crate::{Body, Catalog, Constant, Reduction, RelationId, Var};
 
 /// Computes one value. Conditions give booleans, and anything but `true` counts as false.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -114,6 +114,11 @@ impl Expr {
     /// A call of a registered function.
     pub fn call(function: impl Into<String>, arguments: Vec<Expr>, span: Span) -> Self {
         Expr::Call { function: function.into(), arguments, span }
+    }
+
+    /// Whether it is a call of a function that may give another result in another run.
+    pub(crate) fn is_volatile_call(&self, catalog: &dyn Catalog) -> bool {
+        matches!(self, Expr::Call { function, .. } if catalog.function(function).is_some_and(|it| it.volatile))
     }
 
     /// A comparison.

@@ -3,7 +3,7 @@
 use bgl_base::Span;
 use serde::{Deserialize, Serialize};
 
-use crate::{Body, Expr, RelationId, Var, Variables};
+use crate::{Body, Catalog, Expr, RelationId, Var, Variables};
 
 /// Visits the rows of a match relation in order and runs actions for each.
 ///
@@ -34,18 +34,36 @@ pub struct Fold {
 impl Fold {
     /// The relations that its actions write, in order and once each.
     pub fn written(&self) -> Vec<RelationId> {
-        let mut relations = Vec::new();
-        let mut unvisited = Vec::from_iter(&self.actions);
-        while let Some(action) = unvisited.pop() {
-            match action {
-                Action::Let(..) => {}
-                Action::Write(write) => relations.push(write.relation),
-                Action::Once(actions) => unvisited.extend(actions),
-            }
-        }
+        let target =
+            |action: &Action| if let Action::Write(write) = action { Some(write.relation) } else { None };
+        let mut relations = Vec::from_iter(self.all_actions().filter_map(target));
         relations.sort_unstable();
         relations.dedup();
         relations
+    }
+
+    /// Whether an action calls a function that may give another result in another run.
+    pub fn is_volatile(&self, catalog: &dyn Catalog) -> bool {
+        let is_volatile = &mut |expr: &Expr| expr.is_volatile_call(catalog);
+        self.all_actions().any(|action| match action {
+            Action::Let(_, expr) => expr.has_expr(is_volatile),
+            Action::Write(Write { keys, values, body, .. }) => {
+                body.has_expr(is_volatile) || keys.iter().chain(values).any(|expr| expr.has_expr(is_volatile))
+            }
+            Action::Once(_) => false,
+        })
+    }
+
+    /// Its actions and those within them, in no fixed order.
+    fn all_actions(&self) -> impl Iterator<Item = &Action> {
+        let mut unvisited = Vec::from_iter(&self.actions);
+        std::iter::from_fn(move || {
+            let action = unvisited.pop()?;
+            if let Action::Once(actions) = action {
+                unvisited.extend(actions);
+            }
+            Some(action)
+        })
     }
 }
 

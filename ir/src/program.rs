@@ -65,6 +65,21 @@ impl Program {
         of_routine.or(self.iteration_of(id).map(|iteration| &iteration.strata)).map_or(&[], Vec::as_slice)
     }
 
+    /// The place of a stratum, and then those of all the strata that run within it.
+    pub fn with_inner_strata(&self, place: usize) -> Vec<usize> {
+        let mut places = vec![place];
+        let mut done = 0;
+        while let Some(&next) = places.get(done) {
+            for &inner in self.strata[next].relations.iter().flat_map(|&id| self.inner_strata(id)) {
+                if !places.contains(&inner) {
+                    places.push(inner);
+                }
+            }
+            done += 1;
+        }
+        places
+    }
+
     /// Visits each relation, with each that it is computed from, how it reads that, and in which rule if any.
     pub fn for_each_dependency(&self, visit: &mut dyn FnMut(RelationId, RelationId, Read, Option<usize>)) {
         for (number, rule) in self.rules.iter().enumerate() {

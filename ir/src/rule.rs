@@ -77,9 +77,7 @@ pub struct Rule {
 impl Rule {
     /// Whether it calls a function that may give another result in another run.
     pub fn is_volatile(&self, catalog: &dyn Catalog) -> bool {
-        self.body.has_expr(&mut |expr| {
-            matches!(expr, Expr::Call { function, .. } if catalog.function(function).is_some_and(|it| it.volatile))
-        })
+        self.body.has_expr(&mut |expr| expr.is_volatile_call(catalog))
     }
 }
 

@@ -84,6 +84,12 @@ impl ExactSum {
         }
     }
 
+    /// Takes away all the terms of `other`.
+    pub(crate) fn subtract(&mut self, other: ExactSum) {
+        let spill = other.spill.map(|wide| Box::new(wide.negated()));
+        self.merge(ExactSum { high: -other.high, low: -other.low, spill });
+    }
+
     /// The float nearest to the sum. Fails if that is too large for a float.
     #[inline]
     pub fn total(&self) -> Result<f64, CallError> {
@@ -182,15 +188,19 @@ impl Wide {
         }
     }
 
+    fn negated(mut self) -> Self {
+        self.limbs = self.limbs.map(|limb| !limb);
+        self.add_at(0, 1);
+        self
+    }
+
     /// The nearest float, with ties to even.
-    fn round(mut self) -> f64 {
+    fn round(self) -> f64 {
         if !self.all_finite {
             return f64::NAN;
         }
         if self.limbs[LIMBS - 1].cast_signed() < 0 {
-            self.limbs = self.limbs.map(|limb| !limb);
-            self.add_at(0, 1);
-            return -self.round();
+            return -self.negated().round();
         }
         let top = self.limbs.iter().rposition(|&limb| limb != 0).unwrap_or(0).max(1);
         let (lower, upper) = self.limbs.split_at(top - 1);
@@ -271,6 +281,13 @@ mod tests {
             let mut sum: ExactSum = back.iter().rev().copied().collect();
             sum.merge(front.iter().copied().collect());
             prop_assert_eq!(sum.total().ok(), total(&terms));
+        }
+
+        #[test]
+        fn a_sum_can_be_taken_back(kept in vec(any_finite(), 0..20), gone in vec(any_finite(), 0..20)) {
+            let mut sum: ExactSum = gone.iter().chain(&kept).copied().collect();
+            sum.subtract(gone.iter().rev().copied().collect());
+            prop_assert_eq!(sum.total().ok(), total(&kept));
         }
 
         #[test]

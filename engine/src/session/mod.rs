@@ -22,7 +22,7 @@ use std::mem;
 use std::sync::Arc;
 
 use bgl_base::FileId;
-use bgl_eval::{Registry, Settings, StratumCache};
+use bgl_eval::{Registry, Settings};
 use bgl_ir::Constant;
 use bgl_lang::ast::Conventions;
 
@@ -90,7 +90,7 @@ pub(crate) struct Config {
 /// What earlier calls have worked out, and later ones can reuse.
 #[derive(Default)]
 struct Cache {
-    strata: StratumCache,
+    strata: bgl_eval::Cache,
     /// The predicates that this cache has whole.
     whole: BTreeSet<String>,
     /// Whether any value has an id yet.

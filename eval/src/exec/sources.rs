@@ -10,6 +10,9 @@ use crate::Interner;
 use crate::set::Set;
 use crate::storage::{Cells, Chain, Keys, RangeIndex, Relation, Runs, is_large};
 
+/// A plan that follows changes is expected to run this many times.
+pub(crate) const EXPECTED_CHANGES: u64 = 1 << 10;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Sources<'a> {
     pub(crate) full: &'a [Option<Arc<Relation>>],
@@ -120,11 +123,30 @@ pub(crate) struct Estimates<'a> {
     pub(crate) changing: &'a [RelationId],
     /// How many runs will share the cost of an index.
     pub(crate) runs: f64,
-    /// Whether the plan will also be used on the rows that a host supplies later.
-    pub(crate) is_kept: bool,
+    pub(crate) reuse: Reuse,
 }
 
-impl Estimates<'_> {
+/// What a plan will be used on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Reuse {
+    /// These relations, as long as they only grow.
+    ThisRun,
+    /// Also the rows that a host supplies for later runs.
+    OtherRows,
+    /// Also later states of these relations. A set does not stay in the form that it was supplied in.
+    LaterStates,
+}
+
+impl<'a> Estimates<'a> {
+    /// For a plan that is kept from one change to the next.
+    pub(crate) fn for_changes(
+        sources: Sources<'a>,
+        interner: &'a Interner,
+        changing: &'a [RelationId],
+    ) -> Self {
+        Estimates { sources, interner, changing, runs: EXPECTED_CHANGES as f64, reuse: Reuse::LaterStates }
+    }
+
     /// Of several key columns that a scan looks its rows up by, the place of one that nearly tells the row. An
     /// index on that one is far smaller, and serves other scans too.
     pub(super) fn telling_column(&self, scan: &Scan, columns: &[usize]) -> Option<usize> {
@@ -157,7 +179,7 @@ impl Estimates<'_> {
 impl Statistics for Estimates<'_> {
     fn has_repeats(&self, source: Source) -> bool {
         let relation = self.sources.get(source);
-        self.is_kept || relation.len() < relation.size()
+        self.reuse == Reuse::OtherRows || relation.len() < relation.size()
     }
 
     fn share(&self, source: Source, terms: &[Term]) -> Option<f64> {
@@ -174,11 +196,12 @@ impl Statistics for Estimates<'_> {
         // What is absent now may come in a later round.
         let is_final = matches!(source, Source::Full(it) if !self.changing.contains(&it));
         let least = if is_final { 0.0 } else { 1.0 / relation.size().max(1) as f64 };
-        (ids.len() + pairs.len() > 0 && !self.is_kept).then(|| relation.share(&ids, &pairs).max(least))
+        (ids.len() + pairs.len() > 0 && self.reuse != Reuse::OtherRows)
+            .then(|| relation.share(&ids, &pairs).max(least))
     }
 
     fn runs(&self) -> f64 {
-        if self.is_kept { f64::INFINITY } else { self.runs }
+        if self.reuse == Reuse::OtherRows { f64::INFINITY } else { self.runs }
     }
 
     fn profile(&self, source: Source) -> Profile {
@@ -213,7 +236,7 @@ impl Statistics for Estimates<'_> {
             }
         };
         let mut layouts = Vec::new();
-        if relation.cells().is_some() || relation.is_supplied() {
+        if relation.cells().is_some() || relation.is_supplied() && self.reuse != Reuse::LaterStates {
             let has_false_repeats = relation.is_supplied();
             layouts.push(Layout {
                 set_column: None,

@@ -6,7 +6,8 @@ use bgl_ir::{Action, Fold, RelationId, Var};
 use bgl_planner::plan::action_accesses;
 use smallvec::SmallVec;
 
-use crate::exec::{Bytecode, Compiler, Estimates, Registers, Share, Sources, Task};
+use super::trace::Trace;
+use crate::exec::{Bytecode, Compiler, Estimates, Registers, Reuse, Share, Sources, Task};
 use crate::schedule::RunState;
 use crate::sink::{CellMerge, CellSink, Sink};
 use crate::storage::{Cells, Contents, NO_ROW, ROWS_AT_ONCE, is_large, key_of};
@@ -19,6 +20,11 @@ const EXPECTED_RUNS: f64 = 1e6;
 pub(super) struct Actions<'c> {
     context: &'c RunState,
     fold: &'c Fold,
+    pub code: Code,
+}
+
+/// The actions of a fold, compiled.
+pub(super) struct Code {
     steps: Vec<Step>,
     registers: Registers,
     /// The relations that are reached by a whole key, with the column of a match that gives each part of it.
@@ -34,6 +40,25 @@ struct Step {
     sink: Sink,
 }
 
+impl Code {
+    pub(super) fn new(context: &RunState, fold: &Fold, estimates: Estimates<'_>) -> Result<Self, RunError> {
+        let program = &context.program;
+        let matched: Vec<Var> = fold.variables.iter().take(program[fold.matches].columns.len()).collect();
+        let mut compiler = Compiler::new(context, estimates, &fold.variables, matched.len());
+        let mut steps = Vec::new();
+        compile(&mut compiler, &fold.actions, &matched, false, &mut steps)
+            .map_err(|error| error.at(fold.span).into_run_error(&format!("in {}", fold.label)))?;
+        let accesses = action_accesses(program, fold).into_iter();
+        let named_cells = accesses.filter_map(|it| Some((it.relation, it.whole_key(program)?))).collect();
+        Ok(Code { steps, registers: Registers::new(&compiler.finish()), named_cells })
+    }
+
+    /// Forgets the results of aggregates and subgoals.
+    pub(super) fn forget(&mut self) {
+        self.registers.forget(|_| true);
+    }
+}
+
 impl<'c> Actions<'c> {
     pub(super) fn new(
         context: &'c RunState,
@@ -46,24 +71,13 @@ impl<'c> Actions<'c> {
             interner: &context.interner,
             changing,
             runs: EXPECTED_RUNS,
-            is_kept: false,
+            reuse: Reuse::ThisRun,
         };
-        let matched: Vec<Var> =
-            fold.variables.iter().take(context.program[fold.matches].columns.len()).collect();
-        let mut compiler = Compiler::new(context, estimates, &fold.variables, matched.len());
-        let mut steps = Vec::new();
-        compile(&mut compiler, &fold.actions, &matched, false, &mut steps)
-            .map_err(|error| error.at(fold.span).into_run_error(&format!("in {}", fold.label)))?;
-        let named_cells = action_accesses(&context.program, fold).into_iter().filter_map(|access| {
-            let source =
-                |part| access.columns.iter().find(|&&(_, own)| own == part).map(|&(column, _)| column);
-            let columns =
-                (0..context.program[access.relation].key_count()).map(source).collect::<Option<_>>()?;
-            Some((access.relation, columns))
-        });
-        let named_cells = named_cells.collect();
-        let registers = Registers::new(&compiler.finish());
-        Ok(Actions { context, fold, steps, registers, named_cells })
+        Ok(Actions::of(context, fold, Code::new(context, fold, estimates)?))
+    }
+
+    pub(super) fn of(context: &'c RunState, fold: &'c Fold, code: Code) -> Self {
+        Actions { context, fold, code }
     }
 
     /// Runs each match once, and tells which relations that changed.
@@ -71,10 +85,12 @@ impl<'c> Actions<'c> {
         &mut self,
         contents: &mut Contents,
         mut matches: impl Iterator<Item = &'m [u32]>,
+        mut trace: Option<&mut Trace>,
     ) -> Result<Vec<RelationId>, RunError> {
         let mut changed = Vec::new();
         let mut batch = Vec::new();
-        let mut note = |change: Change<'_>| {
+        let mut note = |ids: &[u32], change: Change<'_>| {
+            trace.iter_mut().for_each(|trace| trace.record(0, ids, &change));
             if !changed.contains(&change.relation) {
                 changed.push(change.relation);
             }
@@ -86,13 +102,15 @@ impl<'c> Actions<'c> {
                 return Ok(changed);
             }
             self.warm(contents, &batch);
-            batch.iter().try_for_each(|ids| self.apply(contents, ids, true, &mut note))?;
+            batch
+                .iter()
+                .try_for_each(|ids| self.apply(contents, ids, true, &mut |change| note(ids, change)))?;
         }
     }
 
     /// Brings into the cache the cells that these matches name.
     fn warm(&self, contents: &Contents, matches: &[&[u32]]) {
-        for (relation, columns) in &self.named_cells {
+        for (relation, columns) in &self.code.named_cells {
             let cells = contents[relation.index()].as_deref().and_then(Relation::cells);
             if let Some(cells) = cells.filter(|cells| is_large(cells.keys()) && !cells.keys().is_list()) {
                 let rows = &mut [NO_ROW; ROWS_AT_ONCE][..matches.len()];
@@ -113,10 +131,11 @@ impl<'c> Actions<'c> {
     ) -> Result<(), RunError> {
         let context = self.context;
         let Fold { label, span, variables, .. } = self.fold;
-        self.registers.load(ids);
-        for step in self.steps.iter_mut().filter(|step| is_first_time || !step.is_once) {
+        let Code { steps, registers, .. } = &mut self.code;
+        registers.load(ids);
+        for step in steps.iter_mut().filter(|step| is_first_time || !step.is_once) {
             let task = Task::new(context, &step.bytecode, Sources::new(contents));
-            let outcome = task.run(&mut self.registers, &mut step.sink, Share::whole());
+            let outcome = task.run(registers, &mut step.sink, Share::whole());
             drop(task);
             context.check_interrupt(label, *span)?;
             if let Some(failure) = outcome.failure {
@@ -130,7 +149,7 @@ impl<'c> Actions<'c> {
                     on_change(change);
                 };
                 if store(writes, relation, contents, on_change, &context.interner) {
-                    self.registers.forget(|other| other == relation);
+                    registers.forget(|other| other == relation);
                 }
                 writes.clear();
             }
@@ -140,7 +159,7 @@ impl<'c> Actions<'c> {
 
     /// Takes note that a relation was changed by something other than these actions.
     pub(super) fn forget(&mut self, relation: RelationId) {
-        self.registers.forget(|other| other == relation);
+        self.code.registers.forget(|other| other == relation);
     }
 }
 

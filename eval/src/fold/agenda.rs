@@ -7,8 +7,9 @@ use bgl_ir::{RelationId, SortKey};
 use bgl_planner::plan::ActionAccess;
 
 use super::Matches;
+use super::suspects::VisitOrder;
 use crate::storage::{Keys, key_of};
-use crate::{Id, Interner, RunError};
+use crate::{Interner, RunError};
 
 pub(super) struct Agenda<'c> {
     table: MatchTable<'c>,
@@ -21,10 +22,9 @@ struct MatchTable<'c> {
     keys: Keys,
     /// How many there were at the start. Those are numbered in the order of their visit.
     in_order: u32,
-    order: &'c [SortKey],
+    order: VisitOrder<'c>,
     /// Each way that the actions reach a relation, with the match columns that it goes by.
     accesses: Vec<(ActionAccess, Vec<usize>)>,
-    interner: &'c Interner,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -65,7 +65,12 @@ impl<'c> Agenda<'c> {
         let accesses = accesses.into_iter().map(with_columns).collect();
         let states = vec![State { holds: true, is_due_next: true, ..State::default() }; next_round.len()];
         Agenda {
-            table: MatchTable { in_order: keys.len(), keys, order, accesses, interner },
+            table: MatchTable {
+                in_order: keys.len(),
+                keys,
+                order: VisitOrder { keys: order, interner },
+                accesses,
+            },
             states,
             next_round,
         }
@@ -153,12 +158,7 @@ impl MatchTable<'_> {
         if left.max(right) < self.in_order {
             return left.cmp(&right);
         }
-        let value = |row: u32, key: SortKey| self.interner.value(Id(self.keys.get(row)[key.column]));
-        let mut orders = self
-            .order
-            .iter()
-            .map(|&key| self.interner.order_by(key.descending, value(left, key), value(right, key)));
-        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+        self.order.compare(self.keys.get(left), self.keys.get(right))
     }
 }
 

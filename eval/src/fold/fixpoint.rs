@@ -11,6 +11,7 @@ use super::Matches;
 use super::actions::Actions;
 use super::agenda::Agenda;
 use super::journal::Journal;
+use super::trace::Trace;
 use crate::exec::Sources;
 use crate::faults::limit_error;
 use crate::profile::Meter;
@@ -52,6 +53,7 @@ pub(super) fn run(
     written: &[RelationId],
     matches: &Matches,
     mut meter: Meter<'_>,
+    mut trace: Option<&mut Trace>,
 ) -> Result<(), RunError> {
     let program = &*context.program;
     let rule = program.rules.iter().find(|rule| rule.head.relation == fold.matches);
@@ -90,7 +92,7 @@ pub(super) fn run(
     };
     for number in 0.. {
         let start = meter.start();
-        meter.stop(start, 1, fixpoint.act(store)?);
+        meter.stop(start, 1, fixpoint.act(store, number, trace.as_deref_mut())?);
         if !fixpoint.close_round(store)? {
             break;
         }
@@ -102,12 +104,13 @@ pub(super) fn run(
 
 impl Fixpoint<'_> {
     /// Runs the matches that are due, and tells how many that was.
-    fn act(&mut self, store: &mut Store) -> Result<u64, RunError> {
+    fn act(&mut self, store: &mut Store, round: u64, mut trace: Option<&mut Trace>) -> Result<u64, RunError> {
         let mut visited = 0;
         let Fixpoint { actions, agenda, journals, changing, .. } = self;
         agenda.run_round(|ids, is_first_time, alarm| {
             visited += 1;
             actions.apply(&mut store.contents, ids, is_first_time, &mut |change| {
+                trace.iter_mut().for_each(|trace| trace.record(round as usize, ids, &change));
                 let place = changing.iter().position(|&relation| relation == change.relation);
                 // A second change to a cell could only wake matches that the first one woke.
                 if place.is_some_and(|place| journals[place].note(&change)) {

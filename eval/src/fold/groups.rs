@@ -47,7 +47,7 @@ pub(super) fn run(
             own[relation.index()] = Some(Arc::new(Relation::from_cells(cells)));
             origins.push((relation, rows));
         }
-        let changed = actions.apply_all(own, share.chunks_exact(matches.width))?;
+        let changed = actions.apply_all(own, share.chunks_exact(matches.width), None)?;
         origins.retain(|(relation, _)| changed.contains(relation));
         let part = |(relation, origins): (RelationId, _)| {
             let copy = own[relation.index()].take().expect("it was put there above");

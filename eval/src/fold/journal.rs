@@ -76,7 +76,7 @@ impl Journal {
     }
 }
 
-fn has_moved(start: &[Packed], end: &[Packed], tolerance: f64, interner: &Interner) -> bool {
+pub(super) fn has_moved(start: &[Packed], end: &[Packed], tolerance: f64, interner: &Interner) -> bool {
     start.iter().zip(end).any(|(start, end)| {
         match (start.value(interner).as_f64(), end.value(interner).as_f64()) {
             (Some(start), Some(end)) => (start - end).abs() > tolerance,

@@ -1,10 +1,16 @@
 //! Runs folds: the actions of a rule, match after match, once or until nothing moves.
+//!
+//! With a `cache`, a fold whose inputs have changed is not run again in full. `propagation` mends its `trace`.
 
 mod actions;
 mod agenda;
+mod cache;
 mod fixpoint;
 mod groups;
 mod journal;
+mod propagation;
+mod suspects;
+mod trace;
 
 use std::sync::Arc;
 
@@ -16,6 +22,8 @@ use crate::storage::{Contents, sorted_ids};
 use crate::store::Store;
 use crate::{Relation, RunError};
 use actions::Actions;
+pub(crate) use cache::FoldCache;
+use trace::Trace;
 
 /// The matches of a fold in the order of their visit, laid end to end.
 struct Matches {
@@ -36,7 +44,13 @@ impl Matches {
     }
 }
 
-pub(crate) fn run(context: &RunState, store: &mut Store, fold: &Fold) -> Result<(), RunError> {
+/// Its writes are recorded in the trace, if there is one.
+pub(crate) fn run(
+    context: &RunState,
+    store: &mut Store,
+    fold: &Fold,
+    trace: Option<&mut Trace>,
+) -> Result<(), RunError> {
     let program = &*context.program;
     let relation = store.evaluate(context, fold.matches)?;
     if relation.is_empty() {
@@ -56,9 +70,9 @@ pub(crate) fn run(context: &RunState, store: &mut Store, fold: &Fold) -> Result<
         let matches = Matches::new(context, fold, &relation, None);
         drop(relation);
         meter.stop(start, 0, 0);
-        fixpoint::run(context, store, fold, &written, &matches, meter)
+        fixpoint::run(context, store, fold, &written, &matches, meter, trace)
     } else {
-        let result = run_once(context, &mut store.contents, fold, &relation);
+        let result = run_once(context, &mut store.contents, fold, &relation, trace);
         meter.stop(start, 1, relation.len() as u64);
         result
     };
@@ -80,9 +94,11 @@ fn run_once(
     contents: &mut Contents,
     fold: &Fold,
     matches: &Relation,
+    trace: Option<&mut Trace>,
 ) -> Result<(), RunError> {
     if matches.len() > groups::SHARE
         && context.watch.is_none()
+        && trace.is_none()
         && let Some(ownership) = ownership(&context.program, fold)
     {
         let grouped = Matches::new(context, fold, matches, Some(ownership.column));
@@ -93,5 +109,7 @@ fn run_once(
         }
     }
     let matches = Matches::new(context, fold, matches, None);
-    Actions::new(context, contents, fold, &fold.written())?.apply_all(contents, matches.iter()).map(drop)
+    Actions::new(context, contents, fold, &fold.written())?
+        .apply_all(contents, matches.iter(), trace)
+        .map(drop)
 }

@@ -1,10 +1,11 @@
 //! The round in which each row of a recursion was found. A proof that rests only on earlier rows cannot be circular.
 
+use std::ops::ControlFlow::{self, Continue};
 use std::sync::Arc;
 
-use crate::schedule::Replay;
+use crate::schedule::{Observer, Replay};
 use crate::set::Set;
-use crate::storage::{Keys, key_of};
+use crate::storage::{Contents, Keys, key_of};
 use crate::{Id, Interner, Relation};
 
 /// A set with more members than this is kept as it is, and not row by row.
@@ -27,6 +28,25 @@ pub(crate) struct History {
     set_column: usize,
 }
 
+/// That of each relation of a recursion.
+pub(super) struct Histories<'i> {
+    pub all: Vec<History>,
+    pub interner: &'i Interner,
+}
+
+impl Observer for Histories<'_> {
+    fn after_storing(
+        &mut self,
+        place: usize,
+        round: u64,
+        delta: &mut Relation,
+        _: &Contents,
+    ) -> ControlFlow<()> {
+        self.all[place].note(round, delta, self.interner);
+        Continue(())
+    }
+}
+
 impl History {
     pub(crate) fn new(arity: usize) -> Self {
         let rows = Keys::distinct(arity);
@@ -35,7 +55,7 @@ impl History {
     }
 
     /// Takes note of what a round found.
-    pub(crate) fn note(&mut self, round: u64, delta: &Relation, interner: &Interner) {
+    fn note(&mut self, round: u64, delta: &Relation, interner: &Interner) {
         let mut ids = Vec::new();
         let mut add_row = |ids: &[u32]| self.rounds.extend(self.rows.insert(key_of(ids)).1.then_some(round));
         if let Some(cells) = delta.cells() {

@@ -1,4 +1,4 @@
-//! The plans that fast-path runs leave for each other. Planning a rule takes far longer than running it on a few rows.
+//! The plans that small runs leave for each other. Planning a rule takes far longer than running it on a few rows.
 
 use std::sync::{Mutex, PoisonError};
 

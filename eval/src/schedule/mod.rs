@@ -7,9 +7,9 @@ mod iteration;
 mod job;
 mod kept_plans;
 mod merger;
+mod observer;
 mod recursion;
 mod replay;
-pub(crate) mod resume;
 mod routine;
 mod runner;
 mod slices;
@@ -34,8 +34,9 @@ use crate::{Id, Relation, RunError};
 use merger::Merger;
 use routine::Answered;
 
+pub(crate) use observer::Observer;
+pub(crate) use recursion::{Recursion, growing};
 pub(crate) use replay::Replay;
-pub(crate) use resume::Additions;
 pub(crate) use runner::{Round, RuleRunner};
 pub(crate) use state::RunState;
 
@@ -68,11 +69,11 @@ impl<'c> StratumRun<'c> {
         result.inspect_err(|_| self.leave_out(contents))
     }
 
-    fn announce(&self) {
+    pub(crate) fn announce(&self) {
         self.context.announce(|| format!("`{}`", self.context.program[self.stratum.relations[0]].name));
     }
 
-    fn span(&self) -> Entered {
+    pub(crate) fn span(&self) -> Entered {
         trace::stratum(&self.context.program[self.stratum.relations[0]].name)
     }
 
@@ -97,7 +98,8 @@ impl<'c> StratumRun<'c> {
         if runners.is_empty() && declared.gathers_rows() && is_plain {
             return Ok(self.given_rows(relation));
         }
-        let round = Round::only(Sources::new(contents), self.allowance);
+        let round =
+            Round { changing: &context.changing, ..Round::only(Sources::new(contents), self.allowance) };
         let set_column = runners.first_mut().map(|first| first.preferred_set_column(&round)).transpose()?;
         let mut collector = Collector::new(context, relation, set_column.flatten())?;
         collector.add_given(&self.supplied[relation.index()])?;

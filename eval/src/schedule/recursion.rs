@@ -14,10 +14,10 @@ use super::merger::Merger;
 use super::slices::Slicing;
 use super::subsumption::Subsumption;
 use super::variants::Variants;
-use super::{Round, RuleRunner, StratumRun, calls, too_large_for_fast_path, too_many_facts};
-use crate::exec::Sources;
+use super::{Observer, Round, RuleRunner, StratumRun, calls, too_large_for_fast_path, too_many_facts};
+use crate::exec::{Reuse, Sources};
 use crate::profile::Meter;
-use crate::schedule::history::{History, Rounds};
+use crate::schedule::history::{Histories, History, Rounds};
 use crate::sink::Collector;
 use crate::storage::{Contents, key_of};
 use crate::{Relation, RunError};
@@ -29,10 +29,10 @@ const BRIEF_FACTS: usize = 4_000;
 const MANY_KEYS: usize = 200;
 
 /// The state of a recursive stratum, or of one slice of it.
-pub(super) struct Recursion<'r, 'c> {
+pub(crate) struct Recursion<'r, 'c> {
     run: &'r StratumRun<'c>,
     relations: &'c [RelationId],
-    pub(super) collectors: Vec<Collector<'c>>,
+    pub(crate) collectors: Vec<Collector<'c>>,
     mergers: Vec<Option<Merger<'r, 'c>>>,
     subsumptions: Vec<Subsumption<'c>>,
     /// The relations whose sizes end the rounds, with those sizes.
@@ -78,7 +78,7 @@ pub(super) fn run(run: &StratumRun<'_>, contents: &mut Contents) -> Result<(), R
         run.context
             .record(relations.iter().copied().zip(histories.into_iter().map(Box::new).map(Rounds::Noted)));
     } else {
-        recursion.saturate(contents, run.allowance, &mut |_, _, _| {})?;
+        recursion.saturate(contents, run.allowance, &mut ())?;
     }
     recursion.subsumptions.iter().for_each(|subsumption| subsumption.purge(contents));
     for ((&relation, merger), collector) in relations.iter().zip(recursion.mergers).zip(&recursion.collectors)
@@ -125,7 +125,7 @@ fn seeds(
 
 impl<'r, 'c> Recursion<'r, 'c> {
     /// Puts the stratum's relations in `contents`, empty and with these set columns.
-    pub(super) fn new(
+    pub(crate) fn new(
         run: &'r StratumRun<'c>,
         set_columns: &[usize],
         may_share: bool,
@@ -189,18 +189,17 @@ impl<'r, 'c> Recursion<'r, 'c> {
         })
     }
 
-    /// Takes the seeds from the collectors, and runs rounds until one finds nothing new. `found` is shown each
-    /// delta that has rows, after the place of its relation and the number of the round.
-    pub(super) fn saturate(
+    /// Takes the seeds from the collectors, and runs rounds until one finds nothing new or the observer ends them.
+    pub(crate) fn saturate(
         &mut self,
         contents: &mut Contents,
         allowance: usize,
-        found: &mut dyn FnMut(usize, u64, &Relation),
+        observer: &mut impl Observer,
     ) -> Result<(), RunError> {
         self.size = 0;
         self.allowance = allowance;
         self.targets.extend(0..self.relations.len());
-        self.absorb(contents)?;
+        self.absorb(contents, observer)?;
         let last_round = self.rounds.saturating_add(self.run.context.settings.max_rounds);
         while !self.grown.is_empty() && !self.has_reached_a_limit(contents) {
             if self.invents_values && self.rounds >= last_round {
@@ -211,9 +210,15 @@ impl<'r, 'c> Recursion<'r, 'c> {
             {
                 return Err(too_large_for_fast_path(self.growing_rule()));
             }
-            self.grown.iter().for_each(|&place| found(place, self.rounds, &self.deltas[place]));
+            let observe = |&place: &usize| {
+                observer.after_storing(place, self.rounds, &mut self.deltas[place], contents)
+            };
+            if self.grown.iter().try_for_each(observe).is_break() {
+                break;
+            }
+            self.grown.retain(|&place| !self.deltas[place].is_empty());
             self.derive(contents)?;
-            self.absorb(contents)?;
+            self.absorb(contents, observer)?;
             self.rounds += 1;
         }
         Ok(())
@@ -229,20 +234,21 @@ impl<'r, 'c> Recursion<'r, 'c> {
         contents: &mut Contents,
     ) -> Result<Vec<History>, RunError> {
         let context = self.run.context;
-        let mut all: Vec<_> =
-            self.relations.iter().map(|&it| History::new(context.program[it].columns.len())).collect();
-        let note =
-            &mut |place: usize, round, delta: &Relation| all[place].note(round, delta, &context.interner);
-        self.saturate(contents, self.run.allowance, note)?;
-        Ok(all)
+        let all = self.relations.iter().map(|&it| History::new(context.program[it].columns.len())).collect();
+        let mut histories = Histories { all, interner: &context.interner };
+        self.saturate(contents, self.run.allowance, &mut histories)?;
+        Ok(histories.all)
     }
 
     /// Ends a round, leaving in the deltas what it found.
-    fn absorb(&mut self, contents: &mut Contents) -> Result<(), RunError> {
+    fn absorb(&mut self, contents: &mut Contents, observer: &mut impl Observer) -> Result<(), RunError> {
         self.grown.drain(..).for_each(|place| self.deltas[place].clear());
         self.targets.retain(|&place| !self.collectors[place].is_empty());
         self.targets.sort_unstable();
         self.targets.dedup();
+        self.targets
+            .iter()
+            .for_each(|&place| observer.before_storing(place, &self.collectors[place], contents));
         let stored = if self.is_worth_storing_side_by_side() {
             self.store_side_by_side(contents)?
         } else {
@@ -311,9 +317,11 @@ impl<'r, 'c> Recursion<'r, 'c> {
     }
 
     fn derive(&mut self, contents: &mut Contents) -> Result<(), RunError> {
+        let context = self.run.context;
+        let follows_changes = context.reuse == Reuse::LaterStates;
         let round = Round {
             sources: Sources::new(contents),
-            changing: self.relations,
+            changing: if follows_changes { &context.changing } else { self.relations },
             number: self.rounds,
             allowance: self.allowance.saturating_sub(self.size),
             may_share: self.may_share,
@@ -326,6 +334,10 @@ impl<'r, 'c> Recursion<'r, 'c> {
                 calls::answer(self.run, self.relations[called], &self.deltas[place], contents, collector)?;
                 self.targets.push(called);
             }
+        }
+        if follows_changes {
+            // The rules that start and end these rounds read views too.
+            return Ok(());
         }
         // A view that no plan reads any more would still have to take in every new row.
         for relation in self.variants.take_replanned().into_iter().filter(|it| self.relations.contains(it)) {
@@ -381,7 +393,7 @@ impl Target<'_, '_, '_> {
     }
 }
 
-pub(super) fn growing(contents: &mut Contents, relation: RelationId) -> &mut Relation {
+pub(crate) fn growing(contents: &mut Contents, relation: RelationId) -> &mut Relation {
     alone(&mut contents[relation.index()])
 }
 

@@ -5,7 +5,7 @@ use bgl_planner::plan::{Source, can_fail, greedy_search};
 
 use super::job::{Job, Running};
 use crate::context::Context;
-use crate::exec::{Estimates, Sources};
+use crate::exec::{EXPECTED_CHANGES, Estimates, Reuse, Sources};
 use crate::profile::Meter;
 use crate::schedule::RunState;
 use crate::sink::Collector;
@@ -15,6 +15,9 @@ use crate::{RunError, trace};
 const EXPECTED_ROUNDS: u64 = 16;
 /// A plan holds until a relation has grown by this factor.
 const GROWTH: usize = 3;
+/// The relations of a rule that follows changes can shrink too. It keeps this many plans, each until a relation is this many times below its limit.
+const MOST_KEPT: usize = 12;
+const SHRINKAGE: usize = 64;
 /// How many times longer than its search it takes to put a new plan to work.
 const REPLANNING: f64 = 4.0;
 
@@ -107,7 +110,7 @@ impl Drop for RuleRunner<'_> {
 
 impl<'c> RuleRunner<'c> {
     pub(crate) fn new(context: &'c RunState, rule: &'c Rule, delta: Option<usize>) -> Self {
-        let kept_as = context.program.rules.element_offset(rule).filter(|_| context.settings.is_fast_path);
+        let kept_as = context.program.rules.element_offset(rule).filter(|_| context.reuse != Reuse::ThisRun);
         let kept = kept_as.and_then(|number| context.kept_plans.take(number, delta));
         RuleRunner {
             context,
@@ -185,10 +188,12 @@ impl<'c> RuleRunner<'c> {
     fn job(&mut self, round: &Round<'_>, set_column: Option<usize>) -> Result<&mut Job, RunError> {
         let sizes =
             || self.plans.joined.iter().map(|&relation| round.sources.get(Source::Full(relation)).size());
-        let holds = |plan: &Planned| {
-            round.number < plan.round_limit
-                && sizes().zip(&plan.size_limits).all(|(size, &limit)| size < limit)
+        let follows_changes = self.context.reuse == Reuse::LaterStates;
+        let is_within = |(size, &limit): (usize, &usize)| {
+            size < limit && (!follows_changes || size + 1 >= limit / SHRINKAGE)
         };
+        let holds =
+            |plan: &Planned| round.number < plan.round_limit && sizes().zip(&plan.size_limits).all(is_within);
         let delta_class = round.sources.delta.map_or(0, |delta| delta.size().max(8).ilog(8));
         let suits = |plan: &Planned| {
             plan.delta_class == delta_class && (set_column.is_none() || plan.job.set_column == set_column)
@@ -210,16 +215,21 @@ impl<'c> RuleRunner<'c> {
                 return Ok(&mut self.plans.all[latest].job);
             }
         }
-        self.plans.all.retain(holds);
+        if follows_changes {
+            self.plans.all.drain(..self.plans.all.len().saturating_sub(MOST_KEPT));
+        } else {
+            self.plans.all.retain(holds);
+        }
         self.plans.slack = REPLANNING * greedy_search(self.plans.joined.len() + 1);
         // The longer a rule has been running, the more an index is worth to it.
         let runs = if self.delta.is_some() { round.number + EXPECTED_ROUNDS } else { 1 };
+        let runs = if follows_changes { runs.max(EXPECTED_CHANGES) } else { runs };
         let estimates = Estimates {
             sources: round.sources,
             interner: &self.context.interner,
             changing: round.changing,
             runs: runs as f64,
-            is_kept: self.kept_as.is_some(),
+            reuse: if self.kept_as.is_some() { self.context.reuse } else { Reuse::ThisRun },
         };
         let job = Job::new(self.context, self.rule, self.delta, set_column, estimates)?;
         let size_limits = sizes().map(|size| GROWTH * size + 64).collect();

@@ -152,7 +152,7 @@ impl<'s> Slicer<'s> {
                 .iter()
                 .zip(&mut recursion.collectors)
                 .try_for_each(|(seeds, collector)| seeds.plant(values, collector))?;
-            recursion.saturate(contents, allowance, &mut |_, _, _| {})?;
+            recursion.saturate(contents, allowance, &mut ())?;
             let mut keys = 0;
             let mut facts = 0;
             let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);

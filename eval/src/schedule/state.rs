@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::history::Rounds;
 use super::kept_plans::KeptPlans;
 use crate::context::Context;
+use crate::exec::Reuse;
 use crate::external::Externals;
 use crate::watch::Watch;
 
@@ -17,6 +18,10 @@ pub(crate) struct RunState {
     pub(crate) base: Context,
     pub(crate) externals: Externals,
     pub(crate) kept_plans: KeptPlans,
+    /// What those plans are kept for.
+    pub(crate) reuse: Reuse,
+    /// The relations that change while they are kept.
+    pub(crate) changing: Vec<RelationId>,
     /// That of each recursive relation, if they are recorded.
     pub(crate) histories: Option<Mutex<HashMap<RelationId, Rounds>>>,
     pub(crate) watch: Option<Watch>,
@@ -25,9 +30,11 @@ pub(crate) struct RunState {
 impl RunState {
     pub(crate) fn new(base: Context) -> Self {
         RunState {
+            reuse: if base.settings.is_fast_path { Reuse::OtherRows } else { Reuse::ThisRun },
             base,
             externals: Externals::default(),
             kept_plans: KeptPlans::default(),
+            changing: Vec::new(),
             histories: None,
             watch: None,
         }

@@ -7,6 +7,7 @@ mod absorb;
 mod algebra;
 mod few;
 mod kernels;
+mod remove;
 mod set_builder;
 #[cfg(test)]
 mod tests;

@@ -115,7 +115,12 @@ impl<'c> Collector<'c> {
 
     /// How many keys the sinks have, with any repeats among them.
     pub(crate) fn key_count(&self) -> usize {
-        self.sinks.iter().map(|sink| sink.keys().len() as usize).sum()
+        self.keys().map(|keys| keys.len() as usize).sum()
+    }
+
+    /// The keys of each sink.
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &Keys> {
+        self.sinks.iter().map(Sink::keys)
     }
 
     pub(crate) fn set_column(&self) -> Option<usize> {
@@ -191,22 +196,13 @@ impl<'c> Collector<'c> {
 
     /// Takes in the relation's stated facts, and rows that the host supplied.
     pub(crate) fn add_given(&mut self, supplied: &[Arc<Vec<Id>>]) -> Result<(), RunError> {
-        self.add_given_after(0, supplied)
-    }
-
-    /// The same, but for the first few facts.
-    pub(crate) fn add_given_after(
-        &mut self,
-        facts: usize,
-        supplied: &[Arc<Vec<Id>>],
-    ) -> Result<(), RunError> {
         let interner = &*self.context.interner;
         let declared = &self.context.program[self.relation];
         let width = declared.head_width();
         let key_width = if declared.gathers_rows() { width } else { declared.key_count() };
         let mut key = Vec::new();
         let mut values = Vec::new();
-        for fact in declared.facts.iter().skip(facts) {
+        for fact in declared.facts.iter() {
             values.clear();
             values.extend(fact.iter().map(|constant| Packed::new(interner.constant(constant), interner)));
             key.clear();
@@ -257,6 +253,16 @@ impl<'c> Collector<'c> {
             }
         };
         self.check(clash).map(|()| relation)
+    }
+
+    /// The running statistics of a reduction, before they are made into cells.
+    pub(crate) fn into_statistics(mut self) -> Option<ReduceSink> {
+        self.sinks(1);
+        let sinks = self.sinks.into_iter();
+        let mut all = sinks.filter_map(|sink| if let Sink::Reduce(sink) = sink { Some(sink) } else { None });
+        let mut first = all.next()?;
+        all.for_each(|other| first.merge(other, false, &self.context.interner));
+        Some(first)
     }
 
     /// Takes back a relation that a collector like this one made. It must have no rows of its own.

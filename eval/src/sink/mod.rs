@@ -8,7 +8,7 @@ mod reduce;
 
 pub(crate) use cells::{CellMerge, CellSink, blame};
 pub(crate) use collector::{Collector, cell_error};
-use reduce::ReduceSink;
+pub(crate) use reduce::ReduceSink;
 
 use crate::storage::{Cells, Key, Keys, TrieBuilder};
 use crate::value::Packed;

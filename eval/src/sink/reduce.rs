@@ -29,7 +29,7 @@ impl ReduceSink {
         ReduceSink { keys: Keys::distinct(key_width), columns }
     }
 
-    pub(super) fn keys(&self) -> &Keys {
+    pub(crate) fn keys(&self) -> &Keys {
         &self.keys
     }
 
@@ -64,11 +64,53 @@ impl ReduceSink {
         Ok(())
     }
 
-    pub(super) fn merge(&mut self, other: ReduceSink, is_last: bool, interner: &Interner) {
+    pub(crate) fn merge(&mut self, other: ReduceSink, is_last: bool, interner: &Interner) {
         let rows = self.keys.insert_all(&other.keys, !is_last);
         for ((states, _), (theirs, _)) in self.columns.iter_mut().zip(other.columns) {
             states.absorb(theirs, &rows, interner);
         }
+    }
+
+    /// Takes out the derivations that `other` has. Gives the keys for which a reducer could not, which are then reset.
+    pub(crate) fn subtract(&mut self, mut other: ReduceSink, interner: &Interner) -> Vec<Vec<u32>> {
+        let mut refused = Vec::new();
+        for theirs in 0..other.keys.len() {
+            let key = other.keys.get(theirs);
+            let row = self.keys.insert(key_of(key)).0 as usize;
+            let is_done = self.columns.iter_mut().zip(&mut other.columns).all(|((own, _), (other, _))| {
+                other.save(theirs as usize).is_some_and(|saved| own.unload(row, &saved, interner))
+            });
+            if !is_done {
+                self.columns.iter_mut().for_each(|(states, _)| _ = states.save(row));
+                refused.push(key.to_vec());
+            }
+        }
+        refused
+    }
+
+    /// Whether every reducer has a state that can be copied, so that it can give results and go on.
+    pub(crate) fn can_go_on(mut self) -> bool {
+        self.columns.iter_mut().all(|(states, _)| states.save(0).is_some())
+    }
+
+    /// The results for a key so far, but for that of the first reducer, which counts. None, if its count is 0.
+    pub(crate) fn results(
+        &mut self,
+        key: &[u32],
+        interner: &Interner,
+    ) -> Result<Option<Vec<Packed>>, CallError> {
+        let Some(row) = self.keys.find(key_of(key)).map(|row| row as usize) else { return Ok(None) };
+        let mut outputs = Vec::new();
+        for (states, _) in &mut self.columns {
+            let saved = states.save(row).unwrap_or_default();
+            if outputs.first() != Some(&Value::Int(0)) {
+                states.load(row, &saved, interner);
+                states.finish(row, &mut outputs, interner)?;
+                states.load(row, &saved, interner);
+            }
+        }
+        let results = outputs[1..].iter().map(|&output| Packed::of_result(output, interner));
+        (outputs[0] != Value::Int(0)).then(|| results.collect()).transpose()
     }
 
     /// The rows that the one reducer gives, each `width` wide and numbered in its last key column.

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use super::{Key, Keys, order, reserve_ahead};
+use super::{Key, Keys, order, reserve_ahead, swap_remove_row};
 use crate::value::Packed;
 
 /// The rows of a keyed relation. With no values and a list of keys, the rows of a bag.
@@ -76,6 +76,23 @@ impl Cells {
         // Rows are too short to be worth a call of `memcpy`.
         values.iter().for_each(|&value| self.values.push(value));
         self.keys.push(key)
+    }
+
+    /// Removes a row, and gives its number to the last row.
+    pub(crate) fn swap_remove(&mut self, row: u32) {
+        self.keys.swap_remove(row);
+        swap_remove_row(&mut self.values, self.width, row);
+    }
+
+    /// No rows, in a table like this one.
+    pub(crate) fn empty_like(&self) -> Cells {
+        let width = self.keys.width();
+        Cells::new(if self.keys.is_list() { Keys::list(width) } else { Keys::distinct(width) }, self.width)
+    }
+
+    /// The key and the values of each row.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&[u32], &[Packed])> {
+        (0..self.keys.len()).map(|row| (self.keys.get(row), self.values(row)))
     }
 
     /// Moves in the rows of `other`, which has none of these keys, expecting to grow `growth` times in all.

@@ -67,6 +67,15 @@ impl Grid {
         self.fill(rows, |_| NO_ROW);
     }
 
+    /// See [`Keys::swap_remove`](super::Keys::swap_remove).
+    pub(super) fn swap_remove(&mut self, rows: &Rows, row: u32) {
+        for (changed, content) in [(rows.len - 1, row), (row, NO_ROW)] {
+            if let Some(slot) = self.slot(rows.width, key_of(rows.get(changed))) {
+                self.slots[slot] = content;
+            }
+        }
+    }
+
     fn fill(&mut self, rows: &Rows, content: impl Fn(u32) -> u32) {
         for row in 0..rows.len {
             if let Some(slot) = self.slot(rows.width, key_of(rows.get(row))) {
@@ -140,6 +149,26 @@ impl Lead {
         let slots = (0..rows.len).filter_map(|row| self.axis.offset(rows.get(row)[self.column]));
         slots.for_each(|slot| self.slots[slot] = NO_ROW);
         self.previous.clear();
+    }
+
+    /// See [`Keys::swap_remove`](super::Keys::swap_remove).
+    pub(super) fn swap_remove(&mut self, rows: &Rows, row: u32) {
+        let last = rows.len - 1;
+        self.redirect(rows, row, self.previous[row as usize]);
+        if row != last {
+            self.redirect(rows, last, row);
+        }
+        self.previous.swap_remove(row as usize);
+    }
+
+    /// Makes the link that leads to `row` lead to `target`.
+    fn redirect(&mut self, rows: &Rows, row: u32, target: u32) {
+        let Some(slot) = self.axis.offset(rows.id(row, self.column)) else { return };
+        let later = self.list(slot).find(|&other| self.previous[other as usize] == row);
+        match later {
+            Some(later) => self.previous[later as usize] = target,
+            None => self.slots[slot] = target,
+        }
     }
 
     #[inline]

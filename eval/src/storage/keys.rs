@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::chain::{Chain, Chains};
 use super::locator::Locator;
-use super::{Key, NO_ROW, Runs, each_key, is_large, key_of, order, reserve_ahead};
+use super::{Key, NO_ROW, Runs, each_key, is_large, key_of, order, reserve_ahead, swap_remove_row};
 use crate::Id;
 
 /// Rows of one width, laid end to end.
@@ -194,6 +194,24 @@ impl Keys {
         }
         self.chains.note(self.rows.get(self.rows.len - 1));
         self.rows.len - 1
+    }
+
+    /// Removes a row, and gives its number to the last row. The indexes are told first, while both rows are there.
+    pub(crate) fn swap_remove(&mut self, row: u32) {
+        if self.locator.get_mut().is_some_and(|locator| !locator.swap_remove(&self.rows, row)) {
+            self.locator.take();
+        }
+        self.chains.swap_remove(&self.rows, row);
+        swap_remove_row(&mut self.rows.ids, self.rows.width, row);
+        self.rows.len -= 1;
+        self.rows.is_sorted = false;
+    }
+
+    /// The rows that have this key.
+    pub(crate) fn rows_with(&self, key: &[u32]) -> impl Iterator<Item = u32> {
+        let chain = self.is_list.then(|| self.chain(&Vec::from_iter(0..self.width())));
+        let first = chain.map_or_else(|| self.find(key_of(key)), |chain| chain.first(key_of(key)));
+        std::iter::successors(first, move |&row| chain?.next(row))
     }
 
     /// Adds the keys of `other`, and tells the row that each of them now has. If no lookup is to follow soon,

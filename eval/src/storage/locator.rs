@@ -64,6 +64,27 @@ impl Locator {
         }
     }
 
+    /// See [`Keys::swap_remove`](super::Keys::swap_remove). Tells whether it can go on.
+    pub(super) fn swap_remove(&mut self, rows: &Rows, row: u32) -> bool {
+        match self {
+            Locator::Search => {}
+            Locator::Grid(grid) => grid.swap_remove(rows, row),
+            Locator::Runs(_) => return false,
+            Locator::Lead(lead) => lead.swap_remove(rows, row),
+            Locator::Hash(table) => {
+                let hash_row = |row| hash(rows.width, key_of(rows.get(row)));
+                let last = rows.len - 1;
+                if let Ok(entry) = table.find_entry(hash_row(row), |&other| other == row) {
+                    entry.remove();
+                }
+                if let Some(moved) = table.find_mut(hash_row(last), |&other| other == last) {
+                    *moved = row;
+                }
+            }
+        }
+        true
+    }
+
     /// Forgets these rows, in time that does not depend on how many it once held.
     pub(super) fn clear(&mut self, rows: &Rows) {
         match self {

@@ -23,7 +23,8 @@ pub(crate) use cells::Cells;
 pub(crate) use chain::Chain;
 pub(crate) use keys::Keys;
 pub(crate) use range_index::RangeIndex;
-pub use relation::Relation;
+pub(crate) use relation::Revision;
+pub use relation::{Delta, Relation, Version};
 pub(crate) use runs::Runs;
 pub use sorted::SortedRows;
 pub(crate) use sorted::sorted_ids;
@@ -68,6 +69,13 @@ pub(crate) fn each_key(columns: &[&[u32]], len: usize, mut visit: impl FnMut(usi
 #[inline(always)]
 fn without(row: impl Key, column: usize) -> impl Key {
     move |place| row(place + usize::from(place >= column))
+}
+
+/// Puts the last row of a table that is `width` wide in the place of another.
+fn swap_remove_row<T: Copy>(items: &mut Vec<T>, width: usize, row: u32) {
+    let last = items.len() - width;
+    items.copy_within(last.., row as usize * width);
+    items.truncate(last);
 }
 
 /// Makes room for `more` items and, if that moves them, for a final length of about `growth` times the new one.

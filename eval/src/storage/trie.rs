@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Key, Keys, NO_ROW, ROWS_AT_ONCE, is_large, key_of, reserve_ahead, warm_sets, without};
 use crate::Id;
-use crate::set::{Set, SetBuilder, SetRef};
+use crate::set::{Set, SetBuffer, SetBuilder, SetRef};
 
 /// Rows grouped by all their columns but one. No set is empty.
 ///
@@ -94,6 +94,33 @@ impl Trie {
             let fresh = self.set_mut(other.keys.get(row)).absorb(set.clone());
             self.len += fresh.as_ref().len();
         }
+    }
+
+    /// Removes the rows of `other`, all of which it has.
+    pub(crate) fn remove_all(&mut self, other: &Trie) {
+        for (row, members) in (0..).zip(&other.sets) {
+            let Some(own) = self.keys.find(key_of(other.keys.get(row))) else { continue };
+            if !self.sets[own as usize].remove_all(members.as_ref()) {
+                self.keys.swap_remove(own);
+                self.sets.swap_remove(own as usize);
+            }
+        }
+        self.len -= other.len;
+    }
+
+    /// Its rows that `other` lacks.
+    pub(crate) fn difference(&self, other: &Trie) -> Trie {
+        let mut kept = TrieBuilder::new(self.keys.width());
+        let mut buffer = SetBuffer::default();
+        for (row, set) in (0..).zip(&self.sets) {
+            let key = key_of(self.keys.get(row));
+            let members = match other.keys.find(key) {
+                Some(theirs) => buffer.difference(set.as_ref(), other.sets[theirs as usize].as_ref()),
+                None => Some(set.as_ref()),
+            };
+            members.into_iter().for_each(|members| kept.add(key, members));
+        }
+        kept.finish()
     }
 
     /// Moves in what the builders have gathered, and appends to `fresh` the rows that were new.

@@ -8,8 +8,9 @@ use bgl_ir::{Program, RelationId};
 use bgl_planner::plan::each_read;
 use hashbrown::{HashMap, HashSet};
 
+use crate::incremental::{Request, StratumCache, as_batch};
 use crate::schedule::{RunState, StratumRun};
-use crate::stratum_cache::CacheView;
+use crate::storage::Contents;
 use crate::{Id, Relation, RunError};
 
 pub(crate) struct Store {
@@ -17,12 +18,14 @@ pub(crate) struct Store {
     /// For each relation, whether it was computed and then freed. What was computed from it still holds.
     is_freed: Vec<bool>,
     supplied: Vec<Vec<Arc<Vec<Id>>>>,
+    /// The base rows that the host keeps, which stand for a relation's facts and supplied rows.
+    provided: Vec<Option<Arc<Relation>>>,
     pub(crate) stratum_of: Vec<usize>,
     /// For each stratum, the relations of other strata that it reads.
-    inputs: Vec<Vec<RelationId>>,
+    pub(crate) inputs: Vec<Vec<RelationId>>,
     /// For each relation, the other strata that read it.
     readers: Vec<Vec<usize>>,
-    pub(crate) cache: Option<CacheView>,
+    pub(crate) cache: Option<StratumCache>,
 }
 
 /// What is still needed of the relations that are being computed.
@@ -61,6 +64,7 @@ impl Store {
             contents: vec![None; count],
             is_freed: vec![false; count],
             supplied: vec![Vec::new(); count],
+            provided: vec![None; count],
             stratum_of,
             inputs,
             readers,
@@ -72,6 +76,11 @@ impl Store {
         self.contents.fill(None);
         self.is_freed.fill(false);
         self.supplied.iter_mut().for_each(Vec::clear);
+        self.provided.fill(None);
+    }
+
+    pub(crate) fn provide(&mut self, relation: RelationId, rows: Arc<Relation>) {
+        self.provided[relation.index()] = Some(rows);
     }
 
     pub(crate) fn supply(&mut self, program: &Program, relation: RelationId, rows: Arc<Vec<Id>>) {
@@ -203,12 +212,20 @@ impl Store {
             allowance,
             answered: &Default::default(),
         };
+        let strata = context.program.with_inner_strata(place).into_iter();
+        let members = Vec::from_iter(strata.flat_map(|it| &context.program.strata[it].relations).copied());
+        let provided = &self.provided;
+        let compute = &|contents: &mut Contents| match with_provided(run.supplied, provided, &members) {
+            Some(supplied) => StratumRun { supplied: &supplied, ..run }.run(contents),
+            None => run.run(contents),
+        };
         match &mut self.cache {
             // What is remembered has no history.
-            Some(cache) if !(stratum.recursive && context.histories.is_some()) => {
-                cache.run(&run, place, &self.inputs[place], &mut self.contents)
-            }
-            _ => run.run(&mut self.contents),
+            Some(cache) if !(stratum.recursive && context.histories.is_some()) => cache.fill(
+                &Request { run: &run, place, members: &members, provided, compute },
+                &mut self.contents,
+            ),
+            _ => compute(&mut self.contents),
         }
     }
 
@@ -242,4 +259,19 @@ impl Store {
             .unwrap_or(usize::MAX)
             .saturating_sub(contents.map(|relation| relation.size()).sum())
     }
+}
+
+/// The supplied rows, together with the base rows of these relations. None, if they have no base rows.
+fn with_provided(
+    supplied: &[Vec<Arc<Vec<Id>>>],
+    provided: &Contents,
+    relations: &[RelationId],
+) -> Option<Vec<Vec<Arc<Vec<Id>>>>> {
+    let mut all = None;
+    for relation in relations.iter().map(|relation| relation.index()) {
+        if let Some(rows) = &provided[relation] {
+            all.get_or_insert_with(|| supplied.to_vec())[relation] = vec![as_batch(rows)];
+        }
+    }
+    all
 }

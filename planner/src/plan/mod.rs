@@ -27,6 +27,7 @@ pub use cost::greedy_search;
 pub use layout::{carried_column, slice_columns};
 pub(crate) use uses::as_term;
 pub use uses::{Read, can_fail, each_read, each_read_of, each_variable};
+pub(crate) use wake::without_values;
 pub use wake::{ActionAccess, Ownership, Wakeups, action_accesses, ownership};
 pub use window::{Extent, Window, WindowEnd};
 

@@ -2,7 +2,7 @@
 //!
 //! Waking too many only costs time, so whatever cannot be followed exactly is treated as a wildcard.
 
-use bgl_ir::{Action, Atom, Body, Fold, Premise, Program, RelationId, Rule, Term};
+use bgl_ir::{Action, Atom, Body, Fold, Premise, Program, RelationId, Rule, Term, Var};
 
 use super::uses::{Read, as_term, each_read, each_read_of};
 
@@ -75,21 +75,30 @@ pub fn action_accesses(program: &Program, fold: &Fold) -> Vec<ActionAccess> {
     let match_width = program[fold.matches].columns.len();
     let mut accesses = Vec::new();
     each_access(&fold.actions, &mut |read, _| {
-        let terms = key_terms(program, read).into_iter().enumerate();
-        let mut columns: Vec<(usize, usize)> = terms
-            .filter_map(|(column, term)| match term {
-                Term::Var(var) if var.index() < match_width => Some((var.index(), column)),
-                _ => None,
-            })
-            .collect();
-        columns.sort_unstable();
-        columns.dedup_by_key(|(match_column, _)| *match_column);
-        let access = ActionAccess { relation: read.relation(), columns };
+        let access = ActionAccess::of(program, read, |var| Some(var.index()).filter(|&it| it < match_width));
         if !accesses.contains(&access) {
             accesses.push(access);
         }
     });
     accesses
+}
+
+impl ActionAccess {
+    /// `column_of` tells the column of the match that a variable has.
+    pub(crate) fn of(program: &Program, read: Read<'_>, column_of: impl Fn(Var) -> Option<usize>) -> Self {
+        let terms = key_terms(program, read).into_iter().enumerate();
+        let mut columns =
+            Vec::from_iter(terms.filter_map(|(column, term)| Some((column_of(term.var()?)?, column))));
+        columns.sort_unstable();
+        columns.dedup_by_key(|(match_column, _)| *match_column);
+        ActionAccess { relation: read.relation(), columns }
+    }
+
+    /// The column of the match that gives each part of the key, if they give it all.
+    pub fn whole_key(&self, program: &Program) -> Option<Vec<usize>> {
+        let source = |part| self.columns.iter().find(|&&(_, own)| own == part).map(|&(column, _)| column);
+        (0..program[self.relation].key_count()).map(source).collect()
+    }
 }
 
 /// How the matches of a fold fall into groups whose actions commute.
@@ -146,7 +155,7 @@ fn key_terms(program: &Program, read: Read<'_>) -> Vec<Term> {
     }
 }
 
-fn without_values(program: &Program, atom: &Atom) -> Atom {
+pub(crate) fn without_values(program: &Program, atom: &Atom) -> Atom {
     let mut terms = key_terms(program, Read::Atom(atom));
     terms.resize(atom.terms.len(), Term::Any);
     Atom { relation: atom.relation, terms }

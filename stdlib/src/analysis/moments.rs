@@ -38,6 +38,11 @@ impl<const N: usize> Sums<N> {
         self.sums.iter_mut().zip(other.sums).for_each(|(own, other)| own.merge(other));
     }
 
+    fn subtract(&mut self, other: Self) {
+        self.count -= other.count;
+        self.sums.iter_mut().zip(other.sums).for_each(|(own, other)| own.subtract(other));
+    }
+
     fn save(self) -> Vec<Value> {
         [Value::Int(self.count)].into_iter().chain(self.sums.into_iter().flat_map(ExactSum::save)).collect()
     }
@@ -73,6 +78,11 @@ impl Summary for Spread {
 
     fn merge(self, sums: &mut Sums<2>, other: Sums<2>, _: &Interner) {
         sums.merge(other);
+    }
+
+    fn subtract(self, sums: &mut Sums<2>, other: Sums<2>, _: &Interner) -> bool {
+        sums.subtract(other);
+        true
     }
 
     fn save(self, sums: Sums<2>) -> Option<Vec<Value>> {
@@ -112,6 +122,11 @@ impl Summary for Correlation {
 
     fn merge(self, sums: &mut Sums<5>, other: Sums<5>, _: &Interner) {
         sums.merge(other);
+    }
+
+    fn subtract(self, sums: &mut Sums<5>, other: Sums<5>, _: &Interner) -> bool {
+        sums.subtract(other);
+        true
     }
 
     fn save(self, sums: Sums<5>) -> Option<Vec<Value>> {

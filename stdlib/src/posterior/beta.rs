@@ -173,6 +173,13 @@ impl Reducer for BetaUpdate {
         state.forced = state.forced.or(other.forced);
     }
 
+    fn subtract(&self, state: &mut Outcomes, other: Outcomes, _: &Interner) -> bool {
+        let is_exact = state.yes.max(state.no) < u32::MAX;
+        state.yes -= other.yes;
+        state.no -= other.no;
+        is_exact && other.forced.is_none()
+    }
+
     fn save(&self, Outcomes { yes, no, forced }: Outcomes) -> Option<Vec<Value>> {
         Some(vec![Value::Int(yes.into()), Value::Int(no.into()), forced.map_or(Value::Null, Value::Bool)])
     }

@@ -220,6 +220,12 @@ impl Reducer for GaussianUpdate {
         state.merge(other);
     }
 
+    /// The extremes stay, since `Reach` is only a bound.
+    fn subtract(&self, state: &mut Samples, other: Samples, _: &Interner) -> bool {
+        state.sums.iter_mut().zip(other.sums).for_each(|(own, other)| own.subtract(other));
+        other.forced.is_none()
+    }
+
     fn save(&self, state: Samples) -> Option<Vec<Value>> {
         let extremes = [state.least, state.greatest, state.sharpest].map(Saved::bits);
         let sums = state.sums.into_iter().flat_map(ExactSum::save);

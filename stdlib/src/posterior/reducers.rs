@@ -62,6 +62,11 @@ impl<F: Conjugate> Reducer for Statistics<F> {
         merge::<F>(sums, other);
     }
 
+    fn subtract(&self, sums: &mut F::Sums, other: F::Sums, _: &Interner) -> bool {
+        sums.as_mut().iter_mut().zip(other).for_each(|(own, other)| own.subtract(other));
+        true
+    }
+
     fn save(&self, sums: F::Sums) -> Option<Vec<Value>> {
         Some(sums.into_iter().flat_map(ExactSum::save).collect())
     }

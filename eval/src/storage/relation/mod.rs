@@ -1,19 +1,27 @@
 //! The contents of a relation, with the views of it that plans have asked for.
 
+mod delta;
+mod edits;
 mod first;
 mod regroup;
 mod repeats;
 mod slices;
 mod statistics;
+mod version;
 
 use std::sync::{Arc, OnceLock};
 
 use bgl_planner::plan::Extent;
 
 use super::range_index::RangeIndexes;
-use super::{Cells, Keys, RangeIndex, Trie, TrieBuilder, key_of, without};
+use super::{Cells, Keys, RangeIndex, Trie, key_of, without};
 use crate::{Id, Interner, Value};
 use statistics::RelationStatistics;
+use version::Log;
+
+pub use delta::Delta;
+pub(crate) use version::Revision;
+pub use version::Version;
 
 /// The contents of a relation. Cheap to share: a graph is a list of these behind `Arc`s.
 #[derive(Clone, Debug)]
@@ -28,6 +36,7 @@ pub struct Relation {
     ranges: OnceLock<Box<Ranges>>,
     /// Whether its last two columns are the ends of intervals.
     has_intervals: bool,
+    log: Log,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -135,6 +144,7 @@ impl Relation {
             distinct_rows: OnceLock::new(),
             ranges: OnceLock::new(),
             has_intervals: false,
+            log: Log::default(),
         }
     }
 
@@ -266,18 +276,6 @@ impl Relation {
         let (column, trie) = self.any_view();
         let row = trie.keys().find(without(key_of(ids), column));
         row.is_some_and(|row| trie.sets()[row as usize].as_ref().contains(ids[column]))
-    }
-
-    /// The rows of a derived set that another set lacks.
-    pub(crate) fn without(&self, other: &Relation) -> Relation {
-        let (column, trie) = self.any_sets();
-        let mut kept = TrieBuilder::new(trie.keys().width());
-        self.each_distinct_row(|row| {
-            if !other.has_key(row) {
-                kept.insert_row(key_of(row), column);
-            }
-        });
-        Relation::from_trie(kept.finish(), column)
     }
 
     /// Visits the key columns of each row. Supplied rows may come more than once.

@@ -103,9 +103,9 @@ impl Relation {
         }
     }
 
-    /// Discards the distinct counts if the relation has doubled since they were taken.
+    /// Discards the distinct counts if the relation has doubled or halved since they were taken.
     pub(crate) fn refresh_counts(&mut self) {
-        if self.statistics.get().is_some_and(|statistics| self.size() >= 2 * statistics.rows) {
+        if self.statistics.get().is_some_and(|it| !(it.rows / 2..2 * it.rows).contains(&self.size())) {
             self.statistics.take();
         }
     }

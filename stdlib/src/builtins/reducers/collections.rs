@@ -22,6 +22,11 @@ impl Summary for Count {
         *count += other;
     }
 
+    fn subtract(self, count: &mut i64, other: i64, _: &Interner) -> bool {
+        *count -= other;
+        true
+    }
+
     fn save(self, count: i64) -> Option<Vec<Value>> {
         Some(vec![Value::Int(count)])
     }

@@ -54,6 +54,13 @@ impl Summary for Extreme {
         }
     }
 
+    /// Only values that are worse than the best can go. The other end of the range then stays as a bound.
+    fn subtract(self, range: &mut Self::State, other: Self::State, interner: &Interner) -> bool {
+        let best = |(least, greatest): (Value, Value)| if self.wanted.is_lt() { least } else { greatest };
+        let Some(gone) = other.map(best) else { return true };
+        range.is_some_and(|range| interner.total_order(best(range), gone) == self.wanted)
+    }
+
     fn save(self, range: Self::State) -> Option<Vec<Value>> {
         Some(range.into_iter().flat_map(<[_; 2]>::from).collect())
     }

@@ -98,6 +98,11 @@ pub(crate) trait Summary: Copy + Send + Sync + 'static {
 
     fn add(self, state: &mut Self::State, inputs: &[Value], interner: &Interner) -> Result<(), CallError>;
     fn merge(self, state: &mut Self::State, other: Self::State, interner: &Interner);
+    /// See [`Reducer::subtract`].
+    fn subtract(self, _state: &mut Self::State, _other: Self::State, _interner: &Interner) -> bool {
+        false
+    }
+
     fn result(self, state: Self::State, interner: &Interner) -> Result<Value, CallError>;
 
     fn save(self, _state: Self::State) -> Option<Vec<Value>> {
@@ -121,6 +126,10 @@ impl<S: Summary> Reducer for SkipNulls<S> {
 
     fn merge(&self, state: &mut S::State, other: S::State, interner: &Interner) {
         self.0.merge(state, other, interner);
+    }
+
+    fn subtract(&self, state: &mut S::State, other: S::State, interner: &Interner) -> bool {
+        self.0.subtract(state, other, interner)
     }
 
     fn save(&self, state: S::State) -> Option<Vec<Value>> {

@@ -27,7 +27,7 @@ pub(crate) struct Terms {
     integers: i128,
     floats: ExactSum,
     count: u64,
-    has_floats: bool,
+    float_count: u64,
 }
 
 impl Summary for Sum {
@@ -38,7 +38,7 @@ impl Summary for Sum {
             terms.integers += i128::from(term);
         } else {
             terms.floats.add(number(self.name, inputs[0], interner)?);
-            terms.has_floats = true;
+            terms.float_count += 1;
         }
         terms.count += 1;
         Ok(())
@@ -48,29 +48,38 @@ impl Summary for Sum {
         terms.integers += other.integers;
         terms.floats.merge(other.floats);
         terms.count += other.count;
-        terms.has_floats |= other.has_floats;
+        terms.float_count += other.float_count;
     }
 
-    fn save(self, Terms { integers, floats, count, has_floats }: Terms) -> Option<Vec<Value>> {
-        let whole = [(integers >> 64) as i64, integers as i64, count.cast_signed(), has_floats.into()];
+    fn subtract(self, terms: &mut Terms, other: Terms, _: &Interner) -> bool {
+        terms.integers -= other.integers;
+        terms.floats.subtract(other.floats);
+        terms.count -= other.count;
+        terms.float_count -= other.float_count;
+        true
+    }
+
+    fn save(self, Terms { integers, floats, count, float_count }: Terms) -> Option<Vec<Value>> {
+        let whole =
+            [(integers >> 64) as i64, integers as i64, count.cast_signed(), float_count.cast_signed()];
         Some(whole.map(Value::Int).into_iter().chain(floats.save()).collect())
     }
 
     fn load(self, mut saved: Saved<'_>) -> Terms {
         let integers = i128::from(saved.integer()) << 64 | i128::from(saved.integer().cast_unsigned());
         let count = saved.integer().cast_unsigned();
-        let has_floats = saved.integer() == 1;
-        Terms { integers, floats: ExactSum::load(&mut saved), count, has_floats }
+        let float_count = saved.integer().cast_unsigned();
+        Terms { integers, floats: ExactSum::load(&mut saved), count, float_count }
     }
 
     fn result(self, terms: Terms, _: &Interner) -> Result<Value, CallError> {
-        let Terms { integers, mut floats, count, has_floats } = terms;
+        let Terms { integers, mut floats, count, float_count } = terms;
         let mut float_total = || {
             floats.add_integer(integers);
             floats.total()
         };
         Ok(match self.result {
-            SumResult::Total if !has_floats => {
+            SumResult::Total if float_count == 0 => {
                 Value::Int(integers.try_into().map_err(|_| integer_overflow(self.name))?)
             }
             SumResult::Total | SumResult::FloatTotal => Value::Float(float_total()?),
