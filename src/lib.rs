@@ -45,15 +45,13 @@ mod server;
 #[doc(hidden)]
 pub use bgl_engine::Column;
 pub use bgl_engine::{
-    Advice, Answer, Attribute, Belief, Cancellation, Chance, Comparison, Competition, Context, Cost,
-    Decision, Diagnostic, DiagnosticKind, Dialect, Edge, Edits, Error, Evidence, Explanation, Extensions,
-    External, Fallible, Filter, FittedPrior, Flagged, FromRow, FromValue, Graph, Impact, InferenceDiagnostic,
-    Influence, Inputs, IntoRow, Learning, MetricFn, MostLikely, Network, Node, NodeName, Options, Outcome,
-    Parameter, Path, PathResult, Predicate, Prepared, Program, Progress, Reason, Reply, Request, Sample,
-    Seen, Session, Step, Transform, Value,
+    Advice, Answer, Attribute, Batch, Belief, Cancellation, Chance, Changes, Comparison, Competition,
+    Context, Cost, Decision, Diagnostic, DiagnosticKind, Dialect, Edge, Edits, Error, Evidence, Explanation,
+    Extensions, External, Fallible, Filter, FittedPrior, Flagged, FromRow, FromValue, Graph, Impact,
+    InferenceDiagnostic, Influence, Inputs, IntoRow, Learning, MetricFn, MostLikely, Network, Node, NodeName,
+    Options, Outcome, Parameter, Path, PathResult, Predicate, Prepared, Program, Progress, Reason, Reply,
+    Request, RowChanges, Sample, Seen, Session, Step, Transform, Value, Watch,
 };
-#[cfg(feature = "cluster")]
-pub use bgl_engine::{Batch, Changes, RowChanges, Watch};
 
 /// Runs the Rust in the manual.
 #[cfg(doctest)]

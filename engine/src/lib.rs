@@ -1,7 +1,7 @@
 //! The implementation of the bgl library. Users depend on the crate `bgl`, which re-exports what is public here.
 //!
 //! A [`Program`] holds parsed texts. `run` compiles one for some [`Options`], loads its data and evaluates it, and the
-//! `results` are read from the relations that this leaves. [`Prepared`], [`Session`] and `dataflow` are the other ways
+//! `results` are read from the relations that this leaves. [`Prepared`], [`Session`], [`Watch`] and `dataflow` are the other ways
 //! to run a program, and `explain` finds the proofs that a session is asked for.
 
 mod column;
@@ -36,6 +36,7 @@ mod source;
 mod store;
 mod threads;
 mod value;
+mod watch;
 
 pub use bgl_base::DiagnosticKind;
 pub use bgl_infer::{Advice, Sample};
@@ -45,8 +46,6 @@ pub use bgl_stdlib::Influence;
 pub use column::Column;
 pub use context::Context;
 pub use control::{Cancellation, Progress};
-#[cfg(feature = "cluster")]
-pub use dataflow::watch::{Batch, Changes, RowChanges, Watch};
 pub use diagnostic::Diagnostic;
 pub use error::{Error, Fallible};
 pub use evidence::{Evidence, Seen};
@@ -67,3 +66,4 @@ pub use results::{
 pub use session::{Reply, Session};
 pub use source::Dialect;
 pub use value::{FromRow, FromValue, IntoRow, NodeName, Value};
+pub use watch::{Batch, Changes, RowChanges, Watch};

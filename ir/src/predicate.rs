@@ -88,6 +88,11 @@ impl Predicate {
         [self.input].into_iter().chain(self.bag)
     }
 
+    /// Whether it can be given rows. One that only rules derive may have been rewritten, so that nothing reads its input.
+    pub fn takes_rows(&self) -> bool {
+        !self.has_source && (!self.has_rules || self.has_facts || self.file.is_some())
+    }
+
     /// Whether a row fits its bounds.
     pub fn admits(&self, row: &[Constant]) -> bool {
         let fits = |bound: &Vec<Type>| bound.iter().zip(row).all(|(kind, cell)| kind.admits(cell));

@@ -1,8 +1,6 @@
 //! The `bgl` command. Only its options and its output are a contract, and nothing here is.
 
 mod arguments;
-#[cfg(feature = "cluster")]
-mod dataflow;
 mod fmt;
 mod learn;
 mod printing;
@@ -10,7 +8,10 @@ mod quantity;
 mod repl;
 mod serve;
 mod signals;
+#[cfg(feature = "cluster")]
+mod spread;
 mod status;
+mod watch;
 mod watchdog;
 
 use std::ffi::OsString;
@@ -36,20 +37,14 @@ pub use output::draw;
 pub use watchdog::give_up;
 
 #[cfg(not(feature = "cluster"))]
-mod dataflow {
-    use super::arguments::{Eval, Watch};
+mod spread {
+    use super::arguments::Eval;
     use super::report::Failure;
 
     pub fn eval(_: &Eval) -> Result<(), Failure> {
-        Err(lacks("--hosts"))
-    }
-
-    pub fn watch(_: &Watch) -> Result<u8, Failure> {
-        Err(lacks("watch"))
-    }
-
-    fn lacks(what: &str) -> Failure {
-        Failure::Other(format!("this build of bgl has no `{what}`; build it with `--features cluster`"))
+        Err(Failure::Other(
+            "this build of bgl has no `--hosts`; build it with `--features cluster`".to_owned(),
+        ))
     }
 }
 
@@ -106,8 +101,8 @@ fn execute(command: Command, relaunch: Relaunch) -> Result<u8, Failure> {
             print(|out| out.write_all(&script))?;
         }
         Command::Learn(arguments) => learn::run(&arguments)?,
-        Command::Watch(arguments) => return dataflow::watch(&arguments),
-        Command::Eval(arguments) if arguments.machines.hosts.is_some() => dataflow::eval(&arguments)?,
+        Command::Watch(arguments) => return watch::watch(&arguments),
+        Command::Eval(arguments) if arguments.machines.hosts.is_some() => spread::eval(&arguments)?,
         Command::Eval(arguments) => eval(&arguments)?,
         Command::Check(input) if input.data.load.is_some() => {
             input.data.warnings.report(load(&input)?.prepare(&input.options())?.warnings())?

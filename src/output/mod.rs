@@ -1,5 +1,6 @@
 //! Writes results. Every format streams: none holds more than a few thousand rows as text.
 
+mod changes;
 mod csv;
 mod cut;
 mod file_names;
@@ -24,11 +25,14 @@ use std::path::Path;
 use crate::{Answer, Explanation, Outcome, Value};
 use clap::ValueEnum;
 
+pub use changes::ChangeLines;
 pub use cut::{graph_summaries, summaries, write_cut, write_first_rows, write_rest};
 pub use folder::write_folder;
 pub use json::write_learning;
-#[cfg(any(feature = "cluster", feature = "server"))]
+#[cfg(feature = "server")]
 pub use json_values::Json;
+#[cfg(feature = "cluster")]
+pub use part::Part;
 pub use paths::sheets as path_sheets;
 use sheet::{Beliefs, Sheet, sheets};
 pub use table::readable;
@@ -38,8 +42,6 @@ pub use {
     json::write_with_warnings,
     sheet::of_matches,
 };
-#[cfg(feature = "cluster")]
-pub use {json_values::Map, part::Part};
 
 pub const BUFFER_BYTES: usize = 1 << 16;
 

@@ -186,7 +186,6 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[cfg(not(feature = "cluster"))]
 fn a_build_without_the_dataflow_says_how_to_get_it() {
     let folder = Folder::with(&[("p.mg", "p(1).")]);
-    for arguments in [&["watch", "p.mg"][..], &["eval", "p.mg", "--hosts", "hosts", "--process", "0"]] {
-        assert!(folder.bgl(arguments).failure(1).contains("build it with `--features cluster`"));
-    }
+    let arguments = ["eval", "p.mg", "--hosts", "hosts", "--process", "0"];
+    assert!(folder.bgl(&arguments).failure(1).contains("build it with `--features cluster`"));
 }

@@ -44,3 +44,5 @@ mod statistics;
 mod support;
 mod time;
 mod warnings;
+#[cfg(unix)]
+mod watch;

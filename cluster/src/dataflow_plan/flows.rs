@@ -69,11 +69,8 @@ impl<'a> Unroller<'a> {
                     &format!("the uncertain query `{}`", query.text),
                 )));
             }
-            let mut version = self.versions.of(query.relation)?;
+            let version = self.versions.of(query.relation)?;
             let width = query.columns.len();
-            if goal.drops_wildcards && width < compiled.ir[query.relation].columns.len() {
-                version = self.union(vec![version], width);
-            }
             self.add(Role::Answer(place), (query.relation, version), (0..width).collect());
         }
         compiled.checks.iter().try_for_each(|&check| self.versions.of(check).map(drop))?;

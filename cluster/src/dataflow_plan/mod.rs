@@ -33,8 +33,6 @@ pub struct Goal<'a> {
     pub evidence: Option<usize>,
     /// The queries.
     pub queries: &'a [Query],
-    /// Whether an answer has only its variables, and no row for each value of a wildcard.
-    pub drops_wildcards: bool,
     /// Whether exported graphs are among the outputs.
     pub wants_graphs: bool,
     /// The relations that the host may have rows for.
@@ -129,6 +127,6 @@ impl DataflowPlan {
 
 /// The error for something that this back end lacks.
 pub fn unsupported(span: Option<Span>, what: &str) -> Diagnostic {
-    Diagnostic::error(span, format!("{what} is not supported by `--hosts` or `watch`"))
+    Diagnostic::error(span, format!("{what} is not supported by `--hosts`"))
         .with_hint("the embedded evaluator runs it: use `eval` without `--hosts`, or the REPL")
 }

@@ -1,7 +1,6 @@
-//! Runs a program on the second back end: once, `spread` over several processes, or for as long as it is `watch`ed.
+//! Runs a program on the second back end, `spread` over several processes.
 
 pub(crate) mod spread;
-pub(crate) mod watch;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -36,19 +35,9 @@ struct FileRead<Rows> {
     warnings: Vec<Diagnostic>,
 }
 
-/// What is wanted of a dataflow plan's results.
-#[derive(Clone, Copy)]
-struct Wants {
-    graphs: bool,
-    /// Whether an answer has a row for each fact, and not only for each value of its variables.
-    facts: bool,
-    /// Whether stated facts can change.
-    updates: bool,
-}
-
 impl DataflowProgram {
     /// Refuses, by name, whatever this back end lacks.
-    fn new(build: Build, options: &Options, wants: Wants) -> Result<Self, Error> {
+    fn new(build: Build, options: &Options, wants_graphs: bool) -> Result<Self, Error> {
         let lacking = [
             (build.has_path_work(), "a path query or a graph file"),
             (!options.given.is_empty(), "`--given`"),
@@ -65,7 +54,7 @@ impl DataflowProgram {
         let is_fed = |&place: &usize| {
             let predicate = &compiled.predicates[place];
             let is_fixed = predicate.has_facts && build.files.files_for(predicate, &build.sources).is_empty();
-            plan.dependencies.includes(predicate) && takes_rows(predicate) && (wants.updates || !is_fixed)
+            plan.dependencies.includes(predicate) && predicate.takes_rows() && !is_fixed
         };
         let fed: Vec<usize> = (0..compiled.predicates.len()).filter(is_fed).collect();
         let supplied = fed.iter().flat_map(|&place| compiled.predicates[place].supplied_relations());
@@ -73,8 +62,7 @@ impl DataflowProgram {
             flows: &plan.flows,
             evidence: plan.evidence_for_queries,
             queries: &plan.queries,
-            drops_wildcards: !wants.facts,
-            wants_graphs: wants.graphs,
+            wants_graphs,
             supplied: &Vec::from_iter(supplied),
         };
         let dataflow_plan = DataflowPlan::new(compiled, &goal, &build.registry).map_err(|error| {
@@ -88,10 +76,6 @@ impl DataflowProgram {
 
     fn fed(&self) -> impl Iterator<Item = &Predicate> {
         self.fed.iter().map(|&place| &self.build.compiled.predicates[place])
-    }
-
-    fn feeds(&self, predicate: &Predicate) -> bool {
-        self.fed().any(|other| other.name == predicate.name)
     }
 
     fn files_of(&self, predicate: &Predicate) -> Vec<PathBuf> {
@@ -158,11 +142,6 @@ impl DataflowProgram {
             Stop::Broken(message) => Error::Run(vec![Diagnostic::error(message)]),
         }
     }
-}
-
-/// One that only rules derive may have been rewritten, so that nothing reads its input.
-fn takes_rows(predicate: &Predicate) -> bool {
-    !predicate.has_source && (!predicate.has_rules || predicate.has_facts || predicate.file.is_some())
 }
 
 /// Refuses the first of these that is used.

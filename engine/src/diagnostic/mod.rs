@@ -114,7 +114,6 @@ impl Diagnostic {
         Self::new(Severity::Warning(lint), message, None, None)
     }
 
-    #[cfg(feature = "cluster")]
     pub(crate) fn at(self, place: Option<Excerpt>) -> Self {
         Diagnostic { place, ..self }
     }

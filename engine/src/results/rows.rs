@@ -46,6 +46,11 @@ impl Answer {
         Answer { query, count: relation.len(), relation, estimates, selected: None, store }
     }
 
+    /// The contents of its query's relation.
+    pub(crate) fn relation(&self) -> &Arc<Relation> {
+        &self.relation
+    }
+
     /// Leaves it only the selected rows, with their facts.
     pub(super) fn select(&mut self, selection: &Selection) {
         let key = |(name, descending): &(String, bool)| {

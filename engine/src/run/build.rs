@@ -192,12 +192,22 @@ impl Build {
 
     /// A database for a run that starts now.
     pub fn database(&self, options: &Options, interner: Arc<Interner>, settings: Settings) -> Database {
+        Database::new(
+            Arc::clone(&self.compiled.ir),
+            self.registry_for(options, &settings),
+            interner,
+            settings,
+        )
+    }
+
+    /// The functions of a run that starts now.
+    pub fn registry_for(&self, options: &Options, settings: &Settings) -> Arc<Registry> {
         let mut registry = Arc::clone(&self.registry);
         if self.reads_clock && options.now.is_none() {
             bgl_stdlib::set_clock(Arc::make_mut(&mut registry), SystemTime::now());
         }
         if self.is_uncertain() {
-            set_inference(Arc::make_mut(&mut registry), options.inference_in(&settings), self.legend());
+            set_inference(Arc::make_mut(&mut registry), options.inference_in(settings), self.legend());
         }
         if self
             .compiled
@@ -208,7 +218,7 @@ impl Build {
         {
             bgl_stdlib::set_interrupt(Arc::make_mut(&mut registry), settings.interrupt.clone());
         }
-        Database::new(Arc::clone(&self.compiled.ir), registry, interner, settings)
+        registry
     }
 
     /// An outcome with these answers, and with the warnings and the files of the program's texts.

@@ -34,15 +34,17 @@ impl Forms {
     }
 
     /// Each target and form, with the predicate that holds its observations.
-    #[cfg(feature = "cluster")]
     pub fn iter(&self) -> impl Iterator<Item = (&str, &Form, String)> {
         let all =
             self.0.iter().flat_map(|(target, forms)| forms.iter().map(move |form| (target.as_str(), form)));
         all.enumerate().map(|(number, (target, form))| (target, form, evidence_predicate(number)))
     }
 
+    pub fn has(&self, target: &str, form: &Form) -> bool {
+        self.0.iter().any(|(other, forms)| other == target && forms.contains(form))
+    }
+
     /// The predicate for a form, which is added if it is new. Those of the others stay as they are.
-    #[cfg(feature = "cluster")]
     pub fn predicate_for(&mut self, target: &str, form: &Form) -> String {
         let found = self.iter().find(|other| (other.0, other.1) == (target, form)).map(|found| found.2);
         found.unwrap_or_else(|| {
@@ -176,11 +178,15 @@ fn rows(batch: &GivenRows, predicate: &Predicate, interner: &Interner) -> Result
             }
         }
     }
-    batch.tables.iter().try_for_each(|table| add_table(table, columns.len(), interner, &mut ids))?;
+    for table in &batch.tables {
+        let rows = table_rows(table, columns.len(), interner)?;
+        if ids.is_empty() { ids = rows } else { ids.extend(rows) }
+    }
     Ok(ids)
 }
 
-fn add_table(table: &[Column], width: usize, interner: &Interner, ids: &mut Vec<Id>) -> Result<(), String> {
+/// The rows of a table of observations, laid end to end.
+pub(crate) fn table_rows(table: &[Column], width: usize, interner: &Interner) -> Result<Vec<Id>, String> {
     if table.len() != width || table.iter().any(|column| column.len() != table[0].len()) {
         return Err(format!("these observations need {width} columns of one length"));
     }
@@ -188,9 +194,9 @@ fn add_table(table: &[Column], width: usize, interner: &Interner, ids: &mut Vec<
     let columns = columns.into_iter().collect::<Result<Vec<_>, _>>();
     let columns =
         columns.map_err(|(row, why)| format!("observation {} of a table is wrong: {why}", row + 1))?;
-    ids.reserve(width * table[0].len());
+    let mut ids = Vec::with_capacity(width * table[0].len());
     (0..table[0].len()).for_each(|row| ids.extend(columns.iter().map(|column| column[row])));
-    Ok(())
+    Ok(ids)
 }
 
 fn fault(message: String) -> Error {

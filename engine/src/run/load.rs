@@ -15,7 +15,7 @@ use crate::diagnostic::Excerpt;
 use crate::source::Sources;
 use crate::{Diagnostic, souffle};
 
-pub(super) struct Loaded<'p> {
+pub(crate) struct Loaded<'p> {
     pub batches: Vec<(&'p Predicate, Arc<Vec<Id>>)>,
     pub files: Vec<PathBuf>,
     pub warnings: Vec<Diagnostic>,
@@ -23,7 +23,7 @@ pub(super) struct Loaded<'p> {
 
 /// Reads the files of each predicate, and warns of those that nothing fills. On failure, gives what is wrong with
 /// all of them.
-pub(super) fn load<'p>(
+pub(crate) fn load<'p>(
     predicates: &[&'p Predicate],
     build: &Build,
     is_given: impl Fn(&str) -> bool,

@@ -29,9 +29,7 @@ pub(crate) use data_files::DataFiles;
 pub(crate) use dependencies::{Dependencies, with_providers};
 pub(crate) use execution::{Execution, Intermediates, run_each};
 pub(crate) use fast_path::FastPath;
-#[cfg(feature = "cluster")]
-pub(crate) use host_rows::EVIDENCE_TEXT;
-pub(crate) use host_rows::{Forms, each_batch, is_evidence};
+pub(crate) use host_rows::{EVIDENCE_TEXT, Forms, each_batch, is_evidence, table_rows};
 pub(crate) use plan::{RunPlan, unknown_flows};
 
 /// Does one whole run, on the threads that it is given.

@@ -12,14 +12,14 @@ use crate::networks::{GraphStore, Reply, ScriptContext};
 use crate::{Error, PathResult};
 
 #[derive(Default)]
-pub(super) struct Scripted {
+pub(crate) struct Scripted {
     pub results: Vec<(String, PathResult)>,
     pub graph_store: GraphStore,
 }
 
 impl Execution<'_> {
     /// If a graph is active at the end, it takes the place of the belief graph for the queries.
-    pub(super) fn run_scripts(&mut self, beliefs: Option<Graph>) -> Result<Scripted, Error> {
+    pub(crate) fn run_scripts(&mut self, beliefs: Option<Graph>) -> Result<Scripted, Error> {
         let build = self.build;
         let mut graph_store = GraphStore::default();
         if !build.has_path_work() {

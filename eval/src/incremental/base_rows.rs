@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Weak};
 
-use bgl_ir::{Facts, Program, RelationId};
+use bgl_ir::{Constant, Facts, Program, RelationId};
 
 use crate::storage::{Cells, Keys, Revision, key_of};
 use crate::{Delta, Id, Interner, Relation};
@@ -26,9 +26,14 @@ impl BaseRows {
         BaseRows { rows, width, keeps_copies }
     }
 
-    /// The facts that the program states for a relation, as a batch.
-    pub fn stated(facts: &Facts, interner: &Interner) -> Arc<Vec<Id>> {
-        batch_of(facts.iter(), interner)
+    /// These facts, as rows.
+    pub fn ids_of<'f>(facts: impl IntoIterator<Item = &'f [Constant]>, interner: &Interner) -> Vec<Id> {
+        let mut ids = Vec::new();
+        for fact in facts {
+            ids.extend(fact.iter().map(|constant| interner.id(interner.constant(constant))));
+            ids.extend(fact.is_empty().then_some(Id(0)));
+        }
+        ids
     }
 
     /// How many times it has the row.
@@ -84,7 +89,8 @@ impl StatedRows {
     ) -> Self {
         let declared = &program[relation];
         let facts = &declared.facts;
-        let all = || supplied.iter().cloned().chain([BaseRows::stated(facts, interner)]).collect();
+        let all =
+            || supplied.iter().cloned().chain([Arc::new(BaseRows::ids_of(facts.iter(), interner))]).collect();
         let shape = (declared.head_width(), declared.counts_derivations());
         let Some(mut rows) = earlier.filter(|it| (it.base.width, it.base.keeps_copies) == shape) else {
             let base = BaseRows::new(declared, all());
@@ -103,7 +109,7 @@ impl StatedRows {
             base.apply(Delta::between(&base.rows, &base.like(all())), interner);
             rows.facts = facts.clone();
         } else if facts.len() > rows.facts.len() || supplied.len() > rows.supplied.len() {
-            let new_facts = batch_of(facts.iter().skip(rows.facts.len()), interner);
+            let new_facts = Arc::new(BaseRows::ids_of(facts.iter().skip(rows.facts.len()), interner));
             let new = base.like(supplied[rows.supplied.len()..].iter().cloned().chain([new_facts]).collect());
             let new = if base.keeps_copies { new } else { new.without(&base.rows) };
             base.apply(Delta::adding(Arc::new(new)), interner);
@@ -122,15 +128,6 @@ pub(super) fn no_rows(declared: &bgl_ir::Relation) -> Arc<Relation> {
 pub(crate) fn as_batch(rows: &Relation) -> Arc<Vec<Id>> {
     let mut ids = Vec::with_capacity(rows.size() * rows.arity());
     rows.each_key(|row| ids.extend(row.iter().copied().chain(row.is_empty().then_some(0)).map(Id)));
-    Arc::new(ids)
-}
-
-fn batch_of<'f>(facts: impl Iterator<Item = &'f [bgl_ir::Constant]>, interner: &Interner) -> Arc<Vec<Id>> {
-    let mut ids = Vec::new();
-    for fact in facts {
-        ids.extend(fact.iter().map(|constant| interner.id(interner.constant(constant))));
-        ids.extend(fact.is_empty().then_some(Id(0)));
-    }
     Arc::new(ids)
 }
 

@@ -1,5 +1,6 @@
 //! The passes that check and rewrite the IR. [`run`] lists them in order. Only `probabilistic::mark`,
 //! `iteration` and `probabilistic::misuses` come earlier, because belief blocks must know what became of the clauses.
+//! `live` comes later, and only for a watch.
 
 mod column_uses;
 mod copies;
@@ -10,6 +11,7 @@ mod inputs;
 mod interval_guards;
 pub mod iteration;
 mod joins;
+pub mod live;
 pub mod magic_sets;
 pub mod probabilistic;
 mod replacement;

@@ -42,7 +42,7 @@ fn only_what_a_change_touches_is_computed_again() {
     session.add("edge(40, 41).").unwrap();
     assert_eq!(shown(&mut session), (859, 40));
     session.retract("edge(40, 41).").unwrap();
-    assert_eq!(shown(&mut session), (819, 780));
+    assert!(matches!(shown(&mut session), (819, ..200)));
 }
 
 #[test]

@@ -15,6 +15,8 @@ mod goals;
 mod intervals;
 mod naive;
 mod prepared;
+#[cfg(all(unix, feature = "cluster"))]
+mod processes;
 mod program;
 mod proofs;
 mod rewordings;
@@ -23,7 +25,7 @@ mod sessions;
 mod shapes;
 mod shrink;
 mod value;
-#[cfg(all(unix, feature = "cluster"))]
+#[cfg(unix)]
 mod watches;
 mod windows;
 mod worlds;

@@ -1,24 +1,24 @@
 //! After any sequence of batches, the changes that a watch has reported add up to the results of a fresh run. A batch is
-//! refused just if that run fails. Several processes print what one does.
+//! refused just if that run fails.
 
 use bgl::{Batch, Inputs, Options, Value};
 use proptest::prelude::*;
 
 use super::dice::Dice;
-use super::domain::{Scale, Subqueries};
+use super::domain::Scale;
 use super::engine::to_engine;
 use super::naive::Naive;
 use super::program::stated;
 use super::{beliefs, config, generate, intervals};
-use crate::dataflow::{Mirror, assert_processes_agree};
-use crate::support::{Folder, try_run, try_run_with};
+use crate::support::{try_run, try_run_with};
+use crate::watch::Mirror;
 
 type Fact = (String, Vec<Value>);
 
 const GRAPH_QUERIES: &str = "bg:attr(Node, Name, Mean, Variance)? bg:edge(From, Type, To, P)?";
 
 /// One of each kind of merge and of value, and evidence with metrics.
-const MIXED: &str = r#"
+pub const MIXED: &str = r#"
     Decl link(A, B, Weight).
     Decl least(A, Cost) descr [fundep([A], [Cost]), merge([Cost], "lesser")].
     Decl rate(A, Rate) descr [fundep([A], [Rate]), merge([Rate], "fn:beta", 1, 1)].
@@ -74,19 +74,6 @@ proptest! {
         let facts = case.inputs().map(|(name, rows)| rows.iter().map(|row| (name.to_owned(), row.iter().map(to_engine).collect())));
         watch_facts(&(case.rules() + GRAPH_QUERIES), &Vec::from_iter(facts.into_iter().flatten()), &mut dice)?;
     }
-
-    #[test]
-    fn processes_agree_on_random_clauses(seed in any::<u64>().no_shrink()) {
-        let (program, _) = generate::program_with(Subqueries::OutsideRecursion, seed, Scale::Small, seed % 3 == 0);
-        assert_processes_agree(&Folder::with(&[("p.mg", &program.text(stated))]), &["p.mg", "--format", "json"], 2 + seed as usize % 2);
-    }
-
-    #[test]
-    fn processes_agree_on_random_belief_rules(seed in any::<u64>().no_shrink()) {
-        let case = beliefs::small_case(&mut Dice(seed));
-        let text = case.inputs().into_iter().fold(case.rules(), |text, (name, rows)| text + &stated(name, rows));
-        assert_processes_agree(&Folder::with(&[("p.bg", &text)]), &["p.bg", "--format", "json", "--max-changes", "50"], 2);
-    }
 }
 
 proptest! {
@@ -103,13 +90,6 @@ proptest! {
     }
 
     #[test]
-    fn processes_agree_on_merges_structures_and_metrics(seed in any::<u64>().no_shrink()) {
-        let mut dice = Dice(seed);
-        let facts = String::from_iter((0..60).map(|_| format!(" link({}, {}, {}).", dice.below(9), dice.below(9), dice.below(4))));
-        assert_processes_agree(&Folder::with(&[("p.bg", &format!("{MIXED}{facts}"))]), &["p.bg", "--format", "json"], 3).success();
-    }
-
-    #[test]
     fn a_watch_of_merges_structures_and_metrics_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(seed);
         let fact = |_| ("link".to_owned(), [5, 5, 4].map(|limit| Value::Int(dice.below(limit) as i64)).into());
@@ -119,7 +99,7 @@ proptest! {
 
 /// The watch starts with the facts stated in its text, and is told of changes in lines.
 fn watch_clauses(seed: u64, may_fail: bool) -> Result<(), TestCaseError> {
-    let whole = generate::program_with(Subqueries::OutsideRecursion, seed, Scale::Small, may_fail).0;
+    let whole = generate::program(seed, Scale::Small, may_fail).0;
     let mut dice = Dice(!seed);
     let mut now = whole.clone();
     now.relations

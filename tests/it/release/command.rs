@@ -37,8 +37,8 @@ fn each_command_keeps_its_flags() {
     }
     if cfg!(feature = "cluster") {
         assert_takes("eval", &[CLUSTER]);
-        assert_takes("watch", &[PROGRAM, ENGINE, "--count"]);
     }
+    assert_takes("watch", &[PROGRAM, ENGINE, "--count"]);
 }
 
 #[test]

@@ -247,8 +247,7 @@ const _: fn(&PathResult) -> &'static str = PathResult::kind;
 const _: fn(&Sample) -> f64 = Sample::variance;
 const _: fn(&Sample) -> f64 = Sample::standard_error;
 
-#[cfg(feature = "cluster")]
-mod with_the_feature_cluster {
+mod watching {
     use super::*;
 
     const _: fn(&Program, &Options) -> Result<(Watch, Changes), Error> = Program::watch;

@@ -135,12 +135,12 @@ fn the_repl_adds_and_retracts_observations_with_options() {
     assert_mentions(&transcript, &["2.0\n", "0.888889", "11.0\n"]);
 }
 
-#[cfg(all(unix, feature = "cluster"))]
+#[cfg(unix)]
 #[test]
 fn a_watch_fits_and_infers_again_after_each_batch() {
     use bgl::Batch;
 
-    use crate::dataflow::Mirror;
+    use crate::watch::Mirror;
 
     let text = |rows: &str, more: &str| {
         let rest = format!(

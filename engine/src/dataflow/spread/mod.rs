@@ -14,7 +14,7 @@ use bgl_eval::Settings;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{DataflowProgram, Wants};
+use super::DataflowProgram;
 use crate::options::interrupt;
 use crate::run::{Build, Forms};
 use crate::store::Store;
@@ -60,9 +60,13 @@ impl<'a> Member<'a> {
     ) -> Result<Self, Error> {
         let threads = Arc::new(Threads::new(options.threads));
         let interrupt = interrupt(options, Some(cancellation));
-        let wants = Wants { graphs: results != Results::Counted, facts: true, updates: false };
+        let wants_graphs = results != Results::Counted;
         let mut dataflow_program = threads.run(|| {
-            DataflowProgram::new(Build::of(program, options, &Forms::default(), false)?, options, wants)
+            DataflowProgram::new(
+                Build::of(program, options, &Forms::default(), false)?,
+                options,
+                wants_graphs,
+            )
         })?;
         let peers =
             hosts.meet(terms(&dataflow_program.build, options, hosts, results), threads.count(), give_up);
@@ -72,7 +76,7 @@ impl<'a> Member<'a> {
             // The dataflow plan holds its functions, so it is made again with the clock that all share.
             let mut build = dataflow_program.build;
             bgl_stdlib::set_clock(Arc::make_mut(&mut build.registry), peers.now);
-            dataflow_program = threads.run(|| DataflowProgram::new(build, options, wants))?;
+            dataflow_program = threads.run(|| DataflowProgram::new(build, options, wants_graphs))?;
         }
         let setup = Setup {
             registry: Arc::clone(&dataflow_program.build.registry),

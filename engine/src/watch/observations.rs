@@ -3,25 +3,19 @@
 use std::sync::Arc;
 
 use bgl_base::Diagnostic;
-use bgl_cluster::Row;
-use bgl_eval::Interner;
-use bgl_ir::Constant;
+use bgl_ir::{Compiled, Constant};
 use bgl_lang::ast::{self, Item, NodeRef, Outcome, Subject};
 use bgl_lower::MoreEvidence;
 
 use super::Watch;
 use super::batch::{Batch, Edit, Request};
-use super::ledger::Ledger;
 use super::lines::Statements;
-use crate::dataflow::DataflowProgram;
 use crate::evidence::{Described, Form};
 use crate::run::{ActiveGraph, Build, EVIDENCE_TEXT, Forms};
 use crate::{Error, Program};
 
 /// The block that the observation of a line joins, or else the model. The REPL chooses the same.
-pub(super) fn target(dataflow_program: &DataflowProgram) -> Option<String> {
-    let compiled = &dataflow_program.build.compiled;
-    let run = &dataflow_program.plan.flows;
+pub(super) fn target(compiled: &Compiled, run: &[usize]) -> Option<String> {
     let model =
         run.last().map(|&flow| &compiled.models[compiled.flows[flow].model]).or(compiled.models.last())?;
     Some(
@@ -75,10 +69,18 @@ pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>)
     Ok((form, row))
 }
 
-/// Moves the statements that have only constants from the program's blocks to a ledger.
-pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut Ledger) {
-    let has_any = |item: &Item| matches!(item, Item::Evidence(it) if it.observations.iter().any(|it| stated(it).is_ok()));
-    let interner = Interner::default();
+/// Whether a block has a statement that has only constants.
+pub(super) fn states_any(program: &Program) -> bool {
+    program.trees.iter().any(|(_, tree)| tree.items.iter().any(has_any))
+}
+
+fn has_any(item: &Item) -> bool {
+    matches!(item, Item::Evidence(it) if it.observations.iter().any(|it| stated(it).is_ok()))
+}
+
+/// Takes those statements out of the program's blocks. Gives the row of each, after the predicate for its form.
+pub(super) fn take_stated(program: &mut Program, forms: &mut Forms) -> Vec<(String, Vec<Constant>)> {
+    let mut rows = Vec::new();
     for (file, tree) in program.trees.iter_mut().filter(|(_, tree)| tree.items.iter().any(has_any)) {
         for item in &mut Arc::make_mut(tree).items {
             let Item::Evidence(block) = item else { continue };
@@ -87,15 +89,13 @@ pub(super) fn take_stated(program: &mut Program, forms: &mut Forms, ledger: &mut
                 repeats.flat_map(|span| bgl_lang::parse_observations(*file, program.sources.slice(span)));
             for written in std::mem::take(&mut block.observations).into_iter().chain(repeated.flatten()) {
                 match stated(&written) {
-                    Ok((form, row)) => ledger.add_copy(
-                        forms.predicate_for(block.name.as_str(), &form),
-                        Row::of_constants(&row, &interner),
-                    ),
+                    Ok((form, row)) => rows.push((forms.predicate_for(block.name.as_str(), &form), row)),
                     Err(_) => block.observations.push(written),
                 }
             }
         }
     }
+    rows
 }
 
 /// An observation of `4.0` is one of `4`, so either removes the other.
@@ -120,9 +120,9 @@ pub(super) fn placed(all: Vec<crate::Diagnostic>, edits: &[Edit<'_>]) -> Vec<cra
 impl Watch {
     /// What the compiler says of the observations in a batch's lines, if it refuses them. As rows, they have lost their places.
     pub(super) fn blame_observations(&self, batch: &Batch) -> Option<Error> {
-        let build = &self.dataflow_program.build;
+        let build = &self.live.build;
         let mut observations = Vec::new();
-        let mut sources = self.program.sources.clone();
+        let mut sources = self.live.program.sources.clone();
         for request in &batch.requests {
             if let Request::Line(line) = request
                 && let Ok((_, Statements::Observations(all))) = line.parse(&mut sources)
@@ -130,17 +130,17 @@ impl Watch {
                 observations.extend(all);
             }
         }
-        let target = target(&self.dataflow_program).filter(|_| !observations.is_empty())?;
+        let target = self.live.target.clone().filter(|_| !observations.is_empty())?;
         let additions = bgl_lower::Options {
             evidence: vec![MoreEvidence { target, observations }],
             is_interactive: true,
             ..Default::default()
         };
-        let trees = Vec::from_iter(self.program.trees.iter().map(|(_, tree)| Arc::clone(tree)));
+        let trees = Vec::from_iter(self.live.program.trees.iter().map(|(_, tree)| Arc::clone(tree)));
         let refusal = Build::new(
             &trees,
             additions,
-            &self.options,
+            &self.config.options,
             sources,
             build.files.clone(),
             Arc::clone(&build.registry),

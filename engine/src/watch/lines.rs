@@ -1,15 +1,13 @@
 //! Reads a line that adds or removes facts or observations.
 
 use bgl_base::{Diagnostic, FileId, Span};
-use bgl_cluster::Row;
-use bgl_eval::Interner;
 use bgl_lang::ast::{self, Item};
 use bgl_lower::text;
 
 use super::batch::{Edit, Subject, changeable};
+use super::live::Live;
 use super::observations;
 use crate::Error;
-use crate::dataflow::DataflowProgram;
 use crate::diagnostic::Excerpt;
 use crate::source::Sources;
 use bgl_lang::is_observation;
@@ -78,37 +76,29 @@ impl Line {
         })
     }
 
-    pub fn edits(
-        &self,
-        dataflow_program: &DataflowProgram,
-        interner: &Interner,
-    ) -> Result<Vec<Edit<'_>>, Error> {
+    pub fn edits(&self, live: &Live) -> Result<Vec<Edit<'_>>, Error> {
         let mut sources = Sources::default();
         let (is_added, statements) = self.parse(&mut sources)?;
         let whole = Span { file: FileId(0), start: 0, end: self.text.len() as u32 };
-        let edit = |subject, row: &[_], span| Edit {
-            is_added,
-            subject,
-            row: Row::of_constants(row, interner),
-            place: Some((self, span)),
-        };
+        let edit = |subject, row, span| Edit { is_added, subject, row, place: Some((self, span)) };
         let of_item = |item: &Item| match item {
             Item::Clause(clause) if clause.body.is_none() => {
                 let name = &clause.head.predicate;
-                let predicate = changeable(name.as_str(), Some(name.span), dataflow_program)?;
-                let row = text::row_for(predicate, &clause.head, &*dataflow_program.build.registry)?;
-                Ok(edit(Subject::Fact(predicate.name.clone()), &row, clause.span))
+                let predicate = changeable(name.as_str(), Some(name.span), &live.build)?;
+                let row = text::row_for(predicate, &clause.head, &*live.build.registry)?;
+                Ok(edit(Subject::Fact(predicate.name.clone()), row, clause.span))
             }
-            Item::Choice(_) => Err(bgl_cluster::unsupported(Some(whole), "a fact with a probability")),
+            Item::Choice(choice) if choice.body.is_none() => {
+                Ok(edit(Subject::Choice, Vec::new(), choice.span))
+            }
             _ => Err(Diagnostic::error(whole, "only facts and observations can be added or removed")
                 .with_hint("rules and queries belong in the program")),
         };
         let of_observation = |written: &ast::Observation| {
             let error = |message| Diagnostic::error(written.span, message);
-            let target = observations::target(dataflow_program)
-                .ok_or_else(|| error("there is no belief model to observe"))?;
+            let target = live.target.clone().ok_or_else(|| error("there is no belief model to observe"))?;
             let (form, row) = observations::stated(written)?;
-            Ok(edit(Subject::Observation { target, form, is_of_any_block: true }, &row, written.span))
+            Ok(edit(Subject::Observation { target, form, is_of_any_block: true }, row, written.span))
         };
         let edits: Result<_, Diagnostic> = match &statements {
             Statements::Items(items) => items.iter().map(of_item).collect(),

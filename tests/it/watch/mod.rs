@@ -1,5 +1,7 @@
 //! `bgl watch` and `Program::watch`. The oracle's `watches` has the random programs.
 
+mod mirror;
+
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
@@ -8,8 +10,8 @@ use std::time::Duration;
 use bgl::{Batch, Error, Evidence, NodeName, Options, Seen};
 use serde_json::Value as Json;
 
-use super::Mirror;
 use crate::support::{Folder, Ran, assert_mentions, command, run};
+pub use mirror::Mirror;
 
 const PATHS: &str = "
     Decl edge(From, To) bound [/number, /number].
@@ -92,7 +94,7 @@ fn a_bad_line_is_reported_at_its_place_and_its_batch_is_not_applied() {
         (b"+ edge(2, 3)@[2024-01-01].", 3, "not temporal"),
         (b"+ path(2, 3).", 3, "has only rules"),
         (b"+ edge(X, Y) :- path(Y, X).", 1, "only facts and observations"),
-        (b"+ 0.5::edge(2, 3).", 1, "a fact with a probability is not supported"),
+        (b"- 0.5::edge(2, 3).", 3, "no such fact"),
         (b"- edge(8, 9).", 3, "no such fact"),
         (b"-", 1, "must follow the sign"),
         (b"+ edge(2, \"\xe9\").", 12, "not UTF-8"),
@@ -199,7 +201,7 @@ fn an_observation_is_known_by_its_values_and_blamed_at_its_line() {
 #[test]
 fn a_batch_that_passes_the_limit_on_memory_stops_and_gives_it_back() {
     let facts = String::from_iter((0..400).map(|n| format!("n({n}). ")));
-    let program = format!("{facts} Decl go(A). t(A, B, C) :- go(1), n(A), n(B), n(C). t(A, B, C)? go(A)?");
+    let program = format!("{facts} Decl go(A). t([A, B, C]) :- go(1), n(A), n(B), n(C). t(L)? go(A)?");
     let ran = watch(&program, "--max-memory 300MB -j 2", "+ go(1).\n\n+ go(2).\n");
     assert_mentions(&ran.stdout, &["the memory limit", r#"{"batch":2,"query":"go(A)","added":{"A":2}}"#]);
 }

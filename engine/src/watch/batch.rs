@@ -1,18 +1,17 @@
 //! What a host asks a watch to add and remove, and its checking.
 
 use bgl_base::{Severity, Span};
-use bgl_cluster::Row;
-use bgl_eval::Interner;
+use bgl_eval::{Id, Interner};
 use bgl_ir::{Constant, Predicate};
 
 use super::lines::Line;
+use super::live::Live;
 use super::observations::plain;
-use crate::dataflow::{DataflowProgram, takes_rows};
 use crate::evidence::Form;
-use crate::run::is_evidence;
+use crate::run::{Build, is_evidence, table_rows};
 use crate::source::without_lone_returns;
 use crate::value::well_formed;
-use crate::{Diagnostic, Error, Evidence, IntoRow, Value};
+use crate::{Column, Diagnostic, Error, Evidence, IntoRow, Value};
 
 /// Facts and observations for [`Watch::apply`](crate::Watch::apply) to add and remove, in order. All take effect, or none.
 ///
@@ -36,7 +35,7 @@ pub(super) enum Request {
 pub(super) struct Edit<'b> {
     pub is_added: bool,
     pub subject: Subject,
-    pub row: Row,
+    pub row: Vec<Constant>,
     /// Where it is written, if it is.
     pub place: Option<(&'b Line, Span)>,
 }
@@ -49,6 +48,8 @@ pub(super) enum Subject {
         form: Form,
         is_of_any_block: bool,
     },
+    /// A fact that has a probability. It has no row, and is known by its place.
+    Choice,
 }
 
 impl Batch {
@@ -75,7 +76,7 @@ impl Batch {
         self.with(Request::Facts(false, predicate.into(), values_of(rows)))
     }
 
-    /// Adds observations. The first of each form, such as `present` for one type of edge, starts the dataflow again.
+    /// Adds observations. The first of each form, such as `present` for one type of edge, compiles the program again.
     pub fn add_evidence(self, evidence: Evidence) -> Self {
         self.with(Request::Evidence(true, evidence))
     }
@@ -105,19 +106,16 @@ impl Batch {
     }
 
     /// Fails with all that is wrong with it, as far as that can be told from each row alone.
-    pub(super) fn edits(&self, dataflow_program: &DataflowProgram) -> Result<Vec<Edit<'_>>, Error> {
-        let interner = Interner::default();
+    pub(super) fn edits(&self, live: &Live) -> Result<Vec<Edit<'_>>, Error> {
         let mut edits = Vec::new();
         let mut errors = Vec::new();
         for request in &self.requests {
             let made = match request {
-                Request::Line(line) => line.edits(dataflow_program, &interner),
-                Request::Facts(is_added, name, rows) => changeable(name, None, dataflow_program)
-                    .map_err(|fault| dataflow_program.build.refuse(vec![fault]))
-                    .and_then(|predicate| {
-                        rows.iter().map(|row| fact(*is_added, predicate, row, &interner)).collect()
-                    }),
-                Request::Evidence(is_added, evidence) => observations(*is_added, evidence, &interner),
+                Request::Line(line) => line.edits(live),
+                Request::Facts(is_added, name, rows) => changeable(name, None, &live.build)
+                    .map_err(|fault| live.build.refuse(vec![fault]))
+                    .and_then(|predicate| rows.iter().map(|row| fact(*is_added, predicate, row)).collect()),
+                Request::Evidence(is_added, evidence) => observations(*is_added, evidence),
             };
             made.map_or_else(
                 |error| errors.extend_from_slice(error.diagnostics()),
@@ -136,10 +134,10 @@ impl Edit<'_> {
     /// The error for removing it when it is not there.
     pub fn missing(&self) -> Diagnostic {
         let interner = Interner::default();
-        let values =
-            Vec::from_iter(self.row.values(&interner).map(|value| interner.abridge(value))).join(", ");
+        let values = Vec::from_iter(self.row.iter().map(|value| interner.abridge(interner.constant(value))))
+            .join(", ");
         let message = match (&self.subject, self.place) {
-            (Subject::Fact(_), Some(_)) => "there is no such fact to remove".to_owned(),
+            (Subject::Fact(_) | Subject::Choice, Some(_)) => "there is no such fact to remove".to_owned(),
             (Subject::Fact(name), None) => format!("there is no fact `{name}({values})` to remove"),
             (_, Some(_)) => "there is no such observation to remove".to_owned(),
             (_, None) => format!("there is no such observation of ({values}) to remove"),
@@ -156,12 +154,11 @@ fn values_of(rows: impl IntoIterator<Item = impl IntoRow>) -> Vec<Vec<Value>> {
 pub(super) fn changeable<'b>(
     name: &str,
     span: Option<Span>,
-    dataflow_program: &'b DataflowProgram,
+    build: &'b Build,
 ) -> Result<&'b Predicate, bgl_base::Diagnostic> {
-    let build = &dataflow_program.build;
     let error = |message| bgl_base::Diagnostic::error(span, message);
     match build.predicate(name).filter(|_| !is_evidence(name)) {
-        Some(predicate) if takes_rows(predicate) => Ok(predicate),
+        Some(predicate) if predicate.takes_rows() => Ok(predicate),
         Some(predicate) if predicate.has_source => {
             Err(error(format!("the facts of `{name}` come from its source")))
         }
@@ -172,44 +169,45 @@ pub(super) fn changeable<'b>(
     }
 }
 
-fn fact<'b>(
-    is_added: bool,
-    predicate: &Predicate,
-    values: &[Value],
-    interner: &Interner,
-) -> Result<Edit<'b>, Error> {
+fn fact<'b>(is_added: bool, predicate: &Predicate, values: &[Value]) -> Result<Edit<'b>, Error> {
     let check = |row: &[Constant]| match row.len() == predicate.columns.len() {
         true => (!predicate.admits(row)).then(|| "it fits no `bound`".to_owned()),
         false => Some(format!("the columns are ({})", predicate.columns.join(", "))),
     };
     let row = checked_row(values, &format!("a fact of `{}`", predicate.name), check)?;
-    let row = Row::of_constants(&row, interner);
     Ok(Edit { is_added, subject: Subject::Fact(predicate.name.clone()), row, place: None })
 }
 
-fn observations<'b>(
-    is_added: bool,
-    evidence: &Evidence,
-    interner: &Interner,
-) -> Result<Vec<Edit<'b>>, Error> {
+fn observations<'b>(is_added: bool, evidence: &Evidence) -> Result<Vec<Edit<'b>>, Error> {
     let check =
         |row: &[Constant]| row.contains(&Constant::Null).then(|| "null cannot be observed".to_owned());
     let mut edits = Vec::new();
     for (form, rows) in &evidence.rows {
-        let (Some((width, _)), []) = (rows.widths, &rows.tables[..]) else {
-            return Err(crate::dataflow::unsupported("a table of observations"));
-        };
-        for values in rows.values.chunks(width) {
+        let mut listed = Vec::from_iter(
+            rows.widths.iter().flat_map(|&(width, _)| rows.values.chunks(width)).map(<[Value]>::to_vec),
+        );
+        for table in &rows.tables {
+            listed.extend(rows_of(table)?);
+        }
+        for values in &listed {
             let row = Vec::from_iter(checked_row(values, "an observation", check)?.into_iter().map(plain));
             let subject = Subject::Observation {
                 target: evidence.target.clone(),
                 form: form.clone(),
                 is_of_any_block: false,
             };
-            edits.push(Edit { is_added, subject, row: Row::of_constants(&row, interner), place: None });
+            edits.push(Edit { is_added, subject, row, place: None });
         }
     }
     Ok(edits)
+}
+
+fn rows_of(table: &[Column]) -> Result<Vec<Vec<Value>>, Error> {
+    let interner = Interner::default();
+    let ids =
+        table_rows(table, table.len(), &interner).map_err(|why| Error::Data(vec![Diagnostic::error(why)]))?;
+    let values = |row: &[Id]| row.iter().map(|&id| Value::copy_of(interner.value(id), &interner)).collect();
+    Ok(ids.chunks(table.len()).map(values).collect())
 }
 
 /// `check` says what else is wrong with it.

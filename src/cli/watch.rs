@@ -4,13 +4,11 @@ use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
 use std::mem;
 
 use bgl_base::Lint;
-use bgl_engine::internal::unsupported;
-use serde::Serialize;
 
 use crate::cli::{arguments, load, watchdog};
-use crate::output::{BUFFER_BYTES, Json, Map};
+use crate::output::{BUFFER_BYTES, ChangeLines};
 use crate::report::{self, Failure, Warnings};
-use crate::{Batch, Changes, Diagnostic, Error, RowChanges, Watch};
+use crate::{Batch, Changes, Context, Error, Watch};
 
 /// Gives 1 if any batch was not applied, or had a warning that is denied.
 pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
@@ -21,18 +19,15 @@ pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
             "`watch` reads its batches on standard input, so `-` cannot be a file".to_owned(),
         ));
     }
-    if input.data.load.is_some() {
-        return Err(unsupported("`--load`").into());
-    }
+    let context = input.data.load.as_ref().map(Context::load).transpose()?;
     watchdog::start_for_session(options.clone())?;
-    let (watch, first) = Watch::start(&load(input)?, &options, arguments.count)?;
+    let (watch, first) = Watch::start(&load(input)?, &options, context, arguments.count)?;
     let warnings = input.data.warnings;
     if warnings.are_denied {
         warnings.report(first.warnings())?;
     }
-    if first.answers().len() + first.flagged().len() + first.metrics().len() + first.exported_metrics().len()
-        == 0
-    {
+    let metrics = first.metrics().len() + first.exported_metrics().len();
+    if first.answers().len() + first.flagged().len() + first.results().len() + metrics == 0 {
         warnings.warn(
             Lint::IncompleteOutput,
             "there is nothing to watch: ask a query, or give a flow a metric",
@@ -40,7 +35,7 @@ pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
     }
     let counts = arguments.count.then(|| vec![0; first.answers().len()]);
     let out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
-    let mut printer = Printer { out, batch: 0, counts, warnings, has_failed: false };
+    let mut printer = Printer { lines: ChangeLines { out, batch: 0, counts }, warnings, has_failed: false };
     match follow(watch, first, &mut printer) {
         // A reader such as `head` closes the pipe when it has seen enough.
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
@@ -80,22 +75,9 @@ fn follow(watch: Watch, first: Changes, printer: &mut Printer<impl Write>) -> io
 }
 
 struct Printer<W> {
-    out: W,
-    /// The first results are batch 0.
-    batch: u64,
-    /// How many facts answer each query, if that is what is shown.
-    counts: Option<Vec<i64>>,
+    lines: ChangeLines<W>,
     warnings: Warnings,
     has_failed: bool,
-}
-
-#[derive(Serialize)]
-struct Fault<'a> {
-    message: &'a str,
-    hint: Option<&'a str>,
-    file: Option<&'a str>,
-    line: Option<usize>,
-    column: Option<usize>,
 }
 
 impl<W: Write> Printer<W> {
@@ -106,68 +88,16 @@ impl<W: Write> Printer<W> {
                     denied.report();
                     self.has_failed = true;
                 }
-                self.changes(&changes)?;
-                writeln!(self.out, r#"{{"batch":{},"applied":true}}"#, self.batch)?;
+                self.lines.applied(&changes)?;
             }
             Err(error) => {
                 report::diagnostics(error.diagnostics());
-                report::warning(&format!("batch {} was not applied", self.batch));
-                self.line(
-                    ("applied", false),
-                    ("errors", Vec::from_iter(error.diagnostics().iter().map(Fault::of))),
-                )?;
+                report::warning(&format!("batch {} was not applied", self.lines.batch));
+                self.lines.refused(error.diagnostics())?;
                 self.has_failed = true;
             }
         }
-        self.batch += 1;
-        self.out.flush()
-    }
-
-    fn changes(&mut self, changes: &Changes) -> io::Result<()> {
-        for (place, answer) in changes.answers().iter().enumerate() {
-            match self.counts.as_mut().map(|counts| &mut counts[place]) {
-                None => self.rows("query", answer)?,
-                Some(count) if self.batch == 0 || answer.growth() != 0 => {
-                    *count += answer.growth();
-                    let count = *count;
-                    self.line(("query", answer.name()), ("count", count))?;
-                }
-                Some(_) => {}
-            }
-        }
-        changes.flagged().iter().try_for_each(|matches| self.rows("flagged", matches))?;
-        changes
-            .metrics()
-            .try_for_each(|(name, value)| self.line(("metric", name), ("value", Json(value))))?;
-        changes
-            .exported_metrics()
-            .try_for_each(|(name, value)| self.line(("exported_metric", name), ("value", Json(value))))
-    }
-
-    fn rows(&mut self, kind: &str, changes: &RowChanges) -> io::Result<()> {
-        let mut rows =
-            changes.removed().map(|row| ("removed", row)).chain(changes.added().map(|row| ("added", row)));
-        rows.try_for_each(|(change, row)| {
-            self.line(
-                (kind, changes.name()),
-                (change, Map(changes.columns().iter().zip(row.iter().map(Json)))),
-            )
-        })
-    }
-
-    /// An object with the number of the batch and two more fields.
-    fn line(&mut self, first: (&str, impl Serialize), second: (&str, impl Serialize)) -> io::Result<()> {
-        write!(self.out, r#"{{"batch":{},"{}":"#, self.batch, first.0)?;
-        serde_json::to_writer(&mut self.out, &first.1)?;
-        write!(self.out, r#","{}":"#, second.0)?;
-        serde_json::to_writer(&mut self.out, &second.1)?;
-        self.out.write_all(b"}\n")
-    }
-}
-
-impl<'a> Fault<'a> {
-    fn of(error: &'a Diagnostic) -> Self {
-        let (line, column) = error.line_and_column().unzip();
-        Fault { message: error.message(), hint: error.hint(), file: error.file(), line, column }
+        self.lines.batch += 1;
+        self.lines.out.flush()
     }
 }

@@ -1,0 +1,52 @@
+//! Adds and removes facts that have probabilities. They are clauses, so the program is compiled again.
+
+use std::sync::Arc;
+
+use bgl_lang::ast::{self, Item};
+use bgl_lower::text;
+
+use super::batch::{Edit, Subject};
+use super::lines::Statements;
+use crate::{Error, Program};
+
+/// The program after these edits, if any of them is of that kind.
+pub(super) fn edited(program: &Program, edits: &[Edit<'_>]) -> Result<Option<Program>, Error> {
+    let mut edited = None;
+    for edit in edits.iter().filter(|edit| matches!(edit.subject, Subject::Choice)) {
+        let Some((line, span)) = edit.place else { continue };
+        let program = edited.get_or_insert_with(|| program.clone());
+        // The line must be among the program's texts, for messages to show it.
+        let mut sources = program.sources.clone();
+        let (_, Statements::Items(items)) = line.parse(&mut sources)? else { continue };
+        let place = |item: &Item| {
+            if let Item::Choice(it) = item { Some((it.span.start, it.span.file)) } else { None }
+        };
+        let is_meant = |item: &Item| place(item).is_some_and(|(start, _)| start == span.start);
+        let Some(item) = items.into_iter().find(is_meant) else { continue };
+        if edit.is_added {
+            let file = place(&item).map_or(span.file, |(_, file)| file);
+            program.sources = sources;
+            program.trees.push((file, Arc::new(ast::File { items: vec![item], ..ast::File::default() })));
+        } else if !remove(program, &item) {
+            return Err(Error::Data(vec![edit.missing()]));
+        }
+    }
+    Ok(edited)
+}
+
+/// Removes the last clause that is written like it, and tells whether there was one.
+fn remove(program: &mut Program, unwanted: &Item) -> bool {
+    let heads = |item: &Item| Vec::from_iter(item.heads().map(|head| head.predicate.text.clone()));
+    let wanted_heads = heads(unwanted);
+    let wanted = text::canonical(unwanted);
+    let is_like = |item: &Item| {
+        matches!(item, Item::Choice(_)) && heads(item) == wanted_heads && text::canonical(item) == wanted
+    };
+    let mut trees = program.trees.iter_mut().rev();
+    let Some((place, tree)) = trees.find_map(|(_, tree)| Some((tree.items.iter().rposition(is_like)?, tree)))
+    else {
+        return false;
+    };
+    Arc::make_mut(tree).items.remove(place);
+    true
+}
