@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use bgl_base::Span;
 use bgl_ir::{Program, RelationId};
 
+use crate::budget::Budget;
 use crate::profile::{Meter, Profile};
 use crate::{Id, Interner, Registry, RunError, Settings};
 
@@ -18,6 +19,8 @@ pub(crate) struct Context {
     pub(crate) profile: Option<Profile>,
     /// Set once a stratum has failed, to end those that run beside it.
     pub(crate) is_abandoned: AtomicBool,
+    /// Only a long run of a rule looks at it.
+    pub(crate) budget: Budget,
 }
 
 impl Context {
@@ -28,7 +31,15 @@ impl Context {
         settings: Settings,
     ) -> Self {
         let profile = settings.profile.then(Profile::default);
-        Context { program, registry, interner, settings, profile, is_abandoned: false.into() }
+        Context {
+            program,
+            registry,
+            interner,
+            settings,
+            profile,
+            is_abandoned: false.into(),
+            budget: Budget::default(),
+        }
     }
 
     #[inline]

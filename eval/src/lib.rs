@@ -6,6 +6,7 @@
 //! `incremental` brings what an earlier run computed up to date, and `probe` and `watch` serve explanations.
 
 mod answers;
+mod budget;
 mod cache;
 mod calls;
 mod context;

@@ -366,7 +366,7 @@ impl<'a> Machine<'a> {
 
     #[cold]
     fn check_limits(&mut self) -> Flow {
-        if self.context.is_interrupted() {
+        if self.context.is_interrupted() || self.context.budget.is_spent() {
             self.outcome.halt = Some(Halt::Interrupted);
         } else if self.has_too_many_rows() {
             self.outcome.halt = Some(Halt::TooManyFacts);

@@ -32,7 +32,7 @@ impl Solver {
         wanted: &[Var],
     ) -> Result<Self, CallError> {
         let mut compiler = Compiler::new(context, estimates, variables, 0);
-        let bytecode = compiler.solutions(body, given, wanted)?;
+        let bytecode = context.budget.invest(|| compiler.solutions(body, given, wanted))?;
         Ok(Solver { bytecode, registers: Registers::new(&compiler.finish()), width: wanted.len() })
     }
 
@@ -47,8 +47,8 @@ impl Solver {
         given.into_iter().for_each(|(var, id)| self.registers.give(var, id));
         let mut sink =
             Sink::Cells(CellSink::new(0, self.width, most.map_or(CellMerge::Append, CellMerge::Least)));
-        let outcome =
-            Task::new(context, &self.bytecode, sources).run(&mut self.registers, &mut sink, Share::whole());
+        let task = context.budget.invest(|| Task::new(context, &self.bytecode, sources));
+        let outcome = task.run(&mut self.registers, &mut sink, Share::whole());
         let Sink::Cells(CellSink { cells, omitted, .. }) = sink else { unreachable!("it was made so above") };
         Solved { rows: cells, omitted, outcome }
     }

@@ -1,7 +1,6 @@
 //! Keeps what each fold has written, from one run to the next.
 
 use std::sync::{Arc, Weak};
-use std::time::{Duration, Instant};
 
 use bgl_ir::{Fold, Printer, Program, RelationId};
 use bgl_planner::incremental::Footprint;
@@ -9,6 +8,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::propagation::{Plans, Propagation, Traceable};
 use super::trace::Trace;
+use crate::budget::Budget;
 use crate::incremental::{Abandoned, Computation, Filing, Occurrences};
 use crate::schedule::RunState;
 use crate::storage::{Contents, Keys};
@@ -40,8 +40,6 @@ struct Kept {
     /// It is recorded only once the inputs have changed.
     trace: Option<Trace>,
     plans: Option<(Weak<Program>, Plans)>,
-    /// How long the last full run took.
-    duration: Duration,
 }
 
 impl FoldCache {
@@ -151,7 +149,6 @@ impl Computation for Work<'_> {
         let Work { context, fold, entry, .. } = *self;
         let program = &*context.program;
         *kept = Kept::default();
-        let start = Instant::now();
         let mut trace =
             (is_repeated && entry.cells.is_some()).then(|| Trace::new(program, fold.matches, &entry.written));
         let held = |store: &Store| {
@@ -165,7 +162,6 @@ impl Computation for Work<'_> {
             .iter()
             .zip(originals)
             .for_each(|(&id, original)| self.store.replace(program, id, original));
-        kept.duration = start.elapsed();
         if let (Some(mut trace), Some(of)) = (trace, entry.traceable(context, fold, &self.store.contents)) {
             trace.count_all(context, |relation| of.input(relation));
             let adds_fits = |&relation: &RelationId| {
@@ -181,8 +177,9 @@ impl Computation for Work<'_> {
         kept: &mut Kept,
         outputs: &mut Vec<Arc<Relation>>,
         changes: &[Delta],
+        budget: Budget,
     ) -> Result<Vec<Delta>, Abandoned> {
-        let results = self.propagate(kept, changes).ok_or(Abandoned::Untouched)?;
+        let results = self.propagate(kept, changes, &budget).ok_or(Abandoned::Untouched)?;
         let change = |(output, (keys, cells)): (&mut Arc<Relation>, (_, Relation))| {
             let delta = Delta::between(&output.cells_with(&keys), &cells);
             Arc::make_mut(output).apply(&delta, &self.context.interner);
@@ -193,17 +190,22 @@ impl Computation for Work<'_> {
 }
 
 impl Work<'_> {
-    fn propagate(&self, kept: &mut Kept, changes: &[Delta]) -> Option<Vec<(Keys, Relation)>> {
+    fn propagate(
+        &self,
+        kept: &mut Kept,
+        changes: &[Delta],
+        budget: &Budget,
+    ) -> Option<Vec<(Keys, Relation)>> {
         let Work { context, fold, entry, .. } = *self;
         let of = entry.traceable(context, fold, &self.store.contents)?;
         let trace = kept.trace.as_mut()?;
         trace.written.clone_from(&entry.written);
         kept.plans.take_if(|(program, _)| program.as_ptr() != Arc::as_ptr(&context.program));
         if kept.plans.is_none() {
-            kept.plans = Some((Arc::downgrade(&context.program), of.plan()?));
+            kept.plans = Some((Arc::downgrade(&context.program), budget.invest(|| of.plan())?));
         }
         let (_, plans) = kept.plans.as_mut()?;
         let changes = Vec::from_iter(entry.inputs.iter().copied().zip(changes));
-        Propagation::new(&of, trace, plans, kept.duration / 2).run(&changes)
+        Propagation::new(&of, trace, plans, budget).run(&changes)
     }
 }

@@ -5,7 +5,6 @@
 //! anything new, so its writes stand.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use bgl_ir::{Fold, RelationId, Var};
 use bgl_planner::incremental::Footprint;
@@ -15,6 +14,7 @@ use smallvec::SmallVec;
 use super::actions::{Actions, Code};
 use super::suspects::{Fit, Suspects, VisitOrder};
 use super::trace::{Trace, Write};
+use crate::budget::Budget;
 use crate::exec::{Estimates, Solver, Sources};
 use crate::schedule::{RunState, growing};
 use crate::storage::{Cells, Contents, Keys, key_of};
@@ -53,7 +53,7 @@ pub(super) struct Propagation<'p> {
     /// For each written relation, the cells whose values may have changed.
     touched: Vec<Keys>,
     steps: usize,
-    deadline: Instant,
+    budget: &'p Budget,
 }
 
 impl Traceable<'_> {
@@ -88,8 +88,12 @@ impl Traceable<'_> {
 }
 
 impl<'p> Propagation<'p> {
-    /// It gives up when it has taken more time than is `allowed`.
-    pub fn new(of: &'p Traceable<'p>, trace: &'p mut Trace, plans: &'p mut Plans, allowed: Duration) -> Self {
+    pub fn new(
+        of: &'p Traceable<'p>,
+        trace: &'p mut Trace,
+        plans: &'p mut Plans,
+        budget: &'p Budget,
+    ) -> Self {
         let program = &of.context.program;
         let order = VisitOrder { keys: &of.fold.order, interner: &of.context.interner };
         Propagation {
@@ -100,7 +104,7 @@ impl<'p> Propagation<'p> {
             trace,
             plans,
             steps: 0,
-            deadline: Instant::now() + allowed,
+            budget,
         }
     }
 
@@ -178,7 +182,7 @@ impl<'p> Propagation<'p> {
         self.steps += steps;
         if self.steps >= STEPS_BETWEEN_CHECKS {
             self.steps = 0;
-            return (Instant::now() < self.deadline && !self.of.context.is_interrupted()).then_some(());
+            return (!self.budget.is_spent() && !self.of.context.is_interrupted()).then_some(());
         }
         Some(())
     }

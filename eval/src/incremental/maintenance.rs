@@ -7,6 +7,7 @@ use bgl_planner::incremental::{DeltaProgram, Method, Numbering, Trigger};
 
 use super::proofs::Probes;
 use super::{Abandoned, FEW_ROWS, rederivation, regrouping};
+use crate::budget::Budget;
 use crate::context::Context;
 use crate::exec::{Reuse, Sources};
 use crate::schedule::{Round, RuleRunner, RunState, StratumRun};
@@ -22,7 +23,7 @@ pub(super) struct Maintenance {
     rules: Option<DeltaRules>,
 }
 
-struct DeltaRules {
+pub(super) struct DeltaRules {
     context: RunState,
     numbering: Numbering,
     method: Method,
@@ -47,59 +48,20 @@ impl Maintenance {
         self.rules.iter_mut().for_each(|rules| rules.statistics = None);
     }
 
-    /// See [`Computation::update`](super::Computation::update). The first inputs are the contents of the `reads`.
-    pub fn update(
+    /// Rules that provide for all the inputs that have ever changed, if they can, and else for those that change now. The
+    /// first inputs are the contents of the `reads`. There are none for a change to most of an input.
+    pub fn rules_for(
         &mut self,
         run: &StratumRun<'_>,
         reads: &[RelationId],
         inputs: &[Arc<Relation>],
         changes: &[Delta],
-        outputs: &mut Vec<Arc<Relation>>,
-    ) -> Result<Vec<Delta>, Abandoned> {
+    ) -> Option<&mut DeltaRules> {
         let is_sweeping =
             |(input, change): (&Arc<Relation>, &Delta)| change.size() > FEW_ROWS.max(input.size() / 2);
         if inputs.iter().zip(changes).any(is_sweeping) {
-            return Err(Abandoned::Untouched);
+            return None;
         }
-        let rules = self.rules_for(run, reads, changes).ok_or(Abandoned::Untouched)?;
-        run.announce();
-        let _span = run.span();
-        rules.context.base.registry = Arc::clone(&run.context.registry);
-        rules.context.base.settings = run.context.settings.clone();
-
-        let numbering = rules.numbering;
-        let count = outputs.len();
-        let held: usize = outputs.iter().map(|output| output.size()).sum();
-        let mut contents = Vec::from_iter(outputs.drain(..).map(Some));
-        contents.resize(rules.supplied.len(), None);
-        for (place, (input, change)) in inputs.iter().zip(changes).enumerate() {
-            let id = numbering.input(place);
-            contents[id.index()] = Some(Arc::clone(input));
-            contents[numbering.removed(id).index()] = Some(Arc::clone(&change.removed));
-            contents[numbering.added(id).index()] = Some(Arc::clone(&change.added));
-        }
-        let allowance = run.allowance.saturating_sub(held);
-        let update = Update { context: &rules.context, numbering, supplied: &rules.supplied, allowance };
-        let deltas = match &rules.method {
-            Method::Rederivation(method) => {
-                rederivation::run(&update, method, &mut rules.probes, &mut contents)
-            }
-            Method::Regrouping(method) => {
-                regrouping::run(&update, method, &mut rules.statistics, &mut contents)
-            }
-        };
-        outputs.extend(contents.into_iter().take(count).flatten());
-        let is_over_limit = outputs.iter().map(|output| output.size()).sum::<usize>() > run.allowance;
-        if is_over_limit { Err(Abandoned::Damaged) } else { deltas }
-    }
-
-    /// They provide for all the inputs that have ever changed, if they can, and else for those that change now.
-    fn rules_for(
-        &mut self,
-        run: &StratumRun<'_>,
-        reads: &[RelationId],
-        changes: &[Delta],
-    ) -> Option<&mut DeltaRules> {
         let now = Vec::from_iter(changes.iter().map(|change| !change.is_empty()));
         self.is_changing.resize(now.len(), false);
         let ever = Vec::from_iter(now.iter().zip(&self.is_changing).map(|(now, before)| now | before));
@@ -130,6 +92,47 @@ impl DeltaRules {
         );
         let context = RunState { reuse: Reuse::LaterStates, changing, ..RunState::new(base) };
         Some(DeltaRules { context, numbering, method, supplied, probes: Probes::default(), statistics: None })
+    }
+
+    /// See [`Computation::update`](super::Computation::update).
+    pub fn update(
+        &mut self,
+        run: &StratumRun<'_>,
+        inputs: &[Arc<Relation>],
+        changes: &[Delta],
+        outputs: &mut Vec<Arc<Relation>>,
+        budget: Budget,
+    ) -> Result<Vec<Delta>, Abandoned> {
+        run.announce();
+        let _span = run.span();
+        self.context.base.registry = Arc::clone(&run.context.registry);
+        self.context.base.settings = run.context.settings.clone();
+        self.context.base.budget = budget;
+
+        let numbering = self.numbering;
+        let count = outputs.len();
+        let held: usize = outputs.iter().map(|output| output.size()).sum();
+        let mut contents = Vec::from_iter(outputs.drain(..).map(Some));
+        contents.resize(self.supplied.len(), None);
+        for (place, (input, change)) in inputs.iter().zip(changes).enumerate() {
+            let id = numbering.input(place);
+            contents[id.index()] = Some(Arc::clone(input));
+            contents[numbering.removed(id).index()] = Some(Arc::clone(&change.removed));
+            contents[numbering.added(id).index()] = Some(Arc::clone(&change.added));
+        }
+        let allowance = run.allowance.saturating_sub(held);
+        let update = Update { context: &self.context, numbering, supplied: &self.supplied, allowance };
+        let deltas = match &self.method {
+            Method::Rederivation(method) => {
+                rederivation::run(&update, method, &mut self.probes, &mut contents)
+            }
+            Method::Regrouping(method) => {
+                regrouping::run(&update, method, &mut self.statistics, &mut contents)
+            }
+        };
+        outputs.extend(contents.into_iter().take(count).flatten());
+        let is_over_limit = outputs.iter().map(|output| output.size()).sum::<usize>() > run.allowance;
+        if is_over_limit { Err(Abandoned::Damaged) } else { deltas }
     }
 }
 

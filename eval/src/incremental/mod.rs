@@ -6,6 +6,7 @@
 
 mod base_rows;
 mod filing;
+mod journal;
 mod maintenance;
 mod occurrences;
 mod proofs;

@@ -1,7 +1,9 @@
 //! The results of one stratum or fold, for each time that a run computes it. A flow does so for each of its graphs.
 
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
+use crate::budget::Budget;
 use crate::storage::Revision;
 use crate::{Delta, Interner, Relation, RunError, Version};
 
@@ -23,6 +25,7 @@ pub(crate) trait Computation {
         state: &mut Self::State,
         outputs: &mut Vec<Arc<Relation>>,
         changes: &[Delta],
+        budget: Budget,
     ) -> Result<Vec<Delta>, Abandoned>;
 }
 
@@ -48,6 +51,8 @@ struct Occurrence<State> {
     /// There are none once they are damaged.
     outputs: Vec<Arc<Relation>>,
     last_run: u64,
+    /// How long it last took to compute afresh.
+    duration: Duration,
     /// It is never locked. The mutex only lets a database be shared among threads.
     state: Mutex<State>,
 }
@@ -76,6 +81,7 @@ impl<State: Default> Occurrences<State> {
                 inputs: None,
                 outputs: Vec::new(),
                 last_run: run,
+                duration: Duration::ZERO,
                 state: Mutex::default(),
             });
             all.len() - 1
@@ -115,20 +121,24 @@ impl<State> Occurrence<State> {
         let is_repeated = !outputs.is_empty();
         let revisions = Vec::from_iter(outputs.iter_mut().map(Revision::begin));
         let updated = match changes {
-            Some(changes) => computation.update(state, outputs, &changes),
+            Some(changes) => computation.update(state, outputs, &changes, Budget::for_update(self.duration)),
             None if is_repeated => Err(Abandoned::Untouched),
             None => Err(Abandoned::Damaged),
+        };
+        let mut compute = || {
+            let start = Instant::now();
+            computation.compute(state, is_repeated).inspect(|_| self.duration = start.elapsed())
         };
         let deltas = match updated {
             Ok(deltas) => Ok(deltas),
             Err(Abandoned::Untouched) => {
                 outputs.iter_mut().for_each(|old| Arc::make_mut(old).drop_indexes());
-                computation.compute(state, true).map(|new| outputs.iter_mut().zip(new).map(replace).collect())
+                compute().map(|new| outputs.iter_mut().zip(new).map(replace).collect())
             }
             Err(Abandoned::Damaged) => {
                 self.inputs = None;
                 outputs.clear();
-                *outputs = computation.compute(state, is_repeated)?;
+                *outputs = compute()?;
                 outputs.iter_mut().for_each(Revision::start_log);
                 return Ok(());
             }

@@ -14,6 +14,8 @@ use crate::{Id, Interner, Relation};
 
 /// How many loop passes the searches for one relation's rows may take in vain. That is about 0.2 ms.
 const CREDIT: i64 = 1 << 14;
+/// The rows of a small relation tend to have many of the others rest on them, so they get up to this many times more.
+const MOST_WEIGHT: usize = 64;
 /// What solving a body costs apart from its passes.
 const STARTING: i64 = 24;
 /// A round that affects more rows than this is better served by deleting whole sets.
@@ -35,6 +37,7 @@ pub(super) struct Prover<'p> {
     proved: Vec<Keys>,
     tried: Vec<Keys>,
     credits: Vec<i64>,
+    weights: Vec<usize>,
     /// What is left to all searches together, and to the one under way.
     total: i64,
     credit: i64,
@@ -56,11 +59,15 @@ impl<'p> Prover<'p> {
         let none = Vec::from_iter(
             method.stratum.relations.iter().map(|&it| Keys::distinct(program[it].columns.len())),
         );
+        let own = Vec::from_iter(contents[..none.len()].iter().flatten().map(|relation| relation.size()));
+        let all: usize = own.iter().sum();
+        let weights = Vec::from_iter(own.iter().map(|&own| (all / own.max(1)).clamp(1, MOST_WEIGHT)));
         Prover {
             update,
             supports: &method.supports,
             probes,
-            credits: vec![CREDIT; none.len()],
+            credits: weights.iter().map(|&weight| CREDIT * weight as i64).collect(),
+            weights,
             proved: none.clone(),
             tried: none,
             total: 2 * CREDIT + size as i64,
@@ -76,7 +83,9 @@ impl<'p> Prover<'p> {
         contents: &Contents,
     ) -> Option<Relation> {
         let column = candidates.set_column()?;
-        if self.supports[place].is_empty() || self.credits[place] <= 0 || candidates.size() > MOST_CANDIDATES
+        if self.supports[place].is_empty()
+            || self.credits[place] <= 0
+            || candidates.size() > MOST_CANDIDATES * self.weights[place]
         {
             return None;
         }

@@ -73,7 +73,9 @@ fn tally(
         return Ok(Delta::none(growing(contents, own)));
     }
     let mut statistics = match kept.take() {
-        None => statistics_of_rules(update, method, &method.whole, contents)?,
+        None => {
+            update.context.budget.invest(|| statistics_of_rules(update, method, &method.whole, contents))?
+        }
         Some(mut statistics) => {
             statistics.merge(plus, false, interner);
             let refused = statistics.subtract(minus, interner);

@@ -9,6 +9,7 @@ use hashbrown::HashSet;
 use super::base_rows::{StatedRows, no_rows};
 use super::maintenance::Maintenance;
 use super::{Abandoned, Computation, Filing, Occurrences};
+use crate::budget::Budget;
 use crate::schedule::StratumRun;
 use crate::storage::Contents;
 use crate::{Delta, Relation, RunError};
@@ -138,7 +139,9 @@ impl Computation for Work<'_> {
         state: &mut Maintenance,
         outputs: &mut Vec<Arc<Relation>>,
         changes: &[Delta],
+        budget: Budget,
     ) -> Result<Vec<Delta>, Abandoned> {
-        state.update(self.request.run, self.reads, self.inputs, changes, outputs)
+        let rules = budget.invest(|| state.rules_for(self.request.run, self.reads, self.inputs, changes));
+        rules.ok_or(Abandoned::Untouched)?.update(self.request.run, self.inputs, changes, outputs, budget)
     }
 }

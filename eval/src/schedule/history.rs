@@ -1,6 +1,5 @@
 //! The round in which each row of a recursion was found. A proof that rests only on earlier rows cannot be circular.
 
-use std::ops::ControlFlow::{self, Continue};
 use std::sync::Arc;
 
 use crate::schedule::{Observer, Replay};
@@ -35,15 +34,8 @@ pub(super) struct Histories<'i> {
 }
 
 impl Observer for Histories<'_> {
-    fn after_storing(
-        &mut self,
-        place: usize,
-        round: u64,
-        delta: &mut Relation,
-        _: &Contents,
-    ) -> ControlFlow<()> {
+    fn after_storing(&mut self, place: usize, round: u64, delta: &mut Relation, _: &Contents) {
         self.all[place].note(round, delta, self.interner);
-        Continue(())
     }
 }
 

@@ -157,10 +157,12 @@ impl Running<'_> {
         let Pipeline { bytecode, passes_per_row } = &mut self.job.pipelines[place];
         let scale = scale(round.sources);
         let may_share = round.may_share && !self.context.settings.is_fast_path;
-        if may_share {
-            round.sources.build_views_together(bytecode);
-        }
-        let mut task = Task::new(self.context, bytecode, round.sources);
+        let mut task = self.context.budget.invest(|| {
+            if may_share {
+                round.sources.build_views_together(bytecode);
+            }
+            Task::new(self.context, bytecode, round.sources)
+        });
         task.row_limit = row_limit;
         task.known = head.and_then(Relation::cells).filter(|cells| cells.width() > 0);
         task.is_columnar = *passes_per_row * scale >= WORTH_COLUMNS;

@@ -1,7 +1,5 @@
 //! Lets the caller of a recursion see its rounds, and cut them short.
 
-use std::ops::ControlFlow::{self, Continue};
-
 use crate::Relation;
 use crate::sink::Collector;
 use crate::storage::Contents;
@@ -12,14 +10,11 @@ pub(crate) trait Observer {
     fn before_storing(&mut self, _place: usize, _derived: &Collector<'_>, _contents: &Contents) {}
 
     /// Sees the rows that were new in a round. The next round reads only those that it leaves in `delta`.
-    fn after_storing(
-        &mut self,
-        _place: usize,
-        _round: u64,
-        _delta: &mut Relation,
-        _contents: &Contents,
-    ) -> ControlFlow<()> {
-        Continue(())
+    fn after_storing(&mut self, _place: usize, _round: u64, _delta: &mut Relation, _contents: &Contents) {}
+
+    /// Whether the next round is to run.
+    fn goes_on(&mut self) -> bool {
+        true
     }
 }
 

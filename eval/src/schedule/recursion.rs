@@ -210,10 +210,10 @@ impl<'r, 'c> Recursion<'r, 'c> {
             {
                 return Err(too_large_for_fast_path(self.growing_rule()));
             }
-            let observe = |&place: &usize| {
-                observer.after_storing(place, self.rounds, &mut self.deltas[place], contents)
-            };
-            if self.grown.iter().try_for_each(observe).is_break() {
+            for &place in &self.grown {
+                observer.after_storing(place, self.rounds, &mut self.deltas[place], contents);
+            }
+            if !observer.goes_on() {
                 break;
             }
             self.grown.retain(|&place| !self.deltas[place].is_empty());

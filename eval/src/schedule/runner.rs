@@ -231,7 +231,10 @@ impl<'c> RuleRunner<'c> {
             runs: runs as f64,
             reuse: if self.kept_as.is_some() { self.context.reuse } else { Reuse::ThisRun },
         };
-        let job = Job::new(self.context, self.rule, self.delta, set_column, estimates)?;
+        let job = self
+            .context
+            .budget
+            .invest(|| Job::new(self.context, self.rule, self.delta, set_column, estimates))?;
         let size_limits = sizes().map(|size| GROWTH * size + 64).collect();
         self.has_new_plan = true;
         Ok(&mut self.plans.all.push_mut(Planned { job, delta_class, size_limits, round_limit: 4 * runs }).job)
