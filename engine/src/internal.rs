@@ -28,6 +28,7 @@ pub use crate::source::{
     FileKind, Preprocessing, Source, Sources, identity, is_souffle, parse_file, without_lone_returns,
 };
 pub use crate::threads::Threads;
+pub use crate::watch::Purpose;
 
 pub mod memory_limit {
     pub use crate::memory_limit::{address_space, default_limit, in_use};

@@ -4,6 +4,7 @@ use std::io::{self, BufRead, BufWriter, ErrorKind, Write};
 use std::mem;
 
 use bgl_base::Lint;
+use bgl_engine::internal::Purpose;
 
 use crate::cli::{arguments, load, watchdog};
 use crate::output::{BUFFER_BYTES, ChangeLines};
@@ -21,7 +22,8 @@ pub fn watch(arguments: &arguments::Watch) -> Result<u8, Failure> {
     }
     let context = input.data.load.as_ref().map(Context::load).transpose()?;
     watchdog::start_for_session(options.clone())?;
-    let (watch, first) = Watch::start(&load(input)?, &options, context, arguments.count)?;
+    let purpose = if arguments.count { Purpose::Counts } else { Purpose::Rows };
+    let (watch, first) = Watch::start(&load(input)?, &options, context, purpose)?;
     let warnings = input.data.warnings;
     if warnings.are_denied {
         warnings.report(first.warnings())?;

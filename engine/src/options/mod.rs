@@ -41,6 +41,7 @@ pub struct Options {
     pub(crate) parameters: Vec<String>,
     pub(crate) fact_folders: Vec<PathBuf>,
     pub(crate) fact_files: Vec<(String, PathBuf)>,
+    pub(crate) withdrawn: Vec<String>,
     pub(crate) supplied: Vec<String>,
     pub(crate) externals: Given,
     pub(crate) threads: usize,
@@ -154,6 +155,13 @@ impl Options {
     /// Fills a predicate that has no rules from a data file, in place of its `file(…)` and of any folder.
     pub fn facts_file(mut self, predicate: impl Into<String>, file: impl Into<PathBuf>) -> Self {
         self.fact_files.push((predicate.into(), file.into()));
+        self
+    }
+
+    /// Leaves the rows that these facts state out of the data files.
+    #[doc(hidden)]
+    pub fn withdraw(mut self, facts: impl Into<String>) -> Self {
+        self.withdrawn.push(facts.into());
         self
     }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::{fs, io};
 
 use bgl_base::Text;
@@ -9,6 +10,7 @@ use bgl_data::{self as data, input};
 use bgl_ir::{Compiled, Predicate};
 use bgl_lang::ast::interface::Layout;
 
+use super::withdrawn;
 use crate::source::{Sources, identity};
 use crate::{Diagnostic, Error, Options};
 
@@ -21,6 +23,7 @@ pub(crate) struct DataFiles {
     first_folder: PathBuf,
     /// How the file of each of its predicates is written.
     layouts: BTreeMap<Text, Layout>,
+    pub withdrawn: Arc<withdrawn::Rows>,
 }
 
 type Offers = BTreeMap<String, Vec<PathBuf>>;
@@ -34,6 +37,7 @@ impl DataFiles {
             in_folders: Offers::new(),
             first_folder,
             layouts: BTreeMap::new(),
+            withdrawn: Arc::new(withdrawn::parse(&options.withdrawn)?),
         };
         for (predicate, file) in &options.fact_files {
             offer(&mut files.named, predicate, file.clone());

@@ -10,7 +10,7 @@ use bgl_eval::{Database, Id, Interner, Value};
 use bgl_ir::{ColumnUse, Predicate, RelationId, Type};
 use rayon::prelude::*;
 
-use super::Build;
+use super::{Build, withdrawn};
 use crate::diagnostic::Excerpt;
 use crate::source::Sources;
 use crate::{Diagnostic, souffle};
@@ -37,7 +37,10 @@ pub(crate) fn load<'p>(
         if paths.is_empty() && is_unfilled(predicate) && !is_given(&predicate.name) {
             problems.push((nothing_fills(predicate), predicate.span));
         }
-        if paths.len() == 1 && !is_given(&predicate.name) {
+        if paths.len() == 1
+            && !is_given(&predicate.name)
+            && !build.files.withdrawn.contains_key(&predicate.name)
+        {
             filled_once.insert(predicate.input);
         }
         files.extend(paths.into_iter().map(|path| (predicate, path)));
@@ -93,6 +96,10 @@ impl Reading<'_> {
             self.interner.gather_integers(tables.iter_mut().flatten().map(|table| &mut table.rows));
         }
         for ((predicate, _), table) in files.iter().zip(&mut tables) {
+            if let (Ok(table), Some(rows)) = (&mut *table, build.files.withdrawn.get(&predicate.name)) {
+                let unwanted = withdrawn::ids_of(rows.iter().map(Vec::as_slice), self.interner);
+                withdrawn::drop_rows(&mut table.rows, &mut table.lines, predicate.columns.len(), &unwanted);
+            }
             let found = table.as_mut().map_or_else(|errors| errors, |table| &mut table.warnings);
             let declaration = predicate.file.as_ref().map_or(predicate.span, |file| file.span);
             found.retain(|problem| !sources.allows(problem.severity, declaration));

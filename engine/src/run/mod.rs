@@ -15,6 +15,7 @@ pub(crate) mod load;
 mod plan;
 pub(crate) mod review;
 mod scripts;
+pub(crate) mod withdrawn;
 
 use std::sync::Arc;
 

@@ -55,6 +55,13 @@ impl RunPlan {
         Self::new(compiled, flows, Vec::new(), false)
     }
 
+    /// The plan that builds the graph which a session with these options sees, and answers no query.
+    pub fn of_active_graph(compiled: &Compiled, options: &Options) -> Self {
+        let named = Vec::from_iter(options.flows.iter().filter_map(|name| find(compiled, name)));
+        let flows = if named.is_empty() && compiled.flows.len() == 1 { vec![0] } else { named };
+        Self::new(compiled, flows, Vec::new(), true)
+    }
+
     fn new(compiled: &Compiled, flows: Vec<usize>, queries: Vec<Query>, has_scripts: bool) -> Self {
         let mut search = Search::new(&compiled.ir);
         search.add_all(queries.iter().flat_map(Query::relations));

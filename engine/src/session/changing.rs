@@ -7,9 +7,9 @@ use bgl_base::FileId;
 use bgl_data::whole_file;
 use bgl_ir::beliefs::Step;
 use bgl_lang::ast::Item;
-use bgl_lower::text;
 
 use super::part::{self, Part};
+use super::unchecked::Unchecked;
 use super::{Earlier, Ran, Session, State, Table};
 use crate::run::{Build, Dependencies, RunPlan, each_batch};
 use crate::source::{FileKind, Source};
@@ -31,24 +31,23 @@ impl Session {
     ///
     /// Those join the block of evidence that the active graph was built from.
     pub fn add(&mut self, text: &str) -> Result<(), Error> {
-        self.call(|session| {
+        self.call_while_behind(|session| {
             if is_observation(text) {
-                let mut state = session.state.clone();
-                session.observe(&mut state, text)?;
-                return session.commit(state, Touched::Blocks);
+                return session.observe(text);
             }
+            let dialect = session.dialect_of_input();
             // A text that nothing refers to does no harm.
             let (name, line) = &session.place;
-            let dialect = session.state.dialect_of_input();
             let parse = |file, text: &str| part::parse_input(file, text, dialect);
             let part = session.state.sources.parse(name, *line, text, parse)?;
             let touched = touched_by(&part);
-            if session.has_only_plain_facts(&part) {
+            if session.has_only_plain_facts(&part) || session.admit_clause(&part) {
                 session.state.parts.push(part);
                 session.state.ran = session.forget(&touched);
                 session.remember(Earlier::WithoutLastPart);
                 return Ok(());
             }
+            session.catch_up()?;
             let mut state = session.state.clone();
             state.add_part(part);
             session.commit(state, touched)
@@ -110,7 +109,7 @@ impl Session {
     /// Makes it the state, if it passes every check.
     pub(super) fn commit(&mut self, mut state: State, touched: Touched) -> Result<(), Error> {
         state.ran = self.forget(&touched);
-        self.cache.takes_facts.clear();
+        self.cache.forms.clear();
         let build = self.compile(&state, state.sources.clone(), |_| {})?;
         let warnings = self.read_tables(&mut state, &build)?;
         state.flows.retain(|name| build.compiled.flows.iter().any(|flow| flow.name == *name));
@@ -131,13 +130,14 @@ impl Session {
             return checked;
         }
         self.advance_to(state);
+        self.unchecked = Unchecked::default();
         self.warn_about(&Arc::clone(&self.build));
         self.warn(warnings);
         Ok(())
     }
 
     fn check_constraints(&mut self, build: &Build) -> Result<(), Error> {
-        if !build.compiled.checks.is_empty() {
+        if !build.compiled.checks.is_empty() && !self.config.only_edits {
             self.evaluate(build, &build.compiled.checks)?;
         }
         // Parsing and reading do not look for a cancellation.
@@ -152,7 +152,7 @@ impl Session {
 
     /// Drops the claims to have predicates whole that a change puts out of date. Gives the results of the flows, unless
     /// it does that to them too.
-    fn forget(&mut self, touched: &Touched) -> Option<Arc<Ran>> {
+    pub(super) fn forget(&mut self, touched: &Touched) -> Option<Arc<Ran>> {
         let build = Arc::clone(&self.build);
         let is_touched = |needs: &Dependencies| match touched {
             Touched::Facts(names) | Touched::Predicates(names) => names
@@ -173,24 +173,6 @@ impl Session {
             self.cache.whole.retain(|name| !is_touched(&needs(name)));
         }
         ran
-    }
-
-    /// Whether it can be added without compiling anything.
-    fn has_only_plain_facts(&mut self, part: &Part) -> bool {
-        let build = &self.build;
-        let parts = &self.state.parts;
-        let mut is_plain = |item: &Item| {
-            let Item::Clause(clause) = item else { return false };
-            let name = clause.head.predicate.as_str();
-            let is_in_the_way =
-                |other: &Part| other.package().is_some() || other.stands_for.as_deref() == Some(name);
-            build.predicate(name).is_some_and(|predicate| text::is_plain_fact_of(clause, predicate))
-                && (self.cache.takes_facts.contains(name)
-                    || !name.contains('.')
-                        && !parts.iter().any(is_in_the_way)
-                        && self.cache.takes_facts.insert(name.to_owned()))
-        };
-        build.compiled.checks.is_empty() && part.tree.items.iter().all(&mut is_plain)
     }
 }
 

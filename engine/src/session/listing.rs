@@ -10,7 +10,8 @@ use crate::run::{Dependencies, is_evidence};
 impl Session {
     /// Each predicate with its columns, in order of name.
     pub fn predicates(&self) -> impl Iterator<Item = (&str, &[String])> {
-        let own = self.build.compiled.predicates.iter().filter(|predicate| !is_evidence(&predicate.name));
+        let own =
+            self.latest_build().compiled.predicates.iter().filter(|predicate| !is_evidence(&predicate.name));
         own.map(|predicate| (predicate.name.as_str(), &predicate.columns[..predicate.arity()]))
     }
 
@@ -67,7 +68,7 @@ impl Session {
     /// The predicates that rules derive, in groups that are computed together and in the order of that, and whether
     /// each group is recursive.
     pub fn strata(&self) -> Vec<(Vec<&str>, bool)> {
-        let compiled = &self.build.compiled;
+        let compiled = &self.latest_build().compiled;
         let mut names = vec![None; compiled.ir.relations.len()];
         for predicate in compiled.predicates.iter().filter(|predicate| predicate.has_rules) {
             names[predicate.stored.index()] = Some(predicate.name.as_str());
@@ -85,8 +86,7 @@ impl Session {
     #[doc(hidden)]
     pub fn dependencies(&self) -> std::collections::BTreeSet<(&str, &str, &'static str)> {
         use bgl_ir::{Merge, Read, Shape};
-        let ir = &self.build.compiled.ir;
-        let predicates = &self.build.compiled.predicates;
+        let bgl_ir::Compiled { ir, predicates, .. } = &self.latest_build().compiled;
         let is_built_in = |name: &&str| name.starts_with("bg:") && !is_evidence(name);
         let mut names: Vec<_> =
             ir.relations.iter().map(|it| Some(it.name.as_str()).filter(is_built_in)).collect();

@@ -13,6 +13,7 @@ mod retracting;
 mod saving;
 mod serving;
 mod tables;
+mod unchecked;
 mod warnings;
 mod workspace;
 
@@ -26,6 +27,7 @@ use bgl_eval::{Registry, Settings};
 use bgl_ir::Constant;
 use bgl_lang::ast::Conventions;
 
+use crate::evidence::Form;
 use crate::networks::Undo;
 use crate::run::{Build, DataFiles, Forms, parse_bodies, unknown_flows};
 use crate::source::{QueryParser, Sources, query_parser};
@@ -37,6 +39,7 @@ use part::Part;
 use paths::Networks;
 pub use serving::{Stage, Staged};
 pub(crate) use tables::Table;
+use unchecked::Unchecked;
 use warnings::SummaryCache;
 pub(crate) use workspace::Ran;
 
@@ -68,8 +71,9 @@ pub struct Session {
     pub(crate) settings: Settings,
 
     pub(crate) state: State,
-    /// The state compiled, though perhaps without its latest plain facts.
+    /// The state compiled. It may lack the latest plain facts, and between calls whatever else is `unchecked`.
     pub(crate) build: Arc<Build>,
+    unchecked: Unchecked,
     networks: Networks,
     /// How to take back each of the latest changes. The last is at the back.
     history: VecDeque<Earlier>,
@@ -85,6 +89,8 @@ pub(crate) struct Config {
     /// What the host's inputs add to every compilation.
     additions: bgl_lower::Options,
     context: Option<Context>,
+    /// Whether only its texts are wanted, so that it reads no data and runs nothing.
+    only_edits: bool,
 }
 
 /// What earlier calls have worked out, and later ones can reuse.
@@ -95,8 +101,8 @@ struct Cache {
     whole: BTreeSet<String>,
     /// Whether any value has an id yet.
     has_interned: bool,
-    /// The predicates to which a fact of constants can be added without compiling anything.
-    takes_facts: HashSet<String>,
+    /// The forms of observation that each block is known to take.
+    forms: HashSet<(String, Form)>,
     summaries: SummaryCache,
 }
 
@@ -116,13 +122,21 @@ pub(crate) struct State {
     pub sources: Sources,
     parts: Vec<Part>,
     pub tables: Vec<Table>,
-    /// The rows of tables that were retracted, by predicate.
-    withdrawn: Vec<(String, Vec<Constant>)>,
+    withdrawn: Vec<Withdrawn>,
     /// The flows that were run, in order, and any graph that was chosen since.
     flows: Vec<String>,
     chosen_graph: Option<String>,
     /// What those flows left, unless something that they read has changed.
     ran: Option<Arc<Ran>>,
+}
+
+/// A row of a table that was retracted.
+#[derive(Clone)]
+struct Withdrawn {
+    predicate: String,
+    row: Vec<Constant>,
+    /// As the fact was written.
+    text: String,
 }
 
 /// How to take back a change.
@@ -132,6 +146,8 @@ enum Earlier {
     Networks(Vec<Undo>),
     /// Copying the state for each of many facts would take quadratic time.
     WithoutLastPart,
+    /// So many of the block with that name.
+    WithoutLastObservations(usize, String),
 }
 
 impl State {
@@ -154,6 +170,10 @@ impl Session {
     /// Starts from a program, and reads its data files. The flows of the options, or else the program's only flow,
     /// count as run; queries in either, and in path scripts, are left out. Limits apply to each call.
     pub fn new(program: &Program, options: &Options, inputs: &Inputs) -> Result<Self, Error> {
+        Session::start(program, options, inputs, false)
+    }
+
+    fn start(program: &Program, options: &Options, inputs: &Inputs, only_edits: bool) -> Result<Self, Error> {
         let threads = Arc::new(Threads::new(options.threads));
         threads.run(|| {
             let parts = program.trees.iter().map(|(file, tree)| Part::new(*file, Arc::clone(tree)));
@@ -200,20 +220,23 @@ impl Session {
             let context = inputs.context.clone();
             let untaken = Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry)));
             let mut session = Session {
-                config: Config { options: options.clone(), registry, files, additions, context },
+                config: Config { options: options.clone(), registry, files, additions, context, only_edits },
                 store: Store { interner: Arc::default(), threads: Arc::clone(&threads) },
                 place: ("<input>".to_owned(), 1),
                 settings: options.settings_for(cancellation.as_ref(), inputs.progress.as_ref()),
                 cancellation,
                 state: State::default(),
                 build: Arc::new(build),
+                unchecked: Unchecked::default(),
                 networks: Networks::default(),
                 history: VecDeque::new(),
                 cache: Cache::default(),
                 warnings: Warnings { untaken, given: HashSet::new() },
             };
             session.begin(state, inputs)?;
-            session.follow(&program.sources, &program.graphs, &program.scripts, false)?;
+            if !only_edits {
+                session.follow(&program.sources, &program.graphs, &program.scripts, false)?;
+            }
             session.history.clear();
             Ok(session)
         })
@@ -236,7 +259,7 @@ impl Session {
 
     /// Takes back the last change, and tells whether there was one. The last 100 can be taken back.
     pub fn undo(&mut self) -> Result<bool, Error> {
-        self.call(Session::take_back)
+        self.call_while_behind(Session::take_back)
     }
 
     fn take_back(&mut self) -> Result<bool, Error> {
@@ -249,10 +272,16 @@ impl Session {
                 state.parts.pop();
                 Some(state)
             }
+            Some(Earlier::WithoutLastObservations(count, block)) => {
+                let mut state = State { ran: None, ..self.state.clone() };
+                state.drop_last_observations(*count, block);
+                Some(state)
+            }
         };
         if let Some(state) = state {
             self.build = Arc::new(self.compile(&state, state.sources.clone(), |_| {})?);
             self.state = state;
+            self.unchecked = Unchecked::default();
         }
         match self.history.pop_back() {
             Some(Earlier::Networks(steps)) => self.networks.graph_store.revert(steps),
@@ -261,7 +290,7 @@ impl Session {
         }
         self.networks.forget();
         self.cache.whole.clear();
-        self.cache.takes_facts.clear();
+        self.cache.forms.clear();
         Ok(true)
     }
 
@@ -270,9 +299,36 @@ impl Session {
         &mut self,
         work: impl FnOnce(&mut Self) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
+        self.call_while_behind(|session| session.catch_up().and_then(|()| work(session)))
+    }
+
+    /// The same for work that can do with a compilation that lacks the latest inputs.
+    fn call_while_behind<T: Send>(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
         self.settings.interrupt = crate::options::interrupt(&self.config.options, self.cancellation.as_ref());
         self.state.ran.take_if(|ran| ran.is_volatile);
         Arc::clone(&self.store.threads).run(|| work(self))
+    }
+
+    /// Compiles the inputs that were added without that, and gives their warnings.
+    fn catch_up(&mut self) -> Result<(), Error> {
+        let Some(next) = &self.unchecked.next_build else { return Ok(()) };
+        self.build = match next.get().cloned().flatten() {
+            Some(build) => build,
+            None => Arc::new(self.compile(&self.state, self.state.sources.clone(), |_| {})?),
+        };
+        self.unchecked = Unchecked::default();
+        self.warn_about(&Arc::clone(&self.build));
+        Ok(())
+    }
+
+    /// The state compiled, for what looks at it between calls.
+    fn latest_build(&self) -> &Build {
+        let compile = || self.compile(&self.state, self.state.sources.clone(), |_| {}).ok().map(Arc::new);
+        let next = self.unchecked.next_build.as_ref().and_then(|next| next.get_or_init(compile).as_ref());
+        next.unwrap_or(&self.build)
     }
 
     /// Adds a text of the user's to `sources`, and parses it.
@@ -305,7 +361,9 @@ impl Session {
             whole: self.cache.whole.iter().cloned().collect(),
             ..self.config.additions.clone()
         };
-        additions.has_foreign_graph = self.active_network().is_some();
+        if !self.config.only_edits {
+            additions.has_foreign_graph = self.active_network().is_some();
+        }
         purpose(&mut additions);
         Build::new(
             trees,

@@ -6,7 +6,7 @@ use bgl_lower::text;
 
 use super::changing::Touched;
 use super::part::{self, Part};
-use super::{Session, State};
+use super::{Session, State, Withdrawn};
 use crate::Error;
 use bgl_lang::is_observation;
 
@@ -25,11 +25,12 @@ impl Session {
                 return session.commit(state, Touched::Everything);
             }
             if is_observation(text) {
+                let block = session.block_for(&[]).ok().flatten();
                 for ast::Observation { span, .. } in
                     session.parse(&mut sources, text, bgl_lang::parse_observations)?
                 {
                     let error = || Diagnostic::error(span, "no block of evidence has this observation");
-                    if !state.remove_observation(sources.slice(span)) {
+                    if !state.remove_observation(sources.slice(span), block.as_deref()) {
                         return Err(missing(&sources, error()));
                     }
                 }
@@ -47,7 +48,10 @@ impl Session {
                         error.with_hint("name a block by its keyword and name, as in `rule Spread.`"),
                     ));
                 };
-                if !session.remove_clause(&mut state, item)? {
+                // Without the data, it cannot tell whether a file has the fact.
+                if !session.remove_clause(&mut state, item, sources.slice(span))?
+                    && !session.config.only_edits
+                {
                     return Err(missing(&sources, session.not_stated(item, span, is_rule)));
                 }
                 names.extend(item.heads().map(|head| head.predicate.to_string()));
@@ -57,7 +61,7 @@ impl Session {
     }
 
     /// Tells whether it was there.
-    fn remove_clause(&self, state: &mut State, clause: &Item) -> Result<bool, Error> {
+    fn remove_clause(&self, state: &mut State, clause: &Item, text: &str) -> Result<bool, Error> {
         let stated_row = |item: &Item| if let Item::Clause(it) = item { text::stated_row(it) } else { None };
         let name = first_predicate(clause);
         let wanted = text::canonical(clause);
@@ -83,7 +87,11 @@ impl Session {
             if tables.filter_map(|table| table.withdraw(&fact, &self.store.interner).then_some(())).count()
                 > 0
             {
-                state.withdrawn.push((name.to_owned(), fact));
+                state.withdrawn.push(Withdrawn {
+                    predicate: name.to_owned(),
+                    row: fact,
+                    text: text.to_owned(),
+                });
                 is_found = true;
             }
         }

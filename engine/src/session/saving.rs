@@ -9,7 +9,7 @@ use bgl_lang::ast::{self, Item};
 
 use super::changing::Touched;
 use super::part::{Edit, Part};
-use super::{Session, State, Table};
+use super::{Session, State, Table, Withdrawn};
 use crate::source::FileKind;
 use crate::{Diagnostic, Error};
 
@@ -60,7 +60,7 @@ impl Session {
                 "the program has a BIF, ProbLog or Soufflé file, whose language is not bgl's".to_owned(),
             ));
         }
-        if let Some((name, _)) = state.withdrawn.first() {
+        if let Some(Withdrawn { predicate: name, .. }) = state.withdrawn.first() {
             return Err(refuse(format!(
                 "a row of the data for `{name}` is retracted, which a program cannot say"
             )));

@@ -8,9 +8,9 @@ use bgl_paths::Network;
 use hashbrown::HashMap;
 
 use super::Session;
-use crate::Error;
 use crate::extensions::FlowHost;
 use crate::run::{Build, run_each};
+use crate::{Error, Inputs, Options, Program};
 
 /// A graph as one step left it.
 #[derive(Default)]
@@ -32,6 +32,18 @@ pub enum Staged<'s> {
 }
 
 impl Session {
+    /// One that is only for editing the program's [`texts`](Self::texts). It reads no data, and so takes the retraction of any fact.
+    #[doc(hidden)]
+    pub fn for_editing(program: &Program, options: &Options) -> Result<Self, Error> {
+        Session::start(program, options, &Inputs::new(), true)
+    }
+
+    /// The facts that have been retracted from data files, as they were written.
+    #[doc(hidden)]
+    pub fn withdrawn_facts(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.state.withdrawn.iter().map(|withdrawn| withdrawn.text.as_str())
+    }
+
     #[doc(hidden)]
     pub fn has_sources(&self) -> bool {
         self.build.compiled.predicates.iter().any(|predicate| predicate.has_source)

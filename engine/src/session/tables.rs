@@ -9,6 +9,7 @@ use bgl_ir::{Constant, Predicate};
 use super::{Session, State};
 use crate::run::Build;
 use crate::run::load::Reading;
+use crate::run::withdrawn::{drop_rows, ids_of};
 use crate::{Diagnostic, Error};
 
 #[derive(Clone)]
@@ -43,19 +44,11 @@ impl Table {
 
     /// Removes each copy of a row, and tells whether there was one.
     pub(super) fn withdraw(&mut self, fact: &[Constant], interner: &Interner) -> bool {
-        let unwanted: Vec<Id> =
-            fact.iter().map(|constant| interner.id(interner.constant(constant))).collect();
-        let rows = || self.rows.chunks_exact(self.width.max(1));
-        if !rows().any(|row| row == unwanted) {
+        let unwanted = ids_of([fact], interner);
+        if !self.rows.chunks_exact(self.width.max(1)).any(|row| unwanted.contains(row)) {
             return false;
         }
-        let lines = rows()
-            .zip(self.lines.iter())
-            .filter(|(row, _)| *row != unwanted)
-            .map(|(_, &line)| line)
-            .collect();
-        self.lines = Arc::new(lines);
-        self.rows = Arc::new(rows().filter(|row| *row != unwanted).flatten().copied().collect());
+        drop_rows(Arc::make_mut(&mut self.rows), Arc::make_mut(&mut self.lines), self.width, &unwanted);
         true
     }
 }
@@ -72,6 +65,9 @@ fn reading(predicate: &Predicate, is_file: bool) -> String {
 impl Session {
     /// Gives a state the tables that its program has, and gives the warnings about those that are new.
     pub(super) fn read_tables(&mut self, state: &mut State, build: &Build) -> Result<Vec<Diagnostic>, Error> {
+        if self.config.only_edits {
+            return Ok(Vec::new());
+        }
         let (mut old, from_host): (Vec<Table>, Vec<Table>) =
             state.tables.drain(..).partition(|table| table.path.is_some());
         let is_misfit = |table: &&Table| {
@@ -107,8 +103,8 @@ impl Session {
         for ((predicate, path), read) in unread.into_iter().zip(tables) {
             let table =
                 state.tables.push_mut(Table::new(predicate, Some(path), Arc::new(read.rows), read.lines));
-            for (_, fact) in state.withdrawn.iter().filter(|(name, _)| *name == predicate.name) {
-                table.withdraw(fact, interner);
+            for withdrawn in state.withdrawn.iter().filter(|it| it.predicate == predicate.name) {
+                table.withdraw(&withdrawn.row, interner);
             }
             // What was computed from the same rows still holds.
             if let Some(same) = old.iter().find(|other| other.path == table.path && other.rows == table.rows)

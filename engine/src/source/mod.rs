@@ -234,6 +234,11 @@ impl Sources {
         guessed.chain(self.locate_all(of_comments.cloned().collect())).collect()
     }
 
+    pub(crate) fn has_warnings_about(&self, file: FileId) -> bool {
+        let Comments { allowances, remainders } = self.0[file.0 as usize].comments(file);
+        !allowances.warnings.is_empty() || !remainders.is_empty()
+    }
+
     pub(crate) fn is_souffle(&self, place: Span) -> bool {
         self.0.get(place.file.0 as usize).is_some_and(|source| source.souffle.get().is_some())
     }

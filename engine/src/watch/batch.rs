@@ -100,6 +100,15 @@ impl Batch {
         self.with(Request::Line(Line::new(source, number, bytes, may_be_cut)))
     }
 
+    /// Adds all that a text of several lines says, or retracts it as a [`Session`](crate::Session) does: with every copy.
+    #[doc(hidden)]
+    pub fn text(self, source: &'static str, text: &str, is_added: bool) -> Self {
+        let signed = format!("{}{text}", if is_added { '+' } else { '-' });
+        let mut line = Line::new(source, 1, signed.as_bytes(), false);
+        line.takes_every_copy = true;
+        self.with(Request::Line(line))
+    }
+
     fn with(mut self, request: Request) -> Self {
         self.requests.push(request);
         self
@@ -131,6 +140,11 @@ impl Batch {
 }
 
 impl Edit<'_> {
+    pub fn takes_every_copy(&self) -> bool {
+        !matches!(self.subject, Subject::Observation { .. })
+            && self.place.is_some_and(|(line, _)| line.takes_every_copy)
+    }
+
     /// The error for removing it when it is not there.
     pub fn missing(&self) -> Diagnostic {
         let interner = Interner::default();

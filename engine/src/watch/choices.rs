@@ -26,10 +26,13 @@ pub(super) fn edited(program: &Program, edits: &[Edit<'_>]) -> Result<Option<Pro
         if edit.is_added {
             let file = place(&item).map_or(span.file, |(_, file)| file);
             program.sources = sources;
-            program.trees.push((file, Arc::new(ast::File { items: vec![item], ..ast::File::default() })));
+            program
+                .trees
+                .push((file, Arc::new(ast::File { items: vec![item.clone()], ..ast::File::default() })));
         } else if !remove(program, &item) {
             return Err(Error::Data(vec![edit.missing()]));
         }
+        while !edit.is_added && edit.takes_every_copy() && remove(program, &item) {}
     }
     Ok(edited)
 }

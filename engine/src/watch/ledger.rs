@@ -126,7 +126,11 @@ impl Ledger {
             match homes.find(|it| edit.is_added || self.copies(&mut entries, &it.name, row.clone())[1] > 0) {
                 Some(predicate) => {
                     let [_, copies] = self.copies(&mut entries, &predicate.name, row);
-                    *copies = if edit.is_added { one_more(*copies, predicate) } else { *copies - 1 };
+                    *copies = match edit.is_added {
+                        true => one_more(*copies, predicate),
+                        false if edit.takes_every_copy() => 0,
+                        false => *copies - 1,
+                    };
                 }
                 None if is_of_unread_file(edit, live) => {}
                 None => missing.push(edit),

@@ -20,6 +20,8 @@ pub(super) struct Line {
     /// The offset of the first byte that was not UTF-8.
     garbled_at: Option<usize>,
     may_be_cut: bool,
+    /// Whether a fact that it removes goes with all its repeats.
+    pub takes_every_copy: bool,
 }
 
 /// What a line says, after its sign.
@@ -31,7 +33,14 @@ pub(super) enum Statements {
 impl Line {
     pub fn new(source: &'static str, number: usize, bytes: &[u8], may_be_cut: bool) -> Self {
         let garbled_at = str::from_utf8(bytes).err().map(|error| error.valid_up_to());
-        Line { source, number, text: String::from_utf8_lossy(bytes).into_owned(), garbled_at, may_be_cut }
+        Line {
+            source,
+            number,
+            text: String::from_utf8_lossy(bytes).into_owned(),
+            garbled_at,
+            may_be_cut,
+            takes_every_copy: false,
+        }
     }
 
     pub fn excerpt(&self, span: Span) -> Excerpt {

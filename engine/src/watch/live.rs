@@ -9,7 +9,7 @@ use bgl_ir::{Facts, Query, RelationId};
 use hashbrown::HashMap;
 
 use super::ledger::Ledger;
-use super::{Config, observations};
+use super::{Config, Purpose, observations};
 use crate::external::Connections;
 use crate::run::{Build, Execution, Forms, Intermediates, RunPlan};
 use crate::store::Store;
@@ -52,12 +52,19 @@ pub(super) struct Results {
 impl Live {
     pub fn compile(program: Program, forms: Forms, config: &Config) -> Result<Self, Error> {
         let mut build = Build::of(&program, &config.options, &forms, config.context.is_some())?;
-        bgl_planner::passes::live::prepare(&mut build.compiled, !config.is_counted);
+        bgl_planner::passes::live::prepare(&mut build.compiled, config.purpose != Purpose::Counts);
         let ir = Arc::make_mut(&mut build.compiled.ir);
         let changeable = build.compiled.predicates.iter().filter(|predicate| predicate.takes_rows());
         let relations = changeable.flat_map(|predicate| predicate.supplied_relations());
         let stated = relations.map(|relation| (relation, mem::take(&mut ir[relation].facts))).collect();
-        let plan = build.plan(&config.options)?;
+        let plan = match config.purpose {
+            Purpose::Rows | Purpose::Counts => build.plan(&config.options)?,
+            Purpose::Validity => {
+                build.graphs.clear();
+                build.scripts.clear();
+                RunPlan::of_active_graph(&build.compiled, &config.options)
+            }
+        };
         Ok(Live {
             target: observations::target(&build.compiled, &plan.flows),
             states_observations: observations::states_any(&program),

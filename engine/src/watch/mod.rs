@@ -28,6 +28,7 @@ use reported::Reported;
 
 pub use batch::Batch;
 pub use changes::{Changes, RowChanges};
+pub(crate) use observations::stated;
 
 /// An interner forgets no value. So once it takes this much memory, and this many times what it first did, the watch moves
 /// to a new one.
@@ -49,8 +50,18 @@ pub struct Watch {
 struct Config {
     options: Options,
     context: Option<Context>,
-    /// Whether an answer has a row for each fact, so that those can be counted.
-    is_counted: bool,
+    purpose: Purpose,
+}
+
+/// What a watch is to tell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// The rows of each answer.
+    Rows,
+    /// How many facts answer each query. An answer then has a row for each.
+    Counts,
+    /// Only whether the flows succeed and the graph can be built. No query is answered.
+    Validity,
 }
 
 /// A batch that is ready to be made, or to be taken back.
@@ -75,7 +86,7 @@ impl Program {
     /// # Ok::<(), bgl::Error>(())
     /// ```
     pub fn watch(&self, options: &Options) -> Result<(Watch, Changes), Error> {
-        Watch::start(self, options, None, false)
+        Watch::start(self, options, None, Purpose::Rows)
     }
 }
 
@@ -85,12 +96,12 @@ impl Watch {
         program: &Program,
         options: &Options,
         context: Option<Context>,
-        is_counted: bool,
+        purpose: Purpose,
     ) -> Result<(Self, Changes), Error> {
         let options = options.clone().now(options.now.unwrap_or_else(SystemTime::now));
         let threads = Arc::new(Threads::new(options.threads));
         let store = Store { interner: Arc::default(), threads: Arc::clone(&threads) };
-        let config = Config { options, context, is_counted };
+        let config = Config { options, context, purpose };
         threads.run(|| {
             let mut live = Live::compile(program.clone(), Forms::default(), &config)?;
             let mut warnings = live.build.warnings.clone();

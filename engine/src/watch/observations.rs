@@ -27,7 +27,7 @@ pub(super) fn target(compiled: &Compiled, run: &[usize]) -> Option<String> {
 }
 
 /// The form and the row of a statement that has only constants.
-pub(super) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>), Diagnostic> {
+pub(crate) fn stated(written: &ast::Observation) -> Result<(Form, Vec<Constant>), Diagnostic> {
     let unfit = |span| {
         Diagnostic::error(span, "an observation that is added or removed has only constants, and no null")
             .with_hint(
