@@ -55,7 +55,7 @@ impl<T> Collection<T> {
     /// Stores its `text`, and only then lets others see it. This blocks.
     pub fn put(&self, turn: &Turn, thing: Arc<T>, text: &str, storage: &Storage) -> Result<(), Reply> {
         check_room()?;
-        storage.put(self.kind, &turn.name, text)?;
+        storage.put(self.kind, &turn.name, text, &[])?;
         // What it replaces is freed after the lock.
         let _replaced = lock(&self.things).insert(turn.name.clone(), thing);
         Ok(())

@@ -125,7 +125,7 @@ async fn change(server: Arc<Server>, name: String, request: Request, bytes: usiz
     let mut graph = Arc::clone(&shared).lock_owned().await;
     blocking(move || {
         check_room()?;
-        let keep = || server.storage.add_change(Kind::Graph, &turn.name, request.text());
+        let keep = || server.storage.add_changes(Kind::Graph, &turn.name, &[request.text()]);
         request.apply(Arc::make_mut(&mut graph.network), keep)?;
         graph.changed_bytes += bytes;
         if graph.changed_bytes > graph.stored_bytes.max(LEAST_CHANGES) {
@@ -134,7 +134,7 @@ async fn change(server: Arc<Server>, name: String, request: Request, bytes: usiz
             drop(graph);
             let text = network.to_json();
             // If this fails, the changes are still there.
-            _ = server.storage.put(Kind::Graph, &turn.name, &text);
+            _ = server.storage.put(Kind::Graph, &turn.name, &text, &[]);
             *shared.blocking_lock() = Graph { network, stored_bytes: text.len(), changed_bytes: 0 };
         }
         // pgraph's clients get this for a change.

@@ -97,11 +97,8 @@ fn host_in(authority: &str) -> Option<String> {
 
 /// Stands before every route.
 pub(super) async fn watch(State(server): State<Arc<Server>>, request: Request, route: Next) -> Response {
-    let time = server.allowance.time;
-    let late =
-        |_| Reply::refusal(StatusCode::GATEWAY_TIMEOUT, format!("the time limit of {time:?} was passed"));
     let answered = match server.guard.admit(&request) {
-        Ok(()) => tokio::time::timeout(time.saturating_add(GRACE), route.run(request)).await.map_err(late),
+        Ok(()) => in_time(&server, async { Ok(route.run(request).await) }).await,
         Err(refusal) => Err(refusal),
     };
     let mut response = answered.into_response();
@@ -114,4 +111,13 @@ pub(super) async fn watch(State(server): State<Arc<Server>>, request: Request, r
     let headers = headers.into_iter().chain(is_challenge.then_some((header::WWW_AUTHENTICATE, "Bearer")));
     response.headers_mut().extend(headers.map(|(name, value)| (name, HeaderValue::from_static(value))));
     response
+}
+
+/// Drops work that passes the time limit.
+pub(super) async fn in_time<T>(
+    server: &Server,
+    work: impl Future<Output = Result<T, Reply>>,
+) -> Result<T, Reply> {
+    let time = server.allowance.time;
+    tokio::time::timeout(time.saturating_add(GRACE), work).await.map_err(|_| Reply::late(time))?
 }

@@ -14,24 +14,46 @@ pub(super) const OUT_OF_MEMORY: i32 = 3;
 #[derive(Deserialize, Serialize)]
 pub(super) enum Job {
     Program {
-        project: Arc<Project>,
+        /// None stands for the one that the worker holds.
+        project: Option<Arc<Project>>,
+        /// What has been done to that since.
+        changes: Vec<Arc<Change>>,
         task: Task,
     },
-    /// On the project that the worker holds.
-    Held(Task),
     Paths {
         graph: String,
         query: String,
     },
 }
 
-impl Job {
-    pub fn project_to_hold(&self) -> Option<Arc<Project>> {
-        match self {
-            Job::Program { project, task } if task.warms() => Some(Arc::clone(project)),
-            _ => None,
-        }
-    }
+/// What one request removes from a stored program, and then adds. It is also what is stored of that.
+#[derive(Clone, Default, Deserialize, Serialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Change {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub remove: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub text: Option<String>,
+    /// The removed facts that data files had.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub withdrawn: Vec<String>,
+}
+
+/// What the task `Evidence` says of one change.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Verdict {
+    /// The response to its request.
+    pub status: u16,
+    pub body: String,
+    /// What to store, if it was made.
+    pub made: Option<Change>,
+}
+
+/// What the task `Follow` says of the results after one change.
+#[derive(Deserialize, Serialize)]
+pub(super) struct Event {
+    pub kind: String,
+    pub lines: String,
 }
 
 #[derive(Deserialize, Serialize)]
@@ -62,9 +84,19 @@ pub(super) enum Task {
     Explain {
         question: Option<String>,
     },
-    /// Gives the program's files with the evidence in them. The worker then holds that project.
+    /// Tries each change in turn, and gives a `Verdict` on each. The worker then holds those that were made.
     Evidence {
-        text: String,
+        changes: Vec<Change>,
+    },
+    /// Gives the project with its changes written into it.
+    Fold {},
+    /// Gives an `Event` with all the results so far, if `is_first`, and then one for each change. The first of those has that `number`.
+    Follow {
+        queries: Vec<String>,
+        asks: Vec<String>,
+        is_first: bool,
+        changes: Vec<Arc<Change>>,
+        number: u64,
     },
     /// Reads the data and runs the flows, to see that a program is worth storing.
     Try {},
@@ -90,7 +122,10 @@ impl Task {
 
     /// Whether it runs nothing.
     pub fn only_reads(&self) -> bool {
-        matches!(self, Task::Check {} | Task::Format {} | Task::Structure {} | Task::Assist { .. })
+        matches!(
+            self,
+            Task::Check {} | Task::Format {} | Task::Structure {} | Task::Assist { .. } | Task::Fold {}
+        )
     }
 }
 
@@ -105,6 +140,9 @@ pub(super) struct Project {
     pub files: Vec<File>,
     #[serde(default)]
     pub data: Vec<File>,
+    /// The facts whose rows are left out of the data files.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub withdrawn: Vec<String>,
     #[serde(default)]
     pub flows: Vec<String>,
     #[serde(default)]

@@ -87,7 +87,7 @@ pub(super) async fn answer(server: &Arc<Server>, graph: Graph, request: Request)
     }
     let job =
         move || Ok(Job::Paths { graph: work.graph.network.to_json(), query: work.request.text().to_owned() });
-    server.pool.run(lanes.for_bytes(bytes).run(job).await?).await
+    server.pool.find_paths(lanes.for_bytes(bytes).run(job).await?).await
 }
 
 struct Work {

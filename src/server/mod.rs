@@ -5,8 +5,10 @@
 //! every step of a request, and for that request alone.
 
 mod collection;
+mod evidence;
 mod graphs;
 mod guard;
+mod history;
 mod job;
 mod lanes;
 mod page;
@@ -16,6 +18,7 @@ mod programs;
 mod reply;
 mod routes;
 mod storage;
+mod stream;
 mod worker;
 
 use std::ffi::OsString;
@@ -38,8 +41,8 @@ use crate::Options;
 use collection::Collection;
 use graphs::Graphs;
 use guard::Guard;
-use job::Project;
 use pool::Pool;
+use programs::Stored;
 use storage::Storage;
 pub(crate) use worker::work;
 
@@ -81,7 +84,7 @@ struct Server {
     guard: Guard,
     storage: Storage,
     graphs: Graphs,
-    programs: Collection<Project>,
+    programs: Collection<Stored>,
     pool: Arc<Pool>,
     /// A permit for each byte that large requests may hold.
     room_for_bodies: Arc<Semaphore>,

@@ -3,17 +3,17 @@
 use std::ffi::OsString;
 use std::io;
 use std::process::Stdio;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use axum::http::StatusCode;
-use serde::Deserialize;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::process::{Child, ChildStdin, ChildStdout, Command};
-use tokio::sync::Semaphore;
+use tokio::sync::{OwnedSemaphorePermit, Semaphore, watch};
 
 use super::collection::lock;
-use super::job::{File, Head, Job, OUT_OF_MEMORY, Project, Task};
+use super::history::{History, Version};
+use super::job::{Head, Job, OUT_OF_MEMORY, Project, Task};
 use super::reply::{Replied, Reply, blocking};
 
 const LONGEST_IDLE: Duration = Duration::from_secs(300);
@@ -23,9 +23,11 @@ pub(super) struct Pool {
     /// A program and its arguments.
     command: Vec<OsString>,
     /// One for each worker that is not at work, whether or not it has been started.
-    free: Semaphore,
+    free: Arc<Semaphore>,
     /// The same for some more, which only read programs. Runs cannot keep an editor waiting.
-    free_to_read: Semaphore,
+    free_to_read: Arc<Semaphore>,
+    /// The same for those that each follow a program for one client, for as long as that listens.
+    free_to_follow: Arc<Semaphore>,
     /// The one that has waited longest is first.
     idle: Mutex<Vec<Worker>>,
 }
@@ -34,17 +36,85 @@ struct Worker {
     process: Child,
     input: ChildStdin,
     output: BufReader<ChildStdout>,
-    /// The project that it has loaded and partly worked out.
-    holds: Option<Arc<Project>>,
+    /// The program that it has loaded and partly worked out.
+    holds: Option<Held>,
+    /// Whether it last took evidence, for which it works out other things than for questions.
+    is_writer: bool,
     /// When it last finished a job, if it has had one.
     last_used: Option<Instant>,
 }
 
-/// What the task `Evidence` gives.
-#[derive(Deserialize)]
-struct Grown {
-    files: Vec<File>,
-    warnings: serde_json::Value,
+/// The program that a task is about.
+pub(super) enum Subject {
+    Sent(Arc<Project>),
+    /// As of a version, or else as it is when a worker is free.
+    Stored(watch::Receiver<History>, Option<Version>),
+}
+
+#[derive(Clone)]
+enum Held {
+    Sent(Arc<Project>),
+    Stored(Version),
+}
+
+/// A worker that is kept from other jobs. It ends if this is dropped.
+pub(super) struct Lease {
+    /// None, if it is spent.
+    worker: Option<Worker>,
+    _permit: OwnedSemaphorePermit,
+}
+
+impl Subject {
+    /// The job for a worker that holds that, and what it will then hold. None, if what it holds is of no use.
+    fn job_for(&self, held: Option<&Held>, task: &Task) -> Option<(Job, Held)> {
+        let job = |project, changes| Job::Program { project, changes, task: task.clone() };
+        match (self, held) {
+            (Subject::Sent(sent), None) => {
+                Some((job(Some(Arc::clone(sent)), Vec::new()), Held::Sent(Arc::clone(sent))))
+            }
+            (Subject::Sent(sent), Some(held @ Held::Sent(it))) if Arc::ptr_eq(it, sent) || it == sent => {
+                Some((job(None, Vec::new()), held.clone()))
+            }
+            (Subject::Stored(history, wanted), None | Some(Held::Stored(_))) => {
+                let history = history.borrow();
+                let wanted = wanted.unwrap_or(history.latest());
+                let (project, from) = match held {
+                    Some(&Held::Stored(version)) => (None, version),
+                    _ => (Some(Arc::clone(&history.base().project)), history.base().version),
+                };
+                Some((job(project, history.between(from, wanted)?.to_vec()), Held::Stored(wanted)))
+            }
+            (Subject::Stored(history, _), Some(Held::Sent(it))) => {
+                let base = history.borrow().base().clone();
+                let is_base = Arc::ptr_eq(it, &base.project);
+                is_base.then(|| self.job_for(Some(&Held::Stored(base.version)), task))?
+            }
+            _ => None,
+        }
+    }
+
+    fn first_job(&self, task: &Task) -> Result<(Job, Held), Reply> {
+        let gone = || Reply::refusal(StatusCode::SERVICE_UNAVAILABLE, "the program has moved on; try again");
+        self.job_for(None, task).ok_or_else(gone)
+    }
+}
+
+impl Lease {
+    /// Gives it another task on the program that it holds.
+    pub async fn run(&mut self, task: Task) -> Replied {
+        let worker = self.worker.as_mut().ok_or_else(out_of_memory)?;
+        let (reply, is_spent) =
+            worker.carry_out(Job::Program { project: None, changes: Vec::new(), task }).await?;
+        self.worker.take_if(|_| is_spent);
+        reply.into_result()
+    }
+
+    /// Notes that it has made this many more changes to the stored program that it holds.
+    pub fn advance(&mut self, changes: usize) {
+        if let Some(Worker { holds: Some(Held::Stored(version)), .. }) = &mut self.worker {
+            version.number += changes as u64;
+        }
+    }
 }
 
 impl Pool {
@@ -62,71 +132,108 @@ impl Pool {
         command.extend(arguments);
         Ok(Arc::new(Pool {
             command,
-            free: Semaphore::new(size),
-            free_to_read: Semaphore::new(READERS),
+            free: Arc::new(Semaphore::new(size)),
+            free_to_read: Arc::new(Semaphore::new(READERS)),
+            free_to_follow: Arc::new(Semaphore::new(size)),
             idle: Mutex::default(),
         }))
     }
 
-    /// A job that fails gives an `Err`.
-    pub async fn run(&self, job: Job) -> Replied {
-        let only_reads = matches!(&job, Job::Program { task, .. } if task.only_reads());
-        let _permit = if only_reads { &self.free_to_read } else { &self.free }.acquire().await;
-        let (reply, worker) = self.work(job).await?;
-        lock(&self.idle).extend(worker);
-        if reply.status.is_success() { Ok(reply) } else { Err(reply) }
+    /// A task that fails gives an `Err`.
+    pub async fn run(&self, subject: &Subject, task: Task) -> Replied {
+        let (reply, lease) = self.lease(subject, task).await?;
+        self.release(lease);
+        reply.into_result()
     }
 
-    /// The project that a task makes of another, and its warnings.
-    pub async fn grow(
-        &self,
-        project: Arc<Project>,
-        task: Task,
-    ) -> Result<(Arc<Project>, serde_json::Value), Reply> {
+    pub async fn find_paths(&self, job: Job) -> Replied {
         let _permit = self.free.acquire().await;
-        let (reply, worker) = self.work(Job::Program { project: Arc::clone(&project), task }).await?;
-        if !reply.status.is_success() {
-            lock(&self.idle).extend(worker);
-            return Err(reply);
-        }
-        let Grown { files, warnings } =
-            blocking(move || serde_json::from_slice(&reply.body).map_err(Reply::broken)).await?;
-        let grown = Arc::new(project.with_files(files));
-        lock(&self.idle).extend(worker.map(|worker| Worker { holds: Some(Arc::clone(&grown)), ..worker }));
-        Ok((grown, warnings))
+        let job = Arc::new(job);
+        let (reply, worker) = self.work(self.take_empty()?, Arc::clone(&job), || Ok(job)).await?;
+        lock(&self.idle).extend(worker);
+        reply.into_result()
     }
 
-    /// Gives the worker back too, if it is fit for more.
-    async fn work(&self, job: Job) -> Result<(Reply, Option<Worker>), Reply> {
-        let wanted = job.project_to_hold();
-        let job = Arc::new(job);
-        let mut worker = self.take(wanted.as_ref())?;
-        let (mut reply, mut is_spent) = worker.carry_out(&job).await?;
+    /// Does a task, and keeps its worker until that is [released](Self::release).
+    pub async fn lease(&self, subject: &Subject, task: Task) -> Result<(Reply, Lease), Reply> {
+        let free = if task.only_reads() { &self.free_to_read } else { &self.free };
+        let permit = Arc::clone(free).acquire_owned().await.map_err(Reply::broken)?;
+        self.lease_with(permit, subject, task).await
+    }
+
+    /// The same for a worker that may be kept for ever.
+    pub async fn lease_follower(&self, subject: &Subject, task: Task) -> Result<(Reply, Lease), Reply> {
+        let message = "as many clients are following programs as `--workers` allows";
+        let busy = |_| Reply::refusal(StatusCode::SERVICE_UNAVAILABLE, message);
+        self.lease_with(Arc::clone(&self.free_to_follow).try_acquire_owned().map_err(busy)?, subject, task)
+            .await
+    }
+
+    pub fn release(&self, lease: Lease) {
+        lock(&self.idle).extend(lease.worker);
+    }
+
+    async fn lease_with(
+        &self,
+        permit: OwnedSemaphorePermit,
+        subject: &Subject,
+        task: Task,
+    ) -> Result<(Reply, Lease), Reply> {
+        let is_writer = matches!(task, Task::Evidence { .. });
+        let (worker, (job, mut held)) = match self.take_holder(subject, &task, is_writer) {
+            Some(found) => found,
+            None => (self.take_empty()?, subject.first_job(&task)?),
+        };
+        let afresh = || {
+            let (job, later) = subject.first_job(&task)?;
+            held = later;
+            Ok(Arc::new(job))
+        };
+        let (reply, worker) = self.work(worker, Arc::new(job), afresh).await?;
+        let holds = task.warms().then_some(held);
+        Ok((reply, Lease { worker: worker.map(|it| Worker { holds, is_writer, ..it }), _permit: permit }))
+    }
+
+    /// Gives the worker back too, if it is fit for more. `afresh` is the same job for a new one.
+    async fn work(
+        &self,
+        mut worker: Worker,
+        job: Arc<Job>,
+        afresh: impl FnOnce() -> Result<Arc<Job>, Reply>,
+    ) -> Result<(Reply, Option<Worker>), Reply> {
+        let (mut reply, mut is_spent) = worker.carry_out(job).await?;
         // What earlier jobs left in its memory may be to blame.
         if reply.status == StatusCode::INSUFFICIENT_STORAGE && worker.last_used.is_some() {
             worker = self.start()?;
-            (reply, is_spent) = worker.carry_out(&job).await?;
+            (reply, is_spent) = worker.carry_out(afresh()?).await?;
         }
-        Ok((reply, (!is_spent).then(|| Worker { holds: wanted, last_used: Some(Instant::now()), ..worker })))
+        Ok((reply, (!is_spent).then(|| Worker { last_used: Some(Instant::now()), ..worker })))
     }
 
-    /// An idle one that holds that project, or else one that holds none.
-    fn take(&self, wanted: Option<&Arc<Project>>) -> Result<Worker, Reply> {
+    /// An idle one that holds the program, if possible for the same kind of work, and its job.
+    fn take_holder(&self, subject: &Subject, task: &Task, is_writer: bool) -> Option<(Worker, (Job, Held))> {
+        if !task.warms() || matches!(task, Task::Follow { .. }) {
+            return None;
+        }
+        let mut idle = self.living();
+        let mut places = Vec::from_iter((0..idle.len()).rev());
+        places.sort_by_key(|&place| idle[place].is_writer != is_writer);
+        let job_for = |place: usize| Some((place, subject.job_for(Some(idle[place].holds.as_ref()?), task)?));
+        let (place, job) = places.into_iter().find_map(job_for)?;
+        Some((idle.remove(place), job))
+    }
+
+    fn living(&self) -> MutexGuard<'_, Vec<Worker>> {
         let mut idle = lock(&self.idle);
-        let holds = |worker: &Worker| {
-            worker
-                .holds
-                .as_ref()
-                .zip(wanted)
-                .is_some_and(|(it, wanted)| Arc::ptr_eq(it, wanted) || it == wanted)
-        };
-        while let Some(place) =
-            idle.iter().rposition(holds).or_else(|| idle.iter().rposition(|it| it.holds.is_none()))
-        {
-            let mut worker = idle.remove(place);
-            if matches!(worker.process.try_wait(), Ok(None)) {
-                return Ok(worker);
-            }
+        idle.retain_mut(|worker| matches!(worker.process.try_wait(), Ok(None)));
+        idle
+    }
+
+    /// One that holds no program.
+    fn take_empty(&self) -> Result<Worker, Reply> {
+        let mut idle = self.living();
+        if let Some(place) = idle.iter().rposition(|worker| worker.holds.is_none()) {
+            return Ok(idle.remove(place));
         }
         // Each idle worker stands for a permit that nobody holds.
         let surplus =
@@ -155,18 +262,23 @@ impl Worker {
         let mut process = command.kill_on_drop(true).spawn()?;
         let (input, output) =
             process.stdin.take().zip(process.stdout.take()).ok_or(io::ErrorKind::BrokenPipe)?;
-        Ok(Worker { process, input, output: BufReader::new(output), holds: None, last_used: None })
+        Ok(Worker {
+            process,
+            input,
+            output: BufReader::new(output),
+            holds: None,
+            is_writer: false,
+            last_used: None,
+        })
     }
 
     /// The reply, and whether the worker is spent.
-    async fn carry_out(&mut self, job: &Arc<Job>) -> Result<(Reply, bool), Reply> {
-        let line = match &**job {
-            Job::Program { task, .. } if self.holds.is_some() => serde_json::to_vec(&Job::Held(task.clone())),
+    async fn carry_out(&mut self, job: impl Into<Arc<Job>>) -> Result<(Reply, bool), Reply> {
+        let job = job.into();
+        let line = match &*job {
+            Job::Program { project: None, .. } => serde_json::to_vec(&job),
             // A whole program or graph can take long to write.
-            _ => {
-                let job = Arc::clone(job);
-                blocking(move || Ok(serde_json::to_vec(&job))).await?
-            }
+            _ => blocking(move || Ok(serde_json::to_vec(&job))).await?,
         };
         let mut line = line.map_err(Reply::broken)?;
         line.push(b'\n');
@@ -189,12 +301,13 @@ impl Worker {
     /// Why it gave no answer.
     async fn last_words(&mut self) -> Reply {
         match self.process.wait().await {
-            Ok(status) if status.code() == Some(OUT_OF_MEMORY) => Reply::refusal(
-                StatusCode::INSUFFICIENT_STORAGE,
-                "the memory limit (`--max-memory`) was passed",
-            ),
+            Ok(status) if status.code() == Some(OUT_OF_MEMORY) => out_of_memory(),
             Ok(status) => Reply::broken(format!("the worker for this request ended early, with {status}")),
             Err(error) => Reply::broken(format!("the worker for this request was lost: {error}")),
         }
     }
+}
+
+fn out_of_memory() -> Reply {
+    Reply::refusal(StatusCode::INSUFFICIENT_STORAGE, "the memory limit (`--max-memory`) was passed")
 }

@@ -1,21 +1,45 @@
 //! The routes for programs, whether they come with the request or are stored.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use axum::extract::State;
 use axum::http::StatusCode;
 use serde::Deserialize;
 use serde_json::{Map, Value as Json, json};
+use tokio::sync::watch;
 
 use super::Server;
-use super::collection::{Collection, Turn};
-use super::job::{Job, Project, Task};
+use super::collection::Collection;
+use super::evidence::Waiting;
+use super::history::{Base, History, Version};
+use super::job::{Project, Task};
 use super::payload::{Name, Payload};
+use super::pool::Subject;
 use super::reply::{Replied, Reply, blocking};
 use super::storage::{Kind, Storage};
 
-pub(super) fn restore(storage: &Storage) -> Result<Collection<Project>, String> {
-    let programs = storage.restore(Kind::Program, |text, _| Ok(serde_json::from_str(text)?))?;
+pub(super) struct Stored {
+    /// Those who follow it learn of each change, and of its end when this is dropped.
+    pub history: watch::Sender<History>,
+    /// The changes that wait for the next turn.
+    pub waiting: Mutex<Vec<Waiting>>,
+}
+
+impl Stored {
+    fn new(history: History) -> Arc<Self> {
+        Arc::new(Stored { history: watch::Sender::new(history), waiting: Mutex::default() })
+    }
+
+    pub fn subject(&self, version: Option<Version>) -> Subject {
+        Subject::Stored(self.history.subscribe(), version)
+    }
+}
+
+pub(super) fn restore(storage: &Storage) -> Result<Collection<Stored>, String> {
+    let programs = storage.restore(Kind::Program, |text, changes| {
+        let changes = changes.iter().map(|change| serde_json::from_str(change)).collect::<Result<_, _>>()?;
+        Ok(Stored::new(History::new(serde_json::from_str(text)?, text.len(), changes)))
+    })?;
     Ok(Collection::new(Kind::Program, programs.into_iter().collect()))
 }
 
@@ -33,7 +57,7 @@ pub(super) async fn on_sent(
     payload: Payload,
 ) -> Replied {
     let (WithProgram { program, fields }, _room) = payload.json().await?;
-    server.pool.run(Job::Program { project: Arc::new(program.checked()?), task: task(route, fields)? }).await
+    server.pool.run(&Subject::Sent(Arc::new(program.checked()?)), task(route, fields)?).await
 }
 
 pub(super) async fn on_stored(
@@ -42,10 +66,10 @@ pub(super) async fn on_stored(
     Name(name): Name,
     payload: Payload,
 ) -> Replied {
-    let project = server.programs.get(&name)?;
+    let subject = server.programs.get(&name)?.subject(None);
     let (fields, _room) =
         if payload.text()?.is_empty() { Default::default() } else { payload.json().await? };
-    server.pool.run(Job::Program { project, task: task(route, fields)? }).await
+    server.pool.run(&subject, task(route, fields)?).await
 }
 
 fn task(route: &str, fields: Map<String, Json>) -> Result<Task, Reply> {
@@ -59,42 +83,32 @@ pub(super) async fn list(State(server): State<Arc<Server>>) -> Reply {
 }
 
 pub(super) async fn get(State(server): State<Arc<Server>>, Name(name): Name) -> Replied {
-    let project = server.programs.get(&name)?;
-    blocking(move || Ok(Reply::ok(&project))).await
+    let stored = server.programs.get(&name)?;
+    let unchanged = Some(stored.history.borrow())
+        .filter(|history| history.latest() == history.base().version)
+        .map(|history| Arc::clone(&history.base().project));
+    match unchanged {
+        Some(project) => blocking(move || Ok(Reply::ok(&project))).await,
+        None => server.pool.run(&stored.subject(None), Task::Fold {}).await,
+    }
 }
 
 pub(super) async fn put(State(server): State<Arc<Server>>, Name(name): Name, payload: Payload) -> Replied {
     let (project, _room) = payload.json().await?;
     let project = Arc::new(Project::checked(project)?);
-    let warnings =
-        server.pool.run(Job::Program { project: Arc::clone(&project), task: Task::Try {} }).await?;
+    let warnings = server.pool.run(&Subject::Sent(Arc::clone(&project)), Task::Try {}).await?;
     let turn = server.programs.turn(name).await;
-    store(server, turn, project).await.map(|()| warnings.with_status(StatusCode::CREATED))
+    blocking(move || {
+        let base = Base { version: Version { lineage: fastrand::u64(..), number: 0 }, project };
+        let text = serde_json::to_string(&base).map_err(Reply::broken)?;
+        let stored = Stored::new(History::new(base, text.len(), Vec::new()));
+        server.programs.put(&turn, stored, &text, &server.storage)?;
+        Ok(warnings.with_status(StatusCode::CREATED))
+    })
+    .await
 }
 
 pub(super) async fn delete(State(server): State<Arc<Server>>, Name(name): Name) -> Replied {
     let turn = server.programs.turn(name).await;
     blocking(move || server.programs.delete(&turn, &server.storage)).await
-}
-
-/// Evidence becomes part of the program's text, so what is stored is still a program that `bgl eval` can run.
-pub(super) async fn add_evidence(
-    State(server): State<Arc<Server>>,
-    Name(name): Name,
-    payload: Payload,
-) -> Replied {
-    server.programs.get(&name)?;
-    let (fields, _room) = payload.json().await?;
-    let task = task("evidence", fields)?;
-    let turn = server.programs.turn(name).await;
-    let (grown, warnings) = server.pool.grow(server.programs.get(&turn.name)?, task).await?;
-    store(server, turn, grown).await.map(|()| Reply::ok(&json!({"warnings": warnings})))
-}
-
-async fn store(server: Arc<Server>, turn: Turn, project: Arc<Project>) -> Result<(), Reply> {
-    blocking(move || {
-        let text = serde_json::to_string(&project).map_err(Reply::broken)?;
-        server.programs.put(&turn, project, &text, &server.storage)
-    })
-    .await
 }

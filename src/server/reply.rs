@@ -1,15 +1,18 @@
-//! Responses, which are all JSON.
+//! Responses, which are all JSON but for a stream of changes.
 
 use std::fmt::Display;
+use std::time::Duration;
 
 use axum::http::{StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value as Json, json};
 
 use crate::{Diagnostic, Error};
 
 /// A failure is one too, so that `?` can end a route with it.
+#[derive(Clone)]
 pub(super) struct Reply {
     pub status: StatusCode,
     pub body: Vec<u8>,
@@ -56,6 +59,19 @@ impl Reply {
     /// It, unless it is a result of more than so many bytes.
     pub fn within(self, limit: usize) -> Self {
         if self.status.is_success() && self.body.len() > limit { Reply::too_large(limit) } else { self }
+    }
+
+    pub fn into_result(self) -> Replied {
+        if self.status.is_success() { Ok(self) } else { Err(self) }
+    }
+
+    /// What a worker has answered.
+    pub fn parsed<T: DeserializeOwned>(&self) -> Result<T, Reply> {
+        serde_json::from_slice(&self.body).map_err(Reply::broken)
+    }
+
+    pub fn late(limit: Duration) -> Self {
+        Reply::refusal(StatusCode::GATEWAY_TIMEOUT, format!("the time limit of {limit:?} was passed"))
     }
 
     pub fn with_status(self, status: StatusCode) -> Self {

@@ -7,7 +7,7 @@ use axum::routing::{any, get, post};
 use axum::{Router, middleware};
 
 use super::reply::Reply;
-use super::{Server, graphs, guard, page, programs};
+use super::{Server, evidence, graphs, guard, page, programs, stream};
 
 pub(super) fn router(server: Arc<Server>) -> Router {
     let description =
@@ -21,7 +21,8 @@ pub(super) fn router(server: Arc<Server>) -> Router {
         .route("/graphs/{name}/query", post(graphs::query))
         .route("/programs", get(programs::list))
         .route("/programs/{name}", get(programs::get).put(programs::put).delete(programs::delete))
-        .route("/programs/{name}/evidence", post(programs::add_evidence));
+        .route("/programs/{name}/evidence", post(evidence::post))
+        .route("/programs/{name}/changes", get(stream::get));
     for task in ["check", "format", "run", "learn", "query", "explain"] {
         router = router
             .route(&format!("/{task}"), post(move |server, body| programs::on_sent(task, server, body)))

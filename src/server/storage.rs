@@ -1,6 +1,6 @@
 //! Keeps graphs and programs in a SQLite file. When a write returns, it is on the disk.
 //!
-//! A thing is a text, and the changes since: graph JSON and path statements, or a program as `GET` gives it.
+//! A thing is a text, and the changes since: graph JSON and path statements, or a program and its evidence, as JSON.
 
 use std::fs;
 use std::path::Path;
@@ -13,13 +13,19 @@ use super::collection::lock;
 use super::reply::Reply;
 
 const FILE: &str = "bgl.sqlite";
-const FORMAT: i32 = 1;
+const FORMAT: i32 = 2;
 /// `bgl` and a NUL, in the file's header.
 const APPLICATION: i32 = 0x6267_6c00;
 const TABLES: &str = "
     CREATE TABLE things (kind TEXT NOT NULL, name TEXT NOT NULL, text TEXT NOT NULL, PRIMARY KEY (kind, name));
     CREATE TABLE changes (number INTEGER PRIMARY KEY, kind TEXT NOT NULL, name TEXT NOT NULL, text TEXT NOT NULL);
     CREATE INDEX changes_of ON changes (kind, name);";
+
+/// In format 1, a program had no version and no changes.
+const FROM_FORMAT_1: &str = r#"
+    UPDATE things
+    SET text = '{"version":{"lineage":' || abs(random() / 2) || ',"number":0},"project":' || text || '}'
+    WHERE kind = 'program';"#;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -80,17 +86,17 @@ impl Storage {
         read().map_err(|error| format!("cannot read a stored {}: {error}", kind.name()))
     }
 
-    pub fn put(&self, kind: Kind, name: &str, text: &str) -> Result<(), Reply> {
+    /// Replaces a thing and its changes.
+    pub fn put(&self, kind: Kind, name: &str, text: &str, changes: &[String]) -> Result<(), Reply> {
         self.write(|store| {
             forget(kind, name, store)?;
-            store.execute("INSERT INTO things VALUES (?, ?, ?)", [kind.name(), name, text])
+            store.execute("INSERT INTO things VALUES (?, ?, ?)", [kind.name(), name, text])?;
+            append(kind, name, changes, store)
         })
     }
 
-    pub fn add_change(&self, kind: Kind, name: &str, text: &str) -> Result<(), Reply> {
-        self.write(|store| {
-            store.execute("INSERT INTO changes VALUES (NULL, ?, ?, ?)", [kind.name(), name, text])
-        })
+    pub fn add_changes(&self, kind: Kind, name: &str, changes: &[impl AsRef<str>]) -> Result<(), Reply> {
+        self.write(|store| append(kind, name, changes, store))
     }
 
     pub fn delete(&self, kind: Kind, name: &str) -> Result<(), Reply> {
@@ -103,6 +109,16 @@ impl Storage {
         written
             .map_err(|error| Reply::broken(format!("nothing was changed, as it cannot be stored: {error}")))
     }
+}
+
+fn append(
+    kind: Kind,
+    name: &str,
+    changes: &[impl AsRef<str>],
+    store: &Transaction,
+) -> rusqlite::Result<usize> {
+    let mut insert = store.prepare("INSERT INTO changes VALUES (NULL, ?, ?, ?)")?;
+    changes.iter().map(|text| insert.execute([kind.name(), name, text.as_ref()])).sum()
 }
 
 fn forget(kind: Kind, name: &str, store: &Transaction) -> rusqlite::Result<usize> {
@@ -123,6 +139,9 @@ fn connect(folder: &Path) -> crate::Fallible<Connection> {
     let read = |pragma| setup.pragma_query_value(None, pragma, |row| row.get::<_, i32>(0));
     match (read("application_id")?, read("user_version")?, read("schema_version")?) {
         (APPLICATION, FORMAT, _) => {}
+        (APPLICATION, 1, _) => {
+            setup.execute_batch(&format!("{FROM_FORMAT_1} PRAGMA user_version = {FORMAT};"))?
+        }
         (APPLICATION, other, _) => {
             return Err(format!("it has format {other}, and this bgl knows {FORMAT}").into());
         }

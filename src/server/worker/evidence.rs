@@ -1,19 +1,20 @@
-//! Tries a program that is to be stored, and writes evidence into one.
+//! Tries a program that is to be stored, and the changes to one that is.
 
 use std::sync::Arc;
 
+use axum::http::StatusCode;
 use bgl_base::FileId;
-use bgl_engine::internal::input::sandbox;
-use bgl_engine::internal::text;
+use bgl_engine::internal::{Purpose, text};
 use bgl_lang::ast::Item;
 use serde_json::{Value as Json, json};
 
 use super::state::WorkerState;
-use crate::server::job::File;
+use crate::server::job::{Change, Verdict};
 use crate::server::reply::{Replied, Reply};
+use crate::{Batch, Watch};
 
-/// The file of a stored program that takes the facts which are added to it.
-const EVIDENCE_FILE: &str = "evidence.bg";
+/// More than a change adds to a project beside its own text, such as a file's name or a block's heading.
+const BYTES_AROUND_CHANGE: usize = 1 << 10;
 
 impl WorkerState<'_> {
     /// Checks the program, builds its active graph, and gives the warnings.
@@ -24,42 +25,98 @@ impl WorkerState<'_> {
         Ok(open.warnings())
     }
 
-    /// If it fails, the project stays as it was.
-    pub fn add_evidence(&mut self, evidence: &str) -> Replied {
-        // What does not parse as items is either observations or a mistake, and the session tells which.
-        let (tree, errors) = bgl_lang::parse(FileId(0), evidence);
-        if errors.is_empty() && (tree.items.is_empty() || !tree.items.iter().all(is_fact_of_constants)) {
-            let message =
-                "evidence is facts of constants, or else `observe` statements; for more, replace the program";
-            return Err(Reply::unfit(message));
+    pub fn try_changes(&mut self, changes: Vec<Change>) -> Replied {
+        let mut verdicts = Vec::new();
+        for mut change in changes {
+            let (reply, made) = match self.try_change(&mut change) {
+                Ok(reply) => (reply, Some(change)),
+                // This worker is not to be trusted with the rest.
+                Err(reply) if reply.status.is_server_error() => return Err(reply),
+                Err(reply) => (reply, None),
+            };
+            self.changes.extend(made.clone().map(Arc::new));
+            let body = String::from_utf8_lossy(&reply.body).into_owned();
+            verdicts.push(Verdict { status: reply.status.as_u16(), body, made });
         }
-        let session = &mut self.open()?.session;
-        session.set_place("<evidence>", 1);
-        session.add(evidence)?;
-        let texts = Vec::from_iter(session.texts());
-        self.open = None;
+        Ok(Reply::ok(&verdicts))
+    }
 
-        let mut files = self.project.files.clone();
-        for (name, text) in texts {
-            match files.iter_mut().find(|file| file.name == name) {
-                Some(file) => *file = File::new(name, text),
-                None => append(&text, &mut files)?,
+    /// Makes it in the session and the watch, and notes what it withdraws. If it fails, they are as they were.
+    fn try_change(&mut self, change: &mut Change) -> Replied {
+        change.remove.iter().chain(&change.text).try_for_each(|text| check_form(text))?;
+        self.open()?.forget_last_question();
+        self.start_watch()?;
+        let open = self.open()?;
+        let withdrawn = open.session.withdrawn_facts().len();
+        change.make_in(&mut open.session)?;
+        open.is_changed = true;
+        change.withdrawn = open.session.withdrawn_facts().skip(withdrawn).map(str::to_owned).collect();
+        if let Err(refusal) = self.check_size(change).and_then(|()| self.run_with(change)) {
+            self.open.take_if(|open| change.take_back_in(&mut open.session).is_err());
+            return Err(refusal);
+        }
+        Ok(Reply::ok(&json!({"warnings": self.open()?.warnings()})))
+    }
+
+    /// There is none afterwards if the program fails as it is. A change may mend that.
+    fn start_watch(&mut self) -> Result<(), Reply> {
+        if self.watch.is_none() {
+            self.fold_changes()?;
+            if let Ok((watch, first)) =
+                Watch::start(&self.parse()??, &self.options()?, None, Purpose::Validity)
+            {
+                self.watch = Some(watch);
+                self.open()?.warn(first.warnings());
             }
         }
-        let project = self.project.with_files(files);
-        if Reply::ok(&project).body.len() > self.allowance.body {
-            let message = "the program would grow past `--max-body`, and could not be sent again";
-            return Err(Reply::refusal(axum::http::StatusCode::PAYLOAD_TOO_LARGE, message));
+        Ok(())
+    }
+
+    /// Sees that the flows succeed with a change that the session has.
+    fn run_with(&mut self, change: &Change) -> Result<(), Reply> {
+        match self.watch.as_mut().map(|watch| watch.apply(&change.join(Batch::new()))) {
+            Some(Ok(changes)) => self.open()?.warn(changes.warnings()),
+            // A watch takes no new predicate, for one, so the session has the last word.
+            _ => {
+                self.open()?.session.active()?;
+                self.watch = None;
+            }
         }
-        // What is stored is the text, so that is what has to work.
-        let mut grown = WorkerState::new(Arc::new(project), self.allowance);
-        let warnings = grown.try_out()?;
-        *self = grown;
-        Ok(Reply::ok(&json!({"files": self.project.files, "warnings": warnings})))
+        Ok(())
+    }
+
+    fn check_size(&mut self, change: &Change) -> Result<(), Reply> {
+        let more = 2 * Reply::ok(change).body.len() + BYTES_AROUND_CHANGE;
+        let bytes = match self.most_bytes.map(|bytes| bytes + more) {
+            Some(bytes) if bytes <= self.allowance.body => bytes,
+            _ => Reply::ok(&self.folded(Some(change))?).body.len(),
+        };
+        if bytes > self.allowance.body && change.text.is_some() {
+            let message = "the program would grow past `--max-body`, and could not be sent again";
+            return Err(Reply::refusal(StatusCode::PAYLOAD_TOO_LARGE, message));
+        }
+        // If the change fails later, this is still a bound, unless it removes something.
+        self.most_bytes = self.most_bytes.filter(|_| change.remove.is_some()).max(Some(bytes));
+        Ok(())
     }
 }
 
-/// A variable or a call could make later queries fail, and no route takes evidence back.
+fn check_form(evidence: &str) -> Result<(), Reply> {
+    if bgl_lang::is_observation(evidence) {
+        return Ok(());
+    }
+    let (tree, errors) = bgl_lang::parse(FileId(0), evidence);
+    // Where the text does not parse, the session has the better message. It would take `rule Spread` as a block to retract.
+    let is_fit = match errors.is_empty() {
+        true => !tree.items.is_empty() && tree.items.iter().all(is_fact_of_constants),
+        false => evidence.split_whitespace().count() != 2 || evidence.contains('('),
+    };
+    let message =
+        "evidence is facts of constants, or else `observe` statements; for more, replace the program";
+    if is_fit { Ok(()) } else { Err(Reply::unfit(message)) }
+}
+
+/// A variable or a call could make later queries fail.
 fn is_fact_of_constants(item: &Item) -> bool {
     let has_constants = item.heads().flat_map(|head| &head.args).all(|term| text::constant(term).is_some());
     match item {
@@ -67,16 +124,4 @@ fn is_fact_of_constants(item: &Item) -> bool {
         Item::Choice(choice) => choice.body.is_none() && has_constants,
         _ => false,
     }
-}
-
-fn append(facts: &str, files: &mut Vec<File>) -> Result<(), Reply> {
-    let is_for_facts =
-        |file: &&mut File| sandbox::within(file.name.as_ref()).is_some_and(|it| it == *EVIDENCE_FILE);
-    match files.iter_mut().find(is_for_facts) {
-        Some(file) => {
-            *file = File::new(file.name.clone(), format!("{}\n{}\n", file.source()?.trim_end(), facts.trim()))
-        }
-        None => files.push(File::new(EVIDENCE_FILE.to_owned(), format!("{}\n", facts.trim()))),
-    }
-    Ok(())
 }

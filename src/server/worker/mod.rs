@@ -3,6 +3,8 @@
 mod drawing;
 mod edits;
 mod evidence;
+mod folding;
+mod following;
 mod neighbourhood;
 mod state;
 mod structure;
@@ -63,12 +65,15 @@ fn carry_out<'a>(job: Job, state: &mut Option<WorkerState<'a>>, allowance: &'a A
             drop(graph);
             Ok(Reply::ok(&network.query_with(&query, &allowance.options)?).within(allowance.body))
         }
-        Job::Program { project, task } if task.warms() => {
-            state.insert(WorkerState::new(project, allowance)).carry_out(task)
-        }
-        Job::Program { project, task } => WorkerState::new(project, allowance).carry_out(task),
-        Job::Held(task) => {
-            state.as_mut().ok_or_else(|| Reply::broken("the worker holds no program"))?.carry_out(task)
+        Job::Program { project, changes, task } => {
+            let mut passing = None;
+            let state = if task.warms() { state } else { &mut passing };
+            if let Some(project) = project {
+                *state = Some(WorkerState::new(project, allowance));
+            }
+            let state = state.as_mut().ok_or_else(|| Reply::broken("the worker holds no program"))?;
+            state.catch_up(changes);
+            state.carry_out(task)
         }
     }
 }

@@ -6,21 +6,31 @@ use bgl_engine::internal::Stage;
 use bgl_engine::internal::input::sandbox;
 
 use super::drawing::Drawing;
+use super::folding::EVIDENCE;
+use super::following::Questions;
 use crate::server::Allowance;
-use crate::server::job::{Choices, Project, Task};
+use crate::server::job::{Change, Choices, Project, Task};
 use crate::server::reply::{self, Replied, Reply};
-use crate::{Diagnostic, Error, Inputs, Options, Program, Session, instant};
+use crate::{Diagnostic, Error, Inputs, Options, Program, Session, Watch, instant};
 
 pub(super) struct WorkerState<'a> {
     pub project: Arc<Project>,
+    /// What has been done to the project, and is not yet written into it. The session and the watch have it.
+    pub changes: Vec<Arc<Change>>,
+    /// At least as many as the project with those changes takes, if that is known.
+    pub most_bytes: Option<usize>,
     pub allowance: &'a Allowance,
     pub open: Option<Open>,
+    /// It tries evidence, or else it follows the results for a client.
+    pub watch: Option<Watch>,
 }
 
-/// A session, in which only questions are asked.
+/// A session, in which questions are asked.
 pub(super) struct Open {
     pub session: Session,
     warnings: Vec<Diagnostic>,
+    /// Whether it has had changes, whose places are in no file of the project.
+    pub is_changed: bool,
     pub stages: Option<Vec<Stage>>,
     /// That of the stage which was shown last.
     pub drawing: Option<(usize, Drawing)>,
@@ -28,13 +38,20 @@ pub(super) struct Open {
 
 impl<'a> WorkerState<'a> {
     pub fn new(project: Arc<Project>, allowance: &'a Allowance) -> Self {
-        WorkerState { project, allowance, open: None }
+        WorkerState { project, changes: Vec::new(), most_bytes: None, allowance, open: None, watch: None }
     }
 
     pub fn carry_out(&mut self, task: Task) -> Replied {
+        let is_following = matches!(task, Task::Follow { .. });
+        if sandbox::has_changes() && !is_following {
+            self.open = None;
+            self.watch = None;
+        }
+        let is_writing = matches!(task, Task::Evidence { .. });
         // A database gives no sign of a change.
-        self.open.take_if(|open| open.session.has_sources() || sandbox::has_changes());
-        if self.open.is_none() {
+        self.open.take_if(|open| open.session.has_sources() && !is_writing);
+        self.open.take_if(|open| open.is_changed && matches!(task, Task::Explain { .. }));
+        if self.open.is_none() && self.watch.is_none() {
             let sent = self.project.data.iter().map(|file| Ok((file.name.as_str(), file.bytes()?)));
             sandbox::enter(
                 self.allowance.root.clone(),
@@ -43,11 +60,23 @@ impl<'a> WorkerState<'a> {
             );
         }
         self.open.iter_mut().for_each(Open::forget_last_question);
+        if !(is_writing || is_following || matches!(task, Task::Query { .. })) {
+            self.fold_changes()?;
+        }
         let reply = match task {
-            Task::Evidence { text } => return self.add_evidence(&text),
+            Task::Evidence { changes } => return self.try_changes(changes),
+            Task::Fold {} => return Ok(Reply::ok(&self.project)),
+            Task::Follow { queries, asks, is_first, changes, number } => {
+                let questions = Questions { queries, asks };
+                if is_first {
+                    self.begin_following(&questions, number)
+                } else {
+                    self.follow(&questions, changes, number)
+                }
+            }
             Task::Check {} => self.check(),
             Task::Format {} => self.format(),
-            Task::Run { queries, asks } => self.run(&queries, &asks),
+            Task::Run { queries, asks } => self.run(&Questions { queries, asks }),
             Task::Learn {} => self.learn(),
             Task::Query { query, limit } => self.query(&query, limit),
             Task::Explain { question } => self.explain(question),
@@ -82,6 +111,7 @@ impl<'a> WorkerState<'a> {
         let now = now.as_deref().map(instant::parse).transpose();
         let now = now.map_err(|why| Reply::malformed(format!("`now` is wrong: {why}")))?;
         let mut options = self.project.flows.iter().fold(self.allowance.options.clone(), Options::flow);
+        options = self.project.withdrawn.iter().fold(options, Options::withdraw);
         options = given.iter().fold(options, Options::given);
         options = samples.iter().copied().fold(options, Options::samples);
         options = precision.iter().copied().fold(options, Options::precision);
@@ -103,8 +133,9 @@ impl<'a> WorkerState<'a> {
         let open = match self.open.take() {
             Some(open) => open,
             None => {
+                self.fold_changes()?;
                 let session = Session::new(&self.parse()??, &self.options()?, &Inputs::new())?;
-                Open { session, warnings: Vec::new(), stages: None, drawing: None }
+                Open { session, warnings: Vec::new(), is_changed: false, stages: None, drawing: None }
             }
         };
         let open = self.open.insert(open);
@@ -120,10 +151,22 @@ impl Open {
         reply::diagnostics(&self.warnings)
     }
 
-    /// The warnings about one request's question are no part of the next one's answer, even if that request failed.
-    fn forget_last_question(&mut self) {
+    /// Adds those that it does not have.
+    pub fn warn(&mut self, warnings: &[Diagnostic]) {
         self.warnings.extend(self.session.take_warnings());
-        self.warnings.retain(|warning| warning.file() != Some("<query>"));
-        self.session.forget_warnings_about("<query>");
+        for warning in warnings {
+            if self.warnings.iter().all(|known| known.to_string() != warning.to_string()) {
+                self.warnings.push(warning.clone());
+            }
+        }
+    }
+
+    /// The warnings about one request's question are no part of the next one's answer, even if that request failed.
+    pub fn forget_last_question(&mut self) {
+        self.warnings.extend(self.session.take_warnings());
+        for name in ["<query>", EVIDENCE] {
+            self.warnings.retain(|warning| warning.file() != Some(name));
+            self.session.forget_warnings_about(name);
+        }
     }
 }

@@ -8,10 +8,11 @@ use bgl_lang::paths::is_statement;
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
+use super::following::Questions;
 use super::state::WorkerState;
 use crate::server::job::File;
 use crate::server::reply::{self, Replied, Reply};
-use crate::{Inputs, Options, Reply as Said, Value, assist, output};
+use crate::{Inputs, Reply as Said, Value, assist, output};
 
 impl WorkerState<'_> {
     pub fn check(&self) -> Replied {
@@ -32,9 +33,8 @@ impl WorkerState<'_> {
         Ok(Reply::ok(&json!({"files": files?})))
     }
 
-    pub fn run(&self, queries: &[String], asks: &[String]) -> Replied {
-        let options = asks.iter().fold(queries.iter().fold(self.options()?, Options::query), Options::ask);
-        let outcome = self.parse()??.run(&options)?;
+    pub fn run(&self, questions: &Questions) -> Replied {
+        let outcome = self.parse()??.run(&questions.add_to(self.options()?))?;
         let mut out = Capped { bytes: Vec::new(), limit: self.allowance.body };
         output::write_with_warnings(&outcome, reply::diagnostics(outcome.warnings()), &mut out)
             .map_err(|_| Reply::too_large(out.limit))?;

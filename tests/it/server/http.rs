@@ -56,13 +56,29 @@ impl Connection {
         self.0.get_mut().write_all(&[head.as_bytes(), b"\r\n", body].concat())
     }
 
-    /// The status, the head in lower case, and the body.
-    pub fn receive(&mut self) -> io::Result<(u16, String, String)> {
+    /// The status, and the head in lower case.
+    pub fn receive_head(&mut self) -> io::Result<(u16, String)> {
         let mut head = String::new();
         while self.0.read_line(&mut head)? > 2 {}
         head.make_ascii_lowercase();
-        let status =
-            head.split(' ').nth(1).and_then(|it| it.parse().ok()).ok_or(io::ErrorKind::UnexpectedEof)?;
+        let status = head.split(' ').nth(1).and_then(|it| it.parse().ok());
+        Ok((status.ok_or(io::ErrorKind::UnexpectedEof)?, head))
+    }
+
+    /// The next chunk of a body that comes in chunks. The last is empty.
+    pub fn receive_chunk(&mut self) -> io::Result<String> {
+        let mut size = String::new();
+        self.0.read_line(&mut size)?;
+        let size = usize::from_str_radix(size.trim(), 16).map_err(io::Error::other)?;
+        let mut chunk = vec![0; size + 2];
+        self.0.read_exact(&mut chunk)?;
+        chunk.truncate(size);
+        String::from_utf8(chunk).map_err(io::Error::other)
+    }
+
+    /// The status, the head in lower case, and the body.
+    pub fn receive(&mut self) -> io::Result<(u16, String, String)> {
+        let (status, head) = self.receive_head()?;
         let length = head.lines().find_map(|line| line.strip_prefix("content-length: ")?.parse().ok());
         let mut body = vec![0; length.unwrap_or(0)];
         self.0.read_exact(&mut body)?;

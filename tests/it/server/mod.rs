@@ -1,6 +1,7 @@
 //! The routes, against a real server on loopback. Every response is held to the OpenAPI document.
 
 mod access;
+mod changes;
 mod durability;
 mod graphs;
 mod http;
