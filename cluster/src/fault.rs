@@ -30,6 +30,10 @@ impl Fault {
         Fault { stage: 0, shown: shown.to_owned(), message, hint, span }
     }
 
+    pub fn at_stage(&self, stage: usize) -> Self {
+        Fault { stage, ..self.clone() }
+    }
+
     /// That of one cell.
     pub fn of_cell(error: CallError, relation: &Relation, key: &Row, interner: &Interner) -> Self {
         Fault::new(faults::in_cell(error, relation, key.values(interner), interner), key.bytes())

@@ -12,20 +12,20 @@ use bgl_eval::{Interner, RunError};
 use differential_dataflow::consolidation::consolidate;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use timely::CommunicationConfig;
 
 use crate::fault::Fault;
+use crate::kernel::Host;
 use crate::link::Heartbeat;
-use crate::{DataflowPlan, Peers, Row, Setup};
+use crate::{DataflowPlan, Hosts, Peers, Row, Setup};
 
 /// Values and formulas are walked by recursion. Only the part of a stack that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
 const PULSE: Duration = Duration::from_millis(10);
 
-/// Why an epoch has no results.
+/// Why a run has no results.
 #[derive(Debug)]
 pub enum Stop {
-    /// The program or its data is at fault. Every process has this error, and the dataflow can go on.
+    /// The program or its data is at fault. Every process has this error, and they can still share things.
     Fault(RunError),
     /// The host's interrupt was raised. The dataflow is of no more use.
     Interrupted,
@@ -33,19 +33,19 @@ pub enum Stop {
     Broken(String),
 }
 
-/// The rows that came, or with a negative count went.
-pub type Changes = Vec<(Row, i64)>;
+/// Rows, each with the number of its copies.
+pub type Copies = Vec<(Row, i64)>;
 
 enum Command {
-    /// Changes to an input, by its place among the dataflow plan's.
-    Feed(usize, Changes),
+    /// Rows for an input, by its place among the dataflow plan's.
+    Feed(usize, Copies),
     Settle,
     /// Each worker sends its text to all.
     Share(Option<String>),
 }
 
 enum Report {
-    Settled(Vec<Changes>, Option<Fault>),
+    Settled(Vec<Copies>, Option<Fault>),
     /// The texts of all the workers, in order.
     Shared(Vec<String>),
     Overflowed,
@@ -56,42 +56,46 @@ enum Report {
 pub struct Dataflow {
     commands: Vec<mpsc::Sender<Command>>,
     reports: mpsc::Receiver<Report>,
-    heartbeat: Option<Heartbeat>,
+    heartbeat: Heartbeat,
     is_dropped: Arc<AtomicBool>,
 }
 
 impl Dataflow {
-    /// Starts it on so many threads, or else with its peers on as many as they have agreed on.
+    /// Starts it with its peers, on as many threads as they have agreed on.
     pub fn start(
         dataflow_plan: &Arc<DataflowPlan>,
         setup: &Setup,
-        threads: usize,
-        peers: Option<Peers>,
+        peers: Peers,
+        hosts: &Hosts,
     ) -> Result<Self, Stop> {
         let unstarted = |error: String| Stop::Broken(format!("cannot start the threads: {error}"));
-        let (builders, heartbeat) = match peers {
-            Some(peers) => peers
-                .link()
-                .map(|(builders, heartbeat)| (builders, Some(heartbeat)))
-                .map_err(|it| unstarted(it.to_string()))?,
-            None => (CommunicationConfig::Process(threads).try_build().map_err(unstarted)?.0, None),
+        let (builders, heartbeat) = peers.link().map_err(|error| unstarted(error.to_string()))?;
+        let pool = |threads: usize| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+            pool.map_err(|error| unstarted(error.to_string()))
         };
         let (reporter, reports) = mpsc::channel();
         let mut dataflow = Dataflow { commands: Vec::new(), reports, heartbeat, is_dropped: Arc::default() };
         let mut setup = setup.clone();
         setup.settings.interrupt =
             Interrupt { flag: Some(Arc::clone(&dataflow.is_dropped)), ..Interrupt::default() };
+        let host = Arc::new(Host {
+            process: hosts.process,
+            processes: hosts.addresses.len(),
+            interner: Arc::default(),
+            threads: pool(builders.len())?,
+            setup,
+        });
         for builder in builders {
             let (sender, commands) = mpsc::channel();
             dataflow.commands.push(sender);
             let dataflow_plan = Arc::clone(dataflow_plan);
-            let setup = setup.clone();
+            let host = Arc::clone(&host);
             let reporter = reporter.clone();
             // As the only thread of a pool, a worker does the embedded evaluator's folds itself.
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(1).stack_size(STACK_BYTES).build();
-            pool.map_err(|error| unstarted(error.to_string()))?.spawn(move || {
+            pool(1)?.spawn(move || {
                 let work =
-                    AssertUnwindSafe(|| worker::work(builder, &dataflow_plan, &setup, &commands, &reporter));
+                    AssertUnwindSafe(|| worker::work(builder, &dataflow_plan, &host, &commands, &reporter));
                 if let Err(payload) = panic::catch_unwind(work) {
                     let message = payload
                         .downcast_ref::<String>()
@@ -104,7 +108,7 @@ impl Dataflow {
         Ok(dataflow)
     }
 
-    /// Changes an input, by its place among the dataflow plan's. A row must go from the process that it came from.
+    /// Adds rows to an input, by its place among the dataflow plan's.
     pub fn feed(&self, input: usize, changes: impl IntoIterator<Item = (Row, i64)>) {
         const MOST_AT_ONCE: usize = 1 << 16;
         let mut shares = vec![Vec::new(); self.commands.len()];
@@ -124,10 +128,10 @@ impl Dataflow {
             .for_each(|(thread, share)| send(thread, share));
     }
 
-    /// Ends the epoch, and gives the changes to each of the dataflow plan's outputs that come to this process.
-    pub fn settle(&mut self, interrupt: &Interrupt) -> Result<Vec<Changes>, Stop> {
+    /// Closes the inputs, and gives the rows of each of the dataflow plan's outputs that come to this process.
+    pub fn settle(&mut self, interrupt: &Interrupt) -> Result<Vec<Copies>, Stop> {
         self.commands.iter().for_each(|thread| drop(thread.send(Command::Settle)));
-        let mut all = Vec::<Changes>::new();
+        let mut all = Vec::<Copies>::new();
         let mut faults = Vec::new();
         for _ in 0..self.commands.len() {
             let Report::Settled(outputs, fault) = self.next_report(interrupt)? else { continue };
@@ -135,9 +139,7 @@ impl Dataflow {
             all.iter_mut().zip(outputs).for_each(|(all, mut own)| all.append(&mut own));
             faults.extend(fault);
         }
-        if self.heartbeat.is_some() {
-            faults = self.share(&faults, interrupt)?.concat();
-        }
+        let faults: Vec<Fault> = self.share(&faults, interrupt)?.concat();
         match Fault::least(faults.into_iter(), &Interner::default()) {
             Some(fault) => Err(Stop::Fault(fault.into())),
             None => {
@@ -169,7 +171,7 @@ impl Dataflow {
     /// Waits until no other process needs this one, after the last that they all [share](Self::share).
     pub fn leave(mut self) {
         // One that ends has heard from all, so all have the last share, and its end is no fault.
-        self.heartbeat.iter().for_each(Heartbeat::expect_ends);
+        self.heartbeat.expect_ends();
         _ = self.share(&(), &Interrupt::default());
     }
 
@@ -185,7 +187,7 @@ impl Dataflow {
                 Ok(report) => return Ok(report),
                 Err(mpsc::RecvTimeoutError::Disconnected) => return Err(bug("the threads have ended")),
                 Err(_) if interrupt.is_due() => return Err(Stop::Interrupted),
-                Err(_) if self.heartbeat.as_ref().is_some_and(Heartbeat::is_over) => {
+                Err(_) if self.heartbeat.is_over() => {
                     return Err(Stop::Broken("another process was lost".to_owned()));
                 }
                 Err(_) => {}
@@ -198,9 +200,5 @@ impl Drop for Dataflow {
     fn drop(&mut self) {
         self.is_dropped.store(true, Ordering::Release);
         self.commands.clear();
-        // Its memory should be free before another starts. With peers, the process is about to end.
-        if self.heartbeat.is_none() {
-            self.reports.iter().for_each(drop);
-        }
     }
 }

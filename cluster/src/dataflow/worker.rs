@@ -15,11 +15,12 @@ use timely::dataflow::operators::{Exchange, Input, Inspect, Probe};
 use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::Worker;
 
-use super::{Changes, Command, PULSE, Report};
+use super::{Command, Copies, PULSE, Report};
 use crate::count::Count;
 use crate::fault::Fault;
+use crate::kernel::Host;
 use crate::render::{Epoch, Rows, render};
-use crate::{DataflowPlan, Delivery, Output, Role, Row, Setup};
+use crate::{DataflowPlan, Delivery, Output, Row, Setup};
 
 type Inbox<T> = Rc<RefCell<Vec<T>>>;
 
@@ -30,7 +31,6 @@ struct Ends {
     outputs: Vec<Inbox<(Row, i64)>>,
     faults: Inbox<(Fault, i64)>,
     probe: ProbeHandle<Epoch>,
-    epoch: Epoch,
 }
 
 /// The ends of a dataflow that brings a text from each worker to all.
@@ -44,7 +44,7 @@ struct Talk {
 pub(super) fn work(
     builder: AllocatorBuilder,
     dataflow_plan: &Arc<DataflowPlan>,
-    setup: &Setup,
+    host: &Arc<Host>,
     commands: &Receiver<Command>,
     reports: &Sender<Report>,
 ) {
@@ -55,10 +55,10 @@ pub(super) fn work(
     };
     let mut worker = Worker::new(timely::WorkerConfig::default(), allocator, Some(Instant::now()));
     let mut talk = Talk::new(&mut worker);
-    let mut ends = Ends::new(dataflow_plan, setup, &mut worker);
+    let mut ends = Ends::new(dataflow_plan, host, &mut worker);
     let run_past = |worker: &mut Worker, probe: &ProbeHandle<Epoch>, epoch: Epoch| {
         worker.step_or_park_while(Some(PULSE), || {
-            probe.less_equal(&epoch) && !setup.settings.interrupt.is_due() && !Count::has_overflowed()
+            probe.less_equal(&epoch) && !host.setup.settings.interrupt.is_due() && !Count::has_overflowed()
         });
     };
     for command in commands {
@@ -68,8 +68,8 @@ pub(super) fn work(
                 continue;
             }
             Command::Settle => {
-                let epoch = ends.close_epoch(setup.is_live);
-                run_past(&mut worker, &ends.probe, epoch);
+                ends.inputs.clear();
+                run_past(&mut worker, &ends.probe, 0);
                 if Count::has_overflowed() { Report::Overflowed } else { ends.report() }
             }
             Command::Share(text) => {
@@ -103,7 +103,7 @@ impl Talk {
 }
 
 impl Ends {
-    fn new(dataflow_plan: &Arc<DataflowPlan>, setup: &Setup, worker: &mut Worker) -> Self {
+    fn new(dataflow_plan: &Arc<DataflowPlan>, host: &Arc<Host>, worker: &mut Worker) -> Self {
         // The last input has the one empty row.
         let mut ends = Ends {
             inputs: (0..=dataflow_plan.inputs.len()).map(|_| InputSession::new()).collect(),
@@ -112,10 +112,10 @@ impl Ends {
         worker.dataflow::<Epoch, _, _>(|scope| {
             let mut inputs: Vec<_> = ends.inputs.iter_mut().map(|input| input.to_collection(scope)).collect();
             let unit = inputs.remove(dataflow_plan.inputs.len());
-            let (outputs, faults) = render(dataflow_plan, setup, inputs, unit);
+            let (outputs, faults) = render(dataflow_plan, host, inputs, unit);
             for (rows, output) in outputs.into_iter().zip(&dataflow_plan.outputs) {
                 let inbox = Rc::clone(ends.outputs.push_mut(Inbox::default()));
-                let delivered = deliver(rows, output, setup);
+                let delivered = deliver(rows, output, &host.setup);
                 delivered
                     .inspect(move |(row, _, count)| inbox.borrow_mut().push((row.clone(), count.0)))
                     .probe_with(&ends.probe);
@@ -129,7 +129,6 @@ impl Ends {
         if let (Some(mut unit), 0) = (ends.inputs.pop(), worker.index()) {
             unit.update(Row::default(), Count(1));
         }
-        // Each stated fact starts where `Dataflow::feed` would send its removal.
         let interner = Interner::default();
         for (input, &relation) in ends.inputs.iter_mut().zip(&dataflow_plan.inputs) {
             let facts = dataflow_plan.program[relation].facts.iter();
@@ -140,38 +139,21 @@ impl Ends {
         ends
     }
 
-    /// Gives the epoch that has ended. Closing the inputs lets the dataflow free what it is done with.
-    fn close_epoch(&mut self, is_live: bool) -> Epoch {
-        self.epoch += 1;
-        if !is_live {
-            self.inputs.clear();
-        }
-        for input in &mut self.inputs {
-            input.advance_to(self.epoch);
-            input.flush();
-        }
-        self.epoch - 1
-    }
-
-    /// Faults stand until they are taken back, but changes are reported once.
     fn report(&self) -> Report {
         let mut faults = self.faults.borrow_mut();
         consolidate(&mut faults);
         let least = (!faults.is_empty())
             .then(|| Fault::least(faults.iter().map(|(it, _)| it.clone()), &Interner::default()));
         Report::Settled(
-            self.outputs.iter().map(|inbox| -> Changes { inbox.take() }).collect(),
+            self.outputs.iter().map(|inbox| -> Copies { inbox.take() }).collect(),
             least.flatten(),
         )
     }
 }
 
 fn deliver<'s>(rows: Rows<'s, Epoch>, output: &Output, setup: &Setup) -> Rows<'s, Epoch> {
-    let is_counted = setup.counts_answers && matches!(output.role, Role::Answer(_));
+    let is_counted = setup.counts(output);
     let rows = if is_counted { rows.map(|_| Row::default()).consolidate_stream() } else { rows };
-    if setup.is_live {
-        return rows;
-    }
     let columns =
         if setup.delivery == Delivery::Parts && !is_counted { output.shared_by.clone() } else { Vec::new() };
     let route = move |(row, ..): &(Row, Epoch, Count)| {

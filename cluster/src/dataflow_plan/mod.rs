@@ -1,7 +1,7 @@
 //! A program with its flows unrolled.
 //!
 //! The embedded evaluator replaces a relation's contents as a flow goes on. Here each contents is a *version* of its
-//! own, and all exist at once, so that a change can pass through the whole flow. `versions` follows the relations, and
+//! own, and all exist at once, so that the whole flow is one dataflow. `versions` follows the relations, and
 //! `flows` the steps.
 
 mod flows;
@@ -15,6 +15,7 @@ use bgl_eval::{Registry, RunError};
 use bgl_ir::{Compiled, Fold, Program, Query, RelationId};
 use bgl_planner::plan::ActionAccess;
 
+use crate::kernel::Subprogram;
 use crate::plan::Plan;
 use flows::Unroller;
 
@@ -103,6 +104,8 @@ pub(crate) struct StratumNode {
     pub writes: Vec<Version>,
     /// One for each of its rules.
     pub plans: Vec<Plan>,
+    /// What the embedded evaluator runs in the place of those, if it can.
+    pub kernel: Option<Arc<Subprogram>>,
 }
 
 pub(crate) struct FoldNode {

@@ -1,12 +1,14 @@
 //! Knows the version of each relation at the point that the flows have reached, and adds the strata that are missing.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use bgl_eval::{Interner, Registry, RunError};
 use bgl_ir::{Callee, Program, Relation, RelationId};
 use hashbrown::HashSet;
 
 use super::{EMPTY, Node, StratumNode, Version, unsupported};
+use crate::kernel::Subprogram;
 use crate::plan;
 
 pub(super) struct Versions<'a> {
@@ -126,7 +128,9 @@ impl<'a> Versions<'a> {
             .iter()
             .map(|&read| (read, self.current[read.index()].unwrap_or(EMPTY)))
             .collect();
-        self.nodes.push(Node::Stratum(StratumNode { stratum: place, reads, writes, plans }));
+        let kernel = Subprogram::of(program, stratum, &Vec::from_iter(self.reads[place].iter().copied()));
+        let node = StratumNode { stratum: place, reads, writes, plans, kernel: kernel.map(Arc::new) };
+        self.nodes.push(Node::Stratum(node));
         Ok(())
     }
 

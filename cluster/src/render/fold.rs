@@ -14,16 +14,14 @@ use crate::dataflow_plan::FoldNode;
 use crate::fault::Fault;
 use crate::{Row, Setup, contents};
 
-/// How many buckets a worker has. Each costs a start of the evaluator, and a change folds only its own again.
-const BUCKETS_IF_LIVE: u64 = 256;
-const BUCKETS_IF_ONCE: u64 = 8;
+/// How many buckets a worker has. Each costs a start of the evaluator, and is all in memory at once.
+const BUCKETS: u64 = 8;
 
 impl Renderer<'_> {
     /// In a bucket, a row starts with the place of its relation among the node's reads and then its seeds.
     pub(super) fn fold(&mut self, node: &FoldNode) {
         let scope = self.bodies.unit.scope();
-        let buckets =
-            scope.peers() as u64 * if self.setup.is_live { BUCKETS_IF_LIVE } else { BUCKETS_IF_ONCE };
+        let buckets = scope.peers() as u64 * BUCKETS;
         let owner = node.owner;
         let bucket_of = move |matched: &Row| match owner {
             Some(column) => Row::number(matched.select([column].into_iter()).route() % buckets),

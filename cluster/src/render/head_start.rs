@@ -24,8 +24,6 @@ const WIDEST_ROUND: usize = 256;
 
 impl<'s> Renderer<'s> {
     /// The rows to start from, if the recursion is of that kind. Only its recursive rules are then left in `rules`.
-    ///
-    /// A live dataflow has none, as it would have to be found afresh after every change.
     pub(super) fn head_start(
         &mut self,
         relations: &[RelationId],
@@ -39,8 +37,7 @@ impl<'s> Renderer<'s> {
             |(rule, _): &(&Rule, &Plan)| rule.body.atoms().any(|atom| atom.relation == relation);
         let (recursive, others): (Vec<_>, Vec<_>) = rules.iter().copied().partition(reads_itself);
         let is_local = |(_, plan): &(&Rule, &Plan)| plan.rest.is_empty() && plan.scanned.is_some();
-        if self.setup.is_live
-            || program[relation].shape != Shape::Set
+        if program[relation].shape != Shape::Set
             || program[relation].is_demand
             || !recursive.iter().all(is_local)
         {

@@ -10,9 +10,6 @@ use super::operators::{Pairs, Rows, Time, pairs_of, reduce};
 use crate::machine::{Machine, Merger};
 use crate::{Row, Setup};
 
-/// Into how many parts a worker cuts a group that has no key, so that a change sums only one of them again.
-const PARTS_OF_ONE_GROUP: u64 = 1024;
-
 type Summer = fn(&mut Machine, &[Reduction], &Relation, &Row, &[(&Row, i64)]) -> Row;
 
 impl<'s, T: Time> Bodies<'s, T> {
@@ -33,7 +30,7 @@ impl<'s, T: Time> Bodies<'s, T> {
         let machine = Rc::clone(&self.machine);
         let shared = Arc::clone(program);
         let cells = match merge {
-            Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program, setup.is_live),
+            Merge::Reduce(reductions) => self.reduce(pairs, id, reductions, program),
             Merge::Intervals => {
                 cells_each(pairs, move |key, group| machine.borrow_mut().coalesce(&shared[id], key, group))
             }
@@ -57,15 +54,13 @@ impl<'s, T: Time> Bodies<'s, T> {
         self.without_faults(cells).map(|(key, values)| key.joined(&values))
     }
 
-    /// Where the reducers have small statistics, each worker sends only those of its own rows. A live dataflow is in
-    /// one process, where that saves nothing.
+    /// Where the reducers have small statistics, each worker sends only those of its own rows.
     fn reduce(
         &self,
         pairs: Pairs<'s, T>,
         id: RelationId,
         reductions: &[Reduction],
         program: &Arc<Program>,
-        is_live: bool,
     ) -> Pairs<'s, T> {
         // The keys of the first step start with `prefix` columns that only say where it is done.
         let step = |pairs, merger: Summer, prefix: usize| {
@@ -78,19 +73,12 @@ impl<'s, T: Time> Bodies<'s, T> {
         };
         let scope = pairs.scope();
         let has_key = program[id].key_count() > 0;
-        if has_key && (is_live || scope.peers() == 1) || !self.machine.borrow().can_summarise(reductions) {
+        if has_key && scope.peers() == 1 || !self.machine.borrow().can_summarise(reductions) {
             return step(pairs, Machine::reduce, 0);
         }
         let here = Row::at_worker(scope.index());
-        let parts = pairs.map(move |(key, inputs)| {
-            (
-                here.joined(&if has_key { key } else { Row::number(inputs.route() % PARTS_OF_ONE_GROUP) }),
-                inputs,
-            )
-        });
-        let prefix = if has_key { 1 } else { 2 };
-        let statistics =
-            step(parts, Machine::summarise, prefix).map(move |(key, saved)| (key.split_at(prefix).1, saved));
+        let parts = pairs.map(move |(key, inputs)| (here.joined(&key), inputs));
+        let statistics = step(parts, Machine::summarise, 1).map(|(key, saved)| (key.split_at(1).1, saved));
         step(statistics, Machine::combine, 0)
     }
 }

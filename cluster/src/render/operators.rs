@@ -17,7 +17,7 @@ use timely::progress::Timestamp;
 use crate::Row;
 use crate::count::Count;
 
-/// Counts the batches of changes.
+/// The time of the outermost scope. A run has only the first.
 pub(crate) type Epoch = u32;
 /// The time within a recursion: the epoch and the round.
 pub(super) type Round = Product<Epoch, u32>;

@@ -34,8 +34,12 @@ impl Renderer<'_> {
                 let mut rows = self.bodies.derive(relation, &rules, &program);
                 rows.extend(self.inputs.get(&relation).cloned());
                 let rows = concatenate(self.bodies.unit.scope(), rows);
-                let needs_merging =
+                // A kernel drops the repeats of a set itself.
+                let is_for_kernels =
+                    program[relation].shape == Shape::Set && !self.spelt_out.contains(&version);
+                let may_repeat =
                     self.inputs.contains_key(&relation) || !is_free_of_repeats(&stratum.rules, &program);
+                let needs_merging = may_repeat && !(is_for_kernels && stratum.rules.is_empty());
                 let rows =
                     if needs_merging { self.bodies.merge(rows, relation, &program, &setup) } else { rows };
                 self.define(version, rows);

@@ -119,7 +119,7 @@ impl DataflowProgram {
         self.build.review(&summaries)
     }
 
-    /// Changes a relation, unless the dataflow plan does not read it.
+    /// Adds rows to a relation, unless the dataflow plan does not read it.
     fn feed(&self, dataflow: &Dataflow, relation: RelationId, changes: impl IntoIterator<Item = (Row, i64)>) {
         if let Ok(input) = self.dataflow_plan.inputs.binary_search(&relation) {
             dataflow.feed(input, changes);

@@ -56,6 +56,17 @@ impl BaseRows {
         self.apply(Delta { removed, added }, interner);
     }
 
+    /// Adds those of some rows that a set does not have yet.
+    pub fn add(&mut self, batches: Vec<Arc<Vec<Id>>>, interner: &Interner) {
+        let new = self.lacking(&self.like(batches));
+        self.apply(Delta::adding(Arc::new(new)), interner);
+    }
+
+    /// The rows of a set that it does not have.
+    pub fn lacking(&self, rows: &Relation) -> Relation {
+        rows.without(&self.rows)
+    }
+
     fn apply(&mut self, delta: Delta, interner: &Interner) {
         if !delta.is_empty() {
             let revision = Revision::begin(&mut self.rows);

@@ -170,6 +170,15 @@ fn a_recursion_that_joins_nothing_ends_and_fails_as_it_does_alone() {
 }
 
 #[test]
+fn a_recursion_of_tiny_rounds_is_right_after_it_has_moved_to_one_process() {
+    let chain = String::from_iter((0..2000).map(|node| format!("next(\"n{node}\", \"n{}\"). ", node + 1)));
+    let rules = "reach(\"n0\"). reach(Y) :- reach(X), next(X, Y). last(X) :- reach(X), !next(X, _). reach(X)? last(X)?";
+    let folder = Folder::with(&[("p.mg", &(chain + rules))]);
+    assert_mentions(&assert_processes_agree(&folder, &["p.mg", "--count"], 3).success(), &["2001"]);
+    assert_mentions(&assert_processes_agree(&folder, &["p.mg"], 2).success(), &["n2000"]);
+}
+
+#[test]
 fn bad_data_in_one_process_ends_all() {
     let program = "Decl n(X) bound [/number]. n(X)?";
     let folder = Folder::with(&[

@@ -83,9 +83,8 @@ impl<'a> Member<'a> {
             settings: options.settings.clone(),
             delivery: if matches!(results, Results::Parts(_)) { Delivery::Parts } else { Delivery::Gathered },
             counts_answers: results == Results::Counted,
-            is_live: false,
         };
-        let dataflow = Dataflow::start(&dataflow_program.dataflow_plan, &setup, 0, Some(peers))
+        let dataflow = Dataflow::start(&dataflow_program.dataflow_plan, &setup, peers, hosts)
             .map_err(|stop| dataflow_program.failure(stop, options, Some(cancellation), &interrupt))?;
         Ok(Member {
             dataflow_program,

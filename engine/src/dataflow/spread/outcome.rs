@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bgl_base::Interrupt;
-use bgl_cluster::{Changes, Role, contents};
+use bgl_cluster::{Copies, Role, contents};
 use bgl_eval::{Database, RunError, Value};
 use bgl_flow::{self as flow, Flagged, Graph, InferenceReport, add_warnings};
 
@@ -15,7 +15,7 @@ use crate::{Answer, Error, Options, Outcome};
 
 /// `counts` has the number of facts that answer each query, in all the processes. The only warnings are those of evidence.
 pub(super) fn of(
-    outputs: Vec<Changes>,
+    outputs: Vec<Copies>,
     counts: &[usize],
     dataflow_program: &DataflowProgram,
     results: Results,

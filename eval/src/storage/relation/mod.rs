@@ -77,6 +77,31 @@ impl Relation {
         self.size() == 0
     }
 
+    /// How many rows it has, if those that were supplied twice count twice. This is never any work.
+    pub fn most_rows(&self) -> usize {
+        self.size()
+    }
+
+    /// Whether it is held as a set is, and not as a bag or by key.
+    pub fn is_set(&self) -> bool {
+        !matches!(self.form, Form::Cells(_))
+    }
+
+    /// Visits its rows, in no fixed order. Those that were supplied twice may come twice.
+    pub fn for_each_row(&self, interner: &Interner, mut visit: impl FnMut(&[Id])) {
+        let mut row = Vec::new();
+        let mut place = 0;
+        self.each_key(|key| {
+            row.clear();
+            row.extend(key.iter().copied().map(Id));
+            if let Form::Cells(cells) = &self.form {
+                row.extend(cells.values(place).iter().map(|value| interner.id(value.value(interner))));
+                place += 1;
+            }
+            visit(&row);
+        });
+    }
+
     /// The values beside `key` in a keyed relation.
     pub fn cell(&self, key: &[Value], interner: &Interner) -> Option<Vec<Value>> {
         let cells =
