@@ -7,6 +7,7 @@
 //!
 //! An `aggregate` of uncertain rows is turned into a choice or into rules first. Three further questions keep the
 //! `compiled` circuits and weight them again: the `likeliest` world, the best `decision`, and the parameters to `learn`.
+//! So does a problem whose `shape` comes again in a later run, if circuits are `kept`.
 //!
 //! The crate also has the mathematics of belief graphs: their `distributions`, the `pooling` that fits a prior, and the
 //! inference among `siblings`.
@@ -28,6 +29,7 @@ mod gates;
 mod ground;
 mod groups;
 mod junction;
+mod kept;
 pub mod learn;
 mod likeliest;
 mod lists;
@@ -38,6 +40,7 @@ pub mod proofs;
 mod random;
 mod rules;
 mod sample;
+mod shape;
 pub mod siblings;
 mod simplify;
 mod slice;
@@ -56,6 +59,7 @@ pub use distributions::{Beta, Gamma, Gaussian, NormalGamma};
 pub use draws::Draws;
 pub use error::InferenceError;
 pub use ground::{Ground, Problem};
+pub use kept::KeptCircuits;
 pub use likeliest::{World, likeliest};
 pub use lists::Lists;
 pub use methods::{MethodLog, Reporter, Work};
@@ -83,6 +87,8 @@ pub struct Settings {
     pub default_memory_limit: fn() -> u64,
     /// Where to tell which methods ran.
     pub log: Option<MethodLog>,
+    /// Where to keep circuits for later runs, if there will be any.
+    pub circuits: Option<KeptCircuits>,
     /// The level of the credible interval to give with each answer.
     pub interval: Option<f64>,
     /// Whether to rank, for each answer, the edges to observe next.
@@ -111,6 +117,7 @@ impl Default for Settings {
             memory_limit: None,
             default_memory_limit: || 2 << 30,
             log: None,
+            circuits: None,
             interval: None,
             advises: false,
             gives_sensitivity: false,
@@ -217,6 +224,9 @@ pub fn infer(
         return aggregate::infer(problem, wanted, settings, visit);
     }
     match wanted.sampling {
+        None if let Some(kept) = settings.circuits.as_ref().filter(|_| wanted == Wanted::default()) => {
+            kept.infer(problem, settings, visit)
+        }
         None => exact::infer(problem, wanted, settings, visit),
         Some(effort) => sample::infer(problem, effort, wanted, settings, visit),
     }

@@ -50,6 +50,11 @@ impl MethodLog {
         total.width = total.width.max(work.width);
     }
 
+    pub(super) fn absorb(&self, other: &MethodLog) {
+        let all = other.0.lock().unwrap_or_else(PoisonError::into_inner).clone();
+        all.into_iter().for_each(|(method, work)| self.add(method, work));
+    }
+
     /// Each method that ran, in words, with its work.
     pub fn entries(&self) -> Vec<(String, Work)> {
         let entry = |(method, &work): (&Method, &Work)| {

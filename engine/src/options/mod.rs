@@ -295,6 +295,12 @@ impl Options {
         }
     }
 
+    /// The same options, for a program that is run again and again.
+    pub(crate) fn keeping_circuits(mut self) -> Self {
+        self.inference.circuits = Some(inference::KeptCircuits::default());
+        self
+    }
+
     /// The built-in functions and the host's. Every compilation starts with this, so it checks the settings too.
     pub(crate) fn registry(&self) -> Result<Arc<Registry>, Error> {
         self.check()?;

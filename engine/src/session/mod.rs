@@ -220,7 +220,14 @@ impl Session {
             let context = inputs.context.clone();
             let untaken = Vec::from_iter(context.as_ref().and_then(|context| context.warning(&registry)));
             let mut session = Session {
-                config: Config { options: options.clone(), registry, files, additions, context, only_edits },
+                config: Config {
+                    options: options.clone().keeping_circuits(),
+                    registry,
+                    files,
+                    additions,
+                    context,
+                    only_edits,
+                },
                 store: Store { interner: Arc::default(), threads: Arc::clone(&threads) },
                 place: ("<input>".to_owned(), 1),
                 settings: options.settings_for(cancellation.as_ref(), inputs.progress.as_ref()),

@@ -98,7 +98,7 @@ impl Watch {
         context: Option<Context>,
         purpose: Purpose,
     ) -> Result<(Self, Changes), Error> {
-        let options = options.clone().now(options.now.unwrap_or_else(SystemTime::now));
+        let options = options.clone().now(options.now.unwrap_or_else(SystemTime::now)).keeping_circuits();
         let threads = Arc::new(Threads::new(options.threads));
         let store = Store { interner: Arc::default(), threads: Arc::clone(&threads) };
         let config = Config { options, context, purpose };

@@ -3,7 +3,7 @@
 mod reading;
 mod weight;
 
-pub(super) use reading::{DRAWS, read};
+pub(super) use reading::{DRAWS, read, read_with};
 pub(super) use weight::{Dual, Weight, Wide};
 
 use crate::boolean::RandomVariable;

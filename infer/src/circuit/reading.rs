@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use crate::boolean::RandomVariable;
 use crate::circuit::Circuit;
 use crate::circuit::weight::{Weight, Wide};
 use crate::draws::{Posteriors, VariableDraws, check_spread};
@@ -14,7 +15,10 @@ const LANES: usize = 4;
 /// Evidence that is less likely than this leaves floats too little room below it.
 const FAINT: f64 = 1e-30;
 
-/// A circuit, read with the chances of its random variables as they are.
+/// Gives a random variable its chances of no and of yes.
+type Chances<'c> = &'c dyn Fn(&RandomVariable) -> [f64; 2];
+
+/// A circuit, read with some chances.
 struct Reading<'c, W> {
     circuit: &'c Circuit,
     whole: W,
@@ -31,11 +35,7 @@ pub(crate) fn read(
     if wanted.draws || wanted.gradient || wanted.circuit.is_some() {
         circuit.trim();
     }
-    let mut marginals = match Some(Reading::<f64>::new(&circuit, |_| [1.0; 2])).filter(|it| it.whole >= FAINT)
-    {
-        Some(reading) => reading.marginals(wanted, posteriors, settings),
-        None => Reading::<Wide>::new(&circuit, |_| [1.0; 2]).marginals(wanted, posteriors, settings),
-    }?;
+    let mut marginals = marginals(&circuit, &own_chances, wanted, posteriors, settings)?;
     if wanted.circuit.is_some() {
         let circuit = Arc::new(circuit);
         (0..)
@@ -45,9 +45,35 @@ pub(crate) fn read(
     Ok(marginals)
 }
 
+/// The probability of each of the circuit's queries, if its random variables have other chances.
+pub(crate) fn read_with(
+    circuit: &Circuit,
+    chances: Chances<'_>,
+    settings: &Settings,
+) -> Result<Vec<Marginal>, InferenceError> {
+    marginals(circuit, chances, Wanted::default(), None, settings)
+}
+
+fn marginals(
+    circuit: &Circuit,
+    chances: Chances<'_>,
+    wanted: Wanted,
+    posteriors: Option<&Posteriors>,
+    settings: &Settings,
+) -> Result<Vec<Marginal>, InferenceError> {
+    match Some(Reading::<f64>::new(circuit, chances, |_| [1.0; 2])).filter(|it| it.whole >= FAINT) {
+        Some(reading) => reading.marginals(wanted, posteriors, settings),
+        None => Reading::<Wide>::new(circuit, chances, |_| [1.0; 2]).marginals(wanted, posteriors, settings),
+    }
+}
+
+fn own_chances(variable: &RandomVariable) -> [f64; 2] {
+    [variable.no, variable.yes]
+}
+
 impl<'c, W: Weight> Reading<'c, W> {
-    fn new(circuit: &'c Circuit, of_query: impl Fn(usize) -> [f64; 2]) -> Self {
-        let variables = circuit.variables.iter().map(|variable| [variable.no, variable.yes]);
+    fn new(circuit: &'c Circuit, chances: Chances<'_>, of_query: impl Fn(usize) -> [f64; 2]) -> Self {
+        let variables = circuit.variables.iter().map(chances);
         let inputs = variables.chain((0..circuit.query_count).map(of_query)).flatten();
         let ([whole], derivatives) = circuit.evaluate(inputs.map(|input| [W::of(input)]));
         Reading { circuit, whole, derivatives }
@@ -88,7 +114,8 @@ impl<'c, W: Weight> Reading<'c, W> {
 
     /// By the quotient rule, these inputs for the query make the root change just as its probability does.
     fn gradient(&self, query: usize, [no, yes]: [f64; 2]) -> Gradient {
-        let weighted = Self::new(self.circuit, |other| if other == query { [-yes, no] } else { [1.0; 2] });
+        let weighted =
+            Self::new(self.circuit, &own_chances, |other| if other == query { [-yes, no] } else { [1.0; 2] });
         let variables = self.circuit.variables.iter().enumerate();
         Gradient::new(
             variables
