@@ -22,7 +22,7 @@
 //! | compile once, and run often with fresh facts | [`Prepared`], [`Inputs`] |
 //! | observe at run time, and keep the posteriors | [`Evidence`], [`Context`] |
 //! | change a program bit by bit, and ask why | [`Session`], [`Explanation`] |
-//! | follow the results as facts come and go | `Program::watch`, with the feature `cluster` |
+//! | follow the results as facts come and go | [`Program::watch`] |
 //! | ask for paths and reachability | [`Network`], [`Options::ask`] |
 //! | add functions, metrics, transforms or sources | [`Extensions`], [`External`] |
 

@@ -35,7 +35,7 @@ struct Options {
     /// The folder that holds the public data sets [default: generate inputs]
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
-    /// A belief program on `rating(Rater, Rated, Score, Time)`, for `updates` and `processes` [default: trust.bg]
+    /// A belief program on `rating(Rater, Rated, Score, Time)`, for `updates`, `server` and `processes` [default: trust.bg]
     #[arg(long, value_name = "FILE")]
     ratings_program: Option<PathBuf>,
     /// The engines to run [default: all that are installed]

@@ -69,7 +69,9 @@ fn questions(uri: &Uri) -> Result<(Vec<String>, Vec<String>), Reply> {
             "query" => queries.push(value.into_owned()),
             "ask" => asks.push(value.into_owned()),
             _ => {
-                return Err(Reply::malformed(format!("unknown parameter {key:?}, expected `query` or `ask`")));
+                return Err(Reply::malformed(format!(
+                    "unknown parameter {key:?}, expected `query` or `ask`"
+                )));
             }
         }
     }

@@ -20,6 +20,7 @@ mod repl;
 mod routes;
 mod sampling;
 mod scaling;
+mod scripts;
 mod server;
 mod startup;
 mod tables;
@@ -48,6 +49,8 @@ pub enum Suite {
     Intervals,
     /// One more edge in a finished closure, and one proof from it
     Repl,
+    /// Long scripts of observations, facts and rules in the REPL, at two lengths
+    Scripts,
     /// A two-hop belief rule, against Grafial
     Beliefs,
     /// Evidence from a CSV file, against DuckDB
@@ -76,7 +79,7 @@ pub enum Suite {
     Routes,
     /// 64 clients of `bgl serve` on loopback
     Server,
-    /// One batch for `bgl watch`, against its first run; it takes `--features cluster`
+    /// One batch for `bgl watch`, against a fresh run
     Updates,
     /// One, two and four processes on loopback; it takes `--features cluster`
     Processes,
@@ -111,10 +114,9 @@ impl Suite {
             Suite::Learning => ("Learning", learning::run(harness)),
             Suite::Sampling => ("Sampling", sampling::run(harness)),
             Suite::Routes => ("Routes", routes::run(harness)),
+            Suite::Scripts => ("REPL scripts", scripts::run(harness)),
             Suite::Server => ("Server", server::run(harness)),
-            Suite::Updates | Suite::Processes
-                if !cfg!(feature = "cluster") && !harness.options.suites.contains(&self) =>
-            {
+            Suite::Processes if !cfg!(feature = "cluster") && !harness.options.suites.contains(&self) => {
                 return None;
             }
             Suite::Updates => ("Live updates", updates::run(harness)),

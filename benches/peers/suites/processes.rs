@@ -12,12 +12,11 @@ use crate::table::Row;
 use crate::workload::WORKLOADS;
 use crate::{Result, scratch};
 
-const DATA: [&str; 3] = ["luxembourg_osm", "polonius-clap-partial", "crdt"];
 const RATINGS: u32 = 1_000_000;
 const FILES: u32 = 16;
 
 pub fn run(harness: &Harness) -> Vec<Row> {
-    let chosen = WORKLOADS.iter().filter(|workload| workload.data.is_some_and(|data| DATA.contains(&data)));
+    let chosen = WORKLOADS.iter();
     let mut rows = harness.attempt_each(chosen, |name, workload, facts, expected| {
         compare(harness, name, || harness.count(&workload.source("mg"), facts, 1), expected)
     });
@@ -57,6 +56,7 @@ fn compare(harness: &Harness, name: &str, command: impl Fn() -> Command, expecte
     }
     expected.check(&all)?;
     let row = all.iter().fold(Row::new(name), |row, series| row.run(&series.label, series.fastest()));
+    let row = row.ratio("1 over embedded", all[1].fastest().seconds / all[0].fastest().seconds);
     Ok(row.cell(
         "largest of 4 over 1",
         format!("{:.0}%", 100.0 * all[3].fastest().megabytes / all[1].fastest().megabytes),

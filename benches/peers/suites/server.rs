@@ -1,21 +1,23 @@
-//! How many requests a second the server answers for 64 clients, each of which waits for one answer before it asks again.
+//! How many requests a second the server answers for its clients, each of which waits for one answer before it asks again.
 
 #[path = "../../../tests/it/server/http.rs"]
 mod http;
 
 use std::process::Command;
-use std::thread;
 use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use serde_json::{Value as Json, json};
 
-use crate::Result;
+use super::ratings;
 use crate::harness::Harness;
 use crate::table::Row;
+use crate::{Result, scratch};
 use http::{Connection, Process};
 
 const CLIENTS: usize = 64;
 const TIME: Duration = Duration::from_secs(5);
+const TRADERS: u32 = 6000;
 const SIDE: usize = 5;
 const QUERY: &str = "POST /graphs/grid/query";
 
@@ -26,11 +28,23 @@ struct Load {
     body: fn(usize) -> Json,
     /// How many queries run all the while.
     slow_queries: usize,
+    clients: usize,
 }
 
-const MAXPATH: Load =
-    Load { name: "MAXPATH", route: QUERY, body: |_| json!({"dsl": "MAXPATH FROM 0 TO 24"}), slow_queries: 0 };
-const LOADS: [Load; 6] = [
+const MAXPATH: Load = Load {
+    name: "MAXPATH",
+    route: QUERY,
+    body: |_| json!({"dsl": "MAXPATH FROM 0 TO 24"}),
+    slow_queries: 0,
+    clients: CLIENTS,
+};
+const RATING: Load = Load {
+    name: "one rating, stored",
+    route: "POST /programs/market/evidence",
+    body: |number| json!({"text": ratings_of(number, 1)}),
+    ..MAXPATH
+};
+const LOADS: [Load; 10] = [
     MAXPATH,
     Load { name: "MAXPATH beside 4 slow queries", slow_queries: 4, ..MAXPATH },
     Load { name: "exact REACHABILITY", body: |_| json!({"dsl": "REACHABILITY FROM 0 TO 24"}), ..MAXPATH },
@@ -43,9 +57,18 @@ const LOADS: [Load; 6] = [
         name: "query on a stored program",
         route: "POST /programs/supply/query",
         body: |_| json!({"query": "dependable(From, To)"}),
-        slow_queries: 0,
+        ..MAXPATH
     },
-    Load { name: "whole run", route: "POST /run", body: |_| json!({"program": example()}), slow_queries: 0 },
+    Load { name: "whole run", route: "POST /run", body: |_| json!({"program": example()}), ..MAXPATH },
+    RATING,
+    Load { name: "one observation, stored", body: observation, ..RATING },
+    Load { name: "one observation, stored, one client", body: observation, clients: 1, ..RATING },
+    Load {
+        name: "20 ratings, stored, one client",
+        body: |number| json!({"text": ratings_of(number, 20)}),
+        clients: 1,
+        ..RATING
+    },
 ];
 
 pub fn run(harness: &Harness) -> Vec<Row> {
@@ -59,6 +82,9 @@ fn measure(load: &Load, harness: &Harness) -> Result<Row> {
     let mut first = Connection::open(server.port)?;
     exchange(&mut first, "POST /graphs/grid", &grid())?;
     exchange(&mut first, "PUT /programs/supply", &example())?;
+    if load.route == RATING.route {
+        exchange(&mut first, "PUT /programs/market", &market(harness)?)?;
+    }
     let expected = exchange(&mut first, load.route, &(load.body)(usize::MAX))?;
 
     let slow = json!({"dsl": "REACHABILITY FROM 0 TO 24 MONTECARLO SAMPLES 10000000000"}).to_string();
@@ -82,7 +108,7 @@ fn measure(load: &Load, harness: &Harness) -> Result<Row> {
         Ok(times)
     };
     let all = thread::scope(|scope| {
-        let clients: Vec<_> = (0..CLIENTS).map(|number| scope.spawn(move || client(number))).collect();
+        let clients: Vec<_> = (0..load.clients).map(|number| scope.spawn(move || client(number))).collect();
         clients
             .into_iter()
             .map(|client| client.join().expect("no client panics"))
@@ -117,4 +143,28 @@ fn grid() -> Json {
 fn example() -> Json {
     let orders = json!({"name": "orders.csv", "text": include_str!("../../../examples/orders.csv")});
     json!({"source": include_str!("../../../examples/program.bg"), "data": [orders]})
+}
+
+/// The belief program, with its ratings in a data file.
+fn market(harness: &Harness) -> Result<Json> {
+    let text = fs::read_to_string(ratings::write_program(harness, true, &scratch("server")?)?)?;
+    let rest = Vec::from_iter(text.lines().filter(|line| !line.starts_with("Decl rating("))).join("\n");
+    let source = format!("Decl rating(Rater, Rated, Score, Time) descr [file(\"ratings.csv\")].\n{rest}");
+    Ok(json!({"source": source, "data": [{"name": "ratings.csv", "text": ratings::of_market(harness)?}]}))
+}
+
+/// One rating in ten is bad.
+fn ratings_of(request: usize, count: usize) -> String {
+    let mut rng = fastrand::Rng::with_seed(request as u64);
+    let rating = |_| {
+        let [rater, rated] = [(); 2].map(|()| rng.u32(1..TRADERS));
+        format!("rating({rater}, {rated}, {}, {}).\n", if rng.u8(..10) == 0 { -5 } else { 2 }, rng.u32(..))
+    };
+    (0..count).map(rating).collect()
+}
+
+fn observation(request: usize) -> Json {
+    let mut rng = fastrand::Rng::with_seed(request as u64);
+    let [rater, rated] = [(); 2].map(|()| rng.u32(1..TRADERS));
+    json!({"text": format!("observe edge TRUSTS(User[{rater}], User[{rated}]) present")})
 }

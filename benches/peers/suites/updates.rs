@@ -1,4 +1,4 @@
-//! What one batch costs `bgl watch`, against its first run and against a whole run of the embedded evaluator.
+//! What one batch costs `bgl watch`, against a fresh run.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -99,17 +99,15 @@ fn compare(
     let found =
         best.last.iter().filter(|(_, value)| **value != 0.0).map(|(name, value)| (name.as_str(), *value));
     let fresh = harness.race(&[Entrant::new("embedded", fresh)], &Expected::known(found))?;
+    let fresh = fresh[0].fastest();
     let median = best.each[BATCHES / 2];
-    let share = |seconds: f64| format!("{:.2}%", 100.0 * seconds / best.first);
-    let row = row.number("first run s", best.first, 3).number("peak MB", best.megabytes, 0).number(
-        "median ms",
-        1e3 * median,
-        2,
-    );
-    Ok(row
-        .cell("median", share(median))
-        .cell("worst", share(best.each[BATCHES - 1]))
-        .run("embedded", fresh[0].fastest()))
+    let mean = best.each.iter().sum::<f64>() / BATCHES as f64;
+    let share = |seconds: f64| format!("{:.2}%", 100.0 * seconds / fresh.seconds);
+    let row =
+        row.run("fresh run", fresh).number("first run s", best.first, 3).number("peak MB", best.megabytes, 0);
+    let row =
+        row.number("median ms", 1e3 * median, 2).cell("median", share(median)).cell("mean", share(mean));
+    Ok(row.cell("worst", share(best.each[BATCHES - 1])))
 }
 
 fn watch(mut command: Command, batches: &[String]) -> Result<Watched> {

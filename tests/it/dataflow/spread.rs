@@ -135,10 +135,6 @@ fn a_merge_predicate_may_read_stated_facts() {
         &assert_processes_agree(&folder, &["p.mg", "q.mg"], 2).failure(1),
         &["`both` gives no result for /read and /run"],
     );
-    assert_mentions(
-        &folder.shell("bgl watch p.mg </dev/null").failure(1),
-        &["merging `level` by a predicate that reads `both`"],
-    );
 }
 
 #[test]

@@ -105,3 +105,52 @@ fn the_facts_of_the_host_are_never_lost_in_silence() {
     assert_mentions(&session.save(folder.path("p.mg")).unwrap_err().to_string(), &["would lose"]);
     assert!(Session::new(&program, &Options::new(), &Inputs::new().parameter("X", 1)).is_err());
 }
+
+/// It has had so many inputs that it no longer compiles the whole program for each.
+fn long_session(text: &str) -> Session {
+    let mut session = session(text, &Options::new());
+    (0..100).for_each(|number| session.add(&format!("p{number}({number}).")).unwrap());
+    session
+}
+
+#[test]
+fn a_long_session_refuses_a_wrong_rule_at_once() {
+    let mut session = long_session("n(1). Decl at(X) temporal. 0.5::u(1). Decl small(X) bound [/number].");
+    for rule in ["a(X) :- n(X).", "b(X) :- n(X), !a(X).", "c(X) :- b(X).", "c(X) :- p2(X).", "0.25::u(2)."] {
+        session.add(rule).unwrap();
+    }
+    for wrong in [
+        "a(X) :- c(X).",
+        "a(X, Y) :- n(X), n(Y).",
+        "a(1, 2).",
+        "d(X) :- c(X, _).",
+        "d(X) :- unknown(X).",
+        "c(N) :- c(_) |> do fn:group_by(), let N = fn:count().",
+        "small(/a).",
+        "1.5::u(3).",
+        "0.5::u(1, 2).",
+    ] {
+        assert!(session.add(wrong).is_err(), "{wrong}");
+    }
+    session.add("e(X) :- c(X), p2(X).").unwrap();
+    assert!(session.predicates().any(|(name, _)| name == "e"));
+    assert_eq!([count(&mut session, "e(X)"), count(&mut session, "u(X)")], [1, 2]);
+    session.take_warnings();
+    session.add("f(X) :- c(X), n(Lone).").unwrap();
+    assert_mentions(&session.take_warnings()[0].to_string(), &["Lone"]);
+}
+
+#[test]
+fn many_observations_are_checked_undone_and_retracted_one_by_one() {
+    let model = "schema S { node N { x: Real } } belief_model M on S { node N { x ~ GaussianPosterior() } }";
+    let mut session = session(model, &Options::new());
+    let observe = |node: usize, precision: i32| format!("observe N[{node}].x = 1 (precision = {precision})");
+    (0..20).for_each(|node| session.add(&observe(node, 2)).unwrap());
+    assert!(session.add(&observe(20, -2)).is_err());
+    assert!(session.undo().unwrap());
+    session.retract(&observe(7, 2)).unwrap();
+    (30..33).for_each(|node| session.add(&observe(node, 2)).unwrap());
+    assert!(session.undo().unwrap());
+    assert_eq!(number(&mut session, "count_nodes(label = N)"), 20.0);
+    assert_eq!(session.definitions("Observed").next().unwrap().matches("observe").count(), 20);
+}

@@ -10,6 +10,7 @@ mod beliefs;
 mod dice;
 mod domain;
 mod engine;
+mod features;
 mod generate;
 mod goals;
 mod intervals;

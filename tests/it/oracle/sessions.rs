@@ -54,8 +54,14 @@ impl Trial {
         let is_input = |name: &str| !whole.has_rules(name[1..].parse().unwrap());
         let transcript =
             now.text(|name, rows| if is_input(name) { files.supply(name, rows) } else { stated(name, rows) });
-        let session = files.session(&transcript, Options::new().threads(dice.pick(&[1, 4]))).unwrap();
-        Trial { dice, scale, whole, now, earlier: Vec::new(), session, transcript, _files: files }
+        let mut session = files.session(&transcript, Options::new().threads(dice.pick(&[1, 4]))).unwrap();
+        // After so many inputs, a new rule may be taken without a compilation.
+        let mut earlier = Vec::new();
+        for number in 0..dice.pick(&[0, 70]) {
+            session.add(&format!("padding({number}).")).unwrap();
+            earlier.push(now.clone());
+        }
+        Trial { dice, scale, whole, now, earlier, session, transcript, _files: files }
     }
 
     fn take_steps(mut self, steps: usize) -> Result<(), TestCaseError> {

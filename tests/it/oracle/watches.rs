@@ -9,7 +9,7 @@ use super::domain::Scale;
 use super::engine::to_engine;
 use super::naive::Naive;
 use super::program::stated;
-use super::{beliefs, config, generate, intervals};
+use super::{beliefs, config, features, generate, intervals};
 use crate::support::{try_run, try_run_with};
 use crate::watch::Mirror;
 
@@ -92,8 +92,68 @@ proptest! {
     #[test]
     fn a_watch_of_merges_structures_and_metrics_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
         let mut dice = Dice(seed);
-        let fact = |_| ("link".to_owned(), [5, 5, 4].map(|limit| Value::Int(dice.below(limit) as i64)).into());
-        watch_facts(MIXED, &Vec::from_iter((0..24).map(fact)), &mut dice)?;
+        watch_facts(MIXED, &links(&mut dice, 5, 24), &mut dice)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(config(5))]
+    #[test]
+    fn a_watch_of_each_feature_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
+        let mut dice = Dice(seed);
+        for rules in features::ALL {
+            let nodes = dice.pick(&[4, 7, 12]);
+            watch_facts(&format!("Decl link(A, B, Weight). {rules}"), &links(&mut dice, nodes, 2 * nodes), &mut dice)?;
+        }
+    }
+
+    #[test]
+    fn a_watch_of_probabilities_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
+        let mut dice = Dice(seed);
+        for rules in features::UNCERTAIN {
+            watch_facts(&format!("Decl link(A, B, Weight). {rules}"), &links(&mut dice, 5, 9), &mut dice)?;
+        }
+        watch_choices(&mut dice);
+    }
+}
+
+proptest! {
+    #![proptest_config(config(2))]
+    /// Sets are then held in other forms, and some updates are given up part way.
+    #[test]
+    fn a_watch_of_many_rows_agrees_with_a_fresh_run(seed in any::<u64>().no_shrink()) {
+        let mut dice = Dice(seed);
+        for rules in features::OF_MANY_ROWS {
+            let nodes = dice.pick(&[150, 400]);
+            let count = nodes * dice.pick(&[10, 14, 30]) / 10;
+            watch_facts(&format!("Decl link(A, B, Weight). {rules}"), &links(&mut dice, nodes, count), &mut dice)?;
+        }
+    }
+}
+
+fn links(dice: &mut Dice, nodes: usize, count: usize) -> Vec<Fact> {
+    let fact =
+        |_| ("link".to_owned(), [nodes, nodes, 5].map(|limit| Value::Int(dice.below(limit) as i64)).into());
+    (0..count).map(fact).collect()
+}
+
+/// Facts come and go with their probabilities, and so do certain facts of the same predicate.
+fn watch_choices(dice: &mut Dice) {
+    let rules =
+        "0.5::up(0, 1). up(4, 0). path(X, Y) :- up(X, Y). path(X, Z) :- path(X, Y), up(Y, Z). path(0, Y)?";
+    let mut mirror = Mirror::start(rules, &Options::new()).unwrap();
+    let mut now = Vec::<String>::new();
+    for _ in 0..12 {
+        let chance = dice.pick(&["0.25::", "0.5::", "0.75::", ""]);
+        let new = format!("{chance}up({}, {}).", dice.below(4), 1 + dice.below(4));
+        let line = match dice.percent(35).then(|| now.pop()).flatten() {
+            Some(old) => format!("- {old}"),
+            None if now.contains(&new) => continue,
+            None => format!("+ {}", now.insert_mut(dice.below(now.len() + 1), new)),
+        };
+        mirror.apply(&Batch::new().lines(&line)).unwrap_or_else(|error| panic!("{line}: {error}"));
+        let text = format!("{rules} {}", now.join(" "));
+        mirror.assert_agrees(&try_run(&text, &Options::new()).unwrap(), &format!("{text}\n{line}"));
     }
 }
 

@@ -111,13 +111,18 @@ fn observations_are_removed_and_a_predicate_outlives_its_last_fact() {
     change(&server, 200, json!({"text": r#"observe User["zed"].rank = 1"#}));
     change(&server, 422, json!({"text": r#"observe User["zed"].rank = 2"#}));
     assert_ne!(users(), before);
-    let corrected = json!({"remove": r#"observe User["zed"].rank=1"#, "text": r#"observe User["zed"].rank = 2"#});
+    let corrected =
+        json!({"remove": r#"observe User["zed"].rank=1"#, "text": r#"observe User["zed"].rank = 2"#});
     change(&server, 200, corrected.clone());
     change(&server, 422, corrected);
     change(&server, 200, json!({"remove": r#"observe User["zed"].rank = 2"#}));
     assert_eq!(users(), before);
 
-    server.expect(201, "PUT /programs/p", json!({"source": "edge(1, 2). path(X, Y) :- edge(X, Y). path(1, Y)?"}));
+    server.expect(
+        201,
+        "PUT /programs/p",
+        json!({"source": "edge(1, 2). path(X, Y) :- edge(X, Y). path(1, Y)?"}),
+    );
     change(&server, 200, json!({"remove": "edge(1, 2)."}));
     assert_reaches(&server, &[]);
     change(&server, 200, json!({"text": "edge(1, 3)."}));

@@ -5,9 +5,11 @@ mod mirror;
 use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
-use bgl::{Batch, Error, Evidence, NodeName, Options, Seen};
+use bgl::{Batch, Error, Evidence, Extensions, NodeName, Options, Seen};
 use serde_json::Value as Json;
 
 use crate::support::{Folder, Ran, assert_mentions, command, run};
@@ -247,4 +249,45 @@ fn a_fixpoint_follows_the_seeds_of_a_predicate_that_it_computes() {
     mirror.apply(&Batch::new().lines("+ hot(N[2]).\n- hot(N[3]).")).unwrap();
     mirror.assert_agrees(&run(&program("hot(N[2]).")), "seeds");
     assert_eq!(run(&program("hot(N[2]).")).metric("mass"), Some(&4.0.into()));
+}
+
+#[test]
+fn a_batch_goes_only_through_the_rows_that_it_reaches() {
+    let calls = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&calls);
+    let counted = Extensions::new().function(":counted", 2, move |_| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        Ok(true.into())
+    });
+    let pairs = String::from_iter((0..2000).map(|n| format!("edge({n}, {}). ", n + 5000)));
+    let rules = "Decl down(A).
+        path(X, Y) :- edge(X, Y), !down(X), :counted(X, Y).
+        path(X, Z) :- path(X, Y), edge(Y, Z), :counted(X, Z).
+        size(X, N) :- path(X, Y), :counted(X, Y) |> do fn:group_by(X), let N = fn:count().
+        size(X, N)?";
+    let mut mirror = Mirror::start(&(pairs + rules), &Options::new().extensions(counted)).unwrap();
+    assert!(calls.load(Ordering::Relaxed) >= 4000);
+    // The first change makes the aggregate gather its statistics.
+    mirror.apply(&Batch::new().lines("+ edge(9000, 9001).\n- edge(9, 5009).")).unwrap();
+    calls.store(0, Ordering::Relaxed);
+    for (line, rows) in
+        [("+ edge(5001, 2).", 2001), ("+ down(3).", 2000), ("- edge(1, 5001).", 1999), ("- down(3).", 2000)]
+    {
+        mirror.apply(&Batch::new().lines(line)).unwrap();
+        assert_eq!(mirror.answers()[0].len(), rows, "{line}");
+        let made = calls.swap(0, Ordering::Relaxed);
+        assert!((1..100).contains(&made), "{line}: {made}");
+    }
+}
+
+#[test]
+fn a_path_query_is_answered_again_when_its_result_changes() {
+    let program = beliefs("observe edge E(N[1], N[2]) present");
+    let input = "+ observe N[1].x = 2\n\n+ observe edge E(N[1], N[2]) present\n";
+    let printed = watch(&program, "--ask 'REACHABILITY FROM 1 TO 2'", input).success();
+    let lines = printed.lines().map(|line| serde_json::from_str::<Json>(line).unwrap());
+    let results = lines.filter(|line| line["ask"].is_string());
+    let results =
+        results.map(|line| (line["batch"].as_i64().unwrap(), line["result"]["data"]["Probability"].as_f64()));
+    assert_eq!(Vec::from_iter(results), [(0, Some(0.66666666666667)), (2, Some(0.75))]);
 }
