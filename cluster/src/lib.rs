@@ -18,8 +18,8 @@ mod render;
 mod row;
 mod setup;
 
-pub use dataflow::{Copies, Dataflow, Stop};
+pub use dataflow::{Dataflow, Stop};
 pub use dataflow_plan::{DataflowPlan, Goal, Output, Role, unsupported};
 pub use link::{Hosts, Peers, Terms};
-pub use row::{Row, contents};
+pub use row::{Copies, Row, contents};
 pub use setup::{Delivery, Setup};

@@ -1,5 +1,6 @@
 //! How many requests a second the server answers for its clients, each of which waits for one answer before it asks again.
 
+#[expect(dead_code, reason = "only the tests read a stream")]
 #[path = "../../../tests/it/server/http.rs"]
 mod http;
 

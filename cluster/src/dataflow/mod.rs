@@ -16,7 +16,7 @@ use serde::de::DeserializeOwned;
 use crate::fault::Fault;
 use crate::kernel::Host;
 use crate::link::Heartbeat;
-use crate::{DataflowPlan, Hosts, Peers, Row, Setup};
+use crate::{Copies, DataflowPlan, Hosts, Peers, Row, Setup};
 
 /// Values and formulas are walked by recursion. Only the part of a stack that is used takes memory.
 const STACK_BYTES: usize = 256 << 20;
@@ -32,9 +32,6 @@ pub enum Stop {
     /// Another process was lost, a count overflowed, or a thread failed. The dataflow is of no more use.
     Broken(String),
 }
-
-/// Rows, each with the number of its copies.
-pub type Copies = Vec<(Row, i64)>;
 
 enum Command {
     /// Rows for an input, by its place among the dataflow plan's.

@@ -17,6 +17,9 @@ use triomphe::ThinArc;
 /// With its length and its kind, this many bytes make a row as large as two words.
 const INLINE: usize = 14;
 
+/// Rows, each with the number of its copies.
+pub type Copies = Vec<(Row, i64)>;
+
 /// Values, laid end to end.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Row(Bytes);

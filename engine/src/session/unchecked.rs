@@ -28,6 +28,8 @@ pub(super) struct Unchecked {
     arities: HashMap<String, usize>,
     /// The predicates that new rules for other predicates read.
     read: HashSet<String>,
+    /// Those that have new rules.
+    derived: HashSet<String>,
     survey: Option<Survey>,
     /// The program in which observations are tried.
     pub blocks: Option<Vec<Arc<ast::File>>>,
@@ -124,14 +126,19 @@ impl Session {
         let existing = self.build.predicate(head);
         let is_open = existing.is_none_or(|it| it.bounds.is_empty() && it.file.is_none() && !it.is_supplied);
         let is_read = existing.is_some_and(|it| it.is_read) || self.unchecked.read.contains(head);
+        let has_rules = |name: &String| {
+            self.unchecked.derived.contains(name) || self.build.predicate(name).is_some_and(|it| it.has_rules)
+        };
+        let may_close_cycle = is_read && others.iter().any(has_rules);
         let survey = self.unchecked.survey.as_mut()?;
-        let is_stratified = !is_read || is_rule_positive && survey.is_positive;
+        let is_stratified = !may_close_cycle || is_rule_positive && survey.is_positive;
         let is_free = !survey.reserved.contains(head);
         if !(is_alone_plain && alone.checks.is_empty() && is_open && is_stratified && is_free) {
             return None;
         }
         survey.is_positive &= is_rule_positive;
         self.unchecked.read.extend(others);
+        self.unchecked.derived.extend(clause.body.as_ref().map(|_| head.to_owned()));
         self.unchecked.arities.extend(is_new.then(|| (head.to_owned(), arity)));
         Some(())
     }

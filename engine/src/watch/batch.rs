@@ -100,12 +100,12 @@ impl Batch {
         self.with(Request::Line(Line::new(source, number, bytes, may_be_cut)))
     }
 
-    /// Adds all that a text of several lines says, or retracts it as a [`Session`](crate::Session) does: with every copy.
+    /// Adds or retracts all that a text says, as a [`Session`](crate::Session) does: a fact is stated once, and goes with every copy.
     #[doc(hidden)]
     pub fn text(self, source: &'static str, text: &str, is_added: bool) -> Self {
         let signed = format!("{}{text}", if is_added { '+' } else { '-' });
         let mut line = Line::new(source, 1, signed.as_bytes(), false);
-        line.takes_every_copy = true;
+        line.is_of_session = true;
         self.with(Request::Line(line))
     }
 
@@ -140,9 +140,12 @@ impl Batch {
 }
 
 impl Edit<'_> {
+    pub fn is_of_session(&self) -> bool {
+        self.place.is_some_and(|(line, _)| line.is_of_session)
+    }
+
     pub fn takes_every_copy(&self) -> bool {
-        !matches!(self.subject, Subject::Observation { .. })
-            && self.place.is_some_and(|(line, _)| line.takes_every_copy)
+        self.is_of_session() && !matches!(self.subject, Subject::Observation { .. })
     }
 
     /// The error for removing it when it is not there.
@@ -175,6 +178,10 @@ pub(super) fn changeable<'b>(
         Some(predicate) if predicate.takes_rows() => Ok(predicate),
         Some(predicate) if predicate.has_source => {
             Err(error(format!("the facts of `{name}` come from its source")))
+        }
+        Some(predicate) if build.compiled.ir[predicate.relation].is_uncertain => {
+            Err(error(format!("`{name}` is uncertain, and the program states no certain fact of it"))
+                .with_hint(format!("give the fact a probability, as in `1.0::{name}(…)`")))
         }
         Some(_) => Err(error(format!("`{name}` has only rules, so its facts cannot be added or removed"))
             .with_hint("give the facts a predicate of their own, and add a rule that copies that")),

@@ -12,6 +12,7 @@ use crate::{Error, Program};
 /// The program after these edits, if any of them is of that kind.
 pub(super) fn edited(program: &Program, edits: &[Edit<'_>]) -> Result<Option<Program>, Error> {
     let mut edited = None;
+    let mut removed = Vec::new();
     for edit in edits.iter().filter(|edit| matches!(edit.subject, Subject::Choice)) {
         let Some((line, span)) = edit.place else { continue };
         let program = edited.get_or_insert_with(|| program.clone());
@@ -33,6 +34,10 @@ pub(super) fn edited(program: &Program, edits: &[Edit<'_>]) -> Result<Option<Pro
             return Err(Error::Data(vec![edit.missing()]));
         }
         while !edit.is_added && edit.takes_every_copy() && remove(program, &item) {}
+        removed.extend(item.heads().filter(|_| !edit.is_added).cloned());
+    }
+    if let Some(program) = &mut edited {
+        removed.iter().try_for_each(|head| keep_declared(program, head))?;
     }
     Ok(edited)
 }
@@ -52,4 +57,18 @@ fn remove(program: &mut Program, unwanted: &Item) -> bool {
     };
     Arc::make_mut(tree).items.remove(place);
     true
+}
+
+/// A predicate that has lost its last clause is empty, and not unknown.
+fn keep_declared(program: &mut Program, head: &ast::Atom) -> Result<(), Error> {
+    let name = head.predicate.as_str();
+    let defines = |item: &Item| match item {
+        Item::Decl(decl) => decl.atom.predicate.as_str() == name,
+        _ => item.heads().any(|other| other.predicate.as_str() == name),
+    };
+    if !program.trees.iter().flat_map(|(_, tree)| &tree.items).any(defines) {
+        let columns = Vec::from_iter((1..=head.args.len()).map(|number| format!("A{number}"))).join(", ");
+        *program = program.clone().with_text("<declaration>", &format!("Decl {name}({columns})."))?;
+    }
+    Ok(())
 }

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 
 use super::batch::{Edit, Subject};
 use super::live::Live;
+use super::restatements;
 use crate::run::review::Batch;
 use crate::run::{Build, Forms, load};
 use crate::{Diagnostic, Error};
@@ -121,9 +122,14 @@ impl Ledger {
         let mut missing = Vec::new();
         for edit in edits.iter().filter(|edit| !matches!(edit.subject, Subject::Choice)) {
             let row = ids_of(&edit.row, interner);
-            let mut homes =
-                homes(edit, &live.forms).into_iter().filter_map(|name| live.build.predicate(&name));
-            match homes.find(|it| edit.is_added || self.copies(&mut entries, &it.name, row.clone())[1] > 0) {
+            let homes = homes(edit, &live.forms).into_iter().filter_map(|name| live.build.predicate(&name));
+            let homes = Vec::from_iter(
+                homes.filter(|it| edit.is_added || self.copies(&mut entries, &it.name, row.clone())[1] > 0),
+            );
+            if homes.len() > 1 && !edit.is_added && edit.is_of_session() {
+                return Err(restatements::unclear());
+            }
+            match homes.first() {
                 Some(predicate) => {
                     let [_, copies] = self.copies(&mut entries, &predicate.name, row);
                     *copies = match edit.is_added {

@@ -20,8 +20,8 @@ pub(super) struct Line {
     /// The offset of the first byte that was not UTF-8.
     garbled_at: Option<usize>,
     may_be_cut: bool,
-    /// Whether a fact that it removes goes with all its repeats.
-    pub takes_every_copy: bool,
+    /// Whether it has the meaning that a session gives it.
+    pub is_of_session: bool,
 }
 
 /// What a line says, after its sign.
@@ -39,7 +39,7 @@ impl Line {
             text: String::from_utf8_lossy(bytes).into_owned(),
             garbled_at,
             may_be_cut,
-            takes_every_copy: false,
+            is_of_session: false,
         }
     }
 

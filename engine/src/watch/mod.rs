@@ -12,6 +12,7 @@ mod lines;
 mod live;
 mod observations;
 mod reported;
+mod restatements;
 
 use std::fmt::{self, Debug, Formatter};
 use std::sync::Arc;
@@ -25,6 +26,7 @@ use batch::{Edit, Subject};
 use ledger::{Entries, Ledger};
 use live::{Live, Results};
 use reported::Reported;
+use restatements::Restatements;
 
 pub use batch::Batch;
 pub use changes::{Changes, RowChanges};
@@ -42,6 +44,7 @@ pub struct Watch {
     live: Live,
     ledger: Ledger,
     reported: Reported,
+    restatements: Restatements,
     /// How much memory the interner may take.
     most_bytes: usize,
 }
@@ -111,7 +114,8 @@ impl Watch {
             let (reported, mut changes) = Reported::first(results, &store);
             changes.warnings.splice(..0, warnings);
             let most_bytes = most_bytes(&store);
-            Ok((Watch { config, store, live, ledger, reported, most_bytes }, changes))
+            let restatements = Restatements::default();
+            Ok((Watch { config, store, live, ledger, reported, restatements, most_bytes }, changes))
         })
     }
 
@@ -121,7 +125,8 @@ impl Watch {
             if self.store.interner.footprint() >= self.most_bytes {
                 self.renew()?;
             }
-            let edits = batch.edits(&self.live)?;
+            let mut edits = batch.edits(&self.live)?;
+            let restated = self.restatements.sift(&mut edits, &self.live)?;
             let changes = self.prepare(&edits).and_then(|step| self.make(step));
             let mut changes = changes.map_err(|error| {
                 self.blame_observations(batch).unwrap_or_else(|| match error {
@@ -129,6 +134,7 @@ impl Watch {
                     other => other,
                 })
             })?;
+            self.restatements.note(restated);
             changes.warnings = observations::placed(changes.warnings, &edits);
             Ok(changes)
         })
@@ -178,7 +184,7 @@ impl Watch {
             self.toggle(&mut step);
             let old = self.live.run(&self.ledger, &self.config, &self.store)?;
             results = self.take_and_run(&mut step)?;
-            deltas = Some(reported::deltas_between(&old, &results));
+            deltas = Some(self.reported.deltas_between(&old, &results, &self.store.interner));
         }
         Ok(self.reported.advance(results, deltas.unwrap_or_default(), &self.store))
     }

@@ -15,7 +15,7 @@ use crate::{Answer, PathResult, Value};
 pub(super) struct Reported {
     /// That of each answer. The rows are not kept, since they change in place.
     versions: Vec<Version>,
-    /// The rows of each uncertain answer, by its place.
+    /// The rows of each answer that is or has been uncertain, by its place. Its relation does not have them as they are shown.
     estimates: BTreeMap<usize, Table>,
     flagged: BTreeMap<String, Table>,
     metrics: BTreeMap<String, Value>,
@@ -43,8 +43,25 @@ impl Reported {
 
     /// How the relation of each answer has changed, if each can tell.
     pub fn deltas(&self, results: &Results, interner: &Interner) -> Option<Vec<Delta>> {
-        let both = self.versions.iter().zip(&results.answers);
-        both.map(|(version, answer)| version.changes_until(answer.relation(), interner)).collect()
+        let delta =
+            |(place, (version, answer)): (usize, (&Version, &Answer))| match self.estimates.get(&place) {
+                Some(_) => Some(Delta::none(answer.relation())),
+                None if answer.has_estimates() => None,
+                None => version.changes_until(answer.relation(), interner),
+            };
+        self.versions.iter().zip(&results.answers).enumerate().map(delta).collect()
+    }
+
+    /// The same, from the results that were reported. It keeps the rows of an answer that has become uncertain.
+    pub fn deltas_between(&mut self, old: &Results, new: &Results, interner: &Interner) -> Vec<Delta> {
+        let delta = |(place, (old, new)): (usize, (&Answer, &Answer))| {
+            if !new.has_estimates() && !self.estimates.contains_key(&place) {
+                return Delta::between(old.relation(), new.relation());
+            }
+            self.estimates.entry(place).or_insert_with(|| Table::of(old, interner));
+            Delta::none(new.relation())
+        };
+        old.answers.iter().zip(&new.answers).enumerate().map(delta).collect()
     }
 
     /// Takes these results as reported, and gives what that changes.
@@ -81,9 +98,7 @@ impl Reported {
         if !answer.has_estimates() && earlier.is_none() {
             return RowChanges::new(name, [columns.clone(), columns], delta, store.clone());
         }
-        let intern = |value| well_formed::intern(&value, &store.interner).unwrap_or(bgl_eval::Value::Null);
-        let rows = answer.rows().map(|row| row.into_iter().map(intern).collect());
-        let table = Table::new(columns, rows, &store.interner);
+        let table = Table::of(answer, &store.interner);
         let changes = table.changes_since(earlier, name, store);
         self.estimates.insert(place, table);
         changes
@@ -91,6 +106,12 @@ impl Reported {
 }
 
 impl Table {
+    fn of(answer: &Answer, interner: &Interner) -> Self {
+        let intern = |value| well_formed::intern(&value, interner).unwrap_or(bgl_eval::Value::Null);
+        let rows = answer.rows().map(|row| row.into_iter().map(intern).collect());
+        Table::new(answer.columns().to_vec(), rows, interner)
+    }
+
     fn new(
         columns: Vec<String>,
         rows: impl IntoIterator<Item = Vec<bgl_eval::Value>>,
@@ -110,15 +131,6 @@ impl Table {
         let columns = [earlier.unwrap_or(self), self].map(|table| table.columns.clone());
         RowChanges::new(name, columns, delta, store.clone())
     }
-}
-
-/// How the relation of each answer differs between two runs.
-pub(super) fn deltas_between(old: &Results, new: &Results) -> Vec<Delta> {
-    old.answers
-        .iter()
-        .zip(&new.answers)
-        .map(|(old, new)| Delta::between(old.relation(), new.relation()))
-        .collect()
 }
 
 fn changed_metrics(

@@ -31,6 +31,8 @@ pub(super) struct DeltaRules {
     supplied: Vec<Vec<Arc<Vec<Id>>>>,
     probes: Probes,
     statistics: Option<ReduceSink>,
+    /// Whether the rows have passed the guards of the method.
+    is_checked: bool,
 }
 
 /// One update, under way.
@@ -43,9 +45,12 @@ pub(super) struct Update<'u> {
 }
 
 impl Maintenance {
-    /// They are those of the inputs that the stratum was last maintained for.
-    pub fn forget_statistics(&mut self) {
-        self.rules.iter_mut().for_each(|rules| rules.statistics = None);
+    /// Forgets what it knows of the rows, which are about to be computed afresh.
+    pub fn forget_rows(&mut self) {
+        if let Some(rules) = &mut self.rules {
+            rules.statistics = None;
+            rules.is_checked = false;
+        }
     }
 
     /// Rules that provide for all the inputs that have ever changed, if they can, and else for those that change now. The
@@ -91,7 +96,15 @@ impl DeltaRules {
             outer.settings.clone(),
         );
         let context = RunState { reuse: Reuse::LaterStates, changing, ..RunState::new(base) };
-        Some(DeltaRules { context, numbering, method, supplied, probes: Probes::default(), statistics: None })
+        Some(DeltaRules {
+            context,
+            numbering,
+            method,
+            supplied,
+            probes: Probes::default(),
+            statistics: None,
+            is_checked: false,
+        })
     }
 
     /// See [`Computation::update`](super::Computation::update).
@@ -124,7 +137,13 @@ impl DeltaRules {
         let update = Update { context: &self.context, numbering, supplied: &self.supplied, allowance };
         let deltas = match &self.method {
             Method::Rederivation(method) => {
-                rederivation::run(&update, method, &mut self.probes, &mut contents)
+                let check = || rederivation::check(&update, method, &mut contents).is_ok();
+                self.is_checked =
+                    self.is_checked || method.guards.is_empty() || self.context.budget.invest(check);
+                match self.is_checked {
+                    true => rederivation::run(&update, method, &mut self.probes, &mut contents),
+                    false => Err(Abandoned::Untouched),
+                }
             }
             Method::Regrouping(method) => {
                 regrouping::run(&update, method, &mut self.statistics, &mut contents)

@@ -58,6 +58,25 @@ pub(super) fn run(
     Err(Abandoned::Untouched)
 }
 
+/// Fails unless the stratum's rows pass the method's guards.
+pub(super) fn check(
+    update: &Update<'_>,
+    method: &Rederivation,
+    contents: &mut Contents,
+) -> Result<(), RunError> {
+    let columns =
+        Vec::from_iter(method.stratum.relations.iter().map(|&own| growing(contents, own).make_growable()));
+    update.with_run(&method.stratum, usize::MAX, |run| {
+        let mut scratch = contents.to_vec();
+        scratch[..columns.len()].fill(None);
+        let mut recursion = Recursion::new(run, &columns, true, &mut scratch)?;
+        let run_guard = |&(rule, place): &(usize, usize)| {
+            update.run_rule(rule, Sources::new(contents), &mut recursion.collectors[place])
+        };
+        method.guards.iter().try_for_each(run_guard)
+    })
+}
+
 /// Fills in the affected rows of each relation.
 fn find_affected(
     update: &Update<'_>,

@@ -128,7 +128,7 @@ impl Computation for Work<'_> {
     type State = Maintenance;
 
     fn compute(&mut self, state: &mut Maintenance, _: bool) -> Result<Vec<Arc<Relation>>, RunError> {
-        state.forget_statistics();
+        state.forget_rows();
         (self.request.compute)(self.contents)?;
         let relations = self.request.run.stratum.relations.iter();
         Ok(relations.flat_map(|relation| self.contents[relation.index()].take()).collect())

@@ -25,7 +25,7 @@ struct Survey {
     has_arithmetic: bool,
     /// Different values can give the same result.
     has_caps: bool,
-    /// What values are multiplied by, in the last rule.
+    /// The factors of each product that has a value.
     factors: Vec<Expr>,
 }
 
@@ -47,10 +47,12 @@ pub(super) fn dependence(own: &[Relation], rules: &[Rule]) -> Option<Dependence>
     Some(if is_loose { Dependence::OnAnyValue } else { Dependence::OnBestValue })
 }
 
-/// The rule, made to fail if it multiplies a value by a number that is not positive, which is not monotone.
-pub(super) fn guarded(own: &[Relation], rule: &Rule) -> Rule {
+/// If the rule multiplies a value, the same rule, made to fail if a factor is not positive. A negative factor is not
+/// monotone, and a negative value would improve round a cycle.
+pub(super) fn guarded(own: &[Relation], rule: &Rule) -> Option<Rule> {
     let mut survey = Survey::default();
     survey.follow(own, "fn:max", rule);
+    survey.factors.first()?;
     let mut rule = rule.clone();
     let span = rule.span;
     let zero = || Expr::Constant(Constant::Int(0));
@@ -60,7 +62,7 @@ pub(super) fn guarded(own: &[Relation], rule: &Rule) -> Rule {
         let test = Expr::If(Box::new([is_unfit, failure, Expr::Constant(Constant::Bool(true))]));
         rule.body.premises.push(Premise::Test(test));
     }
-    rule
+    Some(rule)
 }
 
 /// For the least or the greatest value, the function that keeps the worse of two.
@@ -137,8 +139,7 @@ impl Survey {
             ("fn:minus" | "fn:float:minus", [_, amount]) if !has_value(amount) => self.has_arithmetic = true,
             ("fn:mult" | "fn:float:mult", [_, _]) if join == "fn:max" => {
                 self.has_arithmetic = true;
-                let others = Vec::from_iter(arguments.iter().filter(|it| !has_value(it)).cloned());
-                self.factors.extend(if others.is_empty() { arguments.clone() } else { others });
+                self.factors.extend_from_slice(arguments);
             }
             (function, [_, _]) if function == cap => self.has_caps = true,
             _ => return None,

@@ -26,6 +26,9 @@ pub struct Rederivation {
     pub supports: Vec<Vec<usize>>,
     /// For each relation, the rules that put back the affected rows which still have a derivation.
     pub rederivations: Vec<Vec<usize>>,
+    /// Rules that fail on rows for which the method is wrong, each with the place of its relation. The rest have the same
+    /// tests, so these need to be run only on a stratum that was computed afresh.
+    pub guards: Vec<(usize, usize)>,
     /// They derive what follows from the change.
     pub gains: Vec<Trigger>,
     /// The stratum's own rules, which go on from there.
@@ -48,6 +51,9 @@ impl Builder<'_> {
         }
         for rule in rules {
             let guarded = monotone::guarded(&self.program.relations[..count], rule);
+            all.guards
+                .extend(guarded.clone().map(|guarded| (self.add_rule(guarded), rule.head.relation.index())));
+            let guarded = guarded.unwrap_or_else(|| rule.clone());
             self.add_deletion(&guarded, dependence, &mut all)?;
             self.add_insertion(&guarded, &mut all)?;
             if is_recursive {

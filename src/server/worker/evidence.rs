@@ -25,41 +25,84 @@ impl WorkerState<'_> {
         Ok(open.warnings())
     }
 
-    pub fn try_changes(&mut self, changes: Vec<Change>) -> Replied {
+    pub fn try_changes(&mut self, changes: &[Change]) -> Replied {
+        let are_additions = changes.len() > 1 && changes.iter().all(|change| change.remove.is_none());
+        if let Some(verdicts) = are_additions.then(|| self.try_together(changes)).flatten() {
+            return Ok(Reply::ok(&verdicts));
+        }
         let mut verdicts = Vec::new();
-        for mut change in changes {
-            let (reply, made) = match self.try_change(&mut change) {
-                Ok(reply) => (reply, Some(change)),
-                // This worker is not to be trusted with the rest.
-                Err(reply) if reply.status.is_server_error() => return Err(reply),
-                Err(reply) => (reply, None),
-            };
-            self.changes.extend(made.clone().map(Arc::new));
-            let body = String::from_utf8_lossy(&reply.body).into_owned();
-            verdicts.push(Verdict { status: reply.status.as_u16(), body, made });
+        for change in changes {
+            let tried = self.start_watch().and_then(|()| self.try_change(change));
+            verdicts.push(self.conclude(tried)?);
         }
         Ok(Reply::ok(&verdicts))
     }
 
-    /// Makes it in the session and the watch, and notes what it withdraws. If it fails, they are as they were.
-    fn try_change(&mut self, change: &mut Change) -> Replied {
-        change.remove.iter().chain(&change.text).try_for_each(|text| check_form(text))?;
-        self.open()?.forget_last_question();
-        self.start_watch()?;
-        let open = self.open()?;
-        let withdrawn = open.session.withdrawn_facts().len();
-        change.make_in(&mut open.session)?;
-        open.is_changed = true;
-        change.withdrawn = open.session.withdrawn_facts().skip(withdrawn).map(str::to_owned).collect();
-        if let Err(refusal) = self.check_size(change).and_then(|()| self.run_with(change)) {
-            self.open.take_if(|open| change.take_back_in(&mut open.session).is_err());
-            return Err(refusal);
+    /// One batch of many additions costs far less than a batch for each. None, if they have to be told apart.
+    fn try_together(&mut self, changes: &[Change]) -> Option<Vec<Verdict>> {
+        self.start_watch().ok()?;
+        self.watch.as_ref()?;
+        let known = self.changes.len();
+        let mut admit = |change| {
+            let admitted = self.admit(change);
+            self.conclude(admitted).ok()
+        };
+        let verdicts = changes.iter().map(&mut admit).collect::<Option<Vec<_>>>();
+        let batch = self.changes[known..].iter().fold(Batch::new(), |batch, change| change.join(batch));
+        let applied = self.watch.as_mut()?.apply(&batch);
+        if verdicts.is_some() && applied.as_ref().is_ok_and(|changes| changes.warnings().is_empty()) {
+            return verdicts;
         }
-        Ok(Reply::ok(&json!({"warnings": self.open()?.warnings()})))
+        self.changes.truncate(known);
+        self.open = None;
+        self.watch.take_if(|_| applied.is_ok());
+        None
     }
 
-    /// There is none afterwards if the program fails as it is. A change may mend that.
+    /// Keeps a change that was made. It fails if this worker is not to be trusted with the rest.
+    fn conclude(&mut self, tried: Result<Change, Reply>) -> Result<Verdict, Reply> {
+        let (reply, made) = match tried {
+            Ok(change) => (Reply::ok(&json!({"warnings": self.open()?.warnings()})), Some(change)),
+            Err(reply) if reply.status.is_server_error() => return Err(reply),
+            Err(reply) => (reply, None),
+        };
+        self.changes.extend(made.clone().map(Arc::new));
+        Ok(Verdict {
+            status: reply.status.as_u16(),
+            body: String::from_utf8_lossy(&reply.body).into_owned(),
+            made,
+        })
+    }
+
+    /// Makes it in the session and the watch. If it fails, they are as they were.
+    fn try_change(&mut self, change: &Change) -> Result<Change, Reply> {
+        let change = self.admit(change)?;
+        self.run_with(&change).map_err(|refusal| self.take_back(&change, refusal))?;
+        Ok(change)
+    }
+
+    /// Makes it in the session, and gives it with what it withdraws. If it fails, the session is as it was.
+    fn admit(&mut self, change: &Change) -> Result<Change, Reply> {
+        change.remove.iter().chain(&change.text).try_for_each(|text| check_form(text))?;
+        let open = self.open()?;
+        open.forget_last_question();
+        let known = open.session.withdrawn_facts().len();
+        change.make_in(&mut open.session)?;
+        open.is_changed = true;
+        let withdrawn = open.session.withdrawn_facts().skip(known).map(str::to_owned).collect();
+        let change = Change { withdrawn, ..change.clone() };
+        self.check_size(&change).map_err(|refusal| self.take_back(&change, refusal))?;
+        Ok(change)
+    }
+
+    fn take_back(&mut self, change: &Change, refusal: Reply) -> Reply {
+        let undone = self.open.iter_mut().try_for_each(|open| change.take_back_in(&mut open.session));
+        undone.map_or_else(Reply::broken, |()| refusal)
+    }
+
+    /// Opens the session too. There is no watch afterwards if the program fails as it is, which a change may mend.
     fn start_watch(&mut self) -> Result<(), Reply> {
+        self.open()?;
         if self.watch.is_none() {
             self.fold_changes()?;
             if let Ok((watch, first)) =

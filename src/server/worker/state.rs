@@ -64,7 +64,7 @@ impl<'a> WorkerState<'a> {
             self.fold_changes()?;
         }
         let reply = match task {
-            Task::Evidence { changes } => return self.try_changes(changes),
+            Task::Evidence { changes } => return self.try_changes(&changes),
             Task::Fold {} => return Ok(Reply::ok(&self.project)),
             Task::Follow { queries, asks, is_first, changes, number } => {
                 let questions = Questions { queries, asks };

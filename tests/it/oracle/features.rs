@@ -34,6 +34,15 @@ const WIDEST: &str = r#"
     label(B, L) :- label(A, L), (link(A, B, _); link(B, A, _)).
     width(A, W)? trust(A, T)? label(A, L)?"#;
 
+/// It is monotone only for as long as no factor is negative.
+const PRODUCTS: &str = r#"
+    Decl best(A, V) descr [fundep([A], [V]), merge([V], "fn:max")].
+    factor(A, B, F) :- link(A, B, W), F = (W - 0.5) / 4.0.
+    best(A, 1.0) :- link(A, _, 4).
+    best(A, -1.0) :- link(A, A, 3).
+    best(B, V * F) :- best(A, V), factor(A, B, F).
+    best(A, V)?"#;
+
 const AGGREGATES: &str = "
     of(A, N, S, Lo, Hi, Mean) :- link(A, _, W)
         |> do fn:group_by(A), let N = fn:count(), let S = fn:sum(W), let Lo = fn:min(W), let Hi = fn:max(W), let Mean = fn:avg(W).
@@ -84,7 +93,7 @@ const RULES: &str = "
     }
     bg:attr(Node, Name, Mean, _)?";
 
-pub const ALL: [&str; 7] = [CLOSURE, DISTANCES, NONLINEAR, WIDEST, AGGREGATES, POOLING, RULES];
+pub const ALL: [&str; 8] = [CLOSURE, DISTANCES, NONLINEAR, WIDEST, PRODUCTS, AGGREGATES, POOLING, RULES];
 pub const OF_MANY_ROWS: [&str; 4] = [CLOSURE, DISTANCES, NONLINEAR, RULES];
 
 pub const UNCERTAIN: [&str; 2] = [

@@ -222,3 +222,34 @@ fn a_program_can_be_fetched_after_its_data_has_gone() {
     assert_eq!(program["files"][1], json!({"name": "evidence.bg", "text": "edge(1, 3).\n"}));
     change(&server, 422, json!({"text": "edge(1, 4)."}));
 }
+
+#[test]
+fn a_stream_agrees_with_queries_where_statements_repeat() {
+    let source = "schema S { node N { x: Real } } belief_model M on S { node N { x ~ GaussianPosterior(prior_precision = 1) } }
+        Decl v(A, X). v(1, 3). v(2, 1 + 1). v(2, 2).
+        evidence A on M { observe N[A].x = X :- v(A, X). observe N[3].x = 3.0 }
+        evidence B on M { observe N[3].x = 3 }
+        evidence C on M { }
+        flow F on M { graph g = from_evidence A |> add_evidence(C) }
+        mean(Y) :- bg:attr(_, _, X, _), Y = fn:round(X * 1000).
+        mean(Y)?";
+    let server = Server::start(&[]);
+    server.expect(201, "PUT /programs/p", json!({"source": source}));
+    let mut stream = Stream::open(&server, "", None);
+    let mut held = BTreeSet::from_iter(stream.next().nodes("added"));
+    for (key, text) in [
+        ("text", "v(1, 3)."),
+        ("text", "v(1, 7). v(1, 7)."),
+        ("remove", "observe N[3].x = 3"),
+        ("remove", "v(2, 2)."),
+        ("remove", "v(1, 3)."),
+        ("text", "v(1, 3)."),
+    ] {
+        change(&server, 200, json!({key: text}));
+        let event = stream.next();
+        held.retain(|it| event.kind == "changes" && !event.nodes("removed").contains(it));
+        held.extend(event.nodes("added"));
+        let asked = server.expect(200, "POST /programs/p/query", json!({"query": "mean(Y)"}));
+        assert_eq!(asked["data"]["rows"], json!(Vec::from_iter(held.iter().map(|it| [it]))), "{text}");
+    }
+}

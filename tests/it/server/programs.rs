@@ -147,6 +147,19 @@ fn concurrent_evidence_all_counts() {
         }
     });
     assert_eq!(trust_in_bob(&server), 19.0 / 20.0);
+
+    // Of changes that contradict each other, one is made, and so are the others that came with them.
+    let send = |text: String| {
+        server.send("POST /programs/p/evidence", &[], json!({"text": text}).to_string().as_bytes()).0
+    };
+    let statuses = thread::scope(|scope| {
+        let ranks = (0..10).map(|rank| format!(r#"observe User["bob"].rank = {rank}"#));
+        let texts = ranks.flat_map(|rank| [rank, evidence["text"].as_str().unwrap().to_owned()]);
+        let clients = Vec::from_iter(texts.map(|text| scope.spawn(move || send(text))));
+        Vec::from_iter(clients.into_iter().map(|client| client.join().unwrap()))
+    });
+    assert_eq!([200, 422].map(|status| statuses.iter().filter(|&&it| it == status).count()), [11, 9]);
+    assert!((trust_in_bob(&server).as_f64().unwrap() - 29.0 / 30.0).abs() < 1e-12);
 }
 
 #[test]

@@ -291,3 +291,28 @@ fn a_path_query_is_answered_again_when_its_result_changes() {
         results.map(|line| (line["batch"].as_i64().unwrap(), line["result"]["data"]["Probability"].as_f64()));
     assert_eq!(Vec::from_iter(results), [(0, Some(0.66666666666667)), (2, Some(0.75))]);
 }
+
+#[test]
+fn a_query_can_become_uncertain_and_certain_again() {
+    for (first, lines) in
+        [("e(1).", ["+ 0.5::e(2).", "- 0.5::e(2)."]), ("0.5::e(1).", ["- 0.5::e(1).", "+ 0.5::e(1)."])]
+    {
+        let program = format!("{first} p(X) :- e(X). p(X)?");
+        let mut mirror = Mirror::start(&program, &Options::new()).unwrap();
+        for line in lines {
+            let before = mirror.answers()[0].clone();
+            mirror.apply(&Batch::new().lines(line)).unwrap();
+            assert_ne!(*mirror.answers()[0], before);
+        }
+        mirror.assert_agrees(&run(&program), first);
+    }
+}
+
+#[test]
+fn a_value_that_a_cycle_has_improved_goes_with_its_source() {
+    let rules = r#"Decl d(A, V) descr [fundep([A], [V]), merge([V], "fn:max")].
+        s(2, 1.0). e(1, 1, 0.5). d(A, V) :- s(A, V). d(B, V * W) :- d(A, V), e(A, B, W). d(A, V)?"#;
+    let mut mirror = Mirror::start(&format!("s(1, -1.0). {rules}"), &Options::new()).unwrap();
+    mirror.apply(&Batch::new().lines("- s(1, -1.0).")).unwrap();
+    mirror.assert_agrees(&run(rules), "");
+}

@@ -22,7 +22,7 @@ impl Delta {
     }
 
     /// No change to a relation of this shape.
-    pub(crate) fn none(relation: &Relation) -> Self {
+    pub fn none(relation: &Relation) -> Self {
         let empty = Arc::new(relation.empty_like());
         Delta { removed: Arc::clone(&empty), added: empty }
     }
