@@ -4,8 +4,6 @@ use std::sync::Arc;
 
 use bgl_eval::{Registry, Settings};
 
-use crate::{Output, Role};
-
 /// How a dataflow plan is to be run. It must be the same in every process.
 #[derive(Clone)]
 pub struct Setup {
@@ -17,12 +15,6 @@ pub struct Setup {
     pub delivery: Delivery,
     /// Whether an answer is only counted. It then has one empty row, so many times.
     pub counts_answers: bool,
-}
-
-impl Setup {
-    pub(crate) fn counts(&self, output: &Output) -> bool {
-        self.counts_answers && matches!(output.role, Role::Answer(_))
-    }
 }
 
 /// Where the results go.

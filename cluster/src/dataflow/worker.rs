@@ -152,7 +152,7 @@ impl Ends {
 }
 
 fn deliver<'s>(rows: Rows<'s, Epoch>, output: &Output, setup: &Setup) -> Rows<'s, Epoch> {
-    let is_counted = setup.counts(output);
+    let is_counted = output.is_counted(setup);
     let rows = if is_counted { rows.map(|_| Row::default()).consolidate_stream() } else { rows };
     let columns =
         if setup.delivery == Delivery::Parts && !is_counted { output.shared_by.clone() } else { Vec::new() };

@@ -15,6 +15,7 @@ use bgl_eval::{Registry, RunError};
 use bgl_ir::{Compiled, Fold, Program, Query, RelationId};
 use bgl_planner::plan::ActionAccess;
 
+use crate::Setup;
 use crate::kernel::Subprogram;
 use crate::plan::Plan;
 use flows::Unroller;
@@ -119,6 +120,12 @@ pub(crate) struct FoldNode {
     /// The column of a match that tells its group, if the actions of different groups commute.
     pub owner: Option<usize>,
     pub writes: Vec<(RelationId, Version)>,
+}
+
+impl Output {
+    pub(crate) fn is_counted(&self, setup: &Setup) -> bool {
+        setup.counts_answers && matches!(self.role, Role::Answer(_))
+    }
 }
 
 impl DataflowPlan {

@@ -78,7 +78,7 @@ pub(crate) fn render<'s>(
         }
     }
     let rows_of = |output: &Output| {
-        let counted = setup.counts(output).then(|| renderer.counted(output.version));
+        let counted = output.is_counted(setup).then(|| renderer.counted(output.version));
         counted.flatten().unwrap_or_else(|| renderer.rows(output.version))
     };
     let outputs = dataflow_plan.outputs.iter().map(rows_of).collect();
@@ -100,7 +100,8 @@ fn spelt_out(dataflow_plan: &DataflowPlan, setup: &Setup) -> HashSet<Version> {
         let writes = |node: &Node| matches!(node, Node::Stratum(it) if it.kernel.is_some() && it.writes.contains(&output.version));
         dataflow_plan.nodes.iter().any(writes)
     };
-    let shown = dataflow_plan.outputs.iter().filter(|output| !setup.counts(output) || !is_computed(output));
+    let shown =
+        dataflow_plan.outputs.iter().filter(|output| !output.is_counted(setup) || !is_computed(output));
     versions.extend(shown.map(|output| output.version));
     versions
 }
