@@ -15,10 +15,9 @@ struct Account {
 }
 
 impl Budget {
-    /// For an update of something that took this long to compute. Starting afresh then costs little more in all.
-    pub fn for_update(fresh: Duration) -> Self {
+    pub fn new(time: Duration) -> Self {
         let now = Instant::now();
-        Budget(Some(Mutex::new(Account { end: now + fresh / 4, investments: 0, paused_at: now })))
+        Budget(Some(Mutex::new(Account { end: now + time, investments: 0, paused_at: now })))
     }
 
     #[inline]

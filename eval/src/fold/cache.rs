@@ -144,6 +144,7 @@ struct Work<'w> {
 
 impl Computation for Work<'_> {
     type State = Kept;
+    const BUDGET: f64 = 0.4;
 
     fn compute(&mut self, kept: &mut Kept, is_repeated: bool) -> Result<Vec<Arc<Relation>>, RunError> {
         let Work { context, fold, entry, .. } = *self;

@@ -4,6 +4,7 @@
 //! round, each suspect is run again alone, on copies of its cells as the trace has them at its turn. No other fit sees
 //! anything new, so its writes stand.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use bgl_ir::{Fold, RelationId, Var};
@@ -204,23 +205,49 @@ impl<'p> Propagation<'p> {
                 return None;
             }
             self.suspects.start_round();
-            while let Some(fit) = self.suspects.next() {
-                self.count_steps(1)?;
-                if self.is_awake(&fit, round) && self.visit(&fit, round, &mut actions, &mut copies)? {
+            self.screen_suspects(round, &mut copies)?;
+            while let Some((fit, holds)) = self.suspects.next() {
+                // If its cells are as they were at its last turn, it does what it did then, which was nothing.
+                let is_awake = round == 0 || self.is_written(&fit, round - 1..round + 1);
+                if is_awake && self.visit(&fit, round, holds, &mut actions, &mut copies)? {
                     last_written = last_written.max(round);
                 }
+                self.screen_suspects(round, &mut copies)?;
             }
         }
         self.plans.code = Some(actions.code);
         Some(())
     }
 
-    /// If its cells are as they were at its last turn, it does what it did then, which was nothing.
-    fn is_awake(&self, fit: &[u32], round: usize) -> bool {
+    fn screen_suspects(&mut self, round: usize, copies: &mut Contents) -> Option<()> {
+        while let Some((fit, held)) = self.suspects.unscreened() {
+            self.count_steps(1)?;
+            let holds = match held.filter(|_| !self.is_written(&fit, round - 1..round)) {
+                Some(held) => held,
+                None => self.holds(&fit, round, copies)?,
+            };
+            let needs_visit = holds || self.trace.writers.find(key_of(&fit)).is_some();
+            self.suspects.screen(fit, holds, needs_visit);
+        }
+        Some(())
+    }
+
+    /// Whether any of a fit's cells is written in these rounds.
+    fn is_written(&self, fit: &[u32], rounds: Range<usize>) -> bool {
         let is_written = |(relation, key): (RelationId, Fit)| {
-            !Trace::within(self.trace.writes(relation, &key), round - 1..round + 1).is_empty()
+            !Trace::within(self.trace.writes(relation, &key), rounds.clone()).is_empty()
         };
-        round == 0 || self.of.cells_of(fit).any(is_written)
+        self.of.cells_of(fit).any(is_written)
+    }
+
+    /// Whether a fit's condition holds when the round starts.
+    fn holds(&mut self, fit: &[u32], round: usize, copies: &mut Contents) -> Option<bool> {
+        self.copy_cells(fit, round, false, copies);
+        self.plans.condition.forget();
+        let given = self.of.footprint.columns.iter().zip(fit).map(|(&var, &id)| (var, Id(id)));
+        let solved = self.plans.condition.solve(self.of.context, Sources::new(copies), given, None);
+        (solved.outcome.failure.is_none() && solved.outcome.halt.is_none())
+            .then(|| solved.rows.keys().len() > 0)
     }
 
     /// Runs a fit's turn again, and tells whether it wrote.
@@ -228,18 +255,11 @@ impl<'p> Propagation<'p> {
         &mut self,
         fit: &[u32],
         round: usize,
+        holds: bool,
         actions: &mut Actions<'_>,
         copies: &mut Contents,
     ) -> Option<bool> {
         let of = self.of;
-        self.copy_cells(fit, round, false, copies);
-        self.plans.condition.forget();
-        let given = of.footprint.columns.iter().zip(fit).map(|(&var, &id)| (var, Id(id)));
-        let solved = self.plans.condition.solve(of.context, Sources::new(copies), given, None);
-        if solved.outcome.failure.is_some() || solved.outcome.halt.is_some() {
-            return None;
-        }
-        let holds = solved.rows.keys().len() > 0;
         if holds {
             self.copy_cells(fit, round, true, copies);
             actions.code.forget();

@@ -30,28 +30,30 @@ impl VisitOrder<'_> {
 
 pub(super) type Fit = SmallVec<[u32; 4]>;
 
-struct Ordered<'o>(Fit, VisitOrder<'o>);
+/// A fit, and whether its condition holds.
+struct Ordered<'o>(Fit, VisitOrder<'o>, bool);
 
+/// Most fits neither hold nor have ever written. So each is first screened, in any order, and only the rest are sorted.
 pub(super) struct Suspects<'o> {
     order: VisitOrder<'o>,
     all: Keys,
-    /// Those that have yet to be visited in this round: from earlier rounds with the next at the end, and from this one.
-    ahead: Vec<Ordered<'o>>,
-    newcomers: BinaryHeap<Reverse<Ordered<'o>>>,
-    /// The others, which are mostly in order.
-    behind: Vec<Ordered<'o>>,
+    /// Whether the condition of each held when it was last screened.
+    held: Vec<bool>,
+    /// How many have been screened in this round.
+    screened: usize,
+    /// Those that have yet to be visited in this round.
+    ahead: BinaryHeap<Reverse<Ordered<'o>>>,
     current: Option<Fit>,
 }
 
 impl<'o> Suspects<'o> {
     pub fn new(width: usize, order: VisitOrder<'o>) -> Self {
-        let all = Keys::distinct(width);
         Suspects {
             order,
-            all,
-            ahead: Vec::new(),
-            newcomers: BinaryHeap::new(),
-            behind: Vec::new(),
+            all: Keys::distinct(width),
+            held: Vec::new(),
+            screened: 0,
+            ahead: BinaryHeap::new(),
             current: None,
         }
     }
@@ -60,36 +62,39 @@ impl<'o> Suspects<'o> {
         self.all.len() == 0
     }
 
-    /// It is visited in this round, unless its turn is past, and in all later ones.
+    /// It is screened in this round, and in all later ones.
     pub fn add(&mut self, fit: &[u32]) {
-        if self.all.insert(key_of(fit)).1 {
-            let ordered = Ordered(fit.into(), self.order);
-            match &self.current {
-                Some(current) if self.order.compare(current, fit).is_lt() => {
-                    self.newcomers.push(Reverse(ordered))
-                }
-                _ => self.behind.push(ordered),
-            }
-        }
+        self.all.insert(key_of(fit));
     }
 
     pub fn start_round(&mut self) {
-        self.behind.sort();
-        self.ahead.extend(self.behind.drain(..).rev());
+        self.screened = 0;
+        self.current = None;
     }
 
-    /// The next of this round.
-    pub fn next(&mut self) -> Option<Fit> {
-        let is_first =
-            |Reverse(newcomer): &Reverse<Ordered<'o>>| self.ahead.last().is_none_or(|next| newcomer < next);
-        let next = if self.newcomers.peek().is_some_and(is_first) {
-            self.newcomers.pop().map(|it| it.0)
-        } else {
-            self.ahead.pop()
-        };
-        self.current = next.as_ref().map(|next| next.0.clone());
-        self.behind.extend(next);
-        self.current.clone()
+    /// The next to be screened, and whether it held in the round before, if it was a suspect then.
+    pub fn unscreened(&self) -> Option<(Fit, Option<bool>)> {
+        let row = Some(self.screened as u32).filter(|&row| row < self.all.len())?;
+        Some((self.all.get(row).into(), self.held.get(self.screened).copied()))
+    }
+
+    /// Ends the screening of that one. If it `needs_visit`, it gets one, unless its turn in this round is past.
+    pub fn screen(&mut self, fit: Fit, holds: bool, needs_visit: bool) {
+        self.held.resize(self.held.len().max(self.screened + 1), false);
+        self.held[self.screened] = holds;
+        self.screened += 1;
+        if needs_visit
+            && self.current.as_ref().is_none_or(|current| self.order.compare(current, &fit).is_lt())
+        {
+            self.ahead.push(Reverse(Ordered(fit, self.order, holds)));
+        }
+    }
+
+    /// The next to be visited in this round, and whether it holds.
+    pub fn next(&mut self) -> Option<(Fit, bool)> {
+        let Reverse(Ordered(fit, _, holds)) = self.ahead.pop()?;
+        self.current = Some(fit.clone());
+        Some((fit, holds))
     }
 }
 

@@ -14,6 +14,8 @@ const LONGEST_NEGLECT: u64 = 64;
 pub(crate) trait Computation {
     /// What it keeps from one change to the next.
     type State: Default;
+    /// An update may take this share of the time that a computation did. That is lost if the update is then given up.
+    const BUDGET: f64;
 
     /// Makes them afresh. If it `is_repeated`, more changes are to be expected.
     fn compute(&mut self, state: &mut Self::State, is_repeated: bool)
@@ -53,6 +55,7 @@ struct Occurrence<State> {
     last_run: u64,
     /// How long it last took to compute afresh.
     duration: Duration,
+    setbacks: Setbacks,
     /// It is never locked. The mutex only lets a database be shared among threads.
     state: Mutex<State>,
 }
@@ -82,6 +85,7 @@ impl<State: Default> Occurrences<State> {
                 outputs: Vec::new(),
                 last_run: run,
                 duration: Duration::ZERO,
+                setbacks: Setbacks::default(),
                 state: Mutex::default(),
             });
             all.len() - 1
@@ -104,10 +108,10 @@ impl<State> Occurrence<State> {
         both.is_some_and(|(then, now)| then.iter().zip(now).all(|(then, now)| test(then, now)))
     }
 
-    fn follow(
+    fn follow<C: Computation<State = State>>(
         &mut self,
         inputs: Option<&[Arc<Relation>]>,
-        computation: &mut impl Computation<State = State>,
+        computation: &mut C,
         interner: &Interner,
     ) -> Result<(), RunError> {
         let changes: Option<Vec<Delta>> = self.inputs.as_ref().zip(inputs).and_then(|(then, now)| {
@@ -121,7 +125,9 @@ impl<State> Occurrence<State> {
         let is_repeated = !outputs.is_empty();
         let revisions = Vec::from_iter(outputs.iter_mut().map(Revision::begin));
         let updated = match changes {
-            Some(changes) => computation.update(state, outputs, &changes, Budget::for_update(self.duration)),
+            Some(changes) => self.setbacks.attempt(changes.iter().map(Delta::size).sum(), || {
+                computation.update(state, outputs, &changes, Budget::new(self.duration.mul_f64(C::BUDGET)))
+            }),
             None if is_repeated => Err(Abandoned::Untouched),
             None => Err(Abandoned::Damaged),
         };
@@ -148,6 +154,35 @@ impl<State> Occurrence<State> {
             revision.end(output, delta);
         }
         deltas.map(drop)
+    }
+}
+
+/// The updates in a row that were given up.
+#[derive(Default)]
+struct Setbacks {
+    count: u32,
+    /// The size of the last one's change.
+    size: usize,
+}
+
+impl Setbacks {
+    /// After this many, a change that is about as large is tried only once in so many times.
+    const MOST: u32 = 6;
+
+    fn attempt<T>(
+        &mut self,
+        size: usize,
+        update: impl FnOnce() -> Result<T, Abandoned>,
+    ) -> Result<T, Abandoned> {
+        let is_hopeless =
+            self.count > Self::MOST && !self.count.is_multiple_of(Self::MOST) && 2 * size >= self.size;
+        let result = if is_hopeless { Err(Abandoned::Untouched) } else { update() };
+        *self = if result.is_ok() {
+            Setbacks::default()
+        } else {
+            Setbacks { count: self.count.wrapping_add(1), size }
+        };
+        result
     }
 }
 

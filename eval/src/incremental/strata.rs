@@ -126,6 +126,8 @@ struct Work<'w> {
 
 impl Computation for Work<'_> {
     type State = Maintenance;
+    // One stratum is often the whole of a run, and comparing it with what it was takes time too.
+    const BUDGET: f64 = 0.125;
 
     fn compute(&mut self, state: &mut Maintenance, _: bool) -> Result<Vec<Arc<Relation>>, RunError> {
         state.forget_rows();
