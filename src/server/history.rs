@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::job::{Change, Project};
+use super::job::Change;
+use super::project::Project;
 
 /// The older half of the changes is written into the project when they outweigh both it and this.
 const LEAST_WEIGHT: usize = 1 << 20;

@@ -15,10 +15,12 @@ mod page;
 mod payload;
 mod pool;
 mod programs;
+mod project;
 mod reply;
 mod routes;
 mod storage;
 mod stream;
+mod subject;
 mod worker;
 
 use std::ffi::OsString;

@@ -12,11 +12,12 @@ use super::Server;
 use super::collection::Collection;
 use super::evidence::Waiting;
 use super::history::{Base, History, Version};
-use super::job::{Project, Task};
+use super::job::Task;
 use super::payload::{Name, Payload};
-use super::pool::Subject;
+use super::project::Project;
 use super::reply::{Replied, Reply, blocking};
 use super::storage::{Kind, Storage};
+use super::subject::Subject;
 
 pub(super) struct Stored {
     /// Those who follow it learn of each change, and of its end when this is dropped.

@@ -22,8 +22,9 @@ use super::guard::in_time;
 use super::history::{History, Version};
 use super::job::{Event, Task};
 use super::payload::Name;
-use super::pool::{Lease, Subject};
+use super::pool::Lease;
 use super::reply::Reply;
+use super::subject::Subject;
 
 /// A comment is sent after so long a silence, to keep proxies from closing the connection.
 const LONGEST_SILENCE: Duration = Duration::from_secs(15);

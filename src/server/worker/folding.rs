@@ -5,7 +5,8 @@ use std::sync::Arc;
 use bgl_engine::internal::input::sandbox;
 
 use super::state::WorkerState;
-use crate::server::job::{Change, File, Project};
+use crate::server::job::Change;
+use crate::server::project::{File, Project};
 use crate::server::reply::Reply;
 use crate::{Batch, Error, Session};
 

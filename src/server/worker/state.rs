@@ -9,7 +9,8 @@ use super::drawing::Drawing;
 use super::folding::EVIDENCE;
 use super::following::Questions;
 use crate::server::Allowance;
-use crate::server::job::{Change, Choices, Project, Task};
+use crate::server::job::{Change, Task};
+use crate::server::project::{Choices, Project};
 use crate::server::reply::{self, Replied, Reply};
 use crate::{Diagnostic, Error, Inputs, Options, Program, Session, Watch, instant};
 

@@ -10,7 +10,7 @@ use serde_json::{Value as Json, json};
 
 use super::following::Questions;
 use super::state::WorkerState;
-use crate::server::job::File;
+use crate::server::project::File;
 use crate::server::reply::{self, Replied, Reply};
 use crate::{Inputs, Reply as Said, Value, assist, output};
 
