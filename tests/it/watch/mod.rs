@@ -316,3 +316,33 @@ fn a_value_that_a_cycle_has_improved_goes_with_its_source() {
     mirror.apply(&Batch::new().lines("- s(1, -1.0).")).unwrap();
     mirror.assert_agrees(&run(rules), "");
 }
+
+#[test]
+fn a_watch_can_start_from_a_snapshot() {
+    let model = "schema S { node N { x: Real } } belief_model M on S { node N { x ~ GaussianPosterior(prior_precision = 1) } }";
+    let first = format!(
+        r#"{model} evidence A on M {{ observe N[1].x = 4 }} flow F on M {{ graph g = from_evidence A  export g as "g" }}"#
+    );
+    let second = format!(
+        r#"{model} evidence T on M {{ }}
+        flow G on M {{ graph h = from_graph "g" |> add_evidence(T)  metric m = sum_nodes(label = N, contrib = E[node.x]) }}"#
+    );
+    let folder = Folder::with(&[("a.bg", &first), ("b.bg", &second), ("input", "+ observe N[1].x = 8\n")]);
+    folder.bgl(&["eval", "a.bg", "--save", "s.snap"]).success();
+    assert_mentions(
+        &folder.shell("bgl watch b.bg --load s.snap <input").success(),
+        &[r#"{"batch":0,"metric":"m","value":2.0}"#, r#"{"batch":1,"metric":"m","value":4.0}"#],
+    );
+}
+
+#[test]
+fn a_watch_is_right_after_it_has_dropped_the_values_that_are_gone() {
+    let rules = "Decl note(Id, Text). kept(Id) :- note(Id, _). kept(Id)?";
+    let note = |id: i64| [(id, id.to_string() + &"x".repeat(8 << 20))];
+    let mut mirror = Mirror::start(&format!(r#"note(-1, "first"). {rules}"#), &Options::new()).unwrap();
+    mirror.apply(&Batch::new().add_facts("note", note(0))).unwrap();
+    for id in 1..12 {
+        mirror.apply(&Batch::new().add_facts("note", note(id)).remove_facts("note", note(id - 1))).unwrap();
+    }
+    mirror.assert_agrees(&run(&format!(r#"note(-1, ""). note(11, ""). {rules}"#)), "");
+}
