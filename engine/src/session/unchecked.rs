@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
-use bgl_base::FileId;
+use bgl_base::{FileId, Lint};
 use bgl_ir::{Compiled, Predicate, Read, Shape};
 use bgl_lang::ast::{self, Item, Rename};
 use bgl_lower::text;
@@ -169,7 +169,10 @@ impl Session {
         let lints_statistics = self.config.options.lints_statistics;
         let options = bgl_lower::Options { is_interactive: true, lints_statistics, ..options };
         let compiled = source::compile(trees, &options, &*self.config.registry).ok()?.compiled;
-        let is_warned_of = compiled.warnings.iter().any(|it| it.span.is_some_and(|span| span.file == input));
+        // Whether a predicate is empty depends on the rest.
+        let mut warnings =
+            compiled.warnings.iter().filter(|it| it.severity.lint() != Some(Lint::EmptyPredicate));
+        let is_warned_of = warnings.any(|it| it.span.is_some_and(|span| span.file == input));
         (!is_warned_of && !self.state.sources.has_warnings_about(input)).then_some(compiled)
     }
 

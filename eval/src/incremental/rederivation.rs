@@ -73,7 +73,8 @@ pub(super) fn check(
         let run_guard = |&(rule, place): &(usize, usize)| {
             update.run_rule(rule, Sources::new(contents), &mut recursion.collectors[place])
         };
-        method.guards.iter().try_for_each(run_guard)
+        method.guards.iter().try_for_each(run_guard)?;
+        update.fire(&method.guards_of_losses, contents, &mut recursion.collectors)
     })
 }
 

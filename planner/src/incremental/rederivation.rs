@@ -29,6 +29,8 @@ pub struct Rederivation {
     /// Rules that fail on rows for which the method is wrong, each with the place of its relation. The rest have the same
     /// tests, so these need to be run only on a stratum that was computed afresh.
     pub guards: Vec<(usize, usize)>,
+    /// The same for the derivations that the change has just taken away, which have shaped those rows too.
+    pub guards_of_losses: Vec<Trigger>,
     /// They derive what follows from the change.
     pub gains: Vec<Trigger>,
     /// The stratum's own rules, which go on from there.
@@ -51,8 +53,7 @@ impl Builder<'_> {
         }
         for rule in rules {
             let guarded = monotone::guarded(&self.program.relations[..count], rule);
-            all.guards
-                .extend(guarded.clone().map(|guarded| (self.add_rule(guarded), rule.head.relation.index())));
+            guarded.iter().try_for_each(|guarded| self.add_guards(guarded, &mut all))?;
             let guarded = guarded.unwrap_or_else(|| rule.clone());
             self.add_deletion(&guarded, dependence, &mut all)?;
             self.add_insertion(&guarded, &mut all)?;
@@ -66,6 +67,18 @@ impl Builder<'_> {
             |&rule: &usize| rules[rule].body.atoms().filter(|it| self.numbering.is_own(it.relation)).count();
         all.supports.iter_mut().for_each(|supports| supports.sort_by_key(recursive_atoms));
         Some(all)
+    }
+
+    fn add_guards(&mut self, rule: &Rule, all: &mut Rederivation) -> Option<()> {
+        let own = rule.head.relation;
+        all.guards.push((self.add_rule(rule.clone()), own.index()));
+        for cause in self.causes(&rule.body)?.into_iter().filter(|cause| cause.effect != Effect::Gain) {
+            let (relaxed, _) = self.relaxed(rule, cause.atoms);
+            let targets = |rule: &Rule| rule.body.premises.iter().filter_map(Premise::target).count();
+            (targets(&relaxed) == targets(rule)).then_some(())?;
+            all.guards_of_losses.push(self.add_trigger(relaxed, own));
+        }
+        Some(())
     }
 
     fn add_deletion(&mut self, rule: &Rule, dependence: Dependence, all: &mut Rederivation) -> Option<()> {

@@ -346,3 +346,12 @@ fn a_watch_is_right_after_it_has_dropped_the_values_that_are_gone() {
     }
     mirror.assert_agrees(&run(&format!(r#"note(-1, ""). note(11, ""). {rules}"#)), "");
 }
+
+#[test]
+fn values_that_a_negative_factor_gave_go_with_it() {
+    let rules = r#"Decl d(A, V) descr [fundep([A], [V]), merge([V], "fn:max")].
+        s(1, -1.0). e(1, 1, 0.5). e(1, 2, 0.5). d(A, V) :- s(A, V). d(B, V * W) :- d(A, V), e(A, B, W). d(A, V)?"#;
+    let mut mirror = Mirror::start(&format!("e(2, 1, -0.5). {rules}"), &Options::new()).unwrap();
+    mirror.apply(&Batch::new().lines("- e(2, 1, -0.5).")).unwrap();
+    mirror.assert_agrees(&run(rules), "");
+}
