@@ -19,22 +19,19 @@ pub(super) fn edited(program: &Program, edits: &[Edit<'_>]) -> Result<Option<Pro
         // The line must be among the program's texts, for messages to show it.
         let mut sources = program.sources.clone();
         let (_, Statements::Items(items)) = line.parse(&mut sources)? else { continue };
-        let place = |item: &Item| {
-            if let Item::Choice(it) = item { Some((it.span.start, it.span.file)) } else { None }
-        };
-        let is_meant = |item: &Item| place(item).is_some_and(|(start, _)| start == span.start);
+        let is_meant = |item: &Item| matches!(item, Item::Choice(it) if it.span.start == span.start);
         let Some(item) = items.into_iter().find(is_meant) else { continue };
         if edit.is_added {
-            let file = place(&item).map_or(span.file, |(_, file)| file);
+            let file = item.span().file;
             program.sources = sources;
-            program
-                .trees
-                .push((file, Arc::new(ast::File { items: vec![item.clone()], ..ast::File::default() })));
-        } else if !remove(program, &item) {
+            program.trees.push((file, Arc::new(ast::File { items: vec![item], ..ast::File::default() })));
+            continue;
+        }
+        if !remove(program, &item) {
             return Err(Error::Data(vec![edit.missing()]));
         }
-        while !edit.is_added && edit.takes_every_copy() && remove(program, &item) {}
-        removed.extend(item.heads().filter(|_| !edit.is_added).cloned());
+        while edit.takes_every_copy() && remove(program, &item) {}
+        removed.extend(item.heads().cloned());
     }
     if let Some(program) = &mut edited {
         removed.iter().try_for_each(|head| keep_declared(program, head))?;
